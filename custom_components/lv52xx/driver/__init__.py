@@ -1,0 +1,1 @@
+"""Drives the chips. Nothing in this package imports Home Assistant."""

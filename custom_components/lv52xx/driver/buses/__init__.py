@@ -1,0 +1,1 @@
+"""The ways to reach a chip, and the worker that owns a bus."""

@@ -1,0 +1,145 @@
+"""Finds buses, and finds them again after their numbers have changed."""
+
+from contextlib import suppress
+from dataclasses import replace
+import fcntl
+import os
+from pathlib import Path
+import re
+import stat
+import struct
+
+from ..errors import BusError, Cause
+from .link import open_error
+from .wiring import Connection, Wiring
+
+DEV = Path("/dev")
+SYS = Path("/sys")
+
+# python-periphery tells a chip's label only after it has claimed one of its lines.
+_GPIO_GET_CHIPINFO = 0x8044B401
+_GPIO_CHIPINFO = struct.Struct("32s32sI")
+# Merely opening one of these can reset the host or a board on a serial port.
+_UNSAFE_TO_OPEN = ("watchdog", "misc", "tty")
+
+
+def _nodes(pattern: str) -> list[Path]:
+    return sorted(DEV.glob(pattern), key=lambda path: (len(path.name), path.name))
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace").strip()
+    except OSError:
+        return ""
+
+
+def list_devices(connection: Connection) -> dict[str, str]:
+    """Return the host's devices for a connection, each with a name if it has one."""
+    if connection.is_spi:
+        return {str(node): "" for node in _nodes("spidev*")}
+    if connection is Connection.I2C:
+        return {str(node): _read(_adapter(node) / "name") for node in _nodes("i2c-*")}
+    labels = {}
+    for node in _nodes("gpiochip*"):
+        labels[str(node)] = ""
+        with suppress(BusError):
+            labels[str(node)] = gpio_label(str(node))
+    return labels
+
+
+def identify(wiring: Wiring) -> Wiring:
+    """Return the wiring with the lasting names of its devices filled in."""
+    if wiring.connection.is_gpio:
+        wiring = replace(wiring, gpio_device=wiring.device)
+    else:
+        _refuse_unsafe(wiring.device)
+        node = Path(os.path.realpath(wiring.device))
+        bus_id = node.name if wiring.connection.is_spi else _i2c_id(_adapter(node))
+        wiring = replace(wiring, bus_id=bus_id)
+    if not wiring.lines:
+        return replace(wiring, gpio_device="")
+    by_label = {label: path for path, label in list_devices(Connection.GPIO).items()}
+    path = by_label.get(wiring.gpio_device, wiring.gpio_device)
+    _refuse_unsafe(path)
+    return replace(wiring, gpio_device=path, gpio_label=gpio_label(path))
+
+
+def _refuse_unsafe(device: str) -> None:
+    try:
+        status = Path(device).stat()
+    except OSError:
+        # Opening it will name the cause.
+        return
+    number = f"{os.major(status.st_rdev)}:{os.minor(status.st_rdev)}"
+    kind = (SYS / "dev/char" / number / "subsystem").resolve().name
+    if stat.S_ISFIFO(status.st_mode) or kind in _UNSAFE_TO_OPEN:
+        raise BusError(Cause.NOT_A_BUS, device=device)
+
+
+def _adapter(node: Path) -> Path:
+    return (SYS / "bus/i2c/devices" / node.name).resolve()
+
+
+def _i2c_id(adapter: Path) -> str:
+    """Return a name such as i2c-1, i2c-1/70:3 or usb-10c4:ea90-SERIAL."""
+    mux = (adapter / "mux_device").resolve()
+    for channel in mux.glob("channel-*"):
+        if channel.resolve() == adapter:
+            address = mux.name.rpartition("-")[2].removeprefix("00")
+            number = channel.name.removeprefix("channel-")
+            return f"{_i2c_id(adapter.parent)}/{address}:{number}"
+    for parent in adapter.parents:
+        if vendor := _read(parent / "idVendor"):
+            # A bridge without a serial number is known by the port that it is in.
+            unit = re.sub(r"\W", "_", _read(parent / "serial")) or parent.name
+            return f"usb-{vendor}:{_read(parent / 'idProduct')}-{unit}"
+    return adapter.name
+
+
+def locate_i2c(device: str, bus_id: str) -> str:
+    """Return the device that a bus has now."""
+    if "/" not in bus_id and not bus_id.startswith("usb-"):
+        return device
+    for node in (Path(os.path.realpath(device)), *_nodes("i2c-*")):
+        if _i2c_id(_adapter(node)) == bus_id:
+            return str(node)
+    raise BusError(Cause.I2C_MISSING, device=device)
+
+
+def disconnects_when_idle(wiring: Wiring) -> bool:
+    """Return whether the kernel's multiplexer lets go of this bus after each write."""
+    try:
+        node = Path(locate_i2c(wiring.device, wiring.bus_id))
+    except BusError:
+        return False
+    return _read(_adapter(node) / "mux_device/idle_state") == "-2"
+
+
+def gpio_label(device: str) -> str:
+    """Return a GPIO chip's label."""
+    info = bytearray(_GPIO_CHIPINFO.size)
+    try:
+        descriptor = os.open(device, os.O_RDONLY)
+        try:
+            fcntl.ioctl(descriptor, _GPIO_GET_CHIPINFO, info)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        raise open_error(error, device, Cause.GPIO_MISSING) from error
+    name, label, _ = _GPIO_CHIPINFO.unpack(info)
+    text: bytes = label.rstrip(b"\0") or name.rstrip(b"\0")
+    return text.decode(errors="replace")
+
+
+def locate_gpio(device: str, label: str) -> str:
+    """Return the device that the GPIO chip with this label has now."""
+    error = BusError(Cause.GPIO_MISSING, device=label)
+    for node in (device, *map(str, _nodes("gpiochip*"))):
+        try:
+            if gpio_label(node) == label:
+                return node
+        except BusError as failure:
+            if failure.cause == Cause.NO_PERMISSION:
+                error = failure
+    raise error

@@ -1,0 +1,56 @@
+"""Marks where a frame starts and ends, on top of any way to shift bits out."""
+
+from .lines import Line
+from .link import Link
+
+_START = "1" * 9 + "0"
+
+
+class SelectedLink:
+    """The 3-wire protocol, with a GPIO line as its active-high select."""
+
+    def __init__(self, bits: Link, select: Line) -> None:
+        """Frame what the other link sends."""
+        self._bits = bits
+        self._select = select
+
+    def open(self) -> None:
+        """Claim the select first, so that the chip ignores what the others do."""
+        self._select.claim()
+        self._bits.open()
+
+    def send(self, message: bytes) -> None:
+        """Send one frame. The calls between two frames outlast the 1 µs gap."""
+        self._select.set(True)
+        try:
+            self._bits.send(message)
+        finally:
+            self._select.set(False)
+
+    def close(self) -> None:
+        """Let go of all three wires."""
+        self._bits.close()
+        self._select.release()
+
+
+class TwoWireLink:
+    """The LV5239TA's own protocol: a start pattern, then a zero after each byte."""
+
+    def __init__(self, bits: Link) -> None:
+        """Frame what the other link sends."""
+        self._bits = bits
+
+    def open(self) -> None:
+        """Take hold of both wires."""
+        self._bits.open()
+
+    def send(self, message: bytes) -> None:
+        """Send one frame, filled up to whole bytes."""
+        stream = _START + "".join(f"{byte:08b}0" for byte in message)
+        # Ones can only run into the next start. Zeros could become a data byte.
+        stream += "1" * (-len(stream) % 8)
+        self._bits.send(int(stream, 2).to_bytes(len(stream) // 8))
+
+    def close(self) -> None:
+        """Let go of both wires."""
+        self._bits.close()

@@ -1,0 +1,84 @@
+"""GPIO output lines, which several chips may share."""
+
+from collections import Counter
+from contextlib import suppress
+import errno
+import threading
+
+from periphery import GPIO, CdevGPIO
+
+from ..errors import BusError, Cause
+from .discovery import locate_gpio
+from .link import bus_error, open_error
+
+
+class LineTable:
+    """The lines that we hold. The kernel gives each one out only once."""
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self.lock = threading.Lock()
+        self.handles: dict[tuple[str, int], GPIO] = {}
+        self.users: Counter[tuple[str, int]] = Counter()
+
+
+class Line:
+    """One user's hold on a line."""
+
+    def __init__(self, table: LineTable, device: str, label: str, offset: int) -> None:
+        """Name the line, without claiming it yet."""
+        self._table = table
+        self._device = device
+        self._key = (label, offset)
+        self._claimed = False
+
+    def claim(self, high: bool = False) -> GPIO:
+        """Make the line an output at this level, unless we hold it already."""
+        table = self._table
+        with table.lock:
+            if self._key not in table.handles:
+                table.handles[self._key] = self._request(high)
+            if not self._claimed:
+                self._claimed = True
+                table.users[self._key] += 1
+            return table.handles[self._key]
+
+    def set(self, high: bool) -> None:
+        """Drive the line, claiming it if need be."""
+        handle = self._table.handles.get(self._key) if self._claimed else None
+        try:
+            (handle or self.claim(high)).write(high)
+        except OSError as error:
+            # The GPIO chip may have been unplugged, so the next use starts over.
+            with self._table.lock:
+                self._close_handle()
+            raise bus_error(error, self._key[0]) from error
+
+    def release(self) -> None:
+        """Give the line back to the kernel once nobody else uses it."""
+        with self._table.lock:
+            if self._claimed:
+                self._claimed = False
+                self._table.users[self._key] -= 1
+                if not self._table.users[self._key]:
+                    self._close_handle()
+
+    def _close_handle(self) -> None:
+        if (handle := self._table.handles.pop(self._key, None)) is not None:
+            with suppress(OSError):
+                handle.close()
+
+    def _request(self, high: bool) -> GPIO:
+        label, offset = self._key
+        path = locate_gpio(self._device, label)
+        try:
+            return CdevGPIO(path, offset, "high" if high else "low", label="lv52xx")
+        except OSError as error:
+            number, reason = error.errno, error.strerror
+        # Raised out here so that the traceback, and with it the descriptor inside
+        # python-periphery's half-built object, is gone.
+        if number == errno.EBUSY:
+            raise BusError(Cause.LINE_BUSY, device=label, line=offset)
+        if number == errno.EINVAL:
+            raise BusError(Cause.NO_SUCH_LINE, device=label, line=offset)
+        raise open_error(OSError(number, reason), path, Cause.GPIO_MISSING)

@@ -1,0 +1,36 @@
+"""What every transport offers."""
+
+import errno
+from typing import Protocol
+
+from ..errors import BusError, Cause
+
+
+class Link(Protocol):
+    """The way to one chip. Every method blocks, and raises only BusError."""
+
+    def open(self) -> None:
+        """Take hold of the bus, and check that the chip is there if it can tell."""
+
+    def send(self, message: bytes) -> None:
+        """Send one transaction."""
+
+    def close(self) -> None:
+        """Let go of the bus. This does not fail, and may be repeated."""
+
+
+def bus_error(error: OSError, device: str) -> BusError:
+    """Return the error for a failure that has no more specific cause."""
+    return BusError(Cause.BUS_ERROR, device=device, reason=error.strerror or error)
+
+
+def open_error(error: OSError, device: str, missing: Cause) -> BusError:
+    """Return the error that says why a device could not be opened."""
+    match error.errno:
+        case errno.ENOENT | errno.ENOTDIR | errno.ENODEV | errno.ENXIO:
+            return BusError(missing, device=device)
+        case errno.EACCES | errno.EPERM | errno.EROFS:
+            return BusError(Cause.NO_PERMISSION, device=device)
+        case errno.ENOTTY | errno.EINVAL | errno.EISDIR | errno.ENOSYS:
+            return BusError(Cause.NOT_A_BUS, device=device)
+    return bus_error(error, device)

@@ -1,0 +1,61 @@
+"""Everything that chips share: workers, multiplexers and GPIO lines."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from weakref import WeakValueDictionary
+
+from ..chips.description import EnablePin
+from ..clock import Clock
+from .framing import SelectedLink, TwoWireLink
+from .gpio import BitBangLink
+from .i2c import I2cLink, Selections
+from .lines import Line, LineTable
+from .link import Link
+from .port import Port
+from .spi import SpiLink
+from .wiring import Connection, Wiring
+from .worker import BusWorker
+
+
+class BusPool:
+    """Hands out workers and ports. Nothing here does I/O."""
+
+    def __init__(self, clock: Clock) -> None:
+        """Start with no bus."""
+        self.clock = clock
+        self._workers: WeakValueDictionary[str, BusWorker] = WeakValueDictionary()
+        self._selections: defaultdict[str, Selections] = defaultdict(dict)
+        self._lines = LineTable()
+
+    def worker(self, physical_bus: str) -> BusWorker:
+        """Return the worker that owns a bus."""
+        return self._workers.setdefault(
+            physical_bus, BusWorker(physical_bus, self.clock)
+        )
+
+    def port(
+        self, wiring: Wiring, pin: EnablePin, neighbours: Iterable[Wiring] = ()
+    ) -> Port:
+        """Return a closed port for a chip, given how all the others are wired."""
+        lines = {
+            name: Line(self._lines, wiring.gpio_device, wiring.gpio_label, offset)
+            for name, offset in wiring.lines.items()
+        }
+        link: Link
+        if wiring.connection is Connection.I2C:
+            muxes = {
+                other.mux_address
+                for other in neighbours
+                if other.bus_id == wiring.bus_id and other.mux_address is not None
+            }
+            link = I2cLink(wiring, self._selections[wiring.bus_id], muxes)
+        else:
+            if wiring.connection.is_spi:
+                link = SpiLink(wiring)
+            else:
+                link = BitBangLink(lines["clock_line"], lines["data_line"])
+            if not wiring.connection.has_select:
+                link = TwoWireLink(link)
+            elif "select_line" in lines:
+                link = SelectedLink(link, lines["select_line"])
+        return Port(link, self.clock, pin, lines.get("enable_line"))

@@ -1,0 +1,100 @@
+"""One chip's link and enable pin, with retries and a record of what happened."""
+
+from collections import Counter, deque
+from collections.abc import Iterable
+
+from ..chips.description import EnablePin, Pause
+from ..clock import Clock
+from ..errors import BusError
+from .lines import Line
+from .link import Link
+
+RETRY_DELAYS_S = (0.002, 0.02, 0.1)
+# A bus that takes this long to fail is not having a passing error.
+RETRY_WINDOW_S = 0.3
+# No datasheet gives a time for leaving reset; standby needs 2 µs after the data.
+ENABLE_DELAY_S = 0.001
+RECENT_WRITES = 64
+
+
+class Port:
+    """Carries out a chip's steps. Only the bus's worker may use it."""
+
+    def __init__(
+        self, link: Link, clock: Clock, pin: EnablePin, enable: Line | None = None
+    ) -> None:
+        """Use a link, and the line on the chip's enable pin if there is one."""
+        self._link = link
+        self._clock = clock
+        self._pin = pin
+        self._enable = enable
+        self.recent: deque[tuple[float, bytes]] = deque(maxlen=RECENT_WRITES)
+        self.writes = 0
+        self.errors: Counter[str] = Counter()
+
+    def check(self) -> None:
+        """Raise BusError unless the chip and all its lines can be reached."""
+        try:
+            if self._enable is not None and self._pin.after_registers:
+                self._enable.claim(not self._pin.runs_when_high)
+            self.open()
+        finally:
+            self.close()
+
+    def open(self) -> None:
+        """Open the link afresh, with the chip out of reset."""
+        self._link.close()
+        try:
+            if self._enable is not None and not self._pin.after_registers:
+                self._enable.set(self._pin.runs_when_high)
+                self._clock.sleep(ENABLE_DELAY_S)
+            self._link.open()
+        except BusError as error:
+            self.errors[error.cause] += 1
+            self._link.close()
+            raise
+
+    def leave_standby(self) -> None:
+        """Let the chip run, now that its registers are written."""
+        # Not claimed any earlier, which would blink a chip that is already running.
+        if self._enable is not None and self._pin.after_registers:
+            self._clock.sleep(ENABLE_DELAY_S)
+            self._enable.set(self._pin.runs_when_high)
+
+    def play(self, steps: Iterable[bytes | Pause]) -> None:
+        """Carry out the steps in order."""
+        for step in steps:
+            if isinstance(step, Pause):
+                self._clock.sleep(step.duration_s)
+                continue
+            started_s = self._clock.now()
+            try:
+                self._link.send(step)
+            except BusError as error:
+                self._retry(step, error, started_s)
+            self.writes += 1
+            self.recent.append((started_s, step))
+
+    def drop(self) -> None:
+        """Close the link, so that a bridge that is plugged back gets its old number."""
+        self._link.close()
+
+    def close(self) -> None:
+        """Let go of everything."""
+        self._link.close()
+        if self._enable is not None:
+            self._enable.release()
+
+    def _retry(self, message: bytes, error: BusError, started_s: float) -> None:
+        self.errors[error.cause] += 1
+        for delay_s in RETRY_DELAYS_S:
+            if self._clock.now() - started_s > RETRY_WINDOW_S:
+                break
+            self._clock.sleep(delay_s)
+            try:
+                self._link.send(message)
+            except BusError as again:
+                self.errors[again.cause] += 1
+            else:
+                return
+        raise error

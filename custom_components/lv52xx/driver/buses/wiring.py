@@ -1,0 +1,68 @@
+"""How one chip is connected to the host."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+DEFAULT_CLOCK_KHZ = 1000
+
+
+class Connection(StrEnum):
+    """The transports."""
+
+    I2C = "i2c"
+    SPI = "spi"
+    SPI_TWO_WIRE = "spi_two_wire"
+    GPIO = "gpio"
+    GPIO_TWO_WIRE = "gpio_two_wire"
+    SIMULATED = "simulated"
+
+    @property
+    def is_spi(self) -> bool:
+        """Return whether an SPI controller sends the bits."""
+        return self in (Connection.SPI, Connection.SPI_TWO_WIRE)
+
+    @property
+    def is_gpio(self) -> bool:
+        """Return whether the host sends each bit itself."""
+        return self in (Connection.GPIO, Connection.GPIO_TWO_WIRE)
+
+    @property
+    def has_select(self) -> bool:
+        """Return whether this is the 3-wire protocol."""
+        return self in (Connection.SPI, Connection.GPIO)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Wiring:
+    """A chip's bus, its place on that bus, and its GPIO lines."""
+
+    connection: Connection
+    device: str = ""
+    # Names the bus in a way that outlasts its number; see discovery.py.
+    bus_id: str = ""
+    address: int = 0
+    mux_address: int | None = None
+    mux_channel: int | None = None
+    clock_khz: int = DEFAULT_CLOCK_KHZ
+    # The GPIO chip that all the lines are on.
+    gpio_device: str = ""
+    gpio_label: str = ""
+    clock_line: int | None = None
+    data_line: int | None = None
+    select_line: int | None = None
+    enable_line: int | None = None
+
+    @property
+    def physical_bus(self) -> str:
+        """Return a name that is the same for all chips that share wires."""
+        if self.connection.is_spi:
+            return self.bus_id.partition(".")[0]
+        if self.connection.is_gpio:
+            return f"gpio {self.gpio_label}"
+        return self.bus_id.partition("/")[0]
+
+    @property
+    def lines(self) -> dict[str, int]:
+        """Return the GPIO lines in use, by field name."""
+        names = ("clock_line", "data_line", "select_line", "enable_line")
+        return {n: line for n in names if (line := getattr(self, n)) is not None}

@@ -1,0 +1,115 @@
+"""The one thread that renders and writes for every chip on a bus."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+import math
+import threading
+from typing import Protocol
+
+from ..clock import Clock
+
+FRAME_S = 0.008
+# With many chips moving at once the eye gains less than the host pays.
+CROWDED_FRAME_S = 0.015
+CROWD = 8
+
+
+class Renderer(Protocol):
+    """A chip, as its worker sees it."""
+
+    due_s: float
+
+    def tick(self) -> None:
+        """Do what is due, and set due_s. This does not raise."""
+
+
+class BusWorker:
+    """Runs jobs at once and frames when they are due.
+
+    The thread lives only while there is a job or a chip.
+    """
+
+    def __init__(self, name: str, clock: Clock) -> None:
+        """Prepare a worker for one bus."""
+        self._name = name
+        self._clock = clock
+        self._renderers: tuple[Renderer, ...] = ()
+        self._jobs: deque[Callable[[], None]] = deque()
+        self._wake = threading.Event()
+        self._lock = threading.Lock()
+        self._thread: threading.Thread | None = None
+        self._running = False
+        # When the work in hand began, or else when the next is due.
+        self.busy_from_s = math.inf
+
+    def submit[T](self, job: Callable[[], T]) -> Future[T]:
+        """Run a job on the worker's thread, ahead of any frame."""
+        future: Future[T] = Future()
+        # Jobs clean up and record what was asked for, so none may be cancelled.
+        future.set_running_or_notify_cancel()
+
+        def run() -> None:
+            try:
+                future.set_result(job())
+            except Exception as error:  # noqa: BLE001
+                future.set_exception(error)
+
+        with self._lock:
+            self._jobs.append(run)
+            self._wake.set()
+            if not self._running:
+                self._running = True
+                # A daemon, because a hung bus must not hold up the host's shutdown.
+                self._thread = threading.Thread(
+                    target=self._run, name=f"lv52xx {self._name}", daemon=True
+                )
+                self._thread.start()
+        return future
+
+    def attach(self, renderer: Renderer) -> None:
+        """Start ticking a chip. Call this from a job."""
+        self._renderers = (*self._renderers, renderer)
+
+    def detach(self, renderer: Renderer) -> None:
+        """Stop ticking a chip. Call this from a job."""
+        self._renderers = tuple(r for r in self._renderers if r is not renderer)
+
+    def join_if_idle(self, timeout_s: float) -> None:
+        """Wait for the thread to end, unless a chip still needs it."""
+        if self._thread is not None and not self._renderers:
+            self._thread.join(timeout_s)
+
+    def _run(self) -> None:
+        next_frame_s = -math.inf
+        while True:
+            self._wake.clear()
+            self._run_jobs()
+            with self._lock:
+                if not self._renderers and not self._jobs:
+                    self._running = False
+                    self.busy_from_s = math.inf
+                    return
+            if (now_s := self._clock.now()) >= next_frame_s and (
+                ticked := self._run_frame(now_s)
+            ):
+                next_frame_s = now_s + (CROWDED_FRAME_S if ticked > CROWD else FRAME_S)
+            due_s = min((r.due_s for r in self._renderers), default=now_s)
+            self.busy_from_s = max(due_s, next_frame_s)
+            self._clock.wait(self._wake, self.busy_from_s)
+
+    def _run_frame(self, now_s: float) -> int:
+        """Give each chip one turn, so that a slow bus drops frames evenly."""
+        ticked = 0
+        for renderer in self._renderers:
+            if renderer.due_s <= now_s:
+                ticked += 1
+                self.busy_from_s = self._clock.now()
+                renderer.tick()
+                self._run_jobs()
+        return ticked
+
+    def _run_jobs(self) -> None:
+        while self._jobs:
+            self.busy_from_s = self._clock.now()
+            self._jobs.popleft()()

@@ -1,0 +1,122 @@
+"""What all chips have in common: levels in, ordered writes out, and no I/O."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+import math
+from typing import Any, ClassVar
+
+from ..buses.wiring import Connection
+from ..errors import SettingError
+from .description import (
+    BUDGET,
+    Channel,
+    DefaultLight,
+    EnablePin,
+    Field,
+    Pause,
+    Setting,
+    Use,
+)
+from .gradation import Gradation, Run
+
+# Each bytes object is one transaction, without the I²C address.
+type Steps = Iterator[bytes | Pause]
+
+
+class Chip(ABC):
+    """One configured chip, and the only record of what its registers hold."""
+
+    MODEL: ClassVar[str]
+    CONNECTIONS: ClassVar[tuple[Connection, ...]]
+    SETTINGS: ClassVar[tuple[Setting, ...]]
+    LIGHTS: ClassVar[tuple[DefaultLight, ...]]
+    FIELDS: ClassVar[tuple[Field, ...]]
+    ENABLE_PIN: ClassVar[EnablePin]
+    MAX_PIN_MA: ClassVar[float]
+    # The lowest RT that is allowed, in the unit of the first setting.
+    MIN_RT: ClassVar[float]
+    MAX_CLOCK_KHZ: ClassVar[int] = 400
+    ADDRESSES: ClassVar[int] = 1
+
+    channels: tuple[Channel, ...]
+    gradation: Gradation | None = None
+
+    def __init__(self, options: Mapping[str, Any], address: int = 0) -> None:
+        """Apply the options over the defaults. Raise SettingError if one is unsafe."""
+        self.options = {s.key: options.get(s.key, s.default) for s in self.SETTINGS}
+        self.address = address
+        rt = self.SETTINGS[0]
+        if self.options[rt.key] < self.MIN_RT:
+            raise SettingError(f"{rt.key}_too_low", minimum=f"{self.MIN_RT:g}")
+        # Assumption for the chips whose datasheets give no formula: inverse proportion.
+        self._rt_scale: float = rt.default / self.options[rt.key]
+        self.registers: dict[int, int | None] = dict.fromkeys(
+            sorted({field.register for field in self.FIELDS})
+        )
+        self.assign({})
+        budget_ma = self.options[BUDGET.key]
+        if budget_ma is not None and budget_ma > self.rated_ma:
+            raise SettingError("budget_too_high", maximum=f"{self.rated_ma:g}")
+
+    @property
+    def rated_ma(self) -> float:
+        """Return the total current that the datasheet allows."""
+        return math.inf
+
+    @property
+    def reserved_ma(self) -> float:
+        """Return what the chip may draw at any time without the host's doing."""
+        return 0.0
+
+    @property
+    def budget_ma(self) -> float:
+        """Return the total current that must never be exceeded."""
+        return float(self.options[BUDGET.key] or self.rated_ma)
+
+    def assign(self, uses: Mapping[str, Use]) -> None:
+        """Take note of how the lights use the channels, by name."""
+        self.channels = self._make_channels(uses)
+        most_ma = sum(c.currents_ma[-1] * len(c.pins) for c in self.channels)
+        self.can_exceed_budget = most_ma + self.reserved_ma > self.budget_ma
+
+    @abstractmethod
+    def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
+        """Yield the writes that lead to these levels, one for each channel.
+
+        Registers that are not known are all written, in an order that leaves a
+        pin alone if it already shows its level.
+        """
+
+    def refresh(self) -> Steps:
+        """Yield writes that change nothing, unless the chip has lost power."""
+        # Where switches have a register of their own it is the first, and goes last.
+        for register in reversed(self.registers):
+            yield from self._rewrite(register)
+
+    def forget(self) -> None:
+        """Stop trusting the copy of the registers."""
+        self.registers = dict.fromkeys(self.registers)
+
+    @abstractmethod
+    def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:
+        """Return the channels."""
+
+    def _scaled(self, currents_ma: Iterable[float]) -> tuple[float, ...]:
+        """Return off, then the datasheet's currents at our RT, as far as allowed."""
+        scaled = (round(ma * self._rt_scale, 6) for ma in currents_ma)
+        return (0.0, *(ma for ma in scaled if ma <= self.MAX_PIN_MA))
+
+    def _held(self, register: int) -> int:
+        return self.registers[register] or 0
+
+    def _write(self, register: int, value: int) -> Steps:
+        if self.registers[register] != value:
+            yield bytes((register, value))
+            self.registers[register] = int(value)
+
+    def _rewrite(self, register: int) -> Steps:
+        yield bytes((register, self._held(register)))
+
+    def _write_decreases_first(self, values: Mapping[int, int]) -> Steps:
+        for register in sorted(values, key=lambda r: values[r] > self._held(r)):
+            yield from self._write(register, values[register])

@@ -1,0 +1,113 @@
+"""The words in which a chip describes itself to the rest of the integration."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..render.color import Role
+
+DEFAULT_LIMIT_MA = 20.0
+
+
+@dataclass(frozen=True, slots=True)
+class Channel:
+    """One output that can be set on its own."""
+
+    name: str
+    # The colour that the pin is named for; any LED may be wired to it.
+    color: Role
+    # Ascending, by level. Level 0 is off.
+    currents_ma: tuple[float, ...]
+    # The pins that each carry this current to an LED.
+    pins: tuple[str, ...]
+    can_push_pull: bool = False
+
+    @property
+    def dimmable(self) -> bool:
+        """Return whether there is more than off and on."""
+        return len(self.currents_ma) > 2
+
+
+class Use(NamedTuple):
+    """What a light asks of one of its channels."""
+
+    limit_ma: float = DEFAULT_LIMIT_MA
+    push_pull: bool = False
+
+
+class DefaultLight(NamedTuple):
+    """A light that a new chip starts with: one channel, or red, green and blue."""
+
+    name: str
+    channels: tuple[str, ...]
+    # Tells the groups of one chip apart.
+    number: int | None = None
+
+
+class EnablePin(NamedTuple):
+    """The pin that holds a chip in reset or standby."""
+
+    name: str
+    runs_when_high: bool
+    after_registers: bool
+
+
+class Field(NamedTuple):
+    """Some bits of a register, under their datasheet name."""
+
+    name: str
+    register: int
+    mask: int
+
+    def read(self, value: int) -> int:
+        """Return this field of a register value."""
+        return (value & self.mask) // (self.mask & -self.mask)
+
+
+class Pause(NamedTuple):
+    """A wait that the datasheet asks for between two writes."""
+
+    duration_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Toggle:
+    """A setting that is on or off."""
+
+    key: str
+    default: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """A setting with a few values, of which the first is the default."""
+
+    key: str
+    values: tuple[str, ...]
+
+    @property
+    def default(self) -> str:
+        """Return the default."""
+        return self.values[0]
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """A numeric setting. One with no default may be left empty."""
+
+    key: str
+    default: float | None
+    minimum: float
+    maximum: float
+    unit: str
+
+
+type Setting = Toggle | Choice | Quantity
+
+BUDGET = Quantity("current_budget", None, 1, 2400, "mA")
+# For outputs that only switch, so that a resistor on the board sets the current.
+EXTERNAL_CURRENT = Quantity("external_current", DEFAULT_LIMIT_MA, 0.1, 100, "mA")
+
+
+def rt_setting(default_kohm: float) -> Quantity:
+    """Return the setting for the resistor that scales a chip's currents."""
+    return Quantity("rt", default_kohm, 0.1, 1000, "kΩ")

@@ -1,0 +1,142 @@
+"""LV5207LP: one RGB LED, a backlight and a charge pump, on I²C."""
+
+from collections.abc import Mapping, Sequence
+from enum import IntFlag
+import math
+from typing import override
+
+from ..buses.wiring import Connection
+from ..render.color import Role
+from ..render.palette import level_below
+from .base import Chip, Steps
+from .description import (
+    BUDGET,
+    Channel,
+    Choice,
+    DefaultLight,
+    EnablePin,
+    Field,
+    Quantity,
+    Toggle,
+    Use,
+)
+from .gradation import Run
+from .single_rgb import RGB_LIGHT, RGB_PINS
+
+CONTROL = 0x00
+MAIN = 0x01
+RGB_CURRENTS = (0x02, 0x03, 0x04)
+CODE = 0x1F
+PUMP_RATING_MA = 120.0
+
+
+class Control(IntFlag):
+    """Register 00."""
+
+    CPSW = 0x80
+    SCTEN = 0x40
+    C10 = 0x20
+    CKSW = 0x10
+    RSW = 0x08
+    GSW = 0x04
+    BSW = 0x02
+
+
+class Main(IntFlag):
+    """The switches in register 01."""
+
+    MSW = 0x80
+    MLED4 = 0x40
+
+
+RGB_SWITCHES = (Control.RSW, Control.GSW, Control.BSW)
+
+
+class LV5207LP(Chip):
+    """The LV5207LP."""
+
+    MODEL = "LV5207LP"
+    CONNECTIONS = (Connection.I2C,)
+    SETTINGS = (
+        # The datasheet's text names no value for RT, so this one is relative.
+        Quantity("rt_percent", 100, 1, 1000, "%"),
+        BUDGET,
+        Choice("charge_pump", ("automatic", "forced_x1", "off")),
+        Toggle("half_clock"),
+        Choice("backlight_leds", ("four", "three")),
+        Toggle("sctl_gating"),
+    )
+    LIGHTS = (RGB_LIGHT, DefaultLight("Backlight", ("MLED",)))
+    FIELDS = (
+        *(Field(name, CONTROL, bit) for name, bit in Control.__members__.items()),
+        *(Field(name, MAIN, bit) for name, bit in Main.__members__.items()),
+        Field("MC", MAIN, CODE),
+        Field("RC", 0x02, CODE),
+        Field("GC", 0x03, CODE),
+        Field("BC", 0x04, CODE),
+    )
+    ENABLE_PIN = EnablePin("RESET", runs_when_high=True, after_registers=False)
+    # No absolute maximum is given; this is the most that the datasheet mentions.
+    MAX_PIN_MA = 20.4
+    MIN_RT = 95.1
+
+    @property
+    @override
+    def rated_ma(self) -> float:
+        return math.inf if self.options["charge_pump"] == "off" else PUMP_RATING_MA
+
+    @override
+    def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:
+        currents_ma = self._scaled(0.8 + 0.6 * code for code in range(32))
+        count = 4 if self.options["backlight_leds"] == "four" else 3
+        backlight = tuple(f"MLED{number + 1}" for number in range(count))
+        return (
+            *(
+                Channel(pin, role, currents_ma, (pin,))
+                for pin, role in RGB_PINS.items()
+            ),
+            Channel("MLED", Role.WHITE, currents_ma, backlight),
+        )
+
+    @override
+    def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
+        control = self._control(levels)
+        currents = {
+            register: level - 1 if level else self._held(register)
+            for register, level in zip(RGB_CURRENTS, levels, strict=False)
+        }
+        if self.registers[CONTROL] is None:
+            yield from self._start(levels, currents)
+        going_dark = sum(bit for bit in RGB_SWITCHES if not control & bit)
+        yield from self._write(CONTROL, self._held(CONTROL) & ~going_dark)
+        yield from self._write_decreases_first(currents | {MAIN: self._main(levels[3])})
+        yield from self._write(CONTROL, control)
+
+    def _start(self, levels: bytes, currents: Mapping[int, int]) -> Steps:
+        """Take over the RGB LED without overloading the pump, whatever is lit."""
+        table = self.channels[3].currents_ma
+        rgb_ma = sum(table[level] for level in levels[:3])
+        if rgb_ma + 4 * table[-1] > self.rated_ma:
+            safe = level_below(table, (self.rated_ma - 3 * table[-1]) / 4)
+            yield from self._write(MAIN, self._main(min(levels[3], safe)))
+        elif not levels[3]:
+            yield from self._write(MAIN, 0)
+        yield from self._write_decreases_first(currents)
+        yield from self._write(CONTROL, self._control(levels))
+
+    def _control(self, levels: bytes) -> int:
+        pump = self.options["charge_pump"]
+        wanted = {
+            Control.CPSW: pump != "off" and any(levels),
+            Control.SCTEN: not self.options["sctl_gating"],
+            Control.C10: pump == "forced_x1",
+            Control.CKSW: self.options["half_clock"],
+            **dict(zip(RGB_SWITCHES, levels, strict=False)),
+        }
+        return sum(bit for bit, is_set in wanted.items() if is_set)
+
+    def _main(self, level: int) -> int:
+        if not level:
+            return 0
+        fourth = Main.MLED4 if self.options["backlight_leds"] == "four" else 0
+        return Main.MSW | fourth | (level - 1)

@@ -1,0 +1,289 @@
+"""LV5223GR: two RGB LEDs with gradation, three switches and a charge pump, on I²C."""
+
+from collections.abc import Mapping, Sequence
+import math
+from typing import Any, override
+
+from ..buses.wiring import Connection
+from ..errors import SettingError
+from ..render.color import Role
+from . import lv5223gr_registers as reg
+from .base import Chip, Steps
+from .description import (
+    BUDGET,
+    EXTERNAL_CURRENT,
+    Channel,
+    Choice,
+    DefaultLight,
+    EnablePin,
+    Pause,
+    Quantity,
+    Toggle,
+    Use,
+    rt_setting,
+)
+from .gradation import PERIOD_CYCLES, POSITIONS, Gradation, Run
+from .lv5223gr_registers import Control, Engine
+
+RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
+GPO_PINS = ("LED3", "LED4", "LED5")
+PUMP_RATING_MA = 200.0
+# The typical soft start is 400 cycles; a slow oscillator needs more.
+SOFT_START_CYCLES = 500
+STROBE_STEP_MA = 2.8
+STROBE_MAX_MA = 50
+
+
+class LV5223GR(Chip):
+    """The LV5223GR."""
+
+    MODEL = "LV5223GR"
+    CONNECTIONS = (Connection.I2C,)
+    SETTINGS = (
+        rt_setting(27),
+        BUDGET,
+        Toggle("hardware_fades", default=True),
+        Choice("charge_pump", ("automatic", "off")),
+        Quantity("oscillator", 500, 100, 2000, "kHz"),
+        EXTERNAL_CURRENT,
+        Toggle("sctl_gating_1"),
+        Toggle("sctl_gating_2"),
+        *(Quantity(f"{color}_strobe", None, 0.1, 50, "mA") for color in reg.STROBES),
+    )
+    LIGHTS = (
+        DefaultLight("RGB", RGB_PINS[:3], 1),
+        DefaultLight("RGB", RGB_PINS[3:], 2),
+        *(DefaultLight("LED", (pin,), n) for n, pin in enumerate(GPO_PINS, 3)),
+    )
+    FIELDS = reg.FIELDS
+    ENABLE_PIN = EnablePin("RESET", runs_when_high=True, after_registers=False)
+    MAX_PIN_MA = 40.0
+    # The datasheet's own example. It costs the three codes that would pass 40 mA.
+    MIN_RT = 10
+
+    def __init__(self, options: Mapping[str, Any], address: int = 0) -> None:
+        """Apply the options over the defaults. Raise SettingError if one is unsafe."""
+        super().__init__(options, address)
+        oscillator_hz = self.options["oscillator"] * 1000
+        self._soft_start = Pause(SOFT_START_CYCLES / oscillator_hz)
+        if self.options["hardware_fades"]:
+            self.gradation = Gradation(reg.GROUPS, oscillator_hz)
+        if self.reserved_ma >= self.budget_ma:
+            raise SettingError("strobe_over_budget", strobe=f"{self.reserved_ma:g}")
+        self._runs: Sequence[Run | None] = (None, None)
+        # What was written since the last write that was sure to leave the pump running.
+        self._unproven: set[int] = set()
+
+    @property
+    @override
+    def rated_ma(self) -> float:
+        return PUMP_RATING_MA if self._has_pump else math.inf
+
+    @property
+    @override
+    def reserved_ma(self) -> float:
+        steps = sum(map(self._strobe_steps, reg.STROBES))
+        return steps * STROBE_STEP_MA * self._rt_scale
+
+    @property
+    def _has_pump(self) -> bool:
+        return bool(self.options["charge_pump"] != "off")
+
+    def _strobe_steps(self, color: str) -> int:
+        if (wanted_ma := self.options[f"{color}_strobe"]) is None:
+            return 0
+        step_ma = STROBE_STEP_MA * self._rt_scale
+        steps = int(min(wanted_ma, STROBE_MAX_MA) / step_ma + 1e-9)
+        if not steps:
+            raise SettingError("current_too_low", minimum=f"{step_ma:g}")
+        return min(steps, 16)
+
+    @override
+    def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:
+        currents_ma = self._scaled(0.5 * (code + 1) for code in range(32))
+        roles = (Role.RED, Role.GREEN, Role.BLUE) * 2
+        channels = [
+            Channel(pin, role, currents_ma, (pin,))
+            for pin, role in zip(RGB_PINS, roles, strict=True)
+        ]
+        switched_ma = (0.0, self.options[EXTERNAL_CURRENT.key])
+        self._gpo_enables = 0
+        for pin, enable in zip(GPO_PINS, reg.GPO_ENABLES, strict=True):
+            push_pull = uses.get(pin, Use()).push_pull
+            self._gpo_enables |= enable if push_pull else 0
+            pins = () if push_pull else (pin,)
+            channels.append(Channel(pin, Role.WHITE, switched_ma, pins, True))
+        return tuple(channels)
+
+    @override
+    def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
+        if self.registers[reg.CONTROL] is None:
+            yield from self._start(levels)
+        before = dict(self.registers)
+        yield from self._change(levels, tuple(runs) or (None, None))
+        written = {r for r, value in self.registers.items() if value != before[r]}
+        self._unproven = set() if reg.CONTROL in written else self._unproven | written
+
+    def _change(self, levels: bytes, runs: Sequence[Run | None]) -> Steps:
+        graded = {channel: run for run in runs if run for channel in run.positions}
+        lit = [channel for channel in range(6) if levels[channel]]
+        steady = sum(reg.SWITCHES[c] for c in lit if c not in graded)
+        # A fade-out keeps its switches on until the waveform has taken over.
+        handover = sum(reg.SWITCHES[c] for c, r in graded.items() if r.timing.one_shot)
+        gpo = self._gpo(levels)
+        leds_lit = lit or gpo & self._gpo_led_bits
+        pump = Control.CPSW if self._has_pump and leds_lit else 0
+
+        # Everything that lowers the load comes first.
+        changed = (
+            g for g in (0, 1) if self._clock(runs, g) != self._clock(self._runs, g)
+        )
+        yield from self._stop_engines([group for group in changed if runs[group]])
+        keep = steady | handover | Control.STBY | Control.CPSW
+        yield from self._write(reg.CONTROL, self._held(reg.CONTROL) & keep)
+        if self._held(reg.GPO) & ~gpo:
+            dark_leds = self._gpo_led_bits & ~self._held(reg.GPO)
+            yield from self._write(reg.GPO, gpo & ~dark_leds)
+
+        # The pump is off only while every LED is, so it never starts under load.
+        if pump and not self._held(reg.CONTROL) & pump:
+            yield from self._write(reg.CONTROL, Control.STBY | pump)
+            yield self._soft_start
+        yield from self._write_decreases_first(
+            {reg.CURRENTS[c]: self._current(c, levels[c]) for c in lit}
+        )
+        yield from self._write(reg.CONTROL, self._held(reg.CONTROL) | steady)
+        yield from self._program_engines(runs)
+        yield from self._write(reg.GPO, gpo)
+        yield from self._write(reg.CONTROL, Control.STBY | pump | steady)
+
+    def _start(self, levels: bytes) -> Steps:
+        """Write every register, from any state, without raising a pin."""
+        if self._has_pump:
+            # The pump may be off, and must start with every LED dark.
+            levels = bytes(6) + bytes(
+                0 if channel.pins else level
+                for channel, level in zip(self.channels[6:], levels[6:], strict=True)
+            )
+        self._runs = (None, None)
+        # Group 2 first: clearing SYNC would hand it to its own engine.
+        for register in reversed(reg.ENGINES):
+            yield from self._write(register, 0)
+        yield from self._write(reg.GPO, self._gpo(levels))
+        lit = [channel for channel in range(6) if levels[channel]]
+        # Red's register also lifts the SCTL gate of green and blue, so it goes last.
+        for group in reg.GROUPS:
+            for channel in reversed(group):
+                if levels[channel] or levels[group[0]]:
+                    value = self._current(channel, levels[channel])
+                    yield from self._write(reg.CURRENTS[channel], value)
+        switches = sum(reg.SWITCHES[channel] for channel in lit)
+        yield from self._write(reg.CONTROL, Control.STBY | switches)
+        for channel, register in enumerate(reg.CURRENTS):
+            yield from self._write(register, self._current(channel, levels[channel]))
+        for color, register in reg.STROBES.items():
+            steps = self._strobe_steps(color)
+            yield from self._write(register, reg.FCTEN | (steps - 1) if steps else 0)
+        for register in reg.SLOPES:
+            yield from self._write(register, 0)
+        yield from self._program_engines(self._runs)
+
+    @staticmethod
+    def _clock(runs: Sequence[Run | None], group: int) -> tuple[Run | None, bool]:
+        """Return a group's run, and whether it follows group 1."""
+        run = runs[group]
+        return run, group == 1 and run is not None and run is runs[0]
+
+    def _stop_engines(self, groups: Sequence[int]) -> Steps:
+        for group in sorted(groups, reverse=True):
+            register = reg.ENGINES[group]
+            yield from self._write(register, self._held(register) & ~int(Engine.GRON))
+        if 1 in groups:
+            register = reg.ENGINES[0]
+            yield from self._write(register, self._held(register) & ~int(Engine.SYNC))
+
+    def _program_engines(self, runs: Sequence[Run | None]) -> Steps:
+        yield from self._stop_engines([g for g in (0, 1) if runs[g] is None])
+        for group, run in enumerate(runs):
+            if run is not None:
+                slopes = run.timing.fade_out << 3 | run.timing.fade_in
+                yield from self._write(reg.SLOPES[group], slopes)
+            for channel in reg.GROUPS[group]:
+                yield from self._write_positions(channel, run)
+        _, synced = self._clock(runs, 1)
+        for group in (1, 0):
+            if (run := runs[group]) is not None:
+                value = run.timing.period | (Engine.GR1M if run.timing.one_shot else 0)
+                if group == 0 or not synced:
+                    value |= Engine.GRON | (Engine.SYNC if synced else 0)
+                yield from self._write(reg.ENGINES[group], value)
+        self._runs = runs
+
+    def _write_positions(self, channel: int, run: Run | None) -> Steps:
+        on_register, off_register = (
+            reg.ON_POSITIONS[channel],
+            reg.OFF_POSITIONS[channel],
+        )
+        if run is None:
+            # Idle positions start lit: refresh() needs that, and fades then write less.
+            on, off = 0, self._held(off_register) or POSITIONS - 1
+        else:
+            # Equal positions keep a channel out of its group's waveform.
+            on, off = run.positions.get(channel, (self._held(on_register),) * 2)
+        yield from self._write(off_register, off)
+        yield from self._write(on_register, on)
+
+    @override
+    def refresh(self) -> Steps:
+        if self._held(reg.CONTROL) & Control.CPSW:
+            yield from self._restart_pump_unseen()
+        yield from super().refresh()
+        self._unproven = set()
+
+    def _restart_pump_unseen(self) -> Steps:
+        """Go through the pump's start-up with the switches off, yet keep the light.
+
+        The waveform carries the lit channels meanwhile. If the chip has lost power
+        its positions are all equal, the waveform is dark, and so the pump starts
+        without load. That holds only for what was written before such a loss;
+        anything newer is switched off for the millisecond that this takes.
+        """
+        held = {register: self._held(register) for register in self.registers}
+        if reg.GPO in self._unproven:
+            yield from self._write(reg.GPO, held[reg.GPO] & ~self._gpo_led_bits)
+        for group, channels in enumerate(reg.GROUPS):
+            carried = [
+                channel
+                for channel in channels
+                if held[reg.CONTROL] & reg.SWITCHES[channel]
+                and reg.OFF_POSITIONS[channel] not in self._unproven
+            ]
+            if not carried or self.gradation is None:
+                continue
+            yield from self._write(reg.SLOPES[group], 0)
+            for channel in channels:
+                if channel not in carried:
+                    yield from self._write(reg.OFF_POSITIONS[channel], 0)
+            longest = len(PERIOD_CYCLES) - 1
+            yield from self._write(reg.ENGINES[group], Engine.GRON | longest)
+        yield bytes((reg.CONTROL, Control.STBY | Control.CPSW))
+        yield self._soft_start
+        # After a loss of power the currents are at their lowest, so this is safe.
+        yield from self._rewrite(reg.CONTROL)
+        for register in (reg.GPO, *reg.ENGINES, *reg.SLOPES, *reg.OFF_POSITIONS):
+            yield from self._write(register, held[register])
+
+    def _current(self, channel: int, level: int) -> int:
+        group, color = divmod(channel, 3)
+        ignore_sctl = color == 0 and not self.options[f"sctl_gating_{group + 1}"]
+        return (reg.SCTEN if ignore_sctl else 0) | max(level - 1, 0)
+
+    def _gpo(self, levels: bytes) -> int:
+        outputs = zip(reg.GPO_OUTPUTS, levels[6:], strict=True)
+        return self._gpo_enables | sum(bit for bit, level in outputs if level)
+
+    @property
+    def _gpo_led_bits(self) -> int:
+        """Return the output bits of the GPO pins that drive an LED."""
+        pins = zip(reg.GPO_OUTPUTS, reg.GPO_ENABLES, strict=True)
+        return sum(bit for bit, enable in pins if not self._gpo_enables & enable)

@@ -1,0 +1,194 @@
+"""LV5239TA: eight RGB LEDs with 8-bit PWM, on a 3-wire or 2-wire bus."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+import re
+from typing import override
+
+from ..buses.wiring import Connection
+from ..errors import SettingError
+from ..render.color import Role
+from ..render.palette import level_below
+from .base import Chip, Steps
+from .description import (
+    BUDGET,
+    DEFAULT_LIMIT_MA,
+    EXTERNAL_CURRENT,
+    Channel,
+    Choice,
+    DefaultLight,
+    EnablePin,
+    Field,
+    Quantity,
+    Toggle,
+    Use,
+    rt_setting,
+)
+from .gradation import Run
+
+CURRENTS = 0x00
+FULL_ON = 0x03
+DUTIES = 0x06
+GROUPS = range(1, 9)
+COLORS = {"R": Role.RED, "G": Role.GREEN, "B": Role.BLUE}
+STEPS_MA = (6.4, 10.15, 13.9, 17.65, 21.15, 24.9, 28.65, 32.4)
+PWM_PERIODS = ("500us", "1ms", "2ms", "4ms", "8ms")
+OPEN_DRAIN_GROUPS = {"low": (), "middle": (7, 8), "high": GROUPS}
+DISSIPATION_MW = 1250
+TOP_DUTY = 255
+
+# Runs of changed bytes. A second frame costs two header bytes and a gap, so a
+# burst writes through up to two unchanged ones.
+_BURST = re.compile(rb"[^\0](?:\0{0,2}[^\0])*")
+
+
+@lru_cache(maxsize=16)
+def _duty_table(peak_ma: float, true_full: bool) -> tuple[float, ...]:
+    duties = (*range(TOP_DUTY), 256 if true_full else TOP_DUTY)
+    return tuple(peak_ma * duty / 256 for duty in duties)
+
+
+class LV5239TA(Chip):
+    """The LV5239TA. A level is a duty, and its current is the average."""
+
+    MODEL = "LV5239TA"
+    CONNECTIONS = (
+        Connection.SPI,
+        Connection.SPI_TWO_WIRE,
+        Connection.GPIO,
+        Connection.GPIO_TWO_WIRE,
+    )
+    SETTINGS = (
+        rt_setting(30),
+        BUDGET,
+        *(
+            Quantity(f"{role}_current", None, 0.1, 100, "mA")
+            for role in COLORS.values()
+        ),
+        Choice("pwm_period", PWM_PERIODS),
+        Toggle("true_full"),
+        Choice("outsct", tuple(OPEN_DRAIN_GROUPS)),
+        EXTERNAL_CURRENT,
+        Quantity("pin_voltage", 2.5, 0.1, 42, "V"),
+    )
+    LIGHTS = tuple(
+        DefaultLight("RGB", tuple(f"LED{color}{group}" for color in COLORS), group)
+        for group in GROUPS
+    )
+    FIELDS = (
+        Field("F_PWM", CURRENTS, 0xE0),
+        *(Field(f"I_LED{c}", CURRENTS + i, 0x07) for i, c in enumerate(COLORS)),
+        *(Field(f"PWM_SEL_LED{c}", FULL_ON + i, 0xFF) for i, c in enumerate(COLORS)),
+        *(
+            Field(f"{color}{group}", DUTIES + 3 * (group - 1) + index, 0xFF)
+            for group in GROUPS
+            for index, color in enumerate(COLORS)
+        ),
+    )
+    ENABLE_PIN = EnablePin("RESET", runs_when_high=False, after_registers=False)
+    MAX_PIN_MA = 100.0
+    MIN_RT = 10.1
+    MAX_CLOCK_KHZ = 5000
+    ADDRESSES = 32
+
+    # The duties as last written, kept as bytes because every frame compares them.
+    _duties = bytes(24)
+    _settled = False
+
+    @property
+    @override
+    def rated_ma(self) -> float:
+        return float(DISSIPATION_MW // self.options["pin_voltage"])
+
+    @override
+    def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:
+        steps_ma = self._scaled(STEPS_MA)[1:]
+        open_drain = OPEN_DRAIN_GROUPS[self.options["outsct"]]
+        codes = {}
+        for color, role in COLORS.items():
+            wanted_ma = self.options[f"{role}_current"]
+            if wanted_ma is None:
+                # All eight outputs get these pulses, so the weakest LED decides.
+                # Limits below the default are met by duty and dim no other light.
+                pins = (f"LED{color}{g}" for g in GROUPS if g not in open_drain)
+                limits_ma = [uses[pin].limit_ma for pin in pins if pin in uses]
+                wanted_ma = max(min(limits_ma, default=0), DEFAULT_LIMIT_MA)
+            elif wanted_ma < steps_ma[0]:
+                raise SettingError("current_too_low", minimum=f"{steps_ma[0]:g}")
+            codes[color] = max(level_below(steps_ma, wanted_ma), 0)
+        period = PWM_PERIODS.index(self.options["pwm_period"])
+        self._currents = bytes((period << 5 | codes["R"], codes["G"], codes["B"]))
+        self._settled = False
+
+        channels = []
+        for group in GROUPS:
+            for color, role in COLORS.items():
+                peak_ma = steps_ma[codes[color]]
+                if group in open_drain:
+                    peak_ma = self.options[EXTERNAL_CURRENT.key]
+                pin = f"LED{color}{group}"
+                table = _duty_table(peak_ma, self.options["true_full"])
+                channels.append(Channel(pin, role, table, (pin,)))
+        return tuple(channels)
+
+    @override
+    def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
+        if not self._settled:
+            yield from self._settle(levels)
+        if self.can_exceed_budget:
+            yield from self._write_duties(bytes(map(min, levels, self._duties)))
+        yield from self._write_duties(levels)
+
+    @override
+    def refresh(self) -> Steps:
+        yield self._frame(CURRENTS, bytes(map(self._held, self.registers)))
+
+    @override
+    def forget(self) -> None:
+        super().forget()
+        self._settled = False
+
+    def _settle(self, levels: bytes) -> Steps:
+        """Bring the shared currents up to date, with no pin above its level."""
+        if self.registers[CURRENTS] is None:
+            # Whatever must be dark goes dark before a shared current can rise.
+            for dark in re.finditer(rb"\0+", levels):
+                yield self._frame(DUTIES + dark.start(), dark.group())
+            yield from self._write_all(FULL_ON, self._full_on(levels))
+            yield from self._write_all(CURRENTS, self._currents)
+            yield from self._write_all(DUTIES, levels)
+            self._duties = levels
+        else:
+            yield from self._write_duties(bytes(map(min, levels, self._duties)))
+            yield from self._write_all(CURRENTS, self._currents)
+        self._settled = True
+
+    def _write_duties(self, duties: bytes) -> Steps:
+        changed = int.from_bytes(duties) ^ int.from_bytes(self._duties)
+        if not changed:
+            return
+        for burst in _BURST.finditer(changed.to_bytes(len(duties))):
+            start, end = burst.span()
+            yield self._frame(DUTIES + start, duties[start:end])
+        self._duties = duties
+        self.registers.update(enumerate(duties, DUTIES))
+        if self.options["true_full"]:
+            for register, bits in enumerate(self._full_on(duties), FULL_ON):
+                yield from self._write_all(register, bytes((bits,)))
+
+    def _write_all(self, first: int, values: bytes) -> Steps:
+        wanted = dict(enumerate(values, first))
+        if not wanted.items() <= self.registers.items():
+            yield self._frame(first, values)
+            self.registers.update(wanted)
+
+    def _full_on(self, duties: bytes) -> bytes:
+        if not self.options["true_full"]:
+            return bytes(3)
+        return bytes(
+            sum(1 << i for i, duty in enumerate(duties[color::3]) if duty == TOP_DUTY)
+            for color in range(3)
+        )
+
+    def _frame(self, first: int, values: bytes) -> bytes:
+        return bytes((0x80 | self.address << 1, first)) + values

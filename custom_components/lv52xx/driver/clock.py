@@ -1,0 +1,21 @@
+"""The driver's only source of time, so that tests can replace it."""
+
+import math
+import threading
+import time
+
+
+class Clock:
+    """Monotonic real time, in seconds."""
+
+    def now(self) -> float:
+        """Return the present time."""
+        return time.monotonic()
+
+    def sleep(self, duration_s: float) -> None:
+        """Block for at least this long."""
+        time.sleep(duration_s)
+
+    def wait(self, wake: threading.Event, until_s: float) -> None:
+        """Block until the event is set or the time, maybe infinite, has come."""
+        wake.wait(None if math.isinf(until_s) else until_s - self.now())

@@ -1,0 +1,62 @@
+"""What the driver is told: which lamps there are, and what each should show."""
+
+from dataclasses import dataclass
+
+from .chips.description import Use
+from .render.color import Role
+from .render.curve import Curve
+from .render.effects import Effect
+from .render.pattern import Pattern
+
+
+@dataclass(frozen=True, slots=True)
+class Lamp:
+    """Some of a chip's channels that make one light."""
+
+    channels: tuple[str, ...]
+    roles: tuple[Role, ...]
+    # Each channel's share of its current limit at full output.
+    balance: tuple[float, ...]
+    use: Use
+    curve: Curve = Curve.PERCEPTUAL
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """What a lamp should show."""
+
+    # Each channel's share of full output at brightness 255.
+    weights: tuple[float, ...] = ()
+    # From 1 to 255, or 0 for off.
+    brightness: float = 0
+    effect: Effect | None = None
+
+
+OFF = Target()
+
+
+@dataclass(frozen=True, slots=True)
+class Show:
+    """Move to a target, from whatever the lamp shows now."""
+
+    target: Target
+    transition_s: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Play:
+    """Play a pattern for a while, then return to what was shown."""
+
+    target: Target
+    pattern: Pattern
+    # When some period starts, and when the playing ends, on the driver's clock.
+    epoch_s: float
+    until_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class StopPlaying:
+    """End a pattern early."""
+
+
+type Command = Show | Play | StopPlaying

@@ -1,0 +1,149 @@
+"""Keeps one chip showing its lamps, through start-up, outages and shutdown."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+import logging
+import math
+
+from .buses.port import Port
+from .buses.worker import BusWorker
+from .chips.base import Chip
+from .clock import Clock
+from .commands import Command, Lamp
+from .errors import BusError, Cause
+from .player import Player
+from .stage import Stage
+
+_LOGGER = logging.getLogger(__name__)
+
+RECONNECT_S = 1.0
+
+
+class Controller:
+    """One chip on its bus. Every method must run as a job of the bus's worker."""
+
+    def __init__(
+        self,
+        chip: Chip,
+        port: Port,
+        worker: BusWorker,
+        clock: Clock,
+        *,
+        refresh_s: float = 0,
+        on_fault: Callable[[BusError | None], None] = lambda _fault: None,
+    ) -> None:
+        """Prepare to drive a chip. on_fault hears of new causes and of recovery."""
+        self.chip = chip
+        self.port = port
+        self.stage = Stage(chip, port, clock)
+        self.fault: BusError | None = None
+        self.due_s = math.inf
+        self._worker = worker
+        self._clock = clock
+        self._refresh_s = refresh_s or math.inf
+        self._refresh_due_s = math.inf
+        self._on_fault = on_fault
+        self._started = False
+
+    def start(self) -> None:
+        """Take over the chip through the open port, or raise BusError."""
+        self._take_over(blank=False)
+        self._started = True
+        self._worker.attach(self)
+
+    def stop(self, *, dark: bool) -> None:
+        """Leave the chip steady, as far as it can be reached, and let go of it."""
+        try:
+            if self._started:
+                self._on_fault = lambda _fault: None
+                self._change(self.stage.riders, partial(self.stage.settle, dark=dark))
+                if self.fault is not None:
+                    self.restart()
+        finally:
+            self._started = False
+            self.due_s = math.inf
+            self._worker.detach(self)
+            self.port.close()
+
+    def configure(self, lamps: Mapping[str, Lamp]) -> None:
+        """Change the set of lamps."""
+        self._guard(partial(self.stage.configure, lamps))
+        self._change([], lambda: None)
+
+    def obey(self, commands: Sequence[tuple[str, Command]], at_s: float) -> None:
+        """Start on commands, and write their first frame if the chip is there."""
+        players = self.stage.players
+        known = [(key, command) for key, command in commands if key in players]
+        self._change(
+            [players[key] for key, _ in known], partial(self.stage.obey, known, at_s)
+        )
+
+    def restart(self) -> None:
+        """Run the whole start-up sequence again."""
+        if self._started and self._guard(self._reconnect) and self.fault is not None:
+            self.fault = None
+            self._on_fault(None)
+
+    def fail(self, error: BusError) -> None:
+        """Count the chip as lost, until it has been started up afresh."""
+        if not self._started:
+            return
+        self.stage.take_back(self.stage.riders, write=False)
+        self.chip.forget()
+        self.port.drop()
+        self.due_s = self._clock.now() + RECONNECT_S
+        is_news = self.fault is None or self.fault.cause != error.cause
+        self.fault = error
+        if is_news:
+            self._on_fault(error)
+
+    def tick(self) -> None:
+        """Do what is due."""
+        if self.fault is None:
+            self._guard(self._render)
+        else:
+            self.restart()
+
+    def _change(self, players: Sequence[Player], change: Callable[[], None]) -> None:
+        """Make a change that holds even if the chip cannot be reached."""
+        self._guard(partial(self.stage.take_back, players))
+        change()
+        if self._started and self.fault is None:
+            self._guard(self._render)
+
+    def _guard(self, work: Callable[[], None]) -> bool:
+        try:
+            work()
+        except BusError as error:
+            self.fail(error)
+        except Exception as error:
+            if self.fault is None:
+                _LOGGER.exception("Unexpected error while driving %s", self.chip.MODEL)
+            self.fail(BusError(Cause.BUS_ERROR, device=self.chip.MODEL, reason=error))
+        else:
+            return True
+        return False
+
+    def _render(self) -> None:
+        due_s = self.stage.render()
+        if (now_s := self._clock.now()) >= self._refresh_due_s:
+            self._refresh_due_s = now_s + self._refresh_s
+            if not self.stage.riders:
+                self.port.play(self.chip.refresh())
+        self.due_s = min(due_s, self._refresh_due_s)
+
+    def _reconnect(self) -> None:
+        self.stage.take_back(self.stage.riders, write=False)
+        self.port.open()
+        # From darkness, no mix of old and new levels can pass the budget.
+        self._take_over(blank=True)
+
+    def _take_over(self, *, blank: bool) -> None:
+        self.chip.forget()
+        self._refresh_due_s = self._clock.now() + self._refresh_s
+        if blank:
+            self.stage.blank()
+        for player in self.stage.players.values():
+            player.resume()
+        self._render()
+        self.port.leave_standby()

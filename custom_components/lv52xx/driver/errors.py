@@ -1,0 +1,40 @@
+"""What can go wrong, named so that the caller can translate it."""
+
+from enum import StrEnum
+
+
+class Cause(StrEnum):
+    """Why a bus cannot be used."""
+
+    BUS_ERROR = "bus_error"
+    BUS_STALLED = "bus_stalled"
+    GPIO_MISSING = "gpio_missing"
+    I2C_MISSING = "i2c_missing"
+    KERNEL_DRIVER = "kernel_driver"
+    LINE_BUSY = "line_busy"
+    MUX_NO_ACKNOWLEDGE = "mux_no_acknowledge"
+    NO_ACKNOWLEDGE = "no_acknowledge"
+    NO_PERMISSION = "no_permission"
+    NO_SUCH_LINE = "no_such_line"
+    NOT_A_BUS = "not_a_bus"
+    SELECT_UNSUPPORTED = "select_unsupported"
+    SPI_MISSING = "spi_missing"
+
+
+class DriverError(Exception):
+    """An error with a cause, and the details that its message needs."""
+
+    def __init__(self, cause: str, **details: object) -> None:
+        """Keep the details as text."""
+        self.cause = str(cause)
+        self.details = {name: str(value) for name, value in details.items()}
+        facts = ", ".join(f"{name}: {value}" for name, value in self.details.items())
+        super().__init__(f"{self.cause} ({facts})" if facts else self.cause)
+
+
+class BusError(DriverError):
+    """A bus could not be opened or written to."""
+
+
+class SettingError(DriverError):
+    """A value is impossible, unsafe, or at odds with another one."""

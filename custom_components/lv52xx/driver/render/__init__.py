@@ -1,0 +1,1 @@
+"""Turns colours, brightness and time into levels. No I/O and no clock."""

@@ -1,0 +1,120 @@
+"""Effects, as functions of the clock alone, so that all lights are in phase."""
+
+import colorsys
+from enum import StrEnum
+import math
+
+from .color import Role
+from .fades import MARGIN_S
+from .ladder import Ladder
+from .palette import Palette, nearest
+from .pattern import Pattern, Window
+
+
+class Effect(StrEnum):
+    """The effects that a light can run."""
+
+    BREATHE = "breathe"
+    BLINK = "blink"
+    COLORLOOP = "colorloop"
+    CANDLE = "candle"
+
+
+# These times are ones that the LV5223GR's gradation has.
+PATTERNS = {
+    Effect.BREATHE: Pattern(4.194304, Window(0, 0.5), 1.572864, 1.572864),
+    Effect.BLINK: Pattern(1.048576, Window(0, 0.5)),
+}
+COLORLOOP_PERIOD_S = 30.0
+_EFFECT_FRAME_S = 1 / 60
+# Frequencies in Hz with no common beat, so the flicker does not visibly repeat.
+_FLICKER_HZ = (0.37, 1.13, 2.71, 6.29)
+_FLICKER_DEPTH = 0.6
+
+
+def _next_frame_s(now_s: float) -> float:
+    return (now_s // _EFFECT_FRAME_S + 1) * _EFFECT_FRAME_S + MARGIN_S
+
+
+class Patterned:
+    """A pattern, played with one rung of a ladder as its peak."""
+
+    def __init__(
+        self,
+        palette: Palette,
+        ladder: Ladder,
+        index: int,
+        pattern: Pattern,
+        epoch_s: float = 0.0,
+    ) -> None:
+        """Play a pattern of which some period starts at epoch_s."""
+        self.pattern = pattern
+        self.epoch_s = epoch_s
+        self.peak = ladder.rung(index)
+        self.windows = [pattern.window_for(role) for role in palette.roles]
+        self._palette = palette
+        self._ladder = ladder
+        self._share = ladder.shares[index]
+
+    def sample(self, now_s: float) -> tuple[bytes, float]:
+        """Return the levels now, and when they next change."""
+        gains: dict[Window, float] = {}
+        wait_s = math.inf
+        for window in set(self.windows):
+            gains[window], rate, holds_s = self.pattern.gain(
+                window, now_s - self.epoch_s
+            )
+            wait_s = min(wait_s, holds_s)
+            if rate:
+                # Twice for each level, at instants that all such lights share.
+                step_s = 0.5 / max(self.peak) / abs(rate)
+                wait_s = min(wait_s, step_s - now_s % step_s)
+        if len(gains) == 1:
+            levels = self._ladder.near(self._share * gains[self.windows[0]])
+        else:
+            levels = bytes(
+                nearest(table, table[level] * gains[window])
+                for table, level, window in zip(
+                    self._palette.tables, self.peak, self.windows, strict=True
+                )
+            )
+        return levels, now_s + wait_s + MARGIN_S
+
+
+class ColorLoop:
+    """A walk around the colour wheel."""
+
+    def __init__(self, palette: Palette, share: float) -> None:
+        """Loop with the strongest colour at this share of full output."""
+        self._palette = palette
+        self._share = share
+
+    def sample(self, now_s: float) -> tuple[bytes, float]:
+        """Return the levels now, and when they next change."""
+        red, green, blue = colorsys.hsv_to_rgb(now_s / COLORLOOP_PERIOD_S % 1, 1, 1)
+        weights = {Role.RED: red, Role.GREEN: green, Role.BLUE: blue}
+        palette = self._palette
+        levels = bytearray()
+        for role, table, full_ma in zip(
+            palette.roles, palette.tables, palette.full_ma, strict=True
+        ):
+            weight = weights.get(role, 0.0)
+            peak_ma = max(full_ma * self._share, table[1])
+            levels.append(nearest(table, peak_ma * weight))
+        return bytes(levels), _next_frame_s(now_s)
+
+
+class Candle:
+    """A flicker below one rung of a ladder."""
+
+    def __init__(self, ladder: Ladder, index: int) -> None:
+        """Flicker with this rung as the peak."""
+        self._ladder = ladder
+        self._share = ladder.shares[index]
+
+    def sample(self, now_s: float) -> tuple[bytes, float]:
+        """Return the levels now, and when they next change."""
+        waves = sum(math.sin(math.tau * hz * now_s) for hz in _FLICKER_HZ)
+        dip = _FLICKER_DEPTH * (waves / len(_FLICKER_HZ) + 1) / 2
+        index = nearest(self._ladder.shares, self._share * (1 - dip))
+        return self._ladder.rung(index), _next_frame_s(now_s)

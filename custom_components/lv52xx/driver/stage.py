@@ -1,0 +1,193 @@
+"""All the lamps of one chip, and the writes that show them."""
+
+from collections.abc import Iterable, Mapping
+import logging
+import math
+
+from .buses.port import Port
+from .chips.base import Chip
+from .clock import Clock
+from .commands import OFF, Command, Lamp, Show
+from .engines import Engines
+from .player import Player, Ramp
+from .render import budget
+from .render.effects import PATTERNS
+from .render.palette import level_below
+
+_LOGGER = logging.getLogger(__name__)
+
+# An effect has no exact period, so the engine's nearest one will do.
+_EFFECT_PERIOD_TOLERANCE = 0.5
+
+
+class Stage:
+    """Renders lamps into levels and levels into writes. Raises BusError."""
+
+    def __init__(self, chip: Chip, port: Port, clock: Clock) -> None:
+        """Start with no lamp."""
+        self._chip = chip
+        self._port = port
+        self._clock = clock
+        self.players: dict[str, Player] = {}
+        self.engines = Engines(chip.gradation) if chip.gradation else None
+        # By channel: what the lamps want, and what the budget let through.
+        self._wanted = bytearray(len(chip.channels))
+        self.written = bytes(self._wanted)
+        self._patterns = {
+            effect: chip.gradation.snap(pattern, _EFFECT_PERIOD_TOLERANCE)
+            if chip.gradation
+            else pattern
+            for effect, pattern in PATTERNS.items()
+        }
+
+    @property
+    def riders(self) -> list[Player]:
+        """Return the lamps that the chip is playing by itself."""
+        return list(self.engines.rides) if self.engines else []
+
+    def gain(self, channel: int, now_s: float) -> float:
+        """Return the share of its written current that a channel should be showing."""
+        return self.engines.gain(channel, now_s) if self.engines else 1.0
+
+    def resting_ma(self) -> float:
+        """Return the total current once all fades have ended, effects at their peak."""
+        loads = [player.load(player.resting) for player in self.players.values()]
+        return budget.total_ma(loads, budget.fit(loads, self._available_ma))
+
+    def configure(self, lamps: Mapping[str, Lamp]) -> None:
+        """Change the set of lamps, leaving those alone that are as they were."""
+        self._chip.assign(
+            {name: lamp.use for lamp in lamps.values() for name in lamp.channels}
+        )
+        players = {}
+        for key, lamp in lamps.items():
+            new = players[key] = Player(lamp, self._chip.channels, self._patterns)
+            if (old := self.players.get(key)) is None:
+                continue
+            if (old.lamp, old.palette) == (new.lamp, new.palette):
+                players[key] = old
+            elif (old.lamp.roles, old.lamp.use.push_pull) == (
+                lamp.roles,
+                lamp.use.push_pull,
+            ):
+                new.obey(Show(old.target), self._clock.now())
+        gone = [player for player in self.riders if player not in players.values()]
+        self.players = players
+        self._wanted = bytearray(len(self._wanted))
+        for player in players.values():
+            self._want(player)
+        self.take_back(gone)
+
+    def obey(self, commands: Iterable[tuple[str, Command]], at_s: float) -> None:
+        """Start on commands. Their lamps must not be on an engine."""
+        for key, command in commands:
+            player = self.players[key]
+            try:
+                player.obey(command, at_s)
+            except Exception as error:  # noqa: BLE001
+                self._give_up(player, error)
+
+    def settle(self, *, dark: bool) -> None:
+        """End every fade and effect, at its target or in darkness."""
+        for player in self.players.values():
+            if dark:
+                player.obey(Show(OFF), self._clock.now())
+            player.settle()
+
+    def take_back(self, players: Iterable[Player], *, write: bool = True) -> None:
+        """Take lamps off their engines, held at what they show this instant."""
+        if not (engines := self.engines):
+            return
+        if not (riders := [player for player in players if player in engines.rides]):
+            return
+        now_s = self._clock.now()
+        levels = bytearray(self.written)
+        for player in riders:
+            for index, table in zip(player.indexes, player.palette.tables, strict=True):
+                shown_ma = table[levels[index]] * engines.gain(index, now_s)
+                levels[index] = level_below(table, shown_ma)
+            player.levels = bytes(levels[index] for index in player.indexes)
+            engines.release(player, now_s)
+        for player in self.players.values():
+            # An engine may be free now for a pattern that had to do without.
+            if player not in engines.rides and not isinstance(player.offer, Ramp):
+                player.resume()
+        if write:
+            # On its own, so that nothing rises before the engine has let go.
+            self._write(bytes(levels))
+
+    def blank(self) -> None:
+        """Switch every channel off."""
+        self._write(bytes(len(self.written)))
+
+    def render(self) -> float:
+        """Write the present frame, and return when the next one is due."""
+        now_s = self._clock.now()
+        if self.engines and self.engines.rides:
+            self.take_back([rider for rider in self.riders if rider.due_s <= now_s])
+            now_s = self._clock.now()
+        wanted = self._wanted
+        players = self.players.values()
+        for player in players:
+            if player.due_s <= now_s:
+                try:
+                    player.advance(now_s)
+                except Exception as error:  # noqa: BLE001
+                    self._give_up(player, error)
+                for index, level in zip(player.indexes, player.levels, strict=True):
+                    wanted[index] = level
+        if self.engines:
+            self._offer_to(self.engines, now_s)
+        self._write(
+            self._within_budget() if self._chip.can_exceed_budget else bytes(wanted)
+        )
+        return min([player.due_s for player in players], default=math.inf)
+
+    @property
+    def _available_ma(self) -> float:
+        return self._chip.budget_ma - self._chip.reserved_ma
+
+    def _want(self, player: Player) -> None:
+        for index, level in zip(player.indexes, player.levels, strict=True):
+            self._wanted[index] = level
+
+    def _offer_to(self, engines: Engines, now_s: float) -> None:
+        for player in self.players.values():
+            offer, player.offer = player.offer, None
+            if offer is None or (
+                isinstance(offer, Ramp) and not self._fits(player, offer)
+            ):
+                continue
+            engines.take(player, offer, now_s)
+            self._want(player)
+
+    def _fits(self, ramping: Player, ramp: Ramp) -> bool:
+        """Return whether a ramp's peak leaves the other lamps as they are."""
+        loads = [
+            player.load(ramp.peak if player is ramping else player.levels)
+            for player in self.players.values()
+        ]
+        return sum(load.total_ma(load.levels) for load in loads) <= self._available_ma
+
+    def _within_budget(self) -> bytes:
+        players = self.players.values()
+        loads = [player.load(player.levels) for player in players]
+        levels = bytearray(len(self._wanted))
+        for player, own in zip(
+            players, budget.fit(loads, self._available_ma), strict=True
+        ):
+            for index, level in zip(player.indexes, own, strict=True):
+                levels[index] = level
+        return bytes(levels)
+
+    def _write(self, levels: bytes) -> None:
+        engines = self.engines
+        self._port.play(self._chip.show(levels, engines.runs if engines else ()))
+        self.written = levels
+        if engines:
+            engines.started(self._clock.now())
+
+    def _give_up(self, player: Player, error: Exception) -> None:
+        _LOGGER.error("Cannot render %s", player.lamp.channels, exc_info=error)
+        player.settle()
+        player.advance(self._clock.now())
