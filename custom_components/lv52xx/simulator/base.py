@@ -1,0 +1,78 @@
+"""What all virtual chips have in common."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Mapping
+import math
+from typing import Any, ClassVar
+
+
+class VirtualChip(ABC):
+    """A chip on a board, with all the straps that let it shine."""
+
+    # The bits of each register that are not reserved.
+    WRITABLE: ClassVar[dict[int, int]]
+    MAX_PIN_MA: ClassVar[float] = math.inf
+
+    def __init__(
+        self, now: Callable[[], float], parts: Mapping[str, Any] | None = None
+    ) -> None:
+        """Power up, on a board whose parts are named like the integration's options."""
+        self.now = now
+        self.parts = dict(parts or {})
+        self.violations: deque[str] = deque(maxlen=100)
+        # Each is called with the register and its value, after every write.
+        self.listeners: list[Callable[[int, int], None]] = []
+        self.power_cycle()
+
+    def power_cycle(self) -> None:
+        """Lose everything, as after a cut in the supply or a reset."""
+        self.registers = dict.fromkeys(self.WRITABLE, 0)
+
+    def receive(self, message: bytes) -> None:
+        """Take one transaction, without the I²C address."""
+        if len(message) == 2:
+            self.write(message[0], message[1])
+        else:
+            self.violations.append(f"{message.hex(' ')} is not one register and value")
+
+    def write(self, register: int, value: int) -> None:
+        """Latch one register, and check what that does."""
+        if register not in self.WRITABLE:
+            self.violations.append(f"there is no register {register:02X}")
+            return
+        if value & ~self.WRITABLE[register]:
+            self.violations.append(f"reserved bits in {register:02X} = {value:02X}")
+        old, before = self.registers[register], self._peaks_ma()
+        self.registers[register] = value & self.WRITABLE[register]
+        self._written(register, old)
+        # Only a rise counts: what the chip held before is not the writer's doing.
+        after = self._peaks_ma()
+        for pin, peak_ma in after.items():
+            if peak_ma > max(before[pin], self._max_ma(pin) + 1e-6):
+                self.violations.append(f"{pin} at {peak_ma:.2f} mA")
+        total_ma = sum(after.values())
+        if total_ma > max(sum(before.values()), self._max_total_ma() + 1e-6):
+            self.violations.append(f"all pins together at {total_ma:.1f} mA")
+        for listener in self.listeners:
+            listener(register, value)
+
+    @abstractmethod
+    def pins_ma(self, at_s: float | None = None) -> dict[str, float]:
+        """Return each LED pin's current, now or later if nothing more is written."""
+
+    def _peaks_ma(self) -> dict[str, float]:
+        """Return the most that each pin will carry without another write."""
+        return self.pins_ma()
+
+    def _max_ma(self, pin: str) -> float:
+        return self.MAX_PIN_MA
+
+    def _max_total_ma(self) -> float:
+        return math.inf
+
+    def _written(self, register: int, old: int) -> None:  # noqa: B027
+        """React to a write, if the chip has rules or timers of its own."""
+
+    def _bit(self, register: int, bit: int) -> bool:
+        return bool(self.registers[register] >> bit & 1)

@@ -1,0 +1,21 @@
+"""The simulated connection."""
+
+from .base import VirtualChip
+
+
+class SimulatedLink:
+    """Hands a virtual chip the bytes that a bus would carry."""
+
+    def __init__(self, chip: VirtualChip) -> None:
+        """Connect to a chip."""
+        self._chip = chip
+
+    def open(self) -> None:
+        """Do nothing: a virtual chip is always there."""
+
+    def send(self, message: bytes) -> None:
+        """Deliver one transaction."""
+        self._chip.receive(message)
+
+    def close(self) -> None:
+        """Do nothing: a virtual chip keeps its registers, as a real one does."""

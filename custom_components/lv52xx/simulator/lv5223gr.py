@@ -1,0 +1,171 @@
+"""A virtual LV5223GR, gradation included."""
+
+from dataclasses import dataclass
+import math
+from typing import ClassVar, override
+
+from .base import VirtualChip
+
+_RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
+_STROBE_REGISTERS = {"RLED2": 0x18, "GLED2": 0x19}
+# The length of each slope, in 64ths of the period.
+_SLOPE_POSITIONS = (0, 1, 2, 4, 8, 16, 24, 32)
+
+
+@dataclass(frozen=True, slots=True)
+class Assumptions:
+    """What the datasheet's text leaves open. Each can be reversed."""
+
+    # Otherwise a channel needs both while its gradation runs.
+    switch_or_waveform: bool = True
+    # Otherwise the ramps end there, and are curved.
+    ramps_start_at_positions: bool = True
+    # Otherwise the position counter runs all the time.
+    gron_starts_at_zero: bool = True
+    # Otherwise the channel stays lit.
+    dark_after_one_shot: bool = True
+
+
+class VirtualLV5223GR(VirtualChip):
+    """Two RGB LEDs, three switched LEDs and a charge pump."""
+
+    WRITABLE: ClassVar = (
+        {0: 255, 1: 0b10011111, 2: 31, 3: 31, 4: 0b10011111, 5: 31, 6: 31}
+        | dict.fromkeys(range(7, 0x17), 63)
+        | {0x0A: 31, 0x17: 0b11100111, 0x18: 0b10001111, 0x19: 0b10001111}
+    )
+
+    assumptions = Assumptions()
+    sctl = False
+    fctl = False
+
+    @override
+    def power_cycle(self) -> None:
+        super().power_cycle()
+        self._gron_s = [0.0, 0.0]
+        self._pump_ready_s = -math.inf
+
+    @override
+    def pins_ma(self, at_s: float | None = None) -> dict[str, float]:
+        now_s = self.now() if at_s is None else at_s
+        return self._currents_ma([self._gain(channel, now_s) for channel in range(6)])
+
+    def gradation_running(self) -> bool:
+        """Return whether either group's gradation is on."""
+        return self._is_graded(0) or self._is_graded(1)
+
+    def gpo_levels(self) -> dict[str, bool]:
+        """Return the level of each pin that is a push-pull output."""
+        return {
+            f"LED{gpo + 3}": self._bit(0x17, gpo)
+            for gpo in range(3)
+            if self._bit(0x17, gpo + 5)
+        }
+
+    @property
+    def _cycle_s(self) -> float:
+        return float(0.001 / self.parts.get("oscillator", 500))
+
+    def _engine(self, group: int) -> int:
+        """Return the group whose period and start this group follows."""
+        return 0 if self._bit(9, 5) else group
+
+    def _is_graded(self, group: int) -> bool:
+        return self._bit(9 + self._engine(group), 3)
+
+    def _positions(self, channel: int) -> tuple[int, int]:
+        return self.registers[0x0C + 2 * channel], self.registers[0x0B + 2 * channel]
+
+    def _can_shine(self, channel: int) -> bool:
+        on, off = self._positions(channel)
+        return self._bit(0, 2 + channel) or (
+            self._is_graded(channel // 3) and on != off
+        )
+
+    def _gain(self, channel: int, now_s: float) -> float:
+        switch = float(self._bit(0, 2 + channel))
+        if not self._is_graded(channel // 3):
+            return switch
+        combine = max if self.assumptions.switch_or_waveform else min
+        return combine(switch, self._waveform(channel, now_s))
+
+    def _waveform(self, channel: int, now_s: float) -> float:
+        on, off = self._positions(channel)
+        if on == off:
+            return 0.0
+        engine = self._engine(channel // 3)
+        control, slopes = self.registers[9 + engine], self.registers[7 + channel // 3]
+        position_s = self._cycle_s * (2048 << min(control & 7, 5))
+        position = (now_s - self._gron_s[engine]) / position_s
+        if control & 16 and position >= 64:
+            return float(not self.assumptions.dark_after_one_shot)
+        if not self.assumptions.gron_starts_at_zero:
+            position = now_s / position_s
+        rise, fall = _SLOPE_POSITIONS[slopes & 7], _SLOPE_POSITIONS[slopes >> 3]
+        power = 1
+        if not self.assumptions.ramps_start_at_positions:
+            on, off, power = on - rise, off - fall, 2
+        since_on, lit = (position - on) % 64, (off - on) % 64
+        if since_on < lit:
+            return min(since_on / rise, 1.0) ** power if rise else 1.0
+        reached = min(lit / rise, 1.0) if rise else 1.0
+        return max(reached - (since_on - lit) / fall, 0.0) ** power if fall else 0.0
+
+    def _currents_ma(self, gains: list[float]) -> dict[str, float]:
+        active = self._bit(0, 0)
+        scale = 27 / self.parts.get("rt", 27)
+        pins = {}
+        for channel, pin in enumerate(_RGB_PINS):
+            current_ma = ((self.registers[1 + channel] & 31) + 1) / 2
+            strobe = _STROBE_REGISTERS.get(pin)
+            if strobe and self.fctl and self._bit(strobe, 7):
+                current_ma = ((self.registers[strobe] & 15) + 1) * 2.8
+            gate = self.sctl or self._bit(1 if channel < 3 else 4, 7)
+            pins[pin] = current_ma * scale * gains[channel] * (active and gate)
+        for gpo in range(3):
+            sinks = active and self._bit(0x17, gpo) and not self._bit(0x17, gpo + 5)
+            pins[f"LED{gpo + 3}"] = float(
+                self.parts.get("external_current", 20) * sinks
+            )
+        return pins
+
+    @override
+    def _peaks_ma(self) -> dict[str, float]:
+        return self._currents_ma([float(self._can_shine(c)) for c in range(6)])
+
+    @override
+    def _max_ma(self, pin: str) -> float:
+        if pin not in _RGB_PINS:
+            return math.inf
+        return 50 if pin in _STROBE_REGISTERS else 40
+
+    @override
+    def _max_total_ma(self) -> float:
+        return 200 if self._bit(0, 1) else math.inf
+
+    @override
+    def _written(self, register: int, old: int) -> None:
+        now_s, new = self.now(), self.registers[register]
+        if register in (7, 8) and new != old and self._is_graded(register - 7):
+            self.violations.append("a slope changed while its gradation was on")
+        if register in (9, 0x0A):
+            if new & 7 > 5:
+                self.violations.append("there is no such gradation period")
+            if new & ~old & 8:
+                self._gron_s[register - 9] = now_s
+        self._check_pump(old if register == 0 else self.registers[0], now_s)
+
+    def _check_pump(self, old_control: int, now_s: float) -> None:
+        # SCTL is left out on purpose: the rule must hold however that pin is wired.
+        loaded = any(map(self._can_shine, range(6))) or any(
+            self._bit(0x17, gpo) and not self._bit(0x17, gpo + 5) for gpo in range(3)
+        )
+        was_running, running = old_control & 3 == 3, self.registers[0] & 3 == 3
+        if running and not was_running:
+            self._pump_ready_s = now_s + 400 * self._cycle_s
+            if loaded:
+                self.violations.append("the charge pump started under load")
+        elif running and loaded and now_s < self._pump_ready_s:
+            self.violations.append("an LED was lit during the pump's soft start")
+        elif was_running and not running and self.gradation_running():
+            self.violations.append("the charge pump stopped during a gradation")
