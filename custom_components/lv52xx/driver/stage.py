@@ -191,3 +191,4 @@ class Stage:
         _LOGGER.error("Cannot render %s", player.lamp.channels, exc_info=error)
         player.settle()
         player.advance(self._clock.now())
+        self._want(player)

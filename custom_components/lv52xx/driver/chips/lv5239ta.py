@@ -149,14 +149,15 @@ class LV5239TA(Chip):
         self._settled = False
 
     def _settle(self, levels: bytes) -> Steps:
-        """Bring the shared currents up to date, with no pin above its level."""
+        """Bring the shared currents up to date, lowering duties first."""
         if self.registers[CURRENTS] is None:
             # Whatever must be dark goes dark before a shared current can rise.
             for dark in re.finditer(rb"\0+", levels):
                 yield self._frame(DUTIES + dark.start(), dark.group())
-            yield from self._write_all(FULL_ON, self._full_on(levels))
-            yield from self._write_all(CURRENTS, self._currents)
-            yield from self._write_all(DUTIES, levels)
+            full_on = self._full_on(levels)
+            yield from self._write_all(FULL_ON, full_on)
+            # One frame, so that a stale duty meets the new current only for a moment.
+            yield from self._write_all(CURRENTS, self._currents + full_on + levels)
             self._duties = levels
         else:
             yield from self._write_duties(bytes(map(min, levels, self._duties)))

@@ -1,0 +1,93 @@
+"""Buttons that restart a chip and show its wiring."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import override
+
+from homeassistant.components.button import (
+    ButtonDeviceClass,
+    ButtonEntity,
+    ButtonEntityDescription,
+)
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .board import Board, Lv52xxConfigEntry
+from .driver.commands import Play, Target
+from .driver.render.pattern import Pattern, Window
+from .entity import ChipEntity
+from .lamp_config import Kind
+
+PARALLEL_UPDATES = 0
+
+CHECK_TURN_S = 1.0
+CHECK_LIT_SHARE = 0.8
+CHECK_BRIGHTNESS = 192
+
+
+async def _async_check_wiring(board: Board) -> None:
+    """Light each channel in turn, in the chip's order."""
+    lamps = {k: lamp for k, lamp in board.lamps.items() if lamp.kind is not Kind.SWITCH}
+    # Never a free channel: the datasheets have unused pins tied to the supply.
+    used = {name for lamp in lamps.values() for name in lamp.channels}
+    turns = [channel.name for channel in board.chip.channels if channel.name in used]
+    windows = {
+        name: Window(turn / len(turns), (turn + CHECK_LIT_SHARE) / len(turns))
+        for turn, name in enumerate(turns)
+    }
+    now_s, period_s = board.clock.now(), CHECK_TURN_S * len(turns)
+    sends = []
+    for key, lamp in lamps.items():
+        own = dict(
+            zip(lamp.kind.roles, (windows[c] for c in lamp.channels), strict=True)
+        )
+        pattern = Pattern(period_s, Window(0, 0), color_windows=own)
+        target = Target((1.0,) * len(own), CHECK_BRIGHTNESS)
+        sends.append(
+            board.async_send(key, Play(target, pattern, now_s, now_s + period_s))
+        )
+    await asyncio.gather(*sends)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lv52xxButtonDescription(ButtonEntityDescription):
+    """A button and what it does."""
+
+    press: Callable[[Board], Awaitable[None]]
+
+
+BUTTONS = (
+    Lv52xxButtonDescription(
+        key="restart",
+        device_class=ButtonDeviceClass.RESTART,
+        entity_category=EntityCategory.CONFIG,
+        press=Board.async_restart,
+    ),
+    Lv52xxButtonDescription(
+        key="check_wiring",
+        translation_key="check_wiring",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        press=_async_check_wiring,
+    ),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: Lv52xxConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up a chip's buttons."""
+    async_add_entities(Lv52xxButton(entry.runtime_data, button) for button in BUTTONS)
+
+
+class Lv52xxButton(ChipEntity, ButtonEntity):
+    """A button of the chip as a whole."""
+
+    entity_description: Lv52xxButtonDescription
+
+    @override
+    async def async_press(self) -> None:
+        await self.entity_description.press(self.board)

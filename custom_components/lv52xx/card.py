@@ -1,0 +1,90 @@
+"""Serves the board card, and the subscription that feeds it."""
+
+import asyncio
+from pathlib import Path
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components import websocket_api
+from homeassistant.components.frontend import add_extra_js_url
+from homeassistant.components.http import StaticPathConfig
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.loader import async_get_integration
+from homeassistant.setup import async_when_setup
+
+from . import snapshot
+from .const import DOMAIN
+
+CARD_FILE = Path(__file__).parent / "frontend" / "lv52xx-board-card.js"
+CARD_URL = f"/{DOMAIN}/{CARD_FILE.name}"
+FRAME_S = 1 / 25
+
+
+async def async_setup_card(hass: HomeAssistant) -> None:
+    """Register the subscription now, and the card if there is a frontend."""
+    websocket_api.async_register_command(hass, _subscribe)
+    async_when_setup(hass, "frontend", _async_serve_card)
+
+
+async def _async_serve_card(hass: HomeAssistant, _component: str) -> None:
+    await hass.http.async_register_static_paths(
+        [StaticPathConfig(CARD_URL, str(CARD_FILE))]
+    )
+    # The version makes browsers fetch the card again after an update.
+    version = (await async_get_integration(hass, DOMAIN)).version
+    add_extra_js_url(hass, f"{CARD_URL}?v={version}")
+
+
+def _frame(hass: HomeAssistant, entry_id: str) -> dict[str, Any]:
+    entry = hass.config_entries.async_get_entry(entry_id)
+    if entry is None or entry.state is not ConfigEntryState.LOADED:
+        return {"board": None}
+    board = entry.runtime_data
+    return {
+        "board": snapshot.describe_board(board),
+        "pins": snapshot.pins_ma(board),
+        "movers": snapshot.movers(board),
+        "registers": snapshot.registers(board),
+    }
+
+
+@websocket_api.websocket_command(
+    {vol.Required("type"): f"{DOMAIN}/subscribe", vol.Required("entry_id"): str}
+)
+@callback
+def _subscribe(
+    hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
+) -> None:
+    """Send a chip's picture, and then each part of it that changes."""
+    entry = hass.config_entries.async_get_entry(msg["entry_id"])
+    if entry is None or entry.domain != DOMAIN:
+        connection.send_error(
+            msg["id"],
+            websocket_api.ERR_NOT_FOUND,
+            "No such chip",
+            translation_domain=DOMAIN,
+            translation_key="unknown_chip",
+        )
+        return
+    sent: dict[str, Any] = {}
+    timer: asyncio.TimerHandle
+
+    @callback
+    def send_changes() -> None:
+        nonlocal timer
+        timer = hass.loop.call_later(FRAME_S, send_changes)
+        frame = _frame(hass, msg["entry_id"])
+        changes = {k: v for k, v in frame.items() if k not in sent or sent[k] != v}
+        if changes:
+            sent.update(changes)
+            connection.send_event(msg["id"], changes)
+
+    @callback
+    def unsubscribe() -> None:
+        timer.cancel()
+
+    connection.subscriptions[msg["id"]] = unsubscribe
+    connection.send_result(msg["id"])
+    send_changes()

@@ -1,0 +1,181 @@
+"""The flow that adds a chip, or moves one to other wires."""
+
+from typing import Any, override
+
+import voluptuous as vol
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigEntry,
+    ConfigEntryState,
+    ConfigFlow,
+    ConfigFlowResult,
+    ConfigSubentryFlow,
+)
+from homeassistant.const import CONF_NAME
+from homeassistant.core import callback
+from homeassistant.helpers.selector import TextSelector
+
+from .const import CONF_CHIP, CONF_CONNECTION, CONF_LAYOUT, DOMAIN, SUBENTRY_LIGHT
+from .driver.buses.wiring import Connection, Wiring
+from .driver.chips import CHIPS
+from .driver.errors import DriverError
+from .flows.default_lights import Layout, default_lights, unused_name
+from .flows.fields import Fields, choice, flattened, form_error, suggestions
+from .flows.light import LightSubentryFlow
+from .flows.options import ChipOptionsFlow
+from .flows.wiring import MUX_ADDRESS, async_check_wiring, wiring_schema
+from .host import async_get_host, wiring_as_data
+
+_STEPS = {
+    Connection.I2C: "i2c",
+    Connection.SPI: "spi",
+    Connection.SPI_TWO_WIRE: "spi",
+    Connection.GPIO: "gpio",
+    Connection.GPIO_TWO_WIRE: "gpio",
+}
+
+
+class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
+    """Asks which chip, then which connection, then how it is wired."""
+
+    VERSION = 1
+    MINOR_VERSION = 1
+
+    _chip: str
+    _name: str
+    _connection: Connection
+    _layout: Layout
+    _entry: ConfigEntry | None = None
+
+    @staticmethod
+    @callback
+    @override
+    def async_get_options_flow(config_entry: ConfigEntry) -> ChipOptionsFlow:
+        return ChipOptionsFlow()
+
+    @classmethod
+    @callback
+    @override
+    def async_get_supported_subentry_types(
+        cls, config_entry: ConfigEntry
+    ) -> dict[str, type[ConfigSubentryFlow]]:
+        return {SUBENTRY_LIGHT: LightSubentryFlow}
+
+    @override
+    async def async_step_user(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        if user_input is not None:
+            self._chip = user_input[CONF_CHIP]
+            self._name = user_input.get(CONF_NAME, "").strip()
+            return await self.async_step_connection()
+        fields = {
+            vol.Required(CONF_CHIP): choice(CHIPS, CONF_CHIP),
+            vol.Optional(CONF_NAME): TextSelector(),
+        }
+        return self.async_show_form(
+            step_id="user", data_schema=vol.Schema(fields), last_step=False
+        )
+
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Change the connection. The chip and its lights stay as they are."""
+        self._entry = self._get_reconfigure_entry()
+        self._chip = self._entry.data[CONF_CHIP]
+        return await self.async_step_connection(user_input)
+
+    async def async_step_connection(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the connection, and for a new chip the layout of its lights."""
+        chip = CHIPS[self._chip]
+        if user_input is not None:
+            self._connection = Connection(user_input[CONF_CONNECTION])
+            self._layout = Layout(user_input.get(CONF_LAYOUT, Layout.RGB))
+            if self._connection is Connection.SIMULATED:
+                return self._finish(Wiring(connection=self._connection))
+            return await self.async_step_wiring()
+
+        default = (
+            self._entry.data[CONF_CONNECTION] if self._entry else chip.CONNECTIONS[0]
+        )
+        fields: Fields = {
+            vol.Required(CONF_CONNECTION, default=str(default)): choice(
+                (*chip.CONNECTIONS, Connection.SIMULATED), CONF_CONNECTION
+            )
+        }
+        if self._entry is None:
+            layout = vol.Required(CONF_LAYOUT, default=Layout.RGB.value)
+            fields[layout] = choice(Layout, CONF_LAYOUT)
+        return self.async_show_form(
+            step_id=SOURCE_RECONFIGURE if self._entry else "connection",
+            data_schema=vol.Schema(fields),
+            description_placeholders={"model": chip.MODEL},
+        )
+
+    async def async_step_wiring(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the bus and the lines, and check that they can be used."""
+        chip = CHIPS[self._chip]
+        error = None
+        if user_input is not None:
+            try:
+                async with async_get_host(self.hass).placement_lock:
+                    wiring = await async_check_wiring(
+                        self.hass,
+                        chip,
+                        self._connection,
+                        flattened(user_input),
+                        self._entry,
+                    )
+            except DriverError as refusal:
+                error = refusal
+            else:
+                return self._finish(wiring)
+
+        schema = await self.hass.async_add_executor_job(
+            wiring_schema, chip, self._connection
+        )
+        return self.async_show_form(
+            step_id=_STEPS[self._connection],
+            data_schema=self.add_suggested_values_to_schema(
+                schema, user_input or self._stored_wiring()
+            ),
+            last_step=True,
+            **form_error(error, model=chip.MODEL, pin=chip.ENABLE_PIN.name),
+        )
+
+    # One form in three guises, because each kind of bus needs its own advice.
+    async_step_i2c = async_step_spi = async_step_gpio = async_step_wiring
+
+    def _stored_wiring(self) -> dict[str, Any] | None:
+        if self._entry is None:
+            return None
+        values = dict(self._entry.data)
+        if _STEPS.get(values[CONF_CONNECTION]) != _STEPS[self._connection]:
+            # Only the straps on the chip still hold on another kind of bus.
+            return {"address": values["address"]}
+        if MUX_ADDRESS in values:
+            values[MUX_ADDRESS] = f"{values[MUX_ADDRESS]:#x}"
+        return suggestions(values)
+
+    def _finish(self, wiring: Wiring) -> ConfigFlowResult:
+        data = wiring_as_data(self._chip, wiring)
+        if (entry := self._entry) is not None:
+            if entry.state is ConfigEntryState.LOADED:
+                # Its update listener does the reload.
+                return self.async_update_and_abort(entry, data=data)
+            return self.async_update_reload_and_abort(entry, data=data)
+
+        chip = CHIPS[self._chip]({})
+        entries = self._async_current_entries(include_ignore=False)
+        title = unused_name(self._name or chip.MODEL, None, (e.title for e in entries))
+        taken = (sub.title for entry in entries for sub in entry.subentries.values())
+        return self.async_create_entry(
+            title=title,
+            data=data,
+            subentries=default_lights(chip, self._layout, self._name, taken),
+        )

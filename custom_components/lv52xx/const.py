@@ -1,0 +1,18 @@
+"""Constants for the LV52xx integration."""
+
+import logging
+from typing import Final
+
+from .driver.chips.description import Quantity, Toggle
+
+DOMAIN: Final = "lv52xx"
+LOGGER = logging.getLogger(__package__)
+
+CONF_CHIP: Final = "chip"
+CONF_CONNECTION: Final = "connection"
+CONF_LAYOUT: Final = "layout"
+SUBENTRY_LIGHT: Final = "light"
+
+# The options that every chip has, beside its own.
+REFRESH_INTERVAL: Final = Quantity("refresh_interval", 30, 0, 86400, "s")
+OFF_AT_STOP: Final = Toggle("off_at_stop")

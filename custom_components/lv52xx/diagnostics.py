@@ -1,0 +1,48 @@
+"""The diagnostics download."""
+
+import re
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.redact import REDACTED
+
+from . import snapshot
+from .board import Lv52xxConfigEntry
+
+
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: Lv52xxConfigEntry
+) -> dict[str, Any]:
+    """Return the settings and, if the chip is set up, what was written to it."""
+    wiring = dict(entry.data)
+    if "bus_id" in wiring:
+        # A USB bridge is known by its serial number.
+        wiring["bus_id"] = re.sub(
+            r"^(usb-[^-]+-)[^/]+", rf"\1{REDACTED}", wiring["bus_id"]
+        )
+    settings = {
+        "wiring": wiring,
+        "options": dict(entry.options),
+        "lights": [
+            {"name": subentry.title, **subentry.data}
+            for subentry in entry.subentries.values()
+        ],
+    }
+    if entry.state is not ConfigEntryState.LOADED:
+        return {"settings": settings, "fault": entry.reason}
+    board = entry.runtime_data
+    port, now_s = board.controller.port, board.clock.now()
+    return {
+        "settings": settings,
+        "fault": board.fault and str(board.fault),
+        "pins_ma": snapshot.pins_ma(board),
+        "registers": snapshot.registers(board),
+        "writes": port.writes,
+        "recent_writes": [
+            {"age_s": round(now_s - at_s, 3), "bytes": message.hex(" ")}
+            for at_s, message in port.recent.copy()
+        ],
+        "errors": dict(port.errors),
+        "simulator_violations": board.virtual and list(board.virtual.violations),
+    }

@@ -1,0 +1,1 @@
+"""The forms, built from what each chip says about itself."""

@@ -1,0 +1,224 @@
+"""The forms that add and edit a light."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigSubentryFlow,
+    SubentryFlowResult,
+)
+from homeassistant.const import CONF_NAME
+from homeassistant.helpers import selector
+
+from ..const import CONF_CHIP
+from ..driver.chips import CHIPS, Chip
+from ..driver.errors import SettingError
+from ..driver.render.color import Role
+from ..driver.render.curve import Curve
+from ..lamp_config import Kind, LampConfig, Startup, default_limit_ma, lamp_configs
+from .fields import (
+    Fields,
+    choice,
+    flattened,
+    form_error,
+    number,
+    suggestions,
+    with_advanced,
+)
+
+KIND = "kind"
+MAX_TRANSITION_S = 6553
+_KELVIN = number(1000, 20000, "K")
+
+
+def _channel_keys(kind: Kind) -> list[str]:
+    return [f"{role}_channel" for role in kind.roles] if kind.roles[1:] else ["channel"]
+
+
+def _balance_keys(kind: Kind) -> list[str]:
+    return [f"{role}_balance" for role in kind.roles] if kind.roles[1:] else []
+
+
+class LightSubentryFlow(ConfigSubentryFlow):
+    """Asks for a name and a kind, and then for that kind's channels and settings."""
+
+    _draft: LampConfig
+
+    async def async_step_user(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Add a light."""
+        return await self._async_step_kind("user", None, user_input)
+
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Edit a light."""
+        subentry = self._get_reconfigure_subentry()
+        old = LampConfig.from_data(subentry.title, subentry.data)
+        return await self._async_step_kind("reconfigure", old, user_input)
+
+    async def async_step_light(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Ask for the channels and settings."""
+        error = None
+        if user_input is not None:
+            try:
+                return self._save(self._checked(flattened(user_input)))
+            except SettingError as refusal:
+                error = refusal
+        return self.async_show_form(
+            step_id="switch" if self._draft.kind is Kind.SWITCH else "light",
+            data_schema=self.add_suggested_values_to_schema(
+                self._schema(), user_input or suggestions(self._values())
+            ),
+            last_step=True,
+            **form_error(error),
+        )
+
+    async def async_step_switch(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Ask the same for a switch, under a warning."""
+        return await self.async_step_light(user_input)
+
+    async def _async_step_kind(
+        self, step_id: str, old: LampConfig | None, user_input: dict[str, Any] | None
+    ) -> SubentryFlowResult:
+        kinds = [kind for kind in Kind if len(self._free(kind)) >= len(kind.roles)]
+        if not kinds:
+            return self.async_abort(reason="no_free_channels")
+        errors = {}
+        if user_input is not None:
+            if name := user_input[CONF_NAME].strip():
+                self._draft = self._make_draft(name, Kind(user_input[KIND]), old)
+                return await self.async_step_light()
+            errors[CONF_NAME] = "name_needed"
+        schema = vol.Schema(
+            {
+                vol.Required(CONF_NAME): selector.TextSelector(),
+                vol.Required(
+                    KIND, default=(old.kind if old else kinds[0]).value
+                ): choice(kinds, KIND),
+            }
+        )
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(
+                schema, user_input or ({CONF_NAME: old.name} if old else None)
+            ),
+            errors=errors,
+            last_step=False,
+        )
+
+    @property
+    def _chip(self) -> Chip:
+        entry = self._get_entry()
+        return CHIPS[entry.data[CONF_CHIP]](entry.options)
+
+    @property
+    def _owners(self) -> dict[str, str]:
+        """Return the name of the light on each channel, apart from the edited one."""
+        return {
+            channel: config.name
+            for key, config in lamp_configs(self._get_entry()).items()
+            if key != self.context.get("subentry_id")
+            for channel in config.channels
+        }
+
+    def _free(self, kind: Kind) -> list[str]:
+        owners = self._owners
+        return [
+            c.name
+            for c in self._chip.channels
+            if kind.suits(c) and c.name not in owners
+        ]
+
+    def _make_draft(self, name: str, kind: Kind, old: LampConfig | None) -> LampConfig:
+        if old is not None and old.kind is kind:
+            return replace(old, name=name)
+        free = self._free(kind)
+        # A light that changes its kind starts out on the channels that it had.
+        kept = [channel for channel in old.channels if channel in free] if old else []
+        channels = tuple(dict.fromkeys(kept + free))[: len(kind.roles)]
+        if old is not None and old.kind.dimmable and kind.dimmable:
+            return replace(
+                old, name=name, kind=kind, channels=channels, white_balance=()
+            )
+        limit_ma = default_limit_ma(self._chip)
+        return LampConfig(
+            name=name, kind=kind, channels=channels, current_limit=limit_ma
+        )
+
+    def _values(self) -> dict[str, Any]:
+        draft = self._draft
+        balance = draft.white_balance or (100,) * len(draft.kind.roles)
+        return {
+            **draft.as_data(),
+            **dict(zip(_channel_keys(draft.kind), draft.channels, strict=False)),
+            **dict(zip(_balance_keys(draft.kind), balance, strict=False)),
+        }
+
+    def _schema(self) -> vol.Schema:
+        kind, values = self._draft.kind, self._values()
+        channel = selector.SelectSelector(
+            selector.SelectSelectorConfig(
+                options=self._free(kind), mode=selector.SelectSelectorMode.DROPDOWN
+            )
+        )
+        main: dict[str, Any] = dict.fromkeys(_channel_keys(kind), channel)
+        advanced: dict[str, Any] = {}
+        if kind.dimmable:
+            main["current_limit"] = number(0, None, "mA")
+            main["transition"] = number(0, MAX_TRANSITION_S, "s")
+            advanced["curve"] = choice(Curve, "curve")
+        main["startup"] = choice(Startup, "startup")
+        advanced |= dict.fromkeys(_balance_keys(kind), number(10, 100, "%"))
+        if Role.WARM_WHITE in kind.roles:
+            main |= {"warm_kelvin": _KELVIN, "cold_kelvin": _KELVIN}
+
+        def with_defaults(fields: dict[str, Any]) -> Fields:
+            return {
+                vol.Required(key, default=values.get(key, vol.UNDEFINED)): field
+                for key, field in fields.items()
+            }
+
+        return with_advanced(with_defaults(main), with_defaults(advanced))
+
+    def _checked(self, user_input: Mapping[str, Any]) -> LampConfig:
+        kind, values = self._draft.kind, self._values() | dict(user_input)
+        values["channels"] = [values[key] for key in _channel_keys(kind)]
+        values["white_balance"] = [values[key] for key in _balance_keys(kind)]
+        for key in ("warm_kelvin", "cold_kelvin"):
+            values[key] = round(values[key])
+        config = LampConfig.from_data(self._draft.name, values)
+
+        owners = self._owners
+        for channel, uses in Counter(config.channels).items():
+            if uses > 1:
+                raise SettingError("channel_repeated", channel=channel)
+            # Another form may have taken it since this one was shown.
+            if channel in owners:
+                raise SettingError(
+                    "channel_taken", channel=channel, light=owners[channel]
+                )
+        if config.warm_kelvin >= config.cold_kelvin:
+            raise SettingError("kelvin_order")
+        config.check_limit(self._chip)
+        return config
+
+    def _save(self, config: LampConfig) -> SubentryFlowResult:
+        if self.source != SOURCE_RECONFIGURE:
+            return self.async_create_entry(title=config.name, data=config.as_data())
+        return self.async_update_and_abort(
+            self._get_entry(),
+            self._get_reconfigure_subentry(),
+            title=config.name,
+            data=config.as_data(),
+        )

@@ -1,0 +1,66 @@
+"""The form for a chip's options."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
+from homeassistant.helpers.selector import BooleanSelector
+
+from ..const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL
+from ..driver.chips import CHIPS
+from ..driver.chips.description import Choice, Quantity, Setting
+from ..driver.errors import SettingError
+from ..lamp_config import lamp_configs
+from .fields import Fields, choice, form_error, number
+
+MIN_REFRESH_S = 1
+
+
+def _check(entry: ConfigEntry, options: dict[str, Any]) -> None:
+    if 0 < options[REFRESH_INTERVAL.key] < MIN_REFRESH_S:
+        raise SettingError("refresh_too_often", minimum=MIN_REFRESH_S)
+    chip = CHIPS[entry.data[CONF_CHIP]](options)
+    for config in lamp_configs(entry).values():
+        config.check_limit(chip)
+
+
+def _field(setting: Setting) -> Fields:
+    marker: vol.Marker = vol.Required(setting.key, default=setting.default)
+    if isinstance(setting, Choice):
+        return {marker: choice(setting.values, setting.key)}
+    if isinstance(setting, Quantity):
+        if setting.default is None:
+            marker = vol.Optional(setting.key)
+        return {marker: number(setting.minimum, setting.maximum, setting.unit)}
+    return {marker: BooleanSelector()}
+
+
+class ChipOptionsFlow(OptionsFlow):
+    """Edits the settings that a chip says it has."""
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show the options, and store them if they are safe."""
+        entry = self.config_entry
+        chip_type = CHIPS[entry.data[CONF_CHIP]]
+        error = None
+        if user_input is not None:
+            try:
+                _check(entry, user_input)
+            except SettingError as refusal:
+                error = refusal
+            else:
+                return self.async_create_entry(data=user_input)
+
+        fields: Fields = {}
+        for setting in (*chip_type.SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP):
+            fields |= _field(setting)
+        return self.async_show_form(
+            step_id="init",
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(fields), user_input or entry.options
+            ),
+            **form_error(error),
+        )

@@ -1,0 +1,136 @@
+"""The form for how a chip is wired, and the checks on what it is given."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import selector
+
+from ..driver.buses import discovery
+from ..driver.buses.clashes import Placement, check_placement
+from ..driver.buses.i2c import MUX_CHANNELS
+from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Connection, Wiring
+from ..driver.chips import Chip
+from ..driver.errors import SettingError
+from ..host import (
+    CALL_TIMEOUT_S,
+    async_get_host,
+    async_retire,
+    async_run,
+    other_placements,
+)
+from ..typed_values import parse_device, parse_mux_address
+from .fields import Fields, NumberOrText, number, with_advanced
+
+GPIO_DEVICE = "gpio_device"
+MUX_ADDRESS = "mux_address"
+MUX_CHANNEL = "mux_channel"
+# Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other job.
+_DEFAULT_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
+_LINE = number(0, 65535)
+
+
+def _device_field(key: str, devices: Mapping[str, str], *, required: bool) -> Fields:
+    options = [
+        selector.SelectOptionDict(
+            value=path, label=f"{path} ({name})" if name else path
+        )
+        for path, name in devices.items()
+    ]
+    # A Raspberry Pi's header pins are the likeliest.
+    likeliest = sorted(
+        devices,
+        key=lambda p: not (p.endswith("i2c-1") or devices[p].startswith("pinctrl")),
+    )
+    marker = vol.Required if required else vol.Optional
+    return {
+        marker(key, default=likeliest[0]) if likeliest else marker(key): (
+            selector.SelectSelector(
+                selector.SelectSelectorConfig(
+                    options=options,
+                    custom_value=True,
+                    mode=selector.SelectSelectorMode.DROPDOWN,
+                )
+            )
+        )
+    }
+
+
+def wiring_schema(chip: type[Chip], connection: Connection) -> vol.Schema:
+    """Return the form for one connection. This lists devices, and so blocks."""
+    fields = _device_field(
+        CONF_DEVICE, discovery.list_devices(connection), required=True
+    )
+    advanced: Fields = {}
+    if chip.ADDRESSES > 1:
+        fields[vol.Required(CONF_ADDRESS, default=0)] = number(0, chip.ADDRESSES - 1)
+    if connection is Connection.I2C:
+        fields[vol.Optional(MUX_ADDRESS)] = NumberOrText()
+        fields[vol.Optional(MUX_CHANNEL)] = number(0, MUX_CHANNELS - 1)
+    if connection.is_gpio:
+        for name, line in _DEFAULT_LINES.items():
+            if name != "select_line" or connection.has_select:
+                fields[vol.Required(name, default=line)] = _LINE
+    else:
+        gpio_chips = discovery.list_devices(Connection.GPIO)
+        advanced |= _device_field(GPIO_DEVICE, gpio_chips, required=False)
+    if connection is Connection.SPI:
+        advanced[vol.Optional("select_line")] = _LINE
+    advanced[vol.Optional("enable_line")] = _LINE
+    if connection.is_spi:
+        clock = vol.Required("clock_khz", default=DEFAULT_CLOCK_KHZ)
+        advanced[clock] = number(10, chip.MAX_CLOCK_KHZ, "kHz")
+    return with_advanced(fields, advanced)
+
+
+def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
+    numbers: dict[str, Any] = {}
+    for key in values.keys() - {CONF_DEVICE, GPIO_DEVICE, MUX_ADDRESS}:
+        if not values[key].is_integer():
+            raise SettingError("not_whole", value=f"{values[key]:g}")
+        numbers[key] = int(values[key])
+    if mux_text := values.get(MUX_ADDRESS, "").strip():
+        numbers[MUX_ADDRESS] = parse_mux_address(mux_text)
+    if (MUX_ADDRESS in numbers) != (MUX_CHANNEL in numbers):
+        raise SettingError("mux_incomplete")
+    wiring = Wiring(
+        connection=connection,
+        device=parse_device(values[CONF_DEVICE], connection),
+        gpio_device=parse_device(values.get(GPIO_DEVICE, ""), Connection.GPIO),
+        **numbers,
+    )
+    if not wiring.device:
+        raise SettingError("device_needed")
+    if wiring.lines and not connection.is_gpio and not wiring.gpio_device:
+        raise SettingError("gpio_device_needed")
+    return wiring
+
+
+async def async_check_wiring(
+    hass: HomeAssistant,
+    chip: type[Chip],
+    connection: Connection,
+    values: Mapping[str, Any],
+    own: ConfigEntry | None,
+) -> Wiring:
+    """Return the wiring that a form describes, or raise DriverError."""
+    wiring = await hass.async_add_executor_job(
+        discovery.identify, _parse(connection, values)
+    )
+    others = other_placements(hass, own)
+    await hass.async_add_executor_job(
+        check_placement, Placement("", chip, wiring), others
+    )
+
+    pool = async_get_host(hass).pool
+    port = pool.port(wiring, chip.ENABLE_PIN, (other.wiring for other in others))
+    worker = pool.worker(wiring.physical_bus)
+    try:
+        await async_run(worker, port.check, wiring.device, CALL_TIMEOUT_S)
+    finally:
+        await async_retire(hass, worker)
+    return wiring

@@ -1,0 +1,89 @@
+"""What all chips on this host share, and where each of them is wired."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.singleton import singleton
+from homeassistant.util.hass_dict import HassKey
+
+from .const import CONF_CHIP, CONF_CONNECTION, DOMAIN
+from .driver.buses.clashes import Placement
+from .driver.buses.pool import BusPool
+from .driver.buses.wiring import Connection, Wiring
+from .driver.buses.worker import BusWorker
+from .driver.chips import CHIPS
+from .driver.clock import Clock
+from .driver.errors import BusError, Cause
+from .simulator import VirtualChip
+
+CALL_TIMEOUT_S = 1.5
+# Home Assistant's own start-up can starve a thread for longer than a call may take.
+OPEN_TIMEOUT_S = 5.0
+_JOIN_TIMEOUT_S = 0.25
+
+DATA_HOST: HassKey[Host] = HassKey(DOMAIN)
+
+
+@dataclass(slots=True)
+class Host:
+    """The state that outlasts any one config entry."""
+
+    pool: BusPool
+    # By entry ID. Like a real chip, a virtual one keeps its registers over a reload.
+    virtual_chips: dict[str, VirtualChip] = field(default_factory=dict)
+    # Keeps two open forms from both taking the same place.
+    placement_lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+
+@singleton(DATA_HOST)
+def async_get_host(hass: HomeAssistant) -> Host:
+    """Return the shared state."""
+    return Host(BusPool(Clock()))
+
+
+def wiring_from_data(data: Mapping[str, Any]) -> Wiring:
+    """Read a config entry's data."""
+    fields = {key: value for key, value in data.items() if key != CONF_CHIP}
+    fields[CONF_CONNECTION] = Connection(data[CONF_CONNECTION])
+    return Wiring(**fields)
+
+
+def wiring_as_data(chip: str, wiring: Wiring) -> dict[str, Any]:
+    """Return a config entry's data."""
+    fields = {k: v for k, v in asdict(wiring).items() if v is not None and v != ""}
+    return {CONF_CHIP: chip, **fields, CONF_CONNECTION: wiring.connection.value}
+
+
+def other_placements(hass: HomeAssistant, own: ConfigEntry | None) -> list[Placement]:
+    """Return every other chip. One that is disabled is still on its wires."""
+    return [
+        Placement(
+            entry.title, CHIPS[entry.data[CONF_CHIP]], wiring_from_data(entry.data)
+        )
+        for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+        if entry is not own
+    ]
+
+
+async def async_run[T](
+    worker: BusWorker, job: Callable[[], T], device: str, timeout_s: float
+) -> T:
+    """Run a job on a bus. If that takes too long it raises, but still runs later."""
+    future = worker.submit(job)
+    try:
+        async with asyncio.timeout(timeout_s):
+            return await asyncio.wrap_future(future)
+    except TimeoutError:
+        # It may have been the event loop that was held up.
+        if future.done():
+            return future.result()
+        raise BusError(Cause.BUS_STALLED, device=device) from None
+
+
+async def async_retire(hass: HomeAssistant, worker: BusWorker) -> None:
+    """Wait for a worker's thread to end, if no chip needs it any more."""
+    await hass.async_add_executor_job(worker.join_if_idle, _JOIN_TIMEOUT_S)

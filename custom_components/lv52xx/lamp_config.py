@@ -1,0 +1,147 @@
+"""A light's settings, as its subentry stores them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Self
+
+from homeassistant.config_entries import ConfigEntry
+
+from .driver.chips import Chip
+from .driver.chips.description import DEFAULT_LIMIT_MA, Channel, Use
+from .driver.commands import Lamp
+from .driver.errors import SettingError
+from .driver.render.color import Role
+from .driver.render.curve import Curve
+
+# Home Assistant keeps no version for a subentry, so its data carries one.
+SUBENTRY_VERSION = 1
+RGB = (Role.RED, Role.GREEN, Role.BLUE)
+
+
+class Kind(StrEnum):
+    """The kinds of lamp."""
+
+    DIMMER = "dimmer"
+    TUNABLE_WHITE = "tunable_white"
+    RGB = "rgb"
+    RGBW = "rgbw"
+    RGBWW = "rgbww"
+    ON_OFF = "on_off"
+    SWITCH = "switch"
+
+    @property
+    def roles(self) -> tuple[Role, ...]:
+        """Return the channels that this kind has, in Home Assistant's order."""
+        return _ROLES.get(self, (Role.WHITE,))
+
+    @property
+    def dimmable(self) -> bool:
+        """Return whether this kind has a brightness."""
+        return self not in (Kind.ON_OFF, Kind.SWITCH)
+
+    def suits(self, channel: Channel) -> bool:
+        """Return whether this kind can use a channel."""
+        if self is Kind.SWITCH:
+            return channel.can_push_pull
+        return channel.dimmable == self.dimmable
+
+
+_ROLES = {
+    Kind.TUNABLE_WHITE: (Role.COLD_WHITE, Role.WARM_WHITE),
+    Kind.RGB: RGB,
+    Kind.RGBW: (*RGB, Role.WHITE),
+    Kind.RGBWW: (*RGB, Role.COLD_WHITE, Role.WARM_WHITE),
+}
+
+
+class Startup(StrEnum):
+    """What a light does when its chip is set up."""
+
+    RESTORE = "restore"
+    OFF = "off"
+    ON = "on"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LampConfig:
+    """One light or switch."""
+
+    name: str
+    kind: Kind
+    channels: tuple[str, ...]
+    current_limit: float = DEFAULT_LIMIT_MA
+    # In percent, by channel. Empty means 100 for all.
+    white_balance: tuple[float, ...] = ()
+    curve: Curve = Curve.PERCEPTUAL
+    transition: float = 0.0
+    startup: Startup = Startup.RESTORE
+    warm_kelvin: int = 2700
+    cold_kelvin: int = 6500
+
+    @classmethod
+    def from_data(cls, name: str, data: Mapping[str, Any]) -> Self:
+        """Read a subentry's title and data."""
+        return cls(
+            name=name,
+            kind=Kind(data["kind"]),
+            channels=tuple(data["channels"]),
+            current_limit=data["current_limit"],
+            white_balance=tuple(data["white_balance"]),
+            curve=Curve(data["curve"]),
+            transition=data["transition"],
+            startup=Startup(data["startup"]),
+            warm_kelvin=data["warm_kelvin"],
+            cold_kelvin=data["cold_kelvin"],
+        )
+
+    def as_data(self) -> dict[str, Any]:
+        """Return a subentry's data."""
+        return {
+            "version": SUBENTRY_VERSION,
+            "kind": self.kind.value,
+            "channels": list(self.channels),
+            "current_limit": self.current_limit,
+            "white_balance": list(self.white_balance),
+            "curve": self.curve.value,
+            "transition": self.transition,
+            "startup": self.startup.value,
+            "warm_kelvin": self.warm_kelvin,
+            "cold_kelvin": self.cold_kelvin,
+        }
+
+    @property
+    def lamp(self) -> Lamp:
+        """Return what the driver needs to know."""
+        percents = self.white_balance or (100,) * len(self.channels)
+        return Lamp(
+            self.channels,
+            self.kind.roles,
+            tuple(percent / 100 for percent in percents),
+            Use(self.current_limit, push_pull=self.kind is Kind.SWITCH),
+            self.curve,
+        )
+
+    def check_limit(self, chip: Chip) -> None:
+        """Raise SettingError unless the chip can keep this light's current limit."""
+        if self.current_limit > chip.MAX_PIN_MA:
+            raise SettingError("limit_too_high", maximum=f"{chip.MAX_PIN_MA:g}")
+        own = (c for c in chip.channels if c.name in self.channels and c.dimmable)
+        lowest_ma = max((channel.currents_ma[1] for channel in own), default=0)
+        if self.current_limit < lowest_ma:
+            raise SettingError(
+                "limit_too_low", light=self.name, minimum=f"{lowest_ma:g}"
+            )
+
+
+def lamp_configs(entry: ConfigEntry) -> dict[str, LampConfig]:
+    """Return a chip's lights and switches, by subentry ID."""
+    return {
+        key: LampConfig.from_data(subentry.title, subentry.data)
+        for key, subentry in entry.subentries.items()
+    }
+
+
+def default_limit_ma(chip: Chip) -> float:
+    """Return the limit that a new light gets."""
+    return min(DEFAULT_LIMIT_MA, chip.MAX_PIN_MA)

@@ -1,0 +1,148 @@
+"""Lights on the channels of a chip."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+import re
+from typing import Any, override
+
+from homeassistant.components.light import (
+    ATTR_EFFECT,
+    ATTR_FLASH,
+    ATTR_TRANSITION,
+    EFFECT_OFF,
+    FLASH_LONG,
+    FLASH_SHORT,
+    ColorMode,
+    LightEntity,
+    LightEntityFeature,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .board import Board, Lv52xxConfigEntry
+from .const import DOMAIN
+from .driver.commands import OFF, Play, Target
+from .driver.render.color import Role
+from .driver.render.effects import PATTERNS, Effect
+from .driver.render.pattern import Pattern
+from .entity import LampEntity, async_setup_lamps
+from .light_state import ABILITIES, LightState
+
+# The board batches commands and its worker puts them in order.
+PARALLEL_UPDATES = 0
+
+FLASH_COUNTS = {FLASH_SHORT: 1, FLASH_LONG: 10}
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: Lv52xxConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up a chip's lights."""
+    await async_setup_lamps(
+        entry.runtime_data, async_add_entities, ABILITIES, Lv52xxLight
+    )
+
+
+class Lv52xxLight(LampEntity, LightEntity):
+    """A light whose state is what was asked for, whatever a fade shows meanwhile."""
+
+    _attr_translation_key = "lamp"
+
+    def __init__(self, board: Board, key: str) -> None:
+        """Offer what this kind of lamp can do."""
+        super().__init__(board, key)
+        self._abilities = ABILITIES[self.config.kind]
+        self._attr_supported_color_modes = set(self._abilities.modes)
+        self._attr_effect_list = [
+            EFFECT_OFF,
+            *(e.value for e in self._abilities.effects),
+        ]
+        features = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
+        if self.config.kind.dimmable:
+            features |= LightEntityFeature.TRANSITION
+        self._attr_supported_features = features
+        if Role.WARM_WHITE in self.config.kind.roles:
+            self._attr_min_color_temp_kelvin = self.config.warm_kelvin
+            self._attr_max_color_temp_kelvin = self.config.cold_kelvin
+        self.restore({})
+
+    @property
+    @override
+    def target(self) -> Target:
+        return self._asked.target(self.config) if self._asked.is_on else OFF
+
+    @override
+    def save(self) -> dict[str, Any]:
+        return self._asked.as_dict()
+
+    @override
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._set_asked(LightState.restored(self._abilities, saved))
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        state = replace(self._asked.with_look(kwargs), is_on=True)
+        if ATTR_EFFECT in kwargs:
+            state = replace(state, effect=self._effect_named(kwargs[ATTR_EFFECT]))
+        if ATTR_FLASH in kwargs:
+            await self._async_flash(kwargs)
+            return
+        self._set_asked(state)
+        await self.async_show(kwargs.get(ATTR_TRANSITION, self.config.transition))
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        self._set_asked(replace(self._asked, is_on=False, effect=None))
+        await self.async_show(kwargs.get(ATTR_TRANSITION, self.config.transition))
+        if ATTR_FLASH in kwargs:
+            await self._async_flash(kwargs)
+
+    async def async_play(
+        self,
+        params: Mapping[str, Any],
+        pattern: Pattern,
+        epoch_s: float,
+        until_s: float,
+    ) -> None:
+        """Play a pattern in the colour that params name. The state does not change."""
+        look = replace(self._asked.with_look(params), effect=None)
+        command = Play(look.target(self.config), pattern, epoch_s, until_s)
+        await self.board.async_send(self.key, command)
+
+    async def _async_flash(self, params: Mapping[str, Any]) -> None:
+        pattern, now_s = PATTERNS[Effect.BLINK], self.board.clock.now()
+        until_s = now_s + FLASH_COUNTS[params[ATTR_FLASH]] * pattern.period_s
+        await self.async_play(params, pattern, now_s, until_s)
+
+    def _effect_named(self, name: str) -> Effect | None:
+        plain = re.sub(r"[\s_-]", "", name.lower()).replace("colour", "color")
+        if plain in (EFFECT_OFF, "none", "false", ""):
+            return None
+        if plain not in Effect:
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key="unknown_effect",
+                translation_placeholders={
+                    "effect": name,
+                    "effects": ", ".join(self.effect_list or ()),
+                },
+            )
+        # A group sends its effect to every member; one that lacks it shines steadily.
+        return Effect(plain) if plain in self._abilities.effects else None
+
+    def _set_asked(self, state: LightState) -> None:
+        self._asked = state
+        self._attr_is_on = state.is_on
+        self._attr_brightness = state.brightness
+        self._attr_effect = state.effect.value if state.effect else EFFECT_OFF
+        looping = state.effect is Effect.COLORLOOP
+        self._attr_color_mode = ColorMode.BRIGHTNESS if looping else state.mode
+        color = {state.mode: state.color}
+        self._attr_color_temp_kelvin = color.get(ColorMode.COLOR_TEMP)
+        self._attr_hs_color = color.get(ColorMode.HS)
+        self._attr_rgb_color = color.get(ColorMode.RGB)
+        self._attr_rgbw_color = color.get(ColorMode.RGBW)
+        self._attr_rgbww_color = color.get(ColorMode.RGBWW)

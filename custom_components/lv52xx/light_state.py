@@ -1,0 +1,140 @@
+"""What a light was last asked for, and what that means for its channels."""
+
+from collections.abc import Mapping
+import colorsys
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import voluptuous as vol
+
+from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
+    ATTR_COLOR_TEMP_KELVIN,
+    ATTR_EFFECT,
+    ATTR_HS_COLOR,
+    ATTR_RGB_COLOR,
+    ATTR_RGBW_COLOR,
+    ATTR_RGBWW_COLOR,
+    LIGHT_TURN_ON_SCHEMA,
+    ColorMode,
+)
+from homeassistant.util.color import color_temperature_to_rgb
+
+from .driver.commands import Target
+from .driver.render.color import linear
+from .driver.render.effects import Effect
+from .lamp_config import Kind, LampConfig
+
+COLOR_ATTRIBUTES = {
+    ColorMode.COLOR_TEMP: ATTR_COLOR_TEMP_KELVIN,
+    ColorMode.HS: ATTR_HS_COLOR,
+    ColorMode.RGB: ATTR_RGB_COLOR,
+    ColorMode.RGBW: ATTR_RGBW_COLOR,
+    ColorMode.RGBWW: ATTR_RGBWW_COLOR,
+}
+_WHITE_EFFECTS = (Effect.BREATHE, Effect.BLINK, Effect.CANDLE)
+_TURN_ON_SCHEMA = vol.Schema(LIGHT_TURN_ON_SCHEMA)
+
+
+@dataclass(frozen=True, slots=True)
+class Abilities:
+    """What one kind of light can do. It starts in the first mode."""
+
+    modes: tuple[ColorMode, ...]
+    first_color: Any
+    effects: tuple[Effect, ...]
+
+
+ABILITIES = {
+    Kind.ON_OFF: Abilities((ColorMode.ONOFF,), None, (Effect.BLINK,)),
+    Kind.DIMMER: Abilities((ColorMode.BRIGHTNESS,), None, _WHITE_EFFECTS),
+    Kind.TUNABLE_WHITE: Abilities((ColorMode.COLOR_TEMP,), 4000, _WHITE_EFFECTS),
+    # HS as well, so that a colour from the wheel is reported without rounding.
+    Kind.RGB: Abilities(
+        (ColorMode.RGB, ColorMode.HS, ColorMode.COLOR_TEMP), (255,) * 3, tuple(Effect)
+    ),
+    Kind.RGBW: Abilities(
+        (ColorMode.RGBW, ColorMode.COLOR_TEMP), (0, 0, 0, 255), tuple(Effect)
+    ),
+    Kind.RGBWW: Abilities(
+        (ColorMode.RGBWW, ColorMode.COLOR_TEMP), (0, 0, 0, 255, 255), tuple(Effect)
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class LightState:
+    """A light's state. Colour and brightness are kept while it is off."""
+
+    mode: ColorMode
+    # As the mode's attribute holds it.
+    color: Any
+    is_on: bool = False
+    brightness: int = 255
+    effect: Effect | None = None
+
+    @classmethod
+    def restored(cls, abilities: Abilities, saved: Mapping[str, Any]) -> Self:
+        """Return a stored state, with the default for each part that is damaged."""
+        state = cls(abilities.modes[0], abilities.first_color, saved.get("on") is True)
+        colors = (COLOR_ATTRIBUTES.get(mode) for mode in abilities.modes)
+        for key in saved.keys() & {ATTR_BRIGHTNESS, *colors}:
+            with suppress(vol.Invalid):
+                state = state.with_look(_TURN_ON_SCHEMA({key: saved[key]}))
+        if state.is_on and saved.get(ATTR_EFFECT) in abilities.effects:
+            state = replace(state, effect=Effect(saved[ATTR_EFFECT]))
+        return state
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the state, for storing."""
+        saved = {"on": self.is_on, ATTR_BRIGHTNESS: self.brightness}
+        color = (
+            {COLOR_ATTRIBUTES[self.mode]: self.color} if self.color is not None else {}
+        )
+        return {**saved, **color, ATTR_EFFECT: self.effect and self.effect.value}
+
+    def with_look(self, params: Mapping[str, Any]) -> Self:
+        """Return the state with the colour and brightness that a call names."""
+        state = replace(self, brightness=params.get(ATTR_BRIGHTNESS) or self.brightness)
+        for mode, attribute in COLOR_ATTRIBUTES.items():
+            if attribute in params:
+                # A colour loop would hide the colour that has just been asked for.
+                effect = None if self.effect is Effect.COLORLOOP else self.effect
+                return replace(state, mode=mode, color=params[attribute], effect=effect)
+        return state
+
+    def target(self, config: LampConfig) -> Target:
+        """Return what the lamp shows in this state when it is on."""
+        brightness = float(self.brightness)
+        if self.effect is Effect.COLORLOOP:
+            weights = (1.0, 1.0, 1.0, 0.0, 0.0)[: len(config.channels)]
+        elif self.color is None:
+            weights = (1.0,)
+        elif self.mode is ColorMode.COLOR_TEMP:
+            weights = _temperature_weights(self.color, config)
+        elif self.mode is ColorMode.HS:
+            hue, saturation = self.color
+            weights = _weights(colorsys.hsv_to_rgb(hue / 360, saturation / 100, 1))
+        else:
+            # By Home Assistant's convention a colour below full scale is dimmer too.
+            brightness *= max(self.color) / 255
+            weights = _weights(self.color)
+        return Target(weights, brightness, self.effect)
+
+
+def _weights(components: tuple[float, ...]) -> tuple[float, ...]:
+    strongest = max(components) or 1
+    return tuple(min(linear(value / strongest), 1.0) for value in components)
+
+
+def _temperature_weights(kelvin: int, config: LampConfig) -> tuple[float, ...]:
+    if config.kind in (Kind.RGB, Kind.RGBW):
+        rgb = _weights(color_temperature_to_rgb(kelvin))
+        if config.kind is Kind.RGB:
+            return rgb
+        return (*(weight - min(rgb) for weight in rgb), min(rgb))
+    warm, cold = config.warm_kelvin, config.cold_kelvin
+    # Mixing two whites is close to linear in the reciprocal of their temperatures.
+    coldness = (1 / warm - 1 / min(max(kelvin, warm), cold)) / (1 / warm - 1 / cold)
+    return (0.0, 0.0, 0.0, coldness, 1 - coldness)[-len(config.channels) :]

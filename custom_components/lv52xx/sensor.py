@@ -1,0 +1,56 @@
+"""The estimated current of a chip."""
+
+from typing import override
+
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntity,
+    SensorEntityDescription,
+    SensorStateClass,
+)
+from homeassistant.const import EntityCategory, UnitOfElectricCurrent
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .board import Lv52xxConfigEntry
+from .entity import ChipEntity
+
+PARALLEL_UPDATES = 0
+
+ESTIMATED_CURRENT = SensorEntityDescription(
+    key="estimated_current",
+    translation_key="estimated_current",
+    device_class=SensorDeviceClass.CURRENT,
+    entity_category=EntityCategory.DIAGNOSTIC,
+    native_unit_of_measurement=UnitOfElectricCurrent.MILLIAMPERE,
+    state_class=SensorStateClass.MEASUREMENT,
+    suggested_display_precision=1,
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: Lv52xxConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up a chip's sensor."""
+    async_add_entities([CurrentSensor(entry.runtime_data, ESTIMATED_CURRENT)])
+
+
+class CurrentSensor(ChipEntity, SensorEntity):
+    """The total for what was asked for, so it changes once a command, not a frame."""
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return self.board.estimated_ma
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            async_dispatcher_connect(
+                self.hass, self.board.signal_current, self.async_write_ha_state
+            )
+        )

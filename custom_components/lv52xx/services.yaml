@@ -1,0 +1,72 @@
+play_pattern:
+  target:
+    entity:
+      integration: lv52xx
+      domain: light
+  fields:
+    period:
+      default: 1
+      selector:
+        number: { min: 0.05, max: 3600, step: any, mode: box, unit_of_measurement: "s" }
+    repeat:
+      default: 1
+      selector:
+        number: { min: 0, max: 100000, step: 1, mode: box }
+    on_position:
+      default: 0
+      selector:
+        number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+    off_position:
+      default: 50
+      selector:
+        number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+    fade_in:
+      default: 0
+      selector:
+        number: { min: 0, max: 3600, step: any, mode: box, unit_of_measurement: "s" }
+    fade_out:
+      default: 0
+      selector:
+        number: { min: 0, max: 3600, step: any, mode: box, unit_of_measurement: "s" }
+    phase_offset:
+      default: 0
+      selector:
+        number: { min: -100, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+    rgb_color:
+      selector:
+        color_rgb:
+    brightness:
+      selector:
+        number: { min: 1, max: 255, step: 1, mode: box }
+    per_color:
+      collapsed: true
+      fields:
+        red_on_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+        red_off_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+        green_on_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+        green_off_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+        blue_on_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+        blue_off_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+        white_on_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+        white_off_position:
+          selector:
+            number: { min: 0, max: 100, step: any, mode: box, unit_of_measurement: "%" }
+stop_pattern:
+  target:
+    entity:
+      integration: lv52xx
+      domain: light

@@ -1,0 +1,53 @@
+"""Reads numbers, addresses and paths the way people type them."""
+
+import re
+
+from .driver.buses import discovery
+from .driver.buses.i2c import MUX_ADDRESSES
+from .driver.buses.wiring import Connection
+from .driver.errors import SettingError
+
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
+SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0}
+PERCENT = {"": 1.0, "%": 1.0}
+COUNT = {"": 1.0}
+
+
+def parse_number(
+    field: str, text: str, units: dict[str, float], minimum: float, maximum: float
+) -> float:
+    """Return a number that may have a decimal comma and one of these units."""
+    match = _NUMBER.fullmatch(text.strip().lower().replace(",", "."))
+    if match and match[2] in units:
+        value = float(match[1]) * units[match[2]]
+        if minimum <= value <= maximum and (units is not COUNT or value.is_integer()):
+            return value
+    raise SettingError(
+        "invalid_count" if units is COUNT else "invalid_number",
+        field=field,
+        value=text,
+        minimum=f"{minimum:g}",
+        maximum=f"{maximum:g}",
+    )
+
+
+def parse_mux_address(text: str) -> int:
+    """Return a multiplexer's address from 0x70, 70h, 112, or 70 as i2cdetect has it."""
+    plain = "".join(text.lower().split())
+    for address in MUX_ADDRESSES:
+        if plain in (f"{address}", f"{address:x}", f"{address:#x}", f"{address:x}h"):
+            return address
+    raise SettingError("invalid_mux_address", value=text.strip())
+
+
+def parse_device(text: str, connection: Connection) -> str:
+    """Return a device's path, also from its bare name or number."""
+    name = text.replace("\0", "").strip().strip("'\"")
+    if re.fullmatch(r"\d+(\.\d+)?", name):
+        if connection is Connection.I2C:
+            name = f"i2c-{name}"
+        else:
+            name = f"spidev{name}" if connection.is_spi else f"gpiochip{name}"
+    if match := re.fullmatch(r"(?:dev/)?((?:i2c-|spidev|gpiochip)[\d.]+)", name):
+        return str(discovery.DEV / match[1])
+    return name

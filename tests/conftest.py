@@ -1,0 +1,93 @@
+"""Fixtures. Any broken datasheet rule and any logged error fails a test."""
+
+import fcntl
+import logging
+
+from hypothesis import HealthCheck, settings
+import pytest
+
+from custom_components.lv52xx.const import DOMAIN
+from custom_components.lv52xx.driver.buses import discovery
+from custom_components.lv52xx.simulator import VirtualChip
+
+from .harness.clock import ManualClock
+from .harness.kernel import Kernel
+from .harness.rig import ALL_CHIPS, Rig
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=100,
+    stateful_step_count=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "long", settings.get_profile("quick"), max_examples=3000, stateful_step_count=100
+)
+settings.load_profile("quick")
+
+
+def pytest_terminal_summary(terminalreporter):
+    reports = terminalreporter.getreports("passed")
+    counts = [n for r in reports for name, n in r.user_properties if name == "steps"]
+    if counts:
+        terminalreporter.write_line(
+            f"The state machine took {sum(counts)} random steps."
+        )
+
+
+@pytest.fixture(autouse=True)
+def no_violations(monkeypatch):
+    chips = []
+    power_up = VirtualChip.__init__
+
+    def track(chip, *args, **kwargs):
+        chips.append(chip)
+        power_up(chip, *args, **kwargs)
+
+    monkeypatch.setattr(VirtualChip, "__init__", track)
+    yield
+    assert [violation for chip in chips for violation in chip.violations] == []
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    manual = ManualClock()
+    monkeypatch.setattr("custom_components.lv52xx.host.Clock", lambda: manual)
+    return manual
+
+
+@pytest.fixture
+def kernel(monkeypatch, tmp_path):
+    fake = Kernel(tmp_path, fcntl.ioctl)
+    monkeypatch.setattr("fcntl.ioctl", fake.ioctl)
+    monkeypatch.setattr("smbus2.smbus2.ioctl", fake.ioctl)
+    monkeypatch.setattr(discovery, "DEV", fake.dev)
+    monkeypatch.setattr(discovery, "SYS", fake.sys)
+    return fake
+
+
+@pytest.fixture
+async def rig(hass, enable_custom_integrations, clock, kernel, caplog, request):
+    yield Rig(hass, clock, kernel)
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        await hass.config_entries.async_unload(entry.entry_id)
+    assert kernel.open_devices() == []
+    if not request.node.get_closest_marker("logs_errors"):
+        records = caplog.get_records("call")
+        assert [r.getMessage() for r in records if r.levelno >= logging.ERROR] == []
+        assert [
+            r.getMessage() for r in records if "Detected that" in r.getMessage()
+        ] == []
+
+
+@pytest.fixture(params=ALL_CHIPS)
+def model(request):
+    return request.param
+
+
+@pytest.fixture
+async def bench(rig, model):
+    """Return each of the five chips in turn, simulated."""
+    return await rig.add(model)

@@ -1,0 +1,1 @@
+"""The clock, kernel and user that the tests put around the integration."""

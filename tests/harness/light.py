@@ -1,0 +1,36 @@
+"""Colour science for judging the pins, written apart from the driver's own."""
+
+import colorsys
+import math
+
+SRGB_TO_XYZ = (
+    (0.4124, 0.3576, 0.1805),
+    (0.2126, 0.7152, 0.0722),
+    (0.0193, 0.1192, 0.9505),
+)
+
+
+def lightness(share):
+    return 116 * share ** (1 / 3) - 16 if share > 0.008856 else 903.3 * share
+
+
+def decoded(value):
+    return value / 12.92 if value <= 0.04045 else ((value + 0.055) / 1.055) ** 2.4
+
+
+def uv(rgb):
+    x, y, z = (math.sumprod(row, rgb) for row in SRGB_TO_XYZ)
+    return 4 * x / (x + 15 * y + 3 * z), 9 * y / (x + 15 * y + 3 * z)
+
+
+def hue_error(wanted, shown):
+    return math.dist(uv(wanted), uv(shown))
+
+
+def color_grid():
+    """Return 24 hues at 4 saturations, as linear RGB."""
+    return [
+        tuple(map(decoded, colorsys.hsv_to_rgb(hue / 24, saturation / 4, 1)))
+        for hue in range(24)
+        for saturation in range(1, 5)
+    ]

@@ -1,0 +1,73 @@
+"""The diagnostics download and the wiring check."""
+
+import errno
+
+from pytest_homeassistant_custom_component.components.diagnostics import (
+    get_diagnostics_for_config_entry,
+)
+
+from .harness.rig import steps
+
+
+async def test_download(hass, hass_client, rig):
+    rig.kernel.usb_bridge("i2c-11", "1-2", "SECRET")
+    bench, bus = await rig.add_wired("lv5207lp", 11, options={"half_clock": True})
+    bus.glitches = [errno.EREMOTEIO]
+    await bench.on(rgb_color=(255, 0, 0))
+    data = await get_diagnostics_for_config_entry(hass, hass_client, bench.entry)
+    assert data["settings"]["wiring"]["bus_id"] == "usb-10c4:ea90-**REDACTED**"
+    assert data["settings"]["options"]["half_clock"] is True
+    assert [light["name"] for light in data["settings"]["lights"]] == [
+        "RGB",
+        "Backlight",
+    ]
+    control = {"CPSW": 1, "SCTEN": 1, "C10": 0, "CKSW": 1, "RSW": 1, "GSW": 0, "BSW": 0}
+    assert data["registers"][0] == {"register": "00", "value": "D8", "fields": control}
+    assert data["registers"][2]["fields"] == {"RC": 31}
+    assert [write["bytes"] for write in data["recent_writes"][-2:]] == [
+        "02 1f",
+        "00 d8",
+    ]
+    assert (data["errors"], data["pins_ma"]["RLED"]) == ({"no_acknowledge": 1}, 19.4)
+
+
+async def test_download_without_a_bus(hass, hass_client, rig):
+    bench, _ = await rig.add_wired("lv5213lp")
+    rig.kernel.unplug("spidev1.0")
+    await bench.reload()
+    data = await get_diagnostics_for_config_entry(hass, hass_client, bench.entry)
+    assert "There is no SPI device" in data["fault"]
+
+
+async def test_the_register_copy_is_what_the_chip_holds(hass, hass_client, bench):
+    await bench.on(bench.lights, rgb_color=(9, 120, 255), effect="breathe")
+    data = await get_diagnostics_for_config_entry(hass, hass_client, bench.entry)
+    copy = {
+        int(row["register"], 16): int(row["value"], 16) for row in data["registers"]
+    }
+    assert copy == bench.chip.registers
+
+
+async def test_the_wiring_check_lights_each_channel_in_turn(bench):
+    await bench.on(brightness=50)
+    before = bench.chip.pins_ma()
+    await bench.press("check_wiring")
+    turns = len(before) - 3 * (bench.model == "lv5207lp")
+    lit = await bench.watch(
+        turns - 0.1,
+        0.1,
+        lambda: [pin for pin, ma in bench.chip.pins_ma().items() if ma],
+    )
+    assert [pin for pins in steps(lit) for pin in pins] == list(before)
+    await bench.watch(1)
+    assert bench.chip.pins_ma() == before
+
+
+async def test_the_wiring_check_leaves_free_pins_and_switches_alone(rig):
+    bench = await rig.add("lv5223gr")
+    await bench.remove_lights("light.rgb_2", "light.led_3")
+    await bench.edit_light("light.led_4", kind="switch")
+    trace = bench.record(lambda: (bench.pins("RLED2", "LED3"), bench.chip.gpo_levels()))
+    await bench.press("check_wiring")
+    await rig.advance(10)
+    assert steps(reading for _, reading in trace) == [((0, 0), {"LED4": False})]

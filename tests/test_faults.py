@@ -1,0 +1,317 @@
+"""Buses that fail or hang, and chips that lose power."""
+
+import asyncio
+from contextlib import contextmanager
+from datetime import timedelta
+import errno
+import logging
+import threading
+from unittest.mock import patch
+
+import pytest
+from pytest_homeassistant_custom_component.common import (
+    async_capture_events,
+    async_fire_time_changed,
+)
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.util import dt as dt_util
+
+from .harness.clock import worker_threads
+from .harness.kernel import Wires, os_error
+from .harness.rig import DARK, FULL_MA, steps
+
+ERRNOS = (
+    errno.EREMOTEIO,
+    errno.ENXIO,
+    errno.EIO,
+    errno.ETIMEDOUT,
+    errno.ENODEV,
+    errno.EAGAIN,
+    errno.EBUSY,
+)
+
+
+def our_log(caplog):
+    return [
+        record
+        for record in caplog.records
+        if record.name.startswith("custom_components")
+        and record.levelno >= logging.INFO
+    ]
+
+
+def issues(hass):
+    return [issue.translation_key for issue in ir.async_get(hass).issues.values()]
+
+
+async def fire_timers(hass, after_s):
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=after_s))
+    await hass.async_block_till_done(wait_background_tasks=True)
+
+
+@contextmanager
+def hanging(rig, bus):
+    """Make the bus's transfers block, and yield an event for when one has."""
+    release, stuck = threading.Event(), threading.Event()
+
+    def hang():
+        rig.clock.hung.add(threading.current_thread())
+        stuck.set()
+        release.wait(30)
+
+    bus.before_transfer = hang
+    try:
+        yield stuck
+    finally:
+        bus.before_transfer = lambda: None
+        rig.clock.hung.clear()
+        release.set()
+        rig.clock.settle()
+
+
+@pytest.mark.parametrize("number", ERRNOS)
+async def test_a_glitch_and_then_an_outage(hass, rig, model, number, caplog):
+    bench, bus = await rig.add_wired(model)
+    full = pytest.approx((FULL_MA[model],) * 3, abs=0.01)
+    events = async_capture_events(hass, "state_changed")
+    await bench.on(transition=1.3)
+    await rig.advance(0.5)
+    events.clear()
+    bus.glitches = [number]
+    await rig.advance(1.1)
+    assert (bench.rgb, bus.glitches, events, our_log(caplog)) == (full, [], [], [])
+
+    await bench.on(rgb_color=(0, 0, 255), transition=5)
+    bus.failing = number
+    await rig.advance(2)
+    assert {state.state for state in hass.states.async_all()} == {"unavailable"}
+    bench.chip.power_cycle()
+    await rig.advance(120)
+    bus.failing = None
+    await rig.advance(5)
+    assert bench.rgb == pytest.approx((0, 0, FULL_MA[model]), abs=0.01)
+    assert bench.state.attributes["rgb_color"] == (0, 0, 255)
+    down, back = our_log(caplog)
+    assert "is unavailable" in down.getMessage()
+    assert "available again" in back.getMessage()
+    assert down.exc_info is None
+    assert issues(hass) == []
+
+
+async def test_a_call_that_fails_says_why_and_is_shown_later(rig):
+    bench, bus = await rig.add_wired("lv5223gr")
+    bus.failing = errno.EREMOTEIO
+    with pytest.raises(
+        HomeAssistantError, match="No chip acknowledges at address 0x75"
+    ):
+        await bench.on(effect="blink", rgb_color=(255, 0, 0))
+    await bench.edit_light(current_limit=8)
+    bus.failing = None
+    await rig.advance(5)
+    assert set(await bench.watch(2)) == {DARK, (8, 0, 0)}
+    assert bench.chip.gradation_running()
+
+
+async def test_an_outage_during_a_hardware_fade(rig):
+    bench, bus = await rig.add_wired("lv5223gr")
+    await bench.on(transition=1)
+    bus.failing = errno.EIO
+    await rig.advance(20)
+    bus.failing = None
+    await rig.advance(5)
+    assert set(await bench.watch(10, 0.1)) == {(16, 16, 16)}
+
+
+async def test_a_bus_that_is_slow_to_fail_is_not_retried(rig):
+    bench, bus = await rig.add_wired("lv5217gp")
+    bus.failing, start_s = errno.ETIMEDOUT, rig.clock.time
+    bus.before_transfer = lambda: rig.clock.sleep(1)
+    with pytest.raises(HomeAssistantError):
+        await bench.on()
+    assert rig.clock.time - start_s < 2
+
+
+async def test_a_gpio_error_in_mid_frame(rig):
+    gpio, wires = rig.kernel.gpio(), Wires()
+    gpio.wire(wires, clock=17, data=27)
+    wires.attach(virtual := rig.virtual("lv5239ta"), two_wire=True)
+    bench = await rig.add("lv5239ta", "gpio_two_wire", virtual)
+    gpio.log.clear()
+
+    def fail_once():
+        if len(gpio.log) == 50:
+            gpio.before_transfer = lambda: None
+            raise os_error(errno.EIO)
+
+    gpio.before_transfer = fail_once
+    await bench.on(rgb_color=(255, 0, 0))
+    assert len(gpio.log) > 130
+    assert bench.total == bench.rgb[0] == FULL_MA["lv5239ta"]
+
+
+async def test_a_hung_bus(hass, rig):
+    hung, bus = await rig.add_wired("lv5217gp")
+    other, _ = await rig.add_wired("lv5217gp", 2)
+    with hanging(rig, bus) as stuck:
+        call = hass.loop.create_task(hung.on())
+        await hass.async_add_executor_job(stuck.wait)
+        await other.on()
+        assert other.rgb[0] == 19.93
+        async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=1.4))
+        with pytest.raises(HomeAssistantError, match="does not respond"):
+            await asyncio.wait_for(call, 1)
+        assert (hung.state.state, other.state.state) == ("unavailable", "on")
+    await rig.advance(5)
+    assert (hung.state.state, hung.rgb[0]) == ("on", 19.93)
+
+
+async def test_a_bus_that_hangs_in_a_fade_and_through_shutdown(hass, rig):
+    bench, bus = await rig.add_wired("lv5217gp")
+    await bench.on(transition=10)
+    with hanging(rig, bus):
+        # The next step is due after a second, and never returns.
+        await rig.advance(3)
+        await fire_timers(hass, 3)
+        assert bench.state.state == "unavailable"
+        await bench.unload()
+        assert all(thread.daemon for thread in worker_threads())
+    assert (worker_threads(), bench.rgb[0]) == ([], 19.93)
+
+
+@pytest.mark.logs_errors
+@pytest.mark.parametrize("method", ["__init__", "sample"])
+async def test_a_bug_in_one_light_spares_the_others(rig, caplog, method):
+    bench = await rig.add("lv5239ta")
+    await bench.on(transition=2)
+    broken = f"custom_components.lv52xx.driver.render.effects.Candle.{method}"
+    with patch(broken, side_effect=ZeroDivisionError):
+        await bench.on("light.rgb_2", effect="candle")
+        assert len(steps(await bench.watch(2.1))) > 50
+    assert bench.pins("LEDR1", "LEDR2") == (FULL_MA["lv5239ta"],) * 2
+    assert caplog.text.count("Cannot render") == 1
+
+
+@pytest.mark.logs_errors
+async def test_a_bug_in_a_chip_does_not_kill_the_worker(rig, caplog):
+    bench = await rig.add("lv5217gp")
+    await bench.on(transition=2)
+    with patch.object(
+        type(bench.entry.runtime_data.chip), "show", side_effect=KeyError
+    ):
+        await rig.advance(5)
+        assert bench.state.state == "unavailable"
+    await rig.advance(2)
+    assert bench.rgb[0] == 19.93
+    assert caplog.text.count("Unexpected error") == 1
+
+
+async def test_the_refresh_is_unseen_and_heals(rig, bench):
+    await bench.on(bench.lights, rgb_color=(255, 160, 0), brightness=180)
+    shown, trace = bench.chip.pins_ma(), bench.record(bench.chip.pins_ma)
+    await rig.advance(29)
+    assert trace == []
+    await rig.advance(62)
+    assert len(trace) >= 3 * len(bench.chip.registers)
+    assert all(pins == shown for _, pins in trace)
+    registers = dict(bench.chip.registers)
+    bench.chip.power_cycle()
+    await rig.advance(30)
+    assert (bench.chip.pins_ma(), bench.chip.registers) == (shown, registers)
+
+
+@pytest.mark.parametrize("sctl", [False, True])
+@pytest.mark.parametrize("hardware_fades", [False, True])
+@pytest.mark.parametrize(
+    ("light", "data"),
+    [("light.rgb_1", {"brightness": 90}), ("light.led_3", {})],
+)
+async def test_the_refresh_never_starts_the_pump_under_load(
+    rig, sctl, hardware_fades, light, data
+):
+    bench = await rig.add("lv5223gr", options={"hardware_fades": hardware_fades})
+    bench.chip.sctl = sctl
+    await bench.on(transition=1)
+    await rig.advance(2)
+    bench.chip.power_cycle()
+    await bench.on(light, **data)
+    assert bench.total == 0
+    await rig.advance(30)
+    assert not bench.chip.violations
+    assert bench.total == pytest.approx(bench.entry.runtime_data.estimated_ma)
+
+
+async def test_no_refresh_at_interval_zero(rig):
+    bench = await rig.add("lv5217gp", options={"refresh_interval": 0})
+    await bench.on()
+    trace, wakeups = bench.record(), rig.clock.wakeups
+    await rig.advance(3600)
+    assert (trace, rig.clock.wakeups) == ([], wakeups)
+
+
+async def test_the_restart_button(rig, bench):
+    await bench.on(rgb_color=(255, 0, 0))
+    shown = bench.rgb
+    bench.chip.power_cycle()
+    await bench.press("restart")
+    assert bench.rgb == shown
+
+
+@pytest.mark.parametrize(
+    ("model", "advice"), [("lv5217gp", "i2c_arm=on"), ("lv5239ta", "spi=on")]
+)
+async def test_a_bus_that_is_absent_and_then_appears(hass, rig, model, advice):
+    bench, _ = await rig.add_wired(model)
+    await bench.on()
+    await bench.unload()
+    name = bench.entry.data["bus_id"]
+    bus = rig.kernel.unplug(name)
+    bench.chip.power_cycle()
+    await bench.reload()
+    assert bench.entry.state is ConfigEntryState.SETUP_RETRY
+    assert f"dtparam={advice}" in bench.entry.reason
+    assert issues(hass) == [f"{name[:3]}_missing"]
+    rig.kernel.plug(name, bus)
+    await fire_timers(hass, 10)
+    assert (bench.state.state, issues(hass)) == ("on", [])
+    assert bench.rgb[0] == FULL_MA[model]
+
+
+async def test_no_permission_and_a_kernel_driver_raise_repairs(hass, rig):
+    bench, bus = await rig.add_wired("lv5207lp")
+    with patch("os.open", side_effect=os_error(errno.EACCES)):
+        await bench.reload()
+    assert issues(hass) == ["no_permission"]
+    bus.claimed.add(0x75)
+    await bench.reload()
+    assert issues(hass) == ["kernel_driver"]
+    await hass.config_entries.async_remove(bench.entry.entry_id)
+    assert issues(hass) == []
+
+
+async def test_a_repair_shows_a_path_as_text(hass, rig):
+    bench, bus = await rig.add_wired("lv5217gp")
+    rig.kernel.plug("[x](y)<b>", bus)
+    await bench.reconfigure(device=rig.kernel.path("[x](y)<b>"))
+    rig.kernel.unplug("[x](y)<b>")
+    await bench.reload()
+    (issue,) = ir.async_get(hass).issues.values()
+    assert issue.translation_placeholders["device"].endswith(r"/\[x\]\(y\)\<b\>")
+
+
+async def test_a_busy_gpio_line_and_ten_reloads(hass, rig, model):
+    gpio = rig.kernel.gpio()
+    bench, _ = await rig.add_wired(model, enable_line=4)
+    await bench.on()
+    await bench.unload()
+    gpio.held_by_others.add(4)
+    for _ in range(10):
+        await bench.reload()
+        assert "Line 4 of GPIO chip pinctrl-bcm2711 is held" in bench.entry.reason
+        assert (rig.kernel.open_devices(), worker_threads()) == ([], [])
+    assert issues(hass) == ["line_busy"]
+    gpio.held_by_others.clear()
+    await fire_timers(hass, 100)
+    assert (bench.state.state, issues(hass)) == ("on", [])

@@ -1,0 +1,223 @@
+"""Commands, time, bus errors, power cuts and reloads in random order, on all chips.
+
+The long profile: scripts/test --hypothesis-profile long tests/test_random_use.py
+"""
+
+import asyncio
+from contextlib import suppress
+import errno
+from functools import wraps
+
+from hypothesis import settings, strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
+import pytest
+
+from homeassistant.exceptions import HomeAssistantError
+
+from .harness.rig import ALL_CHIPS
+
+OPTIONS = {
+    "lv5207lp": [{}, {"current_budget": 50}, {"charge_pump": "forced_x1"}],
+    "lv5213lp": [{}, {"current_budget": 8}],
+    "lv5217gp": [{}, {"current_budget": 30}],
+    "lv5223gr": [{}, {"current_budget": 70}, {"charge_pump": "off"}, {"rt": 10}],
+    "lv5239ta": [{}, {"current_budget": 60, "true_full": True}],
+}
+LIGHTS = st.sets(st.integers(0, 7), min_size=1, max_size=3)
+TRANSITIONS = st.sampled_from([0, 0, 0.3, 0.5, 1, 1, 2, 2.5, 4, 8])
+COLORS = st.tuples(*[st.sampled_from([0, 40, 160, 255])] * 3)
+EFFECTS = st.sampled_from(
+    ["off", "off", "off", "breathe", "blink", "colorloop", "candle"]
+)
+ERRNOS = st.sampled_from([errno.EREMOTEIO, errno.ENXIO, errno.EIO, errno.EAGAIN])
+# No driver can know that a chip has lost power, so its next command may break these.
+PUMP_RULES = {
+    "the charge pump started under load",
+    "an LED was lit during the pump's soft start",
+}
+
+
+def on_loop(method):
+    """Run a rule in Home Assistant's loop, since hypothesis itself cannot await."""
+
+    @wraps(method)
+    def run(self, **kwargs):
+        asyncio.run_coroutine_threadsafe(
+            method(self, **kwargs), self.rig.hass.loop
+        ).result()
+
+    return run
+
+
+class RandomUse(RuleBasedStateMachine):
+    steps_taken = 0
+
+    def __init__(self, rig, model):
+        super().__init__()
+        self.rig, self.model, self.bench = rig, model, None
+        self.cut = False
+        # A reload cannot know what an outage left behind, nor blank it without a blink.
+        self.taking_over = False
+
+    @initialize(layout=st.sampled_from(["rgb", "channels"]), variant=st.integers(0, 11))
+    @on_loop
+    async def add_chip(self, layout, variant):
+        self.options = OPTIONS[self.model][variant % len(OPTIONS[self.model])]
+        self.layout = layout
+        self.bench, self.bus = await self.rig.add_wired(
+            self.model, layout=layout, options=self.options
+        )
+        self.budget_ma = self.options.get("current_budget", 1000)
+        self.last_ma, self.rises_ma = 0, []
+        self.bench.chip.listeners.append(self.note_total)
+
+    def note_total(self, *_):
+        if (total_ma := self.bench.total) > self.last_ma and not self.taking_over:
+            self.rises_ma.append(total_ma)
+        self.last_ma = total_ma
+
+    async def call(self, action, lights, **data):
+        all_lights = self.bench.lights
+        targets = sorted({all_lights[index % len(all_lights)] for index in lights})
+        try:
+            await self.rig.call(action, targets, **data)
+        except HomeAssistantError:
+            assert self.bus.failing
+
+    @rule(
+        lights=LIGHTS,
+        brightness=st.integers(1, 255),
+        color=COLORS,
+        effect=EFFECTS,
+        transition=TRANSITIONS,
+    )
+    @on_loop
+    async def turn_on(self, lights, brightness, color, effect, transition):
+        data = {"brightness": brightness, "rgb_color": color, "effect": effect}
+        await self.call("light.turn_on", lights, transition=transition, **data)
+
+    @rule(
+        lights=LIGHTS,
+        action=st.sampled_from(["turn_off", "toggle"]),
+        transition=TRANSITIONS,
+    )
+    @on_loop
+    async def switch(self, lights, action, transition):
+        await self.call(f"light.{action}", lights, transition=transition)
+
+    @rule(
+        lights=LIGHTS,
+        period=st.sampled_from([0.5, 1, 1.5]),
+        fade=st.sampled_from([0, 0.125]),
+        offset=st.sampled_from([0, 30]),
+    )
+    @on_loop
+    async def play(self, lights, period, fade, offset):
+        data = {"period": period, "fade_in": fade, "phase_offset": offset, "repeat": 2}
+        await self.call("lv52xx.play_pattern", lights, **data)
+
+    @rule(duration_s=st.sampled_from([0.004, 0.1, 0.1, 0.45, 0.45, 1.2, 3]))
+    @on_loop
+    async def wait(self, duration_s):
+        await self.rig.advance(duration_s)
+
+    @rule(number=ERRNOS, count=st.integers(1, 3))
+    def glitch(self, number, count):
+        self.bus.glitches = [number] * count
+
+    @rule(number=st.none() | ERRNOS)
+    def break_or_mend_the_bus(self, number):
+        self.bus.failing = number
+
+    @rule()
+    def cut_the_power(self):
+        self.bench.chip.power_cycle()
+        self.cut = True
+
+    @rule()
+    @on_loop
+    async def reload(self):
+        self.taking_over = bool(self.bus.failing or self.bus.glitches) or not self.is_up
+        await self.bench.reload()
+        self.taking_over = False
+        self.cut = self.cut and not self.is_up
+
+    @rule()
+    @on_loop
+    async def press_restart(self):
+        with suppress(HomeAssistantError):
+            await self.bench.press("restart")
+            self.cut = self.cut and not self.is_up
+
+    @property
+    def is_up(self):
+        return self.bench.state.state != "unavailable"
+
+    @invariant()
+    def no_rule_is_broken(self):
+        type(self).steps_taken += 1
+        broken = set(self.bench.chip.violations)
+        self.bench.chip.violations.clear()
+        assert broken <= (PUMP_RULES if self.cut else set())
+        assert max(self.rises_ma, default=0) <= self.budget_ma + 0.1
+
+    @on_loop
+    async def teardown(self):
+        if self.bench is None:
+            return
+        try:
+            await self.check_that_the_pins_match()
+        finally:
+            for entry in self.rig.hass.config_entries.async_entries("lv52xx"):
+                await self.rig.hass.config_entries.async_remove(entry.entry_id)
+
+    async def check_that_the_pins_match(self):
+        """End the faults, and compare with a new chip that is told only the states."""
+        rig, bench = self.rig, self.bench
+        self.bus.failing, self.bus.glitches = None, []
+        if bench.entry.state.value != "loaded":
+            self.taking_over = True
+            await bench.reload()
+        await rig.advance(2)
+        states = [rig.hass.states.get(light) for light in bench.lights]
+        assert all(state.state in ("on", "off") for state in states)
+        running = [
+            s.entity_id for s in states if s.attributes["effect"] not in (None, "off")
+        ]
+        if running:
+            await bench.on(running, effect="off")
+        # Long enough for any fade to end, and for a refresh after that.
+        await rig.advance(41 if self.cut else 9)
+
+        fresh = await rig.add(self.model, layout=self.layout, options=self.options)
+        for ours, theirs in zip(bench.lights, fresh.lights, strict=True):
+            if (state := rig.hass.states.get(ours)).state == "on":
+                look = {
+                    k: v
+                    for k in ("brightness", "rgb_color")
+                    if (v := state.attributes.get(k))
+                }
+                await fresh.on(theirs, **look)
+        expected = fresh.chip.pins_ma()
+        assert await bench.watch(8.8, 1.1, bench.chip.pins_ma) == [expected] * 8
+        self.no_rule_is_broken()
+
+
+@pytest.mark.timeout(0)
+@pytest.mark.parametrize("model", ALL_CHIPS)
+async def test_random_use(hass, rig, model, record_property):
+    # The loop's debug mode would double the time.
+    hass.loop.set_debug(False)
+    machine = type("RandomUse", (RandomUse,), {"steps_taken": 0})
+    profile = settings(max_examples=settings.default.max_examples // 10)
+    await asyncio.to_thread(
+        run_state_machine_as_test, lambda: machine(rig, model), settings=profile
+    )
+    record_property("steps", machine.steps_taken)
+    assert machine.steps_taken >= profile.max_examples * profile.stateful_step_count / 3
