@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Callable, Container
 from typing import Any, override
 
-from homeassistant.const import Platform
 from homeassistant.core import callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
@@ -115,7 +114,7 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         if saved is None:
             stored = await self.async_get_last_extra_data()
             data = stored.as_dict() if stored else None
-            # A removed light's state outlives it, under an entity ID that is free again.
+            # A removed light's state outlives it, under an ID that is free again.
             is_ours = isinstance(data, dict) and data.get("lamp", self.key) == self.key
             saved = dict(data) if data and is_ours else {}
             if self.config.startup is not Startup.RESTORE:
@@ -164,11 +163,3 @@ async def async_setup_lamps(
 
     board.lamp_listeners.append(async_follow_lamps)
     await async_follow_lamps()
-
-
-@callback
-def async_lamp_entity_id(board: Board, key: str) -> str | None:
-    """Return the entity ID of a lamp."""
-    is_switch = board.lamps[key].kind is Kind.SWITCH
-    platform = Platform.SWITCH if is_switch else Platform.LIGHT
-    return er.async_get(board.hass).async_get_entity_id(platform, DOMAIN, key)

@@ -1,7 +1,7 @@
 """What all chips on this host share, and where each of them is wired."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -58,15 +58,17 @@ def wiring_as_data(chip: str, wiring: Wiring) -> dict[str, Any]:
     return {CONF_CHIP: chip, **fields, CONF_CONNECTION: wiring.connection.value}
 
 
-def other_placements(hass: HomeAssistant, own: ConfigEntry | None) -> list[Placement]:
+def other_placements(
+    hass: HomeAssistant, own: ConfigEntry | None
+) -> Iterator[Placement]:
     """Return every other chip. One that is disabled is still on its wires."""
-    return [
+    return (
         Placement(
             entry.title, CHIPS[entry.data[CONF_CHIP]], wiring_from_data(entry.data)
         )
         for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
         if entry is not own
-    ]
+    )
 
 
 async def async_run[T](

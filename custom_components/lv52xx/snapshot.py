@@ -7,14 +7,19 @@ replaced whole, so the worst case is a mix of two neighbouring frames.
 import math
 from typing import Any
 
+from homeassistant.const import Platform
+from homeassistant.helpers import entity_registry as er
+
 from .board import Board
-from .entity import async_lamp_entity_id
+from .const import DOMAIN
+from .driver.player import Player
+from .lamp_config import Kind
 
 
 def describe_board(board: Board) -> dict[str, Any]:
     """Return what changes seldom: the chip, its lamps and their pins."""
-    channels = {channel.name: channel for channel in board.chip.channels}
     players = board.controller.stage.players
+    registry = er.async_get(board.hass)
     budget_ma = board.chip.budget_ma
     return {
         "name": board.entry.title,
@@ -26,23 +31,27 @@ def describe_board(board: Board) -> dict[str, Any]:
             {
                 "id": key,
                 "name": config.name,
-                "entity_id": async_lamp_entity_id(board, key),
-                "pins": [
-                    {"name": pin, "role": role, "full_ma": round(full_ma, 2)}
-                    for name, role, full_ma in zip(
-                        player.lamp.channels,
-                        player.lamp.roles,
-                        player.palette.full_ma,
-                        strict=True,
-                    )
-                    for pin in channels[name].pins
-                ],
-                "channel_colors": [channels[name].color for name in config.channels],
+                "entity_id": registry.async_get_entity_id(Platform.LIGHT, DOMAIN, key),
+                "pins": _describe_pins(board, players[key]),
             }
             for key, config in board.lamps.items()
-            if (player := players.get(key)) is not None
+            # A push-pull output has no LED to draw.
+            if key in players and config.kind is not Kind.SWITCH
         ],
     }
+
+
+def _describe_pins(board: Board, player: Player) -> list[dict[str, Any]]:
+    channels = [board.chip.channels[index] for index in player.indexes]
+    # A lone channel has no role in a mix, so its pin's name is the best guess.
+    colors = player.lamp.roles if channels[1:] else [channels[0].color]
+    return [
+        {"name": pin, "color": color, "full_ma": round(full_ma, 2)}
+        for channel, color, full_ma in zip(
+            channels, colors, player.palette.full_ma, strict=True
+        )
+        for pin in channel.pins
+    ]
 
 
 def pins_ma(board: Board) -> dict[str, float]:

@@ -35,29 +35,24 @@ _LINE = number(0, 65535)
 
 
 def _device_field(key: str, devices: Mapping[str, str], *, required: bool) -> Fields:
-    options = [
-        selector.SelectOptionDict(
-            value=path, label=f"{path} ({name})" if name else path
-        )
-        for path, name in devices.items()
-    ]
-    # A Raspberry Pi's header pins are the likeliest.
-    likeliest = sorted(
-        devices,
-        key=lambda p: not (p.endswith("i2c-1") or devices[p].startswith("pinctrl")),
-    )
     marker = vol.Required if required else vol.Optional
-    return {
-        marker(key, default=likeliest[0]) if likeliest else marker(key): (
-            selector.SelectSelector(
-                selector.SelectSelectorConfig(
-                    options=options,
-                    custom_value=True,
-                    mode=selector.SelectSelectorMode.DROPDOWN,
-                )
+    if not devices:
+        return {marker(key): selector.TextSelector()}
+    # A Raspberry Pi's header pins are the likeliest.
+    likeliest = max(
+        devices, key=lambda path: path.endswith("i2c-1") or "pinctrl" in devices[path]
+    )
+    config = selector.SelectSelectorConfig(
+        options=[
+            selector.SelectOptionDict(
+                value=path, label=f"{path} ({name})" if name else path
             )
-        )
-    }
+            for path, name in devices.items()
+        ],
+        custom_value=True,
+        mode=selector.SelectSelectorMode.DROPDOWN,
+    )
+    return {marker(key, default=likeliest): selector.SelectSelector(config)}
 
 
 def wiring_schema(chip: type[Chip], connection: Connection) -> vol.Schema:
@@ -121,7 +116,7 @@ async def async_check_wiring(
     wiring = await hass.async_add_executor_job(
         discovery.identify, _parse(connection, values)
     )
-    others = other_placements(hass, own)
+    others = list(other_placements(hass, own))
     await hass.async_add_executor_job(
         check_placement, Placement("", chip, wiring), others
     )

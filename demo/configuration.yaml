@@ -1,0 +1,24 @@
+# No default_config, so nothing looks around the network.
+homeassistant:
+  name: LV52xx demo
+  country: GB
+  auth_providers:
+    # No login. This is safe only because start.py binds the server to loopback.
+    - type: trusted_networks
+      trusted_networks: [127.0.0.1]
+      allow_bypass_login: true
+
+logger:
+  default: warning
+  logs:
+    custom_components.lv52xx: info
+    # These miss libraries for cameras and compression, which the demo does not need.
+    aiohttp_fast_zlib: critical
+    haffmpeg: critical
+    homeassistant.components.camera.img_util: critical
+
+frontend:
+lv52xx_demo:
+
+automation: !include automations.yaml
+scene: !include scenes.yaml

@@ -1,0 +1,81 @@
+"""On the demo's first start, adds five simulated chips and a dashboard of them."""
+
+from typing import Any
+
+from homeassistant.components.lovelace.const import LOVELACE_DATA
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers.start import async_at_started
+from homeassistant.helpers.typing import ConfigType
+
+CONFIG_SCHEMA = cv.empty_config_schema("lv52xx_demo")
+DASHBOARD = "lv52xx-demo"
+# The dashboard's columns: each chip, and a name for it.
+COLUMNS = (
+    {"lv5223gr": "Desk", "lv5217gp": "Door"},
+    {"lv5239ta": "Shelf"},
+    {"lv5207lp": "Panel", "lv5213lp": "Night"},
+)
+FIRST_LOOKS = {
+    "light.desk_rgb_1": {"rgb_color": (0, 190, 255), "effect": "breathe"},
+    "light.desk_rgb_2": {"rgb_color": (255, 160, 0)},
+    "light.desk_led_3": {},
+    "light.door_rgb": {"effect": "colorloop"},
+    "light.panel_rgb": {"rgb_color": (255, 0, 120)},
+    "light.panel_backlight": {"brightness": 180},
+    "light.night_rgb": {"color_temp_kelvin": 2200, "effect": "candle"},
+    **{f"light.shelf_rgb_{n + 1}": {"hs_color": (45 * n, 100)} for n in range(8)},
+}
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    async def async_started(hass: HomeAssistant) -> None:
+        if not hass.config_entries.async_entries("lv52xx"):
+            await _async_furnish(hass)
+        print(
+            f"\nThe demo is ready: http://127.0.0.1:{hass.http.server_port}\n",
+            flush=True,
+        )
+
+    async_at_started(hass, async_started)
+    return True
+
+
+async def _async_add_chip(hass: HomeAssistant, chip: str, name: str) -> ConfigEntry:
+    flows = hass.config_entries.flow
+    result = await flows.async_init("lv52xx", context={"source": "user"})
+    for answers in ({"chip": chip, "name": name}, {"connection": "simulated"}):
+        result = await flows.async_configure(result["flow_id"], answers)
+    return result["result"]
+
+
+def _controls(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
+    entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    lights = [entity.entity_id for entity in entities if entity.domain == "light"]
+    card = {"type": "entities", "title": entry.title, "entities": lights}
+    return {"type": "grid", "cards": [card]}
+
+
+async def _async_furnish(hass: HomeAssistant) -> None:
+    boards, controls = [], []
+    for column in COLUMNS:
+        entries = [await _async_add_chip(hass, *chip) for chip in column.items()]
+        cards = [
+            {"type": "custom:lv52xx-board-card", "chip": e.entry_id} for e in entries
+        ]
+        boards.append({"type": "grid", "cards": cards})
+        controls += [_controls(hass, entry) for entry in entries]
+    views = [
+        {
+            "title": title,
+            "path": title.lower(),
+            "type": "sections",
+            "sections": sections,
+        }
+        for title, sections in (("Boards", boards), ("Lights", controls))
+    ]
+    await hass.data[LOVELACE_DATA].dashboards[DASHBOARD].async_save({"views": views})
+    for entity_id, look in FIRST_LOOKS.items():
+        data = {"entity_id": entity_id, **look}
+        await hass.services.async_call("light", "turn_on", data, blocking=True)

@@ -1,0 +1,220 @@
+"""The demo in Chromium, used as a person would use it."""
+
+import os
+from pathlib import Path
+import re
+import signal
+import subprocess
+
+from playwright.sync_api import expect
+import psutil
+import pytest
+
+from .demo import ROOT, chromium, environment, lamp, open_page, running_demo
+
+expect.set_options(timeout=30000)
+# Set this to a folder to get a picture of each stage.
+PICTURES = os.environ.get("LV52XX_PICTURES")
+RAW_KEY = re.compile(r"component\.lv52xx|\b[a-z0-9]+_[a-z0-9_]+\b|\{\w+\}|Translation")
+MARKUP = "<img src=x onerror=alert(1)> **Strip**"
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    with running_demo(tmp_path_factory.mktemp("demo")) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser, demo):
+    opened, problems = open_page(browser, demo), []
+    opened.on("pageerror", lambda error: problems.append(f"{error} {error.stack}"))
+    opened.on(
+        "console",
+        lambda line: (
+            line.type == "error" and problems.append(f"{line.text} {line.location}")
+        ),
+    )
+    opened.reload()
+    yield opened
+    opened.context.close()
+    assert [problem for problem in problems if "lv52xx" in problem.lower()] == []
+
+
+def picture(page, name):
+    if PICTURES:
+        page.wait_for_timeout(700)
+        page.screenshot(path=Path(PICTURES) / f"{name}.png")
+
+
+def form(page, title, name):
+    """Return the open form, having checked that all of it is translated."""
+    dialog = page.locator("dialog-data-entry-flow")
+    expect(dialog.get_by_text(title, exact=True)).to_be_visible()
+    expect(dialog.locator("ha-form").first).to_be_visible()
+    for panel in dialog.locator("ha-expansion-panel:not([expanded]) #summary").all():
+        panel.click()
+    picture(page, name)
+    shown = dialog.locator("ha-form").first.aria_snapshot()
+    assert not RAW_KEY.search(re.sub(r"dtparam=\S+", "", shown)), shown
+    return dialog
+
+
+def submit(dialog):
+    dialog.get_by_role("button", name=re.compile("^(Submit|Next)$")).click()
+
+
+def expect_pins(page, name, **currents_ma):
+    for pin, current_ma in currents_ma.items():
+        row = lamp(page, name).locator(".pin", has_text=pin)
+        expect(row.locator(".value")).to_have_text(f"{current_ma:.1f} mA")
+
+
+def test_the_demo_opens_on_five_boards_without_a_login(page):
+    expect(page.locator("lv52xx-board-card")).to_have_count(5)
+    expect(lamp(page, "Desk RGB 1")).to_contain_text("Run by the chip")
+    expect(lamp(page, "Door RGB")).to_contain_text("Run by the host")
+    led, glows = lamp(page, "Desk RGB 1").locator(".led"), set()
+    for _ in range(40):
+        glows.add(led.evaluate("led => led.style.opacity"))
+        page.wait_for_timeout(100)
+    assert len(glows) > 10
+    picture(page, "boards")
+
+
+def test_a_colour_set_in_the_browser_reaches_the_pins(page):
+    lamp(page, "Panel RGB").focus()
+    page.keyboard.press("Enter")
+    dialog = page.locator("ha-more-info-dialog")
+    dialog.get_by_role("button", name="Colour", exact=True).click()
+    wheel = dialog.locator("ha-hs-color-picker")
+    size = wheel.bounding_box()["width"]
+    # Cyan is on the wheel's left edge.
+    wheel.click(position={"x": 2, "y": size / 2})
+    picture(page, "colour")
+    page.keyboard.press("Escape")
+    expect(wheel).to_be_hidden()
+    expect_pins(page, "Panel RGB", RLED=0, GLED=19.4, BLED=19.4)
+    card = page.locator("lv52xx-board-card", has_text="LV5207LP")
+    card.get_by_text("Registers").click()
+    expect(card).to_contain_text("RSW=0 GSW=1 BSW=1")
+
+
+def test_add_a_chip_and_an_rgbw_light(page, demo):
+    def start_flow(connection):
+        page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+        page.get_by_role("button", name="Add device").click()
+        dialog = form(page, "Add an LED driver", "add-chip")
+        dialog.get_by_text("LV5223GR").click()
+        dialog.get_by_role("textbox", name="Name").fill("Hall")
+        submit(dialog)
+        form(page, "Connect the LV5223GR", "add-connection").get_by_text(
+            connection, exact=True
+        ).click()
+        submit(dialog)
+        return dialog
+
+    dialog = start_flow("I²C")
+    form(page, "I²C wiring", "add-wiring")
+    if (typed := dialog.get_by_role("textbox", name="I²C bus")).count():
+        typed.fill("250")
+    else:
+        # This host has buses, so there is a list with a search box.
+        dialog.locator("ha-selector-select").first.click()
+        dialog.get_by_role("textbox", name="Search").fill("250")
+        page.keyboard.press("Enter")
+    submit(dialog)
+    expect(dialog).to_contain_text("There is no I²C bus /dev/i2c-250")
+    form(page, "I²C wiring", "add-error")
+
+    start_flow("Simulated").get_by_role(
+        "button", name=re.compile("finish", re.IGNORECASE)
+    ).click()
+    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    for name in ("Hall RGB 1", "Hall RGB 2"):
+        row = page.locator("ha-config-sub-entry-row", has_text=name)
+        row.get_by_role("button", name="Menu").first.click()
+        row.get_by_role("menuitem", name="Delete").first.click()
+        page.locator("dialog-box").get_by_role("button", name="Delete").click()
+        expect(row).to_have_count(0)
+    chip = page.locator("ha-config-entry-row", has_text="Hall LED 3")
+    chip.get_by_role("button", name="Menu").first.click()
+    chip.get_by_role("menuitem", name="Add light").click()
+    dialog = form(page, "Add a light", "light-kind")
+    dialog.get_by_role("textbox", name="Name").fill(MARKUP)
+    dialog.get_by_text("RGB and white").click()
+    submit(dialog)
+    submit(form(page, "Channels and settings", "light-channels"))
+    dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+    chip.get_by_role("button", name="Configure").first.click()
+    form(page, "Chip options", "options")
+
+    page.goto(f"{demo.url}/lv52xx-demo/boards?edit=1")
+    page.get_by_role("button", name="Add card").first.click()
+    page.get_by_role("tab", name="By card").click()
+    page.get_by_role("button", name="LV52xx board").first.click()
+    editor = page.locator("hui-dialog-edit-card")
+    editor.locator("ha-config-entry-picker").click()
+    editor.get_by_text("Hall", exact=True).click()
+    expect(editor.locator("lv52xx-board-card")).to_contain_text(MARKUP)
+    picture(page, "editor")
+    editor.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Done").click()
+
+    expect(page.locator("lv52xx-board-card img")).to_have_count(0)
+    lamp(page, MARKUP).click()
+    dialog = page.locator("ha-more-info-dialog")
+    dialog.get_by_role("button", name=re.compile("Toggle|Turn on")).first.click()
+    expect_pins(page, MARKUP, RLED1=0, RLED2=16)
+    dialog.get_by_role("button", name="Colour", exact=True).click()
+    wheel = dialog.locator("ha-hs-color-picker")
+    size = wheel.bounding_box()["width"]
+    wheel.click(position={"x": size - 2, "y": size / 2})
+    expect_pins(page, MARKUP, RLED1=16, GLED1=0, BLED1=0)
+    picture(page, "rgbw")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_the_card_fits_a_phone_and_follows_the_theme(browser, demo, scheme):
+    page = open_page(
+        browser, demo, viewport={"width": 340, "height": 800}, color_scheme=scheme
+    )
+    card = page.locator("lv52xx-board-card", has_text="Desk RGB 1")
+    card.get_by_text("Registers").click()
+    expect(card).to_contain_text("GRON1=1")
+    assert card.locator("ha-card").evaluate(
+        "card => card.scrollWidth <= card.clientWidth"
+    )
+    color = lamp(page, "Desk RGB 1").evaluate("lamp => getComputedStyle(lamp).color")
+    assert (int(re.findall(r"\d+", color)[0]) > 128) is (scheme == "dark")
+    picture(page, f"phone-{scheme}")
+    page.context.close()
+
+
+def test_the_demo_stays_on_loopback_and_ends_cleanly(demo):
+    sockets = psutil.Process(demo.process.pid).net_connections()
+    assert {connection.laddr.ip for connection in sockets} == {"127.0.0.1"}
+    port = demo.url.rpartition(":")[2]
+    second = subprocess.run(
+        [ROOT / "scripts/demo", "--port", port], capture_output=True, text=True
+    )
+    assert f"Port {port} cannot be used" in second.stderr
+    demo.process.send_signal(signal.SIGINT)
+    assert demo.process.wait(30) == 0
+    assert not re.search("ERROR|Traceback|Detected", demo.log.read_text()), (
+        demo.log.read_text()
+    )
+
+
+def test_the_oldest_home_assistant_boots_and_shows_the_card(browser, tmp_path):
+    python = environment("oldest") / "bin/python"
+    with running_demo(tmp_path, python, "-P", ROOT / "demo/start.py") as oldest:
+        page = open_page(browser, oldest)
+        expect_pins(page, "Desk RGB 2", RLED2=16, GLED2=5.5, BLED2=0)
+        page.context.close()

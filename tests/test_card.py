@@ -1,0 +1,88 @@
+"""The subscription that feeds the card. The card itself is tested in a browser."""
+
+from unittest.mock import patch
+
+import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
+
+from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
+from homeassistant.setup import async_setup_component
+from homeassistant.util.async_ import get_scheduled_timer_handles
+
+
+async def subscribe(hass_ws_client, hass, entry_id):
+    client = await hass_ws_client(hass)
+    await client.send_json({"id": 1, "type": "lv52xx/subscribe", "entry_id": entry_id})
+    return client, await client.receive_json()
+
+
+async def follow(client, frame, until):
+    while not until(frame):
+        frame.update((await client.receive_json(timeout=5))["event"])
+
+
+def card_timers(hass):
+    timers = get_scheduled_timer_handles(hass.loop)
+    return sum("send_changes" in repr(t) for t in timers if not t.cancelled())
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+async def test_the_picture_follows_fades(hass, hass_ws_client, rig, simulated):
+    bench = (
+        await rig.add("lv5223gr") if simulated else (await rig.add_wired("lv5223gr"))[0]
+    )
+    assert card_timers(hass) == 0
+    client, _ = await subscribe(hass_ws_client, hass, bench.entry.entry_id)
+    frame = (await client.receive_json())["event"]
+    board = frame["board"]
+    assert (board["simulated"], board["budget_ma"]) == (simulated, 200)
+    assert [lamp["entity_id"] for lamp in board["lamps"]] == bench.lights
+    assert board["lamps"][0]["pins"][1] == {
+        "name": "GLED1",
+        "color": "green",
+        "full_ma": 16,
+    }
+
+    await bench.on(transition=4)
+    await bench.on("light.rgb_2", transition=10)
+    events = async_capture_events(hass, "state_changed")
+    await rig.advance(4.194 / 4)
+    await follow(client, frame, lambda f: f["pins"]["RLED1"] > 3)
+    assert frame["pins"] == pytest.approx(bench.chip.pins_ma(), abs=0.01)
+    assert [frame["movers"].get(lamp["id"]) for lamp in board["lamps"][:3]] == [
+        "chip",
+        "host",
+        None,
+    ]
+    assert frame["registers"][9]["fields"]["GRON1"] == 1
+    assert events == []
+
+    await bench.unload()
+    await follow(client, frame, lambda f: f["board"] is None)
+    await bench.reload()
+    await follow(client, frame, lambda f: f["board"] is not None)
+    await client.send_json({"id": 2, "type": "unsubscribe_events", "subscription": 1})
+    while (await client.receive_json())["id"] != 2:
+        pass
+    assert card_timers(hass) == 0
+
+
+async def test_an_unknown_chip(hass, hass_ws_client, rig):
+    await rig.add("lv5217gp")
+    _, reply = await subscribe(hass_ws_client, hass, "gone")
+    assert reply["error"]["code"] == "not_found"
+
+
+async def test_the_card_is_served_once_there_is_a_frontend(
+    hass, hass_client, rig, tmp_path
+):
+    await rig.add("lv5217gp")
+    assert "frontend" not in hass.config.components
+    with patch(
+        "homeassistant.components.frontend._frontend_root", return_value=tmp_path
+    ):
+        assert await async_setup_component(hass, "frontend", {})
+        await hass.async_block_till_done()
+    (url,) = hass.data[DATA_EXTRA_MODULE_URL].urls
+    response = await (await hass_client()).get(url)
+    assert "lv52xx-board-card" in await response.text()
