@@ -75,7 +75,7 @@ async def rig(hass, enable_custom_integrations, clock, kernel, caplog, request):
         await hass.config_entries.async_unload(entry.entry_id)
     assert kernel.open_devices() == []
     if not request.node.get_closest_marker("logs_errors"):
-        # Alexa and Google import the camera, which misses a library that we do not need.
+        # Alexa and Google import the camera, which misses a library of its own.
         records = [r for r in caplog.get_records("call") if ".camera." not in r.name]
         assert [r.getMessage() for r in records if r.levelno >= logging.ERROR] == []
         assert [

@@ -57,6 +57,19 @@ async def test_no_instant_is_over_the_budget(rig, model, transition):
     assert budget * 0.8 < max(totals) <= budget + 0.05
 
 
+@pytest.mark.parametrize("phase_s", [0, 0.5])
+async def test_a_restart_during_an_effect_stays_within_the_budget(rig, phase_s):
+    bench = await rig.add("lv5217gp", layout="channels", options={"current_budget": 22})
+    await bench.on(bench.lights[0])
+    await bench.on(bench.lights[1:], effect="blink")
+    await bench.off(bench.lights[2])
+    await rig.advance(phase_s)
+    trace = bench.record()
+    await bench.restart()
+    assert max(sum(rgb) for _, rgb in trace) <= 22
+    assert min(rgb[0] for _, rgb in trace) > 10
+
+
 async def test_lights_dim_together_and_keep_their_hue(rig):
     bench = await rig.add("lv5223gr", options={"current_budget": 20})
     await bench.on(bench.lights[:2], rgb_color=(255, 160, 0))

@@ -1,11 +1,11 @@
 """Buses that fail or hang, and chips that lose power."""
 
-import asyncio
 from contextlib import contextmanager
 from datetime import timedelta
 import errno
 import logging
 import threading
+import time
 from unittest.mock import patch
 
 import pytest
@@ -14,6 +14,7 @@ from pytest_homeassistant_custom_component.common import (
     async_fire_time_changed,
 )
 
+from custom_components.lv52xx.host import async_get_host
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
@@ -160,12 +161,20 @@ async def test_a_hung_bus(hass, rig):
         await hass.async_add_executor_job(stuck.wait)
         await other.on()
         assert other.rgb[0] == 19.93
-        async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=1.4))
         with pytest.raises(HomeAssistantError, match="does not respond"):
-            await asyncio.wait_for(call, 1)
+            await call
         assert (hung.state.state, other.state.state) == ("unavailable", "on")
     await rig.advance(5)
     assert (hung.state.state, hung.rgb[0]) == ("on", 19.93)
+
+
+async def test_a_slow_bus_is_not_taken_for_a_hung_one(rig):
+    bench, _ = await rig.add_wired("lv5217gp")
+    worker = async_get_host(rig.hass).pool.worker("i2c-1")
+    for _ in range(20):
+        worker.submit(lambda: time.sleep(0.09))
+    await bench.on()
+    assert (bench.state.state, bench.rgb[0]) == ("on", 19.93)
 
 
 async def test_a_bus_that_hangs_in_a_fade_and_through_shutdown(hass, rig):

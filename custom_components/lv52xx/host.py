@@ -23,6 +23,7 @@ from .simulator import VirtualChip
 CALL_TIMEOUT_S = 1.5
 # Home Assistant's own start-up can starve a thread for longer than a call may take.
 OPEN_TIMEOUT_S = 5.0
+_POLL_S = 0.25
 _JOIN_TIMEOUT_S = 0.25
 
 DATA_HOST: HassKey[Host] = HassKey(DOMAIN)
@@ -74,16 +75,22 @@ def other_placements(
 async def async_run[T](
     worker: BusWorker, job: Callable[[], T], device: str, timeout_s: float
 ) -> T:
-    """Run a job on a bus. If that takes too long it raises, but still runs later."""
-    future = worker.submit(job)
+    """Run a job on a bus. If the bus hangs this raises, and the job still runs later.
+
+    A worker that keeps getting through its work is slow, not hung, and is waited for.
+    """
+    future = asyncio.wrap_future(worker.submit(job))
     try:
-        async with asyncio.timeout(timeout_s):
-            return await asyncio.wrap_future(future)
-    except TimeoutError:
-        # It may have been the event loop that was held up.
-        if future.done():
-            return future.result()
-        raise BusError(Cause.BUS_STALLED, device=device) from None
+        turns, stuck_s = worker.turns, 0.0
+        while stuck_s < timeout_s:
+            await asyncio.wait([future], timeout=_POLL_S)
+            if future.done():
+                return future.result()
+            stuck_s = stuck_s + _POLL_S if worker.turns == turns else 0.0
+            turns = worker.turns
+    finally:
+        future.cancel()
+    raise BusError(Cause.BUS_STALLED, device=device)
 
 
 async def async_retire(hass: HomeAssistant, worker: BusWorker) -> None:

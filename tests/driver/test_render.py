@@ -50,7 +50,7 @@ async def test_driver_and_simulator_agree_on_every_level(hass, rig, bench):
 )
 def test_hue_holds_while_dimming(model, share):
     palette, held = rgb_palette(model), 0
-    for color in color_grid():
+    for color in color_grid().values():
         ladder = Ladder(palette, color)
         indexes = {ladder.index_for(b, Curve.PERCEPTUAL) for b in range(1, 256)}
         mixes = [palette.currents_ma(ladder.rung(index)) for index in sorted(indexes)]
@@ -65,7 +65,7 @@ def test_any_fade_is_monotonic_and_wakes_only_for_changes(
     model, data, duration_s, on_ladder
 ):
     palette = rgb_palette(model)
-    ladder = Ladder(palette, data.draw(st.sampled_from(color_grid())))
+    ladder = Ladder(palette, data.draw(st.sampled_from([*color_grid().values()])))
     mixes = st.tuples(*[st.integers(0, len(palette.tables[0]) - 1)] * 3).map(bytes)
     if on_ladder:
         mixes = st.integers(0, len(ladder.shares) - 1).map(ladder.rung)

@@ -28,9 +28,11 @@ def hue_error(wanted, shown):
 
 
 def color_grid():
-    """Return 24 hues at 4 saturations, as linear RGB."""
-    return [
-        tuple(map(decoded, colorsys.hsv_to_rgb(hue / 24, saturation / 4, 1)))
-        for hue in range(24)
-        for saturation in range(1, 5)
-    ]
+    """Return the linear RGB of 24 hues at 4 saturations, by hue and saturation."""
+    return {
+        (hue, saturation): tuple(
+            map(decoded, colorsys.hsv_to_rgb(hue / 360, saturation / 100, 1))
+        )
+        for hue in range(0, 360, 15)
+        for saturation in (25, 50, 75, 100)
+    }

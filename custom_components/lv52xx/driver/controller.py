@@ -47,7 +47,7 @@ class Controller:
 
     def start(self) -> None:
         """Take over the chip through the open port, or raise BusError."""
-        self._take_over(blank=False)
+        self._take_over(self.stage.make_room)
         self._started = True
         self._worker.attach(self)
 
@@ -136,13 +136,12 @@ class Controller:
         self.stage.take_back(self.stage.riders, write=False)
         self.port.open()
         # From darkness, no mix of old and new levels can pass the budget.
-        self._take_over(blank=True)
+        self._take_over(self.stage.blank)
 
-    def _take_over(self, *, blank: bool) -> None:
+    def _take_over(self, prepare: Callable[[], None]) -> None:
         self.chip.forget()
         self._refresh_due_s = self._clock.now() + self._refresh_s
-        if blank:
-            self.stage.blank()
+        prepare()
         for player in self.stage.players.values():
             player.resume()
         self._render()

@@ -18,6 +18,7 @@ _LOGGER = logging.getLogger(__name__)
 
 # An effect has no exact period, so the engine's nearest one will do.
 _EFFECT_PERIOD_TOLERANCE = 0.5
+_TABLE_SIZE = 256
 
 
 class Stage:
@@ -30,9 +31,9 @@ class Stage:
         self._clock = clock
         self.players: dict[str, Player] = {}
         self.engines = Engines(chip.gradation) if chip.gradation else None
-        # By channel: what the lamps want, and what the budget let through.
-        self._wanted = bytearray(len(chip.channels))
-        self.written = bytes(self._wanted)
+        # By channel: its level, and its place among all the lamps' levels in a row.
+        self.written = bytes(len(chip.channels))
+        self._places = bytes(len(chip.channels))
         self._patterns = {
             effect: chip.gradation.snap(pattern, _EFFECT_PERIOD_TOLERANCE)
             if chip.gradation
@@ -73,9 +74,11 @@ class Stage:
                 new.obey(Show(old.target), self._clock.now())
         gone = [player for player in self.riders if player not in players.values()]
         self.players = players
-        self._wanted = bytearray(len(self._wanted))
-        for player in players.values():
-            self._want(player)
+        used = [index for player in players.values() for index in player.indexes]
+        self._places = bytes(
+            used.index(index) if index in used else _TABLE_SIZE - 1
+            for index in range(len(self.written))
+        )
         self.take_back(gone)
 
     def obey(self, commands: Iterable[tuple[str, Command]], at_s: float) -> None:
@@ -120,13 +123,29 @@ class Stage:
         """Switch every channel off."""
         self._write(bytes(len(self.written)))
 
+    def make_room(self) -> None:
+        """Darken the effects first, if they share a full budget with other lamps.
+
+        A stop leaves effects at their peak. Without knowing the registers, a lamp
+        could rise into the budget before an effect has come down.
+        """
+        players = self.players.values()
+        loads = [player.load(player.resting) for player in players]
+        fitted = budget.fit(loads, self._available_ma)
+        if fitted != [player.resting for player in players]:
+            self._write(
+                self._by_channel(
+                    player.palette.dark if player.target.effect else levels
+                    for player, levels in zip(players, fitted, strict=True)
+                )
+            )
+
     def render(self) -> float:
         """Write the present frame, and return when the next one is due."""
         now_s = self._clock.now()
         if self.engines and self.engines.rides:
             self.take_back([rider for rider in self.riders if rider.due_s <= now_s])
             now_s = self._clock.now()
-        wanted = self._wanted
         players = self.players.values()
         for player in players:
             if player.due_s <= now_s:
@@ -134,22 +153,18 @@ class Stage:
                     player.advance(now_s)
                 except Exception as error:  # noqa: BLE001
                     self._give_up(player, error)
-                for index, level in zip(player.indexes, player.levels, strict=True):
-                    wanted[index] = level
         if self.engines:
             self._offer_to(self.engines, now_s)
-        self._write(
-            self._within_budget() if self._chip.can_exceed_budget else bytes(wanted)
-        )
+        levels = [player.levels for player in players]
+        if self._chip.can_exceed_budget:
+            loads = [player.load(player.levels) for player in players]
+            levels = budget.fit(loads, self._available_ma)
+        self._write(self._by_channel(levels))
         return min([player.due_s for player in players], default=math.inf)
 
     @property
     def _available_ma(self) -> float:
         return self._chip.budget_ma - self._chip.reserved_ma
-
-    def _want(self, player: Player) -> None:
-        for index, level in zip(player.indexes, player.levels, strict=True):
-            self._wanted[index] = level
 
     def _offer_to(self, engines: Engines, now_s: float) -> None:
         for player in self.players.values():
@@ -159,7 +174,6 @@ class Stage:
             ):
                 continue
             engines.take(player, offer, now_s)
-            self._want(player)
 
     def _fits(self, ramping: Player, ramp: Ramp) -> bool:
         """Return whether a ramp's peak leaves the other lamps as they are."""
@@ -169,16 +183,9 @@ class Stage:
         ]
         return sum(load.total_ma(load.levels) for load in loads) <= self._available_ma
 
-    def _within_budget(self) -> bytes:
-        players = self.players.values()
-        loads = [player.load(player.levels) for player in players]
-        levels = bytearray(len(self._wanted))
-        for player, own in zip(
-            players, budget.fit(loads, self._available_ma), strict=True
-        ):
-            for index, level in zip(player.indexes, own, strict=True):
-                levels[index] = level
-        return bytes(levels)
+    def _by_channel(self, by_lamp: Iterable[bytes]) -> bytes:
+        # A table look-up, since this runs in every frame. Free channels read padding.
+        return self._places.translate(b"".join(by_lamp).ljust(_TABLE_SIZE, b"\0"))
 
     def _write(self, levels: bytes) -> None:
         engines = self.engines
@@ -191,4 +198,3 @@ class Stage:
         _LOGGER.error("Cannot render %s", player.lamp.channels, exc_info=error)
         player.settle()
         player.advance(self._clock.now())
-        self._want(player)

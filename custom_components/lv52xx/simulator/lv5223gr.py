@@ -162,9 +162,10 @@ class VirtualLV5223GR(VirtualChip):
         )
         was_running, running = old_control & 3 == 3, self.registers[0] & 3 == 3
         if running and not was_running:
-            self._pump_ready_s = now_s + 400 * self._cycle_s
             if loaded:
                 self.violations.append("the charge pump started under load")
+            else:
+                self._pump_ready_s = now_s + 400 * self._cycle_s
         elif running and loaded and now_s < self._pump_ready_s:
             self.violations.append("an LED was lit during the pump's soft start")
         elif was_running and not running and self.gradation_running():

@@ -42,6 +42,8 @@ class BusWorker:
         self._running = False
         # When the work in hand began, or else when the next is due.
         self.busy_from_s = math.inf
+        # How many jobs and ticks have been finished.
+        self.turns = 0
 
     def submit[T](self, job: Callable[[], T]) -> Future[T]:
         """Run a job on the worker's thread, ahead of any frame."""
@@ -91,21 +93,22 @@ class BusWorker:
                     self.busy_from_s = math.inf
                     return
             if (now_s := self._clock.now()) >= next_frame_s and (
-                ticked := self._run_frame(now_s)
+                ticked := self._run_frame()
             ):
                 next_frame_s = now_s + (CROWDED_FRAME_S if ticked > CROWD else FRAME_S)
             due_s = min((r.due_s for r in self._renderers), default=now_s)
             self.busy_from_s = max(due_s, next_frame_s)
             self._clock.wait(self._wake, self.busy_from_s)
 
-    def _run_frame(self, now_s: float) -> int:
+    def _run_frame(self) -> int:
         """Give each chip one turn, so that a slow bus drops frames evenly."""
         ticked = 0
         for renderer in self._renderers:
-            if renderer.due_s <= now_s:
+            if renderer.due_s <= (now_s := self._clock.now()):
                 ticked += 1
-                self.busy_from_s = self._clock.now()
+                self.busy_from_s = now_s
                 renderer.tick()
+                self.turns += 1
                 self._run_jobs()
         return ticked
 
@@ -113,3 +116,4 @@ class BusWorker:
         while self._jobs:
             self.busy_from_s = self._clock.now()
             self._jobs.popleft()()
+            self.turns += 1

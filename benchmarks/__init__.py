@@ -1,0 +1,1 @@
+"""The performance targets, measured. Run scripts/benchmark."""

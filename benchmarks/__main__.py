@@ -1,0 +1,45 @@
+"""Measure the performance targets, and print them as a Markdown table."""
+
+import argparse
+import asyncio
+import logging
+from pathlib import Path
+
+from . import crowd, single
+from .plot import plot
+
+CASES = {
+    case.__name__: case
+    for case in (
+        single.latency,
+        single.smoothness,
+        single.counts,
+        crowd.full_bus,
+        crowd.scale,
+        crowd.slow_bus,
+        single.burst,
+        single.hue,
+    )
+}
+VERDICTS = {True: "yes", False: "**no**", None: ""}
+
+
+async def print_rows(name: str) -> None:
+    async for row in CASES[name]():
+        print(
+            f"| {row.work} | {row.target} | {row.measured} | {VERDICTS[row.met]} |",
+            flush=True,
+        )
+
+
+parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+parser.add_argument("names", nargs="*", choices=CASES, help="default: all")
+parser.add_argument("--plot", type=Path, help="also draw a fade into this picture")
+arguments = parser.parse_args()
+logging.basicConfig(level=logging.ERROR)
+
+print("| Work | Target | Measured | Met |\n|---|---|---|---|")
+for name in arguments.names or CASES:
+    asyncio.run(print_rows(name))
+if arguments.plot:
+    asyncio.run(plot(arguments.plot))

@@ -1,0 +1,74 @@
+"""A Home Assistant core with the integration on timed wires."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+from custom_components.lv52xx.driver.clock import Clock
+from e2e.core import add_chip, start_core
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from .wires import Wires
+
+
+class Row(NamedTuple):
+    work: str
+    target: str
+    measured: str
+    # None for a figure that has no target.
+    met: bool | None
+
+
+@dataclass
+class Bench:
+    hass: HomeAssistant
+    wires: Wires
+
+    async def add(
+        self, chip: str, connection: str, node: str = "", **wiring: Any
+    ) -> ConfigEntry:
+        forms = [{"chip": chip}, {"connection": connection}]
+        if node:
+            forms.append({"device": self.wires.node(node), **wiring})
+        return await add_chip(self.hass, *forms)
+
+    async def options(self, entry: ConfigEntry, **options: Any) -> None:
+        self.hass.config_entries.async_update_entry(entry, options=options)
+        await self.hass.async_block_till_done()
+
+    def lights(self, *entries: ConfigEntry) -> list[str]:
+        registry = er.async_get(self.hass)
+        return [
+            entity.entity_id
+            for entry in entries
+            for entity in er.async_entries_for_config_entry(registry, entry.entry_id)
+            if entity.domain == "light"
+        ]
+
+    async def call(
+        self, lights: str | list[str], action: str = "turn_on", **data: Any
+    ) -> None:
+        data["entity_id"] = lights
+        await self.hass.services.async_call("light", action, data, blocking=True)
+
+
+@asynccontextmanager
+async def running(clock: Clock | None = None) -> AsyncIterator[Bench]:
+    with TemporaryDirectory() as folder:
+        wires = Wires(Path(folder))
+        with (
+            patch("fcntl.ioctl", wires.ioctl),
+            patch("smbus2.smbus2.ioctl", wires.ioctl),
+            patch("custom_components.lv52xx.host.Clock", lambda: clock or Clock()),
+        ):
+            hass = await start_core(folder)
+            try:
+                yield Bench(hass, wires)
+            finally:
+                await hass.async_stop()

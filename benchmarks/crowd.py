@@ -1,0 +1,256 @@
+"""The targets for many lights."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator
+import gc
+from statistics import median, quantiles
+import time
+import tracemalloc
+from typing import NamedTuple
+
+from periphery import SPI
+from pwmled import Color
+from pwmled.driver import Driver
+from pwmled.led.rgb import RgbLed
+
+from custom_components.lv52xx.driver.buses.worker import CROWDED_FRAME_S
+from homeassistant.config_entries import ConfigEntry
+
+from .bench import Bench, Row, running
+from .wires import SPI_BIT_S
+
+# The top half of the range in 1.5 s: every light changes in every frame.
+LOW, HIGH, FADE_S = 128, 255, 1.5
+ROUNDS = 7
+
+
+class NullDriver(Driver):
+    def _set_pwm(self, values: list[int]) -> None:
+        """Write nothing."""
+
+
+class Window(NamedTuple):
+    """What was spent and sent while a fade ran."""
+
+    cpu_s: float
+    wall_s: float
+    messages: list[bytes]
+
+
+async def measure(bench: Bench, duration_s: float) -> Window:
+    bench.wires.clear()
+    cpu_s, wall_s = time.process_time(), time.monotonic()
+    await asyncio.sleep(duration_s)
+    return Window(
+        time.process_time() - cpu_s, time.monotonic() - wall_s, bench.wires.messages[:]
+    )
+
+
+async def add_buses(bench: Bench, count: int) -> list[ConfigEntry]:
+    entries = [
+        await bench.add("lv5239ta", "spi", f"spidev{bus}.0", address=address)
+        for bus in range(count)
+        for address in range(32)
+    ]
+    for entry in entries:
+        await bench.options(entry, refresh_interval=0)
+    return entries
+
+
+async def give_colors(
+    bench: Bench, lights: list[str], turn: float = 0, **data: float
+) -> None:
+    """Give each light a colour of its own, so that no two share a table."""
+    step = 360 / len(lights)
+    await asyncio.gather(
+        *(
+            bench.call(light, hs_color=((n * step + turn) % 360, 50), **data)
+            for n, light in enumerate(lights)
+        )
+    )
+
+
+async def fade_window(bench: Bench, lights: list[str]) -> Window:
+    await bench.call(lights, brightness=LOW)
+    await bench.call(lights, brightness=HIGH, transition=FADE_S)
+    window = await measure(bench, FADE_S * 0.8)
+    await asyncio.sleep(FADE_S * 0.3)
+    return window
+
+
+async def pwmled_window(bench: Bench, leds: list[RgbLed]) -> Window:
+    for led in leds:
+        led.set(is_on=True, brightness=LOW / 255, color=Color(255, 190, 128))
+    fades = [led.transition(FADE_S, brightness=HIGH / 255) for led in leds]
+    window = await measure(bench, FADE_S * 0.8)
+    await asyncio.to_thread(lambda: [fade.wait() for fade in fades])
+    return window
+
+
+def replay(bench: Bench, window: Window) -> Window:
+    """Send a window's frames again from a bare loop, to see what sending costs."""
+    with SPI(bench.wires.node("spidev9.0"), 0, 1_000_000) as spi:
+        cpu_s = time.process_time()
+        for message in window.messages:
+            spi.transfer(message)
+        return window._replace(cpu_s=time.process_time() - cpu_s)
+
+
+def load(windows: list[Window]) -> float:
+    return median(window.cpu_s / window.wall_s for window in windows)
+
+
+def slowest_rate(windows: list[Window]) -> float:
+    """Return the frames a second of the chip that got fewest."""
+    return median(
+        min(Counter(message[0] for message in window.messages).values()) / window.wall_s
+        for window in windows
+    )
+
+
+async def full_bus() -> AsyncIterator[Row]:
+    work = "32 LV5239TA, 256 lights fading"
+    leds = [RgbLed(NullDriver([0, 1, 2], 8, 200)) for _ in range(256)]
+    async with running() as bench:
+        lights = bench.lights(*await add_buses(bench, 1))
+        await give_colors(bench, lights)
+        wired, instant, bare, theirs = [], [], [], []
+        for _ in range(ROUNDS):
+            wired.append(await fade_window(bench, lights))
+            bare.append(await asyncio.to_thread(replay, bench, wired[-1]))
+            bench.wires.instant = True
+            instant.append(await fade_window(bench, lights))
+            bench.wires.instant = False
+            theirs.append(await pwmled_window(bench, leds))
+        rate, limit = slowest_rate(wired), 1 / (32 * 26 * 8 * SPI_BIT_S)
+        measured = f"{rate:.0f} (wire's limit: {limit:.0f})"
+        yield Row(work, "≥ 60 frames/s on every chip", measured, rate >= 60)
+
+        def against_pwmled(windows: list[Window]) -> str:
+            ours, reference = 100 * load(windows), 100 * load(theirs)
+            return f"{ours / reference:.2f} × ({ours:.0f} % to {reference:.0f} %)"
+
+        met = load(wired) <= load(theirs) / 4
+        yield Row(work, "CPU ≤ 0.25 × `pwmled`", against_pwmled(wired), met)
+        yield Row(
+            "… with transfers that do not wait", "none", against_pwmled(instant), None
+        )
+        yield Row(
+            "… its transfers alone, no rendering", "none", against_pwmled(bare), None
+        )
+
+        lags_s = []
+        for brightness in (LOW, HIGH) * 2:
+            await bench.call(lights, brightness=brightness, transition=FADE_S)
+            end_s = time.monotonic() + FADE_S
+            while (before_s := time.monotonic()) < end_s:
+                await asyncio.sleep(0.002)
+                lags_s.append(time.monotonic() - before_s - 0.002)
+        lag_ms = quantiles(lags_s, n=100)[-1] * 1000
+        yield Row(work, "event-loop lag p99 ≤ 5 ms", f"{lag_ms:.1f} ms", lag_ms <= 5)
+
+        await give_colors(bench, lights, 120, transition=3)
+        window = await measure(bench, 2)
+        rate, percent = slowest_rate([window]), 100 * load([window])
+        measured = f"{rate:.0f} frames/s, {percent:.0f} % of a core"
+        yield Row("The same lights, each changing colour", "none", measured, None)
+
+
+async def costs(bus_count: int) -> tuple[float, float, float]:
+    """Return, for one light, the CPU time of a frame, set-up time and memory."""
+    async with running() as bench:
+        entries = await add_buses(bench, bus_count)
+        lights, manager = bench.lights(*entries), bench.hass.config_entries
+        await give_colors(bench, lights)
+        windows = [await fade_window(bench, lights) for _ in range(3)]
+        frame_s = median(w.cpu_s / (8 * len(w.messages)) for w in windows)
+
+        async def set_up_s() -> float:
+            for entry in entries:
+                await manager.async_unload(entry.entry_id)
+            gc.collect()
+            start_s = time.perf_counter()
+            for entry in entries:
+                await manager.async_setup(entry.entry_id)
+            return time.perf_counter() - start_s
+
+        setup_s = min([await set_up_s() for _ in range(3)])
+        tracemalloc.start()
+        await set_up_s()
+        await fade_window(bench, lights)
+        await bench.call(lights, brightness=LOW, transition=600)
+        gc.collect()
+        ours = tracemalloc.take_snapshot().filter_traces(
+            [tracemalloc.Filter(True, "*/lv52xx/*")]
+        )
+        tracemalloc.stop()
+        memory = sum(trace.size for trace in ours.traces)
+    return frame_s, setup_s / len(lights), memory / len(lights)
+
+
+async def scale() -> AsyncIterator[Row]:
+    work = "10 such buses against 1"
+    one, ten = await costs(1), await costs(10)
+    names = (
+        ("time per light and frame", 1e6, "µs"),
+        ("set-up per light", 1e3, "ms"),
+        ("memory per light", 1e-3, "kB"),
+    )
+    for (name, factor, unit), few, many in zip(names, one, ten, strict=True):
+        measured = (
+            f"{many / few:.2f} × ({few * factor:.1f} → {many * factor:.1f} {unit})"
+        )
+        yield Row(work, f"{name} within 1.3 ×", measured, many <= 1.3 * few)
+    most = max(one[2], ten[2])
+    yield Row(
+        work,
+        "under 20 kB a light in our objects",
+        f"{most / 1000:.1f} kB",
+        most < 20000,
+    )
+
+
+async def overload(bench: Bench, work: str, entries: list[ConfigEntry]) -> Row:
+    for entry in entries:
+        await bench.options(entry, refresh_interval=0)
+    lights, ports = (
+        bench.lights(*entries),
+        [e.runtime_data.controller.port for e in entries],
+    )
+    await bench.call(lights, brightness=LOW)
+    before, start_s = [port.writes for port in ports], time.monotonic()
+    await bench.call(lights, brightness=HIGH, transition=0.5)
+    await asyncio.sleep(1.5)
+    per_frame = 3 if len(lights) == len(entries) else 1
+    frames = [
+        (port.writes - old) / per_frame for port, old in zip(ports, before, strict=True)
+    ]
+    # A backlog would show as writes that go on after the fade's end.
+    late_s = max(port.recent[-1][0] for port in ports) - start_s - 0.5
+    round_s = 0.5 / min(frames)
+    return Row(
+        work,
+        "even, on time, no backlog",
+        f"{min(frames):.0f} to {max(frames):.0f} frames a chip; "
+        f"last write {late_s * 1000:+.0f} ms, at {round_s * 1000:.0f} ms a round",
+        max(frames) - min(frames) <= 2 and late_s <= 1.5 * round_s + CROWDED_FRAME_S,
+    )
+
+
+async def slow_bus() -> AsyncIterator[Row]:
+    async with running() as bench:
+        entries = [
+            await bench.add(
+                "lv5217gp", "i2c", "i2c-1", mux_address="0x70", mux_channel=n
+            )
+            for n in range(8)
+        ]
+        yield await overload(
+            bench, "8 LV5217GP behind a multiplexer, 0.5 s fade", entries
+        )
+        entries = [
+            await bench.add("lv5239ta", "gpio", "gpiochip0", address=n)
+            for n in range(16)
+        ]
+        yield await overload(bench, "16 bit-banged LV5239TA, 0.5 s fade", entries)

@@ -1,0 +1,77 @@
+"""Buses behind the real libraries' ioctl, which take as long as the wire would."""
+
+from array import array
+import ctypes
+import os
+from pathlib import Path
+import struct
+import threading
+import time
+from typing import Any
+
+I2C_FUNCS, I2C_SLAVE, I2C_SMBUS = 0x0705, 0x0703, 0x0720
+SPI_MESSAGE = 0x40206B00
+GPIO_CHIPINFO, GPIO_GET_LINE, GPIO_SET_VALUES = 0x8044B401, 0xC250B407, 0xC010B40F
+I2C_BIT_S = 1 / 100_000
+SPI_BIT_S = 1 / 1_000_000
+PR_SET_TIMERSLACK = 29
+
+
+def i2c_write_s(data_bytes: int) -> float:
+    """Return the time for a start, the address, the data and a stop."""
+    return (9 * (1 + data_bytes) + 2) * I2C_BIT_S
+
+
+class Wires:
+    """Records each transfer's start and bytes, and blocks for its length."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._addresses: dict[int, int] = {}
+        self._thread = threading.local()
+        self.instant = False
+        self.clear()
+        # The default slack is 50 µs, a quarter of an LV5239TA frame.
+        ctypes.CDLL(None).prctl(PR_SET_TIMERSLACK, 1)
+
+    def clear(self) -> None:
+        # Flat, so that the record gives the garbage collector nothing to do.
+        self.times = array("d")
+        self.messages: list[bytes] = []
+
+    @property
+    def log(self) -> list[tuple[float, bytes]]:
+        """Return the transfers. On I²C the first byte is the address."""
+        return list(zip(self.times, self.messages, strict=True))
+
+    def node(self, name: str) -> str:
+        (self._folder / name).touch()
+        return str(self._folder / name)
+
+    def ioctl(self, fd: int, request: int, arg: Any = 0, _mutate: bool = True) -> None:
+        if request == SPI_MESSAGE:
+            self._carry(ctypes.string_at(arg.tx_buf, arg.len), arg.len * 8 * SPI_BIT_S)
+        elif request == I2C_SMBUS:
+            message = (self._addresses[fd], arg.command, arg.data.contents.byte)
+            self._carry(bytes(message[: arg.size + 1]), i2c_write_s(arg.size))
+        elif request == GPIO_SET_VALUES:
+            # An edge takes no time on the wire, only that of a system call.
+            os.get_blocking(fd)
+        elif request == I2C_SLAVE:
+            self._addresses[fd] = arg
+        elif request == I2C_FUNCS:
+            arg.value = 0x0EFF0009
+        elif request == GPIO_CHIPINFO:
+            arg[:] = struct.pack("32s32sI", b"gpiochip0", b"benchmark", 54)
+        elif request == GPIO_GET_LINE:
+            arg.fd = os.open(os.devnull, os.O_RDONLY)
+
+    def _carry(self, message: bytes, wire_s: float) -> None:
+        self.times.append(start_s := time.monotonic())
+        self.messages.append(message)
+        if self.instant:
+            return
+        # A sleep runs over, so the thread's next one is shortened by as much.
+        wanted_s = wire_s - getattr(self._thread, "overrun_s", 0)
+        time.sleep(max(wanted_s, 0))
+        self._thread.overrun_s = min(time.monotonic() - start_s - wanted_s, wire_s)

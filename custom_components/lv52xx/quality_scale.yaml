@@ -1,0 +1,99 @@
+# Our own assessment. Home Assistant grades only the integrations that it ships.
+rules:
+  # Bronze
+  action-setup: done
+  appropriate-polling:
+    status: exempt
+    comment: The chips cannot be read, so nothing is polled.
+  brands:
+    status: done
+    comment: A custom integration carries its icon in its own brand folder.
+  common-modules: done
+  config-flow-test-coverage: done
+  config-flow: done
+  dependency-transparency:
+    status: done
+    comment: |
+      smbus2 and python-periphery are MIT-licensed and on PyPI. How they are
+      built and published has not been audited.
+  docs-actions: done
+  docs-conditions:
+    status: exempt
+    comment: There are no conditions.
+  docs-high-level-description: done
+  docs-installation-instructions: done
+  docs-removal-instructions: done
+  docs-triggers:
+    status: exempt
+    comment: There are no triggers.
+  entity-event-setup: done
+  entity-unique-id: done
+  has-entity-name: done
+  runtime-data: done
+  test-before-configure:
+    status: done
+    comment: An I²C chip must acknowledge. The others cannot answer, so their bus is checked.
+  test-before-setup: done
+  unique-config-entry:
+    status: done
+    comment: The chips have no identity, so the flow compares where they are wired.
+
+  # Silver
+  action-exceptions: done
+  config-entry-unloading: done
+  docs-configuration-parameters: done
+  docs-installation-parameters: done
+  entity-unavailable: done
+  integration-owner:
+    status: todo
+    comment: |
+      There is no maintainer handle yet. A release names the owner of the
+      repository that builds it.
+  log-when-unavailable: done
+  parallel-updates: done
+  reauthentication-flow:
+    status: exempt
+    comment: Nothing needs credentials.
+  test-coverage: done
+
+  # Gold
+  devices: done
+  diagnostics: done
+  discovery-update-info:
+    status: exempt
+    comment: There is no discovery. Buses that change their number are found again.
+  discovery:
+    status: exempt
+    comment: The chips have no ID register, and three of them share one address.
+  docs-data-update: done
+  docs-examples: done
+  docs-known-limitations: done
+  docs-supported-devices: done
+  docs-supported-functions: done
+  docs-troubleshooting: done
+  docs-use-cases: done
+  dynamic-devices:
+    status: done
+    comment: A light that the user adds appears without a reload.
+  entity-category: done
+  entity-device-class: done
+  entity-disabled-by-default:
+    status: exempt
+    comment: No entity is noisy or seldom wanted.
+  entity-translations: done
+  exception-translations: done
+  icon-translations: done
+  reconfiguration-flow: done
+  repair-issues: done
+  stale-devices: done
+
+  # Platinum
+  async-dependency:
+    status: exempt
+    comment: |
+      Linux's I²C, SPI and GPIO devices have only blocking calls. They run on
+      one thread for each bus, never in the event loop.
+  inject-websession:
+    status: exempt
+    comment: There are no HTTP requests.
+  strict-typing: done
