@@ -20,7 +20,7 @@ from .const import CONF_CHIP, CONF_CONNECTION, CONF_LAYOUT, DOMAIN, SUBENTRY_LIG
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
 from .driver.errors import DriverError
-from .flows.default_lights import Layout, default_lights, unused_name
+from .flows.default_lights import Layout, default_lights, numbered
 from .flows.fields import Fields, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
 from .flows.options import ChipOptionsFlow
@@ -172,7 +172,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
 
         chip = CHIPS[self._chip]({})
         entries = self._async_current_entries(include_ignore=False)
-        title = unused_name(self._name or chip.MODEL, None, (e.title for e in entries))
+        titles = {entry.title for entry in entries}
+        title = next(t for t in numbered(self._name or chip.MODEL) if t not in titles)
         taken = (sub.title for entry in entries for sub in entry.subentries.values())
         return self.async_create_entry(
             title=title,

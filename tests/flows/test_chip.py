@@ -70,7 +70,7 @@ async def test_names_stay_apart(hass, rig):
         "LV5217GP 2",
         "Desk",
     ]
-    assert [bench.state.name for bench in benches] == ["RGB", "RGB 2", "Desk RGB"]
+    assert [bench.state.name for bench in benches] == ["RGB", "Board 2 RGB", "Desk RGB"]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
-from itertools import count
+from itertools import chain, count, islice
 
 from homeassistant.config_entries import ConfigSubentryData
 
@@ -19,26 +19,28 @@ class Layout(StrEnum):
     CHANNELS = "channels"
 
 
-def unused_name(stem: str, number: int | None, taken: Iterable[str]) -> str:
-    """Return the stem and its number, counting on from there if that name is taken."""
-    names = {name.casefold() for name in taken}
-    name = f"{stem} {number}" if number else stem
-    numbers = count((number or 1) + 1)
-    while name.casefold() in names:
-        name = f"{stem} {next(numbers)}"
-    return name
+def numbered(stem: str) -> Iterator[str]:
+    """Yield the stem, and then the stem with 2, 3 and so on."""
+    yield stem
+    yield from (f"{stem} {number}" for number in count(2))
 
 
 def default_lights(
-    chip: Chip, layout: Layout, prefix: str, taken: Iterable[str]
+    chip: Chip, layout: Layout, chip_name: str, taken: Iterable[str]
 ) -> list[ConfigSubentryData]:
     """Return the subentries, with names that a voice assistant can tell apart."""
-    names = list(taken)
+    lights = list(_split(chip) if layout is Layout.CHANNELS else chip.LIGHTS)
+    in_use = {name.casefold() for name in taken}
+    # One prefix for all, so that the numbers still match the pins.
+    prefixes = chain([chip_name], islice(numbered(chip_name or "Board"), 1, None))
+    namings = (
+        [f"{prefix} {light.name} {light.number or ''}".strip() for light in lights]
+        for prefix in prefixes
+    )
+    names = next(n for n in namings if in_use.isdisjoint(map(str.casefold, n)))
     channels = {channel.name: channel for channel in chip.channels}
     subentries = []
-    for light in _split(chip) if layout is Layout.CHANNELS else chip.LIGHTS:
-        name = unused_name(f"{prefix} {light.name}".strip(), light.number, names)
-        names.append(name)
+    for name, light in zip(names, lights, strict=True):
         if len(light.channels) > 1:
             kind = Kind.RGB
         else:
