@@ -171,12 +171,12 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
     lamp(page, MARKUP).click()
     dialog = page.locator("ha-more-info-dialog")
     dialog.get_by_role("button", name=re.compile("Toggle|Turn on")).first.click()
-    expect_pins(page, MARKUP, RLED1=0, RLED2=16)
+    expect_pins(page, MARKUP, BLED1=0, RLED2=6)
     dialog.get_by_role("button", name="Colour", exact=True).click()
     wheel = dialog.locator("ha-hs-color-picker")
     size = wheel.bounding_box()["width"]
     wheel.click(position={"x": size - 2, "y": size / 2})
-    expect_pins(page, MARKUP, RLED1=16, GLED1=0, BLED1=0)
+    expect_pins(page, MARKUP, RLED1=16, GLED1=0, BLED1=0, RLED2=0)
     picture(page, "rgbw")
 
 

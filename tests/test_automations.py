@@ -60,7 +60,7 @@ async def test_a_group_of_every_kind_takes_every_effect(hass, rig):
     await big.remove_lights()
     for kind in KINDS[1:]:
         await big.add_light(name=kind, kind=kind)
-    members = [*big.lights, "light.led_3"]
+    members = [*big.lights, small.lights[2]]
     group = {"platform": "group", "name": "All", "entities": members}
     await hass.data["light"].async_setup_platform("group", group)
     await hass.async_block_till_done()

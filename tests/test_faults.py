@@ -116,6 +116,23 @@ async def test_a_call_that_fails_says_why_and_is_shown_later(rig):
     assert bench.chip.gradation_running()
 
 
+async def test_an_outage_that_ends_before_the_event_loop_hears_of_it(hass, rig):
+    bench, bus = await rig.add_wired("lv5217gp")
+    bus.failing, written = errno.EIO, threading.Event()
+    go_on = threading.Event()
+    bus.before_transfer = lambda: (written.set(), go_on.wait(5))
+    call = hass.loop.create_task(bench.on())
+    await hass.async_add_executor_job(written.wait)
+    # Without yielding, as if something else held up the event loop.
+    go_on.set()
+    rig.clock.settle()
+    bus.failing = None
+    rig.clock.advance(2)
+    with pytest.raises(HomeAssistantError):
+        await call
+    assert (bench.state.state, bench.rgb[0]) == ("on", 19.93)
+
+
 async def test_an_outage_during_a_hardware_fade(rig):
     bench, bus = await rig.add_wired("lv5223gr")
     await bench.on(transition=1)

@@ -195,8 +195,8 @@ class Board:
             return error
         self._async_set_estimate(estimated_ma)
         if fault is not None:
-            # The worker's own report may still be on its way.
-            self._async_set_fault(fault)
+            # The worker's report may be on its way, or already outdated by a recovery.
+            self._async_set_fault(self.controller.fault)
         elif self.available:
             self._watchdog.async_check()
         return fault

@@ -54,12 +54,9 @@ ABILITIES = {
     Kind.RGB: Abilities(
         (ColorMode.RGB, ColorMode.HS, ColorMode.COLOR_TEMP), (255,) * 3, tuple(Effect)
     ),
-    Kind.RGBW: Abilities(
-        (ColorMode.RGBW, ColorMode.COLOR_TEMP), (0, 0, 0, 255), tuple(Effect)
-    ),
-    Kind.RGBWW: Abilities(
-        (ColorMode.RGBWW, ColorMode.COLOR_TEMP), (0, 0, 0, 255, 255), tuple(Effect)
-    ),
+    # Starting on the white channel alone would leave the colour wheel blank.
+    Kind.RGBW: Abilities((ColorMode.COLOR_TEMP, ColorMode.RGBW), 4000, tuple(Effect)),
+    Kind.RGBWW: Abilities((ColorMode.COLOR_TEMP, ColorMode.RGBWW), 4000, tuple(Effect)),
 }
 
 
