@@ -71,11 +71,16 @@ async def give_colors(
     )
 
 
-async def fade_window(bench: Bench, lights: list[str]) -> Window:
+async def fade_window(
+    bench: Bench, lights: list[str], fade_s: float = FADE_S
+) -> Window:
     await bench.call(lights, brightness=LOW)
-    await bench.call(lights, brightness=HIGH, transition=FADE_S)
-    window = await measure(bench, FADE_S * 0.8)
-    await asyncio.sleep(FADE_S * 0.3)
+    bench.wires.clear()
+    await bench.call(lights, brightness=HIGH, transition=fade_s)
+    # A call to thousands of lights returns well into the fade.
+    start_s = bench.wires.times[0] if bench.wires.times else time.monotonic()
+    window = await measure(bench, start_s + fade_s * 0.9 - time.monotonic())
+    await asyncio.sleep(fade_s * 0.2)
     return window
 
 
@@ -83,7 +88,7 @@ async def pwmled_window(bench: Bench, leds: list[RgbLed]) -> Window:
     for led in leds:
         led.set(is_on=True, brightness=LOW / 255, color=Color(255, 190, 128))
     fades = [led.transition(FADE_S, brightness=HIGH / 255) for led in leds]
-    window = await measure(bench, FADE_S * 0.8)
+    window = await measure(bench, FADE_S * 0.9)
     await asyncio.to_thread(lambda: [fade.wait() for fade in fades])
     return window
 
@@ -163,7 +168,7 @@ async def costs(bus_count: int) -> tuple[float, float, float]:
         entries = await add_buses(bench, bus_count)
         lights, manager = bench.lights(*entries), bench.hass.config_entries
         await give_colors(bench, lights)
-        windows = [await fade_window(bench, lights) for _ in range(3)]
+        windows = [await fade_window(bench, lights, 3) for _ in range(3)]
         frame_s = median(w.cpu_s / (8 * len(w.messages)) for w in windows)
 
         async def set_up_s() -> float:
@@ -219,7 +224,8 @@ async def overload(bench: Bench, work: str, entries: list[ConfigEntry]) -> Row:
         [e.runtime_data.controller.port for e in entries],
     )
     await bench.call(lights, brightness=LOW)
-    before, start_s = [port.writes for port in ports], time.monotonic()
+    before = [port.writes for port in ports]
+    bench.wires.clear()
     await bench.call(lights, brightness=HIGH, transition=0.5)
     await asyncio.sleep(1.5)
     per_frame = 3 if len(lights) == len(entries) else 1
@@ -227,7 +233,7 @@ async def overload(bench: Bench, work: str, entries: list[ConfigEntry]) -> Row:
         (port.writes - old) / per_frame for port, old in zip(ports, before, strict=True)
     ]
     # A backlog would show as writes that go on after the fade's end.
-    late_s = max(port.recent[-1][0] for port in ports) - start_s - 0.5
+    late_s = max(port.recent[-1][0] for port in ports) - bench.wires.times[0] - 0.5
     round_s = 0.5 / min(frames)
     return Row(
         work,

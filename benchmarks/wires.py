@@ -57,6 +57,8 @@ class Wires:
         elif request == GPIO_SET_VALUES:
             # An edge takes no time on the wire, only that of a system call.
             os.get_blocking(fd)
+            if not self.times:
+                self._carry(b"", 0)
         elif request == I2C_SLAVE:
             self._addresses[fd] = arg
         elif request == I2C_FUNCS:

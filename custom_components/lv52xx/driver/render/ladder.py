@@ -3,13 +3,13 @@
 from array import array
 from bisect import bisect_left
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
 import math
 from operator import getitem
 
 from .color import PRIMARIES, chromaticity
 from .curve import SCALES, Curve, lightness
-from .palette import Palette, level_above, level_below, nearest
+from .palette import Palette, level_below, nearest
 
 MAX_HUE_ERROR = 0.04
 HIGHEST_START = 0.25
@@ -34,11 +34,10 @@ class Ladder:
 
         # Packed, because every light may hold a ladder of its own.
         self.width = len(weights)
-        self.rungs = b"".join(mixes[self._first_level - 1 :])
-        self.shares = array(
-            "d", (ma / table[top] for ma in table[self._first_level : top + 1])
-        )
-        self.lightness = array("d", map(lightness, self.shares))
+        self.rungs = mixes[(self._first_level - 1) * self.width :]
+        shares, steps = _scales(table[: top + 1])
+        self.shares = shares[self._first_level :]
+        self.lightness = steps[self._first_level :]
 
     def rung(self, index: int) -> bytes:
         """Return the levels of a rung."""
@@ -71,12 +70,31 @@ def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
     return Ladder(palette, weights)
 
 
+@lru_cache(maxsize=32)
+def _scales(table: tuple[float, ...]) -> tuple[array[float], array[float]]:
+    """Return each level's share of the highest one, and its lightness."""
+    shares = array("d", (current_ma / table[-1] for current_ma in table))
+    return shares, array("d", map(lightness, shares))
+
+
+@lru_cache(maxsize=32)
+def _halfway_ma(table: tuple[float, ...]) -> list[float]:
+    return [(low + high) / 2 for low, high in pairwise(table)]
+
+
 def _mixes(
     palette: Palette, wanted_ma: list[float], lead: int, top: int
-) -> tuple[list[bytes], int]:
-    """Return the mix for lead levels 1 to top, and the level from which hue holds."""
-    tables = palette.tables
+) -> tuple[bytes, int]:
+    """Return the mixes for lead levels 1 to top, and the level from which hue holds."""
+    tables, width = palette.tables, len(wanted_ma)
     ratios = [current_ma / wanted_ma[lead] for current_ma in wanted_ma]
+
+    fine_ma = tables[lead][_FINE_LEVEL + 1 : top + 1]
+    fine = bytearray(width * len(fine_ma))
+    for channel, (table, ratio) in enumerate(zip(tables, ratios, strict=True)):
+        halfway = _halfway_ma(table)
+        fine[channel::width] = [bisect_left(halfway, ma * ratio) for ma in fine_ma]
+
     per_ma = [
         (x / full, y / full, z / full)
         for (x, y, z), full in zip(
@@ -88,27 +106,20 @@ def _mixes(
     def hue_error(mix: tuple[int, ...]) -> float:
         return math.dist(wanted_uv, chromaticity(per_ma, map(getitem, tables, mix)))
 
-    fine_ma = tables[lead][_FINE_LEVEL + 1 : top + 1]
-    columns = (
-        [nearest(table, lead_ma * ratio) for lead_ma in fine_ma]
-        for table, ratio in zip(tables, ratios, strict=True)
-    )
-    mixes = [bytes(mix) for mix in zip(*columns, strict=True)]
-
     # Downwards, capped by the rung above, so that no channel falls as brightness rises.
-    hue_holds_from = 1
+    mixes, hue_holds_from = bytes(fine), 1
     for level in range(min(top, _FINE_LEVEL), 0, -1):
         lead_ma = tables[lead][level]
-        caps = mixes[0] if mixes else b"\xff" * len(tables)
-        choices = (
-            {
-                min(level_below(table, lead_ma * ratio), cap),
-                min(level_above(table, lead_ma * ratio), cap),
-            }
-            for table, ratio, cap in zip(tables, ratios, caps, strict=True)
-        )
-        error, best = min((hue_error(mix), mix) for mix in product(*choices))
-        mixes.insert(0, bytes(best))
+        choices = []
+        for table, ratio, cap in zip(
+            tables, ratios, mixes or b"\xff" * width, strict=False
+        ):
+            below = level_below(table, lead_ma * ratio)
+            is_exact = math.isclose(table[below], lead_ma * ratio)
+            above = below if is_exact else min(below + 1, len(table) - 1)
+            choices.append({min(below, cap), min(above, cap)})
+        error, best = min([(hue_error(mix), mix) for mix in product(*choices)])
+        mixes = bytes(best) + mixes
         if error > MAX_HUE_ERROR:
             hue_holds_from = max(hue_holds_from, level + 1)
     return mixes, hue_holds_from
