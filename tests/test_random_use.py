@@ -144,6 +144,9 @@ class RandomUse(RuleBasedStateMachine):
     @on_loop
     async def reload(self):
         self.taking_over = bool(self.bus.failing or self.bus.glitches) or not self.is_up
+        # Stopping is an ordinary command, but the start that follows has no excuse.
+        await self.bench.unload()
+        self.check_rules()
         await self.bench.reload()
         self.taking_over = False
         self.cut = self.cut and not self.is_up
@@ -162,6 +165,9 @@ class RandomUse(RuleBasedStateMachine):
     @invariant()
     def no_rule_is_broken(self):
         type(self).steps_taken += 1
+        self.check_rules()
+
+    def check_rules(self):
         broken = set(self.bench.chip.violations)
         self.bench.chip.violations.clear()
         assert broken <= (PUMP_RULES if self.cut else set())
@@ -206,7 +212,7 @@ class RandomUse(RuleBasedStateMachine):
                 await fresh.on(theirs, **look)
         expected = fresh.chip.pins_ma()
         assert await bench.watch(8.8, 1.1, bench.chip.pins_ma) == [expected] * 8
-        self.no_rule_is_broken()
+        self.check_rules()
 
 
 @pytest.mark.timeout(0)
