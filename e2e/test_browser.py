@@ -127,8 +127,8 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
     else:
         # This host has buses, so there is a list with a search box.
         dialog.locator("ha-selector-select").first.click()
-        dialog.get_by_role("textbox", name="Search").fill("250")
-        page.keyboard.press("Enter")
+        dialog.get_by_placeholder("Search").fill("250")
+        dialog.get_by_role("option", name="250").click()
     submit(dialog)
     expect(dialog).to_contain_text("There is no I²C bus /dev/i2c-250")
     form(page, "I²C wiring", "add-error")

@@ -84,6 +84,18 @@ async def test_what_cannot_dim_enough_stays_dark(rig):
     assert (bench.rgb, bench.pins("LED3")) == ((5, 5, 5), (0,))
 
 
+async def test_the_budget_can_darken_a_light_that_the_chip_plays(rig):
+    options = {"current_budget": 2, "external_current": 1}
+    bench = await rig.add("lv5223gr", options=options)
+    await bench.on(effect="blink")
+    trace = bench.record(lambda: bench.total)
+    await bench.on("light.led_3")
+    assert set(await bench.watch(3, read=lambda: bench.total)) == {1}
+    await bench.off("light.led_3")
+    assert set(await bench.watch(3)) == {(0, 0, 0), (0.5, 0.5, 0.5)}
+    assert max(total for _, total in trace) <= 2
+
+
 async def test_the_sensor_changes_once_a_command(hass, rig, bench):
     (sensor,) = bench.entities("sensor")
     events = async_capture_events(hass, "state_changed")

@@ -131,7 +131,7 @@ class LV5223GR(Chip):
         # A fade-out keeps its switches on until the waveform has taken over.
         handover = sum(reg.SWITCHES[c] for c, r in graded.items() if r.timing.one_shot)
         gpo = self._gpo(levels)
-        leds_lit = lit or gpo & self._gpo_led_bits
+        leds_lit = lit or any(runs) or gpo & self._gpo_led_bits
         pump = Control.CPSW if self._has_pump and leds_lit else 0
 
         # Everything that lowers the load comes first.
@@ -141,6 +141,9 @@ class LV5223GR(Chip):
         yield from self._stop_engines([group for group in changed if runs[group]])
         keep = steady | handover | Control.STBY | Control.CPSW
         yield from self._write(reg.CONTROL, self._held(reg.CONTROL) & keep)
+        for channel in graded.keys() - lit:
+            # The budget has darkened it, and no current code is low enough for that.
+            yield from self._write_positions(channel, graded[channel], lit)
         if self._held(reg.GPO) & ~gpo:
             dark_leds = self._gpo_led_bits & ~self._held(reg.GPO)
             yield from self._write(reg.GPO, gpo & ~dark_leds)
@@ -153,7 +156,7 @@ class LV5223GR(Chip):
             {reg.CURRENTS[c]: self._current(c, levels[c]) for c in lit}
         )
         yield from self._write(reg.CONTROL, self._held(reg.CONTROL) | steady)
-        yield from self._program_engines(runs)
+        yield from self._program_engines(runs, lit)
         yield from self._write(reg.GPO, gpo)
         yield from self._write(reg.CONTROL, Control.STBY | pump | steady)
 
@@ -186,7 +189,7 @@ class LV5223GR(Chip):
             yield from self._write(register, reg.FCTEN | (steps - 1) if steps else 0)
         for register in reg.SLOPES:
             yield from self._write(register, 0)
-        yield from self._program_engines(self._runs)
+        yield from self._program_engines(self._runs, lit)
 
     @staticmethod
     def _clock(runs: Sequence[Run | None], group: int) -> tuple[Run | None, bool]:
@@ -202,14 +205,14 @@ class LV5223GR(Chip):
             register = reg.ENGINES[0]
             yield from self._write(register, self._held(register) & ~int(Engine.SYNC))
 
-    def _program_engines(self, runs: Sequence[Run | None]) -> Steps:
+    def _program_engines(self, runs: Sequence[Run | None], lit: list[int]) -> Steps:
         yield from self._stop_engines([g for g in (0, 1) if runs[g] is None])
         for group, run in enumerate(runs):
             if run is not None:
                 slopes = run.timing.fade_out << 3 | run.timing.fade_in
                 yield from self._write(reg.SLOPES[group], slopes)
             for channel in reg.GROUPS[group]:
-                yield from self._write_positions(channel, run)
+                yield from self._write_positions(channel, run, lit)
         _, synced = self._clock(runs, 1)
         for group in (1, 0):
             if (run := runs[group]) is not None:
@@ -219,7 +222,7 @@ class LV5223GR(Chip):
                 yield from self._write(reg.ENGINES[group], value)
         self._runs = runs
 
-    def _write_positions(self, channel: int, run: Run | None) -> Steps:
+    def _write_positions(self, channel: int, run: Run | None, lit: list[int]) -> Steps:
         on_register, off_register = (
             reg.ON_POSITIONS[channel],
             reg.OFF_POSITIONS[channel],
@@ -227,9 +230,11 @@ class LV5223GR(Chip):
         if run is None:
             # Idle positions start lit: refresh() needs that, and fades then write less.
             on, off = 0, self._held(off_register) or POSITIONS - 1
+        elif channel in lit and channel in run.positions:
+            on, off = run.positions[channel]
         else:
             # Equal positions keep a channel out of its group's waveform.
-            on, off = run.positions.get(channel, (self._held(on_register),) * 2)
+            on = off = self._held(on_register)
         yield from self._write(off_register, off)
         yield from self._write(on_register, on)
 
