@@ -58,6 +58,7 @@ class Board:
         self.estimated_ma = 0.0
         self.fault: BusError | None = None
         self.running = False
+        self._stopped = False
         self.signal_availability = f"{DOMAIN}_{entry.entry_id}_availability"
         self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
 
@@ -76,7 +77,7 @@ class Board:
         self._signal_stall = f"{DOMAIN}_{bus}_stall"
         self._unsubscribe: CALLBACK_TYPE | None = None
         self._watchdog = Watchdog(
-            hass, self._worker, self.clock, self._async_bus_stalled
+            hass, self._worker, self.clock, self._async_announce_stall
         )
         self._pending: dict[tuple[str, bool], Command] = {}
         self._next_batch: asyncio.Task[BusError | None] | None = None
@@ -104,13 +105,15 @@ class Board:
         self._async_set_fault(self.controller.fault)
 
     async def async_stop(self, *, dark: bool = False) -> None:
-        """Leave the chip steady, and let go of the bus."""
-        self.running = False
+        """Leave the chip steady, and let go of the bus. Only the first call acts."""
+        if self._stopped:
+            return
+        self._stopped, self.running = True, False
         self._watchdog.async_cancel()
         if self._unsubscribe is not None:
             self._unsubscribe()
-            self._unsubscribe = None
-        self._submit_pending()
+        if self._pending:
+            self._worker.submit(self._take_pending())
         dark = dark or self.options.get(OFF_AT_STOP.key, OFF_AT_STOP.default)
         with suppress(BusError):
             await self._async_run(partial(self.controller.stop, dark=dark))
@@ -167,10 +170,6 @@ class Board:
         self._pending = {}
         return partial(self.controller.obey, commands, self.clock.now())
 
-    def _submit_pending(self) -> None:
-        if self._pending:
-            self._worker.submit(self._take_pending())
-
     async def _async_send_batch(self) -> BusError | None:
         # One batch at a time, so that a burst collapses instead of queueing up.
         async with self._batch_lock:
@@ -191,7 +190,7 @@ class Board:
         try:
             fault, estimated_ma = await self._async_run(run)
         except BusError as error:
-            self._async_bus_stalled()
+            self._async_announce_stall()
             return error
         self._async_set_estimate(estimated_ma)
         if fault is not None:
@@ -237,7 +236,7 @@ class Board:
             self._watchdog.async_check()
 
     @callback
-    def _async_bus_stalled(self) -> None:
+    def _async_announce_stall(self) -> None:
         async_dispatcher_send(self.hass, self._signal_stall)
 
     @callback
