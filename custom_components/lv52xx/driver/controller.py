@@ -68,7 +68,7 @@ class Controller:
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps."""
         self._guard(partial(self.stage.configure, lamps))
-        self._change([], lambda: None)
+        self._render_if_reachable()
 
     def obey(self, commands: Sequence[tuple[str, Command]], at_s: float) -> None:
         """Start on commands, and write their first frame if the chip is there."""
@@ -108,6 +108,9 @@ class Controller:
         """Make a change that holds even if the chip cannot be reached."""
         self._guard(partial(self.stage.take_back, players))
         change()
+        self._render_if_reachable()
+
+    def _render_if_reachable(self) -> None:
         if self._started and self.fault is None:
             self._guard(self._render)
 

@@ -84,7 +84,7 @@ class Engines:
         for run in self.runs:
             if run is not None and (positions := run.positions.get(channel)):
                 elapsed_s = max(now_s - run.start_s, 0)
-                if run.timing.one_shot or self._is_ramp(run):
+                if self._is_ramp(run):
                     elapsed_s = min(elapsed_s, self._ramp_end_s(run) + _EXACT)
                 window = Window(positions[0] / POSITIONS, positions[1] / POSITIONS)
                 return self._gradation.pattern(run.timing).gain(window, elapsed_s)[0]

@@ -52,8 +52,7 @@ class Stage:
 
     def resting_ma(self) -> float:
         """Return the total current once all fades have ended, effects at their peak."""
-        loads = [player.load(player.resting) for player in self.players.values()]
-        return budget.total_ma(loads, budget.fit(loads, self._available_ma))
+        return self._total_ma(self._fit(self._resting))
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps, leaving those alone that are as they were."""
@@ -130,9 +129,7 @@ class Stage:
         could rise into the budget before an effect has come down.
         """
         players = self.players.values()
-        loads = [player.load(player.resting) for player in players]
-        fitted = budget.fit(loads, self._available_ma)
-        if fitted != [player.resting for player in players]:
+        if (fitted := self._fit(self._resting)) != self._resting:
             self._write(
                 self._by_channel(
                     player.palette.dark if player.target.effect else levels
@@ -157,8 +154,7 @@ class Stage:
             self._offer_to(self.engines, now_s)
         levels = [player.levels for player in players]
         if self._chip.can_exceed_budget:
-            loads = [player.load(player.levels) for player in players]
-            levels = budget.fit(loads, self._available_ma)
+            levels = self._fit(levels)
         self._write(self._by_channel(levels))
         return min([player.due_s for player in players], default=math.inf)
 
@@ -166,22 +162,35 @@ class Stage:
     def _available_ma(self) -> float:
         return self._chip.budget_ma - self._chip.reserved_ma
 
+    @property
+    def _resting(self) -> list[bytes]:
+        return [player.resting for player in self.players.values()]
+
+    def _loads(self, by_lamp: list[bytes]) -> list[budget.Load]:
+        return list(map(Player.load, self.players.values(), by_lamp))
+
+    def _fit(self, by_lamp: list[bytes]) -> list[bytes]:
+        return budget.fit(self._loads(by_lamp), self._available_ma)
+
+    def _total_ma(self, by_lamp: list[bytes]) -> float:
+        return budget.total_ma(self._loads(by_lamp), by_lamp)
+
     def _offer_to(self, engines: Engines, now_s: float) -> None:
         for player in self.players.values():
             offer, player.offer = player.offer, None
             if offer is None or (
-                isinstance(offer, Ramp) and not self._fits(player, offer)
+                isinstance(offer, Ramp) and not self._has_room_for(player, offer)
             ):
                 continue
             engines.take(player, offer, now_s)
 
-    def _fits(self, ramping: Player, ramp: Ramp) -> bool:
+    def _has_room_for(self, ramping: Player, ramp: Ramp) -> bool:
         """Return whether a ramp's peak leaves the other lamps as they are."""
-        loads = [
-            player.load(ramp.peak if player is ramping else player.levels)
+        at_peak = [
+            ramp.peak if player is ramping else player.levels
             for player in self.players.values()
         ]
-        return sum(load.total_ma(load.levels) for load in loads) <= self._available_ma
+        return self._total_ma(at_peak) <= self._available_ma
 
     def _by_channel(self, by_lamp: Iterable[bytes]) -> bytes:
         # A table look-up, since this runs in every frame. Free channels read padding.
