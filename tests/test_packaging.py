@@ -58,6 +58,15 @@ def test_package_stands_alone(package):
             assert {name.partition(".")[0] for name in names} <= allowed, path
 
 
+@pytest.mark.parametrize(("ours", "theirs"), [("chips", "buses"), ("buses", "chips")])
+def test_chips_and_buses_do_not_import_each_other(ours, theirs):
+    imports = list(nodes(SOURCE / "driver" / ours, ast.ImportFrom))
+    assert imports
+    for path, node in imports:
+        names = {*(node.module or "").split("."), *(name.name for name in node.names)}
+        assert theirs not in names, path
+
+
 def test_manifest_and_project_agree():
     assert list(MANIFEST) == [
         "domain",

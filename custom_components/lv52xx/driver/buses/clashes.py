@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..chips.base import Chip
+from .._interface import ChipType
 from ..errors import SettingError
 from .discovery import disconnects_when_idle
 from .wiring import Connection, Wiring
@@ -14,7 +14,7 @@ class Placement(NamedTuple):
     """A chip and its wiring."""
 
     name: str
-    chip: type[Chip]
+    chip: ChipType
     wiring: Wiring
 
 

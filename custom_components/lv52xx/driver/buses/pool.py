@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from weakref import WeakValueDictionary
 
-from ..chips.description import EnablePin
+from .._interface import EnablePin
 from ..clock import Clock
 from .framing import SelectedLink, TwoWireLink
 from .gpio import BitBangLink

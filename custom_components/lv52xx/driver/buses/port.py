@@ -3,7 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Iterable
 
-from ..chips.description import EnablePin, Pause
+from .._interface import EnablePin, Pause
 from ..clock import Clock
 from ..errors import BusError
 from .lines import Line

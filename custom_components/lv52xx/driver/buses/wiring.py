@@ -1,35 +1,10 @@
 """How one chip is connected to the host."""
 
 from dataclasses import dataclass
-from enum import StrEnum
+
+from .._interface import Connection as Connection
 
 DEFAULT_CLOCK_KHZ = 1000
-
-
-class Connection(StrEnum):
-    """The transports."""
-
-    I2C = "i2c"
-    SPI = "spi"
-    SPI_TWO_WIRE = "spi_two_wire"
-    GPIO = "gpio"
-    GPIO_TWO_WIRE = "gpio_two_wire"
-    SIMULATED = "simulated"
-
-    @property
-    def is_spi(self) -> bool:
-        """Return whether an SPI controller sends the bits."""
-        return self in (Connection.SPI, Connection.SPI_TWO_WIRE)
-
-    @property
-    def is_gpio(self) -> bool:
-        """Return whether the host sends each bit itself."""
-        return self in (Connection.GPIO, Connection.GPIO_TWO_WIRE)
-
-    @property
-    def has_select(self) -> bool:
-        """Return whether this is the 3-wire protocol."""
-        return self in (Connection.SPI, Connection.GPIO)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

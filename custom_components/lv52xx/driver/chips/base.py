@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import math
 from typing import Any, ClassVar
 
-from ..buses.wiring import Connection
+from .._interface import Connection
 from ..errors import SettingError
 from .description import (
     BUDGET,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .._interface import EnablePin as EnablePin, Pause as Pause
 from ..render.color import Role
 
 DEFAULT_LIMIT_MA = 20.0
@@ -43,14 +44,6 @@ class DefaultLight(NamedTuple):
     number: int | None = None
 
 
-class EnablePin(NamedTuple):
-    """The pin that holds a chip in reset or standby."""
-
-    name: str
-    runs_when_high: bool
-    after_registers: bool
-
-
 class Field(NamedTuple):
     """Some bits of a register, under their datasheet name."""
 
@@ -61,12 +54,6 @@ class Field(NamedTuple):
     def read(self, value: int) -> int:
         """Return this field of a register value."""
         return (value & self.mask) // (self.mask & -self.mask)
-
-
-class Pause(NamedTuple):
-    """A wait that the datasheet asks for between two writes."""
-
-    duration_s: float
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 import math
 from typing import Any, override
 
-from ..buses.wiring import Connection
+from .._interface import Connection
 from ..errors import SettingError
 from ..render.color import Role
 from . import lv5223gr_registers as reg

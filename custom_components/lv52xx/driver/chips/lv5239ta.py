@@ -5,7 +5,7 @@ from functools import lru_cache
 import re
 from typing import override
 
-from ..buses.wiring import Connection
+from .._interface import Connection
 from ..errors import SettingError
 from ..render.color import Role
 from ..render.palette import level_below
