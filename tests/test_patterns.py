@@ -173,6 +173,8 @@ async def test_black_is_dark(bench):
         ({"period": 0}, "period must be a number from 0.05 to 3600"),
         ({"period": "nan"}, 'not "nan"'),
         ({"period": "2 furlongs"}, "period must be a number"),
+        ({"period": "1" * 10000 + "x1"}, "period is too long.* 255 characters"),
+        ({"fade_in": "1." + " " * 10000 + "1"}, "fade_in is too long"),
         ({"repeat": 1.5}, "repeat must be a whole number"),
         ({"on_position": 101}, "on_position must be a number from 0 to 100"),
     ],

@@ -11,12 +11,20 @@ _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
 SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0}
 PERCENT = {"": 1.0, "%": 1.0}
 COUNT = {"": 1.0}
+# Matching takes more than linear time, and runs in the event loop.
+_LONGEST_TEXT = 255
+
+
+def _refuse_long(field: str, text: str) -> None:
+    if len(text) > _LONGEST_TEXT:
+        raise SettingError("text_too_long", field=field, maximum=_LONGEST_TEXT)
 
 
 def parse_number(
     field: str, text: str, units: dict[str, float], minimum: float, maximum: float
 ) -> float:
     """Return a number that may have a decimal comma and one of these units."""
+    _refuse_long(field, text)
     match = _NUMBER.fullmatch(text.strip().lower().replace(",", "."))
     if match and match[2] in units:
         value = float(match[1]) * units[match[2]]
@@ -33,6 +41,7 @@ def parse_number(
 
 def parse_mux_address(text: str) -> int:
     """Return a multiplexer's address from 0x70, 70h, 112, or 70 as i2cdetect has it."""
+    _refuse_long("mux_address", text)
     plain = "".join(text.lower().split())
     for address in MUX_ADDRESSES:
         if plain in (f"{address}", f"{address:x}", f"{address:#x}", f"{address:x}h"):
@@ -42,6 +51,7 @@ def parse_mux_address(text: str) -> int:
 
 def parse_device(text: str, connection: Connection) -> str:
     """Return a device's path, also from its bare name or number."""
+    _refuse_long("device", text)
     name = text.replace("\0", "").strip().strip("'\"")
     if re.fullmatch(r"\d+(\.\d+)?", name):
         if connection is Connection.I2C:

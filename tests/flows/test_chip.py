@@ -124,6 +124,7 @@ async def test_devices_that_cannot_be_opened(rig, model, connection, missing):
     os.mkfifo(pipe)
     assert await refusal(rig, model, connection, device="7") == missing
     assert await refusal(rig, model, connection, device="  ") == "device_needed"
+    assert await refusal(rig, model, connection, device="1" * 256) == "text_too_long"
     for path in (plain, pipe, rig.kernel.dev):
         assert await refusal(rig, model, connection, device=str(path)) == "not_a_bus"
     assert plain.read_text() == "kept"
