@@ -109,7 +109,8 @@ class Lv52xxLight(LampEntity, LightEntity):
     ) -> None:
         """Play a pattern in the colour that params name. The state does not change."""
         look = replace(self._asked.with_look(params), effect=None)
-        command = Play(look.target(self.config), pattern, epoch_s, until_s)
+        target = look.within(self.config).target(self.config)
+        command = Play(target, pattern, epoch_s, until_s)
         await self.board.async_send(self.key, command)
 
     async def _async_flash(self, params: Mapping[str, Any]) -> None:
@@ -134,7 +135,7 @@ class Lv52xxLight(LampEntity, LightEntity):
         return Effect(plain) if plain in self._abilities.effects else None
 
     def _set_asked(self, state: LightState) -> None:
-        self._asked = state
+        self._asked = state = state.within(self.config)
         self._attr_is_on = state.is_on
         self._attr_brightness = state.brightness
         self._attr_effect = state.effect.value if state.effect else EFFECT_OFF

@@ -16,13 +16,15 @@ from homeassistant.components.light import (
     ATTR_RGB_COLOR,
     ATTR_RGBW_COLOR,
     ATTR_RGBWW_COLOR,
+    DEFAULT_MAX_KELVIN,
+    DEFAULT_MIN_KELVIN,
     LIGHT_TURN_ON_SCHEMA,
     ColorMode,
 )
 from homeassistant.util.color import color_temperature_to_rgb
 
 from .driver.commands import Target
-from .driver.render.color import linear
+from .driver.render.color import Role, linear
 from .driver.render.effects import Effect
 from .lamp_config import Kind, LampConfig
 
@@ -101,6 +103,13 @@ class LightState:
                 return replace(state, mode=mode, color=params[attribute], effect=effect)
         return state
 
+    def within(self, config: LampConfig) -> Self:
+        """Return the state with its temperature clamped to the light's range."""
+        if self.mode is not ColorMode.COLOR_TEMP:
+            return self
+        warm, cold = _kelvin_range(config)
+        return replace(self, color=min(max(self.color, warm), cold))
+
     def target(self, config: LampConfig) -> Target:
         """Return what the lamp shows in this state when it is on."""
         brightness = float(self.brightness)
@@ -118,6 +127,12 @@ class LightState:
             brightness *= max(self.color) / 255
             weights = _weights(self.color)
         return Target(weights, brightness, self.effect)
+
+
+def _kelvin_range(config: LampConfig) -> tuple[int, int]:
+    if Role.WARM_WHITE in config.kind.roles:
+        return config.warm_kelvin, config.cold_kelvin
+    return DEFAULT_MIN_KELVIN, DEFAULT_MAX_KELVIN
 
 
 def _weights(components: tuple[float, ...]) -> tuple[float, ...]:

@@ -29,7 +29,7 @@ def lit(bench):
                 "cold_white_channel": "BLED2",
                 "warm_white_channel": "RLED1",
             },
-            {"color_temp_kelvin": 2000},
+            {"color_temp_kelvin": 2700},
             {"RLED1": 16},
         ),
         (
@@ -47,7 +47,7 @@ def lit(bench):
             {"rgbw_color": (0, 255, 0, 255)},
             {"GLED1": 16, "BLED2": 16},
         ),
-        ({"kind": "rgbw"}, {"color_temp_kelvin": 6600}, {"RLED2": 16}),
+        ({"kind": "rgbw"}, {"rgbw_color": (0, 0, 0, 255)}, {"RLED2": 16}),
         (
             {"kind": "rgbww"},
             {"rgbww_color": (0, 0, 255, 0, 255)},
@@ -64,6 +64,27 @@ async def test_each_kind_on_any_channels(empty, answers, asked, pins):
         assert asked.items() <= empty.state.attributes.items()
         await empty.restart()
         assert lit(empty) == pins
+
+
+@pytest.mark.parametrize(
+    "asked", [0, 1000, 50000, 1e20, pytest.param(10**400, id="huge")]
+)
+@pytest.mark.parametrize(
+    ("kind", "warm", "cold"),
+    [
+        ("tunable_white", 2700, 6500),
+        ("rgb", 2000, 6535),
+        ("rgbw", 2000, 6535),
+        ("rgbww", 2700, 6500),
+    ],
+)
+async def test_a_temperature_is_clamped_to_the_range(empty, kind, warm, cold, asked):
+    await empty.add_light(name="Lamp", kind=kind)
+    await empty.on(color_temp_kelvin=asked)
+    for _ in range(2):
+        kelvin = empty.state.attributes["color_temp_kelvin"]
+        assert kelvin == (warm if asked < warm else cold)
+        await empty.restart()
 
 
 async def test_only_kinds_that_fit_are_offered(rig):
