@@ -2,6 +2,7 @@
 
 import gc
 import random
+from unittest.mock import patch
 import weakref
 
 import pytest
@@ -13,10 +14,11 @@ from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import State
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.setup import async_setup_component
 from homeassistant.util.async_ import get_scheduled_timer_handles
 
 from .harness.clock import worker_threads
-from .harness.kernel import open_paths
+from .harness.kernel import SpiDevice, open_paths
 from .harness.rig import DARK, FULL_MA
 
 
@@ -142,6 +144,25 @@ async def test_what_is_removed_is_dark(hass, rig, model, how):
         await bench.remove_lights()
     assert bench.total == 0
     assert len(worker_threads()) == (how == "remove lights")
+
+
+async def test_500_joint_reloads_of_chips_on_one_bus(hass, rig):
+    hass.loop.set_debug(False)
+    assert await async_setup_component(hass, "homeassistant", {})
+    bus, benches = rig.kernel.plug("spidev0.0", SpiDevice()), []
+    for address in range(2):
+        bus.wires.attach(virtual := rig.virtual("lv5239ta", address=address))
+        bench = await rig.add("lv5239ta", "spi", virtual, address=address)
+        await bench.remove_lights(*bench.lights[1:])
+        await bench.on()
+        benches.append(bench)
+    # Decoding every edge would take most of the time.
+    with patch.object(bus.wires, "set"):
+        for _ in range(500):
+            await rig.call(
+                "homeassistant.reload_config_entry", [b.light for b in benches]
+            )
+            assert [bench.state.state for bench in benches] == ["on", "on"]
 
 
 async def test_100_reloads_leak_nothing(hass, rig):

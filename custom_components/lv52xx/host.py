@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -20,6 +21,10 @@ from .driver.clock import Clock
 from .driver.errors import BusError, Cause
 from .simulator import VirtualChip
 
+if TYPE_CHECKING:
+    from ._bus import Bus
+    from .board import Board
+
 CALL_TIMEOUT_S = 1.5
 # Home Assistant's own start-up can starve a thread for longer than a call may take.
 OPEN_TIMEOUT_S = 5.0
@@ -34,6 +39,9 @@ class Host:
     """The state that outlasts any one config entry."""
 
     pool: BusPool
+    buses: WeakValueDictionary[str, Bus] = field(default_factory=WeakValueDictionary)
+    # By entry ID: the board, running or not, whose chip may still be lit.
+    boards: dict[str, Board] = field(default_factory=dict)
     # By entry ID. Like a real chip, a virtual one keeps its registers over a reload.
     virtual_chips: dict[str, VirtualChip] = field(default_factory=dict)
     # Keeps two open forms from both taking the same place.

@@ -51,12 +51,13 @@ class Controller:
         self._started = True
         self._worker.attach(self)
 
-    def stop(self, *, dark: bool) -> None:
+    def stop(self, *, dark: bool, pause: bool = False) -> None:
         """Leave the chip steady, as far as it can be reached, and let go of it."""
+        settle = partial(self.stage.settle, dark=dark, pause=pause)
         try:
             if self._started:
                 self._on_fault = lambda _fault: None
-                self._change(self.stage.riders, partial(self.stage.settle, dark=dark))
+                self._change(self.stage.riders, settle)
                 if self.fault is not None:
                     self.restart()
         finally:

@@ -108,10 +108,10 @@ class Player:
             self.resume()
         self.levels, self.due_s = self._motion.sample(now_s)
 
-    def settle(self) -> None:
-        """Jump to the target and stay there."""
+    def settle(self, levels: bytes | None = None) -> None:
+        """Jump to these levels, or else to the target, and stay there."""
         self._overlay = None
-        self._motion = Steady(self.resting)
+        self._motion = Steady(self.resting if levels is None else levels)
         self.resume()
 
     def _rung_for(self, target: Target) -> tuple[Ladder, int] | None:

@@ -89,12 +89,15 @@ class Stage:
             except Exception as error:  # noqa: BLE001
                 self._give_up(player, error)
 
-    def settle(self, *, dark: bool) -> None:
-        """End every fade and effect, at its target or in darkness."""
+    def settle(self, *, dark: bool, pause: bool = False) -> None:
+        """End every fade and effect: at its target, in darkness, or just as it is."""
+        now_s = self._clock.now()
         for player in self.players.values():
             if dark:
-                player.obey(Show(OFF), self._clock.now())
-            player.settle()
+                player.obey(Show(OFF), now_s)
+            if pause:
+                player.advance(now_s)
+            player.settle(player.levels if pause else None)
 
     def take_back(self, players: Iterable[Player], *, write: bool = True) -> None:
         """Take lamps off their engines, held at what they show this instant."""

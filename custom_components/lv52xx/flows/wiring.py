@@ -10,19 +10,14 @@ from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
+from .._bus import async_get_bus
 from ..driver.buses import discovery
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.i2c import MUX_CHANNELS
 from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Connection, Wiring
 from ..driver.chips import Chip
 from ..driver.errors import SettingError
-from ..host import (
-    CALL_TIMEOUT_S,
-    async_get_host,
-    async_retire,
-    async_run,
-    other_placements,
-)
+from ..host import async_get_host, other_placements
 from ..typed_values import parse_device, parse_mux_address
 from .fields import Fields, NumberOrText, number, with_advanced
 
@@ -121,11 +116,11 @@ async def async_check_wiring(
         check_placement, Placement("", chip, wiring), others
     )
 
-    pool = async_get_host(hass).pool
-    port = pool.port(wiring, chip.ENABLE_PIN, (other.wiring for other in others))
-    worker = pool.worker(wiring.physical_bus)
+    neighbours = (other.wiring for other in others)
+    port = async_get_host(hass).pool.port(wiring, chip.ENABLE_PIN, neighbours)
+    bus = async_get_bus(hass, wiring.physical_bus)
     try:
-        await async_run(worker, port.check, wiring.device, CALL_TIMEOUT_S)
+        await bus.async_run(port.check, wiring.device)
     finally:
-        await async_retire(hass, worker)
+        await bus.async_retire()
     return wiring

@@ -1,7 +1,7 @@
 """Everything that chips share: workers, multiplexers and GPIO lines."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from weakref import WeakValueDictionary
 
 from .._interface import EnablePin
@@ -34,7 +34,11 @@ class BusPool:
         )
 
     def port(
-        self, wiring: Wiring, pin: EnablePin, neighbours: Iterable[Wiring] = ()
+        self,
+        wiring: Wiring,
+        pin: EnablePin,
+        neighbours: Iterable[Wiring] = (),
+        clocks_khz: Mapping[str, int] | None = None,
     ) -> Port:
         """Return a closed port for a chip, given how all the others are wired."""
         lines = {
@@ -51,7 +55,7 @@ class BusPool:
             link = I2cLink(wiring, self._selections[wiring.bus_id], muxes)
         else:
             if wiring.connection.is_spi:
-                link = SpiLink(wiring)
+                link = SpiLink(wiring, clocks_khz)
             else:
                 link = BitBangLink(lines["clock_line"], lines["data_line"])
             if not wiring.connection.has_select:

@@ -63,10 +63,12 @@ class BusWorker:
             if not self._running:
                 self._running = True
                 # A daemon, because a hung bus must not hold up the host's shutdown.
-                self._thread = threading.Thread(
+                thread = threading.Thread(
                     target=self._run, name=f"lv52xx {self._name}", daemon=True
                 )
-                self._thread.start()
+                thread.start()
+                # Only now, because another thread may be about to join it.
+                self._thread = thread
         return future
 
     def attach(self, renderer: Renderer) -> None:

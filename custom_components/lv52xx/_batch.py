@@ -1,0 +1,102 @@
+"""Gathers what is asked of one bus's chips, so that it travels together."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import NamedTuple
+
+from homeassistant.core import HomeAssistant, callback
+
+from .const import DOMAIN
+from .driver.commands import Command, Show
+from .driver.controller import Controller
+from .driver.errors import BusError
+
+
+class Outcome(NamedTuple):
+    """How a chip stands after a batch."""
+
+    fault: BusError | None
+    resting_ma: float
+
+
+type Outcomes = dict[Controller, Outcome]
+type _Job = tuple[Controller, Callable[[], None]]
+
+
+class Batcher:
+    """Sends one batch at a time, so that a burst collapses instead of queueing up."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        now: Callable[[], float],
+        deliver: Callable[[Callable[[], Outcomes]], Awaitable[Outcomes]],
+    ) -> None:
+        """Prepare to hand batches to a bus."""
+        self._hass = hass
+        self._now = now
+        self._deliver = deliver
+        self._jobs: list[_Job] = []
+        self._commands: dict[Controller, dict[str, list[Command]]] = {}
+        self._next: asyncio.Task[Outcomes] | None = None
+        self._lock = asyncio.Lock()
+
+    @callback
+    def async_add_command(
+        self, controller: Controller, key: str, command: Command
+    ) -> asyncio.Task[Outcomes]:
+        """Add a lamp's command, in place of those that it makes pointless."""
+        by_lamp = self._commands.setdefault(controller, {})
+        kept = [c for c in by_lamp.get(key, ()) if not _supersedes(command, c)]
+        by_lamp[key] = [*kept, command]
+        return self._async_schedule()
+
+    @callback
+    def async_add_job(
+        self, controller: Controller, job: Callable[[], None]
+    ) -> asyncio.Task[Outcomes]:
+        """Add a job, which no command overtakes in either direction."""
+        self._seal_commands()
+        self._jobs.append((controller, job))
+        return self._async_schedule()
+
+    async def async_drain(self) -> None:
+        """Wait until all that was added so far has been handed to the bus."""
+        if self._next is not None:
+            await asyncio.shield(self._next)
+
+    @callback
+    def _async_schedule(self) -> asyncio.Task[Outcomes]:
+        if self._next is None:
+            # Not eagerly, so that the lights of one call start together.
+            self._next = self._hass.async_create_task(
+                self._async_send(), f"{DOMAIN} commands", eager_start=False
+            )
+        return self._next
+
+    async def _async_send(self) -> Outcomes:
+        async with self._lock:
+            self._seal_commands()
+            jobs, self._jobs, self._next = self._jobs, [], None
+            return await self._deliver(partial(_run, jobs))
+
+    def _seal_commands(self) -> None:
+        now_s = self._now()
+        for controller, by_lamp in self._commands.items():
+            commands = [(key, c) for key, own in by_lamp.items() for c in own]
+            self._jobs.append((controller, partial(controller.obey, commands, now_s)))
+        self._commands = {}
+
+
+def _supersedes(later: Command, earlier: Command) -> bool:
+    return isinstance(later, Show) or not isinstance(earlier, Show)
+
+
+def _run(jobs: list[_Job]) -> Outcomes:
+    for _, job in jobs:
+        job()
+    return {
+        controller: Outcome(controller.fault, controller.stage.resting_ma())
+        for controller in dict(jobs)
+    }

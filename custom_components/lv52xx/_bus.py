@@ -1,0 +1,109 @@
+"""The owner of a bus: its thread, its watchdog, its clock and the chips on it."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from homeassistant.core import HomeAssistant, callback
+
+from ._batch import Batcher, Outcomes
+from ._chip_health import ChipHealth
+from .driver.buses.port import Port
+from .driver.buses.wiring import Wiring
+from .driver.chips.description import EnablePin
+from .driver.controller import Controller
+from .driver.errors import BusError
+from .health import Watchdog
+from .host import CALL_TIMEOUT_S, async_get_host, async_retire, async_run
+
+
+class Bus:
+    """One set of wires. Nothing of it runs once the last chip has left."""
+
+    def __init__(self, hass: HomeAssistant, name: str) -> None:
+        """Prepare for the first chip. This does no I/O."""
+        self._hass = hass
+        self._name = name
+        pool = async_get_host(hass).pool
+        self.worker = pool.worker(name)
+        self.batcher = Batcher(hass, pool.clock.now, self._async_deliver)
+        self._watchdog = Watchdog(hass, self.worker, pool.clock, self._async_stalled)
+        self._chips: dict[Controller, ChipHealth] = {}
+        # By SPI device. Its links read this, so a change needs no reload.
+        self._clocks_khz: dict[str, int] = {}
+        # A job that ends when a hung bus lets go.
+        self._recovery: Future[None] | None = None
+
+    def port(self, wiring: Wiring, pin: EnablePin, neighbours: list[Wiring]) -> Port:
+        """Return a closed port for a chip, which follows the bus's clock."""
+        pool = async_get_host(self._hass).pool
+        return pool.port(wiring, pin, neighbours, self._clocks_khz)
+
+    @callback
+    def async_set_clock(self, wiring: Wiring) -> None:
+        """Change the speed for every chip on this wiring's device."""
+        self._clocks_khz[wiring.bus_id] = wiring.clock_khz
+
+    @callback
+    def async_join(self, health: ChipHealth) -> None:
+        """Take on a chip."""
+        self._chips[health.controller] = health
+
+    @callback
+    def async_leave(self, controller: Controller) -> None:
+        """Let go of a chip."""
+        self._chips.pop(controller, None)
+        if not self._chips:
+            self._watchdog.async_cancel()
+
+    async def async_retire(self) -> None:
+        """Wait for the thread to end, unless a chip still needs it."""
+        if not self._chips:
+            await async_retire(self._hass, self.worker)
+
+    async def async_run[T](
+        self, job: Callable[[], T], device: str, timeout_s: float = CALL_TIMEOUT_S
+    ) -> T:
+        """Run a job after all that was asked for so far, or raise BusError."""
+        await self.batcher.async_drain()
+        return await async_run(self.worker, job, device, timeout_s)
+
+    @callback
+    def async_watch(self) -> None:
+        """Look out for a hang in the work that the thread has ahead of it."""
+        if self._chips and not self._is_stalled:
+            self._watchdog.async_check()
+
+    @property
+    def _is_stalled(self) -> bool:
+        return self._recovery is not None and not self._recovery.done()
+
+    async def _async_deliver(self, job: Callable[[], Outcomes]) -> Outcomes:
+        """Run a batch, and tell its chips how it went. A hang has no outcome."""
+        if self._is_stalled:
+            self.worker.submit(job)
+            return {}
+        try:
+            outcomes = await async_run(self.worker, job, self._name, CALL_TIMEOUT_S)
+        except BusError:
+            self._async_stalled()
+            return {}
+        for controller, outcome in outcomes.items():
+            if (health := self._chips.get(controller)) is not None:
+                health.async_report(outcome)
+        self.async_watch()
+        return outcomes
+
+    @callback
+    def _async_stalled(self) -> None:
+        self._recovery = self.worker.submit(lambda: None)
+        for health in list(self._chips.values()):
+            health.async_stalled()
+
+
+@callback
+def async_get_bus(hass: HomeAssistant, name: str) -> Bus:
+    """Return the one owner of the bus with this name."""
+    buses = async_get_host(hass).buses
+    if (bus := buses.get(name)) is None:
+        bus = buses[name] = Bus(hass, name)
+    return bus

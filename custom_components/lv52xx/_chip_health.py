@@ -1,0 +1,85 @@
+"""Whether one chip shows what it is told, and who needs to hear of a change."""
+
+from collections.abc import Callable
+from functools import partial
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+
+from ._batch import Outcome
+from .const import DOMAIN
+from .driver.buses.worker import BusWorker
+from .driver.controller import Controller
+from .driver.errors import BusError, Cause
+from .health import async_update_issue, log_change
+
+
+class ChipHealth:
+    """The event loop's copy of a controller's fault and current."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        controller: Controller,
+        worker: BusWorker,
+        on_recovery: Callable[[], None],
+    ) -> None:
+        """Listen to a controller that has not been started yet."""
+        self._hass = hass
+        self._entry = entry
+        self.controller = controller
+        self._worker = worker
+        self._on_recovery = on_recovery
+        self.running = False
+        self.fault: BusError | None = None
+        self.estimated_ma = 0.0
+        self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
+        self.signal_availability = f"{DOMAIN}_{entry.entry_id}_availability"
+        self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
+
+    @callback
+    def async_started(self) -> None:
+        """Note that the chip has had its first writes."""
+        self.running = True
+        self._async_set_fault(self.controller.fault)
+
+    def hear_from_worker(self, fault: BusError | None) -> None:
+        """Pass news from the bus's thread to the event loop."""
+        call_soon = self._hass.loop.call_soon_threadsafe
+        call_soon(self._async_set_fault, fault)
+        call_soon(self._async_set_estimate, self.controller.stage.resting_ma())
+
+    @callback
+    def async_report(self, outcome: Outcome) -> None:
+        """Take note of how a batch went."""
+        self._async_set_estimate(outcome.resting_ma)
+        if outcome.fault is not None:
+            # The worker's report may be on its way, or already outdated by a recovery.
+            self._async_set_fault(self.controller.fault)
+
+    @callback
+    def async_stalled(self) -> None:
+        """Count the chip as lost, because its bus hangs."""
+        if self.running and self.fault is None:
+            self._async_set_fault(self.stall_error)
+            # Runs when the bus lets go, and leads to a fresh start of the chip.
+            self._worker.submit(partial(self.controller.fail, self.stall_error))
+
+    @callback
+    def _async_set_estimate(self, estimated_ma: float) -> None:
+        if (estimated_ma := round(estimated_ma, 2)) != self.estimated_ma:
+            self.estimated_ma = estimated_ma
+            async_dispatcher_send(self._hass, self.signal_current)
+
+    @callback
+    def _async_set_fault(self, fault: BusError | None) -> None:
+        if not self.running:
+            return
+        log_change(self._entry.title, self.fault, fault)
+        self.fault = fault
+        async_update_issue(self._hass, self._entry, fault)
+        async_dispatcher_send(self._hass, self.signal_availability)
+        if fault is None:
+            self._on_recovery()
