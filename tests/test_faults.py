@@ -204,7 +204,8 @@ async def test_a_bus_that_hangs_in_a_fade_and_through_shutdown(hass, rig):
         assert bench.state.state == "unavailable"
         await bench.unload()
         assert all(thread.daemon for thread in worker_threads())
-    assert (worker_threads(), bench.rgb[0]) == ([], 19.93)
+    assert worker_threads() == []
+    assert 0 < bench.rgb[0] < 3
 
 
 @pytest.mark.logs_errors

@@ -105,17 +105,13 @@ async def test_the_lv5207lp_takes_over_a_full_load_within_its_rating(rig):
 @pytest.mark.parametrize(
     "data", [{"transition": 4}, {"transition": 60}, {"effect": "breathe"}]
 )
-@pytest.mark.parametrize("how", ["unload", "stop"])
-async def test_stopping_jumps_to_the_target(hass, rig, bench, data, how):
+async def test_stopping_jumps_to_the_target(hass, rig, bench, data):
     await bench.on(**data)
     await rig.advance(1)
-    if how == "unload":
-        await bench.unload()
-    else:
-        hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
-        await hass.async_block_till_done()
-        with pytest.raises(HomeAssistantError, match="has been stopped"):
-            await bench.entry.runtime_data.async_send("any", None)
+    hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
+    await hass.async_block_till_done()
+    with pytest.raises(HomeAssistantError, match="has been stopped"):
+        await bench.entry.runtime_data.async_send("any", None)
     (steady,) = set(await bench.watch(10, 0.1))
     assert steady == pytest.approx((FULL_MA[bench.model],) * 3, abs=0.01)
     assert worker_threads() == []

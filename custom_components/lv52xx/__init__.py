@@ -2,13 +2,18 @@
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
-from homeassistant.exceptions import ConfigEntryNotReady, HomeAssistantError
+from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from ._lifecycle import (
+    async_darken_if_abandoned,
+    async_follow_entries,
+    async_start_if_current,
+)
 from .board import Board, Lv52xxConfigEntry
 from .card import async_setup_card
-from .const import DOMAIN, LOGGER
+from .const import DOMAIN
 from .driver.errors import BusError
 from .entity import async_register_chip
 from .errors import translated
@@ -23,70 +28,59 @@ PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not depend on any one chip."""
+    async_follow_entries(hass)
     async_setup_services(hass)
     await async_setup_card(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Set up a chip."""
+    """Set up a chip. Whatever is edited meanwhile is caught up with afterwards."""
+    await async_darken_if_abandoned(hass, entry)
     board = entry.runtime_data = Board(hass, entry)
+
+    async def async_on_stop(_event: Event) -> None:
+        async with entry.setup_lock:
+            await board.async_stop()
+
     entry.async_on_unload(board.async_stop)
+    entry.async_on_unload(
+        hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, async_on_stop)
+    )
     has_platforms = False
     try:
         await board.async_open()
-        await board.async_set_lamps(lamp_configs(entry))
+        async_get_host(hass).boards[entry.entry_id] = board
         async_register_chip(board)
+        await board.async_set_lamps(lamp_configs(entry))
         # The entities restore their states first, so that no write shows anything else.
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
         has_platforms = True
-        await board.async_start()
+        await async_start_if_current(board)
     except BusError as error:
+        # Whatever answers there later may be another chip.
+        async_get_host(hass).boards.pop(entry.entry_id, None)
         if has_platforms:
             await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
         async_update_issue(hass, entry, error)
         raise translated(ConfigEntryNotReady, error) from error
-
-    async def async_on_stop(_event: Event) -> None:
-        await board.async_stop()
-
-    entry.async_on_unload(
-        hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, async_on_stop)
-    )
-    entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
     return True
 
 
-async def _async_entry_updated(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
-    """Reload for a change to the chip, but not for one to its lights."""
-    board = entry.runtime_data
-    if entry.data != board.data:
-        # The chip at the old place would otherwise stay lit for good.
-        await board.async_stop(dark=True)
-    if (entry.data, entry.options) != (board.data, board.options):
-        hass.config_entries.async_schedule_reload(entry.entry_id)
-        return
-    async_register_chip(board)
-    await board.async_set_lamps(lamp_configs(entry))
-
-
 async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Unload a chip."""
-    await entry.runtime_data.async_stop(dark=entry.disabled_by is not None)
+    """Unload a chip. A reload or a removal follows, so nothing may jump."""
+    await async_darken_if_abandoned(hass, entry)
+    await entry.runtime_data.async_stop(pause=True)
     async_update_issue(hass, entry, None)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
-    """Leave a removed chip dark, which is how a board without lamps starts it."""
-    board = Board(hass, entry)
-    try:
-        await board.async_open()
-        await board.async_start()
-    except BusError as error:
-        reason = translated(HomeAssistantError, error)
-        LOGGER.warning("%s could not be switched off: %s", entry.title, reason)
-    finally:
-        await board.async_stop()
-    async_get_host(hass).virtual_chips.pop(entry.entry_id, None)
+    """Leave a removed chip dark, unless it was disabled and may be gone."""
+    host = async_get_host(hass)
+    if entry.entry_id not in host.boards and entry.disabled_by is None:
+        # Never reached in this run, but an earlier one may have left it lit.
+        host.boards[entry.entry_id] = Board(hass, entry)
+    await async_darken_if_abandoned(hass, entry)
+    host.virtual_chips.pop(entry.entry_id, None)
     async_update_issue(hass, entry, None)

@@ -165,10 +165,10 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     def _finish(self, wiring: Wiring) -> ConfigFlowResult:
         data = wiring_as_data(self._chip, wiring)
         if (entry := self._entry) is not None:
-            if entry.state is ConfigEntryState.LOADED:
-                # Its update listener does the reload.
-                return self.async_update_and_abort(entry, data=data)
-            return self.async_update_reload_and_abort(entry, data=data)
+            if entry.state is ConfigEntryState.SETUP_RETRY:
+                # Also with the same wiring, whose fault may have been mended.
+                return self.async_update_reload_and_abort(entry, data=data)
+            return self.async_update_and_abort(entry, data=data)
 
         chip = CHIPS[self._chip]({})
         entries = self._async_current_entries(include_ignore=False)

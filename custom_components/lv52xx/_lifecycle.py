@@ -1,0 +1,157 @@
+"""The one step that brings a chip in line with its config entry."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntryChange,
+    ConfigEntryState,
+    UnknownEntry,
+)
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+
+from .board import Board, Lv52xxConfigEntry
+from .const import DOMAIN, LOGGER
+from .driver.buses.clashes import Placement, check_placement
+from .driver.errors import BusError, SettingError
+from .entity import async_register_chip
+from .errors import translated
+from .health import async_update_issue
+from .host import OPEN_TIMEOUT_S, async_get_host, other_placements, wiring_from_data
+from .lamp_config import lamp_configs
+
+
+@callback
+def async_follow_entries(hass: HomeAssistant) -> None:
+    """Take the step after every edit, set-up and unload of an entry.
+
+    An update listener would miss what happens while the entry is not loaded.
+    """
+    waiting: set[str] = set()
+
+    async def async_step(entry: Lv52xxConfigEntry) -> None:
+        # Set-up, unload and removal hold this lock too.
+        async with entry.setup_lock:
+            waiting.remove(entry.entry_id)
+            needs_reload = await _async_bring_in_line(hass, entry)
+        if needs_reload:
+            LOGGER.debug("%s is reloaded for its new settings", entry.title)
+            with suppress(UnknownEntry):
+                await hass.config_entries.async_reload(entry.entry_id)
+
+    @callback
+    def async_changed(_change: ConfigEntryChange, entry: Lv52xxConfigEntry) -> None:
+        if entry.domain == DOMAIN and entry.entry_id not in waiting:
+            waiting.add(entry.entry_id)
+            hass.async_create_task(
+                async_step(entry), f"{DOMAIN} follow entry", eager_start=False
+            )
+
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, async_changed)
+
+
+async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
+    """Do what needs no reload, and return whether one is needed."""
+    if not _is_wanted(hass, entry):
+        async_update_issue(hass, entry, None)
+        await async_darken_if_abandoned(hass, entry)
+        return False
+    board: Board | None = getattr(entry, "runtime_data", None)
+    if board is None or entry.state is ConfigEntryState.NOT_LOADED:
+        return False
+    if entry.state is not ConfigEntryState.LOADED:
+        return _is_outdated(board)
+    if board.stopped:
+        return False
+    if not board.running or _is_outdated(board):
+        return True
+    await _async_update_in_place(board)
+    return False
+
+
+async def async_start_if_current(board: Board) -> None:
+    """End a set-up with the first writes, unless they would be for old settings."""
+    await _async_update_in_place(board)
+    if _is_wanted(board.hass, board.entry) and not _is_outdated(board):
+        await board.async_start()
+
+
+async def _async_update_in_place(board: Board) -> None:
+    while (lamps := lamp_configs(board.entry)) != board.lamps:
+        await board.async_set_lamps(lamps)
+    async_register_chip(board)
+    if not _has_moved(board):
+        board.bus.async_set_clock(wiring_from_data(board.entry.data))
+
+
+async def async_darken_if_abandoned(
+    hass: HomeAssistant, entry: Lv52xxConfigEntry
+) -> None:
+    """Switch off the chip that an entry has left: disabled, removed or moved."""
+    boards = async_get_host(hass).boards
+    board = boards.get(entry.entry_id)
+    if board is None or (_is_wanted(hass, entry) and not _has_moved(board)):
+        return
+    # Tried only once: later, another chip may be in its place.
+    del boards[entry.entry_id]
+    if board.running:
+        await board.async_stop(dark=True)
+        fault = board.controller.fault
+    else:
+        await board.async_stop()
+        fault = await _async_visit(board, dark=True)
+    if fault is not None:
+        reason = translated(HomeAssistantError, fault)
+        LOGGER.warning("%s could not be switched off: %s", entry.title, reason)
+
+
+async def _async_visit(board: Board, *, dark: bool) -> BusError | None:
+    """Start a stopped board's chip just long enough to stop it for good."""
+    hass, controller = board.hass, board.controller
+    try:
+        await hass.async_add_executor_job(
+            check_placement,
+            Placement("", type(board.chip), board.wiring),
+            list(other_placements(hass, board.entry)),
+        )
+    except SettingError:
+        LOGGER.debug("%s is left alone: its place is taken", board.entry.title)
+        return None
+
+    def visit() -> None:
+        try:
+            if dark:
+                controller.configure({})
+            controller.port.open()
+            controller.start()
+        finally:
+            controller.stop(dark=dark)
+
+    try:
+        await board.bus.async_run(visit, board.wiring.device, OPEN_TIMEOUT_S)
+    except BusError as error:
+        return error
+    finally:
+        await board.bus.async_retire()
+    return None
+
+
+def _is_wanted(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
+    exists = hass.config_entries.async_get_entry(entry.entry_id) is not None
+    return exists and entry.disabled_by is None
+
+
+def _is_outdated(board: Board) -> bool:
+    return _has_moved(board) or board.options != board.entry.options
+
+
+def _has_moved(board: Board) -> bool:
+    return _place(board.data) != _place(board.entry.data)
+
+
+def _place(data: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in data.items() if key != "clock_khz"}
