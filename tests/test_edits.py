@@ -6,11 +6,13 @@ import errno
 import threading
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
+from homeassistant.helpers import entity_registry as er
 
 from .harness.kernel import I2cBus
-from .harness.rig import DARK
+from .harness.rig import DARK, FULL_MA
 from .test_faults import issues
 
 
@@ -184,3 +186,41 @@ async def test_disabling_a_chip_that_is_retrying_clears_its_repair(hass, rig, wi
     await set_disabled(bench)
     await hass.async_block_till_done()
     assert issues(hass) == []
+
+
+@pytest.mark.parametrize("transition", [4, 60])
+async def test_a_rename_in_a_fade_changes_only_the_name(hass, rig, bench, transition):
+    await bench.on(transition=transition)
+    await rig.advance(transition / 2)
+    trace, events = bench.record(), async_capture_events(hass, "state_changed")
+    await bench.edit_light(name="Renamed")
+    assert {event.data["new_state"].state for event in events} == {"on"}
+    er.async_get(hass).async_update_entity(bench.light, new_entity_id="light.other")
+    await hass.async_block_till_done()
+    assert (bench.state.name, bench.state.state, trace) == ("Renamed", "on", [])
+    await rig.advance(transition / 2 + 1)
+    assert bench.rgb[0] == pytest.approx(FULL_MA[bench.model], abs=0.01)
+
+
+async def test_a_new_kind_of_light_is_the_same_entity(hass, rig):
+    bench = await rig.add("lv5223gr")
+    await bench.on(color_temp_kelvin=2200)
+    events = async_capture_events(hass, "state_changed")
+    await bench.edit_light(kind="tunable_white", warm_kelvin=3000)
+    ours = [e.data["new_state"] for e in events if e.data["entity_id"] == bench.light]
+    assert {state.state for state in ours} == {"on"}
+    assert bench.state.attributes["supported_color_modes"] == ["color_temp"]
+    assert (bench.state.attributes["color_temp_kelvin"], bench.rgb) == (
+        3000,
+        (0, 16, 0),
+    )
+
+
+async def test_the_wiring_check_leaves_a_disabled_light_dark(hass, rig):
+    bench = await rig.add("lv5207lp")
+    er.async_get(hass).async_update_entity(
+        bench.light, disabled_by=er.RegistryEntryDisabler.USER
+    )
+    await bench.press("check_wiring")
+    seen = await bench.watch(5, read=lambda: (bench.rgb, bench.total > 0))
+    assert set(seen) == {(DARK, True), (DARK, False)}

@@ -29,7 +29,11 @@ CHECK_BRIGHTNESS = 192
 
 async def _async_check_wiring(board: Board) -> None:
     """Light each channel in turn, in the chip's order."""
-    lamps = {k: lamp for k, lamp in board.lamps.items() if lamp.kind is not Kind.SWITCH}
+    lamps = {
+        key: lamp
+        for key, lamp in board.lamps.items()
+        if key in board.enabled_lamps and lamp.kind is not Kind.SWITCH
+    }
     # Never a free channel: the datasheets have unused pins tied to the supply.
     used = {name for lamp in lamps.values() for name in lamp.channels}
     turns = [channel.name for channel in board.chip.channels if channel.name in used]

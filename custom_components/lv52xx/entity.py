@@ -6,7 +6,10 @@ from typing import Any, override
 
 from homeassistant.core import callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.dispatcher import (
+    async_dispatcher_connect,
+    async_dispatcher_send,
+)
 from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import (
     AddConfigEntryEntitiesCallback,
@@ -34,6 +37,38 @@ def async_register_chip(board: Board) -> None:
     )
 
 
+def _lamp_device(board: Board, key: str) -> dr.DeviceInfo:
+    config, entry_id = board.lamps[key], board.entry.entry_id
+    return dr.DeviceInfo(
+        identifiers={(DOMAIN, key)},
+        name=config.name,
+        model=_lamp_model(board, config),
+        via_device_id=dr.async_get_device_id_by_identifier(
+            board.hass, (DOMAIN, entry_id), config_entry_id=entry_id
+        ),
+    )
+
+
+@callback
+def _async_update_lamp_device(board: Board, key: str) -> None:
+    config = board.lamps[key]
+    dr.async_get(board.hass).async_get_or_create(
+        config_entry_id=board.entry.entry_id,
+        config_subentry_id=key,
+        identifiers={(DOMAIN, key)},
+        name=config.name,
+        model=_lamp_model(board, config),
+    )
+
+
+def _lamp_model(board: Board, config: LampConfig) -> str:
+    return f"{board.chip.MODEL} {', '.join(config.channels)}"
+
+
+def _signal_edited(key: str) -> str:
+    return f"{DOMAIN}_{key}_edited"
+
+
 class Lv52xxEntity(Entity):
     """An entity that is available while its chip is."""
 
@@ -46,13 +81,18 @@ class Lv52xxEntity(Entity):
     def available(self) -> bool:
         return self.board.available
 
+    @property
+    def _listeners(self) -> dict[str, Callable[[], None]]:
+        return {self.board.signal_availability: self.async_write_ha_state}
+
     @override
     async def async_added_to_hass(self) -> None:
-        self.async_on_remove(
-            async_dispatcher_connect(
-                self.hass, self.board.signal_availability, self.async_write_ha_state
-            )
-        )
+        for signal, listener in self._listeners.items():
+            self.async_on_remove(async_dispatcher_connect(self.hass, signal, listener))
+
+    @callback
+    def async_entity_id_changed(self, old_entity_id: str) -> None:
+        """Have core change the ID in place, where it can. Nothing here uses it."""
 
 
 class ChipEntity(Lv52xxEntity):
@@ -71,21 +111,34 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     """A light or switch. Each has its own device, and so can have its own area."""
 
     _attr_name = None
+    _is_restored = False
 
     def __init__(self, board: Board, key: str) -> None:
         """Stand for the subentry with this ID."""
-        entry_id = board.entry.entry_id
         self.board = board
         self.key = self._attr_unique_id = key
-        self.config = board.lamps[key]
-        self._attr_device_info = dr.DeviceInfo(
-            identifiers={(DOMAIN, key)},
-            name=self.config.name,
-            model=f"{board.chip.MODEL} {', '.join(self.config.channels)}",
-            via_device_id=dr.async_get_device_id_by_identifier(
-                board.hass, (DOMAIN, entry_id), config_entry_id=entry_id
-            ),
-        )
+        self._configure(board.lamps[key])
+
+    @property
+    @override
+    def _listeners(self) -> dict[str, Callable[[], None]]:
+        edited = _signal_edited(self.key)
+        return super()._listeners | {edited: self._async_follow_config}
+
+    def _configure(self, config: LampConfig) -> None:
+        self.config = config
+        self._attr_device_info = _lamp_device(self.board, self.key)
+
+    @callback
+    def _async_follow_config(self) -> None:
+        """Take on an edit. Unless it changes what is shown, the LED carries on."""
+        if self.board.lamps.get(self.key) in (None, self.config):
+            return
+        before = self.target, self.config.kind
+        self._configure(self.board.lamps[self.key])
+        self.async_write_ha_state()
+        if (self.target, self.config.kind) != before:
+            self.board.async_queue(self.key, Show(self.target))
 
     @property
     @abstractmethod
@@ -110,6 +163,13 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
+        self.board.enabled_lamps.add(self.key)
+        # Before Home Assistant 2026.12, a new entity ID adds the entity again.
+        if not self._is_restored:
+            self._is_restored = True
+            await self._async_restore()
+
+    async def _async_restore(self) -> None:
         saved = self.board.saved_states.pop((self.platform.domain, self.key), None)
         if saved is None:
             stored = await self.async_get_last_extra_data()
@@ -124,9 +184,13 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        self.board.saved_states[self.platform.domain, self.key] = self.save()
+        self.board.enabled_lamps.discard(self.key)
         if self.registry_entry is not None and self.registry_entry.disabled:
             self.board.async_queue(self.key, Show(OFF))
+
+    @callback
+    def async_entity_id_changed(self, old_entity_id: str) -> None:
+        """Do the same. Core asks it of each class that has add or remove hooks."""
 
     async def async_show(self, transition_s: float = 0.0) -> None:
         """Report the state that was asked for at once, and make the lamp follow."""
@@ -147,19 +211,21 @@ async def async_setup_lamps(
 
     async def async_follow_lamps() -> None:
         for key, config in board.lamps.items():
-            if (old := known.get(key)) == config:
+            # A subentry can be removed while the platforms are still being set up.
+            if (old := known.get(key)) == config or key not in board.entry.subentries:
                 continue
             known[key] = config
-            entity_id = registry.async_get_entity_id(platform.domain, DOMAIN, key)
-            if entity_id is not None and entity_id in platform.entities:
-                await platform.async_remove_entity(entity_id)
-            if config.kind in kinds:
-                if old is not None and old.kind not in kinds:
+            if config.kind not in kinds:
+                if stale := registry.async_get_entity_id(platform.domain, DOMAIN, key):
+                    registry.async_remove(stale)
+            elif old is not None and old.kind in kinds:
+                _async_update_lamp_device(board, key)
+                async_dispatcher_send(board.hass, _signal_edited(key))
+            else:
+                if old is not None:
                     # A light has become a switch, or the reverse, and starts off.
                     board.saved_states[platform.domain, key] = {}
                 async_add_entities([make_entity(board, key)], config_subentry_id=key)
-            elif entity_id is not None:
-                registry.async_remove(entity_id)
 
     board.lamp_listeners.append(async_follow_lamps)
     await async_follow_lamps()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Self
 
+from homeassistant.components.light import DEFAULT_MAX_KELVIN, DEFAULT_MIN_KELVIN
 from homeassistant.config_entries import ConfigEntry
 
 from .driver.chips import Chip
@@ -109,6 +110,13 @@ class LampConfig:
             "warm_kelvin": self.warm_kelvin,
             "cold_kelvin": self.cold_kelvin,
         }
+
+    @property
+    def kelvin_range(self) -> tuple[int, int]:
+        """Return the warmest and the coldest temperature that this light takes."""
+        if Role.WARM_WHITE in self.kind.roles:
+            return self.warm_kelvin, self.cold_kelvin
+        return DEFAULT_MIN_KELVIN, DEFAULT_MAX_KELVIN
 
     @property
     def lamp(self) -> Lamp:

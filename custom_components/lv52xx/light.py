@@ -23,10 +23,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN
 from .driver.commands import OFF, Play, Target
-from .driver.render.color import Role
 from .driver.render.effects import PATTERNS, Effect
 from .driver.render.pattern import Pattern
 from .entity import LampEntity, async_setup_lamps
+from .lamp_config import LampConfig
 from .light_state import ABILITIES, LightState
 
 # The board batches commands and its worker puts them in order.
@@ -52,9 +52,14 @@ class Lv52xxLight(LampEntity, LightEntity):
     _attr_translation_key = "lamp"
 
     def __init__(self, board: Board, key: str) -> None:
-        """Offer what this kind of lamp can do."""
+        """Start off, in the first colour of this kind of lamp."""
+        self._asked = LightState.restored(ABILITIES[board.lamps[key].kind], {})
         super().__init__(board, key)
-        self._abilities = ABILITIES[self.config.kind]
+
+    @override
+    def _configure(self, config: LampConfig) -> None:
+        super()._configure(config)
+        self._abilities = ABILITIES[config.kind]
         self._attr_supported_color_modes = set(self._abilities.modes)
         self._attr_effect_list = [
             EFFECT_OFF,
@@ -64,10 +69,10 @@ class Lv52xxLight(LampEntity, LightEntity):
         if self.config.kind.dimmable:
             features |= LightEntityFeature.TRANSITION
         self._attr_supported_features = features
-        if Role.WARM_WHITE in self.config.kind.roles:
-            self._attr_min_color_temp_kelvin = self.config.warm_kelvin
-            self._attr_max_color_temp_kelvin = self.config.cold_kelvin
-        self.restore({})
+        self._attr_min_color_temp_kelvin, self._attr_max_color_temp_kelvin = (
+            config.kelvin_range
+        )
+        self.restore(self.save())
 
     @property
     @override

@@ -16,15 +16,13 @@ from homeassistant.components.light import (
     ATTR_RGB_COLOR,
     ATTR_RGBW_COLOR,
     ATTR_RGBWW_COLOR,
-    DEFAULT_MAX_KELVIN,
-    DEFAULT_MIN_KELVIN,
     LIGHT_TURN_ON_SCHEMA,
     ColorMode,
 )
 from homeassistant.util.color import color_temperature_to_rgb
 
 from .driver.commands import Target
-from .driver.render.color import Role, linear
+from .driver.render.color import linear
 from .driver.render.effects import Effect
 from .lamp_config import Kind, LampConfig
 
@@ -107,7 +105,7 @@ class LightState:
         """Return the state with its temperature clamped to the light's range."""
         if self.mode is not ColorMode.COLOR_TEMP:
             return self
-        warm, cold = _kelvin_range(config)
+        warm, cold = config.kelvin_range
         return replace(self, color=min(max(self.color, warm), cold))
 
     def target(self, config: LampConfig) -> Target:
@@ -127,12 +125,6 @@ class LightState:
             brightness *= max(self.color) / 255
             weights = _weights(self.color)
         return Target(weights, brightness, self.effect)
-
-
-def _kelvin_range(config: LampConfig) -> tuple[int, int]:
-    if Role.WARM_WHITE in config.kind.roles:
-        return config.warm_kelvin, config.cold_kelvin
-    return DEFAULT_MIN_KELVIN, DEFAULT_MAX_KELVIN
 
 
 def _weights(components: tuple[float, ...]) -> tuple[float, ...]:

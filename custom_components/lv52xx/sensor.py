@@ -1,5 +1,6 @@
 """The estimated current of a chip."""
 
+from collections.abc import Callable
 from typing import override
 
 from homeassistant.components.sensor import (
@@ -10,7 +11,6 @@ from homeassistant.components.sensor import (
 )
 from homeassistant.const import EntityCategory, UnitOfElectricCurrent
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .board import Lv52xxConfigEntry
@@ -46,11 +46,8 @@ class CurrentSensor(ChipEntity, SensorEntity):
     def native_value(self) -> float:
         return self.board.estimated_ma
 
+    @property
     @override
-    async def async_added_to_hass(self) -> None:
-        await super().async_added_to_hass()
-        self.async_on_remove(
-            async_dispatcher_connect(
-                self.hass, self.board.signal_current, self.async_write_ha_state
-            )
-        )
+    def _listeners(self) -> dict[str, Callable[[], None]]:
+        current = self.board.signal_current
+        return super()._listeners | {current: self.async_write_ha_state}

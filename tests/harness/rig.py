@@ -69,6 +69,9 @@ class Bench:
         entries = er.async_entries_for_config_entry(
             er.async_get(self.rig.hass), self.entry.entry_id
         )
+        # The registry moves an entry to the end whenever it changes.
+        order = [None, *self.entry.subentries]
+        entries.sort(key=lambda entry: order.index(entry.config_subentry_id))
         return [entry.entity_id for entry in entries if entry.domain == domain]
 
     @property
