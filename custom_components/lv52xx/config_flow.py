@@ -162,9 +162,17 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
             values[MUX_ADDRESS] = f"{values[MUX_ADDRESS]:#x}"
         return suggestions(values)
 
+    def _share_clock(self, wiring: Wiring) -> None:
+        """Store the clock with every chip on its SPI device."""
+        for entry in self._async_current_entries(include_ignore=False):
+            if wiring.connection.is_spi and entry.data.get("bus_id") == wiring.bus_id:
+                data = entry.data | {"clock_khz": wiring.clock_khz}
+                self.hass.config_entries.async_update_entry(entry, data=data)
+
     def _finish(self, wiring: Wiring) -> ConfigFlowResult:
         data = wiring_as_data(self._chip, wiring)
         if (entry := self._entry) is not None:
+            self._share_clock(wiring)
             if entry.state is ConfigEntryState.SETUP_RETRY:
                 # Also with the same wiring, whose fault may have been mended.
                 return self.async_update_reload_and_abort(entry, data=data)

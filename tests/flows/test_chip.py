@@ -9,8 +9,8 @@ import pytest
 from custom_components.lv52xx.const import DOMAIN
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.data_entry_flow import InvalidData
-from tests.harness.kernel import I2cBus, Mux, SpiDevice, os_error
-from tests.harness.rig import DARK, answers_for
+from tests.harness.kernel import SPI_SPEED, I2cBus, Mux, SpiDevice, os_error
+from tests.harness.rig import DARK, answers_for, cured
 
 
 def field(result, name):
@@ -249,6 +249,27 @@ async def test_shared_wires(rig, first, second, cause):
     assert result.get("errors", {}).get("base") == cause
     loaded = rig.hass.config_entries.async_loaded_entries(DOMAIN)
     assert len(loaded) == (1 if cause else 2)
+
+
+async def test_a_new_clock_holds_for_the_whole_spi_device(rig):
+    bus, _ = rig.kernel.plug("spidev0.0", SpiDevice()), rig.kernel.gpio()
+    fast, slow = [
+        await rig.add(model, "spi", rig.virtual(model), select_line=line)
+        for model, line in (("lv5239ta", 5), ("lv5213lp", 6))
+    ]
+    elsewhere, _ = await rig.add_wired("lv5239ta")
+    refused = await fast.reconfigure(select_line=5, clock_khz=3000)
+    assert refused["errors"] == {"base": "clock_too_fast"}
+    bus.log.clear()
+    answers = {"select_line": 5, "clock_khz": 250}
+    result = await cured(rig.hass.config_entries.flow, refused, answers)
+    assert (result["reason"], bus.log) == ("reconfigure_successful", [])
+    clocks = [bench.entry.data["clock_khz"] for bench in (fast, slow, elsewhere)]
+    assert clocks == [250, 250, 1000]
+    for bench in (fast, slow):
+        bus.settings[SPI_SPEED] = None
+        await bench.on()
+        assert bus.settings[SPI_SPEED] == 250_000
 
 
 async def test_gpio_lines_that_cannot_be_used(rig):

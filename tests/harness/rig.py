@@ -51,6 +51,12 @@ async def fill_in(manager, result, answers):
     return result
 
 
+async def cured(manager, refused, answers):
+    """Answer a form again after its error, and go on from there."""
+    assert refused["errors"]
+    return await fill_in(manager, {**refused, "errors": None}, answers)
+
+
 def steps(values):
     """Return the values without their repeats."""
     return [value for value, _ in groupby(values)]

@@ -50,3 +50,7 @@ class ChipType(Protocol):
     @property
     def ENABLE_PIN(self) -> EnablePin:  # noqa: N802
         """Return the pin that holds it in reset or standby."""
+
+    @property
+    def MAX_CLOCK_KHZ(self) -> int:  # noqa: N802
+        """Return the fastest clock that it takes."""

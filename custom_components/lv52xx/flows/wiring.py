@@ -1,6 +1,7 @@
 """The form for how a chip is wired, and the checks on what it is given."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import voluptuous as vol
@@ -100,6 +101,15 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     return wiring
 
 
+def _at_clock_of(wiring: Wiring, other: Placement) -> Placement:
+    """Return a neighbour as it will be once its device has the new clock."""
+    if not wiring.connection.is_spi or other.wiring.bus_id != wiring.bus_id:
+        return other
+    if wiring.clock_khz > (maximum := other.chip.MAX_CLOCK_KHZ):
+        raise SettingError("clock_too_fast", other=other.name, maximum=maximum)
+    return other._replace(wiring=replace(other.wiring, clock_khz=wiring.clock_khz))
+
+
 async def async_check_wiring(
     hass: HomeAssistant,
     chip: type[Chip],
@@ -112,6 +122,8 @@ async def async_check_wiring(
         discovery.identify, _parse(connection, values)
     )
     others = list(other_placements(hass, own))
+    if own is not None and own.data.get("bus_id") == wiring.bus_id:
+        others = [_at_clock_of(wiring, other) for other in others]
     await hass.async_add_executor_job(
         check_placement, Placement("", chip, wiring), others
     )
