@@ -124,7 +124,11 @@ def test_every_error_has_a_text_and_every_text_an_error():
         for key, text in texts:
             assert key != cause or None in given or placeholders(text) <= given, cause
     assert set(Cause) <= TEXTS["config"]["error"].keys() & TEXTS["exceptions"].keys()
-    assert TEXTS["issues"].keys() == set(REPAIRABLE)
+    assert TEXTS["issues"].keys() == {
+        *REPAIRABLE,
+        "chip_unreadable",
+        "light_unreadable",
+    }
     in_code = {node.value for _, node in nodes(SOURCE, ast.Constant)}
     by_setting = {f"{chip.SETTINGS[0].key}_too_low" for chip in CHIPS.values()}
     assert keys - in_code == by_setting

@@ -2,7 +2,7 @@
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
-from homeassistant.exceptions import ConfigEntryNotReady
+from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
@@ -11,6 +11,7 @@ from ._lifecycle import (
     async_follow_entries,
     async_start_if_current,
 )
+from ._stored import is_readable
 from .board import Board, Lv52xxConfigEntry
 from .card import async_setup_card
 from .const import DOMAIN
@@ -36,6 +37,10 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
     """Set up a chip. Whatever is edited meanwhile is caught up with afterwards."""
+    if not is_readable(entry):
+        raise ConfigEntryError(
+            translation_domain=DOMAIN, translation_key="chip_unreadable"
+        )
     await async_darken_if_abandoned(hass, entry)
     board = entry.runtime_data = Board(hass, entry)
 
@@ -78,7 +83,11 @@ async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> b
 async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
     """Leave a removed chip dark, unless it was disabled and may be gone."""
     host = async_get_host(hass)
-    if entry.entry_id not in host.boards and entry.disabled_by is None:
+    if (
+        entry.entry_id not in host.boards
+        and not entry.disabled_by
+        and is_readable(entry)
+    ):
         # Never reached in this run, but an earlier one may have left it lit.
         host.boards[entry.entry_id] = Board(hass, entry)
     await async_darken_if_abandoned(hass, entry)

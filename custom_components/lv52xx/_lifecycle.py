@@ -14,6 +14,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from ._stored import async_report_unreadable
 from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN, LOGGER
 from .driver.buses.clashes import Placement, check_placement
@@ -56,6 +57,7 @@ def async_follow_entries(hass: HomeAssistant) -> None:
 
 async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
     """Do what needs no reload, and return whether one is needed."""
+    async_report_unreadable(hass, entry, is_wanted=_is_wanted(hass, entry))
     if not _is_wanted(hass, entry):
         async_update_issue(hass, entry, None)
         await async_darken_if_abandoned(hass, entry)
@@ -75,7 +77,8 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) ->
 
 async def async_start_if_current(board: Board) -> None:
     """End a set-up with the first writes, unless they would be for old settings."""
-    await _async_update_in_place(board)
+    if not _is_outdated(board):
+        await _async_update_in_place(board)
     if _is_wanted(board.hass, board.entry) and not _is_outdated(board):
         await board.async_start()
 

@@ -1,5 +1,6 @@
 """The flow that adds a chip, or moves one to other wires."""
 
+import dataclasses
 from typing import Any, override
 
 import voluptuous as vol
@@ -16,7 +17,15 @@ from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers.selector import TextSelector
 
-from .const import CONF_CHIP, CONF_CONNECTION, CONF_LAYOUT, DOMAIN, SUBENTRY_LIGHT
+from ._stored import is_readable
+from .const import (
+    CONF_CHIP,
+    CONF_CONNECTION,
+    CONF_LAYOUT,
+    DOMAIN,
+    ENTRY_VERSION,
+    SUBENTRY_LIGHT,
+)
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
 from .driver.errors import DriverError
@@ -34,12 +43,13 @@ _STEPS = {
     Connection.GPIO: "gpio",
     Connection.GPIO_TWO_WIRE: "gpio",
 }
+_KNOWN_KEYS = {CONF_CHIP, *(field.name for field in dataclasses.fields(Wiring))}
 
 
 class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     """Asks which chip, then which connection, then how it is wired."""
 
-    VERSION = 1
+    VERSION = ENTRY_VERSION
     MINOR_VERSION = 1
 
     _chip: str
@@ -83,6 +93,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Change the connection. The chip and its lights stay as they are."""
         self._entry = self._get_reconfigure_entry()
+        if not is_readable(self._entry):
+            return self.async_abort(reason="chip_unreadable")
         self._chip = self._entry.data[CONF_CHIP]
         return await self.async_step_connection(user_input)
 
@@ -165,7 +177,11 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     def _share_clock(self, wiring: Wiring) -> None:
         """Store the clock with every chip on its SPI device."""
         for entry in self._async_current_entries(include_ignore=False):
-            if wiring.connection.is_spi and entry.data.get("bus_id") == wiring.bus_id:
+            if (
+                wiring.connection.is_spi
+                and entry.data.get("bus_id") == wiring.bus_id
+                and is_readable(entry)
+            ):
                 data = entry.data | {"clock_khz": wiring.clock_khz}
                 self.hass.config_entries.async_update_entry(entry, data=data)
 
@@ -173,6 +189,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         data = wiring_as_data(self._chip, wiring)
         if (entry := self._entry) is not None:
             self._share_clock(wiring)
+            # Keys from a later release stay.
+            data |= {k: v for k, v in entry.data.items() if k not in _KNOWN_KEYS}
             if entry.state is ConfigEntryState.SETUP_RETRY:
                 # Also with the same wiring, whose fault may have been mended.
                 return self.async_update_reload_and_abort(entry, data=data)

@@ -8,6 +8,8 @@ from .driver.chips.description import Quantity, Toggle
 DOMAIN: Final = "lv52xx"
 LOGGER = logging.getLogger(__package__)
 
+ENTRY_VERSION: Final = 1
+
 CONF_CHIP: Final = "chip"
 CONF_CONNECTION: Final = "connection"
 CONF_LAYOUT: Final = "layout"

@@ -16,7 +16,7 @@ async def async_get_config_entry_diagnostics(
 ) -> dict[str, Any]:
     """Return the settings and, if the chip is set up, what was written to it."""
     wiring = dict(entry.data)
-    if "bus_id" in wiring:
+    if isinstance(wiring.get("bus_id"), str):
         # A USB bridge is known by its serial number.
         wiring["bus_id"] = re.sub(
             r"^(usb-[^-]+-)[^/]+", rf"\1{REDACTED}", wiring["bus_id"]

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_type_hints
 from weakref import WeakValueDictionary
 
 from homeassistant.config_entries import ConfigEntry
@@ -31,6 +32,8 @@ OPEN_TIMEOUT_S = 5.0
 _POLL_S = 0.25
 _JOIN_TIMEOUT_S = 0.25
 
+_WIRING_TYPES = get_type_hints(Wiring) | {CONF_CONNECTION: str}
+
 DATA_HOST: HassKey[Host] = HassKey(DOMAIN)
 
 
@@ -55,8 +58,11 @@ def async_get_host(hass: HomeAssistant) -> Host:
 
 
 def wiring_from_data(data: Mapping[str, Any]) -> Wiring:
-    """Read a config entry's data."""
-    fields = {key: value for key, value in data.items() if key != CONF_CHIP}
+    """Read a config entry's data, without the keys of a later release."""
+    fields = {key: data[key] for key in data.keys() & _WIRING_TYPES}
+    for key, value in fields.items():
+        if not isinstance(value, _WIRING_TYPES[key]):
+            raise TypeError(key)
     fields[CONF_CONNECTION] = Connection(data[CONF_CONNECTION])
     return Wiring(**fields)
 
@@ -71,13 +77,15 @@ def other_placements(
     hass: HomeAssistant, own: ConfigEntry | None
 ) -> Iterator[Placement]:
     """Return every other chip. One that is disabled is still on its wires."""
-    return (
-        Placement(
-            entry.title, CHIPS[entry.data[CONF_CHIP]], wiring_from_data(entry.data)
-        )
-        for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-        if entry is not own
-    )
+    for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+        if entry is not own:
+            # An entry that cannot be read says nothing about any wires.
+            with suppress(KeyError, TypeError, ValueError):
+                chip, wiring = (
+                    CHIPS[entry.data[CONF_CHIP]],
+                    wiring_from_data(entry.data),
+                )
+                yield Placement(entry.title, chip, wiring)
 
 
 async def async_run[T](

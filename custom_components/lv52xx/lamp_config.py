@@ -1,14 +1,17 @@
 """A light's settings, as its subentry stores them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache
 from typing import Any, Self
 
 from homeassistant.components.light import DEFAULT_MAX_KELVIN, DEFAULT_MIN_KELVIN
 from homeassistant.config_entries import ConfigEntry
 
-from .driver.chips import Chip
+from .const import CONF_CHIP, SUBENTRY_LIGHT
+from .driver.chips import CHIPS, Chip
 from .driver.chips.description import DEFAULT_LIMIT_MA, Channel, Use
 from .driver.commands import Lamp
 from .driver.errors import SettingError
@@ -143,11 +146,37 @@ class LampConfig:
 
 
 def lamp_configs(entry: ConfigEntry) -> dict[str, LampConfig]:
-    """Return a chip's lights and switches, by subentry ID."""
-    return {
-        key: LampConfig.from_data(subentry.title, subentry.data)
-        for key, subentry in entry.subentries.items()
-    }
+    """Return the lights and switches that can be read, by subentry ID."""
+    channels = _channels(entry.data[CONF_CHIP])
+    configs = {}
+    for key, subentry in entry.subentries.items():
+        with suppress(KeyError, TypeError, ValueError):
+            config = LampConfig.from_data(subentry.title, subentry.data)
+            if (
+                subentry.subentry_type == SUBENTRY_LIGHT
+                and subentry.data.get("version", 1) <= SUBENTRY_VERSION
+                and _is_sound(config, channels)
+            ):
+                configs[key] = config
+    return configs
+
+
+@cache
+def _channels(chip: str) -> dict[str, Channel]:
+    return {channel.name: channel for channel in CHIPS[chip]({}).channels}
+
+
+def _is_sound(config: LampConfig, channels: Mapping[str, Channel]) -> bool:
+    count = len(config.kind.roles)
+    return (
+        len(set(config.channels)) == len(config.channels) == count
+        and all(config.kind.suits(channels[name]) for name in config.channels)
+        and len(config.white_balance) in (0, count)
+        and all(0 < percent <= 100 for percent in config.white_balance)
+        and config.current_limit >= 0
+        and config.transition >= 0
+        and 0 < config.warm_kelvin < config.cold_kelvin
+    )
 
 
 def default_limit_ma(chip: Chip) -> float:

@@ -15,6 +15,7 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
+from .._stored import is_readable
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
 from ..driver.errors import SettingError
@@ -53,15 +54,13 @@ class LightSubentryFlow(ConfigSubentryFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Add a light."""
-        return await self._async_step_kind("user", None, user_input)
+        return await self._async_step_kind("user", user_input)
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Edit a light."""
-        subentry = self._get_reconfigure_subentry()
-        old = LampConfig.from_data(subentry.title, subentry.data)
-        return await self._async_step_kind("reconfigure", old, user_input)
+        return await self._async_step_kind("reconfigure", user_input)
 
     async def async_step_light(
         self, user_input: dict[str, Any] | None = None
@@ -89,8 +88,14 @@ class LightSubentryFlow(ConfigSubentryFlow):
         return await self.async_step_light(user_input)
 
     async def _async_step_kind(
-        self, step_id: str, old: LampConfig | None, user_input: dict[str, Any] | None
+        self, step_id: str, user_input: dict[str, Any] | None
     ) -> SubentryFlowResult:
+        entry, key = self._get_entry(), self.context.get("subentry_id")
+        if not is_readable(entry):
+            return self.async_abort(reason="chip_unreadable")
+        old = lamp_configs(entry).get(key) if key else None
+        if key and old is None:
+            return self.async_abort(reason="light_unreadable")
         kinds = [kind for kind in Kind if len(self._free(kind)) >= len(kind.roles)]
         if not kinds:
             return self.async_abort(reason="no_free_channels")
@@ -126,10 +131,12 @@ class LightSubentryFlow(ConfigSubentryFlow):
     def _owners(self) -> dict[str, str]:
         """Return the name of the light on each channel, apart from the edited one."""
         return {
-            channel: config.name
-            for key, config in lamp_configs(self._get_entry()).items()
+            channel: subentry.title
+            for key, subentry in self._get_entry().subentries.items()
             if key != self.context.get("subentry_id")
-            for channel in config.channels
+            # A light that is set aside keeps its channels.
+            and isinstance(channels := subentry.data.get("channels"), list | tuple)
+            for channel in map(str, channels)
         }
 
     def _free(self, kind: Kind) -> list[str]:
@@ -220,5 +227,5 @@ class LightSubentryFlow(ConfigSubentryFlow):
             self._get_entry(),
             self._get_reconfigure_subentry(),
             title=config.name,
-            data=config.as_data(),
+            data_updates=config.as_data(),
         )

@@ -7,6 +7,7 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
 from homeassistant.helpers.selector import BooleanSelector
 
+from .._stored import is_readable
 from ..const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL
 from ..driver.chips import CHIPS
 from ..driver.chips.description import Choice, Quantity, Setting
@@ -44,7 +45,10 @@ class ChipOptionsFlow(OptionsFlow):
     ) -> ConfigFlowResult:
         """Show the options, and store them if they are safe."""
         entry = self.config_entry
+        if not is_readable(entry):
+            return self.async_abort(reason="chip_unreadable")
         chip_type = CHIPS[entry.data[CONF_CHIP]]
+        settings = (*chip_type.SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP)
         error = None
         if user_input is not None:
             try:
@@ -52,10 +56,13 @@ class ChipOptionsFlow(OptionsFlow):
             except SettingError as refusal:
                 error = refusal
             else:
-                return self.async_create_entry(data=user_input)
+                # Keys from a later release stay.
+                known = {setting.key for setting in settings}
+                later = {k: v for k, v in entry.options.items() if k not in known}
+                return self.async_create_entry(data=later | user_input)
 
         fields: Fields = {}
-        for setting in (*chip_type.SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP):
+        for setting in settings:
             fields |= _field(setting)
         return self.async_show_form(
             step_id="init",
