@@ -1,17 +1,20 @@
 """The subscription that feeds the card. The card itself is tested in a browser."""
 
+import asyncio
+import errno
 from unittest.mock import patch
 
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
+from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from homeassistant.util.async_ import get_scheduled_timer_handles
 
 
-async def subscribe(hass_ws_client, hass, entry_id):
-    client = await hass_ws_client(hass)
+async def subscribe(hass_ws_client, hass, entry_id, *token):
+    client = await hass_ws_client(hass, *token)
     await client.send_json({"id": 1, "type": "lv52xx/subscribe", "entry_id": entry_id})
     return client, await client.receive_json()
 
@@ -56,15 +59,67 @@ async def test_the_picture_follows_fades(hass, hass_ws_client, rig, simulated):
     ]
     assert frame["registers"][9]["fields"]["GRON1"] == 1
     assert events == []
+    assert card_timers(hass) == 1
 
     await bench.unload()
     await follow(client, frame, lambda f: f["board"] is None)
     await bench.reload()
     await follow(client, frame, lambda f: f["board"] is not None)
+    await bench.on(effect="breathe")
+    await follow(client, frame, lambda f: "chip" in f["movers"].values())
+    assert card_timers(hass) == 1
     await client.send_json({"id": 2, "type": "unsubscribe_events", "subscription": 1})
     while (await client.receive_json())["id"] != 2:
         pass
     assert card_timers(hass) == 0
+
+
+async def test_an_idle_chip_costs_nothing_until_it_changes(hass, hass_ws_client, rig):
+    bench, bus = await rig.add_wired("lv5217gp")
+    client, _ = await subscribe(hass_ws_client, hass, bench.entry.entry_id)
+    frame = (await client.receive_json())["event"]
+    assert card_timers(hass) == 0
+
+    await bench.on(transition=2)
+    await rig.advance(3)
+    await follow(
+        client, frame, lambda f: (f["pins"]["RLED"], f["movers"]) == (19.93, {})
+    )
+    await asyncio.sleep(0.1)
+    assert card_timers(hass) == 0
+
+    await bench.edit_light(name="Shelf")
+    await follow(client, frame, lambda f: f["board"]["lamps"][0]["name"] == "Shelf")
+    er.async_get(hass).async_update_entity(bench.light, new_entity_id="light.x")
+    await follow(
+        client, frame, lambda f: f["board"]["lamps"][0]["entity_id"] == "light.x"
+    )
+    bus.failing = errno.EIO
+    await rig.advance(31)
+    await follow(client, frame, lambda f: not f["board"]["available"])
+
+
+@pytest.mark.logs_errors
+async def test_only_a_user_who_may_read_the_lights_gets_them(
+    hass, hass_ws_client, hass_read_only_user, hass_read_only_access_token, rig
+):
+    bench = await rig.add("lv5207lp")
+
+    async def subscribe_with(readable):
+        policy = {"entities": {"entity_ids": dict.fromkeys(readable, True)}}
+        hass_read_only_user.mock_policy(policy)
+        return await subscribe(
+            hass_ws_client, hass, bench.entry.entry_id, hass_read_only_access_token
+        )
+
+    for readable in (["light.other"], bench.lights[:1]):
+        _, reply = await subscribe_with(readable)
+        assert reply["error"]["code"] == "unauthorized"
+    client, reply = await subscribe_with(bench.lights)
+    assert (await client.receive_json())["event"]["board"]["model"] == "LV5207LP"
+    hass_read_only_user.mock_policy({})
+    await bench.on()
+    assert (await client.receive_json())["error"]["code"] == "unauthorized"
 
 
 async def test_an_unknown_chip(hass, hass_ws_client, rig):

@@ -15,6 +15,11 @@ from .driver.errors import BusError, Cause
 from .health import async_update_issue, log_change
 
 
+def availability_signal(entry: ConfigEntry) -> str:
+    """Return the signal that is sent when a chip is lost or back."""
+    return f"{DOMAIN}_{entry.entry_id}_availability"
+
+
 class ChipHealth:
     """The event loop's copy of a controller's fault and current."""
 
@@ -36,7 +41,7 @@ class ChipHealth:
         self.fault: BusError | None = None
         self.estimated_ma = 0.0
         self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
-        self.signal_availability = f"{DOMAIN}_{entry.entry_id}_availability"
+        self.signal_availability = availability_signal(entry)
         self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
 
     @callback

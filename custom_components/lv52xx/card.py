@@ -1,20 +1,20 @@
 """Serves the board card, and the subscription that feeds it."""
 
-import asyncio
 from pathlib import Path
 from typing import Any
 
 import voluptuous as vol
 
+from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.components import websocket_api
 from homeassistant.components.frontend import add_extra_js_url
 from homeassistant.components.http import StaticPathConfig
-from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import Unauthorized
 from homeassistant.loader import async_get_integration
 from homeassistant.setup import async_when_setup
 
-from . import snapshot
+from ._subscription import Subscription, may_read
 from .const import DOMAIN
 
 CARD_FILE = Path(__file__).parent / "frontend" / "lv52xx-board-card.js"
@@ -37,19 +37,6 @@ async def _async_serve_card(hass: HomeAssistant, _component: str) -> None:
     add_extra_js_url(hass, f"{CARD_URL}?v={version}")
 
 
-def _frame(hass: HomeAssistant, entry_id: str) -> dict[str, Any]:
-    entry = hass.config_entries.async_get_entry(entry_id)
-    if entry is None or entry.state is not ConfigEntryState.LOADED:
-        return {"board": None}
-    board = entry.runtime_data
-    return {
-        "board": snapshot.describe_board(board),
-        "pins": snapshot.pins_ma(board),
-        "movers": snapshot.movers(board),
-        "registers": snapshot.registers(board),
-    }
-
-
 @websocket_api.websocket_command(
     {vol.Required("type"): f"{DOMAIN}/subscribe", vol.Required("entry_id"): str}
 )
@@ -68,23 +55,9 @@ def _subscribe(
             translation_key="unknown_chip",
         )
         return
-    sent: dict[str, Any] = {}
-    timer: asyncio.TimerHandle
-
-    @callback
-    def send_changes() -> None:
-        nonlocal timer
-        timer = hass.loop.call_later(FRAME_S, send_changes)
-        frame = _frame(hass, msg["entry_id"])
-        changes = {k: v for k, v in frame.items() if k not in sent or sent[k] != v}
-        if changes:
-            sent.update(changes)
-            connection.send_event(msg["id"], changes)
-
-    @callback
-    def unsubscribe() -> None:
-        timer.cancel()
-
-    connection.subscriptions[msg["id"]] = unsubscribe
+    if not may_read(hass, connection.user, entry):
+        raise Unauthorized(config_entry_id=entry.entry_id, permission=POLICY_READ)
+    subscription = Subscription(connection, msg["id"], entry, FRAME_S)
+    connection.subscriptions[msg["id"]] = subscription.async_stop
     connection.send_result(msg["id"])
-    send_changes()
+    subscription.async_start()

@@ -9,6 +9,7 @@ from homeassistant.helpers.redact import REDACTED
 
 from . import snapshot
 from .board import Lv52xxConfigEntry
+from .driver._snapshot import take_snapshot
 
 
 async def async_get_config_entry_diagnostics(
@@ -32,17 +33,17 @@ async def async_get_config_entry_diagnostics(
     if entry.state is not ConfigEntryState.LOADED:
         return {"settings": settings, "fault": entry.reason}
     board = entry.runtime_data
-    port, now_s = board.controller.port, board.clock.now()
+    taken = take_snapshot(board.controller, board.clock.now())
     return {
         "settings": settings,
         "fault": board.fault and str(board.fault),
-        "pins_ma": snapshot.pins_ma(board),
-        "registers": snapshot.registers(board),
-        "writes": port.writes,
+        "pins_ma": snapshot.pins_ma(board, taken),
+        "registers": snapshot.registers(board, taken),
+        "writes": taken.writes,
         "recent_writes": [
-            {"age_s": round(now_s - at_s, 3), "bytes": message.hex(" ")}
-            for at_s, message in port.recent.copy()
+            {"age_s": round(age_s, 3), "bytes": message.hex(" ")}
+            for age_s, message in taken.recent_writes
         ],
-        "errors": dict(port.errors),
+        "errors": taken.errors,
         "simulator_violations": board.virtual and list(board.virtual.violations),
     }

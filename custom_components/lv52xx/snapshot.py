@@ -1,8 +1,4 @@
-"""A look at a running chip, for the card and the diagnostics.
-
-This reads what the worker's thread writes, without a lock. The values are
-replaced whole, so the worst case is a mix of two neighbouring frames.
-"""
+"""The driver's snapshot of a chip, in the words of the card and the diagnostics."""
 
 import math
 from typing import Any
@@ -12,13 +8,17 @@ from homeassistant.helpers import entity_registry as er
 
 from .board import Board
 from .const import DOMAIN
-from .driver.player import Player
+from .driver._snapshot import Snapshot, take_snapshot
 from .lamp_config import Kind
 
 
-def describe_board(board: Board) -> dict[str, Any]:
+def _or_new(board: Board, snapshot: Snapshot | None) -> Snapshot:
+    return snapshot or take_snapshot(board.controller, board.clock.now())
+
+
+def describe_board(board: Board, snapshot: Snapshot | None = None) -> dict[str, Any]:
     """Return what changes seldom: the chip, its lamps and their pins."""
-    players = board.controller.stage.players
+    lamps = _or_new(board, snapshot).lamps
     registry = er.async_get(board.hass)
     budget_ma = board.chip.budget_ma
     return {
@@ -32,57 +32,37 @@ def describe_board(board: Board) -> dict[str, Any]:
                 "id": key,
                 "name": config.name,
                 "entity_id": registry.async_get_entity_id(Platform.LIGHT, DOMAIN, key),
-                "pins": _describe_pins(board, players[key]),
+                "pins": [
+                    {"name": name, "color": color, "full_ma": round(full_ma, 2)}
+                    for name, color, full_ma in lamps[key].pins
+                ],
             }
             for key, config in board.lamps.items()
             # A push-pull output has no LED to draw.
-            if key in players and config.kind is not Kind.SWITCH
+            if key in lamps and config.kind is not Kind.SWITCH
         ],
     }
 
 
-def _describe_pins(board: Board, player: Player) -> list[dict[str, Any]]:
-    channels = [board.chip.channels[index] for index in player.indexes]
-    # A lone channel has no role in a mix, so its pin's name is the best guess.
-    colors = player.lamp.roles if channels[1:] else [channels[0].color]
-    return [
-        {"name": pin, "color": color, "full_ma": round(full_ma, 2)}
-        for channel, color, full_ma in zip(
-            channels, colors, player.palette.full_ma, strict=True
-        )
-        for pin in channel.pins
-    ]
-
-
-def pins_ma(board: Board) -> dict[str, float]:
+def pins_ma(board: Board, snapshot: Snapshot | None = None) -> dict[str, float]:
     """Return the simulator's pins, or for a real chip what our writes should give."""
-    if board.virtual is not None:
-        return {pin: round(ma, 2) for pin, ma in board.virtual.pins_ma().items()}
-    stage, now_s = board.controller.stage, board.clock.now()
-    return {
-        pin: round(channel.currents_ma[level] * stage.gain(index, now_s), 2)
-        for index, (channel, level) in enumerate(
-            zip(board.chip.channels, stage.written, strict=True)
-        )
-        for pin in channel.pins
-    }
+    virtual = board.virtual
+    pins = virtual.pins_ma() if virtual else _or_new(board, snapshot).pins_ma
+    return {pin: round(current_ma, 2) for pin, current_ma in pins.items()}
 
 
-def movers(board: Board) -> dict[str, str]:
+def movers(board: Board, snapshot: Snapshot | None = None) -> dict[str, str]:
     """Return who runs each fade or effect: the chip or the host."""
-    stage = board.controller.stage
-    riders = stage.riders
     return {
-        key: "chip" if player in riders else "host"
-        for key, player in stage.players.items()
-        if player in riders or player.due_s < math.inf
+        key: "chip" if lamp.run_by_chip else "host"
+        for key, lamp in _or_new(board, snapshot).lamps.items()
+        if lamp.is_moving
     }
 
 
-def registers(board: Board) -> list[dict[str, Any]]:
+def registers(board: Board, snapshot: Snapshot | None = None) -> list[dict[str, Any]]:
     """Return our copy of the registers, decoded by field."""
-    chip = board.chip
-    fields = sorted(chip.FIELDS, key=lambda field: -field.mask)
+    fields = sorted(board.chip.FIELDS, key=lambda field: -field.mask)
     return [
         {
             "register": f"{register:02X}",
@@ -93,5 +73,5 @@ def registers(board: Board) -> list[dict[str, Any]]:
                 if field.register == register
             },
         }
-        for register, value in chip.registers.copy().items()
+        for register, value in _or_new(board, snapshot).registers.items()
     ]

@@ -38,6 +38,8 @@ class Controller:
         self.stage = Stage(chip, port, clock)
         self.fault: BusError | None = None
         self.due_s = math.inf
+        # Each is called once, on the bus's thread, after the next frame.
+        self.after_frame: set[Callable[[], object]] = set()
         self._worker = worker
         self._clock = clock
         self._refresh_s = refresh_s or math.inf
@@ -135,6 +137,8 @@ class Controller:
             if not self.stage.riders:
                 self.port.play(self.chip.refresh())
         self.due_s = min(due_s, self._refresh_due_s)
+        while self.after_frame:
+            self.after_frame.pop()()
 
     def _reconnect(self) -> None:
         self.stage.take_back(self.stage.riders, write=False)

@@ -178,6 +178,8 @@ class BoardCard extends HTMLElement {
         if (!isCurrent()) return;
         if (error.code === "not_found") {
           this.#showProblem("This chip is not set up any more. Edit the card and pick another.");
+        } else if (error.code === "unauthorized") {
+          this.#showProblem("You may not see this chip's lights.");
         } else {
           this.#retrySoon(isCurrent);
         }

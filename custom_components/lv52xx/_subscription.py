@@ -1,0 +1,134 @@
+"""Sends one card a chip's picture, and does nothing until that changes."""
+
+import asyncio
+from typing import Any
+
+from homeassistant.auth.models import User
+from homeassistant.auth.permissions.const import POLICY_READ
+from homeassistant.components.websocket_api import ActiveConnection
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntryChange,
+    ConfigEntryState,
+)
+from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
+from homeassistant.exceptions import Unauthorized
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+
+from . import snapshot
+from ._chip_health import availability_signal
+from .board import Lv52xxConfigEntry
+from .driver._snapshot import take_snapshot
+
+
+def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:
+    """Return whether a user may see all that a chip's picture shows."""
+    if user.permissions.access_all_entities(POLICY_READ):
+        return True
+    entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    lamps = [entity for entity in entities if entity.config_subentry_id]
+    return bool(lamps) and all(
+        user.permissions.check_entity(lamp.entity_id, POLICY_READ) for lamp in lamps
+    )
+
+
+class Subscription:
+    """One card's view of one chip."""
+
+    def __init__(
+        self,
+        connection: ActiveConnection,
+        message_id: int,
+        entry: Lv52xxConfigEntry,
+        frame_s: float,
+    ) -> None:
+        """Prepare to send at most one event in each frame_s."""
+        self._hass = connection.hass
+        self._connection = connection
+        self._id = message_id
+        self._entry = entry
+        self._frame_s = frame_s
+        self._sent: dict[str, Any] = {}
+        self._earliest_s = 0.0
+        self._timer: asyncio.TimerHandle | None = None
+        self._unsubscribes: list[CALLBACK_TYPE] = []
+
+    @callback
+    def async_start(self) -> None:
+        """Send the whole picture, and listen for what can change it."""
+        hass, availability = self._hass, availability_signal(self._entry)
+        self._unsubscribes = [
+            async_dispatcher_connect(hass, availability, self._async_wake),
+            async_dispatcher_connect(
+                hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
+            ),
+            hass.bus.async_listen(
+                er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_entity_changed
+            ),
+        ]
+        self._async_send_changes()
+
+    @callback
+    def async_stop(self) -> None:
+        """Stop listening and sending."""
+        while self._unsubscribes:
+            self._unsubscribes.pop()()
+        if self._timer is not None:
+            self._timer.cancel()
+
+    @callback
+    def _async_entry_changed(
+        self, _change: ConfigEntryChange, entry: Lv52xxConfigEntry
+    ) -> None:
+        if entry is self._entry:
+            self._async_wake()
+
+    @callback
+    def _async_entity_changed(
+        self, event: Event[er.EventEntityRegistryUpdatedData]
+    ) -> None:
+        entity = er.async_get(self._hass).async_get(event.data["entity_id"])
+        if entity is not None and entity.config_entry_id == self._entry.entry_id:
+            self._async_wake()
+
+    def _hear_from_worker(self) -> None:
+        self._hass.loop.call_soon_threadsafe(self._async_wake)
+
+    @callback
+    def _async_wake(self) -> None:
+        if self._timer is None and self._unsubscribes:
+            loop = self._hass.loop
+            self._timer = loop.call_at(self._earliest_s, self._async_send_changes)
+
+    @callback
+    def _async_send_changes(self) -> None:
+        self._timer = None
+        self._earliest_s = self._hass.loop.time() + self._frame_s
+        connection = self._connection
+        if not may_read(self._hass, connection.user, self._entry):
+            connection.subscriptions.pop(self._id)()
+            connection.async_handle_exception({"id": self._id}, Unauthorized())
+            return
+        sent, picture = self._sent, self._async_picture()
+        if changes := {k: v for k, v in picture.items() if sent.get(k, ...) != v}:
+            sent.update(changes)
+            connection.send_event(self._id, changes)
+
+    @callback
+    def _async_picture(self) -> dict[str, Any]:
+        if self._entry.state is not ConfigEntryState.LOADED:
+            return {"board": None}
+        board = self._entry.runtime_data
+        # Before looking, so that no frame falls between the two.
+        board.controller.after_frame.add(self._hear_from_worker)
+        taken = take_snapshot(board.controller, board.clock.now())
+        if any(lamp.run_by_chip for lamp in taken.lamps.values()):
+            # The chip moves its pins without any frame of ours.
+            self._async_wake()
+        return {
+            "board": snapshot.describe_board(board, taken),
+            "pins": snapshot.pins_ma(board, taken),
+            "movers": snapshot.movers(board, taken),
+            "registers": snapshot.registers(board, taken),
+        }
