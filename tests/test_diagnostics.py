@@ -1,6 +1,7 @@
 """The diagnostics download and the wiring check."""
 
 import errno
+import logging
 
 from pytest_homeassistant_custom_component.components.diagnostics import (
     get_diagnostics_for_config_entry,
@@ -71,3 +72,28 @@ async def test_the_wiring_check_leaves_free_pins_and_switches_alone(rig):
     await bench.press("check_wiring")
     await rig.advance(10)
     assert steps(reading for _, reading in trace) == [((0, 0), {"LED4": False})]
+
+
+async def test_the_debug_log_has_decisions_and_no_frames(rig, caplog):
+    caplog.set_level(logging.DEBUG, "custom_components.lv52xx")
+    bench, bus = await rig.add_wired("lv5223gr", layout="channels")
+    red, green, blue = bench.lights[:3]
+    bus.glitches = [errno.EIO]
+    await bench.on(red, transition=1)
+    await bench.on(green, transition=1)
+    await bench.on(blue, transition=20)
+    await rig.advance(2)
+    await bench.on(red, brightness=9, transition=1)
+    for line in (
+        "Starting up an LV5223GR",
+        "LV5223GR, Red LED 1: Show(",
+        "Retrying 00 03 in 0.002 s: no_acknowledge",
+        "The chip runs ('RLED1',)",
+        "The host runs ('GLED1',): its engine is busy",
+        "The host runs ('BLED1',): no timer fits",
+        "The host runs ('RLED1',): not a plain fade",
+    ):
+        assert line in caplog.text
+    caplog.clear()
+    assert len(steps(await bench.watch(10))) > 20
+    assert caplog.text == ""

@@ -13,7 +13,7 @@ from homeassistant.exceptions import HomeAssistantError
 from ._batch import Outcomes
 from ._bus import async_get_bus
 from ._chip_health import ChipHealth
-from .const import CONF_CHIP, DOMAIN, OFF_AT_STOP, REFRESH_INTERVAL
+from .const import CONF_CHIP, DOMAIN, LOGGER, OFF_AT_STOP, REFRESH_INTERVAL
 from .driver.buses.port import Port
 from .driver.buses.wiring import Connection
 from .driver.chips import CHIPS
@@ -109,6 +109,7 @@ class Board:
             return
         self.stopped, self._health.running = True, False
         dark = dark or self.options.get(OFF_AT_STOP.key, OFF_AT_STOP.default)
+        LOGGER.debug("%s stops (dark: %s, pause: %s)", self.entry.title, dark, pause)
         stop = partial(self.controller.stop, dark=dark, pause=pause)
         with suppress(BusError):
             try:
@@ -140,9 +141,7 @@ class Board:
             raise HomeAssistantError(
                 translation_domain=DOMAIN, translation_key="stopped"
             )
-        await self._async_raise_after(
-            self.bus.batcher.async_add_command(self.controller, key, command)
-        )
+        await self._async_raise_after(self._async_add_command(key, command))
 
     @callback
     def async_queue(self, key: str, command: Command) -> asyncio.Task[BusError | None]:
@@ -150,8 +149,16 @@ class Board:
 
         Commands from one call travel together, so their lamps start together.
         """
-        batch = self.bus.batcher.async_add_command(self.controller, key, command)
+        batch = self._async_add_command(key, command)
         return self.hass.async_create_task(self._async_fault_after(batch))
+
+    @callback
+    def _async_add_command(self, key: str, command: Command) -> asyncio.Task[Outcomes]:
+        lamp = self.lamps.get(key)
+        LOGGER.debug(
+            "%s, %s: %s", self.entry.title, lamp.name if lamp else key, command
+        )
+        return self.bus.batcher.async_add_command(self.controller, key, command)
 
     def _make_port(self) -> Port:
         if self.wiring.connection is not Connection.SIMULATED:

@@ -54,7 +54,7 @@ def async_update_issue(
 def log_change(name: str, before: BusError | None, after: BusError | None) -> None:
     """Log one line when a chip is lost and one when it is back."""
     if before is None and after is not None:
-        LOGGER.warning(
+        LOGGER.info(
             "%s is unavailable: %s", name, translated(HomeAssistantError, after)
         )
     elif before is not None and after is None:

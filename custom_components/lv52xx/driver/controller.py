@@ -147,6 +147,7 @@ class Controller:
         self._take_over(self.stage.blank)
 
     def _take_over(self, prepare: Callable[[], None]) -> None:
+        _LOGGER.debug("Starting up an %s, with all its registers", self.chip.MODEL)
         self.chip.forget()
         self._refresh_due_s = self._clock.now() + self._refresh_s
         prepare()

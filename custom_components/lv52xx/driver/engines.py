@@ -1,11 +1,14 @@
 """Decides which lamps a chip's gradation engines play."""
 
 from dataclasses import dataclass
+import logging
 
 from .chips.gradation import POSITIONS, TOLERANCE, Gradation, Run, Timing
 from .player import Player, Ramp
 from .render.effects import Patterned
 from .render.pattern import Window
+
+_LOGGER = logging.getLogger(__name__)
 
 _RISING = (0, POSITIONS - 1)
 _FALLING = (0, 1)
@@ -46,7 +49,13 @@ class Engines:
         else:
             run = self._run_for_loop(offer, groups, now_s)
         if run is None:
+            _LOGGER.debug(
+                "The host runs %s: %s",
+                player.lamp.channels,
+                "its engine is busy" if self._timing(offer) else "no timer fits",
+            )
             return
+        _LOGGER.debug("The chip runs %s: %s fits", player.lamp.channels, run.timing)
         for group in groups:
             self.runs[group] = run
         ride = self.rides[player] = _Ride(run, offer, channels)
@@ -90,6 +99,11 @@ class Engines:
                 return self._gradation.pattern(run.timing).gain(window, elapsed_s)[0]
         return 1.0
 
+    def _timing(self, offer: Ramp | Patterned) -> Timing | None:
+        if isinstance(offer, Ramp):
+            return self._gradation.ramp(offer.duration_s, rising=offer.rising)
+        return self._gradation.loop(offer.pattern, _EXACT)
+
     def _ramp_end_s(self, run: Run) -> float:
         times = self._gradation.pattern(run.timing)
         return times.fade_in_s or times.period_s / POSITIONS + times.fade_out_s
@@ -107,7 +121,7 @@ class Engines:
         return run
 
     def _run_for_ramp(self, ramp: Ramp, groups: list[int], now_s: float) -> Run | None:
-        timing = self._gradation.ramp(ramp.duration_s, rising=ramp.rising)
+        timing = self._timing(ramp)
         if timing is None:
             return None
         busy = {run for group in groups if (run := self.runs[group])}
@@ -121,7 +135,7 @@ class Engines:
     def _run_for_loop(
         self, motion: Patterned, groups: list[int], now_s: float
     ) -> Run | None:
-        timing = self._gradation.loop(motion.pattern, _EXACT)
+        timing = self._timing(motion)
         if timing is None:
             return None
 

@@ -88,6 +88,13 @@ class Stage:
                 player.obey(command, at_s)
             except Exception as error:  # noqa: BLE001
                 self._give_up(player, error)
+            is_fade = isinstance(command, Show) and command.transition_s > 0
+            if is_fade and not (self.engines and player.offer):
+                _LOGGER.debug(
+                    "The host runs %s: %s",
+                    player.lamp.channels,
+                    "not a plain fade from or to off" if self.engines else "no engine",
+                )
 
     def settle(self, *, dark: bool, pause: bool = False) -> None:
         """End every fade and effect: at its target, in darkness, or just as it is."""
@@ -181,11 +188,10 @@ class Stage:
     def _offer_to(self, engines: Engines, now_s: float) -> None:
         for player in self.players.values():
             offer, player.offer = player.offer, None
-            if offer is None or (
-                isinstance(offer, Ramp) and not self._has_room_for(player, offer)
-            ):
-                continue
-            engines.take(player, offer, now_s)
+            if isinstance(offer, Ramp) and not self._has_room_for(player, offer):
+                _LOGGER.debug("The host runs %s: over budget", player.lamp.channels)
+            elif offer is not None:
+                engines.take(player, offer, now_s)
 
     def _has_room_for(self, ramping: Player, ramp: Ramp) -> bool:
         """Return whether a ramp's peak leaves the other lamps as they are."""

@@ -2,12 +2,15 @@
 
 from collections import Counter, deque
 from collections.abc import Iterable
+import logging
 
 from .._interface import EnablePin, Pause
 from ..clock import Clock
 from ..errors import BusError
 from .lines import Line
 from .link import Link
+
+_LOGGER = logging.getLogger(__name__)
 
 RETRY_DELAYS_S = (0.002, 0.02, 0.1)
 # A bus that takes this long to fail is not having a passing error.
@@ -90,6 +93,7 @@ class Port:
         for delay_s in RETRY_DELAYS_S:
             if self._clock.now() - started_s > RETRY_WINDOW_S:
                 break
+            _LOGGER.debug("Retrying %s in %g s: %s", message.hex(" "), delay_s, error)
             self._clock.sleep(delay_s)
             try:
                 self._link.send(message)
