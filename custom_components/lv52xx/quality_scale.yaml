@@ -12,10 +12,10 @@ rules:
   config-flow-test-coverage: done
   config-flow: done
   dependency-transparency:
-    status: done
+    status: todo
     comment: |
-      smbus2 and python-periphery are MIT-licensed and on PyPI. How they are
-      built and published has not been audited.
+      smbus2 and python-periphery are MIT-licensed and on PyPI. That a public
+      pipeline builds them from tagged source has not been shown.
   docs-actions: done
   docs-conditions:
     status: exempt
@@ -78,21 +78,23 @@ rules:
   entity-category: done
   entity-device-class: done
   entity-disabled-by-default:
-    status: exempt
-    comment: No entity is noisy or seldom wanted.
+    status: done
+    comment: No entity is noisy or seldom wanted, so all are enabled.
   entity-translations: done
   exception-translations: done
   icon-translations: done
   reconfiguration-flow: done
   repair-issues: done
-  stale-devices: done
+  stale-devices:
+    status: done
+    comment: A light's device goes with its subentry.
 
   # Platinum
   async-dependency:
-    status: exempt
+    status: todo
     comment: |
-      Linux's I²C, SPI and GPIO devices have only blocking calls. They run on
-      one thread for each bus, never in the event loop.
+      The rule has no exceptions. smbus2 and python-periphery block, as Linux's
+      bus devices do, and so run on one thread for each bus.
   inject-websession:
     status: exempt
     comment: There are no HTTP requests.
