@@ -82,3 +82,10 @@ def test_a_light_can_be_driven(installed, group):
         "services.yaml",
     ):
         assert (folder / name).is_file()
+
+
+def test_the_newest_home_assistant_has_no_complaint():
+    command = [environment("demo") / "bin/python", "-m", "e2e.tour"]
+    report = json.loads(subprocess.check_output(command, cwd=ROOT))
+    assert (report["complaints"], report["guard_works"]) == ([], True)
+    assert report["renamed_in_place"] == [True] * 5

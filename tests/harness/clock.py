@@ -10,6 +10,11 @@ def worker_threads():
     return [t for t in threading.enumerate() if t.name.startswith("lv52xx ")]
 
 
+class RealClock(Clock):
+    def settle(self):
+        """Wait for nothing: a call returns when its first write is out."""
+
+
 class ManualClock(Clock):
     def __init__(self):
         self.time = 1000.0

@@ -1,0 +1,96 @@
+"""Uses the integration on whichever Home Assistant is installed, and prints complaints.
+
+The pytest plug-in for custom integrations pins an older release than the newest.
+"""
+
+import asyncio
+import fcntl
+import json
+import logging
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+import warnings
+
+from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
+from custom_components.lv52xx.driver.buses import discovery
+from homeassistant.const import __version__
+from homeassistant.helpers import entity_registry as er, frame
+from tests.harness.clock import RealClock
+from tests.harness.kernel import Kernel
+from tests.harness.overlap import Overlap
+from tests.harness.rig import ALL_CHIPS, Rig
+
+from .core import start_core
+
+
+class Complaints(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.lines: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        line = self.format(record)
+        if record.levelno >= logging.ERROR or any(
+            word in line.lower() for word in ("detected that", "deprecat")
+        ):
+            self.lines.append(line)
+
+
+async def use_everything(rig: Rig, model: str) -> bool:
+    """Return whether a new entity ID left the entity in place."""
+    hass, (bench, _) = rig.hass, await rig.add_wired(model, ALL_CHIPS.index(model) + 1)
+    await bench.on(effect="breathe", hs_color=(30, 90), transition=1)
+    await rig.call("lv52xx.play_pattern", bench.light, period="300 ms")
+    await rig.call("lv52xx.stop_pattern", bench.light)
+    await bench.press("check_wiring")
+    await bench.press("restart")
+    await bench.edit_light(name=f"Lamp {model}", kind="tunable_white")
+    await bench.add_light(name=f"Other {model}")
+    await bench.set_options(current_budget=50)
+    await bench.reconfigure(device=bench.entry.data["device"])
+    await async_get_config_entry_diagnostics(hass, bench.entry)
+    entity = hass.data["light"].get_entity(bench.light)
+    removed = []
+    entity.async_on_remove(lambda: removed.append(entity))
+    er.async_get(hass).async_update_entity(bench.light, new_entity_id=f"light.{model}")
+    await hass.async_block_till_done()
+    in_place = not removed
+    await bench.restart()
+    assert bench.state.attributes["effect"] == "breathe"
+    await hass.config_entries.async_remove(bench.entry.entry_id)
+    assert bench.total == 0
+    return in_place
+
+
+async def main(folder: Path, complaints: Complaints) -> None:
+    kernel = Kernel(folder, fcntl.ioctl)
+    with (
+        patch("fcntl.ioctl", kernel.ioctl),
+        patch("smbus2.smbus2.ioctl", kernel.ioctl),
+        patch.multiple(discovery, DEV=kernel.dev, SYS=kernel.sys),
+    ):
+        hass = await start_core(str(folder))
+        rig = Rig(hass, RealClock(), kernel)
+        try:
+            in_place = [await use_everything(rig, model) for model in ALL_CHIPS]
+            for seed in range(4):
+                await Overlap(rig, seed).run()
+            ours = list(complaints.lines)
+            frame.report_usage("tries the guard", integration_domain="lv52xx")
+        finally:
+            await hass.async_stop()
+    report = {
+        "version": __version__,
+        "renamed_in_place": in_place,
+        "complaints": ours,
+        "guard_works": len(complaints.lines) == len(ours) + 1,
+    }
+    print(json.dumps(report))
+
+
+logging.getLogger().addHandler(handler := Complaints())
+logging.captureWarnings(True)
+warnings.filterwarnings("always", module="custom_components")
+with TemporaryDirectory() as temporary:
+    asyncio.run(main(Path(temporary), handler))
