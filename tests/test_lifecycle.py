@@ -178,6 +178,7 @@ async def test_100_reloads_leak_nothing(hass, rig):
 
     await bench.reload()
     before, boards = held(), []
+    assert all(before)
     for _ in range(100):
         boards.append(weakref.ref(bench.entry.runtime_data))
         await bench.reload()

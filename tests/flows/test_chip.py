@@ -28,12 +28,34 @@ async def form_after(hass, *answers):
     return result
 
 
+def working_answers(rig, model, connection):
+    """Plug in a bus that nothing else uses, and return the answers for it."""
+    if connection == "i2c":
+        rig.kernel.plug(name := "i2c-40", I2cBus(rig.virtual(model)))
+    elif connection.startswith("spi"):
+        rig.kernel.plug(name := "spidev40.0", SpiDevice())
+    else:
+        rig.kernel.gpio(name := "gpiochip40", "spare")
+        return {"device": name, "clock_line": 1, "data_line": 2, "select_line": 3}
+    return {"device": name}
+
+
 async def refusal(rig, model, connection, **answers):
-    """Return the error on the form, having checked that nothing was stored."""
-    before = rig.hass.config_entries.async_entries(DOMAIN)
+    """Return the error on the form, which stores nothing and can then be mended."""
+    entries = rig.hass.config_entries
+    before = entries.async_entries(DOMAIN)
     result = await rig.try_add(model, connection, **answers)
-    assert rig.hass.config_entries.async_entries(DOMAIN) == before
+    assert entries.async_entries(DOMAIN) == before
+    await mend(rig, result, model, connection)
     return result["errors"]["base"]
+
+
+async def mend(rig, refused, model, connection):
+    entries, answers = rig.hass.config_entries, working_answers(rig, model, connection)
+    entry = (await cured(entries.flow, refused, answers))["result"]
+    assert entry.state is ConfigEntryState.LOADED
+    await entries.async_remove(entry.entry_id)
+    rig.kernel.unplug(answers["device"])
 
 
 @pytest.mark.parametrize(
@@ -130,7 +152,9 @@ async def test_devices_that_cannot_be_opened(rig, model, connection, missing):
     assert plain.read_text() == "kept"
     for number, cause in ((errno.EACCES, "no_permission"), (errno.EMFILE, "bus_error")):
         with patch("os.open", side_effect=os_error(number)):
-            assert await refusal(rig, model, connection, device=str(plain)) == cause
+            result = await rig.try_add(model, connection, device=str(plain))
+        assert result["errors"] == {"base": cause}
+        await mend(rig, result, model, connection)
 
 
 async def test_a_watchdog_is_never_opened(rig):
@@ -138,8 +162,11 @@ async def test_a_watchdog_is_never_opened(rig):
     (rig.kernel.sys / "dev/char/0:0").mkdir(parents=True)
     (rig.kernel.sys / "dev/char/0:0/subsystem").symlink_to("../../../class/watchdog")
     device = rig.kernel.path("watchdog")
-    assert await refusal(rig, "lv5217gp", "i2c", device=device) == "not_a_bus"
-    assert bus.log == []
+    result = await rig.try_add("lv5217gp", "i2c", device=device)
+    assert (result["errors"], bus.log) == ({"base": "not_a_bus"}, [])
+    # All the fake nodes have that one device number.
+    (rig.kernel.sys / "dev/char/0:0/subsystem").unlink()
+    await mend(rig, result, "lv5217gp", "i2c")
 
 
 @pytest.mark.parametrize(
@@ -247,6 +274,8 @@ async def test_shared_wires(rig, first, second, cause):
     await rig.try_add(*first[:2], **first[2])
     result = await rig.try_add(*second[:2], **second[2])
     assert result.get("errors", {}).get("base") == cause
+    if cause:
+        await mend(rig, result, *second[:2])
     loaded = rig.hass.config_entries.async_loaded_entries(DOMAIN)
     assert len(loaded) == (1 if cause else 2)
 
@@ -318,8 +347,10 @@ async def test_reconfigure_refuses_bad_input_and_changes_nothing(rig):
     bench, _ = await rig.add_wired("lv5217gp")
     await bench.on()
     data, lit = bench.entry.data, bench.rgb
-    assert (await bench.reconfigure(device="9"))["errors"] == {"base": "i2c_missing"}
-    assert (await bench.reconfigure(device="1"))["reason"] == "reconfigure_successful"
+    refused = await bench.reconfigure(device="9")
+    assert refused["errors"] == {"base": "i2c_missing"}
+    result = await cured(rig.hass.config_entries.flow, refused, {"device": "1"})
+    assert result["reason"] == "reconfigure_successful"
     assert (bench.entry.data, bench.rgb) == (data, lit)
 
 

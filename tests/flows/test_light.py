@@ -3,7 +3,7 @@
 import pytest
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from tests.harness.rig import DARK, FULL_MA, fill_in, steps
+from tests.harness.rig import DARK, FULL_MA, cured, fill_in, steps
 
 
 @pytest.fixture
@@ -105,9 +105,11 @@ async def test_only_kinds_that_fit_are_offered(rig):
         ({"kind": "tunable_white", "warm_kelvin": 6500}, {"base": "kelvin_order"}),
     ],
 )
-async def test_refusals(empty, answers, errors):
-    assert (await empty.add_light(**{"name": "Lamp", **answers}))["errors"] == errors
-    assert not empty.entry.subentries
+async def test_refusals(hass, empty, answers, errors):
+    refused = await empty.add_light(**{"name": "Lamp", **answers})
+    assert (refused["errors"], empty.entry.subentries) == (errors, {})
+    await cured(hass.config_entries.subentries, refused, {"name": "Lamp"})
+    assert empty.lights == ["light.lamp"]
 
 
 async def test_two_open_forms_cannot_take_one_channel(hass, empty):
@@ -119,6 +121,8 @@ async def test_two_open_forms_cannot_take_one_channel(hass, empty):
     result = await fill_in(manager, slow, {"channel": "RLED1"})
     assert result["errors"] == {"base": "channel_taken"}
     assert "RLED1" not in result["data_schema"].schema["channel"].config["options"]
+    await cured(manager, result, {"channel": "GLED1"})
+    assert empty.lights == ["light.quick", "light.slow"]
 
 
 async def test_changing_one_light_does_not_touch_the_others(hass, rig):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.harness.rig import DARK, FULL_MA
+from tests.harness.rig import DARK, FULL_MA, cured
 
 
 @pytest.mark.parametrize(
@@ -125,10 +125,13 @@ async def test_the_shared_pulse_current_follows_the_weakest_led(rig):
         ("lv5217gp", {"refresh_interval": 0.01}, "refresh_too_often"),
     ],
 )
-async def test_refusals_change_nothing(bench, options, cause):
-    trace = bench.record()
-    assert (await bench.set_options(**options))["errors"] == {"base": cause}
-    assert (bench.entry.options, trace) == ({}, [])
+async def test_refusals_change_nothing(hass, bench, options, cause):
+    trace, before = bench.record(), bench.entry.options
+    refused = await bench.set_options(**options)
+    assert refused["errors"] == {"base": cause}
+    assert (bench.entry.options, trace) == (before, [])
+    await cured(hass.config_entries.options, refused, {"current_budget": 5})
+    assert bench.entry.options["current_budget"] == 5
 
 
 async def test_a_resistor_cannot_put_a_light_over_its_limit(rig):
