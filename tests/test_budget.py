@@ -52,7 +52,7 @@ async def test_no_instant_is_over_the_budget(rig, model, transition):
     ):
         await bench.on(on, transition=transition, effect=effect)
         await bench.off(off, transition=transition)
-        totals += await bench.watch(0.9, read=lambda: bench.total)
+        totals += await bench.watch(1.25, read=lambda: bench.total)
     totals += [total for _, total in trace]
     assert budget * 0.8 < max(totals) <= budget + 0.05
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
-from .driver.commands import Command, Show
+from .driver.commands import Command, Play, Show, StopPlaying
 from .driver.controller import Controller
 from .driver.errors import BusError
 
@@ -90,7 +90,17 @@ class Batcher:
 
 
 def _supersedes(later: Command, earlier: Command) -> bool:
-    return isinstance(later, Show) or not isinstance(earlier, Show)
+    """Return whether a command leaves no trace of one from the same instant."""
+    if isinstance(earlier, Play | StopPlaying):
+        return True
+    if not isinstance(later, Show) or not isinstance(earlier, Show):
+        return False
+    return (
+        later.keeps_brightness <= earlier.keeps_brightness
+        and later.keeps_color <= earlier.keeps_color
+        # A fade starts from wherever a jump has taken the light.
+        and (earlier.transition_s > 0 or not later.transition_s > 0)
+    )
 
 
 def _run(jobs: list[_Job]) -> Outcomes:

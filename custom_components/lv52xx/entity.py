@@ -192,10 +192,20 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     def async_entity_id_changed(self, old_entity_id: str) -> None:
         """Do the same. Core asks it of each class that has add or remove hooks."""
 
-    async def async_show(self, transition_s: float = 0.0) -> None:
+    async def async_show(
+        self,
+        transition_s: float = 0.0,
+        *,
+        keeps_brightness: bool = False,
+        keeps_color: bool = False,
+    ) -> None:
         """Report the state that was asked for at once, and make the lamp follow."""
         self.async_write_ha_state()
-        await self.board.async_send(self.key, Show(self.target, transition_s))
+        # Core lets NaN through.
+        transition_s = transition_s if transition_s > 0 else 0.0
+        await self.board.async_send(
+            self.key, Show(self.target, transition_s, keeps_brightness, keeps_color)
+        )
 
 
 async def async_setup_lamps(

@@ -6,6 +6,7 @@ import re
 from typing import Any, override
 
 from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
     ATTR_EFFECT,
     ATTR_FLASH,
     ATTR_TRANSITION,
@@ -27,7 +28,7 @@ from .driver.render.effects import PATTERNS, Effect
 from .driver.render.pattern import Pattern
 from .entity import LampEntity, async_setup_lamps
 from .lamp_config import LampConfig
-from .light_state import ABILITIES, LightState
+from .light_state import ABILITIES, COLOR_ATTRIBUTES, LightState
 
 # The board batches commands and its worker puts them in order.
 PARALLEL_UPDATES = 0
@@ -95,8 +96,13 @@ class Lv52xxLight(LampEntity, LightEntity):
         if ATTR_FLASH in kwargs:
             await self._async_flash(kwargs)
             return
+        was_on = self._asked.is_on
         self._set_asked(state)
-        await self.async_show(kwargs.get(ATTR_TRANSITION, self.config.transition))
+        await self.async_show(
+            kwargs.get(ATTR_TRANSITION, self.config.transition),
+            keeps_brightness=was_on and ATTR_BRIGHTNESS not in kwargs,
+            keeps_color=was_on and kwargs.keys().isdisjoint(COLOR_ATTRIBUTES.values()),
+        )
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:

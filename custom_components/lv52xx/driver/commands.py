@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .chips.description import Use
+from .render._courses import Courses
 from .render.color import Role
 from .render.curve import Curve
 from .render.effects import Effect
@@ -19,6 +20,8 @@ class Lamp:
     balance: tuple[float, ...]
     use: Use
     curve: Curve = Curve.PERCEPTUAL
+    # Whether brightness 1 is the first level even where the hue drifts.
+    dims_to_first_step: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +44,22 @@ class Show:
 
     target: Target
     transition_s: float = 0.0
+    # What the call did not name stays on its own course.
+    keeps_brightness: bool = False
+    keeps_color: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Resume:
+    """Go on towards a target by courses that began earlier."""
+
+    target: Target
+    courses: Courses
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    """Stay at the brightness and colour that the fades have reached."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,4 +78,4 @@ class StopPlaying:
     """End a pattern early."""
 
 
-type Command = Show | Play | StopPlaying
+type Command = Show | Resume | Hold | Play | StopPlaying

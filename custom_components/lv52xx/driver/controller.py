@@ -77,9 +77,8 @@ class Controller:
         """Start on commands, and write their first frame if the chip is there."""
         players = self.stage.players
         known = [(key, command) for key, command in commands if key in players]
-        self._change(
-            [players[key] for key, _ in known], partial(self.stage.obey, known, at_s)
-        )
+        moved = {key: players[key] for key, c in known if players[key].is_moved_by(c)}
+        self._change([*moved.values()], partial(self.stage.obey, known, at_s))
 
     def restart(self) -> None:
         """Run the whole start-up sequence again."""

@@ -78,8 +78,8 @@ class Engines:
     def release(self, player: Player, now_s: float) -> None:
         """Hand a lamp back to the host."""
         ride = self.rides.pop(player)
-        if isinstance(ride.offer, Ramp) and now_s >= player.due_s:
-            player.settle()
+        if isinstance(ride.offer, Ramp):
+            player.take_over_ramp(now_s, ride.run.start_s + self._ramp_end_s(ride.run))
         for channel in ride.channels:
             del ride.run.positions[channel]
         if not self._uses(ride.run, 1) and self.runs[1] is ride.run:

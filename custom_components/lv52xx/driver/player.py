@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 import math
 from typing import NamedTuple
 
+from . import _changes
 from .chips.description import Channel
-from .commands import OFF, Command, Lamp, Play, Show, Target
+from .commands import OFF, Command, Hold, Lamp, Play, Resume, Show, StopPlaying, Target
+from .render._motions import motion_for
+from .render._timeline import Timeline
 from .render.budget import Load
-from .render.effects import Candle, ColorLoop, Effect, Patterned
-from .render.fades import Motion, Steady, fade
+from .render.effects import Effect, Patterned
+from .render.fades import Motion, Steady
 from .render.ladder import Ladder, ladder_for
 from .render.palette import Palette, level_below
 from .render.pattern import Pattern
@@ -56,7 +59,6 @@ class Player:
         own = [channels[index] for index in self.indexes]
         self.palette = palette_for(lamp, own)
         self._leds = tuple(len(channel.pins) for channel in own)
-        self._patterns = patterns
 
         self.target = OFF
         # What is shown now, before the budget. On an engine, the waveform's peak.
@@ -66,8 +68,12 @@ class Player:
         self.due_s = math.inf
         # Set when the motion is new, and the chip might take it over.
         self.offer: Ramp | Patterned | None = None
+        # Replaced whole, so that other threads may read it.
+        self.timeline = Timeline(
+            self.palette, patterns, ladder_for(self.palette, (1.0,) * len(own), True)
+        )
         self._motion: Motion = Steady(self.levels)
-        self._ladder: Ladder | None = None
+        self._motion_until_s = math.inf
         self._overlay: _Overlay | None = None
 
     @property
@@ -77,19 +83,44 @@ class Player:
 
     def load(self, levels: bytes) -> Load:
         """Return these levels as the budget wants them."""
-        ladder = self._overlay.ladder if self._overlay else self._ladder
-        return Load(self.palette, self._leds, levels, ladder)
+        ladder = self._overlay.ladder if self._overlay else self.timeline.ladder
+        lowest = _changes.lowest_rung(self.lamp, ladder) if ladder else 0
+        return Load(self.palette, self._leds, levels, ladder, lowest)
+
+    def is_moved_by(self, command: Command) -> bool:
+        """Return whether a command could change what the lamp does."""
+        if self._overlay is not None:
+            return True
+        if isinstance(command, Show):
+            return not _changes.changes_nothing(self.timeline, command)
+        return not isinstance(command, StopPlaying)
 
     def obey(self, command: Command, now_s: float) -> None:
         """Start on a command. Each one ends the pattern that is being played."""
-        self._overlay = None
+        if not self.is_moved_by(command):
+            return
+        was_covered, self._overlay = self._overlay is not None, None
         ramp = None
-        if isinstance(command, Show):
-            ramp = self._show(command, now_s)
-        elif isinstance(command, Play):
-            self._play(command)
+        match command:
+            case Show() if not _changes.changes_nothing(self.timeline, command):
+                ramp = self._show(command, now_s, was_covered=was_covered)
+            case Resume(target, courses):
+                self.target = target
+                self._follow(
+                    _changes.aimed(self.timeline, self.lamp, target, courses), now_s
+                )
+            case Hold():
+                self._hold(now_s)
+            case Play():
+                self._play(command)
         self.resume()
         self.offer = self.offer or ramp
+
+    def take_over_ramp(self, now_s: float, end_s: float) -> None:
+        """Finish a fade that the chip began, from the levels that it has reached."""
+        self._follow(
+            _changes.taken_back(self.timeline, self.levels, now_s, end_s), now_s
+        )
 
     def resume(self) -> None:
         """Render again at once, and let the chip have a pattern if there is one."""
@@ -106,54 +137,54 @@ class Player:
                 return
             self._overlay = None
             self.resume()
+        if now_s >= self._motion_until_s:
+            self._motion, self._motion_until_s = motion_for(self.timeline, now_s)
+            self.resume()
         self.levels, self.due_s = self._motion.sample(now_s)
 
     def settle(self, levels: bytes | None = None) -> None:
         """Jump to these levels, or else to the target, and stay there."""
         self._overlay = None
         self._motion = Steady(self.resting if levels is None else levels)
+        self._motion_until_s = math.inf
         self.resume()
 
-    def _rung_for(self, target: Target) -> tuple[Ladder, int] | None:
-        if not target.brightness or not any(target.weights):
-            return None
-        ladder = ladder_for(self.palette, target.weights)
-        return ladder, ladder.index_for(target.brightness, self.lamp.curve)
+    def _follow(self, timeline: Timeline, now_s: float) -> None:
+        self.timeline, self.resting = timeline, timeline.resting
+        self._motion, self._motion_until_s = motion_for(timeline, now_s)
 
-    def _show(self, command: Show, now_s: float) -> Ramp | None:
-        self.target = command.target
-        self.resting = self.palette.dark
-        # A fade to darkness keeps the ladder of the colour that it starts from.
-        if rung := self._rung_for(command.target):
-            self._ladder, index = rung
-            self.resting = self._ladder.rung(index)
-            if command.target.effect is not None:
-                self._motion = self._effect(command.target.effect, self._ladder, index)
-                return None
-        self._motion = fade(
-            self.palette,
-            self._ladder,
-            self.levels,
-            self.resting,
-            start_s=now_s,
-            duration_s=command.transition_s,
+    def _show(self, command: Show, now_s: float, *, was_covered: bool) -> Ramp | None:
+        old, shown, self.target = self.timeline, self.levels, command.target
+        self._follow(
+            _changes.after_show(
+                old, self.lamp, command, shown, now_s, was_covered=was_covered
+            ),
+            now_s,
         )
+        if not command.transition_s > 0:
+            # The next command may come before the next frame, and starts from here.
+            self.levels, _ = self._motion.sample(now_s)
+            return None
         rising = any(self.resting)
-        if not command.transition_s > 0 or rising == any(self.levels):
+        if (
+            rising == any(shown)
+            or command.target.effect is not None
+            or (rising and _changes.keeps_pace(old, command, now_s))
+        ):
             return None
-        return Ramp(
-            self.resting if rising else self.levels, command.transition_s, rising
-        )
+        return Ramp(self.resting if rising else shown, command.transition_s, rising)
 
-    def _effect(self, effect: Effect, ladder: Ladder, index: int) -> Motion:
-        if effect is Effect.CANDLE:
-            return Candle(ladder, index)
-        if effect is Effect.COLORLOOP:
-            return ColorLoop(self.palette, ladder.shares[index])
-        return Patterned(self.palette, ladder, index, self._patterns[effect])
+    def _hold(self, now_s: float) -> None:
+        self._follow(held := _changes.held(self.timeline, now_s), now_s)
+        if held.index is not None:
+            weights = held.ladder.weights
+            brightness = _changes.brightness_for(
+                self.lamp, self.palette, weights, held.resting
+            )
+            self.target = Target(weights, brightness, held.effect)
 
     def _play(self, command: Play) -> None:
-        if rung := self._rung_for(command.target):
+        if rung := _changes.rung_for(self.lamp, self.palette, command.target):
             motion = Patterned(self.palette, *rung, command.pattern, command.epoch_s)
             self._overlay = _Overlay(motion, rung[0], command.until_s)
         else:

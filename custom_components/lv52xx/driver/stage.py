@@ -7,7 +7,7 @@ import math
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
-from .commands import OFF, Command, Lamp, Show
+from .commands import OFF, Command, Lamp, Resume, Show
 from .engines import Engines
 from .player import Player, Ramp
 from .render import budget
@@ -70,7 +70,7 @@ class Stage:
                 lamp.roles,
                 lamp.use.push_pull,
             ):
-                new.obey(Show(old.target), self._clock.now())
+                new.obey(Resume(old.target, old.timeline.courses), self._clock.now())
         gone = [player for player in self.riders if player not in players.values()]
         self.players = players
         used = [index for player in players.values() for index in player.indexes]

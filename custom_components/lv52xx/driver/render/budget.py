@@ -18,6 +18,8 @@ class Load(NamedTuple):
     leds: tuple[int, ...]
     levels: bytes
     ladder: Ladder | None
+    # The budget takes a light no lower than this rung.
+    lowest: int = 0
 
     def total_ma(self, levels: bytes) -> float:
         """Return what the light draws at these levels."""
@@ -29,7 +31,7 @@ class Load(NamedTuple):
         ladder = self.ladder
         if ladder is not None and (index := ladder.index(self.levels)) is not None:
             lower = level_below(ladder.shares, ladder.shares[index] * factor)
-            return ladder.rung(max(lower, 0))
+            return ladder.rung(max(lower, min(index, self.lowest)))
         return bytes(
             max(level_below(table, table[level] * factor), min(level, 1))
             for table, level in zip(self.palette.tables, self.levels, strict=True)

@@ -1,10 +1,14 @@
 """Effects, as functions of the clock alone, so that all lights are in phase."""
 
-import colorsys
 from enum import StrEnum
 import math
 
-from .color import Role
+from ._waves import (
+    COLORLOOP_PERIOD_S as COLORLOOP_PERIOD_S,
+    flicker,
+    next_frame_s,
+    wheel,
+)
 from .fades import MARGIN_S
 from .ladder import Ladder
 from .palette import Palette, nearest
@@ -25,15 +29,6 @@ PATTERNS = {
     Effect.BREATHE: Pattern(4.194304, Window(0, 0.5), 1.572864, 1.572864),
     Effect.BLINK: Pattern(1.048576, Window(0, 0.5)),
 }
-COLORLOOP_PERIOD_S = 30.0
-_EFFECT_FRAME_S = 1 / 60
-# Frequencies in Hz with no common beat, so the flicker does not visibly repeat.
-_FLICKER_HZ = (0.37, 1.13, 2.71, 6.29)
-_FLICKER_DEPTH = 0.6
-
-
-def _next_frame_s(now_s: float) -> float:
-    return (now_s // _EFFECT_FRAME_S + 1) * _EFFECT_FRAME_S + MARGIN_S
 
 
 class Patterned:
@@ -91,17 +86,14 @@ class ColorLoop:
 
     def sample(self, now_s: float) -> tuple[bytes, float]:
         """Return the levels now, and when they next change."""
-        red, green, blue = colorsys.hsv_to_rgb(now_s / COLORLOOP_PERIOD_S % 1, 1, 1)
-        weights = {Role.RED: red, Role.GREEN: green, Role.BLUE: blue}
         palette = self._palette
         levels = bytearray()
-        for role, table, full_ma in zip(
-            palette.roles, palette.tables, palette.full_ma, strict=True
+        for weight, table, full_ma in zip(
+            wheel(palette.roles, now_s), palette.tables, palette.full_ma, strict=True
         ):
-            weight = weights.get(role, 0.0)
             peak_ma = max(full_ma * self._share, table[1])
             levels.append(nearest(table, peak_ma * weight))
-        return bytes(levels), _next_frame_s(now_s)
+        return bytes(levels), next_frame_s(now_s)
 
 
 class Candle:
@@ -114,7 +106,5 @@ class Candle:
 
     def sample(self, now_s: float) -> tuple[bytes, float]:
         """Return the levels now, and when they next change."""
-        waves = sum(math.sin(math.tau * hz * now_s) for hz in _FLICKER_HZ)
-        dip = _FLICKER_DEPTH * (waves / len(_FLICKER_HZ) + 1) / 2
-        index = nearest(self._ladder.shares, self._share * (1 - dip))
-        return self._ladder.rung(index), _next_frame_s(now_s)
+        index = nearest(self._ladder.shares, self._share * flicker(now_s))
+        return self._ladder.rung(index), next_frame_s(now_s)

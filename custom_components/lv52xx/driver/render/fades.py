@@ -37,6 +37,14 @@ class Steady:
         return self._levels, math.inf
 
 
+def _lightness_of(ladder: Ladder, index: int | None) -> float:
+    steps = ladder.lightness
+    if index is not None:
+        return steps[index]
+    # Darkness counts as one more step, so the dimmest rung gets its turn.
+    return 2 * steps[0] - steps[1] if len(steps) > 1 else 0.0
+
+
 class LadderFade:
     """A fade of one colour, at an even pace in lightness."""
 
@@ -49,19 +57,18 @@ class LadderFade:
         last: int | None,
         start_s: float,
         duration_s: float,
+        *,
+        from_lightness: float | None = None,
     ) -> None:
-        """Fade between two different rungs, or to darkness if last is None."""
+        """Fade between two different rungs, or to darkness if last is None.
+
+        A fade that takes over from another can start between two rungs.
+        """
         steps = ladder.lightness
-        if last is None:
-            # Darkness counts as one more step, so the dimmest rung gets its turn.
-            to = 2 * steps[0] - steps[1] if len(steps) > 1 else 0.0
-            self._end = bytes(ladder.width)
-        else:
-            to = steps[last]
-            self._end = ladder.rung(last)
+        self._end = bytes(ladder.width) if last is None else ladder.rung(last)
         self._ladder = ladder
-        self._from = steps[first]
-        self._pace_s = duration_s / (to - self._from)
+        self._from = steps[first] if from_lightness is None else from_lightness
+        self._pace_s = duration_s / (_lightness_of(ladder, last) - self._from)
         self._start_s = start_s
         self._end_s = start_s + duration_s
 
@@ -73,9 +80,9 @@ class LadderFade:
         reached = self._from + (now_s - self._start_s) / self._pace_s
         if self._pace_s > 0:
             following = bisect_right(steps, reached, 0, len(steps) - 1)
-            index = following - 1
+            index = following - 1 if following else 0
         else:
-            index = bisect_left(steps, reached)
+            index = bisect_left(steps, reached, 0, len(steps) - 1)
             following = index - 1
             if not index:
                 return self._ladder.rung(0), self._end_s

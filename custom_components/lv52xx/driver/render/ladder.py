@@ -20,17 +20,35 @@ _FINE_LEVEL = 32
 class Ladder:
     """One colour's mixes, with a rung for each level of its strongest channel."""
 
-    __slots__ = ("_first_level", "_lead", "lightness", "rungs", "shares", "width")
+    __slots__ = (
+        "_first_level",
+        "_lead",
+        "floor",
+        "lightness",
+        "rungs",
+        "shares",
+        "weights",
+        "width",
+    )
 
-    def __init__(self, palette: Palette, weights: tuple[float, ...]) -> None:
-        """Find the mixes for each channel's share of full output, not all zero."""
+    def __init__(
+        self, palette: Palette, weights: tuple[float, ...], whole: bool = False
+    ) -> None:
+        """Find the mixes for each channel's share of full output, not all zero.
+
+        The rungs start where the hue holds, or on a whole ladder at the first level.
+        """
         wanted_ma = [w * full for w, full in zip(weights, palette.full_ma, strict=True)]
         self._lead = wanted_ma.index(max(wanted_ma))
         table = palette.tables[self._lead]
         top = max(1, nearest(table, wanted_ma[self._lead]))
         mixes, hue_holds_from = _mixes(palette, wanted_ma, self._lead, top)
         highest_start = max(1, level_below(table, table[top] * HIGHEST_START))
-        self._first_level = min(hue_holds_from, highest_start)
+        floor_level = min(hue_holds_from, highest_start)
+        self._first_level = 1 if whole else floor_level
+        # The dimmest rung that is true to the colour.
+        self.floor = floor_level - self._first_level
+        self.weights = weights
 
         # Packed, because every light may hold a ladder of its own.
         self.width = len(weights)
@@ -48,14 +66,18 @@ class Ladder:
         index = levels[self._lead] - self._first_level
         return index if index >= 0 and self.rung(index) == levels else None
 
-    def index_for(self, brightness: float, curve: Curve) -> int:
-        """Return the rung for a brightness: 1 is the first and 255 the last."""
-        scale = SCALES[curve]
-        bottom, top = scale(self.shares[0]), scale(1.0)
+    def index_for(self, brightness: float, curve: Curve, lowest: int = 0) -> int:
+        """Return the rung for a brightness: 1 is the lowest and 255 the last."""
+        scale, shares = SCALES[curve], self.shares
+        bottom, top = scale(shares[lowest]), scale(1.0)
         wanted = bottom + (top - bottom) * (max(brightness, 1) - 1) / 254
-        above = bisect_left(self.shares, wanted, hi=len(self.shares) - 1, key=scale)
-        around = (max(above - 1, 0), above)
-        return min(around, key=lambda index: abs(scale(self.shares[index]) - wanted))
+        above = bisect_left(shares, wanted, lowest, len(shares) - 1, key=scale)
+        around = (max(above - 1, lowest), above)
+        return min(around, key=lambda index: abs(scale(shares[index]) - wanted))
+
+    def index_like(self, levels: bytes) -> int:
+        """Return the rung whose strongest channel is nearest to these levels."""
+        return min(max(levels[self._lead] - self._first_level, 0), len(self.shares) - 1)
 
     def near(self, share: float) -> bytes:
         """Return the rung closest to a share of the top one, or darkness."""
@@ -65,9 +87,11 @@ class Ladder:
 
 
 @lru_cache(maxsize=64)
-def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
+def ladder_for(
+    palette: Palette, weights: tuple[float, ...], whole: bool = False
+) -> Ladder:
     """Return a ladder, shared between lights that are alike."""
-    return Ladder(palette, weights)
+    return Ladder(palette, weights, whole)
 
 
 @lru_cache(maxsize=32)

@@ -1,0 +1,79 @@
+"""What a light shows over time: a colour at a brightness, with an effect on top."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ._courses import STILL, Courses
+from ._waves import flicker, wheel
+from .effects import Effect
+from .fades import _lightness_of
+from .ladder import Ladder
+from .palette import Palette
+from .pattern import Pattern
+
+
+def between(first: float, last: float, progress: float) -> float:
+    """Return the value that far along a straight line."""
+    return first + (last - first) * progress
+
+
+@dataclass(frozen=True, slots=True)
+class Timeline:
+    """Where a light ends up, and the courses that take it there."""
+
+    palette: Palette
+    patterns: Mapping[Effect, Pattern]
+    # A whole ladder. On the way to darkness, that of the colour last shown.
+    ladder: Ladder
+    # The rung at the end, or None for darkness.
+    index: int | None = None
+    effect: Effect | None = None
+    courses: Courses = STILL
+
+    @property
+    def resting(self) -> bytes:
+        """Return the levels at the end, with an effect at its peak."""
+        return self.palette.dark if self.index is None else self.ladder.rung(self.index)
+
+    def lightness(self, now_s: float) -> float:
+        """Return where the brightness is."""
+        end, courses = _lightness_of(self.ladder, self.index), self.courses
+        if not courses.brightness.runs(now_s):
+            return end
+        return between(courses.from_lightness, end, courses.brightness.progress(now_s))
+
+    def direction(self, now_s: float) -> float:
+        """Return a number above zero while brightness rises, and below as it falls."""
+        return _lightness_of(self.ladder, self.index) - self.lightness(now_s)
+
+    def reached(self, now_s: float) -> int | None:
+        """Return the rung that the brightness has reached, or None for darkness."""
+        if not self.courses.brightness.runs(now_s):
+            return self.index
+        steps, lightness = self.ladder.lightness, self.lightness(now_s)
+        if self.direction(now_s) > 0:
+            return max(bisect_right(steps, lightness) - 1, 0)
+        return bisect_left(steps, lightness, hi=len(steps) - 1)
+
+    def weights(self, now_s: float) -> tuple[float, ...]:
+        """Return where the colour is."""
+        end, courses = self.ladder.weights, self.courses
+        if self.effect is Effect.COLORLOOP:
+            end = wheel(self.palette.roles, now_s)
+        if not courses.color.runs(now_s):
+            return end
+        progress = courses.color.progress(now_s)
+        pairs = zip(courses.from_weights, end, strict=True)
+        return tuple(between(first, last, progress) for first, last in pairs)
+
+    def gain(self, now_s: float) -> float:
+        """Return the share of the brightness that the effect lets through."""
+        end, courses = 1.0, self.courses
+        if self.effect is Effect.CANDLE:
+            end = flicker(now_s)
+        elif self.effect is not None and (pattern := self.patterns.get(self.effect)):
+            end = pattern.gain(pattern.window, now_s)[0]
+        if not courses.effect.runs(now_s):
+            return end
+        return between(courses.from_gain, end, courses.effect.progress(now_s))
