@@ -190,3 +190,17 @@ async def test_a_fade_goes_on_through_a_new_limit(rig, bench):
 async def test_a_transition_that_is_not_a_number_is_none(bench):
     await bench.on(transition="nan")
     assert bench.rgb[0] == full(bench)
+
+
+@pytest.mark.parametrize("look", [{"color_temp_kelvin": 2000}, {"hs_color": (35, 100)}])
+async def test_the_dimmest_low_end_is_the_chips_first_step(bench, look):
+    await bench.on(brightness=1, **look)
+    assert max(bench.rgb) > 1.2 * FIRST_MA[bench.model]
+    await bench.edit_light(low_end="dimmest")
+    sweep = [bench.rgb]
+    assert max(bench.rgb) == pytest.approx(FIRST_MA[bench.model], abs=0.01)
+    for brightness in range(3, 256, 2):
+        await bench.on(brightness=brightness)
+        sweep.append(bench.rgb)
+    assert all(list(pin) == sorted(pin) for pin in zip(*sweep, strict=True))
+    assert bench.rgb[0] == full(bench)

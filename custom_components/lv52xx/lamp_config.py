@@ -67,6 +67,11 @@ class Startup(StrEnum):
     ON = "on"
 
 
+class _LowEnd(StrEnum):
+    TRUE_COLOR = "true_color"
+    DIMMEST = "dimmest"
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LampConfig:
     """One light or switch."""
@@ -82,6 +87,7 @@ class LampConfig:
     startup: Startup = Startup.RESTORE
     warm_kelvin: int = 2700
     cold_kelvin: int = 6500
+    low_end: _LowEnd = _LowEnd.TRUE_COLOR
 
     @classmethod
     def from_data(cls, name: str, data: Mapping[str, Any]) -> Self:
@@ -97,6 +103,7 @@ class LampConfig:
             startup=Startup(data["startup"]),
             warm_kelvin=data["warm_kelvin"],
             cold_kelvin=data["cold_kelvin"],
+            low_end=_LowEnd(data.get("low_end", _LowEnd.TRUE_COLOR)),
         )
 
     def as_data(self) -> dict[str, Any]:
@@ -112,6 +119,7 @@ class LampConfig:
             "startup": self.startup.value,
             "warm_kelvin": self.warm_kelvin,
             "cold_kelvin": self.cold_kelvin,
+            "low_end": self.low_end.value,
         }
 
     @property
@@ -131,6 +139,7 @@ class LampConfig:
             tuple(percent / 100 for percent in percents),
             Use(self.current_limit, push_pull=self.kind is Kind.SWITCH),
             self.curve,
+            dims_to_first_step=self.low_end is _LowEnd.DIMMEST,
         )
 
     def check_limit(self, chip: Chip) -> None:

@@ -21,7 +21,14 @@ from ..driver.chips import CHIPS, Chip
 from ..driver.errors import SettingError
 from ..driver.render.color import Role
 from ..driver.render.curve import Curve
-from ..lamp_config import Kind, LampConfig, Startup, default_limit_ma, lamp_configs
+from ..lamp_config import (
+    Kind,
+    LampConfig,
+    Startup,
+    _LowEnd,
+    default_limit_ma,
+    lamp_configs,
+)
 from .fields import (
     Fields,
     choice,
@@ -185,6 +192,8 @@ class LightSubentryFlow(ConfigSubentryFlow):
             main["current_limit"] = number(0, None, "mA")
             main["transition"] = number(0, MAX_TRANSITION_S, "s")
             advanced["curve"] = choice(Curve, "curve")
+        if kind.roles[1:]:
+            main["low_end"] = choice(_LowEnd, "low_end")
         main["startup"] = choice(Startup, "startup")
         advanced |= dict.fromkeys(_balance_keys(kind), number(10, 100, "%"))
         if Role.WARM_WHITE in kind.roles:
