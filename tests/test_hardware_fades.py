@@ -192,5 +192,5 @@ async def test_a_lamp_across_both_groups(rig, bench):
     await bench.on(rgbw_color=(255, 0, 0, 255), transition=2)
     trace = bench.record()
     await rig.advance(2.097 / 2)
-    assert bench.pins("RLED1", "RLED2") == pytest.approx((8, 8), abs=0.05)
+    assert bench.pins("RLED1", "RLED2") == pytest.approx((8, 2.25), abs=0.05)
     assert trace == []

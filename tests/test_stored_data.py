@@ -75,7 +75,8 @@ async def test_version_1(hass, hass_storage, rig):
         "LEDB2": pytest.approx(17.65, abs=0.06),
         "LEDR4": 8.8,
         "LEDG4": pytest.approx(17.65, abs=0.06),
-        "LEDB5": pytest.approx(17.65, abs=0.06),
+        # Red with warm white is sRGB (255, 84, 44), of which 14 % is the white's.
+        "LEDB5": 2.5,
     }
     assert hass.states.is_state("light.rgb_3", "off")
     await rig.call("light.turn_on", "light.rgb_3")

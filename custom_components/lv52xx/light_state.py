@@ -1,7 +1,6 @@
 """What a light was last asked for, and what that means for its channels."""
 
 from collections.abc import Mapping
-import colorsys
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -19,10 +18,9 @@ from homeassistant.components.light import (
     LIGHT_TURN_ON_SCHEMA,
     ColorMode,
 )
-from homeassistant.util.color import color_temperature_to_rgb
 
+from ._mixing import weights_for
 from .driver.commands import Target
-from .driver.render.color import linear
 from .driver.render.effects import Effect
 from .lamp_config import Kind, LampConfig
 
@@ -33,6 +31,7 @@ COLOR_ATTRIBUTES = {
     ColorMode.RGBW: ATTR_RGBW_COLOR,
     ColorMode.RGBWW: ATTR_RGBWW_COLOR,
 }
+_CHANNEL_MODES = (ColorMode.RGB, ColorMode.RGBW, ColorMode.RGBWW)
 _WHITE_EFFECTS = (Effect.BREATHE, Effect.BLINK, Effect.CANDLE)
 _TURN_ON_SCHEMA = vol.Schema(LIGHT_TURN_ON_SCHEMA)
 
@@ -110,35 +109,17 @@ class LightState:
 
     def target(self, config: LampConfig) -> Target:
         """Return what the lamp shows in this state when it is on."""
-        brightness = float(self.brightness)
         if self.effect is Effect.COLORLOOP:
             weights = (1.0, 1.0, 1.0, 0.0, 0.0)[: len(config.channels)]
         elif self.color is None:
             weights = (1.0,)
-        elif self.mode is ColorMode.COLOR_TEMP:
-            weights = _temperature_weights(self.color, config)
-        elif self.mode is ColorMode.HS:
-            hue, saturation = self.color
-            weights = _weights(colorsys.hsv_to_rgb(hue / 360, saturation / 100, 1))
         else:
-            # By Home Assistant's convention a colour below full scale is dimmer too.
-            brightness *= max(self.color) / 255
-            weights = _weights(self.color)
-        return Target(weights, brightness, self.effect)
+            weights = weights_for(self.mode, self.color, config)
+        return Target(weights, self.brightness * self._color_scale, self.effect)
 
-
-def _weights(components: tuple[float, ...]) -> tuple[float, ...]:
-    strongest = max(components) or 1
-    return tuple(min(linear(value / strongest), 1.0) for value in components)
-
-
-def _temperature_weights(kelvin: int, config: LampConfig) -> tuple[float, ...]:
-    if config.kind in (Kind.RGB, Kind.RGBW):
-        rgb = _weights(color_temperature_to_rgb(kelvin))
-        if config.kind is Kind.RGB:
-            return rgb
-        return (*(weight - min(rgb) for weight in rgb), min(rgb))
-    warm, cold = config.warm_kelvin, config.cold_kelvin
-    # Mixing two whites is close to linear in the reciprocal of their temperatures.
-    coldness = (1 / warm - 1 / min(max(kelvin, warm), cold)) / (1 / warm - 1 / cold)
-    return (0.0, 0.0, 0.0, coldness, 1 - coldness)[-len(config.channels) :]
+    @property
+    def _color_scale(self) -> float:
+        """Return how much dimmer a colour below full scale is, by core's convention."""
+        if self.mode in _CHANNEL_MODES and self.effect is not Effect.COLORLOOP:
+            return float(max(self.color) / 255)
+        return 1.0

@@ -45,13 +45,13 @@ def lit(bench):
         (
             {"kind": "rgbw", "white_channel": "BLED2"},
             {"rgbw_color": (0, 255, 0, 255)},
-            {"GLED1": 16, "BLED2": 16},
+            {"GLED1": 16, "BLED2": 4.5},
         ),
         ({"kind": "rgbw"}, {"rgbw_color": (0, 0, 0, 255)}, {"RLED2": 16}),
         (
             {"kind": "rgbww"},
             {"rgbww_color": (0, 0, 255, 0, 255)},
-            {"BLED1": 16, "GLED2": 16},
+            {"BLED1": 16, "GLED2": 4.5},
         ),
         ({"kind": "rgbww"}, {"color_temp_kelvin": 6500}, {"RLED2": 16}),
     ],

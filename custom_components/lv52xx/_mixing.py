@@ -1,0 +1,111 @@
+"""A colour as Home Assistant names it, and each channel's share of full output."""
+
+import colorsys
+import math
+from typing import Any
+
+from homeassistant.components.light import ColorMode
+from homeassistant.util.color import (
+    color_rgb_to_rgbw,
+    color_rgb_to_rgbww,
+    color_temperature_to_rgb,
+)
+
+from .driver.render.color import PRIMARIES, Role, linear
+from .lamp_config import RGB, Kind, LampConfig
+
+type Weights = tuple[float, ...]
+
+_LUMINANCES = tuple(PRIMARIES[role][1] for role in RGB)
+# A mix this close to a temperature's, in every weight, is reported as that temperature.
+_NEAR_WHITE = 0.06
+
+
+def weights_for(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
+    """Return the weights that show a colour."""
+    if mode is ColorMode.COLOR_TEMP:
+        return _temperature_weights(color, config)
+    if mode is ColorMode.HS:
+        return _from_srgb(colorsys.hsv_to_rgb(color[0] / 360, color[1] / 100, 1))
+    if mode is ColorMode.RGB or not any(color[3:]):
+        return _from_srgb(color)
+    if mode is ColorMode.RGBW:
+        return _with_white(color[:3], (color[3],) * 3, (1.0,))
+    cold, warm = color[3:]
+    coldness = cold / (cold + warm)
+    tint = color_temperature_to_rgb(_kelvin_at(coldness, config))
+    white = tuple(part * max(cold, warm) / 255 for part in tint)
+    return _with_white(color[:3], white, (coldness, 1 - coldness))
+
+
+def color_for(
+    weights: Weights, config: LampConfig, *, was_temperature: bool
+) -> tuple[ColorMode, Any]:
+    """Return the mode and colour that come nearest to some weights."""
+    if was_temperature:
+        warm, cold = config.kelvin_range
+        ours = _scaled(weights)
+
+        def error(kelvin: int) -> float:
+            theirs = _scaled(_temperature_weights(kelvin, config))
+            return max(abs(a - b) for a, b in zip(ours, theirs, strict=True))
+
+        kelvin = min((*range(warm, cold, 25), cold), key=error)
+        if config.kind is Kind.TUNABLE_WHITE or error(kelvin) <= _NEAR_WHITE:
+            return ColorMode.COLOR_TEMP, kelvin
+    white = [sum(weights[3:])] * 3
+    if config.kind is Kind.RGBWW and white[0]:
+        kelvin_of_mix = _kelvin_at(weights[3] / white[0], config)
+        tint = _from_srgb(color_temperature_to_rgb(kelvin_of_mix))
+        white = [part * white[0] / math.sumprod(tint, _LUMINANCES) for part in tint]
+    light = _scaled(tuple(a + b for a, b in zip(weights[:3], white, strict=True)))
+    red, green, blue = (round(255 * _encoded(part)) for part in light)
+    if config.kind is Kind.RGBW:
+        return ColorMode.RGBW, color_rgb_to_rgbw(red, green, blue)
+    if config.kind is Kind.RGBWW:
+        rgbww = color_rgb_to_rgbww(red, green, blue, *config.kelvin_range)
+        return ColorMode.RGBWW, rgbww
+    return ColorMode.RGB, (red, green, blue)
+
+
+def _with_white(rgb: Weights, white: Weights, split: Weights) -> Weights:
+    """Return the weights for a colour from which core has taken the white out.
+
+    Core subtracts in sRGB values, but light adds in linear ones. So the white goes
+    back in, and comes out again after linearising.
+    """
+    whole = [a + b for a, b in zip(rgb, white, strict=True)]
+    scale = max(whole)
+    light = [linear(part / scale) for part in white]
+    rest = (linear(part / scale) - w for part, w in zip(whole, light, strict=True))
+    luminance = math.sumprod(light, _LUMINANCES)
+    return _scaled((*rest, *(luminance * share for share in split)))
+
+
+def _scaled(weights: Weights) -> Weights:
+    strongest = max(weights) or 1
+    return tuple(weight / strongest for weight in weights)
+
+
+def _from_srgb(components: Weights) -> Weights:
+    return tuple(min(linear(part), 1.0) for part in _scaled(components))
+
+
+def _encoded(light: float) -> float:
+    return 1.055 * math.pow(light, 1 / 2.4) - 0.055 if light > 0.0031 else 12.92 * light
+
+
+# Mixing two whites is close to linear in the reciprocal of their temperatures.
+def _kelvin_at(coldness: float, config: LampConfig) -> float:
+    return 1 / (coldness / config.cold_kelvin + (1 - coldness) / config.warm_kelvin)
+
+
+def _temperature_weights(kelvin: int, config: LampConfig) -> Weights:
+    if Role.WARM_WHITE not in config.kind.roles:
+        rgb = _from_srgb(color_temperature_to_rgb(kelvin))
+        if config.kind is Kind.RGB:
+            return rgb
+        return (*(weight - min(rgb) for weight in rgb), min(rgb))
+    warm, cold = config.warm_kelvin, config.cold_kelvin
+    coldness = (1 / warm - 1 / min(max(kelvin, warm), cold)) / (1 / warm - 1 / cold)
+    return (0.0, 0.0, 0.0, coldness, 1 - coldness)[-len(config.channels) :]
