@@ -8,6 +8,7 @@ from typing import Any, override
 from homeassistant.components.light import (
     ATTR_BRIGHTNESS,
     ATTR_EFFECT,
+    ATTR_EFFECT_LIST,
     ATTR_FLASH,
     ATTR_TRANSITION,
     EFFECT_OFF,
@@ -45,6 +46,10 @@ async def async_setup_entry(
     await async_setup_lamps(
         entry.runtime_data, async_add_entities, ABILITIES, Lv52xxLight
     )
+
+
+def _plain(effect: str) -> str:
+    return re.sub(r"[\s_-]", "", effect.lower()).replace("colour", "color")
 
 
 class Lv52xxLight(LampEntity, LightEntity):
@@ -130,10 +135,12 @@ class Lv52xxLight(LampEntity, LightEntity):
         await self.async_play(params, pattern, now_s, until_s)
 
     def _effect_named(self, name: str) -> Effect | None:
-        plain = re.sub(r"[\s_-]", "", name.lower()).replace("colour", "color")
+        plain = _plain(name)
         if plain in (EFFECT_OFF, "none", "false", ""):
             return None
-        if plain not in Effect:
+        if plain in self._abilities.effects:
+            return Effect(plain)
+        if plain not in Effect and not self._is_offered_elsewhere(plain):
             raise ServiceValidationError(
                 translation_domain=DOMAIN,
                 translation_key="unknown_effect",
@@ -143,7 +150,14 @@ class Lv52xxLight(LampEntity, LightEntity):
                 },
             )
         # A group sends its effect to every member; one that lacks it shines steadily.
-        return Effect(plain) if plain in self._abilities.effects else None
+        return None
+
+    def _is_offered_elsewhere(self, plain: str) -> bool:
+        return any(
+            _plain(str(name)) == plain
+            for state in self.hass.states.async_all(self.platform.domain)
+            for name in state.attributes.get(ATTR_EFFECT_LIST) or ()
+        )
 
     def _set_asked(self, state: LightState) -> None:
         self._asked = state = state.within(self.config)

@@ -1,7 +1,8 @@
 """The actions that play and stop patterns."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
 import math
 from typing import Any
 
@@ -10,15 +11,17 @@ import voluptuous as vol
 from homeassistant.components.light import (
     ATTR_BRIGHTNESS,
     ATTR_RGB_COLOR,
-    DOMAIN as LIGHT_DOMAIN,
     filter_turn_on_params,
     process_turn_on_params,
 )
-from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv, service
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity_platform import async_get_platforms
 
+from ._targets import targeted_lights
 from .const import DOMAIN
 from .driver.commands import StopPlaying
 from .driver.errors import SettingError
@@ -28,7 +31,8 @@ from .errors import translated
 from .light import Lv52xxLight
 from .typed_values import COUNT, PERCENT, SECONDS, parse_number
 
-_ORDER = "order"
+type _Action = Callable[[list[Lv52xxLight], ServiceCall], Awaitable[None]]
+
 _COLOR_ROLES = {
     "red": (Role.RED,),
     "green": (Role.GREEN,),
@@ -50,12 +54,6 @@ NUMBERS = {
 }
 
 
-def _keep_order(data: dict[str, Any]) -> dict[str, Any]:
-    """Keep the order of the targets, which a chase needs and the helper drops."""
-    entity_ids = data.get(ATTR_ENTITY_ID)
-    return {**data, _ORDER: entity_ids if isinstance(entity_ids, list) else []}
-
-
 PLAY_PATTERN_FIELDS: dict[str | vol.Marker, Any] = {
     **{vol.Optional(name): cv.string for name in NUMBERS},
     vol.Optional(ATTR_RGB_COLOR): vol.All(
@@ -67,21 +65,40 @@ PLAY_PATTERN_FIELDS: dict[str | vol.Marker, Any] = {
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    service.async_register_batched_platform_entity_service(
+    for name, fields, action in (
+        ("play_pattern", PLAY_PATTERN_FIELDS, _async_play_pattern),
+        ("stop_pattern", {}, _async_stop_pattern),
+    ):
+        hass.services.async_register(
+            DOMAIN,
+            name,
+            partial(_async_call_lights, action),
+            cv.make_entity_service_schema(fields),
+        )
+
+
+async def _async_call_lights(action: _Action, call: ServiceCall) -> None:
+    """Run an action on our lights in its target. Core checks the user's rights."""
+    hass, order = call.hass, targeted_lights(call)
+    lights = {
+        entity_id: light
+        for platform in async_get_platforms(hass, DOMAIN)
+        for entity_id, light in platform.entities.items()
+        if isinstance(light, Lv52xxLight)
+    }
+
+    async def async_in_order(allowed: list[Entity], _call: ServiceCall) -> None:
+        ids = {light.entity_id for light in allowed}
+        await action([lights[i] for i in order if i in ids], call)
+
+    # With "all", core leaves out what the user may not control, instead of refusing.
+    is_all = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
+    target = {ATTR_ENTITY_ID: ENTITY_MATCH_ALL if is_all else order}
+    await service.batched_entity_service_call(
         hass,
-        DOMAIN,
-        "play_pattern",
-        entity_domain=LIGHT_DOMAIN,
-        schema=vol.All(cv.make_entity_service_schema(PLAY_PATTERN_FIELDS), _keep_order),
-        func=_async_play_pattern,
-    )
-    service.async_register_platform_entity_service(
-        hass,
-        DOMAIN,
-        "stop_pattern",
-        entity_domain=LIGHT_DOMAIN,
-        schema=None,
-        func=_async_stop_pattern,
+        lights,
+        async_in_order,
+        ServiceCall(hass, DOMAIN, call.service, target, call.context),
     )
 
 
@@ -124,16 +141,6 @@ async def _async_play_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> N
     look: dict[str, Any] = {k: v for k, v in call.data.items() if k == ATTR_RGB_COLOR}
     if ATTR_BRIGHTNESS in numbers:
         look[ATTR_BRIGHTNESS] = int(numbers[ATTR_BRIGHTNESS])
-    named = {entity_id: place for place, entity_id in enumerate(call.data[_ORDER])}
-    lights = sorted(
-        lights,
-        # Shorter IDs first, so that rgb_10 comes after rgb_9.
-        key=lambda e: (
-            named.get(e.entity_id, len(named)),
-            len(e.entity_id),
-            e.entity_id,
-        ),
-    )
 
     now_s = lights[0].board.clock.now()
     until_s = now_s + (numbers.get("repeat", 1) or math.inf) * pattern.period_s
@@ -153,5 +160,7 @@ async def _async_play_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> N
     )
 
 
-async def _async_stop_pattern(light: Lv52xxLight, call: ServiceCall) -> None:
-    await light.board.async_send(light.key, StopPlaying())
+async def _async_stop_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+    await asyncio.gather(
+        *(light.board.async_send(light.key, StopPlaying()) for light in lights)
+    )

@@ -1,7 +1,6 @@
 play_pattern:
   target:
     entity:
-      integration: lv52xx
       domain: light
   fields:
     period:
@@ -68,5 +67,4 @@ play_pattern:
 stop_pattern:
   target:
     entity:
-      integration: lv52xx
       domain: light

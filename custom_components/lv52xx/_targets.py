@@ -1,0 +1,71 @@
+"""Finds our lights in an action's target, through groups and in order."""
+
+from collections.abc import Iterable, Iterator
+
+from homeassistant.components.light import DOMAIN as LIGHT_DOMAIN
+from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
+from homeassistant.core import HomeAssistant, ServiceCall, split_entity_id
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.target import (
+    TargetSelection,
+    async_extract_referenced_entity_ids,
+)
+
+from .const import DOMAIN
+
+
+def targeted_lights(call: ServiceCall) -> list[str]:
+    """Return our lights: those named first, in their order, and then the rest."""
+    hass, named = call.hass, call.data.get(ATTR_ENTITY_ID)
+    if named == ENTITY_MATCH_ALL:
+        named, reached = [], set(hass.states.async_entity_ids(LIGHT_DOMAIN))
+    else:
+        reached = _reached(hass, TargetSelection(call.data))
+    # Shorter IDs first, so that rgb_10 comes after rgb_9.
+    others = sorted(reached, key=lambda entity_id: (len(entity_id), entity_id))
+    # Only newer releases of Home Assistant have exclusions.
+    excluded = _reached(hass, TargetSelection(call.data.get("exclude", {})))
+    seen = set(_expanded(hass, excluded, set())) | excluded
+    registry = er.async_get(hass)
+    lights = [
+        entity_id
+        for entity_id in _expanded(
+            hass, [*(named if isinstance(named, list) else ()), *others], seen
+        )
+        if (entry := registry.async_get(entity_id))
+        and (entry.platform, entry.domain) == (DOMAIN, LIGHT_DOMAIN)
+    ]
+    if not lights:
+        raise ServiceValidationError(
+            translation_domain=DOMAIN, translation_key="no_lights_in_target"
+        )
+    return lights
+
+
+def _reached(hass: HomeAssistant, target: TargetSelection) -> set[str]:
+    found = async_extract_referenced_entity_ids(hass, target, expand_group=False)
+    return found.referenced | found.indirectly_referenced
+
+
+def _expanded(
+    hass: HomeAssistant, entity_ids: Iterable[str], seen: set[str]
+) -> Iterator[str]:
+    """Yield each entity once, with its members in place of a group."""
+    for entity_id in entity_ids:
+        if entity_id in seen:
+            continue
+        seen.add(entity_id)
+        if members := _members(hass, entity_id):
+            yield from _expanded(hass, members, seen)
+        else:
+            yield entity_id
+
+
+def _members(hass: HomeAssistant, entity_id: str) -> list[str]:
+    state = hass.states.get(entity_id)
+    if state is None or split_entity_id(entity_id)[0] not in (LIGHT_DOMAIN, "group"):
+        return []
+    attributes = state.attributes
+    members = attributes.get(ATTR_ENTITY_ID) or attributes.get("group_entities")
+    return list(members) if isinstance(members, list | tuple) else []
