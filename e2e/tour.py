@@ -43,6 +43,7 @@ async def use_everything(rig: Rig, model: str) -> bool:
     await bench.on(effect="breathe", hs_color=(30, 90), transition=1)
     await rig.call("lv52xx.play_pattern", bench.light, period="300 ms")
     await rig.call("lv52xx.stop_pattern", bench.light)
+    await rig.call("lv52xx.stop_transition", bench.light)
     await bench.press("check_wiring")
     await bench.press("restart")
     await bench.edit_light(name=f"Lamp {model}", kind="tunable_white")

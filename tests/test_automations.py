@@ -136,3 +136,18 @@ async def test_sunrise(hass, rig, use_blueprint):
     assert morning[19] == morning[20]
     assert morning[20][0] == 19.93
     assert morning[20][2] > 10
+
+
+async def test_hold_to_dim(hass, rig, use_blueprint):
+    bench = await rig.add("lv5239ta")
+    hass.states.async_set("binary_sensor.button", "off")
+    await use_blueprint(
+        "hold_to_dim", button="binary_sensor.button", lights=[bench.light]
+    )
+    for held_s, brightness in ((1, 51), (3, 204), (2, 102), (9, 255), (9, 1)):
+        for state, duration_s in (("on", held_s), ("off", 0)):
+            hass.states.async_set("binary_sensor.button", state)
+            await hass.async_block_till_done()
+            await rig.advance(duration_s)
+        assert bench.state.attributes["brightness"] == pytest.approx(brightness, abs=5)
+        assert len(set(await bench.watch(6, 1))) == 1

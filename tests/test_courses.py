@@ -2,9 +2,11 @@
 
 import asyncio
 from itertools import pairwise
+import math
 
 import pytest
 
+from .harness.light import uv_of_leds
 from .harness.rig import ALL_CHIPS, DARK, FRAME_S, FULL_MA, steps
 
 # From the datasheets.
@@ -204,3 +206,78 @@ async def test_the_dimmest_low_end_is_the_chips_first_step(bench, look):
         sweep.append(bench.rgb)
     assert all(list(pin) == sorted(pin) for pin in zip(*sweep, strict=True))
     assert bench.rgb[0] == full(bench)
+
+
+async def stop(bench):
+    await bench.rig.call("lv52xx.stop_transition", bench.light)
+
+
+async def shown_for_state(bench):
+    """Return the pins once the light's state has been asked for anew."""
+    attributes = bench.state.attributes
+    mode = attributes["color_mode"].replace("color_temp", "color_temp_kelvin")
+    color = mode if "kelvin" in mode else f"{mode}_color"
+    await bench.off()
+    await bench.on(brightness=attributes["brightness"], **{color: attributes[color]})
+    return list(bench.chip.pins_ma().values())
+
+
+@pytest.mark.parametrize("transition", [4, 10])
+@pytest.mark.parametrize("rising", [True, False])
+@pytest.mark.parametrize("color", [(255, 160, 0), (200, 200, 200)])
+async def test_a_stopped_fade_stays_and_is_the_state(
+    rig, bench, transition, rising, color
+):
+    await bench.on(rgb_color=color)
+    if rising:
+        await bench.off()
+    await (bench.on if rising else bench.off)(transition=transition)
+    await rig.advance(transition * (0.7 if rising else 0.3))
+    before = bench.rgb
+    await stop(bench)
+    (held,) = set(await bench.watch(12, 0.5))
+    assert held == pytest.approx(before, abs=step_ma(bench))
+    assert (bench.state.state, bench.state.attributes["rgb_color"]) == ("on", color)
+    await bench.on()
+    assert bench.rgb == held
+    assert (await shown_for_state(bench))[:3] == pytest.approx(held, abs=0.21)
+
+
+@pytest.mark.parametrize("kind", ["tunable_white", "rgb", "rgbw", "rgbww"])
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        ({"color_temp_kelvin": 2700}, {"color_temp_kelvin": 6500}),
+        ({"rgb_color": RED}, {"rgb_color": BLUE}),
+        ({"rgb_color": GREEN}, {"color_temp_kelvin": 4000}),
+    ],
+)
+async def test_a_stopped_change_of_colour_is_the_state(rig, kind, first, last):
+    bench = await rig.add("lv5239ta")
+    await bench.remove_lights()
+    await bench.add_light(name="Lamp", kind=kind)
+    await bench.on(brightness=200, **first)
+    await bench.on(transition=10, **last)
+    await rig.advance(5)
+    before = list(bench.chip.pins_ma().values())
+    await stop(bench)
+    await rig.advance(10)
+    assert list(bench.chip.pins_ma().values()) == pytest.approx(before, abs=0.15)
+    if first.keys() == last.keys() == {"color_temp_kelvin"}:
+        assert 3500 < bench.state.attributes["color_temp_kelvin"] < 4800
+    shown, count = await shown_for_state(bench), len(kind)
+    if kind == "tunable_white":
+        assert shown == pytest.approx(before, abs=0.2)
+    else:
+        assert math.dist(uv_of_leds(shown[:count]), uv_of_leds(before[:count])) < 0.02
+        assert max(shown) == pytest.approx(max(before), rel=0.1)
+
+
+@pytest.mark.parametrize("data", [None, {"brightness": 77}, {"effect": "breathe"}])
+async def test_stopping_a_light_that_is_not_fading_changes_nothing(bench, data):
+    if data:
+        await bench.on(**data)
+    state = bench.state
+    await stop(bench)
+    assert bench.state is state
+    assert (len(set(await bench.watch(4))) > 1) is ("effect" in (data or {}))

@@ -24,7 +24,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN
-from .driver.commands import OFF, Play, Target
+from .driver._snapshot import timeline_of
+from .driver.commands import OFF, Hold, Play, Target
 from .driver.render.effects import PATTERNS, Effect
 from .driver.render.pattern import Pattern
 from .entity import LampEntity, async_setup_lamps
@@ -128,6 +129,16 @@ class Lv52xxLight(LampEntity, LightEntity):
         target = look.within(self.config).target(self.config)
         command = Play(target, pattern, epoch_s, until_s)
         await self.board.async_send(self.key, command)
+
+    async def async_hold(self) -> None:
+        """Stop the fades, and make what the lamp shows its state."""
+        asked = self._asked
+        await self.board.async_send(self.key, Hold())
+        timeline = timeline_of(self.board.controller, self.key)
+        # A call that came meanwhile has the last word.
+        if timeline is not None and self._asked is asked:
+            self._set_asked(asked.held_at(timeline, self.config))
+            self.async_write_ha_state()
 
     async def _async_flash(self, params: Mapping[str, Any]) -> None:
         pattern, now_s = PATTERNS[Effect.BLINK], self.board.clock.now()

@@ -68,6 +68,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     for name, fields, action in (
         ("play_pattern", PLAY_PATTERN_FIELDS, _async_play_pattern),
         ("stop_pattern", {}, _async_stop_pattern),
+        ("stop_transition", {}, _async_stop_transition),
     ):
         hass.services.async_register(
             DOMAIN,
@@ -88,6 +89,8 @@ async def _async_call_lights(action: _Action, call: ServiceCall) -> None:
     }
 
     async def async_in_order(allowed: list[Entity], _call: ServiceCall) -> None:
+        for light in allowed:
+            light.async_set_context(call.context)
         ids = {light.entity_id for light in allowed}
         await action([lights[i] for i in order if i in ids], call)
 
@@ -164,3 +167,7 @@ async def _async_stop_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> N
     await asyncio.gather(
         *(light.board.async_send(light.key, StopPlaying()) for light in lights)
     )
+
+
+async def _async_stop_transition(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+    await asyncio.gather(*(light.async_hold() for light in lights))

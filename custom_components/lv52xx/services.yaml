@@ -68,3 +68,7 @@ stop_pattern:
   target:
     entity:
       domain: light
+stop_transition:
+  target:
+    entity:
+      domain: light

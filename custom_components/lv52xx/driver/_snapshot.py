@@ -11,6 +11,7 @@ from typing import NamedTuple
 from .chips.base import Chip
 from .controller import Controller
 from .player import Player
+from .render._timeline import Timeline
 from .render.color import Role
 
 
@@ -81,3 +82,9 @@ def _pins(chip: Chip, player: Player) -> tuple[Pin, ...]:
         )
         for pin in channel.pins
     )
+
+
+def timeline_of(controller: Controller, key: str) -> Timeline | None:
+    """Return what a lamp is doing, if the chip knows that lamp."""
+    player = controller.stage.players.get(key)
+    return None if player is None else player.timeline
