@@ -1,6 +1,7 @@
 """Scenes, groups, toggling and the blueprints."""
 
 from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
 import shutil
 
@@ -10,7 +11,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
-from .harness.rig import DARK
+from .harness.rig import DARK, FIRST_MA, FULL_MA
 
 BLUEPRINTS = Path(__file__).parent.parent / "blueprints"
 KINDS = ("on_off", "dimmer", "tunable_white", "rgb", "rgbw", "rgbww")
@@ -120,22 +121,34 @@ async def test_status_light(hass, rig, use_blueprint, soft):
     assert set(await bench.watch(3)) == {(0, 0, 16)}
 
 
-async def test_sunrise(hass, rig, use_blueprint):
-    bench = await rig.add("lv5217gp")
+@pytest.mark.parametrize("hardware_fades", [True, False])
+@pytest.mark.parametrize("adapting", [True, False])
+async def test_sunrise(hass, rig, use_blueprint, model, hardware_fades, adapting):
+    options = {"hardware_fades": hardware_fades, "refresh_interval": 0}
+    bench, full_ma = await rig.add(model, options=options), FULL_MA[model]
     start = dt_util.now() + timedelta(hours=1)
     await use_blueprint(
-        "sunrise", time=f"{start:%H:%M:%S}", minutes=20, lights=[bench.light]
+        "sunrise", time=f"{start:%H:%M:%S}", minutes=30, lights=[bench.light]
     )
     async_fire_time_changed(hass, start + timedelta(seconds=1))
     await hass.async_block_till_done()
-    first = bench.rgb
-    morning = await bench.watch(1260, 60)
-    assert first[0] > first[1] > first[2]
-    assert morning == sorted(morning)
-    assert len(set(morning)) >= 19
-    assert morning[19] == morning[20]
-    assert morning[20][0] == 19.93
-    assert morning[20][2] > 10
+    morning = [bench.rgb]
+    for call in range(20):
+        if adapting:
+            await bench.on(color_temp_kelvin=2150 + 150 * call, transition=45)
+        if call == 10:
+            await bench.restart(down_s=60)
+        morning += await bench.watch(30 if call == 10 else 90, 1)
+    await rig.advance(0.1)
+
+    reds = [red for red, _, _ in morning]
+    assert reds[0] == pytest.approx(FIRST_MA[model], abs=0.01)
+    assert reds == sorted(reds)
+    assert reds[-3] < bench.rgb[0] == pytest.approx(full_ma, abs=0.01)
+    assert bench.rgb[2] > full_ma / 2
+    step_ma = full_ma / (29 if model != "lv5239ta" else 120)
+    for pin in zip(*morning, strict=True):
+        assert max(abs(a - b) for a, b in pairwise(pin)) <= max(step_ma, reds[0])
 
 
 async def test_hold_to_dim(hass, rig, use_blueprint):

@@ -65,7 +65,7 @@ async def test_the_picture_follows_fades(hass, hass_ws_client, rig, simulated):
     await follow(client, frame, lambda f: f["board"] is None)
     await bench.reload()
     await follow(client, frame, lambda f: f["board"] is not None)
-    await bench.on(effect="breathe")
+    await bench.on(effect="breathe", brightness=255)
     await follow(client, frame, lambda f: "chip" in f["movers"].values())
     assert card_timers(hass) == 1
     await client.send_json({"id": 2, "type": "unsubscribe_events", "subscription": 1})

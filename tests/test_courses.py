@@ -7,16 +7,8 @@ import math
 import pytest
 
 from .harness.light import uv_of_leds
-from .harness.rig import ALL_CHIPS, DARK, FRAME_S, FULL_MA, steps
+from .harness.rig import ALL_CHIPS, DARK, FIRST_MA, FRAME_S, FULL_MA, steps
 
-# From the datasheets.
-FIRST_MA = {
-    "lv5207lp": 0.8,
-    "lv5213lp": 0.544,
-    "lv5217gp": 0.1,
-    "lv5223gr": 0.5,
-    "lv5239ta": 17.65 / 256,
-}
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
 
 

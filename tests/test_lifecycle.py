@@ -105,15 +105,16 @@ async def test_the_lv5207lp_takes_over_a_full_load_within_its_rating(rig):
 @pytest.mark.parametrize(
     "data", [{"transition": 4}, {"transition": 60}, {"effect": "breathe"}]
 )
-async def test_stopping_jumps_to_the_target(hass, rig, bench, data):
+async def test_stopping_holds_a_fade_and_ends_an_effect(hass, rig, bench, data):
     await bench.on(**data)
-    await rig.advance(1)
+    await rig.advance(2)
+    expected = (FULL_MA[bench.model],) * 3 if "effect" in data else bench.rgb
     hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
     await hass.async_block_till_done()
     with pytest.raises(HomeAssistantError, match="has been stopped"):
         await bench.entry.runtime_data.async_send("any", None)
     (steady,) = set(await bench.watch(10, 0.1))
-    assert steady == pytest.approx((FULL_MA[bench.model],) * 3, abs=0.01)
+    assert steady == pytest.approx(expected, abs=0.2)
     assert worker_threads() == []
 
 

@@ -1,4 +1,4 @@
-"""Commands, time, bus errors, power cuts and reloads in random order, on all chips.
+"""Commands, time, bus errors, power cuts and restarts in random order, on all chips.
 
 The long profile: scripts/test --hypothesis-profile long tests/test_random_use.py
 """
@@ -104,6 +104,22 @@ class RandomUse(RuleBasedStateMachine):
 
     @rule(
         lights=LIGHTS,
+        data=st.fixed_dictionaries(
+            {},
+            optional={
+                "brightness": st.integers(1, 255),
+                "rgb_color": COLORS,
+                "effect": EFFECTS,
+            },
+        ),
+        transition=TRANSITIONS,
+    )
+    @on_loop
+    async def change_a_part(self, lights, data, transition):
+        await self.call("light.turn_on", lights, transition=transition, **data)
+
+    @rule(
+        lights=LIGHTS,
         action=st.sampled_from(["turn_off", "toggle"]),
         transition=TRANSITIONS,
     )
@@ -140,14 +156,15 @@ class RandomUse(RuleBasedStateMachine):
         self.bench.chip.power_cycle()
         self.cut = True
 
-    @rule()
+    @rule(restart=st.booleans(), down_s=st.sampled_from([0, 0.4, 3]))
     @on_loop
-    async def reload(self):
+    async def reload(self, restart, down_s):
         self.taking_over = bool(self.bus.failing or self.bus.glitches) or not self.is_up
         # Stopping is an ordinary command, but the start that follows has no excuse.
-        await self.bench.unload()
+        if self.is_loaded:
+            await self.bench.entry.runtime_data.async_stop(pause=not restart)
         self.check_rules()
-        await self.bench.reload()
+        await (self.bench.restart(down_s) if restart else self.bench.reload())
         self.taking_over = False
         self.cut = self.cut and not self.is_up
 
@@ -157,6 +174,10 @@ class RandomUse(RuleBasedStateMachine):
         with suppress(HomeAssistantError):
             await self.bench.press("restart")
             self.cut = self.cut and not self.is_up
+
+    @property
+    def is_loaded(self):
+        return self.bench.entry.state.value == "loaded"
 
     @property
     def is_up(self):
@@ -187,7 +208,7 @@ class RandomUse(RuleBasedStateMachine):
         """End the faults, and compare with a new chip that is told only the states."""
         rig, bench = self.rig, self.bench
         self.bus.failing, self.bus.glitches = None, []
-        if bench.entry.state.value != "loaded":
+        if not self.is_loaded:
             self.taking_over = True
             await bench.reload()
         await rig.advance(2)

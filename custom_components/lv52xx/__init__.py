@@ -11,6 +11,7 @@ from ._lifecycle import (
     async_follow_entries,
     async_start_if_current,
 )
+from ._state_store import DATA_STATES, StateStore
 from ._stored import is_readable
 from .board import Board, Lv52xxConfigEntry
 from .card import async_setup_card
@@ -29,6 +30,8 @@ PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not depend on any one chip."""
+    states = hass.data[DATA_STATES] = StateStore(hass)
+    await states.async_load()
     async_follow_entries(hass)
     async_setup_services(hass)
     await async_setup_card(hass)

@@ -17,6 +17,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ._stored import async_report_unreadable
 from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN, LOGGER
+from .driver._snapshot import timeline_of
 from .driver.buses.clashes import Placement, check_placement
 from .driver.errors import BusError, SettingError
 from .entity import async_register_chip
@@ -62,8 +63,11 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) ->
         async_update_issue(hass, entry, None)
         await async_darken_if_abandoned(hass, entry)
         return False
+    if entry.state is ConfigEntryState.NOT_LOADED:
+        await _async_end_pause(async_get_host(hass).boards.get(entry.entry_id))
+        return False
     board: Board | None = getattr(entry, "runtime_data", None)
-    if board is None or entry.state is ConfigEntryState.NOT_LOADED:
+    if board is None:
         return False
     if entry.state is not ConfigEntryState.LOADED:
         return _is_outdated(board)
@@ -110,6 +114,16 @@ async def async_darken_if_abandoned(
     if fault is not None:
         reason = translated(HomeAssistantError, fault)
         LOGGER.warning("%s could not be switched off: %s", entry.title, reason)
+
+
+async def _async_end_pause(board: Board | None) -> None:
+    """Finish the fades to off of a chip whose unload was not followed by a set-up."""
+    if board is None or not board.paused:
+        return
+    board.paused = False
+    timelines = (timeline_of(board.controller, key) for key in board.lamps)
+    if any(t and t.is_fading_off(board.held_s or 0.0) for t in timelines):
+        await _async_visit(board, dark=False)
 
 
 async def _async_visit(board: Board, *, dark: bool) -> BusError | None:

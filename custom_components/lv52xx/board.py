@@ -48,6 +48,11 @@ class Board:
         self.saved_states: dict[tuple[str, str], dict[str, Any]] = {}
         self.lamp_listeners: list[Callable[[], Awaitable[None]]] = []
         self.stopped = False
+        # Since when the lights have been held by a stop, and whether it was a pause.
+        self.held_s: float | None = None
+        self.paused = False
+        previous = async_get_host(hass).boards.get(entry.entry_id)
+        self.follows_pause: bool = previous is not None and previous.paused
 
         self.clock = async_get_host(hass).pool.clock
         self.bus = async_get_bus(hass, self.wiring.physical_bus or entry.entry_id)
@@ -109,6 +114,8 @@ class Board:
             return
         self.stopped, self._health.running = True, False
         dark = dark or self.options.get(OFF_AT_STOP.key, OFF_AT_STOP.default)
+        if not dark:
+            self.held_s, self.paused = self.clock.now(), pause
         LOGGER.debug("%s stops (dark: %s, pause: %s)", self.entry.title, dark, pause)
         stop = partial(self.controller.stop, dark=dark, pause=pause)
         with suppress(BusError):

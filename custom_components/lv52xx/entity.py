@@ -16,13 +16,18 @@ from homeassistant.helpers.entity_platform import (
     async_get_current_platform,
 )
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
+from homeassistant.util import dt as dt_util
 
+from ._state_store import DATA_STATES, Record
+from ._stored_fades import fades_as_data, fades_from_data
 from .board import Board
 from .const import DOMAIN
-from .driver.commands import OFF, Show, Target
+from .driver._snapshot import timeline_of
+from .driver.commands import OFF, Resume, Show, Target
+from .driver.render._courses import STILL, Courses
 from .lamp_config import Kind, LampConfig, Startup
 
-RESTORE_VERSION = 1
+RESTORE_VERSION = 2
 
 
 @callback
@@ -63,6 +68,11 @@ def _async_update_lamp_device(board: Board, key: str) -> None:
 
 def _lamp_model(board: Board, config: LampConfig) -> str:
     return f"{board.chip.MODEL} {', '.join(config.channels)}"
+
+
+def _changed_at(record: Record) -> float:
+    changed = record.get("changed")
+    return changed if isinstance(changed, float) else 0.0
 
 
 def _signal_edited(key: str) -> str:
@@ -112,6 +122,9 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
 
     _attr_name = None
     _is_restored = False
+    # What was last handed to the store, and the Unix time at which it changed.
+    _remembered: tuple[dict[str, Any], Courses] | None = None
+    _changed_at = 0.0
 
     def __init__(self, board: Board, key: str) -> None:
         """Stand for the subentry with this ID."""
@@ -156,9 +169,31 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     @property
     @override
     def extra_restore_state_data(self) -> RestoredExtraData:
-        return RestoredExtraData(
-            {"version": RESTORE_VERSION, "lamp": self.key, **self.save()}
-        )
+        held_s = self.board.held_s
+        if self.hass.is_stopping and not self.board.stopped:
+            held_s = self.board.clock.now()
+        return RestoredExtraData(self._record(held_s))
+
+    @property
+    def _courses(self) -> Courses:
+        timeline = timeline_of(self.board.controller, self.key)
+        return STILL if timeline is None else timeline.courses
+
+    def _record(self, held_s: float | None = None) -> Record:
+        return {
+            "version": RESTORE_VERSION,
+            "lamp": self.key,
+            "platform": self.platform.domain,
+            "changed": self._changed_at,
+            **self.save(),
+            "fades": fades_as_data(self._courses, self.board.clock, held_s),
+        }
+
+    @callback
+    def _async_remember(self) -> None:
+        if (present := (self.save(), self._courses)) != self._remembered:
+            self._remembered, self._changed_at = present, dt_util.utcnow().timestamp()
+            self.hass.data[DATA_STATES].async_changed(self.key, self._record)
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -170,21 +205,47 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
             await self._async_restore()
 
     async def _async_restore(self) -> None:
-        saved = self.board.saved_states.pop((self.platform.domain, self.key), None)
-        if saved is None:
-            stored = await self.async_get_last_extra_data()
-            data = stored.as_dict() if stored else None
-            # A removed light's state outlives it, under an ID that is free again.
-            is_ours = isinstance(data, dict) and data.get("lamp", self.key) == self.key
-            saved = dict(data) if data and is_ours else {}
-            if self.config.startup is not Startup.RESTORE:
-                saved["on"] = self.config.startup is Startup.ON
+        board = self.board
+        given = board.saved_states.pop((self.platform.domain, self.key), None)
+        saved = await self._async_latest_record() if given is None else given
+        if given is None and self.config.startup is not Startup.RESTORE:
+            saved |= {"on": self.config.startup is Startup.ON, "fades": None}
         self.restore(saved)
-        self.board.async_queue(self.key, Show(self.target))
+        courses = STILL
+        # Unless the chip was only paused, a fade to off has been finished.
+        if self.target != OFF or board.follows_pause:
+            count = len(self.config.channels)
+            courses = fades_from_data(saved.get("fades"), board.clock, count)
+        board.async_queue(self.key, Resume(self.target, courses))
+        self._changed_at = _changed_at(saved)
+        if given is None:
+            self._remembered = self.save(), courses
+        else:
+            self._async_remember()
+
+    async def _async_latest_record(self) -> Record:
+        """Return the newer of Home Assistant's restore data and our own store's."""
+        records = []
+        stored = await self.async_get_last_extra_data()
+        last_state = await self.async_get_last_state()
+        if last_state and stored and isinstance(data := stored.as_dict(), dict):
+            # Version 1 has no time of its own.
+            records.append({"changed": last_state.last_updated.timestamp(), **data})
+        if (own := self.hass.data[DATA_STATES].get(self.key)) is not None:
+            records.append(dict(own))
+        # A removed light's state outlives it, under an ID that is free again.
+        ours = (
+            record
+            for record in records
+            if record.get("lamp", self.key) == self.key
+            and record.get("platform", self.platform.domain) == self.platform.domain
+        )
+        return max(ours, key=_changed_at, default={})
 
     @override
     async def async_will_remove_from_hass(self) -> None:
         self.board.enabled_lamps.discard(self.key)
+        self.hass.data[DATA_STATES].async_freeze(self.key)
         if self.registry_entry is not None and self.registry_entry.disabled:
             self.board.async_queue(self.key, Show(OFF))
 
@@ -203,9 +264,11 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         self.async_write_ha_state()
         # Core lets NaN through.
         transition_s = transition_s if transition_s > 0 else 0.0
-        await self.board.async_send(
-            self.key, Show(self.target, transition_s, keeps_brightness, keeps_color)
-        )
+        show = Show(self.target, transition_s, keeps_brightness, keeps_color)
+        try:
+            await self.board.async_send(self.key, show)
+        finally:
+            self._async_remember()
 
 
 async def async_setup_lamps(

@@ -6,7 +6,7 @@ from itertools import groupby
 from custom_components.lv52xx.const import DOMAIN
 from custom_components.lv52xx.host import async_get_host
 from custom_components.lv52xx.simulator import VIRTUAL_CHIPS, VirtualChip
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType, section
 from homeassistant.helpers import entity_registry as er, restore_state
 
@@ -25,6 +25,13 @@ FULL_MA = {
     "lv5217gp": 19.93,
     "lv5223gr": 16,
     "lv5239ta": 17.65 * 255 / 256,
+}
+FIRST_MA = {
+    "lv5207lp": 0.8,
+    "lv5213lp": 0.544,
+    "lv5217gp": 0.1,
+    "lv5223gr": 0.5,
+    "lv5239ta": 17.65 / 256,
 }
 DARK = (0, 0, 0)
 FRAME_S = 0.008
@@ -184,12 +191,17 @@ class Bench:
         await self.rig.hass.config_entries.async_reload(self.entry.entry_id)
         await self.rig.hass.async_block_till_done()
 
-    async def restart(self):
+    async def restart(self, down_s=0):
         """Go through a restart, after which only what is in storage is known."""
+        hass = self.rig.hass
+        if self.entry.state is ConfigEntryState.LOADED:
+            await self.entry.runtime_data.async_stop()
         await self.unload()
-        stored = restore_state.async_get(self.rig.hass)
+        stored = restore_state.async_get(hass)
         await stored.async_dump_states()
         await stored.async_load()
+        if down_s:
+            await self.rig.advance(down_s)
         await self.reload()
 
 

@@ -1,8 +1,8 @@
 blueprint:
   name: LV52xx sunrise
   description: >-
-    Brings lights from a dim glow to daylight. Any other command, such as turning
-    them off, ends the sunrise.
+    Brings lights from darkness to daylight. A call that changes only their colour
+    leaves the rise alone, and so does a restart. Turning them off ends it.
   domain: automation
   input:
     time:
@@ -20,7 +20,6 @@ blueprint:
         entity:
           multiple: true
           filter:
-            integration: lv52xx
             domain: light
 
 variables:
@@ -31,18 +30,22 @@ triggers:
     at: !input time
 
 actions:
-  - action: light.turn_on
+  # From off, the fade starts on the chip's first step.
+  - action: light.turn_off
     target:
       entity_id: !input lights
     data:
-      brightness: 1
-      color_temp_kelvin: 2000
-      effect: "off"
       transition: 0
   - action: light.turn_on
     target:
       entity_id: !input lights
     data:
       brightness: 255
+      color_temp_kelvin: 2000
+      transition: "{{ minutes * 60 }}"
+  - action: light.turn_on
+    target:
+      entity_id: !input lights
+    data:
       color_temp_kelvin: 5000
       transition: "{{ minutes * 60 }}"

@@ -12,6 +12,10 @@ class Clock:
         """Return the present time."""
         return time.monotonic()
 
+    def origin_s(self) -> float:
+        """Return the Unix time at which this clock read zero."""
+        return time.time() - time.monotonic()
+
     def sleep(self, duration_s: float) -> None:
         """Block for at least this long."""
         time.sleep(duration_s)

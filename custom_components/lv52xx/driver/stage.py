@@ -7,10 +7,11 @@ import math
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
-from .commands import OFF, Command, Lamp, Resume, Show
+from .commands import Command, Lamp, Resume, Show
 from .engines import Engines
 from .player import Player, Ramp
 from .render import budget
+from .render._motions import levels_to_leave
 from .render.effects import PATTERNS
 from .render.palette import level_below
 
@@ -97,14 +98,16 @@ class Stage:
                 )
 
     def settle(self, *, dark: bool, pause: bool = False) -> None:
-        """End every fade and effect: at its target, in darkness, or just as it is."""
+        """Make every lamp steady: dark, just as it is, or fit to be left alone."""
         now_s = self._clock.now()
         for player in self.players.values():
             if dark:
-                player.obey(Show(OFF), now_s)
-            if pause:
+                player.settle(player.palette.dark)
+            elif pause:
                 player.advance(now_s)
-            player.settle(player.levels if pause else None)
+                player.settle(player.levels)
+            else:
+                player.settle(levels_to_leave(player.timeline, now_s))
 
     def take_back(self, players: Iterable[Player], *, write: bool = True) -> None:
         """Take lamps off their engines, held at what they show this instant."""

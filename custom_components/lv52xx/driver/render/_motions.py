@@ -1,8 +1,10 @@
 """Turns a timeline into levels, by the cheapest motion that is true to it."""
 
 from bisect import bisect_right
+from dataclasses import replace
 import math
 
+from ._courses import OVER
 from ._timeline import Timeline
 from ._waves import next_frame_s
 from .curve import lightness, share_of
@@ -41,6 +43,15 @@ def motion_for(timeline: Timeline, now_s: float) -> tuple[Motion, float]:
         from_lightness=courses.from_lightness,
     )
     return fade, math.inf
+
+
+def levels_to_leave(timeline: Timeline, now_s: float) -> bytes:
+    """Return where the fades are, without any effect. A fade to off is finished."""
+    if timeline.index is None:
+        return timeline.palette.dark
+    courses = replace(timeline.courses, effect=OVER)
+    motion, _ = motion_for(replace(timeline, effect=None, courses=courses), now_s)
+    return motion.sample(now_s)[0]
 
 
 def _at_rest(timeline: Timeline) -> Motion:

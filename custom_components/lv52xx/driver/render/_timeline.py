@@ -36,6 +36,10 @@ class Timeline:
         """Return the levels at the end, with an effect at its peak."""
         return self.palette.dark if self.index is None else self.ladder.rung(self.index)
 
+    def is_fading_off(self, now_s: float) -> bool:
+        """Return whether the light is still on its way to darkness."""
+        return self.index is None and self.courses.brightness.runs(now_s)
+
     def lightness(self, now_s: float) -> float:
         """Return where the brightness is."""
         end, courses = _lightness_of(self.ladder, self.index), self.courses

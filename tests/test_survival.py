@@ -1,0 +1,218 @@
+"""Fades and states through reloads, restarts and power cuts of the host."""
+
+from datetime import timedelta
+
+import pytest
+from pytest_homeassistant_custom_component.common import (
+    async_fire_time_changed,
+    mock_restore_cache_with_extra_data,
+)
+
+from custom_components.lv52xx._state_store import DATA_STATES, StateStore
+from homeassistant.core import State
+from homeassistant.helpers import entity_registry as er, restore_state
+from homeassistant.helpers.storage import Store
+
+from .harness.rig import DARK, FULL_MA
+
+FILE = "lv52xx.states"
+
+
+def full(bench):
+    return pytest.approx((FULL_MA[bench.model],) * 3, abs=0.01)
+
+
+async def change_id(bench):
+    registry = er.async_get(bench.rig.hass)
+    registry.async_update_entity(bench.light, new_entity_id="light.new")
+    await bench.rig.hass.async_block_till_done()
+
+
+async def save_options(bench):
+    await bench.set_options(refresh_interval=99)
+
+
+async def reload(bench):
+    await bench.reload()
+
+
+async def restart(bench):
+    await bench.restart()
+
+
+@pytest.mark.parametrize("interrupt", [reload, restart, change_id, save_options])
+async def test_a_long_fade_goes_on(rig, bench, interrupt):
+    twin = await rig.add(bench.model)
+    both = [bench.light, twin.light]
+    await bench.on(both, transition=1800, rgb_color=(255, 0, 0))
+    await bench.on(both, transition=900, rgb_color=(255, 255, 255))
+    await rig.advance(600)
+    await interrupt(bench)
+    pairs = await bench.watch(1199, 10.9, lambda: (bench.rgb, twin.rgb))
+    step_ma = FULL_MA[bench.model] / 29
+    assert all(ours == pytest.approx(theirs, abs=step_ma) for ours, theirs in pairs)
+    assert bench.rgb != full(bench)
+    await rig.advance(1.1)
+    assert bench.rgb == full(bench)
+
+
+@pytest.mark.parametrize("transition", [4, 100])
+@pytest.mark.parametrize("down", [0.3, 2])
+async def test_a_light_holds_while_home_assistant_is_down(rig, bench, transition, down):
+    await bench.on(transition=transition)
+    await rig.advance(transition / 2)
+    before, trace = bench.rgb[0], bench.record()
+    await bench.restart(down_s=transition * down)
+    held = [rgb[0] for at_s, rgb in trace if at_s < rig.clock.time - 0.1][-1:]
+    assert held == pytest.approx([before] * len(held), abs=0.2)
+    if down < 0.5:
+        assert bench.rgb[0] == pytest.approx(before, abs=FULL_MA[bench.model] / 29)
+        await rig.advance(transition * 0.25)
+    assert bench.rgb == full(bench)
+
+
+@pytest.mark.parametrize("how", ["restart", "unload"])
+async def test_a_fade_to_off_finishes(hass, rig, bench, how):
+    await bench.on()
+    await bench.off(transition=600)
+    await rig.advance(60)
+    await getattr(bench, how)()
+    await hass.async_block_till_done()
+    assert bench.rgb == DARK
+    await bench.reload()
+    assert (bench.state.state, set(await bench.watch(5, 1))) == ("off", {DARK})
+
+
+async def test_a_fade_to_off_goes_on_through_a_reload(rig, bench):
+    await bench.on(rgb_color=(255, 160, 0))
+    await bench.off(transition=600)
+    await rig.advance(60)
+    before = bench.rgb
+    await bench.reload()
+    assert (bench.state.state, bench.rgb) == ("off", before)
+    await rig.advance(539)
+    assert bench.rgb != DARK
+    await rig.advance(1.1)
+    assert bench.rgb == DARK
+
+
+async def test_a_fixed_start_up_state_has_no_fade(rig):
+    bench = await rig.add("lv5217gp")
+    await bench.edit_light(startup="on")
+    await bench.on(transition=0, brightness=1)
+    await bench.on(transition=600, brightness=255)
+    await bench.restart()
+    assert bench.rgb == full(bench)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"brightness": [0]},
+        {"brightness": ["a", "b"]},
+        {"brightness": [4e9, 4e9 + 60]},
+        {"brightness": [0, 1e300]},
+        {"from_lightness": 1e9},
+        {"from_weights": [1]},
+        {"from_weights": [0, 0, 0]},
+        {"from_gain": None},
+        {"held": "never"},
+    ],
+    ids=str,
+)
+async def test_a_damaged_fade_has_ended(hass, rig, damage):
+    bench = await rig.add("lv5217gp")
+    await bench.on(transition=600)
+    saved = (
+        hass.data["light"].get_entity(bench.light).extra_restore_state_data.as_dict()
+    )
+    await bench.unload()
+    saved["fades"] |= damage
+    mock_restore_cache_with_extra_data(hass, [(State(bench.light, "on"), saved)])
+    await bench.reload()
+    assert bench.rgb == full(bench)
+
+
+@pytest.fixture
+def wait(hass, freezer):
+    async def wait(duration_s):
+        for _ in range(duration_s):
+            freezer.tick(timedelta(seconds=1))
+            async_fire_time_changed(hass)
+            await hass.async_block_till_done()
+
+    return wait
+
+
+async def cut_the_hosts_power(bench, hass_storage):
+    """Start again from the files as they are, with no chance to write them."""
+    hass, files = bench.rig.hass, dict(hass_storage)
+    await bench.unload()
+    hass_storage.update(files)
+    await restore_state.async_get(hass).async_load()
+    hass.data[DATA_STATES] = StateStore(hass)
+    await hass.data[DATA_STATES].async_load()
+    bench.chip.power_cycle()
+    await bench.reload()
+
+
+async def test_a_state_survives_a_power_cut_of_the_host(
+    hass, hass_storage, bench, wait
+):
+    await bench.on(rgb_color=(0, 0, 255))
+    await restore_state.async_get(hass).async_dump_states()
+    await wait(1)
+    await bench.off()
+    await wait(15)
+    await cut_the_hosts_power(bench, hass_storage)
+    assert (bench.state.state, bench.rgb) == ("off", DARK)
+    await bench.on()
+    assert bench.state.attributes["rgb_color"] == (0, 0, 255)
+
+
+async def test_a_fade_survives_a_power_cut_of_the_host(hass, hass_storage, rig, wait):
+    bench = await rig.add("lv5217gp")
+    await restore_state.async_get(hass).async_dump_states()
+    await bench.on(transition=600)
+    await wait(15)
+    await rig.advance(300)
+    before = bench.rgb
+    await cut_the_hosts_power(bench, hass_storage)
+    assert DARK != bench.rgb == before
+
+
+async def test_writes_are_few_and_only_for_changes(rig, wait):
+    benches = [await rig.add("lv5217gp") for _ in range(2)]
+    write = Store._async_write_data  # noqa: SLF001
+
+    def count():
+        return sum(call.args[0].key == FILE for call in write.call_args_list)
+
+    await wait(30)
+    assert count() == 0
+    for second in range(60):
+        await benches[second % 2].on(brightness=second + 1)
+        await wait(1)
+    assert count() == 6
+    await benches[1].on(brightness=60)
+    await benches[1].on()
+    await benches[0].reload()
+    await rig.call("lv52xx.play_pattern", benches[0].light)
+    await wait(30)
+    assert count() == 6
+
+
+async def test_a_removed_light_is_forgotten(hass_storage, rig, wait):
+    bench = await rig.add("lv5207lp")
+    await bench.on(bench.lights)
+    await bench.remove_lights(bench.light)
+    await wait(15)
+    assert hass_storage[FILE]["data"].keys() == bench.entry.subentries.keys()
+
+
+async def test_a_later_releases_file_is_left_alone(hass_storage, rig, wait):
+    later = hass_storage[FILE] = {"version": 2, "key": FILE, "data": ["?"]}
+    bench = await rig.add("lv5217gp")
+    await bench.on()
+    await wait(15)
+    assert (hass_storage[FILE], bench.rgb) == (later, full(bench))
