@@ -6,7 +6,7 @@ import logging
 from pathlib import Path
 
 from . import crowd, single
-from .plot import plot
+from .plot import plot, plot_sunrise
 
 CASES = {
     case.__name__: case
@@ -35,6 +35,7 @@ async def print_rows(name: str) -> None:
 parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
 parser.add_argument("names", nargs="*", choices=CASES, help="default: all")
 parser.add_argument("--plot", type=Path, help="also draw a fade into this picture")
+parser.add_argument("--plot-sunrise", type=Path, help="also draw a sunrise")
 arguments = parser.parse_args()
 logging.basicConfig(level=logging.ERROR)
 
@@ -43,3 +44,5 @@ for name in arguments.names or CASES:
     asyncio.run(print_rows(name))
 if arguments.plot:
     asyncio.run(plot(arguments.plot))
+if arguments.plot_sunrise:
+    asyncio.run(plot_sunrise(arguments.plot_sunrise))
