@@ -36,6 +36,17 @@ async def test_lv5207lp(rig):
     assert taken(bus) == ["75 00 C0", "75 01 00", "75 00 40"]
 
 
+@pytest.mark.parametrize("with_rgb", [False, True])
+async def test_the_lv5207lps_pump_starts_before_its_backlight(rig, with_rgb):
+    bench = await rig.add("lv5207lp")
+    trace = bench.record(lambda: (bench.pins("MLED1")[0], bench.chip.registers[0]))
+    await bench.on(bench.lights if with_rgb else "light.backlight")
+    for start_again in (bench.reload, lambda: bench.press("restart")):
+        bench.chip.power_cycle()
+        await start_again()
+    assert {control & 0x80 for _, (mled_ma, control) in trace if mled_ma} == {0x80}
+
+
 async def test_lv5213lp(rig):
     bench, bus = await rig.add_wired("lv5213lp")
     assert bus.settings == {SPI_MODE: 0x04, SPI_SPEED: 1_000_000, SPI_BITS: 8}

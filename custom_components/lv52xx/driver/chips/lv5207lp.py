@@ -109,6 +109,10 @@ class LV5207LP(Chip):
             yield from self._start(levels, currents)
         going_dark = sum(bit for bit in RGB_SWITCHES if not control & bit)
         yield from self._write(CONTROL, self._held(CONTROL) & ~going_dark)
+        if levels[3]:
+            # The pump starts before the backlight lights, as in Linux's driver.
+            pump = control & Control.CPSW
+            yield from self._write(CONTROL, self._held(CONTROL) | pump)
         yield from self._write_decreases_first(currents | {MAIN: self._main(levels[3])})
         yield from self._write(CONTROL, control)
 
@@ -116,13 +120,16 @@ class LV5207LP(Chip):
         """Take over the RGB LED without overloading the pump, whatever is lit."""
         table = self.channels[3].currents_ma
         rgb_ma = sum(table[level] for level in levels[:3])
-        if rgb_ma + 4 * table[-1] > self.rated_ma:
-            safe = level_below(table, (self.rated_ma - 3 * table[-1]) / 4)
-            yield from self._write(MAIN, self._main(min(levels[3], safe)))
-        elif not levels[3]:
+        room_ma = self.rated_ma - 4 * self.MAX_PIN_MA
+        if not levels[3]:
             yield from self._write(MAIN, 0)
+        elif rgb_ma > room_ma:
+            # The backlight may be at full, and cannot be written before the pump runs.
+            safe = level_below(table, room_ma / 3) - 1
+            currents = {r: min(code, safe) for r, code in currents.items()}
         yield from self._write_decreases_first(currents)
         yield from self._write(CONTROL, self._control(levels))
+        yield from self._write(MAIN, self._main(levels[3]))
 
     def _control(self, levels: bytes) -> int:
         pump = self.options["charge_pump"]
