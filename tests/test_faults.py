@@ -236,7 +236,8 @@ async def test_a_bug_in_a_chip_does_not_kill_the_worker(rig, caplog):
     assert caplog.text.count("Unexpected error") == 1
 
 
-async def test_the_refresh_is_unseen_and_heals(rig, bench):
+async def test_the_refresh_is_unseen_and_heals(rig, model):
+    bench = await rig.add(model, options={"refresh_restarts_pump": True})
     await bench.on(bench.lights, rgb_color=(255, 160, 0), brightness=180)
     shown, trace = bench.chip.pins_ma(), bench.record(bench.chip.pins_ma)
     await rig.advance(29)
@@ -259,7 +260,8 @@ async def test_the_refresh_is_unseen_and_heals(rig, bench):
 async def test_the_refresh_never_starts_the_pump_under_load(
     rig, sctl, hardware_fades, light, data
 ):
-    bench = await rig.add("lv5223gr", options={"hardware_fades": hardware_fades})
+    options = {"hardware_fades": hardware_fades, "refresh_restarts_pump": True}
+    bench = await rig.add("lv5223gr", options=options)
     bench.chip.sctl = sctl
     await bench.on(transition=1)
     await rig.advance(2)
@@ -269,6 +271,33 @@ async def test_the_refresh_never_starts_the_pump_under_load(
     await rig.advance(30)
     assert not bench.chip.violations
     assert bench.total == pytest.approx(bench.entry.runtime_data.estimated_ma)
+
+
+@pytest.mark.parametrize("hardware_fades", [False, True])
+@pytest.mark.parametrize("unnoticed_s", [0, 100])
+@pytest.mark.parametrize("transition", [0, 1])
+async def test_a_new_lv5223gr_is_left_alone_while_lit_and_heals_from_dark(
+    rig, hardware_fades, unnoticed_s, transition
+):
+    bench = await rig.add("lv5223gr", options={"hardware_fades": hardware_fades})
+    await bench.on(bench.lights, rgb_color=(0, 160, 255))
+    shown, trace = bench.chip.pins_ma(), bench.record()
+    await rig.advance(unnoticed_s)
+    bench.chip.power_cycle()
+    await rig.advance(unnoticed_s)
+    assert trace == []
+    await bench.off(bench.lights)
+    await bench.on(bench.lights, transition=transition)
+    await rig.advance(2)
+    assert bench.chip.pins_ma() == shown
+
+
+async def test_a_new_lv5223gr_is_refreshed_while_dark(rig):
+    bench = await rig.add("lv5223gr", options={"red_strobe": 28})
+    registers = dict(bench.chip.registers)
+    bench.chip.power_cycle()
+    await rig.advance(31)
+    assert bench.chip.registers == registers
 
 
 async def test_no_refresh_at_interval_zero(rig):

@@ -26,7 +26,14 @@ OPTIONS = {
     "lv5207lp": [{}, {"current_budget": 50}, {"charge_pump": "forced_x1"}],
     "lv5213lp": [{}, {"current_budget": 8}],
     "lv5217gp": [{}, {"current_budget": 30}],
-    "lv5223gr": [{}, {"current_budget": 70}, {"charge_pump": "off"}, {"rt": 10}],
+    "lv5223gr": [
+        {},
+        {"current_budget": 70},
+        {"charge_pump": "off"},
+        {"rt": 10},
+        {"refresh_restarts_pump": True},
+        {"hardware_fades": False},
+    ],
     "lv5239ta": [{}, {"current_budget": 60, "true_full": True}],
 }
 LIGHTS = st.sets(st.integers(0, 7), min_size=1, max_size=3)
@@ -221,6 +228,8 @@ class RandomUse(RuleBasedStateMachine):
             await bench.on(running, effect="off")
         # Long enough for any fade to end, and for a refresh after that.
         await rig.advance(41 if self.cut else 9)
+        if self.cut and bench.entry.options.get("refresh_restarts_pump") is False:
+            await bench.press("restart")
 
         fresh = await rig.add(self.model, layout=self.layout, options=self.options)
         for ours, theirs in zip(bench.lights, fresh.lights, strict=True):

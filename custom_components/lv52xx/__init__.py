@@ -15,7 +15,7 @@ from ._state_store import DATA_STATES, StateStore
 from ._stored import is_readable
 from .board import Board, Lv52xxConfigEntry
 from .card import async_setup_card
-from .const import DOMAIN
+from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
 from .entity import async_register_chip
 from .errors import translated
@@ -72,6 +72,17 @@ async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bo
             await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
         async_update_issue(hass, entry, error)
         raise translated(ConfigEntryNotReady, error) from error
+    return True
+
+
+async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
+    """Update an entry. Version 1.2 only adds keys, and without them acts as 1.1 did."""
+    if (
+        entry.version == ENTRY_VERSION
+        and entry.minor_version < ENTRY_MINOR_VERSION
+        and is_readable(entry)
+    ):
+        hass.config_entries.async_update_entry(entry, minor_version=ENTRY_MINOR_VERSION)
     return True
 
 

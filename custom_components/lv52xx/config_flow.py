@@ -23,11 +23,13 @@ from .const import (
     CONF_CONNECTION,
     CONF_LAYOUT,
     DOMAIN,
+    ENTRY_MINOR_VERSION,
     ENTRY_VERSION,
     SUBENTRY_LIGHT,
 )
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
+from .driver.chips.description import Toggle
 from .driver.errors import DriverError
 from .flows.default_lights import Layout, default_lights, numbered
 from .flows.fields import Fields, choice, flattened, form_error, suggestions
@@ -50,7 +52,7 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     """Asks which chip, then which connection, then how it is wired."""
 
     VERSION = ENTRY_VERSION
-    MINOR_VERSION = 1
+    MINOR_VERSION = ENTRY_MINOR_VERSION
 
     _chip: str
     _name: str
@@ -204,5 +206,10 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_create_entry(
             title=title,
             data=data,
+            options={
+                setting.key: setting.for_new_chips
+                for setting in chip.SETTINGS
+                if isinstance(setting, Toggle) and setting.for_new_chips is not None
+            },
             subentries=default_lights(chip, self._layout, self._name, taken),
         )

@@ -9,6 +9,7 @@ DOMAIN: Final = "lv52xx"
 LOGGER = logging.getLogger(__package__)
 
 ENTRY_VERSION: Final = 1
+ENTRY_MINOR_VERSION: Final = 2
 
 CONF_CHIP: Final = "chip"
 CONF_CONNECTION: Final = "connection"

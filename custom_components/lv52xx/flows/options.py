@@ -1,5 +1,6 @@
 """The form for a chip's options."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
@@ -26,7 +27,7 @@ def _check(entry: ConfigEntry, options: dict[str, Any]) -> None:
         config.check_limit(chip)
 
 
-def _field(setting: Setting) -> Fields:
+def _field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
     marker: vol.Marker = vol.Required(setting.key, default=setting.default)
     if isinstance(setting, Choice):
         return {marker: choice(setting.values, setting.key)}
@@ -34,6 +35,11 @@ def _field(setting: Setting) -> Fields:
         if setting.default is None:
             marker = vol.Optional(setting.key)
         return {marker: number(setting.minimum, setting.maximum, setting.unit)}
+    if setting.for_new_chips is not None:
+        # A caller that does not know this field must not change it.
+        marker = vol.Required(
+            setting.key, default=stored.get(setting.key, setting.default)
+        )
     return {marker: BooleanSelector()}
 
 
@@ -63,7 +69,7 @@ class ChipOptionsFlow(OptionsFlow):
 
         fields: Fields = {}
         for setting in settings:
-            fields |= _field(setting)
+            fields |= _field(setting, entry.options)
         return self.async_show_form(
             step_id="init",
             data_schema=self.add_suggested_values_to_schema(

@@ -62,6 +62,8 @@ class Toggle:
 
     key: str
     default: bool = False
+    # What a new chip is given, where stored ones must keep another default.
+    for_new_chips: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)

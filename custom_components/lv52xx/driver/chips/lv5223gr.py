@@ -44,6 +44,7 @@ class LV5223GR(Chip):
         BUDGET,
         Toggle("hardware_fades", default=True),
         Choice("charge_pump", ("automatic", "off")),
+        Toggle("refresh_restarts_pump", default=True, for_new_chips=False),
         Quantity("oscillator", 500, 100, 2000, "kHz"),
         EXTERNAL_CURRENT,
         Toggle("sctl_gating_1"),
@@ -73,6 +74,7 @@ class LV5223GR(Chip):
         self._runs: Sequence[Run | None] = (None, None)
         # What was written since the last write that was sure to leave the pump running.
         self._unproven: set[int] = set()
+        self._refresh_is_overdue = False
 
     @property
     @override
@@ -88,6 +90,10 @@ class LV5223GR(Chip):
     @property
     def _has_pump(self) -> bool:
         return bool(self.options["charge_pump"] != "off")
+
+    @property
+    def _pump_runs(self) -> bool:
+        return bool(self._held(reg.CONTROL) & Control.CPSW)
 
     def _strobe_steps(self, color: str) -> int:
         if (wanted_ma := self.options[f"{color}_strobe"]) is None:
@@ -123,6 +129,8 @@ class LV5223GR(Chip):
         yield from self._change(levels, tuple(runs) or (None, None))
         written = {r for r, value in self.registers.items() if value != before[r]}
         self._unproven = set() if reg.CONTROL in written else self._unproven | written
+        if self._refresh_is_overdue and not self._pump_runs:
+            yield from self.refresh()
 
     def _change(self, levels: bytes, runs: Sequence[Run | None]) -> Steps:
         graded = {channel: run for run in runs if run for channel in run.positions}
@@ -152,6 +160,8 @@ class LV5223GR(Chip):
         if pump and not self._held(reg.CONTROL) & pump:
             yield from self._write(reg.CONTROL, Control.STBY | pump)
             yield self._soft_start
+            if not self.options["refresh_restarts_pump"]:
+                yield from self._write_currents_afresh(levels)
         yield from self._write_decreases_first(
             {reg.CURRENTS[c]: self._current(c, levels[c]) for c in lit}
         )
@@ -159,6 +169,19 @@ class LV5223GR(Chip):
         yield from self._program_engines(runs, lit)
         yield from self._write(reg.GPO, gpo)
         yield from self._write(reg.CONTROL, Control.STBY | pump | steady)
+
+    def _write_currents_afresh(self, levels: bytes) -> Steps:
+        """Write what the lit channels need, in case the chip has lost power."""
+        for group in reg.GROUPS:
+            for channel in group:
+                # Red's register also holds the group's SCTEN.
+                if levels[channel] or (
+                    channel == group[0] and any(levels[c] for c in group)
+                ):
+                    self.registers[register := reg.CURRENTS[channel]] = None
+                    yield from self._write(
+                        register, self._current(channel, levels[channel])
+                    )
 
     def _start(self, levels: bytes) -> Steps:
         """Write every register, from any state, without raising a pin."""
@@ -240,7 +263,12 @@ class LV5223GR(Chip):
 
     @override
     def refresh(self) -> Steps:
-        if self._held(reg.CONTROL) & Control.CPSW:
+        restarts_pump = self.options["refresh_restarts_pump"]
+        # Written to a chip that lost power, CONTROL would start its pump under load.
+        self._refresh_is_overdue = self._pump_runs and not restarts_pump
+        if self._refresh_is_overdue:
+            return
+        if self._pump_runs:
             yield from self._restart_pump_unseen()
         yield from super().refresh()
         self._unproven = set()
