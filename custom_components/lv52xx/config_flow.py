@@ -13,9 +13,9 @@ from homeassistant.config_entries import (
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
-from homeassistant.const import CONF_NAME
+from homeassistant.const import CONF_DEVICE, CONF_NAME
 from homeassistant.core import callback
-from homeassistant.helpers.selector import TextSelector
+from homeassistant.helpers.selector import BooleanSelector, TextSelector
 
 from ._stored import is_readable
 from .const import (
@@ -31,11 +31,12 @@ from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
 from .driver.chips.description import Toggle
 from .driver.errors import DriverError
+from .flows._devices import FormWithFallbacks, offer_for
 from .flows.default_lights import Layout, default_lights, numbered
 from .flows.fields import Fields, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
 from .flows.options import ChipOptionsFlow
-from .flows.wiring import MUX_ADDRESS, async_check_wiring, wiring_schema
+from .flows.wiring import _CONFIRM_BUS, MUX_ADDRESS, async_check_wiring, wiring_schema
 from .host import async_get_host, wiring_as_data
 
 _STEPS = {
@@ -59,6 +60,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     _connection: Connection
     _layout: Layout
     _entry: ConfigEntry | None = None
+    # The device and adapter of the host's own bus that the last form asked about.
+    _doubted: dict[str, str] | None = None
 
     @staticmethod
     @callback
@@ -144,26 +147,40 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
                         self._connection,
                         flattened(user_input),
                         self._entry,
+                        self._confirmed_device(user_input),
                     )
             except DriverError as refusal:
                 error = refusal
             else:
                 return self._finish(wiring)
 
+        offer = await self.hass.async_add_executor_job(offer_for, self._connection)
         schema = await self.hass.async_add_executor_job(
-            wiring_schema, chip, self._connection
+            wiring_schema, chip, self._connection, offer
+        )
+        self._doubted = error.details if error and error.cause == "host_bus" else None
+        if self._doubted is not None:
+            # A tick holds only for the bus that it stood beside.
+            user_input = {**(user_input or {}), _CONFIRM_BUS: False}
+            schema = schema.extend({vol.Optional(_CONFIRM_BUS): BooleanSelector()})
+        schema = self.add_suggested_values_to_schema(
+            schema, user_input or self._stored_wiring()
         )
         return self.async_show_form(
             step_id=_STEPS[self._connection],
-            data_schema=self.add_suggested_values_to_schema(
-                schema, user_input or self._stored_wiring()
-            ),
+            data_schema=FormWithFallbacks(schema, offer.fallbacks),
             last_step=True,
             **form_error(error, model=chip.MODEL, pin=chip.ENABLE_PIN.name),
         )
 
     # One form in three guises, because each kind of bus needs its own advice.
     async_step_i2c = async_step_spi = async_step_gpio = async_step_wiring
+
+    def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
+        if self._doubted is not None and user_input.get(_CONFIRM_BUS):
+            return self._doubted[CONF_DEVICE]
+        # The bus that a chip is on already was agreed to before.
+        return self._entry.data.get(CONF_DEVICE) if self._entry else None
 
     def _stored_wiring(self) -> dict[str, Any] | None:
         if self._entry is None:

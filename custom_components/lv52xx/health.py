@@ -19,6 +19,7 @@ from .host import CALL_TIMEOUT_S
 
 # These do not pass by themselves.
 REPAIRABLE = (
+    Cause.GPIO_AMBIGUOUS,
     Cause.GPIO_MISSING,
     Cause.I2C_MISSING,
     Cause.KERNEL_DRIVER,

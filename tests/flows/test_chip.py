@@ -9,6 +9,7 @@ import pytest
 from custom_components.lv52xx.const import DOMAIN
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.data_entry_flow import InvalidData
+from tests.harness import hosts
 from tests.harness.kernel import SPI_SPEED, I2cBus, Mux, SpiDevice, os_error
 from tests.harness.rig import DARK, answers_for, cured
 
@@ -111,6 +112,7 @@ async def test_only_fitting_connections_are_offered(hass, rig, model, offered):
 
 
 async def test_buses_are_listed(hass, rig):
+    hosts.device_tree(rig.kernel, "Raspberry Pi 3 Model B", "raspberrypi,3-model-b")
     for name in ("i2c-10", "i2c-0", "i2c-1", "spidev0.0"):
         rig.kernel.plug(name, I2cBus())
     (rig.kernel.adapter("i2c-1", "soc") / "name").write_text("bcm2835\n")

@@ -225,6 +225,9 @@ class Kernel:
         self._devices[path].ioctl(fd, request, arg)
         return 0
 
+    def device(self, name):
+        return self._devices[self.path(name)]
+
     def path(self, name):
         return str(self.dev / name)
 

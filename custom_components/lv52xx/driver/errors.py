@@ -8,6 +8,7 @@ class Cause(StrEnum):
 
     BUS_ERROR = "bus_error"
     BUS_STALLED = "bus_stalled"
+    GPIO_AMBIGUOUS = "gpio_ambiguous"
     GPIO_MISSING = "gpio_missing"
     I2C_MISSING = "i2c_missing"
     KERNEL_DRIVER = "kernel_driver"

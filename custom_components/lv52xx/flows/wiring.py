@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+import os
 from typing import Any
 
 import voluptuous as vol
@@ -9,10 +10,9 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import selector
 
 from .._bus import async_get_bus
-from ..driver.buses import discovery
+from ..driver.buses import _hosts, discovery
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.i2c import MUX_CHANNELS
 from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Connection, Wiring
@@ -20,42 +20,22 @@ from ..driver.chips import Chip
 from ..driver.errors import SettingError
 from ..host import async_get_host, other_placements
 from ..typed_values import parse_device, parse_mux_address
+from ._devices import Offer, offer_for
 from .fields import Fields, NumberOrText, number, with_advanced
 
 GPIO_DEVICE = "gpio_device"
 MUX_ADDRESS = "mux_address"
 MUX_CHANNEL = "mux_channel"
-# Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other job.
-_DEFAULT_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
+_CONFIRM_BUS = "confirm_bus"
 _LINE = number(0, 65535)
 
 
-def _device_field(key: str, devices: Mapping[str, str], *, required: bool) -> Fields:
-    marker = vol.Required if required else vol.Optional
-    if not devices:
-        return {marker(key): selector.TextSelector()}
-    # A Raspberry Pi's header pins are the likeliest.
-    likeliest = max(
-        devices, key=lambda path: path.endswith("i2c-1") or "pinctrl" in devices[path]
-    )
-    config = selector.SelectSelectorConfig(
-        options=[
-            selector.SelectOptionDict(
-                value=path, label=f"{path} ({name})" if name else path
-            )
-            for path, name in devices.items()
-        ],
-        custom_value=True,
-        mode=selector.SelectSelectorMode.DROPDOWN,
-    )
-    return {marker(key, default=likeliest): selector.SelectSelector(config)}
-
-
-def wiring_schema(chip: type[Chip], connection: Connection) -> vol.Schema:
+def wiring_schema(
+    chip: type[Chip], connection: Connection, offer: Offer | None = None
+) -> vol.Schema:
     """Return the form for one connection. This lists devices, and so blocks."""
-    fields = _device_field(
-        CONF_DEVICE, discovery.list_devices(connection), required=True
-    )
+    offer = offer or offer_for(connection)
+    fields = offer.field(offer.marker(CONF_DEVICE))
     advanced: Fields = {}
     if chip.ADDRESSES > 1:
         fields[vol.Required(CONF_ADDRESS, default=0)] = number(0, chip.ADDRESSES - 1)
@@ -63,12 +43,13 @@ def wiring_schema(chip: type[Chip], connection: Connection) -> vol.Schema:
         fields[vol.Optional(MUX_ADDRESS)] = NumberOrText()
         fields[vol.Optional(MUX_CHANNEL)] = number(0, MUX_CHANNELS - 1)
     if connection.is_gpio:
-        for name, line in _DEFAULT_LINES.items():
+        for name in ("clock_line", "data_line", "select_line"):
             if name != "select_line" or connection.has_select:
-                fields[vol.Required(name, default=line)] = _LINE
+                fields[offer.marker(name)] = _LINE
     else:
-        gpio_chips = discovery.list_devices(Connection.GPIO)
-        advanced |= _device_field(GPIO_DEVICE, gpio_chips, required=False)
+        gpio = offer_for(Connection.GPIO)
+        likeliest = gpio.defaults.get(CONF_DEVICE, vol.UNDEFINED)
+        advanced |= gpio.field(vol.Optional(GPIO_DEVICE, default=likeliest))
     if connection is Connection.SPI:
         advanced[vol.Optional("select_line")] = _LINE
     advanced[vol.Optional("enable_line")] = _LINE
@@ -80,7 +61,7 @@ def wiring_schema(chip: type[Chip], connection: Connection) -> vol.Schema:
 
 def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     numbers: dict[str, Any] = {}
-    for key in values.keys() - {CONF_DEVICE, GPIO_DEVICE, MUX_ADDRESS}:
+    for key in values.keys() - {CONF_DEVICE, GPIO_DEVICE, MUX_ADDRESS, _CONFIRM_BUS}:
         if not values[key].is_integer():
             raise SettingError("not_whole", value=f"{values[key]:g}")
         numbers[key] = int(values[key])
@@ -101,6 +82,21 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     return wiring
 
 
+def _refuse_the_hosts_own(wiring: Wiring, confirmed: str | None) -> None:
+    """Raise SettingError for a device that is the host's own. This blocks."""
+    device = wiring.device
+    if wiring.connection.is_spi and _hosts.is_boot_eeprom(device):
+        raise SettingError("boot_eeprom", device=device)
+    if (
+        wiring.connection is Connection.I2C
+        and device != confirmed
+        and _hosts.serves_the_host(device)
+    ):
+        names = discovery.list_devices(Connection.I2C)
+        adapter = names.get(os.path.realpath(device)) or wiring.bus_id
+        raise SettingError("host_bus", device=device, adapter=adapter)
+
+
 def _at_clock_of(wiring: Wiring, other: Placement) -> Placement:
     """Return a neighbour as it will be once its device has the new clock."""
     if not wiring.connection.is_spi or other.wiring.bus_id != wiring.bus_id:
@@ -116,11 +112,16 @@ async def async_check_wiring(
     connection: Connection,
     values: Mapping[str, Any],
     own: ConfigEntry | None,
+    confirmed: str | None = None,
 ) -> Wiring:
-    """Return the wiring that a form describes, or raise DriverError."""
+    """Return the wiring that a form describes, or raise DriverError.
+
+    One of the host's own buses is touched only if it is the confirmed device.
+    """
     wiring = await hass.async_add_executor_job(
         discovery.identify, _parse(connection, values)
     )
+    await hass.async_add_executor_job(_refuse_the_hosts_own, wiring, confirmed)
     others = list(other_placements(hass, own))
     if own is not None and own.data.get("bus_id") == wiring.bus_id:
         others = [_at_clock_of(wiring, other) for other in others]

@@ -6,7 +6,6 @@ import fcntl
 import os
 from pathlib import Path
 import re
-import stat
 import struct
 
 from ..errors import BusError, Cause
@@ -62,18 +61,27 @@ def identify(wiring: Wiring) -> Wiring:
     by_label = {label: path for path, label in list_devices(Connection.GPIO).items()}
     path = by_label.get(wiring.gpio_device, wiring.gpio_device)
     _refuse_unsafe(path)
-    return replace(wiring, gpio_device=path, gpio_label=gpio_label(path))
+    label = gpio_label(path)
+    # Raises if the label alone would not find it again.
+    locate_gpio(path, label)
+    return replace(wiring, gpio_device=path, gpio_label=label)
+
+
+def _folder_by_number(device: str) -> Path | None:
+    """Return a node's folder in sysfs, whatever the node is called."""
+    try:
+        number = Path(device).stat().st_rdev
+    except OSError:
+        # Opening it will name the cause.
+        return None
+    return SYS / "dev/char" / f"{os.major(number)}:{os.minor(number)}"
 
 
 def _refuse_unsafe(device: str) -> None:
-    try:
-        status = Path(device).stat()
-    except OSError:
-        # Opening it will name the cause.
+    if (folder := _folder_by_number(device)) is None:
         return
-    number = f"{os.major(status.st_rdev)}:{os.minor(status.st_rdev)}"
-    kind = (SYS / "dev/char" / number / "subsystem").resolve().name
-    if stat.S_ISFIFO(status.st_mode) or kind in _UNSAFE_TO_OPEN:
+    kind = (folder / "subsystem").resolve().name
+    if Path(device).is_fifo() or kind in _UNSAFE_TO_OPEN:
         raise BusError(Cause.NOT_A_BUS, device=device)
 
 
@@ -135,11 +143,17 @@ def gpio_label(device: str) -> str:
 def locate_gpio(device: str, label: str) -> str:
     """Return the device that the GPIO chip with this label has now."""
     error = BusError(Cause.GPIO_MISSING, device=label)
+    found = {}
     for node in (device, *map(str, _nodes("gpiochip*"))):
         try:
             if gpio_label(node) == label:
-                return node
+                found[os.path.realpath(node)] = node
         except BusError as failure:
             if failure.cause == Cause.NO_PERMISSION:
                 error = failure
+    if len(found) > 1:
+        # Their numbers can swap at any boot, and nothing else tells them apart.
+        raise BusError(Cause.GPIO_AMBIGUOUS, device=label)
+    if found:
+        return found.popitem()[1]
     raise error

@@ -1,0 +1,94 @@
+"""What kind of computer this is, and which of its buses belong to its own parts."""
+
+from enum import Enum, auto
+import os
+from pathlib import Path
+import re
+
+from . import discovery
+from .discovery import _adapter, _folder_by_number, _read
+
+# The boards with the 40-pin header. A compute module's carrier may have anything.
+_PI_WITH_HEADER = re.compile(
+    r"raspberrypi,(\d-model-|model-zero|model-[ab]-plus|[45]00)"
+)
+_PI_GPIO_LABELS = ("pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1")
+# The BCM2712's own SPI controller, which the header does not reach.
+_BOOT_SPI = "7d004000.spi"
+# Graphics drivers name their adapters; a Raspberry Pi's go by their addresses.
+_DISPLAY_OR_SMBUS = re.compile(
+    r"hdmi|ddc|smbus|gmbus|i915|amdgpu|radeon|nvidia|nvkm|dpmst|\baux\b"
+    r"|7e805000|fef0[49]500|7d5082[08]0",
+    re.IGNORECASE,
+)
+_DISPLAY_OR_SMBUS_PCI_CLASSES = ("0x03", "0x0c05")
+
+
+class HostKind(Enum):
+    """What is known of the host's pins."""
+
+    PI_WITH_HEADER = auto()
+    OTHER = auto()
+    # A container may be shown no firmware tables.
+    UNKNOWN = auto()
+
+
+def _device_tree(name: str) -> str:
+    return _read(discovery.SYS / "firmware/devicetree/base" / name)
+
+
+def host_kind() -> HostKind:
+    """Return what this host is."""
+    if compatible := _device_tree("compatible"):
+        has_header = _PI_WITH_HEADER.search(compatible)
+        return HostKind.PI_WITH_HEADER if has_header else HostKind.OTHER
+    is_pc = any((discovery.SYS / n).exists() for n in ("firmware/acpi", "class/dmi"))
+    return HostKind.OTHER if is_pc else HostKind.UNKNOWN
+
+
+def is_pi_gpio(label: str) -> bool:
+    """Return whether this GPIO chip has the lines of a Raspberry Pi's header."""
+    return label in _PI_GPIO_LABELS
+
+
+def is_boot_eeprom(device: str) -> bool:
+    """Return whether an SPI device is the flash that a Raspberry Pi 5 boots from."""
+    node = Path(os.path.realpath(device))
+    folders = (
+        _folder_by_number(device),
+        discovery.SYS / "class/spidev" / node.name,
+        discovery.SYS / "bus/spi/devices" / node.name.replace("spidev", "spi"),
+    )
+    return any(folder and _BOOT_SPI in str(folder.resolve()) for folder in folders) or (
+        node.name.startswith("spidev10.") and "bcm2712" in _device_tree("compatible")
+    )
+
+
+def _folders(device: str) -> list[Path]:
+    """Return an I²C adapter's folder in sysfs, and those of what it hangs on."""
+    adapter = _adapter(Path(os.path.realpath(device)))
+    return [adapter, *(p for p in adapter.parents if p.is_relative_to(discovery.SYS))]
+
+
+def is_usb_bridge(device: str) -> bool:
+    """Return whether an I²C bus is on a USB adapter, other than one for a screen."""
+    folders = _folders(device)
+    return any((folder / "idVendor").exists() for folder in folders) and not any(
+        (folder / "drm").exists() for folder in folders
+    )
+
+
+def serves_the_host(device: str) -> bool:
+    """Return whether an I²C bus leads to a screen or to the host's own parts."""
+    # First, because a CP2112 calls itself an SMBus bridge.
+    if is_usb_bridge(device):
+        return False
+    # It has no header, so all its own buses are internal.
+    if "Home Assistant Green" in _device_tree("model"):
+        return True
+    return any(
+        _DISPLAY_OR_SMBUS.search(f"{folder.name} {_read(folder / 'name')}")
+        or _read(folder / "class").startswith(_DISPLAY_OR_SMBUS_PCI_CLASSES)
+        or (folder / "drm").exists()
+        for folder in _folders(device)
+    )

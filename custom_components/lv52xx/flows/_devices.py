@@ -1,0 +1,103 @@
+"""Which of the host's devices a form offers, and which one it preselects."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, override
+
+import voluptuous as vol
+
+from homeassistant.helpers import selector
+
+from ..driver.buses import _hosts, discovery
+from ..driver.buses._hosts import HostKind
+from ..driver.buses.wiring import Connection
+from .fields import Fields
+
+# Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other job.
+_PI_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """The devices for one connection, and the answers that are safe to assume."""
+
+    # With their names, by path.
+    devices: dict[str, str]
+    # What the form fills in.
+    defaults: dict[str, Any]
+    # What a program gets if it leaves a field out. A person has to answer.
+    fallbacks: dict[str, Any]
+
+    def marker(self, key: str) -> vol.Required:
+        """Return the marker of a field that needs an answer."""
+        return vol.Required(key, default=self.defaults.get(key, vol.UNDEFINED))
+
+    def field(self, marker: vol.Marker) -> Fields:
+        """Return the field that picks a device."""
+        if not self.devices:
+            return {marker: selector.TextSelector()}
+        config = selector.SelectSelectorConfig(
+            options=[
+                selector.SelectOptionDict(
+                    value=path, label=f"{path} ({name})" if name else path
+                )
+                for path, name in self.devices.items()
+            ],
+            custom_value=True,
+            mode=selector.SelectSelectorMode.DROPDOWN,
+        )
+        return {marker: selector.SelectSelector(config)}
+
+
+def offer_for(connection: Connection) -> Offer:
+    """Look at the host. This blocks."""
+    devices = {
+        path: name
+        for path, name in discovery.list_devices(connection).items()
+        if not (connection.is_spi and _hosts.is_boot_eeprom(path))
+    }
+    # What is safe on any host, and what is right only on a Raspberry Pi's header.
+    anywhere: dict[str, Any] = {}
+    on_a_pi: dict[str, Any] = {}
+    if connection is Connection.I2C:
+        _pick(anywhere, [path for path in devices if _hosts.is_usb_bridge(path)])
+        header = [path for path in devices if Path(path).name == "i2c-1"]
+        _pick(on_a_pi, [path for path in header if not _hosts.serves_the_host(path)])
+    elif connection.is_spi:
+        _pick(on_a_pi, list(devices))
+    else:
+        header = [path for path, label in devices.items() if _hosts.is_pi_gpio(label)]
+        # A GPIO chip does nothing until its lines are named.
+        _pick(anywhere, header or list(devices))
+        if header or not devices:
+            on_a_pi |= _PI_LINES
+    host = _hosts.host_kind()
+    return Offer(
+        devices,
+        defaults=(on_a_pi if host is HostKind.PI_WITH_HEADER else {}) | anywhere,
+        fallbacks=on_a_pi if host is HostKind.UNKNOWN else {},
+    )
+
+
+def _pick(answers: dict[str, Any], paths: list[str]) -> None:
+    if paths:
+        answers["device"] = paths[0]
+
+
+class FormWithFallbacks(vol.Schema):
+    """A form with defaults that are not shown, so that only a program can use them."""
+
+    def __init__(self, form: vol.Schema, fallbacks: dict[str, Any]) -> None:
+        """Add fallbacks to those of a form's fields that have no default."""
+        super().__init__(form.schema)
+        self._fallbacks = {
+            str(key): fallbacks[str(key)]
+            for key in form.schema
+            if isinstance(key, vol.Required)
+            and str(key) in fallbacks
+            and key.default is vol.UNDEFINED
+        }
+
+    @override
+    def __call__(self, data: Any, **options: Any) -> Any:
+        return super().__call__(self._fallbacks | data, **options)
