@@ -70,6 +70,23 @@ async def test_a_restart_during_an_effect_stays_within_the_budget(rig, phase_s):
     assert min(rgb[0] for _, rgb in trace) > 10
 
 
+@pytest.mark.parametrize("model", ["lv5217gp", "lv5239ta"])
+@pytest.mark.parametrize("how", ["fade goes on", "fade has ended", "pattern"])
+async def test_a_start_from_held_levels_stays_within_the_budget(rig, model, how):
+    bench = await rig.add(model, layout="channels", options={"current_budget": 22})
+    red, green, _ = bench.lights[:3]
+    await bench.on(green, brightness=30 if how == "pattern" else 255)
+    await bench.on(red, transition=0 if how == "pattern" else 10)
+    if how == "pattern":
+        await rig.call("lv52xx.play_pattern", green, brightness=255)
+    elif how == "fade has ended":
+        await bench.on(green, brightness=30, transition=10)
+    before, trace = bench.rgb, bench.record()
+    await (bench.restart(20) if how == "fade has ended" else bench.reload())
+    assert max(sum(rgb) for _, rgb in trace) <= 22.05
+    assert how != "fade goes on" or {rgb for _, rgb in trace} == {before}
+
+
 async def test_lights_dim_together_and_keep_their_hue(rig):
     bench = await rig.add("lv5223gr", options={"current_budget": 20})
     await bench.on(bench.lights[:2], rgb_color=(255, 160, 0))

@@ -170,6 +170,8 @@ class RandomUse(RuleBasedStateMachine):
         # Stopping is an ordinary command, but the start that follows has no excuse.
         if self.is_loaded:
             await self.bench.entry.runtime_data.async_stop(pause=not restart)
+        # Past the soft start of a pump that the stop may have started.
+        self.rig.clock.advance(0.002)
         self.check_rules()
         await (self.bench.restart(down_s) if restart else self.bench.reload())
         self.taking_over = False

@@ -61,6 +61,14 @@ def fades_from_data(data: Any, clock: Clock, channel_count: int) -> Courses:
         return STILL
 
 
+def have_ended(data: Any, courses: Courses) -> bool:
+    """Return whether any stored fade is not among the courses that go on."""
+    return isinstance(data, Mapping) and any(
+        name in data and span is OVER
+        for name, span in zip(_SPANS, courses.spans, strict=True)
+    )
+
+
 def _span(times: Any, origin_s: float, now_s: float) -> Span:
     start_s, end_s = (at_s - origin_s for at_s in times)
     # A host without a clock of its own can start up in the past.

@@ -19,10 +19,10 @@ from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 from homeassistant.util import dt as dt_util
 
 from ._state_store import DATA_STATES, Record
-from ._stored_fades import fades_as_data, fades_from_data
+from ._stored_fades import fades_as_data, fades_from_data, have_ended
 from .board import Board
 from .const import DOMAIN
-from .driver._snapshot import timeline_of
+from .driver._snapshot import is_elsewhere, timeline_of
 from .driver.commands import OFF, Resume, Show, Target
 from .driver.render._courses import STILL, Courses
 from .lamp_config import Kind, LampConfig, Startup
@@ -172,7 +172,10 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         held_s = self.board.held_s
         if self.hass.is_stopping and not self.board.stopped:
             held_s = self.board.clock.now()
-        return RestoredExtraData(self._record(held_s))
+        record = self._record(held_s)
+        if self.board.paused and is_elsewhere(self.board.controller, self.key):
+            record["in_pattern"] = True
+        return RestoredExtraData(record)
 
     @property
     def _courses(self) -> Courses:
@@ -216,7 +219,10 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         if self.target != OFF or board.follows_pause:
             count = len(self.config.channels)
             courses = fades_from_data(saved.get("fades"), board.clock, count)
-        board.async_queue(self.key, Resume(self.target, courses))
+        was_elsewhere = "in_pattern" in saved or (
+            self.target != OFF and have_ended(saved.get("fades"), courses)
+        )
+        board.async_queue(self.key, Resume(self.target, courses, was_elsewhere))
         self._changed_at = _changed_at(saved)
         if given is None:
             self._remembered = self.save(), courses

@@ -88,3 +88,9 @@ def timeline_of(controller: Controller, key: str) -> Timeline | None:
     """Return what a lamp is doing, if the chip knows that lamp."""
     player = controller.stage.players.get(key)
     return None if player is None else player.timeline
+
+
+def is_elsewhere(controller: Controller, key: str) -> bool:
+    """Return whether a stop has left a lamp in the middle of a pattern."""
+    player = controller.stage.players.get(key)
+    return player is not None and player.is_elsewhere

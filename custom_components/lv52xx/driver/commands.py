@@ -55,6 +55,8 @@ class Resume:
 
     target: Target
     courses: Courses
+    # Whether the pins were left at other levels than those it starts from.
+    was_elsewhere: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -72,6 +72,8 @@ class Player:
         self.timeline = Timeline(
             self.palette, patterns, ladder_for(self.palette, (1.0,) * len(own), True)
         )
+        # Set while the pins may show something that the timeline does not tell.
+        self.is_elsewhere = False
         self._motion: Motion = Steady(self.levels)
         self._motion_until_s = math.inf
         self._overlay: _Overlay | None = None
@@ -100,12 +102,13 @@ class Player:
         if not self.is_moved_by(command):
             return
         was_covered, self._overlay = self._overlay is not None, None
+        self.is_elsewhere = False
         ramp = None
         match command:
             case Show() if not _changes.changes_nothing(self.timeline, command):
                 ramp = self._show(command, now_s, was_covered=was_covered)
-            case Resume(target, courses):
-                self.target = target
+            case Resume(target, courses, was_elsewhere):
+                self.target, self.is_elsewhere = target, was_elsewhere
                 self._follow(
                     _changes.aimed(self.timeline, self.lamp, target, courses), now_s
                 )
@@ -144,6 +147,7 @@ class Player:
 
     def settle(self, levels: bytes | None = None) -> None:
         """Jump to these levels, or else to the target, and stay there."""
+        self.is_elsewhere = self._overlay is not None and levels == self.levels
         self._overlay = None
         self._motion = Steady(self.resting if levels is None else levels)
         self._motion_until_s = math.inf

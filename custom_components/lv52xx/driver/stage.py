@@ -11,7 +11,8 @@ from .commands import Command, Lamp, Resume, Show
 from .engines import Engines
 from .player import Player, Ramp
 from .render import budget
-from .render._motions import levels_to_leave
+from .render._courses import STILL
+from .render._motions import levels_at, levels_to_leave
 from .render.effects import PATTERNS
 from .render.palette import level_below
 
@@ -20,6 +21,13 @@ _LOGGER = logging.getLogger(__name__)
 # An effect has no exact period, so the engine's nearest one will do.
 _EFFECT_PERIOD_TOLERANCE = 0.5
 _TABLE_SIZE = 256
+
+
+def _most_left(player: Player) -> bytes:
+    """Return the highest levels at which a stop can have left a lamp."""
+    if player.is_elsewhere or player.timeline.courses != STILL:
+        return bytes(len(table) - 1 for table in player.palette.tables)
+    return player.resting
 
 
 class Stage:
@@ -136,17 +144,24 @@ class Stage:
         self._write(bytes(len(self.written)))
 
     def make_room(self) -> None:
-        """Darken the effects first, if they share a full budget with other lamps.
+        """Darken first the lamps that a stop left at unknown levels, if it matters.
 
-        A stop leaves effects at their peak. Without knowing the registers, a lamp
-        could rise into the budget before an effect has come down.
+        Without knowing the registers, another lamp could rise into a full budget
+        before these have come down.
         """
-        players = self.players.values()
-        if (fitted := self._fit(self._resting)) != self._resting:
+        now_s, players = self._clock.now(), self.players.values()
+        unsure = [bool(p.target.effect) or p.is_elsewhere for p in players]
+        if not (any(unsure) and self._chip.can_exceed_budget):
+            return
+        most = [
+            _most_left(player) if is_unsure else levels_at(player.timeline, now_s)
+            for player, is_unsure in zip(players, unsure, strict=True)
+        ]
+        if (fitted := self._fit(most)) != most:
             self._write(
                 self._by_channel(
-                    player.palette.dark if player.target.effect else levels
-                    for player, levels in zip(players, fitted, strict=True)
+                    bytes(len(levels)) if is_unsure else levels
+                    for is_unsure, levels in zip(unsure, fitted, strict=True)
                 )
             )
 

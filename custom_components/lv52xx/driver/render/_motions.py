@@ -50,8 +50,12 @@ def levels_to_leave(timeline: Timeline, now_s: float) -> bytes:
     if timeline.index is None:
         return timeline.palette.dark
     courses = replace(timeline.courses, effect=OVER)
-    motion, _ = motion_for(replace(timeline, effect=None, courses=courses), now_s)
-    return motion.sample(now_s)[0]
+    return levels_at(replace(timeline, effect=None, courses=courses), now_s)
+
+
+def levels_at(timeline: Timeline, now_s: float) -> bytes:
+    """Return the levels at one instant."""
+    return motion_for(timeline, now_s)[0].sample(now_s)[0]
 
 
 def _at_rest(timeline: Timeline) -> Motion:
