@@ -70,6 +70,16 @@ def submit(dialog):
     dialog.get_by_role("button", name=re.compile("^(Submit|Next)$")).click()
 
 
+def enter_device(dialog, label, text):
+    if (typed := dialog.get_by_role("textbox", name=label)).count():
+        typed.fill(text)
+    else:
+        # This host has buses, so there is a list with a search box.
+        dialog.locator("ha-selector-select").first.click()
+        dialog.get_by_placeholder("Search").fill(text)
+        dialog.get_by_role("option", name=text).click()
+
+
 def expect_pins(page, name, **currents_ma):
     for pin, current_ma in currents_ma.items():
         row = lamp(page, name).locator(".pin", has_text=pin)
@@ -117,18 +127,13 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
         form(page, "Connect the LV5223GR", "add-connection").get_by_text(
             connection, exact=True
         ).click()
+        expect(dialog.get_by_role("spinbutton", name="RT resistor")).to_have_value("27")
         submit(dialog)
         return dialog
 
     dialog = start_flow("I²C")
     form(page, "I²C wiring", "add-wiring")
-    if (typed := dialog.get_by_role("textbox", name="I²C bus")).count():
-        typed.fill("250")
-    else:
-        # This host has buses, so there is a list with a search box.
-        dialog.locator("ha-selector-select").first.click()
-        dialog.get_by_placeholder("Search").fill("250")
-        dialog.get_by_role("option", name="250").click()
+    enter_device(dialog, "I²C bus", "250")
     submit(dialog)
     expect(dialog).to_contain_text("There is no I²C bus /dev/i2c-250")
     form(page, "I²C wiring", "add-error")
@@ -137,20 +142,25 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
         "button", name=re.compile("finish", re.IGNORECASE)
     ).click()
     page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    # The switched pins got no lights, because the form suggests none.
+    expect(page.locator("ha-config-sub-entry-row", has_text="Hall")).to_have_count(2)
     for name in ("Hall RGB 1", "Hall RGB 2"):
         row = page.locator("ha-config-sub-entry-row", has_text=name)
         row.get_by_role("button", name="Menu").first.click()
         row.get_by_role("menuitem", name="Delete").first.click()
         page.locator("dialog-box").get_by_role("button", name="Delete").click()
         expect(row).to_have_count(0)
-    chip = page.locator("ha-config-entry-row", has_text="Hall LED 3")
+    chip = page.locator("ha-config-entry-row", has_text="Hall")
     chip.get_by_role("button", name="Menu").first.click()
     chip.get_by_role("menuitem", name="Add light").click()
     dialog = form(page, "Add a light", "light-kind")
     dialog.get_by_role("textbox", name="Name").fill(MARKUP)
     dialog.get_by_text("RGB and white").click()
     submit(dialog)
-    submit(form(page, "Channels and settings", "light-channels"))
+    form(page, "Channels and settings", "light-channels").get_by_text(
+        "Dimmest:"
+    ).click()
+    submit(dialog)
     dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
     chip.get_by_role("button", name="Configure").first.click()
     form(page, "Chip options", "options")
@@ -178,6 +188,36 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
     wheel.click(position={"x": size - 2, "y": size / 2})
     expect_pins(page, MARKUP, RLED1=16, GLED1=0, BLED1=0, RLED2=0)
     picture(page, "rgbw")
+
+
+def test_the_board_questions_and_several_addresses(page, demo):
+    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    page.get_by_role("button", name="Add device").click()
+    dialog = form(page, "Add an LED driver", "wall-chip")
+    dialog.get_by_text("LV5239TA").click()
+    submit(dialog)
+    form(page, "Connect the LV5239TA", "wall-connection")
+    supply = dialog.get_by_role("spinbutton", name="LED supply")
+    expect(supply).to_have_value("12")
+    supply.fill("5")
+    dialog.get_by_text("None: I will add my own").click()
+    dialog.get_by_role("spinbutton", name="RT resistor").fill("5")
+    submit(dialog)
+    expect(dialog).to_contain_text("RT must be at least 10.1 kΩ")
+    expect(supply).to_have_value("5")
+    dialog.get_by_role("spinbutton", name="RT resistor").fill("30")
+    submit(dialog)
+
+    form(page, "SPI wiring", "wall-wiring")
+    enter_device(dialog, "SPI device", "250.0")
+    for typed, answer in (
+        ("0-40", "is not a list of addresses"),
+        ("0-7", "no SPI device"),
+    ):
+        dialog.get_by_role("textbox", name="Address").fill(typed)
+        submit(dialog)
+        expect(dialog).to_contain_text(answer)
+    form(page, "SPI wiring", "wall-error")
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

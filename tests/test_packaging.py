@@ -128,6 +128,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
         *REPAIRABLE,
         "chip_unreadable",
         "light_unreadable",
+        "near_maximum",
     }
     in_code = {node.value for _, node in nodes(SOURCE, ast.Constant)}
     by_setting = {f"{chip.SETTINGS[0].key}_too_low" for chip in CHIPS.values()}

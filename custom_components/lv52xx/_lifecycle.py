@@ -14,7 +14,8 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ._stored import async_report_unreadable
+from ._margins import async_report_margins
+from ._stored import async_report_unreadable, is_readable
 from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN, LOGGER
 from .driver._snapshot import timeline_of
@@ -58,8 +59,10 @@ def async_follow_entries(hass: HomeAssistant) -> None:
 
 async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
     """Do what needs no reload, and return whether one is needed."""
-    async_report_unreadable(hass, entry, is_wanted=_is_wanted(hass, entry))
-    if not _is_wanted(hass, entry):
+    is_wanted = _is_wanted(hass, entry)
+    async_report_unreadable(hass, entry, is_wanted=is_wanted)
+    async_report_margins(hass, entry, is_driven=is_wanted and is_readable(entry))
+    if not is_wanted:
         async_update_issue(hass, entry, None)
         await async_darken_if_abandoned(hass, entry)
         return False

@@ -1,11 +1,13 @@
 """The flow that adds a chip, or moves one to other wires."""
 
 import dataclasses
+from functools import partial
 from typing import Any, override
 
 import voluptuous as vol
 
 from homeassistant.config_entries import (
+    SOURCE_IMPORT,
     SOURCE_RECONFIGURE,
     ConfigEntry,
     ConfigEntryState,
@@ -13,7 +15,7 @@ from homeassistant.config_entries import (
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
-from homeassistant.const import CONF_DEVICE, CONF_NAME
+from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 
@@ -21,7 +23,6 @@ from ._stored import is_readable
 from .const import (
     CONF_CHIP,
     CONF_CONNECTION,
-    CONF_LAYOUT,
     DOMAIN,
     ENTRY_MINOR_VERSION,
     ENTRY_VERSION,
@@ -29,15 +30,15 @@ from .const import (
 )
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
-from .driver.chips.description import Toggle
 from .driver.errors import DriverError
 from .flows._devices import FormWithFallbacks, offer_for
-from .flows.default_lights import Layout, default_lights, numbered
+from .flows._new_chip import NewChip, board_fields
 from .flows.fields import Fields, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
 from .flows.options import ChipOptionsFlow
 from .flows.wiring import _CONFIRM_BUS, MUX_ADDRESS, async_check_wiring, wiring_schema
 from .host import async_get_host, wiring_as_data
+from .typed_values import _parse_addresses
 
 _STEPS = {
     Connection.I2C: "i2c",
@@ -58,7 +59,7 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     _chip: str
     _name: str
     _connection: Connection
-    _layout: Layout
+    _new: NewChip
     _entry: ConfigEntry | None = None
     # The device and adapter of the host's own bus that the last form asked about.
     _doubted: dict[str, str] | None = None
@@ -106,14 +107,22 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_step_connection(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the connection, and for a new chip the layout of its lights."""
+        """Ask for the connection, and for a new chip about its board."""
         chip = CHIPS[self._chip]
+        error = None
         if user_input is not None:
             self._connection = Connection(user_input[CONF_CONNECTION])
-            self._layout = Layout(user_input.get(CONF_LAYOUT, Layout.RGB))
-            if self._connection is Connection.SIMULATED:
-                return self._finish(Wiring(connection=self._connection))
-            return await self.async_step_wiring()
+            try:
+                if self._entry is None:
+                    self._new = NewChip.from_answers(self._chip, self._name, user_input)
+            except DriverError as refusal:
+                error = refusal
+            else:
+                if self._connection is Connection.SIMULATED:
+                    return await self._async_finish(
+                        [Wiring(connection=self._connection)]
+                    )
+                return await self.async_step_wiring()
 
         default = (
             self._entry.data[CONF_CONNECTION] if self._entry else chip.CONNECTIONS[0]
@@ -124,12 +133,13 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
             )
         }
         if self._entry is None:
-            layout = vol.Required(CONF_LAYOUT, default=Layout.RGB.value)
-            fields[layout] = choice(Layout, CONF_LAYOUT)
+            fields |= board_fields(chip)
         return self.async_show_form(
             step_id=SOURCE_RECONFIGURE if self._entry else "connection",
-            data_schema=vol.Schema(fields),
-            description_placeholders={"model": chip.MODEL},
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(fields), user_input
+            ),
+            **form_error(error, model=chip.MODEL),
         )
 
     async def async_step_wiring(
@@ -141,22 +151,19 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         if user_input is not None:
             try:
                 async with async_get_host(self.hass).placement_lock:
-                    wiring = await async_check_wiring(
-                        self.hass,
-                        chip,
-                        self._connection,
-                        flattened(user_input),
-                        self._entry,
-                        self._confirmed_device(user_input),
-                    )
+                    return await self._async_finish(await self._async_check(user_input))
             except DriverError as refusal:
                 error = refusal
-            else:
-                return self._finish(wiring)
 
         offer = await self.hass.async_add_executor_job(offer_for, self._connection)
         schema = await self.hass.async_add_executor_job(
-            wiring_schema, chip, self._connection, offer
+            partial(
+                wiring_schema,
+                chip,
+                self._connection,
+                offer,
+                several=self._entry is None,
+            )
         )
         self._doubted = error.details if error and error.cause == "host_bus" else None
         if self._doubted is not None:
@@ -175,6 +182,28 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
 
     # One form in three guises, because each kind of bus needs its own advice.
     async_step_i2c = async_step_spi = async_step_gpio = async_step_wiring
+
+    async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
+        """Store one more of the chips that another flow has checked."""
+        return self.async_create_entry(**entry)
+
+    async def _async_check(self, user_input: dict[str, Any]) -> list[Wiring]:
+        """Return a wiring for each address, or raise DriverError."""
+        chip, values = CHIPS[self._chip], flattened(user_input)
+        addresses = [values.get(CONF_ADDRESS, 0)]
+        if isinstance(addresses[0], str):
+            addresses = _parse_addresses(addresses[0], chip.ADDRESSES)
+        return [
+            await async_check_wiring(
+                self.hass,
+                chip,
+                self._connection,
+                values | {CONF_ADDRESS: address},
+                self._entry,
+                self._confirmed_device(user_input),
+            )
+            for address in addresses
+        ]
 
     def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
         if self._doubted is not None and user_input.get(_CONFIRM_BUS):
@@ -204,29 +233,27 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
                 data = entry.data | {"clock_khz": wiring.clock_khz}
                 self.hass.config_entries.async_update_entry(entry, data=data)
 
-    def _finish(self, wiring: Wiring) -> ConfigFlowResult:
-        data = wiring_as_data(self._chip, wiring)
-        if (entry := self._entry) is not None:
-            self._share_clock(wiring)
-            # Keys from a later release stay.
-            data |= {k: v for k, v in entry.data.items() if k not in _KNOWN_KEYS}
-            if entry.state is ConfigEntryState.SETUP_RETRY:
-                # Also with the same wiring, whose fault may have been mended.
-                return self.async_update_reload_and_abort(entry, data=data)
-            return self.async_update_and_abort(entry, data=data)
+    async def _async_finish(self, wirings: list[Wiring]) -> ConfigFlowResult:
+        if self._entry is not None:
+            return self._rewire(self._entry, wirings[0])
 
-        chip = CHIPS[self._chip]({})
-        entries = self._async_current_entries(include_ignore=False)
-        titles = {entry.title for entry in entries}
-        title = next(t for t in numbered(self._name or chip.MODEL) if t not in titles)
-        taken = (sub.title for entry in entries for sub in entry.subentries.values())
-        return self.async_create_entry(
-            title=title,
-            data=data,
-            options={
-                setting.key: setting.for_new_chips
-                for setting in chip.SETTINGS
-                if isinstance(setting, Toggle) and setting.for_new_chips is not None
-            },
-            subentries=default_lights(chip, self._layout, self._name, taken),
-        )
+        def entry_for(wiring: Wiring) -> dict[str, Any]:
+            others = self._async_current_entries(include_ignore=False)
+            return self._new.entry(wiring, others, is_one_of_many=len(wirings) > 1)
+
+        # A flow makes one entry.
+        for wiring in wirings[:-1]:
+            await self.hass.config_entries.flow.async_init(
+                DOMAIN, context={"source": SOURCE_IMPORT}, data=entry_for(wiring)
+            )
+        return self.async_create_entry(**entry_for(wirings[-1]))
+
+    def _rewire(self, entry: ConfigEntry, wiring: Wiring) -> ConfigFlowResult:
+        self._share_clock(wiring)
+        # Keys from a later release stay.
+        later = {k: v for k, v in entry.data.items() if k not in _KNOWN_KEYS}
+        data = later | wiring_as_data(self._chip, wiring)
+        if entry.state is ConfigEntryState.SETUP_RETRY:
+            # Also with the same wiring, whose fault may have been mended.
+            return self.async_update_reload_and_abort(entry, data=data)
+        return self.async_update_and_abort(entry, data=data)

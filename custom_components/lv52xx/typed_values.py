@@ -8,6 +8,7 @@ from .driver.buses.wiring import Connection
 from .driver.errors import SettingError
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
+_ADDRESS = r"(0x[0-9a-f]+|[0-9]+(\.0)?)"
 SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0}
 PERCENT = {"": 1.0, "%": 1.0}
 COUNT = {"": 1.0}
@@ -61,3 +62,21 @@ def parse_device(text: str, connection: Connection) -> str:
     if match := re.fullmatch(r"(?:dev/)?((?:i2c-|spidev|gpiochip)[\d.]+)", name):
         return str(discovery.DEV / match[1])
     return name
+
+
+def _parse_addresses(text: str, count: int) -> list[int]:
+    """Return the addresses in a list such as 0-7 or 0, 2, 5, each once and in order."""
+    _refuse_long("address", text)
+    refusal = SettingError("invalid_addresses", value=text.strip(), maximum=count - 1)
+    plain = re.sub(r"\s*(?:[-\u2010-\u2015]|\.\.+|to)\s*", "-", text.lower())
+    addresses: set[int] = set()
+    for part in re.findall(r"[^\s,;]+", plain):
+        if not re.fullmatch(rf"{_ADDRESS}(-{_ADDRESS})?", part):
+            raise refusal
+        ends = [int(n, 16) if "x" in n else int(float(n)) for n in part.split("-")]
+        if max(ends) >= count:
+            raise refusal
+        addresses.update(range(min(ends), max(ends) + 1))
+    if not addresses:
+        raise refusal
+    return sorted(addresses)

@@ -8,7 +8,6 @@ import pytest
 
 from custom_components.lv52xx.const import DOMAIN
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.data_entry_flow import InvalidData
 from tests.harness import hosts
 from tests.harness.kernel import SPI_SPEED, I2cBus, Mux, SpiDevice, os_error
 from tests.harness.rig import DARK, answers_for, cured
@@ -313,11 +312,12 @@ async def test_gpio_lines_that_cannot_be_used(rig):
     assert await refusal(rig, "lv5213lp", "gpio", enable_line=9) == "line_busy"
 
 
-@pytest.mark.parametrize("address", [-1, 32, "nan", "left"])
+@pytest.mark.parametrize(
+    "address", [-1, 32, 1.5, "nan", "left", "", "0-32", "1-2-3", "0, 99", "9" * 200]
+)
 async def test_an_address_out_of_range(rig, address):
     rig.kernel.plug("spidev0.0", SpiDevice())
-    with pytest.raises(InvalidData):
-        await rig.try_add("lv5239ta", "spi", address=address)
+    assert await refusal(rig, "lv5239ta", "spi", address=address) == "invalid_addresses"
 
 
 async def test_a_gpio_chip_is_found_by_its_label(rig):

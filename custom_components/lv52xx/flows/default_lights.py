@@ -17,6 +17,7 @@ class Layout(StrEnum):
 
     RGB = "rgb"
     CHANNELS = "channels"
+    NONE = "none"
 
 
 def numbered(stem: str) -> Iterator[str]:
@@ -26,10 +27,23 @@ def numbered(stem: str) -> Iterator[str]:
 
 
 def default_lights(
-    chip: Chip, layout: Layout, chip_name: str, taken: Iterable[str]
+    chip: Chip,
+    layout: Layout,
+    chip_name: str,
+    taken: Iterable[str],
+    *,
+    switched_leds: bool = True,
+    limit_ma: float | None = None,
 ) -> list[ConfigSubentryData]:
     """Return the subentries, with names that a voice assistant can tell apart."""
-    lights = list(_split(chip) if layout is Layout.CHANNELS else chip.LIGHTS)
+    if layout is Layout.NONE:
+        return []
+    channels = {channel.name: channel for channel in chip.channels}
+    lights = [
+        light
+        for light in (_split(chip) if layout is Layout.CHANNELS else chip.LIGHTS)
+        if switched_leds or channels[light.channels[0]].dimmable
+    ]
     in_use = {name.casefold() for name in taken}
     # One prefix for all, so that the numbers still match the pins.
     prefixes = chain([chip_name], islice(numbered(chip_name or "Board"), 1, None))
@@ -38,7 +52,6 @@ def default_lights(
         for prefix in prefixes
     )
     names = next(n for n in namings if in_use.isdisjoint(map(str.casefold, n)))
-    channels = {channel.name: channel for channel in chip.channels}
     subentries = []
     for name, light in zip(names, lights, strict=True):
         if len(light.channels) > 1:
@@ -49,7 +62,7 @@ def default_lights(
             name=name,
             kind=kind,
             channels=light.channels,
-            current_limit=default_limit_ma(chip),
+            current_limit=limit_ma or default_limit_ma(chip),
         )
         subentries.append(
             ConfigSubentryData(

@@ -30,7 +30,7 @@ class NumberOrText(selector.TextSelector):
 
     @override
     def __call__(self, data: Any) -> str | list[str]:
-        return super().__call__(str(data) if isinstance(data, int) else data)
+        return super().__call__(str(data) if isinstance(data, int | float) else data)
 
 
 def number(
@@ -52,7 +52,9 @@ def choice(values: Iterable[str], translation_key: str) -> selector.SelectSelect
     """Return a choice between translated values."""
     return selector.SelectSelector(
         selector.SelectSelectorConfig(
-            options=[str(value) for value in values], translation_key=translation_key
+            options=[str(value) for value in values],
+            translation_key=translation_key,
+            mode=selector.SelectSelectorMode.LIST,
         )
     )
 

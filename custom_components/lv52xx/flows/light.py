@@ -15,6 +15,7 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
+from .._margins import highest_safe_ma, suggested_limit_ma
 from .._stored import is_readable
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
@@ -82,10 +83,10 @@ class LightSubentryFlow(ConfigSubentryFlow):
         return self.async_show_form(
             step_id="switch" if self._draft.kind is Kind.SWITCH else "light",
             data_schema=self.add_suggested_values_to_schema(
-                self._schema(), user_input or suggestions(self._values())
+                self._schema(), user_input or suggestions(self._suggested())
             ),
             last_step=True,
-            **form_error(error),
+            **form_error(error, safe=f"{highest_safe_ma(self._chip):g}"),
         )
 
     async def async_step_switch(
@@ -178,6 +179,11 @@ class LightSubentryFlow(ConfigSubentryFlow):
             **dict(zip(_channel_keys(draft.kind), draft.channels, strict=False)),
             **dict(zip(_balance_keys(draft.kind), balance, strict=False)),
         }
+
+    def _suggested(self) -> dict[str, Any]:
+        if self.source == SOURCE_RECONFIGURE:
+            return self._values()
+        return self._values() | {"current_limit": suggested_limit_ma(self._chip)}
 
     def _schema(self) -> vol.Schema:
         kind, values = self._draft.kind, self._values()

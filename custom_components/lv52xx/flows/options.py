@@ -17,6 +17,7 @@ from ..lamp_config import lamp_configs
 from .fields import Fields, choice, form_error, number
 
 MIN_REFRESH_S = 1
+_OLD_PIN_VOLTAGE = 2.5
 
 
 def _check(entry: ConfigEntry, options: dict[str, Any]) -> None:
@@ -33,7 +34,9 @@ def _field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
         return {marker: choice(setting.values, setting.key)}
     if isinstance(setting, Quantity):
         if setting.default is None:
-            marker = vol.Optional(setting.key)
+            # One that was asked for with the chip stays if a caller leaves it out.
+            kept = stored.get(setting.key) if setting.suggested else None
+            marker = vol.Optional(setting.key, default=kept or vol.UNDEFINED)
         return {marker: number(setting.minimum, setting.maximum, setting.unit)}
     if setting.for_new_chips is not None:
         # A caller that does not know this field must not change it.
@@ -41,6 +44,13 @@ def _field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
             setting.key, default=stored.get(setting.key, setting.default)
         )
     return {marker: BooleanSelector()}
+
+
+def _shown(options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Hide the pin voltage that old forms stored unasked, lest it override a supply."""
+    if options.get("pin_voltage") == _OLD_PIN_VOLTAGE and "led_supply" not in options:
+        return {key: value for key, value in options.items() if key != "pin_voltage"}
+    return options
 
 
 class ChipOptionsFlow(OptionsFlow):
@@ -73,7 +83,7 @@ class ChipOptionsFlow(OptionsFlow):
         return self.async_show_form(
             step_id="init",
             data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(fields), user_input or entry.options
+                vol.Schema(fields), user_input or _shown(entry.options)
             ),
             **form_error(error),
         )

@@ -31,14 +31,23 @@ _LINE = number(0, 65535)
 
 
 def wiring_schema(
-    chip: type[Chip], connection: Connection, offer: Offer | None = None
+    chip: type[Chip],
+    connection: Connection,
+    offer: Offer | None = None,
+    *,
+    several: bool = False,
 ) -> vol.Schema:
     """Return the form for one connection. This lists devices, and so blocks."""
     offer = offer or offer_for(connection)
     fields = offer.field(offer.marker(CONF_DEVICE))
     advanced: Fields = {}
     if chip.ADDRESSES > 1:
-        fields[vol.Required(CONF_ADDRESS, default=0)] = number(0, chip.ADDRESSES - 1)
+        if several:
+            fields[vol.Required(CONF_ADDRESS, default="0")] = NumberOrText()
+        else:
+            fields[vol.Required(CONF_ADDRESS, default=0)] = number(
+                0, chip.ADDRESSES - 1
+            )
     if connection is Connection.I2C:
         fields[vol.Optional(MUX_ADDRESS)] = NumberOrText()
         fields[vol.Optional(MUX_CHANNEL)] = number(0, MUX_CHANNELS - 1)

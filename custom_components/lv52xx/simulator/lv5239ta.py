@@ -44,7 +44,9 @@ class VirtualLV5239TA(VirtualChip):
 
     @override
     def _max_total_ma(self) -> float:
-        return float(1250 / self.parts.get("pin_voltage", 2.5))
+        # One red LED drops about 1.8 V.
+        pin_v = self.parts.get("pin_voltage") or self.parts.get("led_supply", 4.3) - 1.8
+        return float(1250 / pin_v)
 
     @override
     def _written(self, register: int, old: int) -> None:

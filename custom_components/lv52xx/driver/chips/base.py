@@ -33,6 +33,8 @@ class Chip(ABC):
     FIELDS: ClassVar[tuple[Field, ...]]
     ENABLE_PIN: ClassVar[EnablePin]
     MAX_PIN_MA: ClassVar[float]
+    # How far a real current can pass the nominal one, where MAX_PIN_MA is absolute.
+    TOLERANCE: ClassVar[float] = 0.0
     # The lowest RT that is allowed, in the unit of the first setting.
     MIN_RT: ClassVar[float]
     MAX_CLOCK_KHZ: ClassVar[int] = 400
@@ -71,7 +73,20 @@ class Chip(ABC):
     @property
     def budget_ma(self) -> float:
         """Return the total current that must never be exceeded."""
-        return float(self.options[BUDGET.key] or self.rated_ma)
+        return float(self.options[BUDGET.key] or self.default_budget_ma)
+
+    @property
+    def default_budget_ma(self) -> float:
+        """Return the budget for a user who sets none."""
+        return self.rated_ma
+
+    def peak_ma(self, channel: Channel, level: int) -> float:
+        """Return the highest current that a level has at any instant."""
+        return channel.currents_ma[level]
+
+    def close_calls(self) -> list[str]:
+        """Return the options that tolerance could take past an absolute maximum."""
+        return []
 
     def assign(self, uses: Mapping[str, Use]) -> None:
         """Take note of how the lights use the channels, by name."""

@@ -88,6 +88,8 @@ class Quantity:
     minimum: float
     maximum: float
     unit: str
+    # What the form that adds a chip suggests. Only such a setting is asked for there.
+    suggested: float | None = None
 
 
 type Setting = Toggle | Choice | Quantity
@@ -99,4 +101,4 @@ EXTERNAL_CURRENT = Quantity("external_current", DEFAULT_LIMIT_MA, 0.1, 100, "mA"
 
 def rt_setting(default_kohm: float) -> Quantity:
     """Return the setting for the resistor that scales a chip's currents."""
-    return Quantity("rt", default_kohm, 0.1, 1000, "kΩ")
+    return Quantity("rt", default_kohm, 0.1, 1000, "kΩ", suggested=default_kohm)

@@ -23,6 +23,8 @@ class LV5213LP(SingleRgbChip):
     )
     ENABLE_PIN = EnablePin("STBY1", runs_when_high=True, after_registers=True)
     MAX_PIN_MA = 12.0
+    # The datasheet gives none; its linearity error alone is 9 % of full scale.
+    TOLERANCE = 0.1
     MIN_RT = 32.4
     MAX_CLOCK_KHZ = 2000
     SWITCH = 0x20

@@ -42,6 +42,7 @@ class LV5217GP(SingleRgbChip):
     )
     ENABLE_PIN = EnablePin("STBY", runs_when_high=True, after_registers=True)
     MAX_PIN_MA = 30.0
+    TOLERANCE = 28.0 / 25.4 - 1
     MIN_RT = 47.6
     SWITCH = 0x80
     CURRENTS_MA = _CURRENTS_MA

@@ -59,6 +59,7 @@ class LV5223GR(Chip):
     FIELDS = reg.FIELDS
     ENABLE_PIN = EnablePin("RESET", runs_when_high=True, after_registers=False)
     MAX_PIN_MA = 40.0
+    TOLERANCE = 17 / 16 - 1
     # The datasheet's own example. It costs the three codes that would pass 40 mA.
     MIN_RT = 10
 
@@ -86,6 +87,15 @@ class LV5223GR(Chip):
     def reserved_ma(self) -> float:
         steps = sum(map(self._strobe_steps, reg.STROBES))
         return steps * STROBE_STEP_MA * self._rt_scale
+
+    @override
+    def close_calls(self) -> list[str]:
+        most_ma = STROBE_STEP_MA * self._rt_scale * (1 + self.TOLERANCE)
+        return [
+            f"{color}_strobe"
+            for color in reg.STROBES
+            if self._strobe_steps(color) * most_ma > STROBE_MAX_MA
+        ]
 
     @property
     def _has_pump(self) -> bool:

@@ -36,6 +36,11 @@ PWM_PERIODS = ("500us", "1ms", "2ms", "4ms", "8ms")
 OPEN_DRAIN_GROUPS = {"low": (), "middle": (7, 8), "high": GROUPS}
 DISSIPATION_MW = 1250
 TOP_DUTY = 255
+# That is an absolute maximum at 25 °C, so a budget from the supply keeps a fifth spare.
+_PLANNED_DISSIPATION_MW = 1000
+# A red LED's, which leaves the most on the pin.
+_LOWEST_FORWARD_V = 1.8
+_UNKNOWN_PIN_V = 2.5
 
 # Runs of changed bytes. A second frame costs two header bytes and a gap, so a
 # burst writes through up to two unchanged ones.
@@ -69,7 +74,9 @@ class LV5239TA(Chip):
         Toggle("true_full"),
         Choice("outsct", tuple(OPEN_DRAIN_GROUPS)),
         EXTERNAL_CURRENT,
-        Quantity("pin_voltage", 2.5, 0.1, 42, "V"),
+        # The highest that can feed SVCC too. Guessing too high only dims.
+        Quantity("led_supply", None, 3, 42, "V", suggested=12),
+        Quantity("pin_voltage", None, 0.1, 42, "V"),
     )
     LIGHTS = tuple(
         DefaultLight("RGB", tuple(f"LED{color}{group}" for color in COLORS), group)
@@ -87,6 +94,7 @@ class LV5239TA(Chip):
     )
     ENABLE_PIN = EnablePin("RESET", runs_when_high=False, after_registers=False)
     MAX_PIN_MA = 100.0
+    TOLERANCE = 34.8 / 32.4 - 1
     MIN_RT = 10.1
     MAX_CLOCK_KHZ = 5000
     ADDRESSES = 32
@@ -98,7 +106,30 @@ class LV5239TA(Chip):
     @property
     @override
     def rated_ma(self) -> float:
-        return float(DISSIPATION_MW // self.options["pin_voltage"])
+        return DISSIPATION_MW // self._pin_v
+
+    @property
+    @override
+    def default_budget_ma(self) -> float:
+        if self.options["led_supply"] is None:
+            return self.rated_ma
+        return _PLANNED_DISSIPATION_MW // self._pin_v
+
+    @property
+    def _pin_v(self) -> float:
+        pin_v, supply_v = self.options["pin_voltage"], self.options["led_supply"]
+        if pin_v is None and supply_v is not None:
+            return float(supply_v - _LOWEST_FORWARD_V)
+        return float(pin_v or _UNKNOWN_PIN_V)
+
+    @override
+    def peak_ma(self, channel: Channel, level: int) -> float:
+        return channel.currents_ma[min(level, 1)] * 256
+
+    @override
+    def close_calls(self) -> list[str]:
+        budget_ma = self.options[BUDGET.key] or 0
+        return [BUDGET.key] if budget_ma * (1 + self.TOLERANCE) > self.rated_ma else []
 
     @override
     def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:

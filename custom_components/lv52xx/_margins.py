@@ -1,0 +1,63 @@
+"""Keeps suggested currents a tolerance below absolute maximums, and warns beyond."""
+
+import math
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+
+from .const import CONF_CHIP, DOMAIN
+from .driver.chips import CHIPS, Chip
+from .driver.render.palette import level_below
+from .lamp_config import default_limit_ma, lamp_configs
+
+
+def highest_safe_ma(chip: Chip) -> float:
+    """Return the highest nominal current that no real pin takes past its maximum."""
+    return math.floor(10 * chip.MAX_PIN_MA / (1 + chip.TOLERANCE)) / 10
+
+
+def suggested_limit_ma(chip: Chip) -> float:
+    """Return the limit to suggest for a new light."""
+    return min(default_limit_ma(chip), highest_safe_ma(chip))
+
+
+def _close_calls(entry: ConfigEntry) -> list[str]:
+    """Return the pins and options that could pass an absolute maximum."""
+    chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
+    lamps = [config.lamp for config in lamp_configs(entry).values()]
+    uses = {name: lamp.use for lamp in lamps for name in lamp.channels}
+    chip.assign(uses)
+    pins = []
+    for channel in chip.channels:
+        if channel.dimmable and channel.name in uses:
+            top = level_below(channel.currents_ma, uses[channel.name].limit_ma)
+            if chip.peak_ma(channel, top) > highest_safe_ma(chip):
+                pins.append(channel.name)
+    return [*pins, *(f"`{key}`" for key in chip.close_calls())]
+
+
+@callback
+def async_report_margins(
+    hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
+) -> None:
+    """Raise a warning while a chip is run too near its limits, or else clear it."""
+    issue_id = f"{entry.entry_id}_margin"
+    if not (is_driven and (close_calls := _close_calls(entry))):
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
+        return
+    chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        issue_id,
+        is_fixable=False,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key="near_maximum",
+        translation_placeholders={
+            "name": entry.title,
+            "culprits": ", ".join(close_calls),
+            "tolerance": f"{100 * chip.TOLERANCE:.0f}",
+            "safe": f"{highest_safe_ma(chip):g}",
+        },
+    )

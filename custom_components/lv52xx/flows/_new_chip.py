@@ -1,0 +1,99 @@
+"""What is asked about the board while a chip is added, and what is stored from it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.helpers.selector import BooleanSelector
+
+from .._margins import suggested_limit_ma
+from ..const import CONF_LAYOUT
+from ..driver.buses.wiring import Wiring
+from ..driver.chips import CHIPS, Chip
+from ..driver.chips.description import Quantity, Toggle
+from ..host import wiring_as_data
+from .default_lights import Layout, default_lights, numbered
+from .fields import Fields, choice, number
+
+_SWITCHED_LEDS = "switched_leds"
+
+
+def _asked(chip: type[Chip]) -> list[Quantity]:
+    return [s for s in chip.SETTINGS if isinstance(s, Quantity) and s.suggested]
+
+
+def board_fields(chip: type[Chip]) -> Fields:
+    """Return the questions. They only suggest, so that a program can leave them out."""
+
+    def suggesting(key: str, value: Any) -> vol.Optional:
+        return vol.Optional(key, description={"suggested_value": value})
+
+    fields: Fields = {
+        vol.Required(CONF_LAYOUT, default=Layout.RGB.value): choice(Layout, CONF_LAYOUT)
+    }
+    for setting in _asked(chip):
+        field = number(setting.minimum, setting.maximum, setting.unit)
+        fields[suggesting(setting.key, setting.suggested)] = field
+    if not all(channel.dimmable for channel in chip({}).channels):
+        fields[suggesting(_SWITCHED_LEDS, False)] = BooleanSelector()
+    return fields
+
+
+@dataclass(frozen=True, slots=True)
+class NewChip:
+    """The answers about a chip, apart from its wiring."""
+
+    model: str
+    name: str
+    options: dict[str, Any]
+    layout: Layout
+    switched_leds: bool
+    limit_ma: float | None
+
+    @classmethod
+    def from_answers(cls, model: str, name: str, answers: Mapping[str, Any]) -> Self:
+        """Read the form. Raise SettingError if a value is unsafe."""
+        chip_type = CHIPS[model]
+        given = {s.key: answers[s.key] for s in _asked(chip_type) if s.key in answers}
+        options = given | {
+            setting.key: setting.for_new_chips
+            for setting in chip_type.SETTINGS
+            if isinstance(setting, Toggle) and setting.for_new_chips is not None
+        }
+        chip = chip_type(options)
+        return cls(
+            model,
+            name,
+            options,
+            Layout(answers[CONF_LAYOUT]),
+            answers.get(_SWITCHED_LEDS, True),
+            suggested_limit_ma(chip) if given else None,
+        )
+
+    def entry(
+        self, wiring: Wiring, others: Iterable[ConfigEntry], *, is_one_of_many: bool
+    ) -> dict[str, Any]:
+        """Return the arguments that create the config entry."""
+        chip, others = CHIPS[self.model](self.options), list(others)
+        stem, prefix = self.name or chip.MODEL, self.name
+        if is_one_of_many:
+            stem = f"{stem} {wiring.address}"
+            prefix = f"{self.name or 'Board'} {wiring.address}"
+        titles = {entry.title for entry in others}
+        taken = (sub.title for entry in others for sub in entry.subentries.values())
+        return {
+            "title": next(title for title in numbered(stem) if title not in titles),
+            "data": wiring_as_data(self.model, wiring),
+            "options": self.options,
+            "subentries": default_lights(
+                chip,
+                self.layout,
+                prefix,
+                taken,
+                switched_leds=self.switched_leds,
+                limit_ma=self.limit_ma,
+            ),
+        }
