@@ -22,6 +22,7 @@ from custom_components.lv52xx.services import NUMBERS, PLAY_PATTERN_FIELDS
 from homeassistant import components, const
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import SelectSelector, validate_selector
+from manual.tables import WIRING, with_table
 
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components" / DOMAIN
@@ -227,6 +228,14 @@ def test_the_manual_covers_every_register_field_and_setting(model):
     page = (ROOT / "docs/settings.md").read_text()
     settings = (*chip.SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP)
     assert [setting.key for setting in settings if f"`{setting.key}`" not in page] == []
+
+
+def test_a_chips_wiring_table_is_up_to_date_and_has_every_led(model):
+    assert (ROOT / f"docs/chips/{model}.md").read_text() == with_table(model)
+    pins = [pin.split() for row in WIRING[model] for pin in row["pins"].split(", ")]
+    numbers, names = zip(*pins, strict=True)
+    assert len(set(numbers)) == len(numbers)
+    assert {pin for c in CHIPS[model]({}).channels for pin in c.pins} <= set(names)
 
 
 def test_the_manuals_links_lead_somewhere():
