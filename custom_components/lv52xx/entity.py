@@ -16,18 +16,12 @@ from homeassistant.helpers.entity_platform import (
     async_get_current_platform,
 )
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
-from homeassistant.util import dt as dt_util
 
-from ._state_store import DATA_STATES, Record
-from ._stored_fades import fades_as_data, fades_from_data, have_ended
+from ._memory import RESTORE_VERSION as RESTORE_VERSION, LampMemory
 from .board import Board
 from .const import DOMAIN
-from .driver._snapshot import is_elsewhere, timeline_of
-from .driver.commands import OFF, Resume, Show, Target
-from .driver.render._courses import STILL, Courses
+from .driver.commands import OFF, Show, Target
 from .lamp_config import Kind, LampConfig, Startup
-
-RESTORE_VERSION = 2
 
 
 @callback
@@ -68,11 +62,6 @@ def _async_update_lamp_device(board: Board, key: str) -> None:
 
 def _lamp_model(board: Board, config: LampConfig) -> str:
     return f"{board.chip.MODEL} {', '.join(config.channels)}"
-
-
-def _changed_at(record: Record) -> float:
-    changed = record.get("changed")
-    return changed if isinstance(changed, float) else 0.0
 
 
 def _signal_edited(key: str) -> str:
@@ -121,10 +110,8 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     """A light or switch. Each has its own device, and so can have its own area."""
 
     _attr_name = None
+    _memory: LampMemory
     _is_restored = False
-    # What was last handed to the store, and the Unix time at which it changed.
-    _remembered: tuple[dict[str, Any], Courses] | None = None
-    _changed_at = 0.0
 
     def __init__(self, board: Board, key: str) -> None:
         """Stand for the subentry with this ID."""
@@ -151,7 +138,7 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         self._configure(self.board.lamps[self.key])
         self.async_write_ha_state()
         if (self.target, self.config.kind) != before:
-            self.board.async_queue(self.key, Show(self.target))
+            self.board.async_queue(self.key, Show(self.target, keeps_brightness=True))
 
     @property
     @abstractmethod
@@ -169,34 +156,7 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     @property
     @override
     def extra_restore_state_data(self) -> RestoredExtraData:
-        held_s = self.board.held_s
-        if self.hass.is_stopping and not self.board.stopped:
-            held_s = self.board.clock.now()
-        record = self._record(held_s)
-        if self.board.paused and is_elsewhere(self.board.controller, self.key):
-            record["in_pattern"] = True
-        return RestoredExtraData(record)
-
-    @property
-    def _courses(self) -> Courses:
-        timeline = timeline_of(self.board.controller, self.key)
-        return STILL if timeline is None else timeline.courses
-
-    def _record(self, held_s: float | None = None) -> Record:
-        return {
-            "version": RESTORE_VERSION,
-            "lamp": self.key,
-            "platform": self.platform.domain,
-            "changed": self._changed_at,
-            **self.save(),
-            "fades": fades_as_data(self._courses, self.board.clock, held_s),
-        }
-
-    @callback
-    def _async_remember(self) -> None:
-        if (present := (self.save(), self._courses)) != self._remembered:
-            self._remembered, self._changed_at = present, dt_util.utcnow().timestamp()
-            self.hass.data[DATA_STATES].async_changed(self.key, self._record)
+        return RestoredExtraData(self._memory.restore_data())
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -208,50 +168,21 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
             await self._async_restore()
 
     async def _async_restore(self) -> None:
-        board = self.board
-        given = board.saved_states.pop((self.platform.domain, self.key), None)
-        saved = await self._async_latest_record() if given is None else given
-        if given is None and self.config.startup is not Startup.RESTORE:
-            saved |= {"on": self.config.startup is Startup.ON, "fades": None}
+        platform, startup = self.platform.domain, self.config.startup
+        memory = self._memory = LampMemory(self.board, self.key, platform, self.save)
+        given = self.board.saved_states.pop((platform, self.key), None)
+        saved = await memory.async_latest(self) if given is None else given
+        if given is None and startup is not Startup.RESTORE:
+            saved |= {"on": startup is Startup.ON, "fades": None}
         self.restore(saved)
-        courses = STILL
-        # Unless the chip was only paused, a fade to off has been finished.
-        if self.target != OFF or board.follows_pause:
-            count = len(self.config.channels)
-            courses = fades_from_data(saved.get("fades"), board.clock, count)
-        was_elsewhere = "in_pattern" in saved or (
-            self.target != OFF and have_ended(saved.get("fades"), courses)
-        )
-        board.async_queue(self.key, Resume(self.target, courses, was_elsewhere))
-        self._changed_at = _changed_at(saved)
-        if given is None:
-            self._remembered = self.save(), courses
-        else:
-            self._async_remember()
-
-    async def _async_latest_record(self) -> Record:
-        """Return the newer of Home Assistant's restore data and our own store's."""
-        records = []
-        stored = await self.async_get_last_extra_data()
-        last_state = await self.async_get_last_state()
-        if last_state and stored and isinstance(data := stored.as_dict(), dict):
-            # Version 1 has no time of its own.
-            records.append({"changed": last_state.last_updated.timestamp(), **data})
-        if (own := self.hass.data[DATA_STATES].get(self.key)) is not None:
-            records.append(dict(own))
-        # A removed light's state outlives it, under an ID that is free again.
-        ours = (
-            record
-            for record in records
-            if record.get("lamp", self.key) == self.key
-            and record.get("platform", self.platform.domain) == self.platform.domain
-        )
-        return max(ours, key=_changed_at, default={})
+        self.board.async_queue(self.key, memory.resume(saved, self.target))
+        if given is not None:
+            memory.async_note(force=True)
 
     @override
     async def async_will_remove_from_hass(self) -> None:
         self.board.enabled_lamps.discard(self.key)
-        self.hass.data[DATA_STATES].async_freeze(self.key)
+        self._memory.async_close()
         if self.registry_entry is not None and self.registry_entry.disabled:
             self.board.async_queue(self.key, Show(OFF))
 
@@ -274,7 +205,7 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         try:
             await self.board.async_send(self.key, show)
         finally:
-            self._async_remember()
+            self._memory.async_note()
 
 
 async def async_setup_lamps(

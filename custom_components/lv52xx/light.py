@@ -139,7 +139,7 @@ class Lv52xxLight(LampEntity, LightEntity):
         if timeline is not None and self._asked is asked:
             self._set_asked(asked.held_at(timeline, self.config))
             self.async_write_ha_state()
-            self._async_remember()
+            self._memory.async_note()
 
     async def _async_flash(self, params: Mapping[str, Any]) -> None:
         pattern, now_s = PATTERNS[Effect.BLINK], self.board.clock.now()

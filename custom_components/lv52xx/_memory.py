@@ -1,0 +1,106 @@
+"""What one lamp keeps over a reload, a restart and a power cut."""
+
+from collections.abc import Callable
+from typing import Any
+
+from homeassistant.core import callback
+from homeassistant.helpers.restore_state import RestoreEntity
+from homeassistant.util import dt as dt_util
+
+from ._state_store import DATA_STATES, Record
+from ._stored_fades import fades_as_data, fades_from_data, have_ended
+from .board import Board
+from .driver._snapshot import is_elsewhere, timeline_of
+from .driver.commands import OFF, Resume, Target
+from .driver.render._courses import STILL, Courses
+
+RESTORE_VERSION = 2
+
+
+class LampMemory:
+    """Writes a lamp's records, and finds the latest one again."""
+
+    def __init__(
+        self, board: Board, key: str, platform: str, save: Callable[[], dict[str, Any]]
+    ) -> None:
+        """Keep the state that save returns, and the lamp's running fades."""
+        self._board = board
+        self._key = key
+        self._platform = platform
+        self._save = save
+        self._store = board.hass.data[DATA_STATES]
+        # What the store last heard of, and the Unix time at which that changed.
+        self._noted: tuple[dict[str, Any], Courses] | None = None
+        self._changed_at = 0.0
+
+    async def async_latest(self, entity: RestoreEntity) -> Record:
+        """Return the newer of Home Assistant's restore data and our own store's."""
+        records = []
+        stored = await entity.async_get_last_extra_data()
+        last_state = await entity.async_get_last_state()
+        if last_state and stored and isinstance(data := stored.as_dict(), dict):
+            # Version 1 has no time of its own.
+            records.append({"changed": last_state.last_updated.timestamp(), **data})
+        if (own := self._store.get(self._key)) is not None:
+            records.append(dict(own))
+        # A removed light's state outlives it, under an ID that is free again.
+        ours = (
+            record
+            for record in records
+            if record.get("lamp", self._key) == self._key
+            and record.get("platform", self._platform) == self._platform
+        )
+        return max(ours, key=_changed_at, default={})
+
+    def resume(self, record: Record, target: Target) -> Resume:
+        """Return the command that goes on from a record, whose state is restored."""
+        board, fades, courses = self._board, record.get("fades"), STILL
+        # Unless the chip was only paused, a fade to off has been finished.
+        if target != OFF or board.follows_pause:
+            channel_count = len(board.lamps[self._key].channels)
+            courses = fades_from_data(fades, board.clock, channel_count)
+        self._noted, self._changed_at = (self._save(), courses), _changed_at(record)
+        ended = (target != OFF or board.follows_pause) and have_ended(fades, courses)
+        return Resume(target, courses, ended or "in_pattern" in record)
+
+    @callback
+    def async_note(self, *, force: bool = False) -> None:
+        """Have the store write the lamp's record, if that has changed."""
+        if (present := (self._save(), self._courses)) != self._noted or force:
+            self._noted, self._changed_at = present, dt_util.utcnow().timestamp()
+            self._store.async_changed(self._key, self._record)
+
+    @callback
+    def async_close(self) -> None:
+        """Let the store go on without the lamp."""
+        self._store.async_freeze(self._key)
+
+    def restore_data(self) -> Record:
+        """Return the record for Home Assistant, which also asks for it at a stop."""
+        board, held_s = self._board, self._board.held_s
+        if board.hass.is_stopping and not board.stopped:
+            held_s = board.clock.now()
+        record = self._record(held_s)
+        if board.paused and is_elsewhere(board.controller, self._key):
+            record["in_pattern"] = True
+        return record
+
+    @property
+    def _courses(self) -> Courses:
+        timeline = timeline_of(self._board.controller, self._key)
+        return STILL if timeline is None else timeline.courses
+
+    def _record(self, held_s: float | None = None) -> Record:
+        return {
+            "version": RESTORE_VERSION,
+            "lamp": self._key,
+            "platform": self._platform,
+            "changed": self._changed_at,
+            **self._save(),
+            "fades": fades_as_data(self._courses, self._board.clock, held_s),
+        }
+
+
+def _changed_at(record: Record) -> float:
+    changed = record.get("changed")
+    return changed if isinstance(changed, float) else 0.0
