@@ -9,11 +9,12 @@ import time
 import tracemalloc
 from typing import NamedTuple
 
-from periphery import SPI
 from pwmled import Color
 from pwmled.driver import Driver
 from pwmled.led.rgb import RgbLed
 
+from custom_components.lv52xx.driver.buses.spi import SpiLink
+from custom_components.lv52xx.driver.buses.wiring import Connection, Wiring
 from custom_components.lv52xx.driver.buses.worker import CROWDED_FRAME_S
 from homeassistant.config_entries import ConfigEntry
 
@@ -35,16 +36,20 @@ class Window(NamedTuple):
 
     cpu_s: float
     wall_s: float
-    messages: list[bytes]
+    # The transfers of each system call.
+    calls: list[list[bytes]]
+
+    @property
+    def messages(self) -> list[bytes]:
+        return [message for call in self.calls for message in call]
 
 
 async def measure(bench: Bench, duration_s: float) -> Window:
     bench.wires.clear()
     cpu_s, wall_s = time.process_time(), time.monotonic()
     await asyncio.sleep(duration_s)
-    return Window(
-        time.process_time() - cpu_s, time.monotonic() - wall_s, bench.wires.messages[:]
-    )
+    cpu_s, wall_s = time.process_time() - cpu_s, time.monotonic() - wall_s
+    return Window(cpu_s, wall_s, bench.wires.transfers())
 
 
 async def add_buses(bench: Bench, count: int) -> list[ConfigEntry]:
@@ -95,11 +100,15 @@ async def pwmled_window(bench: Bench, leds: list[RgbLed]) -> Window:
 
 def replay(bench: Bench, window: Window) -> Window:
     """Send a window's frames again from a bare loop, to see what sending costs."""
-    with SPI(bench.wires.node("spidev9.0"), 0, 1_000_000) as spi:
-        cpu_s = time.process_time()
-        for message in window.messages:
-            spi.transfer(message)
-        return window._replace(cpu_s=time.process_time() - cpu_s)
+    device = bench.wires.node("spidev9.0")
+    link = SpiLink(Wiring(connection=Connection.SPI, device=device))
+    link.open()
+    cpu_s = time.process_time()
+    for call in window.calls:
+        link.send_all(call)
+    cpu_s = time.process_time() - cpu_s
+    link.close()
+    return window._replace(cpu_s=cpu_s)
 
 
 def load(windows: list[Window]) -> float:
@@ -120,13 +129,10 @@ async def full_bus() -> AsyncIterator[Row]:
     async with running() as bench:
         lights = bench.lights(*await add_buses(bench, 1))
         await give_colors(bench, lights)
-        wired, instant, bare, theirs = [], [], [], []
+        wired, bare, theirs = [], [], []
         for _ in range(ROUNDS):
             wired.append(await fade_window(bench, lights))
             bare.append(await asyncio.to_thread(replay, bench, wired[-1]))
-            bench.wires.instant = True
-            instant.append(await fade_window(bench, lights))
-            bench.wires.instant = False
             theirs.append(await pwmled_window(bench, leds))
         rate, limit = slowest_rate(wired), 1 / (32 * 26 * 8 * SPI_BIT_S)
         measured = f"{rate:.0f} (wire's limit: {limit:.0f})"
@@ -136,11 +142,10 @@ async def full_bus() -> AsyncIterator[Row]:
             ours, reference = 100 * load(windows), 100 * load(theirs)
             return f"{ours / reference:.2f} × ({ours:.0f} % to {reference:.0f} %)"
 
-        met = load(wired) <= load(theirs) / 4
-        yield Row(work, "CPU ≤ 0.25 × `pwmled`", against_pwmled(wired), met)
-        yield Row(
-            "… with transfers that do not wait", "none", against_pwmled(instant), None
-        )
+        calls = median(len(w.calls) / (rate * w.wall_s) for w in wired)
+        yield Row(work, "one system call a frame", f"{calls:.2f}", calls < 1.05)
+        met = load(wired) <= 0.15 * load(theirs)
+        yield Row(work, "CPU ≤ 0.15 × `pwmled`", against_pwmled(wired), met)
         yield Row(
             "… its transfers alone, no rendering", "none", against_pwmled(bare), None
         )

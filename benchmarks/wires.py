@@ -2,6 +2,7 @@
 
 from array import array
 import ctypes
+from itertools import accumulate, pairwise
 import os
 from pathlib import Path
 import struct
@@ -14,6 +15,7 @@ SPI_MESSAGE = 0x40206B00
 GPIO_CHIPINFO, GPIO_GET_LINE, GPIO_SET_VALUES = 0x8044B401, 0xC250B407, 0xC010B40F
 I2C_BIT_S = 1 / 100_000
 SPI_BIT_S = 1 / 1_000_000
+SPI_GAP_S = 10e-6
 PR_SET_TIMERSLACK = 29
 
 
@@ -29,7 +31,6 @@ class Wires:
         self._folder = folder
         self._addresses: dict[int, int] = {}
         self._thread = threading.local()
-        self.instant = False
         self.clear()
         # The default slack is 50 µs, a quarter of an LV5239TA frame.
         ctypes.CDLL(None).prctl(PR_SET_TIMERSLACK, 1)
@@ -38,6 +39,20 @@ class Wires:
         # Flat, so that the record gives the garbage collector nothing to do.
         self.times = array("d")
         self.messages: list[bytes] = []
+        # For each message that holds several transfers, their lengths.
+        self.lengths: dict[int, array[int]] = {}
+
+    def transfers(self) -> list[list[bytes]]:
+        """Return the transfers of each system call."""
+        return [
+            [
+                message[start:end]
+                for start, end in pairwise(
+                    accumulate(self.lengths.get(number, [len(message)]), initial=0)
+                )
+            ]
+            for number, message in enumerate(self.messages[:])
+        ]
 
     @property
     def log(self) -> list[tuple[float, bytes]]:
@@ -51,6 +66,15 @@ class Wires:
     def ioctl(self, fd: int, request: int, arg: Any = 0, _mutate: bool = True) -> None:
         if request == SPI_MESSAGE:
             self._carry(ctypes.string_at(arg.tx_buf, arg.len), arg.len * 8 * SPI_BIT_S)
+        elif request & 0xFFFF == SPI_MESSAGE & 0xFFFF:
+            # The transfers lie one after another, and are told apart only afterwards.
+            words = memoryview(arg).cast("Q")
+            lengths = memoryview(arg).cast("I")[4::8].tolist()
+            self._carry(
+                ctypes.string_at(words[0], sum(lengths)),
+                sum(lengths) * 8 * SPI_BIT_S + len(lengths) * SPI_GAP_S,
+            )
+            self.lengths[len(self.messages) - 1] = array("I", lengths)
         elif request == I2C_SMBUS:
             message = (self._addresses[fd], arg.command, arg.data.contents.byte)
             self._carry(bytes(message[: arg.size + 1]), i2c_write_s(arg.size))
@@ -71,8 +95,6 @@ class Wires:
     def _carry(self, message: bytes, wire_s: float) -> None:
         self.times.append(start_s := time.monotonic())
         self.messages.append(message)
-        if self.instant:
-            return
         # A sleep runs over, so the thread's next one is shortened by as much.
         wanted_s = wire_s - getattr(self._thread, "overrun_s", 0)
         time.sleep(max(wanted_s, 0))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
+from .driver.buses._frame import Frame
 from .driver.commands import Command, Play, Show, StopPlaying
 from .driver.controller import Controller
 from .driver.errors import BusError
@@ -30,11 +31,13 @@ class Batcher:
     def __init__(
         self,
         hass: HomeAssistant,
+        frame: Frame,
         now: Callable[[], float],
         deliver: Callable[[Callable[[], Outcomes]], Awaitable[Outcomes]],
     ) -> None:
         """Prepare to hand batches to a bus."""
         self._hass = hass
+        self._frame = frame
         self._now = now
         self._deliver = deliver
         self._jobs: list[_Job] = []
@@ -79,7 +82,7 @@ class Batcher:
         async with self._lock:
             self._seal_commands()
             jobs, self._jobs, self._next = self._jobs, [], None
-            return await self._deliver(partial(_run, jobs))
+            return await self._deliver(partial(_run, self._frame, jobs))
 
     def _seal_commands(self) -> None:
         now_s = self._now()
@@ -103,9 +106,10 @@ def _supersedes(later: Command, earlier: Command) -> bool:
     )
 
 
-def _run(jobs: list[_Job]) -> Outcomes:
-    for _, job in jobs:
-        job()
+def _run(frame: Frame, jobs: list[_Job]) -> Outcomes:
+    with frame:
+        for _, job in jobs:
+            job()
     return {
         controller: Outcome(controller.fault, controller.stage.resting_ma())
         for controller in dict(jobs)

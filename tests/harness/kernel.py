@@ -24,11 +24,23 @@ SPI_MODE, SPI_BITS, SPI_SPEED, SPI_MESSAGE = (
     0x40206B00,
 )
 SPI_CS_HIGH = 0x04
+SPIDEV_BUFFER = 4096
 GPIO_CHIPINFO, GPIO_GET_LINE, GPIO_SET_VALUES = 0x8044B401, 0xC250B407, 0xC010B40F
 
 
 def os_error(number):
     return OSError(number, os.strerror(number))
+
+
+def spi_transfers(request, arg):
+    """Return the bytes and cs_change of each transfer, if this is SPI_IOC_MESSAGE."""
+    if request & ~0x3FFF0000 != SPI_MESSAGE & ~0x3FFF0000:
+        return None
+    fields = struct.iter_unpack("=QQIIHBBBBBB", bytes(arg)[: request >> 16 & 0x3FFF])
+    return [
+        (ctypes.string_at(tx_buf, length), bool(cs_change))
+        for tx_buf, _, length, _, _, _, cs_change, *_ in fields
+    ]
 
 
 def open_paths():
@@ -136,11 +148,19 @@ class SpiDevice(Device):
         self.settings = {}
         self.has_cs_high = True
         self.log = []
+        # How many transfers each SPI_IOC_MESSAGE had.
+        self.calls = []
+        self.alignment = 8
 
     def ioctl(self, fd, request, arg):
-        if request == SPI_MESSAGE:
+        if (transfers := spi_transfers(request, arg)) is not None:
+            sizes = (len(data) + -len(data) % self.alignment for data, _ in transfers)
+            if sum(sizes) > SPIDEV_BUFFER:
+                raise os_error(errno.EMSGSIZE)
             self.transfer_starts()
-            self._shift_out(ctypes.string_at(arg.tx_buf, arg.len))
+            self.calls.append(len(transfers))
+            for number, (data, cs_change) in enumerate(transfers, 1):
+                self._shift_out(data, deselect=cs_change != (number == len(transfers)))
         elif request not in (SPI_MODE, SPI_BITS, SPI_SPEED):
             raise os_error(errno.ENOTTY)
         elif request == SPI_MODE and arg[0] & SPI_CS_HIGH and not self.has_cs_high:
@@ -148,7 +168,7 @@ class SpiDevice(Device):
         else:
             self.settings[request] = arg[0]
 
-    def _shift_out(self, data):
+    def _shift_out(self, data, deselect):
         assert not self.settings[SPI_MODE] & ~SPI_CS_HIGH, "mode 0, highest bit first"
         self.log.append(data)
         active = bool(self.settings[SPI_MODE] & SPI_CS_HIGH)
@@ -157,7 +177,8 @@ class SpiDevice(Device):
             self.wires.set("data", bit == "1")
             self.wires.set("clock", True)
             self.wires.set("clock", False)
-        self.wires.set("select", not active)
+        if deselect:
+            self.wires.set("select", not active)
 
 
 class GpioChip(Device):

@@ -46,6 +46,7 @@ class Controller:
         self._refresh_due_s = math.inf
         self._on_fault = on_fault
         self._started = False
+        port.on_error = self.fail
 
     def start(self) -> None:
         """Take over the chip through the open port, or raise BusError."""
@@ -149,8 +150,9 @@ class Controller:
         _LOGGER.debug("Starting up an %s, with all its registers", self.chip.MODEL)
         self.chip.forget()
         self._refresh_due_s = self._clock.now() + self._refresh_s
-        prepare()
-        for player in self.stage.players.values():
-            player.resume()
-        self._render()
-        self.port.leave_standby()
+        with self._worker.frame:
+            prepare()
+            for player in self.stage.players.values():
+                player.resume()
+            self._render()
+            self.port.leave_standby()

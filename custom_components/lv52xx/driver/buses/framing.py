@@ -1,9 +1,20 @@
 """Marks where a frame starts and ends, on top of any way to shift bits out."""
 
+from collections.abc import Sequence
+
 from .lines import Line
 from .link import Link
+from .spi import SpiLink
 
 _START = "1" * 9 + "0"
+
+
+def _on_two_wires(message: bytes) -> bytes:
+    """Return a frame's bits for two wires, filled up to whole bytes."""
+    stream = _START + "".join(f"{byte:08b}0" for byte in message)
+    # Ones can only run into the next start. Zeros could become a data byte.
+    stream += "1" * (-len(stream) % 8)
+    return int(stream, 2).to_bytes(len(stream) // 8)
 
 
 class SelectedLink:
@@ -45,12 +56,20 @@ class TwoWireLink:
         self._bits.open()
 
     def send(self, message: bytes) -> None:
-        """Send one frame, filled up to whole bytes."""
-        stream = _START + "".join(f"{byte:08b}0" for byte in message)
-        # Ones can only run into the next start. Zeros could become a data byte.
-        stream += "1" * (-len(stream) % 8)
-        self._bits.send(int(stream, 2).to_bytes(len(stream) // 8))
+        """Send one frame."""
+        self._bits.send(_on_two_wires(message))
 
     def close(self) -> None:
         """Let go of both wires."""
         self._bits.close()
+
+
+class _TwoWireSpiLink(TwoWireLink):
+    """The same from an SPI controller, which can send many frames at once."""
+
+    def __init__(self, bits: SpiLink) -> None:
+        super().__init__(bits)
+        self._spi = bits
+
+    def send_all(self, messages: Sequence[bytes]) -> None:
+        self._spi.send_all([_on_two_wires(message) for message in messages])

@@ -6,7 +6,8 @@ from weakref import WeakValueDictionary
 
 from .._interface import EnablePin
 from ..clock import Clock
-from .framing import SelectedLink, TwoWireLink
+from ._gathering import GatheringPort
+from .framing import SelectedLink, TwoWireLink, _TwoWireSpiLink
 from .gpio import BitBangLink
 from .i2c import I2cLink, Selections
 from .lines import Line, LineTable
@@ -45,6 +46,18 @@ class BusPool:
             name: Line(self._lines, wiring.gpio_device, wiring.gpio_label, offset)
             for name, offset in wiring.lines.items()
         }
+        enable = lines.get("enable_line")
+        if wiring.connection.is_spi and "select_line" not in lines:
+            spi = SpiLink(wiring, clocks_khz)
+            return GatheringPort(
+                spi if wiring.connection.has_select else _TwoWireSpiLink(spi),
+                self.clock,
+                pin,
+                enable,
+                self.worker(wiring.physical_bus).frame,
+                wiring.bus_id,
+            )
+        # On these links each write is a system call of its own, whatever we do.
         link: Link
         if wiring.connection is Connection.I2C:
             muxes = {
@@ -62,4 +75,4 @@ class BusPool:
                 link = TwoWireLink(link)
             elif "select_line" in lines:
                 link = SelectedLink(link, lines["select_line"])
-        return Port(link, self.clock, pin, lines.get("enable_line"))
+        return Port(link, self.clock, pin, enable)

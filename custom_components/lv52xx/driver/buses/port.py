@@ -1,7 +1,8 @@
 """One chip's link and enable pin, with retries and a record of what happened."""
 
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 import logging
 
 from .._interface import EnablePin, Pause
@@ -34,6 +35,8 @@ class Port:
         self.recent: deque[tuple[float, bytes]] = deque(maxlen=RECENT_WRITES)
         self.writes = 0
         self.errors: Counter[str] = Counter()
+        # Hears of a write that failed after play() had returned.
+        self.on_error: Callable[[BusError], None] = lambda _error: None
 
     def check(self) -> None:
         """Raise BusError unless the chip and all its lines can be reached."""
@@ -59,6 +62,7 @@ class Port:
 
     def leave_standby(self) -> None:
         """Let the chip run, now that its registers are written."""
+        self.flush()
         # Not claimed any earlier, which would blink a chip that is already running.
         if self._enable is not None and self._pin.after_registers:
             self._clock.sleep(ENABLE_DELAY_S)
@@ -74,9 +78,14 @@ class Port:
             try:
                 self._link.send(step)
             except BusError as error:
-                self._retry(step, error, started_s)
+                self._retry(
+                    partial(self._link.send, step), step.hex(" "), error, started_s
+                )
             self.writes += 1
             self.recent.append((started_s, step))
+
+    def flush(self) -> None:
+        """Return once all steps so far are carried out. Here they always are."""
 
     def drop(self) -> None:
         """Close the link, so that a bridge that is plugged back gets its old number."""
@@ -88,15 +97,17 @@ class Port:
         if self._enable is not None:
             self._enable.release()
 
-    def _retry(self, message: bytes, error: BusError, started_s: float) -> None:
+    def _retry(
+        self, send: Callable[[], None], what: str, error: BusError, started_s: float
+    ) -> None:
         self.errors[error.cause] += 1
         for delay_s in RETRY_DELAYS_S:
             if self._clock.now() - started_s > RETRY_WINDOW_S:
                 break
-            _LOGGER.debug("Retrying %s in %g s: %s", message.hex(" "), delay_s, error)
+            _LOGGER.debug("Retrying %s in %g s: %s", what, delay_s, error)
             self._clock.sleep(delay_s)
             try:
-                self._link.send(message)
+                send()
             except BusError as again:
                 self.errors[again.cause] += 1
             else:

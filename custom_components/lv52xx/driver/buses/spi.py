@@ -1,8 +1,11 @@
 """Bits from an SPI controller."""
 
-from collections.abc import Mapping
+from array import array
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 import errno
+import fcntl
+import struct
 
 from periphery import SPI
 
@@ -13,6 +16,12 @@ from .wiring import Wiring
 # Both chips sample on the rising edge of a clock that idles low.
 _MODE = 0
 _SPI_CS_HIGH = 0x04
+# python-periphery sends only one transfer for each call, so we fill in the kernel's
+# struct spi_ioc_transfer ourselves: tx_buf, len and cs_change, and zero for the rest.
+_TRANSFER = struct.Struct("=Q8xI7xB4x")
+_SPI_IOC_MESSAGE = 0x40006B00
+# The request has 14 bits for the size of its transfers.
+_MOST_TRANSFERS = 0x3FFF // _TRANSFER.size
 
 
 class SpiLink:
@@ -26,6 +35,7 @@ class SpiLink:
         self._clock_khz = wiring.clock_khz
         self._wiring = wiring
         self._spi: SPI | None = None
+        self._most_messages = _MOST_TRANSFERS
 
     @property
     def _wanted_khz(self) -> int:
@@ -53,14 +63,39 @@ class SpiLink:
 
     def send(self, message: bytes) -> None:
         """Send one transfer, most significant bit first."""
+        self.send_all((message,))
+
+    def send_all(self, messages: Sequence[bytes]) -> None:
+        """Send the messages in as few system calls as the kernel's buffer allows."""
+        while messages:
+            part = messages[: self._most_messages]
+            try:
+                self._transfer(part)
+            except OSError as error:
+                if error.errno != errno.EMSGSIZE or len(part) == 1:
+                    raise bus_error(error, self._wiring.device) from error
+                # Nothing was sent. The limit depends on an alignment that is not told.
+                self._most_messages = len(part) - 1
+            else:
+                messages = messages[len(part) :]
+
+    def _transfer(self, messages: Sequence[bytes]) -> None:
         assert self._spi is not None
-        try:
-            if (clock_khz := self._wanted_khz) != self._clock_khz:
-                self._spi.max_speed = clock_khz * 1000
-                self._clock_khz = clock_khz
-            self._spi.transfer(message)
-        except OSError as error:
-            raise bus_error(error, self._wiring.device) from error
+        if (clock_khz := self._wanted_khz) != self._clock_khz:
+            self._spi.max_speed = clock_khz * 1000
+            self._clock_khz = clock_khz
+        if len(messages) == 1 or not self._wiring.connection.has_select:
+            self._spi.transfer(b"".join(messages))
+            return
+        data = array("B", b"".join(messages))
+        address, transfers = data.buffer_info()[0], bytearray()
+        # The kernel holds the select off for 10 µs between two transfers.
+        for message in messages[:-1]:
+            transfers += _TRANSFER.pack(address, len(message), True)
+            address += len(message)
+        # On the last transfer, cs_change would mean to stay selected.
+        transfers += _TRANSFER.pack(address, len(messages[-1]), False)
+        fcntl.ioctl(self._spi.fd, _SPI_IOC_MESSAGE | len(transfers) << 16, transfers)
 
     def close(self) -> None:
         """Close the device."""

@@ -3,11 +3,13 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from itertools import chain
 import math
 import threading
 from typing import Protocol
 
 from ..clock import Clock
+from ._frame import Frame
 
 FRAME_S = 0.008
 # With many chips moving at once the eye gains less than the host pays.
@@ -40,6 +42,7 @@ class BusWorker:
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
         self._running = False
+        self.frame = Frame()
         # When the work in hand began, or else when the next is due.
         self.busy_from_s = math.inf
         # How many jobs and ticks have been finished.
@@ -105,13 +108,19 @@ class BusWorker:
     def _run_frame(self) -> int:
         """Give each chip one turn, so that a slow bus drops frames evenly."""
         ticked = 0
-        for renderer in self._renderers:
-            if renderer.due_s <= (now_s := self._clock.now()):
-                ticked += 1
-                self.busy_from_s = now_s
-                renderer.tick()
-                self.turns += 1
-                self._run_jobs()
+        renderers = iter(self._renderers)
+        while (first := next(renderers, None)) is not None:
+            with self.frame:
+                for renderer in chain((first,), renderers):
+                    if renderer.due_s <= (now_s := self._clock.now()):
+                        ticked += 1
+                        self.busy_from_s = now_s
+                        renderer.tick()
+                        self.turns += 1
+                        if self._jobs:
+                            break
+            # Outside the frame, because a job reports on its own writes.
+            self._run_jobs()
         return ticked
 
     def _run_jobs(self) -> None:

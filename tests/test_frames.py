@@ -1,0 +1,68 @@
+"""A frame on SPI is one system call, whatever the number of chips."""
+
+import errno
+
+import pytest
+
+from homeassistant.exceptions import HomeAssistantError
+
+from .harness.kernel import SpiDevice
+from .harness.rig import FULL_MA
+
+FULL = FULL_MA["lv5239ta"]
+
+
+async def add_chips(rig, count, connection="spi", name="spidev0.0", decoded=4):
+    bus, benches = rig.kernel.plug(name, SpiDevice()), []
+    for address in range(count):
+        virtual = rig.virtual("lv5239ta", address=address)
+        benches.append(
+            await rig.add("lv5239ta", connection, virtual, device=name, address=address)
+        )
+    # Decoding every edge for all of them would take most of the time.
+    for bench in benches[-decoded:]:
+        bus.wires.attach(bench.chip, two_wire=connection != "spi")
+        await bench.press("restart")
+    bus.calls.clear()
+    return bus, benches
+
+
+@pytest.mark.parametrize(("connection", "transfers"), [("spi", 4), ("spi_two_wire", 1)])
+async def test_a_frame_is_one_call(rig, connection, transfers):
+    bus, benches = await add_chips(rig, 4, connection)
+    lights = [bench.light for bench in benches]
+    await benches[0].on(lights, brightness=128)
+    assert bus.calls == [transfers]
+    await benches[0].on(lights, brightness=255, transition=0.2)
+    await rig.advance(0.3)
+    assert set(bus.calls) == {transfers}
+    assert 20 < len(bus.calls) < 30
+    assert [bench.rgb for bench in benches] == [(FULL,) * 3] * 4
+    assert not bus.wires.levels["select"] or connection != "spi"
+
+
+@pytest.mark.parametrize(("alignment", "calls"), [(8, [40]), (128, [32, 8])])
+async def test_a_frame_is_split_only_where_the_buffer_demands(rig, alignment, calls):
+    bus, benches = await add_chips(rig, 20)
+    bus.alignment = alignment
+    # Too far apart for one burst, so each chip needs two transfers.
+    await benches[0].on([light for b in benches for light in b.lights[::7]])
+    assert bus.calls == calls
+    assert [bench.total for bench in benches[-4:]] == pytest.approx([6 * FULL] * 4)
+
+
+async def test_an_error_is_that_of_the_chips_in_the_transfer(rig):
+    bus, (first, second, idle) = await add_chips(rig, 3)
+    _, (elsewhere,) = await add_chips(rig, 1, name="spidev0.1")
+    lights = [bench.light for bench in (first, second, elsewhere)]
+    bus.glitches = [errno.EIO]
+    await first.on(lights, brightness=255, rgb_color=(255, 0, 0))
+    assert first.rgb == second.rgb == (FULL, 0, 0)
+    bus.failing = errno.EIO
+    with pytest.raises(HomeAssistantError, match="Input/output error"):
+        await first.on(lights, rgb_color=(0, 0, 255))
+    states = [bench.state.state for bench in (first, second, idle, elsewhere)]
+    assert states == ["unavailable", "unavailable", "off", "on"]
+    bus.failing = None
+    await rig.advance(2)
+    assert first.rgb == second.rgb == elsewhere.rgb == (0, 0, FULL)
