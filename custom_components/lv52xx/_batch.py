@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
 from functools import partial
 from typing import NamedTuple
 
@@ -33,7 +34,7 @@ class Batcher:
         hass: HomeAssistant,
         frame: Frame,
         now: Callable[[], float],
-        deliver: Callable[[Callable[[], Outcomes]], Awaitable[Outcomes]],
+        deliver: Callable[[Callable[[], Future[Outcomes]]], Awaitable[Outcomes]],
     ) -> None:
         """Prepare to hand batches to a bus."""
         self._hass = hass
@@ -106,11 +107,15 @@ def _supersedes(later: Command, earlier: Command) -> bool:
     )
 
 
-def _run(frame: Frame, jobs: list[_Job]) -> Outcomes:
+def _run(frame: Frame, jobs: list[_Job]) -> Future[Outcomes]:
     with frame:
         for _, job in jobs:
             job()
-    return {
-        controller: Outcome(controller.fault, controller.stage.resting_ma())
-        for controller in dict(jobs)
-    }
+    report = Future[Outcomes]()
+    report.set_running_or_notify_cancel()
+    frame.when_delivered(
+        lambda: report.set_result(
+            {c: Outcome(c.fault, c.stage.resting_ma()) for c in dict(jobs)}
+        )
+    )
+    return report

@@ -1,14 +1,20 @@
 """The owner of a bus: its thread, its watchdog, its clock and the chips on it."""
 
+import asyncio
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 
 from ._batch import Batcher, Outcomes
 from ._chip_health import ChipHealth
+from ._esphome import NodeChannel
+from .driver.buses._node import Node
+from .driver.buses._node_port import NodePort
+from .driver.buses.pool import _muxes_beside
 from .driver.buses.port import Port
-from .driver.buses.wiring import Wiring
+from .driver.buses.wiring import Connection, Wiring
 from .driver.chips.description import EnablePin
 from .driver.controller import Controller
 from .driver.errors import BusError
@@ -34,11 +40,19 @@ class Bus:
         self._clocks_khz: dict[str, int] = {}
         # A job that ends when a hung bus lets go.
         self._recovery: Future[None] | None = None
+        self._node: tuple[Node, NodeChannel] | None = None
+        self._stop_watching_node: CALLBACK_TYPE | None = None
 
     def port(self, wiring: Wiring, pin: EnablePin, neighbours: list[Wiring]) -> Port:
         """Return a closed port for a chip, which follows the bus's clock."""
         pool = async_get_host(self._hass).pool
-        return pool.port(wiring, pin, neighbours, self._clocks_khz)
+        if wiring.connection is not Connection.ESPHOME:
+            return pool.port(wiring, pin, neighbours, self._clocks_khz)
+        if self._node is None:
+            channel = NodeChannel(self._hass, wiring.device)
+            self._node = Node(channel, self.worker, pool.clock), channel
+        muxes = _muxes_beside(wiring, neighbours)
+        return NodePort(self._node[0], wiring, pin, pool.clock, muxes)
 
     @callback
     def async_set_clock(self, wiring: Wiring) -> None:
@@ -49,6 +63,11 @@ class Bus:
     def async_join(self, health: ChipHealth) -> None:
         """Take on a chip."""
         self._chips[health.controller] = health
+        if self._node is not None and self._stop_watching_node is None:
+            node, channel = self._node
+            self._stop_watching_node = channel.async_watch(
+                partial(self.worker.submit, node.lose)
+            )
 
     @callback
     def async_leave(self, controller: Controller) -> None:
@@ -56,6 +75,9 @@ class Bus:
         self._chips.pop(controller, None)
         if not self._chips:
             self._watchdog.async_cancel()
+            if self._stop_watching_node is not None:
+                self._stop_watching_node()
+                self._stop_watching_node = None
 
     async def async_retire(self) -> None:
         """Wait for the thread to end, unless a chip still needs it."""
@@ -79,16 +101,20 @@ class Bus:
     def _is_stalled(self) -> bool:
         return self._recovery is not None and not self._recovery.done()
 
-    async def _async_deliver(self, job: Callable[[], Outcomes]) -> Outcomes:
+    async def _async_deliver(self, job: Callable[[], Future[Outcomes]]) -> Outcomes:
         """Run a batch, and tell its chips how it went. A hang has no outcome."""
         if self._is_stalled:
             self.worker.submit(job)
             return {}
         try:
-            outcomes = await async_run(self.worker, job, self._name, CALL_TIMEOUT_S)
+            report = await async_run(self.worker, job, self._name, CALL_TIMEOUT_S)
         except BusError:
             self._async_stalled()
             return {}
+        # A node answers later, and its thread renders on meanwhile.
+        outcomes = (
+            report.result() if report.done() else await asyncio.wrap_future(report)
+        )
         for controller, outcome in outcomes.items():
             if (health := self._chips.get(controller)) is not None:
                 health.async_report(outcome)

@@ -94,14 +94,16 @@ class Board:
         """Take hold of the bus, or raise BusError."""
         self.bus.async_join(self._health)
         self.bus.async_set_clock(self.wiring)
-        await self.bus.async_run(
-            self.controller.port.open, self.wiring.device, OPEN_TIMEOUT_S
-        )
+        if not self._comes_and_goes:
+            await self._async_run_patiently(self.controller.port.open)
 
     async def async_start(self) -> None:
         """Make the first writes, with what the lamps were told so far."""
-        await self.bus.async_run(
-            self.controller.start, self.wiring.device, OPEN_TIMEOUT_S
+        controller = self.controller
+        await self._async_run_patiently(
+            controller.start_when_reachable
+            if self._comes_and_goes
+            else controller.start
         )
         self._health.async_started()
 
@@ -166,6 +168,17 @@ class Board:
             "%s, %s: %s", self.entry.title, lamp.name if lamp else key, command
         )
         return self.bus.batcher.async_add_command(self.controller, key, command)
+
+    @property
+    def _comes_and_goes(self) -> bool:
+        """Return whether an absent chip is waited for here, instead of by core.
+
+        Core retries a set-up ever more slowly, and a node should work within seconds.
+        """
+        return self.wiring.connection is Connection.ESPHOME
+
+    async def _async_run_patiently(self, job: Callable[[], None]) -> None:
+        await self.bus.async_run(job, self.wiring.device, OPEN_TIMEOUT_S)
 
     def _make_port(self) -> Port:
         if self.wiring.connection is not Connection.SIMULATED:

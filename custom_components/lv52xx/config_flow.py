@@ -1,7 +1,6 @@
 """The flow that adds a chip, or moves one to other wires."""
 
 import dataclasses
-from functools import partial
 from typing import Any, override
 
 import voluptuous as vol
@@ -19,6 +18,7 @@ from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 
+from ._esphome import async_list_nodes
 from ._stored import is_readable
 from .const import (
     CONF_CHIP,
@@ -30,13 +30,18 @@ from .const import (
 )
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
-from .driver.errors import DriverError
-from .flows._devices import FormWithFallbacks, offer_for
+from .driver.errors import DriverError, SettingError
+from .flows._devices import FormWithFallbacks
 from .flows._new_chip import NewChip, board_fields
 from .flows.fields import Fields, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
 from .flows.options import ChipOptionsFlow
-from .flows.wiring import _CONFIRM_BUS, MUX_ADDRESS, async_check_wiring, wiring_schema
+from .flows.wiring import (
+    _CONFIRM_BUS,
+    MUX_ADDRESS,
+    _async_form,
+    async_check_wiring,
+)
 from .host import async_get_host, wiring_as_data
 from .typed_values import _parse_addresses
 
@@ -46,6 +51,7 @@ _STEPS = {
     Connection.SPI_TWO_WIRE: "spi",
     Connection.GPIO: "gpio",
     Connection.GPIO_TWO_WIRE: "gpio",
+    Connection.ESPHOME: "esphome",
 }
 _KNOWN_KEYS = {CONF_CHIP, *(field.name for field in dataclasses.fields(Wiring))}
 
@@ -113,8 +119,7 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         if user_input is not None:
             self._connection = Connection(user_input[CONF_CONNECTION])
             try:
-                if self._entry is None:
-                    self._new = NewChip.from_answers(self._chip, self._name, user_input)
+                self._take_answers(user_input)
             except DriverError as refusal:
                 error = refusal
             else:
@@ -129,7 +134,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         )
         fields: Fields = {
             vol.Required(CONF_CONNECTION, default=str(default)): choice(
-                (*chip.CONNECTIONS, Connection.SIMULATED), CONF_CONNECTION
+                (*chip.CONNECTIONS, Connection.ESPHOME, Connection.SIMULATED),
+                CONF_CONNECTION,
             )
         }
         if self._entry is None:
@@ -141,6 +147,12 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
             ),
             **form_error(error, model=chip.MODEL),
         )
+
+    def _take_answers(self, user_input: dict[str, Any]) -> None:
+        if self._connection is Connection.ESPHOME and not async_list_nodes(self.hass):
+            raise SettingError("no_proxy")
+        if self._entry is None:
+            self._new = NewChip.from_answers(self._chip, self._name, user_input)
 
     async def async_step_wiring(
         self, user_input: dict[str, Any] | None = None
@@ -155,15 +167,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
             except DriverError as refusal:
                 error = refusal
 
-        offer = await self.hass.async_add_executor_job(offer_for, self._connection)
-        schema = await self.hass.async_add_executor_job(
-            partial(
-                wiring_schema,
-                chip,
-                self._connection,
-                offer,
-                several=self._entry is None,
-            )
+        schema, fallbacks = await _async_form(
+            self.hass, chip, self._connection, several=self._entry is None
         )
         self._doubted = error.details if error and error.cause == "host_bus" else None
         if self._doubted is not None:
@@ -175,13 +180,15 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         )
         return self.async_show_form(
             step_id=_STEPS[self._connection],
-            data_schema=FormWithFallbacks(schema, offer.fallbacks),
+            data_schema=FormWithFallbacks(schema, fallbacks),
             last_step=True,
             **form_error(error, model=chip.MODEL, pin=chip.ENABLE_PIN.name),
         )
 
-    # One form in three guises, because each kind of bus needs its own advice.
-    async_step_i2c = async_step_spi = async_step_gpio = async_step_wiring
+    # One form in four guises, because each kind of bus needs its own advice.
+    async_step_i2c = async_step_spi = async_step_gpio = async_step_esphome = (
+        async_step_wiring
+    )
 
     async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
         """Store one more of the chips that another flow has checked."""

@@ -5,11 +5,12 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.redact import REDACTED
+from homeassistant.helpers.redact import REDACTED, async_redact_data
 
 from . import snapshot
 from .board import Lv52xxConfigEntry
 from .driver._snapshot import take_snapshot
+from .driver.buses.wiring import Connection
 
 
 async def async_get_config_entry_diagnostics(
@@ -22,6 +23,9 @@ async def async_get_config_entry_diagnostics(
         wiring["bus_id"] = re.sub(
             r"^(usb-[^-]+-)[^/]+", rf"\1{REDACTED}", wiring["bus_id"]
         )
+    if wiring.get("connection") == Connection.ESPHOME:
+        # A node is known by its MAC address.
+        wiring = async_redact_data(wiring, ("device", "bus_id", "gpio_label"))
     settings = {
         "wiring": wiring,
         "options": dict(entry.options),

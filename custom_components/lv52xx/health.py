@@ -25,6 +25,10 @@ REPAIRABLE = (
     Cause.KERNEL_DRIVER,
     Cause.LINE_BUSY,
     Cause.NO_PERMISSION,
+    Cause.PROXY_MISSING,
+    Cause.PROXY_VERSION,
+    Cause.PROXY_WITHOUT_I2C,
+    Cause.PROXY_WITHOUT_PIN,
     Cause.SPI_MISSING,
 )
 

@@ -107,7 +107,11 @@ async def test_names_stay_apart(hass, rig):
 )
 async def test_only_fitting_connections_are_offered(hass, rig, model, offered):
     result = await form_after(hass, {"chip": model})
-    assert field(result, "connection")[1].config["options"] == [*offered, "simulated"]
+    assert field(result, "connection")[1].config["options"] == [
+        *offered,
+        "esphome",
+        "simulated",
+    ]
 
 
 async def test_buses_are_listed(hass, rig):

@@ -96,11 +96,11 @@ class I2cBus(Device):
             assert arg.read_write == 0, "these chips must never be read"
             assert arg.size in (BYTE, BYTE_DATA) or self.funcs & FUNC_QUICK
             data = bytes((arg.command, arg.data.contents.byte))[: arg.size]
-            self._transfer(self._addresses[fd], data)
+            self.transfer(self._addresses[fd], data)
         else:
             raise os_error(errno.ENOTTY)
 
-    def _transfer(self, address, data):
+    def transfer(self, address, data):
         self.transfer_starts()
         chips = [self.chip] if self.chip else []
         for mux in self.muxes.values():

@@ -116,7 +116,7 @@ class Bench:
         trace = []
         read = read or (lambda: self.rgb)
         self.chip.listeners.append(
-            lambda *_: trace.append((self.rig.clock.time, read()))
+            lambda *_: trace.append((self.rig.clock.now(), read()))
         )
         return trace
 

@@ -12,6 +12,7 @@ class Connection(StrEnum):
     SPI_TWO_WIRE = "spi_two_wire"
     GPIO = "gpio"
     GPIO_TWO_WIRE = "gpio_two_wire"
+    ESPHOME = "esphome"
     SIMULATED = "simulated"
 
     @property

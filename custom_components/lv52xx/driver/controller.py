@@ -46,6 +46,7 @@ class Controller:
         self._refresh_due_s = math.inf
         self._on_fault = on_fault
         self._started = False
+        self._has_written = False
         port.on_error = self.fail
 
     def start(self) -> None:
@@ -53,6 +54,12 @@ class Controller:
         self._take_over(self.stage.make_room)
         self._started = True
         self._worker.attach(self)
+
+    def start_when_reachable(self) -> None:
+        """Open the port and take over the chip, now or once it can be reached."""
+        self._started = True
+        self._worker.attach(self)
+        self.restart()
 
     def stop(self, *, dark: bool, pause: bool = False) -> None:
         """Leave the chip steady, as far as it can be reached, and let go of it."""
@@ -144,11 +151,13 @@ class Controller:
         self.stage.take_back(self.stage.riders, write=False)
         self.port.open()
         # From darkness, no mix of old and new levels can pass the budget.
-        self._take_over(self.stage.blank)
+        stage = self.stage
+        self._take_over(stage.blank if self._has_written else stage.make_room)
 
     def _take_over(self, prepare: Callable[[], None]) -> None:
         _LOGGER.debug("Starting up an %s, with all its registers", self.chip.MODEL)
         self.chip.forget()
+        self._has_written = True
         self._refresh_due_s = self._clock.now() + self._refresh_s
         with self._worker.frame:
             prepare()

@@ -17,7 +17,12 @@ class Cause(StrEnum):
     NO_ACKNOWLEDGE = "no_acknowledge"
     NO_PERMISSION = "no_permission"
     NO_SUCH_LINE = "no_such_line"
+    NODE_OFFLINE = "node_offline"
     NOT_A_BUS = "not_a_bus"
+    PROXY_MISSING = "proxy_missing"
+    PROXY_VERSION = "proxy_version"
+    PROXY_WITHOUT_I2C = "proxy_without_i2c"
+    PROXY_WITHOUT_PIN = "proxy_without_pin"
     SELECT_UNSUPPORTED = "select_unsupported"
     SPI_MISSING = "spi_missing"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 import os
 from typing import Any
 
@@ -12,15 +13,17 @@ from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
 
 from .._bus import async_get_bus
+from .._esphome import async_list_nodes
 from ..driver.buses import _hosts, discovery
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.i2c import MUX_CHANNELS
 from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Connection, Wiring
 from ..driver.chips import Chip
 from ..driver.errors import SettingError
-from ..host import async_get_host, other_placements
+from ..host import other_placements
 from ..typed_values import parse_device, parse_mux_address
 from ._devices import Offer, offer_for
+from ._node import node_field, on_node, pin_fields
 from .fields import Fields, NumberOrText, number, with_advanced
 
 GPIO_DEVICE = "gpio_device"
@@ -28,6 +31,32 @@ MUX_ADDRESS = "mux_address"
 MUX_CHANNEL = "mux_channel"
 _CONFIRM_BUS = "confirm_bus"
 _LINE = number(0, 65535)
+
+
+def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
+    """Return the fields that tell a chip from the others on its bus."""
+    fields: Fields = {}
+    if chip.ADDRESSES > 1 and several:
+        fields[vol.Required(CONF_ADDRESS, default="0")] = NumberOrText()
+    elif chip.ADDRESSES > 1:
+        fields[vol.Required(CONF_ADDRESS, default=0)] = number(0, chip.ADDRESSES - 1)
+    if Connection.I2C in chip.CONNECTIONS:
+        fields[vol.Optional(MUX_ADDRESS)] = NumberOrText()
+        fields[vol.Optional(MUX_CHANNEL)] = number(0, MUX_CHANNELS - 1)
+    return fields
+
+
+async def _async_form(
+    hass: HomeAssistant, chip: type[Chip], connection: Connection, *, several: bool
+) -> tuple[vol.Schema, dict[str, Any]]:
+    """Return the form for any connection, and its fallbacks."""
+    if connection is Connection.ESPHOME:
+        fields = node_field(async_list_nodes(hass))
+        fields |= _place_fields(chip, several=several) | pin_fields(chip)
+        return vol.Schema(fields), {}
+    offer = await hass.async_add_executor_job(offer_for, connection)
+    schema = partial(wiring_schema, chip, connection, offer, several=several)
+    return await hass.async_add_executor_job(schema), offer.fallbacks
 
 
 def wiring_schema(
@@ -40,17 +69,8 @@ def wiring_schema(
     """Return the form for one connection. This lists devices, and so blocks."""
     offer = offer or offer_for(connection)
     fields = offer.field(offer.marker(CONF_DEVICE))
+    fields |= _place_fields(chip, several=several)
     advanced: Fields = {}
-    if chip.ADDRESSES > 1:
-        if several:
-            fields[vol.Required(CONF_ADDRESS, default="0")] = NumberOrText()
-        else:
-            fields[vol.Required(CONF_ADDRESS, default=0)] = number(
-                0, chip.ADDRESSES - 1
-            )
-    if connection is Connection.I2C:
-        fields[vol.Optional(MUX_ADDRESS)] = NumberOrText()
-        fields[vol.Optional(MUX_CHANNEL)] = number(0, MUX_CHANNELS - 1)
     if connection.is_gpio:
         for name in ("clock_line", "data_line", "select_line"):
             if name != "select_line" or connection.has_select:
@@ -86,6 +106,8 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     )
     if not wiring.device:
         raise SettingError("device_needed")
+    if connection is Connection.ESPHOME:
+        return on_node(wiring)
     if wiring.lines and not connection.is_gpio and not wiring.gpio_device:
         raise SettingError("gpio_device_needed")
     return wiring
@@ -127,10 +149,10 @@ async def async_check_wiring(
 
     One of the host's own buses is touched only if it is the confirmed device.
     """
-    wiring = await hass.async_add_executor_job(
-        discovery.identify, _parse(connection, values)
-    )
-    await hass.async_add_executor_job(_refuse_the_hosts_own, wiring, confirmed)
+    wiring = _parse(connection, values)
+    if connection is not Connection.ESPHOME:
+        wiring = await hass.async_add_executor_job(discovery.identify, wiring)
+        await hass.async_add_executor_job(_refuse_the_hosts_own, wiring, confirmed)
     others = list(other_placements(hass, own))
     if own is not None and own.data.get("bus_id") == wiring.bus_id:
         others = [_at_clock_of(wiring, other) for other in others]
@@ -138,9 +160,8 @@ async def async_check_wiring(
         check_placement, Placement("", chip, wiring), others
     )
 
-    neighbours = (other.wiring for other in others)
-    port = async_get_host(hass).pool.port(wiring, chip.ENABLE_PIN, neighbours)
     bus = async_get_bus(hass, wiring.physical_bus)
+    port = bus.port(wiring, chip.ENABLE_PIN, [other.wiring for other in others])
     try:
         await bus.async_run(port.check, wiring.device)
     finally:

@@ -1,5 +1,6 @@
 """Gathers what a bus's chips write in one frame, so that it can go out at once."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 
@@ -10,6 +11,19 @@ class Outbox(Protocol):
         """Send them, and tell each chip of its own error. This does not raise."""
 
 
+class Remote(Protocol):
+    """A bus that answers only after a while."""
+
+    frame_s: float
+
+    @property
+    def is_backed_up(self) -> bool:
+        """Return whether frames must be dropped for now."""
+
+    def when_delivered(self, callback: Callable[[], None]) -> None:
+        """Call back once all that was sent has been answered."""
+
+
 class Frame:
     """Open inside a with block. Only the bus's thread may use it."""
 
@@ -18,6 +32,14 @@ class Frame:
         self.depth = 0
         # By device. A bus whose links send at once has none.
         self.outboxes: dict[str, Outbox] = {}
+        self.remote: Remote | None = None
+
+    def when_delivered(self, callback: Callable[[], None]) -> None:
+        """Call back once every chip knows how its writes so far have gone."""
+        if self.remote is None:
+            callback()
+        else:
+            self.remote.when_delivered(callback)
 
     def __enter__(self) -> None:
         """Start gathering."""

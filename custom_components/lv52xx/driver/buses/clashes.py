@@ -61,9 +61,9 @@ def _bus_clash(new: Placement, other: Placement) -> str | None:
     ours, theirs = new.wiring, other.wiring
     if not _share_wires(ours, theirs):
         return None
-    if ours.connection is Connection.I2C:
+    if ours.protocol is Connection.I2C:
         return _i2c_clash(ours, theirs)
-    if ours.connection != theirs.connection:
+    if ours.protocol != theirs.protocol:
         return "two_wire_shared"
     if ours.connection.is_spi and ours.bus_id == theirs.bus_id:
         if ours.clock_khz != theirs.clock_khz:
@@ -79,7 +79,7 @@ def _bus_clash(new: Placement, other: Placement) -> str | None:
 
 
 def _select(wiring: Wiring) -> tuple[str, int] | str | None:
-    if not wiring.connection.has_select:
+    if not wiring.protocol.has_select:
         return None
     if wiring.select_line is None:
         return wiring.bus_id

@@ -18,6 +18,14 @@ from .wiring import Connection, Wiring
 from .worker import BusWorker
 
 
+def _muxes_beside(wiring: Wiring, neighbours: Iterable[Wiring]) -> set[int]:
+    return {
+        other.mux_address
+        for other in neighbours
+        if other.bus_id == wiring.bus_id and other.mux_address is not None
+    }
+
+
 class BusPool:
     """Hands out workers and ports. Nothing here does I/O."""
 
@@ -60,11 +68,7 @@ class BusPool:
         # On these links each write is a system call of its own, whatever we do.
         link: Link
         if wiring.connection is Connection.I2C:
-            muxes = {
-                other.mux_address
-                for other in neighbours
-                if other.bus_id == wiring.bus_id and other.mux_address is not None
-            }
+            muxes = _muxes_beside(wiring, neighbours)
             link = I2cLink(wiring, self._selections[wiring.bus_id], muxes)
         else:
             if wiring.connection.is_spi:

@@ -28,6 +28,15 @@ class Wiring:
     enable_line: int | None = None
 
     @property
+    def protocol(self) -> Connection:
+        """Return the connection, or on a node the local one that it stands for."""
+        if self.connection is not Connection.ESPHOME:
+            return self.connection
+        if self.clock_line is None:
+            return Connection.I2C
+        return Connection.GPIO_TWO_WIRE if self.select_line is None else Connection.GPIO
+
+    @property
     def physical_bus(self) -> str:
         """Return a name that is the same for all chips that share wires."""
         if self.connection.is_spi:

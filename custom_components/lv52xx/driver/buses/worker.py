@@ -15,6 +15,7 @@ FRAME_S = 0.008
 # With many chips moving at once the eye gains less than the host pays.
 CROWDED_FRAME_S = 0.015
 CROWD = 8
+_JOB_DELAY_S = 0.002
 
 
 class Renderer(Protocol):
@@ -82,6 +83,11 @@ class BusWorker:
         """Stop ticking a chip. Call this from a job."""
         self._renderers = tuple(r for r in self._renderers if r is not renderer)
 
+    def note_progress(self) -> None:
+        """Say that a long job or tick is getting on, and has not hung."""
+        self.busy_from_s = self._clock.now()
+        self.turns += 1
+
     def join_if_idle(self, timeout_s: float) -> None:
         """Wait for the thread to end, unless a chip still needs it."""
         if self._thread is not None and not self._renderers:
@@ -97,10 +103,17 @@ class BusWorker:
                     self._running = False
                     self.busy_from_s = math.inf
                     return
+            remote = self.frame.remote
+            if remote is not None and remote.is_backed_up:
+                # Its answer, or the time-out for one, comes as a job.
+                self.busy_from_s = math.inf
+                self._clock.wait(self._wake, math.inf)
+                continue
             if (now_s := self._clock.now()) >= next_frame_s and (
                 ticked := self._run_frame()
             ):
-                next_frame_s = now_s + (CROWDED_FRAME_S if ticked > CROWD else FRAME_S)
+                frame_s = FRAME_S if remote is None else remote.frame_s
+                next_frame_s = now_s + (CROWDED_FRAME_S if ticked > CROWD else frame_s)
             due_s = min((r.due_s for r in self._renderers), default=now_s)
             self.busy_from_s = max(due_s, next_frame_s)
             self._clock.wait(self._wake, self.busy_from_s)
@@ -110,6 +123,7 @@ class BusWorker:
         ticked = 0
         renderers = iter(self._renderers)
         while (first := next(renderers, None)) is not None:
+            began_s = self._clock.now()
             with self.frame:
                 for renderer in chain((first,), renderers):
                     if renderer.due_s <= (now_s := self._clock.now()):
@@ -117,7 +131,8 @@ class BusWorker:
                         self.busy_from_s = now_s
                         renderer.tick()
                         self.turns += 1
-                        if self._jobs:
+                        # Jobs get in between slow chips, but split no quick frame.
+                        if self._jobs and self._clock.now() - began_s > _JOB_DELAY_S:
                             break
             # Outside the frame, because a job reports on its own writes.
             self._run_jobs()

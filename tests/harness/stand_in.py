@@ -1,0 +1,158 @@
+"""Home Assistant's ESPHome entry and a node's proxy, without either.
+
+Written from docs/esphome.md. scripts/test-esphome runs the same tests on the real ones.
+"""
+
+import asyncio
+from contextlib import asynccontextmanager
+import errno
+from functools import partial
+import time
+from types import SimpleNamespace
+
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from homeassistant.config_entries import ConfigEntryState
+
+from .node import PINS, NodeWires
+
+CHIP, RESUME, I2C, I2C_ANYWAY, SHIFT, PAUSE, PIN = range(1, 8)
+ACTION = SimpleNamespace(name="lv52xx_proxy", args=[SimpleNamespace(name="steps")])
+
+
+def split(data):
+    while data:
+        yield data[0], data[2 : 2 + data[1]]
+        data = data[2 + data[1] :]
+
+
+class StandIn(NodeWires):
+    def __init__(self, hass, mac="06:a1:b2:c3:d4:e5"):
+        super().__init__(mac)
+        self.hass, self.entry = hass, None
+        self.version, self.has_i2c, self.round_trip_s = 1, True, 0
+        self.services = {1: ACTION}
+        self.messages = []
+        self._awake, self._in_order = asyncio.Event(), asyncio.Lock()
+        self._awake.set()
+        self._running, self._halted, self._boot_s = True, set(), time.monotonic()
+
+    async def add_entry(self):
+        self.entry = MockConfigEntry(domain="esphome", title="Node", unique_id=self.mac)
+        self.entry.add_to_hass(self.hass)
+        self._load()
+
+    def _load(self):
+        listeners = self._listeners = set()
+        self.entry.runtime_data = SimpleNamespace(
+            available=self._running,
+            services=self.services,
+            client=self,
+            async_subscribe_device_updated=lambda listener: (
+                listeners.add(listener) or partial(listeners.remove, listener)
+            ),
+        )
+        self.entry.mock_state(self.hass, ConfigEntryState.LOADED)
+
+    async def unload_entry(self):
+        self.entry.mock_state(self.hass, ConfigEntryState.NOT_LOADED)
+
+    async def reload_entry(self):
+        await self.unload_entry()
+        self._load()
+
+    async def remove_entry(self):
+        await self.unload_entry()
+        del self.hass.config_entries._entries[self.entry.entry_id]  # noqa: SLF001
+
+    async def kill(self):
+        self._set_running(False)
+
+    async def boot(self, name=None):
+        self._halted, self._boot_s = set(), time.monotonic()
+        self._set_running(True)
+
+    def _set_running(self, running):
+        self._running = self.entry.runtime_data.available = running
+        for listener in list(self._listeners):
+            listener()
+
+    @asynccontextmanager
+    async def frozen(self):
+        self._awake.clear()
+        try:
+            yield
+        finally:
+            self._awake.set()
+
+    async def execute_service(self, service, data, *, return_response, timeout):  # noqa: ASYNC109
+        assert (service, return_response) == (ACTION, False)
+        self.messages.append(message := bytes.fromhex(data["steps"]))
+        # Like a message in a socket's buffer, it stays on its way when we give up.
+        work = asyncio.shield(self._receive(message))
+        return SimpleNamespace(error_message=await asyncio.wait_for(work, timeout))
+
+    async def _receive(self, message):
+        async with self._in_order:
+            await self._awake.wait()
+            news = self._run(message)
+        await asyncio.sleep(self.round_trip_s)
+        return f"v={self.version} ms={self._ms} pins={','.join(map(str, PINS))}{news}"
+
+    @property
+    def _ms(self):
+        return round((time.monotonic() - self._boot_s) * 1000)
+
+    def _run(self, message):
+        assert len(message) <= 1536
+        if message[0] != self.version:
+            return " refused=version"
+        steps, deadline = list(split(message[5:])), int.from_bytes(message[1:5])
+        for kind, step in steps:
+            pins = {SHIFT: step[:3], PIN: step[:1]}.get(kind, ())
+            if not set(pins) <= {*PINS, 255}:
+                return " refused=pin"
+            if kind == I2C and not self.has_i2c:
+                return " refused=i2c"
+        return self._run_steps(steps, deadline)
+
+    def _run_steps(self, steps, deadline):
+        failures = []
+        for kind, step in steps:
+            if kind == CHIP:
+                (chip,) = step
+                error = "0:0" if 0 < deadline < self._ms else None
+            elif kind == RESUME:
+                self._halted.discard(chip)
+            elif kind == I2C_ANYWAY:
+                self._write(step)
+            elif chip not in self._halted:
+                error = self._carry_out(kind, step)
+            if error and chip not in self._halted:
+                self._halted.add(chip)
+                failures.append(f"{chip}:{error}")
+        return f" failed={','.join(failures)}" if failures else ""
+
+    def _carry_out(self, kind, step):
+        if kind == I2C:
+            return self._write(step)
+        if kind == PAUSE:
+            time.sleep(int.from_bytes(step) / 1e6)
+        elif kind == PIN:
+            self.gpio.drive(step[0], bool(step[1]))
+        elif step[3:]:
+            clock, data, select = step[:3]
+            self.gpio.drive(select, True)
+            for bit in "".join(f"{byte:08b}" for byte in step[3:]):
+                for pin, high in ((data, bit == "1"), (clock, True), (clock, False)):
+                    self.gpio.drive(pin, high)
+            self.gpio.drive(select, False)
+        return None
+
+    def _write(self, step):
+        for _ in range(3):
+            try:
+                return self.i2c.transfer(step[0], step[1:])
+            except OSError as error:
+                code = 2 if error.errno == errno.ENXIO else 3
+        return f"{step[0]}:{code}"

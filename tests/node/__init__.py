@@ -1,0 +1,1 @@
+"""Chips on an ESPHome node."""

@@ -1,0 +1,22 @@
+"""A stand-in node. It answers in the event loop, so time must be real."""
+
+import pytest
+
+from tests.harness.clock import RealClock
+from tests.harness.stand_in import StandIn
+
+
+@pytest.fixture
+def clock():
+    return RealClock()
+
+
+@pytest.fixture
+async def node(hass, rig):
+    hass.loop.set_debug(False)
+    stand_in = StandIn(hass)
+    await stand_in.add_entry()
+    yield stand_in
+    for entry in hass.config_entries.async_entries("lv52xx"):
+        await hass.config_entries.async_unload(entry.entry_id)
+    await stand_in.unload_entry()

@@ -1,0 +1,141 @@
+"""What takes a node that can be bent, or a second one."""
+
+import asyncio
+import errno
+import sys
+from types import SimpleNamespace
+
+import pytest
+from pytest_homeassistant_custom_component.components.diagnostics import (
+    get_diagnostics_for_config_entry,
+)
+
+from homeassistant.exceptions import HomeAssistantError
+from tests.harness.node import until
+from tests.harness.rig import DARK, cured
+from tests.harness.stand_in import StandIn
+from tests.test_faults import issues
+from tests.test_packaging import TEXTS, check_form
+
+from .test_chips import RED, shows
+
+
+async def test_with_no_proxy_the_form_says_how_to_add_one(hass, rig, node, model):
+    action = node.services.pop(1)
+    result = await rig.try_add(model, "esphome")
+    assert result["errors"] == {"base": "no_proxy"}
+    node.services[1] = action
+    result = await hass.config_entries.flow.async_configure(
+        result["flow_id"], {"connection": "esphome"}
+    )
+    check_form(result, TEXTS["config"])
+    options = result["data_schema"].schema["device"].config["options"]
+    assert options == [{"value": node.mac, "label": "Node"}]
+
+
+async def test_nothing_of_esphome_is_imported(rig, node):
+    await node.add(rig, "lv5217gp")
+    assert not {"aioesphomeapi", "homeassistant.components.esphome"} & set(sys.modules)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"version": 2}, "proxy_version"),
+        ({"has_i2c": False}, "proxy_without_i2c"),
+        ({"services": {}}, "proxy_missing"),
+        (
+            {"services": {1: SimpleNamespace(name="lv52xx_proxy", args=[])}},
+            "proxy_version",
+        ),
+    ],
+)
+async def test_other_firmware_raises_a_repair(hass, rig, node, change, cause):
+    bench = await node.add(rig, "lv5217gp")
+    original = {name: getattr(node, name) for name in change}
+    for firmware, expected in ((change, [cause]), (original, [])):
+        vars(node).update(firmware)
+        await node.reload_entry()
+        await until(lambda expected=expected: issues(hass) == expected)
+    assert bench.state.state == "off"
+
+
+async def test_a_stuck_i2c_bus_is_named(rig, node):
+    bench = await node.add(rig, "lv5217gp")
+    node.i2c.failing = errno.ETIMEDOUT
+    with pytest.raises(HomeAssistantError, match="Node reported an error: I²C error 3"):
+        await bench.on()
+
+
+async def test_reconfigure_moves_a_chip_between_host_and_node(hass, rig, node):
+    bench, _ = await rig.add_wired("lv5217gp")
+    await bench.on(rgb_color=RED)
+    entity_ids = sorted(hass.states.async_entity_ids())
+    node.i2c.chip = rig.virtual("lv5217gp")
+    await bench.reconfigure(connection="esphome")
+    assert (bench.rgb, node.i2c.chip.pins_ma()["RLED"]) == (DARK, 19.93)
+    await bench.reconfigure(connection="i2c", device="1")
+    assert (bench.rgb[0], node.i2c.chip.pins_ma()["RLED"]) == (19.93, 0)
+    assert sorted(hass.states.async_entity_ids()) == entity_ids
+
+
+async def test_each_node_has_places_of_its_own(hass, rig, node):
+    other = StandIn(hass, "06:00:00:00:00:02")
+    await other.add_entry()
+    first, second = [await n.add(rig, "lv5217gp", enable_line=8) for n in (node, other)]
+    await second.on()
+    assert (first.rgb, second.rgb[0]) == (DARK, 19.93)
+    await second.unload()
+    await other.unload_entry()
+
+
+async def test_a_node_that_is_off_in_the_form(hass, rig, node):
+    node.i2c.chip = rig.virtual("lv5217gp")
+    await node.kill()
+    result = await rig.try_add("lv5217gp", "esphome")
+    assert result["errors"] == {"base": "node_offline"}
+    await node.boot()
+    assert "result" in await cured(hass.config_entries.flow, result, {})
+
+
+async def test_a_frame_is_one_message_and_a_hardware_fade_two(rig, node):
+    benches = [await node.add(rig, "lv5239ta", address=n) for n in range(3)]
+    gradation = await node.add(rig, "lv5223gr")
+    node.messages.clear()
+    await gradation.on([light for bench in benches for light in bench.lights])
+    assert len(node.messages) == 1
+    await gradation.on(transition=0.25)
+    await until(lambda: not gradation.chip.gradation_running())
+    assert len(node.messages) == 3
+
+
+async def test_a_full_bus_is_split_into_lists_that_the_node_takes(hass, rig, node):
+    pins = {"clock_line": 6, "data_line": 7}
+    await rig.try_add("lv5239ta", "esphome", address="0-31", led_supply=12, **pins)
+    await rig.call("light.turn_on", "all", rgb_color=RED)
+    node.messages.clear()
+    await rig.call("light.turn_on", "all", rgb_color=(0, 255, 255))
+    assert len(node.messages) == 2
+    assert {state.state for state in hass.states.async_all("light")} == {"on"}
+
+
+async def test_a_slow_node_gets_fewer_frames_and_the_last_one(rig, node):
+    bench = await node.add(rig, "lv5217gp")
+    await bench.on(brightness=128)
+    node.round_trip_s = 0.5
+    node.messages.clear()
+    await bench.on(brightness=255, transition=0.9)
+    await shows(bench, 1, 1, 1)
+    await asyncio.sleep(0.6)
+    assert (len(node.messages) <= 3 * 8, bench.state.state) == (True, "on")
+
+
+async def test_diagnostics_hide_the_nodes_address(hass, hass_client, rig, node):
+    bench = await node.add(rig, "lv5217gp")
+    await bench.on(rgb_color=RED)
+    data = await get_diagnostics_for_config_entry(hass, hass_client, bench.entry)
+    assert (data["pins_ma"]["RLED"], data["recent_writes"][-1]["bytes"]) == (
+        19.93,
+        "00 e3",
+    )
+    assert node.mac not in str(data)
