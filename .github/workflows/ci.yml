@@ -11,7 +11,10 @@ jobs:
   tests:
     runs-on: ubuntu-latest
     # The kernel and browser tests take their packages from Debian.
-    container: debian:12
+    container:
+      image: debian:12
+      # The ESPHome test makes a network namespace.
+      options: --privileged
     steps:
       - run: apt-get update && apt-get install --yes ca-certificates git python3 python3-pip
       - uses: actions/checkout@v4

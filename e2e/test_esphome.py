@@ -1,0 +1,128 @@
+"""The tests of a node, on real firmware and the real ESPHome integration."""
+
+import asyncio
+import fcntl
+from itertools import groupby
+import logging
+import re
+import shutil
+
+import pytest
+
+from tests.harness.clock import RealClock
+from tests.harness.kernel import Kernel, Mux
+from tests.harness.node import until
+from tests.harness.rig import Rig
+from tests.node.test_chips import *  # noqa: F403
+
+from .core import start_core
+from .firmware import HERE, Firmware, esphome, set_up_esphome
+
+# Version 1 with no deadline, and then chip 0 writing to a multiplexer.
+HEAD, WRITE = "0100000000", "01010003027000"
+
+
+@pytest.fixture
+async def hass(tmp_path, caplog):
+    hass = await start_core(str(tmp_path))
+    await set_up_esphome(hass)
+    yield hass
+    await hass.async_stop()
+    records = caplog.get_records("call")
+    assert [r.getMessage() for r in records if r.levelno >= logging.ERROR] == []
+    assert [r.getMessage() for r in records if "Detected that" in r.getMessage()] == []
+
+
+@pytest.fixture
+def rig(hass, tmp_path, monkeypatch):
+    rig, chips = Rig(hass, RealClock(), Kernel(tmp_path, fcntl.ioctl)), []
+    make = rig.virtual
+    monkeypatch.setattr(
+        rig, "virtual", lambda *a, **k: chips.append(make(*a, **k)) or chips[-1]
+    )
+    yield rig
+    assert [violation for chip in chips for violation in chip.violations] == []
+
+
+@pytest.fixture
+async def node(hass, tmp_path):
+    node = Firmware(hass, tmp_path)
+    await node.boot()
+    try:
+        await node.add_entry()
+        yield node
+        for entry in hass.config_entries.async_entries("lv52xx"):
+            await hass.config_entries.async_unload(entry.entry_id)
+    finally:
+        await node.kill()
+
+
+async def test_a_bad_list_is_refused_whole(node):
+    node.i2c.muxes = {0x70: Mux()}
+    node.gpio.log.clear()
+    refusals = {
+        "": "malformed",
+        "01": "malformed",
+        HEAD + WRITE + "0": "malformed",
+        HEAD + WRITE + "zz": "malformed",
+        HEAD + WRITE + "03": "malformed",
+        HEAD + WRITE + "030575": "malformed",
+        HEAD + WRITE + "0300": "malformed",
+        HEAD + WRITE + "6300": "malformed",
+        HEAD + WRITE + "07020102": "malformed",
+        HEAD + "03027000": "malformed",
+        "0200000000" + WRITE: "version",
+        HEAD + WRITE + "03026f00": "address",
+        HEAD + WRITE + "03027800": "address",
+        HEAD + WRITE + "04024800": "address",
+        HEAD + WRITE + "07021401": "pin",
+        HEAD + WRITE + "050401021400": "pin",
+        HEAD + WRITE + "0602ffff": "size",
+        HEAD + WRITE + "03027000" * 28: "size",
+        HEAD + WRITE * 219: "size",
+    }
+    answers = {text: (await node.send(text)).rpartition("=")[2] for text in refusals}
+    assert answers == refusals
+    assert (node.i2c.log, [edge for edge in node.gpio.log if edge[1]]) == ([], [])
+    assert re.fullmatch(r"v=1 ms=\d+ pins=[1-8,]+", await node.send(HEAD + WRITE * 218))
+    assert len(node.i2c.log) == 218
+
+
+async def test_a_failed_chip_is_skipped_until_it_is_resumed(node):
+    node.i2c.muxes = {0x70: Mux()}
+    assert (await node.send(HEAD + "010100" + "03027100")).endswith(" failed=0:113:2")
+    await node.send(HEAD + WRITE + "010101" + "03027001")
+    await node.send(HEAD + "010100" + "0200" + "03027002")
+    assert (await node.send("0100000001" + WRITE)).endswith(" failed=0:0:0")
+    assert [write.hex() for write in node.i2c.log] == ["7001", "7002"]
+
+
+async def test_other_components_get_their_turns_and_the_queue_is_bounded(node):
+    node.i2c.muxes = {0x70: Mux()}
+    # Each group takes 9 ms, so a third would pass 20 ms.
+    text = HEAD + (WRITE + "06022328") * 5
+    async with node.frozen():
+        calls = asyncio.gather(*(node.send(text) for _ in range(40)))
+        await asyncio.sleep(0.1)
+    refused = sum(answer.endswith("refused=busy") for answer in await calls)
+    assert 0 < refused <= 40 - 16
+    await until(lambda: node.happenings.count("write") == 5 * (40 - refused))
+    runs = [len(list(run)) for what, run in groupby(node.happenings) if what == "write"]
+    assert max(runs) <= 2
+
+
+@pytest.mark.parametrize("left_out", ["nothing", "lv52xx_i2c", "lv52xx_pins"])
+def test_the_manuals_esp32_example(tmp_path, left_out):
+    page = (HERE.parent / "docs/esphome.md").read_text()
+    example = re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1]
+    (device := tmp_path / "device.yaml").write_text(
+        re.sub(f".*{left_out}.*", "", example)
+    )
+    (tmp_path / "secrets.yaml").write_text(
+        f"wifi_ssid: test\nwifi_password: not-a-secret\napi_key: {'QUFB' * 10}QUE=\n"
+    )
+    shutil.copy(HERE.parent / "esphome/lv52xx-proxy.yaml", tmp_path)
+    esphome("config", device, data=tmp_path / "data")
+    esphome("compile", "--only-generate", device, data=tmp_path / "data")
+    (source,) = (tmp_path / "data").glob("build/*/src/main.cpp")
+    assert ("write_readv" in source.read_text()) is (left_out != "lv52xx_i2c")
