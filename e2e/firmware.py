@@ -31,7 +31,8 @@ def esphome(*arguments: str | Path, data: Path) -> None:
         capture_output=True,
         text=True,
     )
-    assert result.returncode == 0, result.stdout + result.stderr
+    output = result.stdout + result.stderr
+    assert (result.returncode, "WARNING" in output) == (0, False), output
 
 
 @cache
@@ -86,7 +87,7 @@ class Firmware(NodeWires):
         with self.log.open("ab") as log:
             self._process = subprocess.Popen(
                 [self._program],
-                env=environment | ({"LV52XX_TURNS": "1"} if self._wired else {}),
+                env=environment,
                 stdin=subprocess.PIPE if self._wired else subprocess.DEVNULL,
                 stdout=subprocess.PIPE if self._wired else log,
             )

@@ -14,6 +14,7 @@ logger:
 
 substitutions:
   log_level: DEBUG
+  turn_interval: ${"1ms" if log_level == "DEBUG" else "24h"}
 
 i2c:
   id: shared_bus
@@ -34,7 +35,7 @@ output:
     pin: 20
 
 interval:
-  - interval: 1ms
+  - interval: ${turn_interval}
     then:
       - lambda: |-
-          if (getenv("LV52XX_TURNS")) printf("TURN\n");
+          printf("TURN\n");

@@ -11,7 +11,7 @@ defaults:
 
 output: >-
   [<% for pin in lv52xx_pins %>
-  {"platform": "gpio", "id": "lv52xx_pin_${pin}", "pin": ${pin}},
+  {"platform": "gpio", "id": "lv52xx_pin_${pin | int}", "pin": ${pin | int}},
   <% endfor %>]
 
 globals:
@@ -55,8 +55,8 @@ api:
               // Returns whether the pin is ours. A negative level changes nothing.
               auto set_pin = [](uint8_t pin, int level) -> bool {
                 <% for pin in lv52xx_pins %>
-                if (pin == ${pin}) {
-                  if (level >= 0) id(lv52xx_pin_${pin}).set_state(level);
+                if (pin == ${pin | int}) {
+                  if (level >= 0) id(lv52xx_pin_${pin | int}).set_state(level);
                   return true;
                 }
                 <% endfor %>
