@@ -66,3 +66,24 @@ async def test_an_error_is_that_of_the_chips_in_the_transfer(rig):
     bus.failing = None
     await rig.advance(2)
     assert first.rgb == second.rgb == elsewhere.rgb == (0, 0, FULL)
+
+
+async def test_a_crowded_bus_shows_what_a_lone_chip_shows(rig):
+    _, benches = await add_chips(rig, 12, decoded=1)
+    crowd, alone = benches[-1], await rig.add("lv5239ta")
+    for bench in (crowd, alone):
+        await bench.set_options(current_budget=30)
+    lights = [bench.light for bench in (*benches, alone)]
+    for data in (
+        {"brightness": 255, "transition": 1},
+        {"rgb_color": (255, 0, 0), "transition": 0.7},
+        {"brightness": 40, "transition": 1},
+        {"effect": "candle", "brightness": 255, "transition": 0.5},
+        {"brightness": 0, "transition": 0.4},
+    ):
+        await crowd.on(lights, **data)
+        pairs = await crowd.watch(0.55, 0.011, lambda: (crowd.rgb, alone.rgb))
+        # Within what the fastest of these fades covers in a frame and a half.
+        assert all(ours == pytest.approx(theirs, abs=1.5) for ours, theirs in pairs)
+        assert len({ours for ours, _ in pairs}) > 5
+    assert crowd.rgb == alone.rgb == (0, 0, 0)

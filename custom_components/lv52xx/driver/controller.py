@@ -138,7 +138,7 @@ class Controller:
         return False
 
     def _render(self) -> None:
-        due_s = self.stage.render()
+        due_s = self.stage.render(self._worker.fixed_frame_s)
         if (now_s := self._clock.now()) >= self._refresh_due_s:
             self._refresh_due_s = now_s + self._refresh_s
             if not self.stage.riders:

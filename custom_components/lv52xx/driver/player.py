@@ -145,6 +145,19 @@ class Player:
             self.resume()
         self.levels, self.due_s = self._motion.sample(now_s)
 
+    def upcoming(self, times_s: Sequence[float]) -> list[bytes] | None:
+        """Return the levels at these times, unless another motion is due by then."""
+        overlay = self._overlay
+        if times_s[-1] >= (overlay.until_s if overlay else self._motion_until_s):
+            return None
+        sample = (overlay.motion if overlay else self._motion).sample
+        levels, due_s, frames = self.levels, self.due_s, []
+        for at_s in times_s:
+            if due_s <= at_s:
+                levels, due_s = sample(at_s)
+            frames.append(levels)
+        return frames
+
     def settle(self, levels: bytes | None = None) -> None:
         """Jump to these levels, or else to the target, and stay there."""
         self.is_elsewhere = self._overlay is not None and levels == self.levels

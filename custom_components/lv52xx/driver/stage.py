@@ -1,9 +1,10 @@
 """All the lamps of one chip, and the writes that show them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 import logging
 import math
 
+from ._ahead import FramesAhead, frame_times
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
@@ -43,6 +44,8 @@ class Stage:
         # By channel: its level, and its place among all the lamps' levels in a row.
         self.written = bytes(len(chip.channels))
         self._places = bytes(len(chip.channels))
+        self._ahead: FramesAhead | None = None
+        self._shown_s = 0.0
         self._patterns = {
             effect: chip.gradation.snap(pattern, _EFFECT_PERIOD_TOLERANCE)
             if chip.gradation
@@ -65,6 +68,7 @@ class Stage:
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps, leaving those alone that are as they were."""
+        self._catch_up()
         self._chip.assign(
             {name: lamp.use for lamp in lamps.values() for name in lamp.channels}
         )
@@ -91,6 +95,7 @@ class Stage:
 
     def obey(self, commands: Iterable[tuple[str, Command]], at_s: float) -> None:
         """Start on commands. Their lamps must not be on an engine."""
+        self._catch_up()
         for key, command in commands:
             player = self.players[key]
             try:
@@ -107,6 +112,7 @@ class Stage:
 
     def settle(self, *, dark: bool, pause: bool = False) -> None:
         """Make every lamp steady: dark, just as it is, or fit to be left alone."""
+        self._catch_up()
         now_s = self._clock.now()
         for player in self.players.values():
             if dark:
@@ -165,9 +171,18 @@ class Stage:
                 )
             )
 
-    def render(self) -> float:
-        """Write the present frame, and return when the next one is due."""
+    def render(self, frame_s: float | None = None) -> float:
+        """Write the present frame, and return when the next one is due.
+
+        A bus whose frames come at a fixed interval can pass that, to save work.
+        """
         now_s = self._clock.now()
+        if self._ahead is not None:
+            if (frame := self._ahead.at(now_s)) is not None:
+                self._write(frame)
+                self._shown_s = now_s
+                return now_s
+            self._ahead = None
         if self.engines and self.engines.rides:
             self.take_back([rider for rider in self.riders if rider.due_s <= now_s])
             now_s = self._clock.now()
@@ -180,11 +195,36 @@ class Stage:
                     self._give_up(player, error)
         if self.engines:
             self._offer_to(self.engines, now_s)
-        levels = [player.levels for player in players]
-        if self._chip.can_exceed_budget:
-            levels = self._fit(levels)
-        self._write(self._by_channel(levels))
-        return min([player.due_s for player in players], default=math.inf)
+        self._write(self._frame([player.levels for player in players]))
+        due_s = min([player.due_s for player in players], default=math.inf)
+        if frame_s is not None and due_s < now_s + frame_s and not self.engines:
+            self._render_ahead(now_s, frame_s)
+        return due_s
+
+    def _render_ahead(self, now_s: float, frame_s: float) -> None:
+        times_s, by_lamp = frame_times(now_s, frame_s, self._chip.address), []
+        for player in self.players.values():
+            try:
+                levels = player.upcoming(times_s)
+            except Exception:  # noqa: BLE001
+                # The frame that meets this bug will report it.
+                return
+            if levels is None:
+                return
+            by_lamp.append(levels)
+        frames = [self._frame(levels) for levels in zip(*by_lamp, strict=True)]
+        self._ahead, self._shown_s = FramesAhead(now_s, frame_s, frames), now_s
+
+    def _catch_up(self) -> None:
+        """Drop the frames ahead, and bring the lamps to what was last shown."""
+        if self._ahead is not None:
+            self._ahead = None
+            for player in self.players.values():
+                player.advance(self._shown_s)
+
+    def _frame(self, by_lamp: Sequence[bytes]) -> bytes:
+        fits = not self._chip.can_exceed_budget
+        return self._by_channel(by_lamp if fits else self._fit(by_lamp))
 
     @property
     def _available_ma(self) -> float:
@@ -194,10 +234,10 @@ class Stage:
     def _resting(self) -> list[bytes]:
         return [player.resting for player in self.players.values()]
 
-    def _loads(self, by_lamp: list[bytes]) -> list[budget.Load]:
+    def _loads(self, by_lamp: Sequence[bytes]) -> list[budget.Load]:
         return list(map(Player.load, self.players.values(), by_lamp))
 
-    def _fit(self, by_lamp: list[bytes]) -> list[bytes]:
+    def _fit(self, by_lamp: Sequence[bytes]) -> list[bytes]:
         return budget.fit(self._loads(by_lamp), self._available_ma)
 
     def _total_ma(self, by_lamp: list[bytes]) -> float:

@@ -13,7 +13,7 @@ from ._frame import Frame
 
 FRAME_S = 0.008
 # With many chips moving at once the eye gains less than the host pays.
-CROWDED_FRAME_S = 0.015
+CROWDED_FRAME_S = 0.016
 CROWD = 8
 _JOB_DELAY_S = 0.002
 
@@ -44,6 +44,8 @@ class BusWorker:
         self._thread: threading.Thread | None = None
         self._running = False
         self.frame = Frame()
+        # The interval of the frames in hand, while the bus is crowded.
+        self.fixed_frame_s: float | None = None
         # When the work in hand began, or else when the next is due.
         self.busy_from_s = math.inf
         # How many jobs and ticks have been finished.
@@ -109,14 +111,25 @@ class BusWorker:
                 self.busy_from_s = math.inf
                 self._clock.wait(self._wake, math.inf)
                 continue
-            if (now_s := self._clock.now()) >= next_frame_s and (
-                ticked := self._run_frame()
-            ):
-                frame_s = FRAME_S if remote is None else remote.frame_s
-                next_frame_s = now_s + (CROWDED_FRAME_S if ticked > CROWD else frame_s)
+            if (now_s := self._clock.now()) >= next_frame_s:
+                next_frame_s = self._render(now_s, next_frame_s)
             due_s = min((r.due_s for r in self._renderers), default=now_s)
             self.busy_from_s = max(due_s, next_frame_s)
             self._clock.wait(self._wake, self.busy_from_s)
+
+    def _render(self, now_s: float, planned_s: float) -> float:
+        """Run a frame, and return the earliest time for the next."""
+        is_crowded = sum(r.due_s <= now_s for r in self._renderers) > CROWD
+        self.fixed_frame_s = CROWDED_FRAME_S if is_crowded else None
+        ticked = self._run_frame()
+        self.fixed_frame_s = None
+        if is_crowded:
+            # From the plan, so that late wake-ups do not add up to a lower rate.
+            on_time = now_s - planned_s < CROWDED_FRAME_S / 2
+            return (planned_s if on_time else now_s) + CROWDED_FRAME_S
+        if not ticked:
+            return planned_s
+        return now_s + (self.frame.remote.frame_s if self.frame.remote else FRAME_S)
 
     def _run_frame(self) -> int:
         """Give each chip one turn, so that a slow bus drops frames evenly."""

@@ -105,6 +105,19 @@ class LV5239TA(Chip):
 
     @property
     @override
+    def registers(self) -> dict[int, int | None]:
+        """Return the copy of the registers, which gets the duties only when read."""
+        registers = self._registers
+        if registers[DUTIES] is not None:
+            registers.update(enumerate(self._duties, DUTIES))
+        return registers
+
+    @registers.setter
+    def registers(self, registers: dict[int, int | None]) -> None:
+        self._registers = registers
+
+    @property
+    @override
     def rated_ma(self) -> float:
         return DISSIPATION_MW // self._pin_v
 
@@ -150,6 +163,7 @@ class LV5239TA(Chip):
         period = PWM_PERIODS.index(self.options["pwm_period"])
         self._currents = bytes((period << 5 | codes["R"], codes["G"], codes["B"]))
         self._settled = False
+        self._true_full: bool = self.options["true_full"]
 
         channels = []
         for group in GROUPS:
@@ -196,15 +210,12 @@ class LV5239TA(Chip):
         self._settled = True
 
     def _write_duties(self, duties: bytes) -> Steps:
-        changed = int.from_bytes(duties) ^ int.from_bytes(self._duties)
-        if not changed:
-            return
-        for burst in _BURST.finditer(changed.to_bytes(len(duties))):
+        changed = (int.from_bytes(duties) ^ int.from_bytes(self._duties)).to_bytes(24)
+        for burst in _BURST.finditer(changed):
             start, end = burst.span()
             yield self._frame(DUTIES + start, duties[start:end])
         self._duties = duties
-        self.registers.update(enumerate(duties, DUTIES))
-        if self.options["true_full"]:
+        if self._true_full:
             for register, bits in enumerate(self._full_on(duties), FULL_ON):
                 yield from self._write_all(register, bytes((bits,)))
 

@@ -48,7 +48,7 @@ def _lightness_of(ladder: Ladder, index: int | None) -> float:
 class LadderFade:
     """A fade of one colour, at an even pace in lightness."""
 
-    __slots__ = ("_end", "_end_s", "_from", "_ladder", "_pace_s", "_start_s")
+    __slots__ = ("_end", "_end_s", "_pace_s", "_rungs", "_steps", "_width", "_zero_s")
 
     def __init__(
         self,
@@ -66,28 +66,32 @@ class LadderFade:
         """
         steps = ladder.lightness
         self._end = bytes(ladder.width) if last is None else ladder.rung(last)
-        self._ladder = ladder
-        self._from = steps[first] if from_lightness is None else from_lightness
-        self._pace_s = duration_s / (_lightness_of(ladder, last) - self._from)
-        self._start_s = start_s
+        self._rungs, self._steps, self._width = ladder.rungs, steps, ladder.width
+        start = steps[first] if from_lightness is None else from_lightness
+        # The lightness is zero at _zero_s, and each unit of it takes _pace_s.
+        self._pace_s = duration_s / (_lightness_of(ladder, last) - start)
+        self._zero_s = start_s - start * self._pace_s
         self._end_s = start_s + duration_s
 
     def sample(self, now_s: float) -> tuple[bytes, float]:
         """Return the levels now, and when they next change."""
-        if now_s >= self._end_s:
+        # No helper calls: this runs for every fading light in every frame.
+        end_s, pace_s, steps = self._end_s, self._pace_s, self._steps
+        if now_s >= end_s:
             return self._end, math.inf
-        steps = self._ladder.lightness
-        reached = self._from + (now_s - self._start_s) / self._pace_s
-        if self._pace_s > 0:
+        reached = (now_s + MARGIN_S / 2 - self._zero_s) / pace_s
+        if pace_s > 0:
             following = bisect_right(steps, reached, 0, len(steps) - 1)
             index = following - 1 if following else 0
         else:
             index = bisect_left(steps, reached, 0, len(steps) - 1)
             following = index - 1
-            if not index:
-                return self._ladder.rung(0), self._end_s
-        due_s = self._start_s + (steps[following] - self._from) * self._pace_s
-        return self._ladder.rung(index), min(due_s + MARGIN_S, self._end_s)
+        due_s = self._zero_s + steps[following] * pace_s + MARGIN_S
+        at = index * self._width
+        return (
+            self._rungs[at : at + self._width],
+            due_s if due_s < end_s and following >= 0 else end_s,
+        )
 
 
 class Crossfade:

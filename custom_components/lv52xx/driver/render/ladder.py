@@ -53,9 +53,7 @@ class Ladder:
         # Packed, because every light may hold a ladder of its own.
         self.width = len(weights)
         self.rungs = mixes[(self._first_level - 1) * self.width :]
-        shares, steps = _scales(table[: top + 1])
-        self.shares = shares[self._first_level :]
-        self.lightness = steps[self._first_level :]
+        self.shares, self.lightness = _scales(table[self._first_level : top + 1])
 
     def rung(self, index: int) -> bytes:
         """Return the levels of a rung."""
@@ -96,7 +94,10 @@ def ladder_for(
 
 @lru_cache(maxsize=32)
 def _scales(table: tuple[float, ...]) -> tuple[array[float], array[float]]:
-    """Return each level's share of the highest one, and its lightness."""
+    """Return each level's share of the highest one, and its lightness.
+
+    Shared between ladders, which keeps a frame of many lights within the CPU's cache.
+    """
     shares = array("d", (current_ma / table[-1] for current_ma in table))
     return shares, array("d", map(lightness, shares))
 
