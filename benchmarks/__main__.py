@@ -5,7 +5,7 @@ import asyncio
 import logging
 from pathlib import Path
 
-from . import crowd, single
+from . import crowd, nodes, single
 from .plot import plot, plot_sunrise
 
 CASES = {
@@ -19,6 +19,9 @@ CASES = {
         crowd.slow_bus,
         single.burst,
         single.hue,
+        nodes.node_latency,
+        nodes.node_fades,
+        nodes.node_scale,
     )
 }
 VERDICTS = {True: "yes", False: "**no**", None: ""}
@@ -38,6 +41,9 @@ parser.add_argument("--plot", type=Path, help="also draw a fade into this pictur
 parser.add_argument("--plot-sunrise", type=Path, help="also draw a sunrise")
 arguments = parser.parse_args()
 logging.basicConfig(level=logging.ERROR)
+# The ESPHome integration's neighbours miss ffmpeg and libturbojpeg, which is harmless.
+for name in ("haffmpeg", "homeassistant.components.camera"):
+    logging.getLogger(name).setLevel(logging.CRITICAL)
 
 print("| Work | Target | Measured | Met |\n|---|---|---|---|")
 for name in arguments.names or CASES:

@@ -123,6 +123,18 @@ def slowest_rate(windows: list[Window]) -> float:
     )
 
 
+async def loop_lag_ms(bench: Bench, lights: list[str]) -> float:
+    """Return how late a short sleep ends while the lights fade, at the 99th centile."""
+    lags_s = []
+    for brightness in (LOW, HIGH) * 2:
+        await bench.call(lights, brightness=brightness, transition=FADE_S)
+        end_s = time.monotonic() + FADE_S
+        while (before_s := time.monotonic()) < end_s:
+            await asyncio.sleep(0.002)
+            lags_s.append(time.monotonic() - before_s - 0.002)
+    return quantiles(lags_s, n=100)[-1] * 1000
+
+
 async def full_bus() -> AsyncIterator[Row]:
     work = "32 LV5239TA, 256 lights fading"
     leds = [RgbLed(NullDriver([0, 1, 2], 8, 200)) for _ in range(256)]
@@ -150,14 +162,7 @@ async def full_bus() -> AsyncIterator[Row]:
             "… its transfers alone, no rendering", "none", against_pwmled(bare), None
         )
 
-        lags_s = []
-        for brightness in (LOW, HIGH) * 2:
-            await bench.call(lights, brightness=brightness, transition=FADE_S)
-            end_s = time.monotonic() + FADE_S
-            while (before_s := time.monotonic()) < end_s:
-                await asyncio.sleep(0.002)
-                lags_s.append(time.monotonic() - before_s - 0.002)
-        lag_ms = quantiles(lags_s, n=100)[-1] * 1000
+        lag_ms = await loop_lag_ms(bench, lights)
         yield Row(work, "event-loop lag p99 ≤ 5 ms", f"{lag_ms:.1f} ms", lag_ms <= 5)
 
         await give_colors(bench, lights, 120, transition=3)

@@ -2,6 +2,7 @@
 
 from array import array
 import ctypes
+import fcntl
 from itertools import accumulate, pairwise
 import os
 from pathlib import Path
@@ -11,7 +12,8 @@ import time
 from typing import Any
 
 I2C_FUNCS, I2C_SLAVE, I2C_SMBUS = 0x0705, 0x0703, 0x0720
-SPI_MESSAGE = 0x40206B00
+SPI_MESSAGE, SPI_REQUESTS = 0x40206B00, 0x6B
+REAL_IOCTL = fcntl.ioctl
 GPIO_CHIPINFO, GPIO_GET_LINE, GPIO_SET_VALUES = 0x8044B401, 0xC250B407, 0xC010B40F
 I2C_BIT_S = 1 / 100_000
 SPI_BIT_S = 1 / 1_000_000
@@ -63,26 +65,16 @@ class Wires:
         (self._folder / name).touch()
         return str(self._folder / name)
 
-    def ioctl(self, fd: int, request: int, arg: Any = 0, _mutate: bool = True) -> None:
+    def ioctl(self, fd: int, request: int, arg: Any = 0, _mutate: bool = True) -> Any:
         if request == SPI_MESSAGE:
             self._carry(ctypes.string_at(arg.tx_buf, arg.len), arg.len * 8 * SPI_BIT_S)
         elif request & 0xFFFF == SPI_MESSAGE & 0xFFFF:
-            # The transfers lie one after another, and are told apart only afterwards.
-            words = memoryview(arg).cast("Q")
-            lengths = memoryview(arg).cast("I")[4::8].tolist()
-            self._carry(
-                ctypes.string_at(words[0], sum(lengths)),
-                sum(lengths) * 8 * SPI_BIT_S + len(lengths) * SPI_GAP_S,
-            )
-            self.lengths[len(self.messages) - 1] = array("I", lengths)
+            self._carry_transfers(arg)
         elif request == I2C_SMBUS:
             message = (self._addresses[fd], arg.command, arg.data.contents.byte)
             self._carry(bytes(message[: arg.size + 1]), i2c_write_s(arg.size))
         elif request == GPIO_SET_VALUES:
-            # An edge takes no time on the wire, only that of a system call.
-            os.get_blocking(fd)
-            if not self.times:
-                self._carry(b"", 0)
+            self._carry_edge(fd)
         elif request == I2C_SLAVE:
             self._addresses[fd] = arg
         elif request == I2C_FUNCS:
@@ -91,6 +83,24 @@ class Wires:
             arg[:] = struct.pack("32s32sI", b"gpiochip0", b"benchmark", 54)
         elif request == GPIO_GET_LINE:
             arg.fd = os.open(os.devnull, os.O_RDONLY)
+        elif request >> 8 & 0xFF != SPI_REQUESTS:
+            return REAL_IOCTL(fd, request, arg)
+        return None
+
+    def _carry_edge(self, fd: int) -> None:
+        # An edge takes no time on the wire, only that of a system call.
+        os.get_blocking(fd)
+        if not self.times:
+            self._carry(b"", 0)
+
+    def _carry_transfers(self, transfers: bytearray) -> None:
+        # They lie one after another, and are told apart only afterwards.
+        lengths = array("I", transfers)[4::8]
+        self.lengths[len(self.messages)] = lengths
+        self._carry(
+            ctypes.string_at(array("Q", transfers)[0], sum(lengths)),
+            sum(lengths) * 8 * SPI_BIT_S + len(lengths) * SPI_GAP_S,
+        )
 
     def _carry(self, message: bytes, wire_s: float) -> None:
         self.times.append(start_s := time.monotonic())
