@@ -21,7 +21,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
 
 from .harness.clock import worker_threads
-from .harness.kernel import Wires, os_error
+from .harness.kernel import I2cBus, Mux, Wires, os_error
 from .harness.rig import DARK, FULL_MA, steps
 
 ERRNOS = (
@@ -193,6 +193,19 @@ async def test_a_slow_bus_is_not_taken_for_a_hung_one(rig):
         worker.submit(lambda: time.sleep(0.09))
     await bench.on()
     assert (bench.state.state, bench.rgb[0]) == ("on", 19.93)
+
+
+async def test_a_long_batch_is_not_taken_for_a_hung_bus(rig):
+    bus = rig.kernel.plug("i2c-1", I2cBus())
+    mux = bus.muxes[0x70] = Mux({n: rig.virtual("lv5217gp") for n in range(4)})
+    benches = [
+        await rig.add("lv5217gp", "i2c", chip, mux_address="0x70", mux_channel=channel)
+        for channel, chip in mux.chips.items()
+    ]
+    bus.before_transfer = lambda: time.sleep(0.12)
+    await benches[0].on("all")
+    assert [bench.state.state for bench in benches] == ["on"] * 4
+    bus.before_transfer = lambda: None
 
 
 async def test_a_bus_that_hangs_in_a_fade_and_through_shutdown(hass, rig):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
-from .driver.buses._frame import Frame
+from .driver.buses.worker import BusWorker
 from .driver.commands import Command, Play, Show, StopPlaying
 from .driver.controller import Controller
 from .driver.errors import BusError
@@ -32,13 +32,13 @@ class Batcher:
     def __init__(
         self,
         hass: HomeAssistant,
-        frame: Frame,
+        worker: BusWorker,
         now: Callable[[], float],
         deliver: Callable[[Callable[[], Future[Outcomes]]], Awaitable[Outcomes]],
     ) -> None:
         """Prepare to hand batches to a bus."""
         self._hass = hass
-        self._frame = frame
+        self._worker = worker
         self._now = now
         self._deliver = deliver
         self._jobs: list[_Job] = []
@@ -83,7 +83,7 @@ class Batcher:
         async with self._lock:
             self._seal_commands()
             jobs, self._jobs, self._next = self._jobs, [], None
-            return await self._deliver(partial(_run, self._frame, jobs))
+            return await self._deliver(partial(_run, self._worker, jobs))
 
     def _seal_commands(self) -> None:
         now_s = self._now()
@@ -107,13 +107,15 @@ def _supersedes(later: Command, earlier: Command) -> bool:
     )
 
 
-def _run(frame: Frame, jobs: list[_Job]) -> Future[Outcomes]:
-    with frame:
+def _run(worker: BusWorker, jobs: list[_Job]) -> Future[Outcomes]:
+    with worker.frame:
         for _, job in jobs:
             job()
+            # A batch for many chips on a slow bus is long, but not hung.
+            worker.note_progress()
     report = Future[Outcomes]()
     report.set_running_or_notify_cancel()
-    frame.when_delivered(
+    worker.frame.when_delivered(
         lambda: report.set_result(
             {c: Outcome(c.fault, c.stage.resting_ma()) for c in dict(jobs)}
         )

@@ -31,9 +31,7 @@ class Bus:
         self._name = name
         pool = async_get_host(hass).pool
         self.worker = pool.worker(name)
-        self.batcher = Batcher(
-            hass, self.worker.frame, pool.clock.now, self._async_deliver
-        )
+        self.batcher = Batcher(hass, self.worker, pool.clock.now, self._async_deliver)
         self._watchdog = Watchdog(hass, self.worker, pool.clock, self._async_stalled)
         self._chips: dict[Controller, ChipHealth] = {}
         # By SPI device. Its links read this, so a change needs no reload.
