@@ -3,40 +3,15 @@
 Never change these fixtures. A new format version gets a folder and a test of its own.
 """
 
-import json
-from pathlib import Path
-
 import pytest
 
-from custom_components.lv52xx.const import DOMAIN
-from homeassistant.config_entries import ConfigEntries, ConfigEntryState
-from homeassistant.helpers import (
-    area_registry as ar,
-    device_registry as dr,
-    entity_registry as er,
-    issue_registry as ir,
-    restore_state,
-)
-from homeassistant.setup import async_setup_component
-
 from .harness.kernel import I2cBus, Mux, SpiDevice, Wires
-
-FIXTURES = Path(__file__).parent / "fixtures"
-
-
-def lit(chip):
-    return {pin: round(ma, 1) for pin, ma in chip.pins_ma().items() if ma}
+from .harness.storage import lit, load_storage, start_whole
 
 
 @pytest.mark.parametrize("load_registries", [False])
 async def test_version_1(hass, hass_storage, rig):
-    for path in (FIXTURES / "storage_v1").iterdir():
-        text = path.read_text().replace('"/dev/', f'"{rig.kernel.dev}/')
-        hass_storage[path.name] = json.loads(text)
-    stored_ids = {
-        (entity["entity_id"], entity["unique_id"])
-        for entity in hass_storage["core.entity_registry"]["data"]["entities"]
-    }
+    await load_storage(rig, hass_storage, "storage_v1")
     lv5207lp, lv5213lp, lv5223gr = map(
         rig.virtual, ("lv5207lp", "lv5213lp", "lv5223gr")
     )
@@ -48,21 +23,8 @@ async def test_version_1(hass, hass_storage, rig):
     gpio.wire(wires, clock=17, data=27, select=22)
     wires.attach(lv5213lp)
 
-    hass.config_entries = ConfigEntries(hass, {})
-    await hass.config_entries.async_initialize()
-    dr.async_setup(hass)
-    for registry in (ar, dr, er, ir):
-        await registry.async_load(hass)
-    await restore_state.async_get(hass).async_load()
-    assert await async_setup_component(hass, DOMAIN, {})
-    await hass.async_block_till_done()
-
-    entries = hass.config_entries.async_entries(DOMAIN)
-    assert [entry.state for entry in entries] == [ConfigEntryState.LOADED] * 5
-    entities = er.async_get(hass).entities.values()
-    assert stored_ids <= {(entity.entity_id, entity.unique_id) for entity in entities}
-    assert all(state.state != "unavailable" for state in hass.states.async_all())
-
+    entries = await start_whole(hass)
+    assert len(entries) == 5
     assert lit(lv5207lp) == {"RLED": 19.4, "MLED1": 0.8, "MLED2": 0.8, "MLED3": 0.8}
     assert lv5207lp.registers[0] & 0x10
     assert (lit(lv5213lp), gpio.log[-1]) == ({"GLED": 4.7}, (4, True))
