@@ -8,7 +8,7 @@ import pytest
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.player import palette_for
 from custom_components.lv52xx.driver.render.curve import Curve
-from custom_components.lv52xx.driver.render.fades import fade
+from custom_components.lv52xx.driver.render.fades import LadderFade, fade
 from custom_components.lv52xx.driver.render.ladder import Ladder
 from custom_components.lv52xx.lamp_config import Kind, LampConfig
 from tests.harness.light import color_grid, hue_error
@@ -77,6 +77,9 @@ def test_any_fade_is_monotonic_and_wakes_only_for_changes(
         levels, now_s = motion.sample(now_s)
         shown.append(levels)
     assert shown[-1] == end
+    if isinstance(motion, LadderFade):
+        times_s = [1e6 + duration_s * n / 17 for n in range(17)]
+        assert motion.levels_at(times_s) == [motion.sample(t)[0] for t in times_s]
     assert len(shown) <= len(steps(shown)) + 1
     for pin in zip(start, *shown, strict=True):
         assert list(pin) == sorted(pin, reverse=pin[-1] < pin[0])

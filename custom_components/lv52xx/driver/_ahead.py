@@ -6,7 +6,7 @@ again after the thread has slept. Rendering several frames at once fetches them 
 
 from typing import NamedTuple
 
-_MOST_FRAMES = 8
+_MOST_FRAMES = 16
 
 
 def frame_times(now_s: float, frame_s: float, turn: int) -> list[float]:

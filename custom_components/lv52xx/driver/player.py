@@ -11,7 +11,7 @@ from .render._motions import motion_for
 from .render._timeline import Timeline
 from .render.budget import Load
 from .render.effects import Effect, Patterned
-from .render.fades import Motion, Steady
+from .render.fades import LadderFade, Motion, Steady
 from .render.ladder import Ladder, ladder_for
 from .render.palette import Palette, level_below
 from .render.pattern import Pattern
@@ -150,11 +150,13 @@ class Player:
         overlay = self._overlay
         if times_s[-1] >= (overlay.until_s if overlay else self._motion_until_s):
             return None
-        sample = (overlay.motion if overlay else self._motion).sample
+        motion = overlay.motion if overlay else self._motion
+        if isinstance(motion, LadderFade):
+            return motion.levels_at(times_s)
         levels, due_s, frames = self.levels, self.due_s, []
         for at_s in times_s:
             if due_s <= at_s:
-                levels, due_s = sample(at_s)
+                levels, due_s = motion.sample(at_s)
             frames.append(levels)
         return frames
 

@@ -179,8 +179,8 @@ class Stage:
         now_s = self._clock.now()
         if self._ahead is not None:
             if (frame := self._ahead.at(now_s)) is not None:
-                self._write(frame)
-                self._shown_s = now_s
+                self._port.play(self._chip.show(frame))
+                self.written, self._shown_s = frame, now_s
                 return now_s
             self._ahead = None
         if self.engines and self.engines.rides:

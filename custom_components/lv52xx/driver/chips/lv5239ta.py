@@ -178,6 +178,11 @@ class LV5239TA(Chip):
 
     @override
     def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
+        if self._settled and not self.can_exceed_budget:
+            return self._write_duties(levels)
+        return self._show_in_order(levels)
+
+    def _show_in_order(self, levels: bytes) -> Steps:
         if not self._settled:
             yield from self._settle(levels)
         if self.can_exceed_budget:

@@ -5,6 +5,7 @@ ahead and its last step falls exactly on its end.
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 import math
 from typing import Protocol
 
@@ -92,6 +93,24 @@ class LadderFade:
             self._rungs[at : at + self._width],
             due_s if due_s < end_s and following >= 0 else end_s,
         )
+
+    def levels_at(self, times_s: Sequence[float]) -> list[bytes]:
+        """Return what sample() would for each time, at half the cost."""
+        if times_s[-1] >= self._end_s:
+            return [self.sample(at_s)[0] for at_s in times_s]
+        steps, rungs, width = self._steps, self._rungs, self._width
+        zero_s, pace_s, top = self._zero_s - MARGIN_S / 2, self._pace_s, len(steps) - 1
+        # Rising, the rung is the one below the place found; falling, the one at it.
+        find, back = (bisect_right, 1) if pace_s > 0 else (bisect_left, 0)
+        return [
+            rungs[
+                (
+                    at := width
+                    * (find(steps, (at_s - zero_s) / pace_s, back, top) - back)
+                ) : at + width
+            ]
+            for at_s in times_s
+        ]
 
 
 class Crossfade:
