@@ -138,6 +138,11 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
     expect(dialog).to_contain_text("There is no I²C bus /dev/i2c-250")
     form(page, "I²C wiring", "add-error")
 
+    expect(start_flow("ESPHome device")).to_contain_text(
+        "No ESPHome device runs the proxy"
+    )
+    picture(page, "add-no-proxy")
+
     start_flow("Simulated").get_by_role(
         "button", name=re.compile("finish", re.IGNORECASE)
     ).click()

@@ -89,3 +89,6 @@ def test_the_newest_home_assistant_has_no_complaint():
     report = json.loads(subprocess.check_output(command, cwd=ROOT))
     assert (report["complaints"], report["guard_works"]) == ([], True)
     assert report["renamed_in_place"] == [True] * 5
+    before, held, resumed, end = report["restarted_fade"]
+    assert 0 < before <= held <= resumed < end / 2
+    assert end == 17.65 * 255 / 256

@@ -16,6 +16,7 @@ from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnost
 from custom_components.lv52xx.driver.buses import discovery
 from homeassistant.const import __version__
 from homeassistant.helpers import entity_registry as er, frame
+from homeassistant.setup import async_setup_component
 from tests.harness.clock import RealClock
 from tests.harness.kernel import Kernel
 from tests.harness.overlap import Overlap
@@ -64,6 +65,26 @@ async def use_everything(rig: Rig, model: str) -> bool:
     return in_place
 
 
+async def fade_through_a_restart(folder: Path) -> list[float]:
+    """Return red's current before a stop, after it, after the start and at the end."""
+    hass = await start_core(str(folder))
+    bench = await Rig(hass, RealClock(), None).add("lv5239ta")
+    await bench.on(transition=10)
+    await asyncio.sleep(4)
+    reds = [bench.rgb[0]]
+    await hass.async_stop()
+    await asyncio.sleep(1)
+    reds.append(bench.rgb[0])
+    hass = await start_core(str(folder))
+    assert await async_setup_component(hass, "lv52xx", {})
+    (entry,) = hass.config_entries.async_entries("lv52xx")
+    for wait_s in (0, 5.1):
+        await asyncio.sleep(wait_s)
+        reds.append(entry.runtime_data.virtual.pins_ma()["LEDR1"])
+    await hass.async_stop()
+    return reds
+
+
 async def main(folder: Path, complaints: Complaints) -> None:
     kernel = Kernel(folder, fcntl.ioctl)
     with (
@@ -81,11 +102,14 @@ async def main(folder: Path, complaints: Complaints) -> None:
             frame.report_usage("tries the guard", integration_domain="lv52xx")
         finally:
             await hass.async_stop()
+    guard_works = len(complaints.lines) == len(ours) + 1
+    (second := folder / "restart").mkdir()
     report = {
+        "restarted_fade": await fade_through_a_restart(second),
         "version": __version__,
         "renamed_in_place": in_place,
         "complaints": ours,
-        "guard_works": len(complaints.lines) == len(ours) + 1,
+        "guard_works": guard_works,
     }
     print(json.dumps(report))
 

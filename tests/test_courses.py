@@ -189,6 +189,9 @@ async def test_a_transition_that_is_not_a_number_is_none(bench):
 @pytest.mark.parametrize("look", [{"color_temp_kelvin": 2000}, {"hs_color": (35, 100)}])
 async def test_the_dimmest_low_end_is_the_chips_first_step(bench, look):
     await bench.on(brightness=1, **look)
+    if bench.model == "lv5207lp" and "color_temp_kelvin" in look:
+        await bench.on(color_temp_kelvin=2200)
+        assert bench.rgb[0] == 2
     assert max(bench.rgb) > 1.2 * FIRST_MA[bench.model]
     await bench.edit_light(low_end="dimmest")
     sweep = [bench.rgb]

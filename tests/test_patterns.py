@@ -1,5 +1,7 @@
 """Effects, flashes and the pattern actions."""
 
+import asyncio
+
 import pytest
 
 from homeassistant.exceptions import ServiceValidationError
@@ -185,3 +187,13 @@ async def test_a_pattern_that_cannot_exist(rig, data, message):
     with pytest.raises(ServiceValidationError, match=message):
         await play(bench, **data)
     assert trace == []
+
+
+async def test_in_one_instant_a_pattern_plays_on_top_of_a_call(bench):
+    await asyncio.gather(
+        play(bench, rgb_color=[0, 255, 0]),
+        bench.on(rgb_color=(0, 0, 255)),
+        play(bench, rgb_color=[255, 0, 0]),
+    )
+    lit = steps(tuple(ma > 0 for ma in rgb) for rgb in await bench.watch(2))
+    assert lit == [(True, False, False), (False, False, False), (False, False, True)]

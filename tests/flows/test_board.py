@@ -3,6 +3,7 @@
 import pytest
 
 from custom_components.lv52xx.const import DOMAIN
+from homeassistant.data_entry_flow import InvalidData
 from tests.harness.kernel import SpiDevice
 from tests.harness.rig import cured
 from tests.test_faults import issues
@@ -57,6 +58,11 @@ async def test_an_unsafe_rt_is_refused(hass, rig, model, key, low, good):
     answers = {"connection": "simulated", key: good}
     result = await cured(hass.config_entries.flow, refused, answers)
     assert result["result"].options == {key: good}
+
+
+async def test_an_rt_that_is_not_a_number(rig):
+    with pytest.raises(InvalidData):
+        await rig.try_add("lv5217gp", "simulated", rt="nan")
 
 
 @pytest.mark.parametrize("supply_v", [5, 12, 24])

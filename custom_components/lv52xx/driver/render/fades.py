@@ -189,7 +189,10 @@ def fade(
     start_s: float,
     duration_s: float,
 ) -> Motion:
-    """Return the motion from start to end, along the ladder if both are on it."""
+    """Return the motion from start to end, along the ladder if both are on it.
+
+    This is for callers with two sets of levels. A lamp's fades come from its timeline.
+    """
     if start == end or not duration_s > MARGIN_S:
         return Steady(end)
     if ladder is not None:
