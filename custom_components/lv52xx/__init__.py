@@ -1,4 +1,4 @@
-"""Lights on Sanyo and onsemi LV52xx LED drivers that are wired to this host."""
+"""Lights on Sanyo and onsemi LV52xx LED drivers on this host or on ESPHome nodes."""
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant

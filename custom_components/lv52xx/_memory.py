@@ -11,7 +11,7 @@ from ._state_store import DATA_STATES, Record
 from ._stored_fades import fades_as_data, fades_from_data, have_ended
 from .board import Board
 from .driver._snapshot import is_elsewhere, timeline_of
-from .driver.commands import OFF, Resume, Target
+from .driver.commands import OFF, Target, _Resume
 from .driver.render._courses import STILL, Courses
 
 RESTORE_VERSION = 2
@@ -52,7 +52,7 @@ class LampMemory:
         )
         return max(ours, key=_changed_at, default={})
 
-    def resume(self, record: Record, target: Target) -> Resume:
+    def resume(self, record: Record, target: Target) -> _Resume:
         """Return the command that goes on from a record, whose state is restored."""
         board, fades, courses = self._board, record.get("fades"), STILL
         # Unless the chip was only paused, a fade to off has been finished.
@@ -61,7 +61,7 @@ class LampMemory:
             courses = fades_from_data(fades, board.clock, channel_count)
         self._noted, self._changed_at = (self._save(), courses), _changed_at(record)
         ended = (target != OFF or board.follows_pause) and have_ended(fades, courses)
-        return Resume(target, courses, ended or "in_pattern" in record)
+        return _Resume(target, courses, ended or "in_pattern" in record)
 
     @callback
     def async_note(self, *, force: bool = False) -> None:

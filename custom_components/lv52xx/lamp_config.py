@@ -123,7 +123,7 @@ class LampConfig:
         }
 
     @property
-    def kelvin_range(self) -> tuple[int, int]:
+    def _kelvin_range(self) -> tuple[int, int]:
         """Return the warmest and the coldest temperature that this light takes."""
         if Role.WARM_WHITE in self.kind.roles:
             return self.warm_kelvin, self.cold_kelvin

@@ -94,7 +94,7 @@ class LadderFade:
             due_s if due_s < end_s and following >= 0 else end_s,
         )
 
-    def levels_at(self, times_s: Sequence[float]) -> list[bytes]:
+    def _levels_at(self, times_s: Sequence[float]) -> list[bytes]:
         """Return what sample() would for each time, at half the cost."""
         if times_s[-1] >= self._end_s:
             return [self.sample(at_s)[0] for at_s in times_s]
