@@ -14,6 +14,8 @@ from .driver.commands import Command, Play, Show, StopPlaying
 from .driver.controller import Controller
 from .driver.errors import BusError
 
+_GIVE_WAY_S = 0.05
+
 
 class Outcome(NamedTuple):
     """How a chip stands after a batch."""
@@ -83,7 +85,12 @@ class Batcher:
         async with self._lock:
             self._seal_commands()
             jobs, self._jobs, self._next = self._jobs, [], None
-            return await self._deliver(partial(_run, self._worker, jobs))
+            outcomes = await self._deliver(partial(_run, self._worker, jobs))
+        if self._next is not None:
+            # The newest commands go first. Finishing a burst of earlier calls would
+            # keep the interpreter from the bus's thread for several frames.
+            await asyncio.wait([self._next], timeout=_GIVE_WAY_S)
+        return outcomes
 
     def _seal_commands(self) -> None:
         now_s = self._now()
