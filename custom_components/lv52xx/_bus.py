@@ -1,7 +1,7 @@
 """The owner of a bus: its thread, its watchdog, its clock and the chips on it."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from functools import partial
 
@@ -41,7 +41,9 @@ class Bus:
         self._node: tuple[Node, NodeChannel] | None = None
         self._stop_watching_node: CALLBACK_TYPE | None = None
 
-    def port(self, wiring: Wiring, pin: EnablePin, neighbours: list[Wiring]) -> Port:
+    def port(
+        self, wiring: Wiring, pin: EnablePin, neighbours: Iterable[Wiring]
+    ) -> Port:
         """Return a closed port for a chip, which follows the bus's clock."""
         pool = async_get_host(self._hass).pool
         if wiring.connection is not Connection.ESPHOME:

@@ -182,7 +182,8 @@ class Board:
 
     def _make_port(self) -> Port:
         if self.wiring.connection is not Connection.SIMULATED:
-            others = [other.wiring for other in other_placements(self.hass, self.entry)]
+            # Lazily, because only a bus that can have multiplexers looks at them.
+            others = (other.wiring for other in other_placements(self.hass, self.entry))
             return self.bus.port(self.wiring, self.chip.ENABLE_PIN, others)
         self.virtual = async_get_host(self.hass).virtual_chips.setdefault(
             self.entry.entry_id, VIRTUAL_CHIPS[self.data[CONF_CHIP]](self.clock.now)
