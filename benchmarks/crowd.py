@@ -24,6 +24,7 @@ from .wires import SPI_BIT_S
 # The top half of the range in 1.5 s: every light changes in every frame.
 LOW, HIGH, FADE_S = 128, 255, 1.5
 ROUNDS = 7
+LINES = {"clock_line": 1, "data_line": 2, "select_line": 3}
 
 
 class NullDriver(Driver):
@@ -266,7 +267,7 @@ async def slow_bus() -> AsyncIterator[Row]:
             bench, "8 LV5217GP behind a multiplexer, 0.5 s fade", entries
         )
         entries = [
-            await bench.add("lv5239ta", "gpio", "gpiochip0", address=n)
+            await bench.add("lv5239ta", "gpio", "gpiochip0", address=n, **LINES)
             for n in range(16)
         ]
         yield await overload(bench, "16 bit-banged LV5239TA, 0.5 s fade", entries)

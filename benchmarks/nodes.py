@@ -13,9 +13,8 @@ from e2e.firmware import Firmware, set_up_esphome
 from homeassistant.config_entries import ConfigEntry
 
 from .bench import Bench, Row, running
-from .crowd import FADE_S, HIGH, LOW, give_colors, loop_lag_ms
+from .crowd import FADE_S, HIGH, LINES, LOW, give_colors, loop_lag_ms
 
-PINS = {"clock_line": 1, "data_line": 2, "select_line": 3}
 DELAYED = "round trip 30 ± 15 ms"
 
 
@@ -115,7 +114,7 @@ async def node_fades() -> AsyncIterator[Row]:
         yield Row(work, "≤ 3 messages", str(max(counts)), max(counts) <= 3)
 
         entries = [
-            await node.add_chip(bench, "lv5239ta", address=n, **PINS) for n in range(8)
+            await node.add_chip(bench, "lv5239ta", address=n, **LINES) for n in range(8)
         ]
         lights = bench.lights(*entries)
         ports = [entry.runtime_data.controller.port for entry in entries]
@@ -134,7 +133,7 @@ async def node_fades() -> AsyncIterator[Row]:
 async def node_costs(count: int) -> tuple[float, float]:
     """Return the CPU time for one light's frame, and the event loop's lag."""
     async with with_nodes(count) as (bench, nodes):
-        entries = [await node.add_chip(bench, "lv5239ta", **PINS) for node in nodes]
+        entries = [await node.add_chip(bench, "lv5239ta", **LINES) for node in nodes]
         lights, costs_s = bench.lights(*entries), []
         await give_colors(bench, lights)
         for _ in range(5):
