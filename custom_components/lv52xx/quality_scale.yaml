@@ -33,7 +33,11 @@ rules:
   test-before-configure:
     status: done
     comment: An I²C chip must acknowledge. The others cannot answer, so their bus is checked.
-  test-before-setup: done
+  test-before-setup:
+    status: done
+    comment: |
+      A chip on an ESPHome node is the exception. As in that integration, it is
+      set up while the node is away, and its entities are unavailable.
   unique-config-entry:
     status: done
     comment: The chips have no identity, so the flow compares where they are wired.
