@@ -44,16 +44,15 @@ class Engines:
         ]
         if not groups:
             return
+        if (timing := self._timing(offer)) is None:
+            _LOGGER.debug("The host runs %s: no timer fits", player.lamp.channels)
+            return
         if isinstance(offer, Ramp):
-            run = self._run_for_ramp(offer, groups, now_s)
+            run = self._run_for_ramp(timing, groups, now_s)
         else:
-            run = self._run_for_loop(offer, groups, now_s)
+            run = self._run_for_loop(timing, groups, now_s)
         if run is None:
-            _LOGGER.debug(
-                "The host runs %s: %s",
-                player.lamp.channels,
-                "its engine is busy" if self._timing(offer) else "no timer fits",
-            )
+            _LOGGER.debug("The host runs %s: its engine is busy", player.lamp.channels)
             return
         _LOGGER.debug("The chip runs %s: %s fits", player.lamp.channels, run.timing)
         for group in groups:
@@ -120,10 +119,9 @@ class Engines:
         self._unstarted.add(run)
         return run
 
-    def _run_for_ramp(self, ramp: Ramp, groups: list[int], now_s: float) -> Run | None:
-        timing = self._timing(ramp)
-        if timing is None:
-            return None
+    def _run_for_ramp(
+        self, timing: Timing, groups: list[int], now_s: float
+    ) -> Run | None:
         busy = {run for group in groups if (run := self.runs[group])}
         if not busy:
             return self._new_run(timing, now_s)
@@ -133,12 +131,8 @@ class Engines:
         return run if alike and not busy else None
 
     def _run_for_loop(
-        self, motion: Patterned, groups: list[int], now_s: float
+        self, timing: Timing, groups: list[int], now_s: float
     ) -> Run | None:
-        timing = self._timing(motion)
-        if timing is None:
-            return None
-
         def alike(run: Run) -> bool:
             return run.timing == timing and not self._is_ramp(run)
 
