@@ -54,13 +54,14 @@ class LampMemory:
 
     def resume(self, record: Record, target: Target) -> _Resume:
         """Return the command that goes on from a record, whose state is restored."""
-        board, fades, courses = self._board, record.get("fades"), STILL
+        board, fades = self._board, record.get("fades")
+        courses, ended = STILL, False
         # Unless the chip was only paused, a fade to off has been finished.
         if target != OFF or board.follows_pause:
             channel_count = len(board.lamps[self._key].channels)
             courses = fades_from_data(fades, board.clock, channel_count)
+            ended = have_ended(fades, courses)
         self._noted, self._changed_at = (self._save(), courses), _changed_at(record)
-        ended = (target != OFF or board.follows_pause) and have_ended(fades, courses)
         return _Resume(target, courses, ended or "in_pattern" in record)
 
     @callback
