@@ -6,7 +6,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from .const import CONF_CHIP, DOMAIN
+from ._repairs import async_set_repair
+from .const import CONF_CHIP
 from .driver.chips import CHIPS, Chip
 from .driver.render.palette import level_below
 from .lamp_config import default_limit_ma, lamp_configs
@@ -22,9 +23,8 @@ def suggested_limit_ma(chip: Chip) -> float:
     return min(default_limit_ma(chip), highest_safe_ma(chip))
 
 
-def _close_calls(entry: ConfigEntry) -> list[str]:
+def _close_calls(chip: Chip, entry: ConfigEntry) -> list[str]:
     """Return the pins and options that could pass an absolute maximum."""
-    chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
     lamps = [config.lamp for config in lamp_configs(entry).values()]
     uses = {name: lamp.use for lamp in lamps for name in lamp.channels}
     chip.assign(uses)
@@ -37,27 +37,29 @@ def _close_calls(entry: ConfigEntry) -> list[str]:
     return [*pins, *(f"`{key}`" for key in chip.close_calls())]
 
 
+def _warning(entry: ConfigEntry) -> dict[str, str] | None:
+    """Return the details of a chip's warning, if it needs one."""
+    chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
+    if not (close_calls := _close_calls(chip, entry)):
+        return None
+    return {
+        "culprits": ", ".join(close_calls),
+        "tolerance": f"{100 * chip.TOLERANCE:.0f}",
+        "safe": f"{highest_safe_ma(chip):g}",
+    }
+
+
 @callback
 def async_report_margins(
     hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
 ) -> None:
     """Raise a warning while a chip is run too near its limits, or else clear it."""
-    issue_id = f"{entry.entry_id}_margin"
-    if not (is_driven and (close_calls := _close_calls(entry))):
-        ir.async_delete_issue(hass, DOMAIN, issue_id)
-        return
-    chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
-    ir.async_create_issue(
+    details = _warning(entry) if is_driven else None
+    async_set_repair(
         hass,
-        DOMAIN,
-        issue_id,
-        is_fixable=False,
+        entry,
+        f"{entry.entry_id}_margin",
+        "near_maximum" if details else None,
+        details,
         severity=ir.IssueSeverity.WARNING,
-        translation_key="near_maximum",
-        translation_placeholders={
-            "name": entry.title,
-            "culprits": ", ".join(close_calls),
-            "tolerance": f"{100 * chip.TOLERANCE:.0f}",
-            "safe": f"{highest_safe_ma(chip):g}",
-        },
     )

@@ -4,9 +4,9 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import issue_registry as ir
 
-from .const import CONF_CHIP, DOMAIN, ENTRY_VERSION, OFF_AT_STOP, REFRESH_INTERVAL
+from ._repairs import async_set_repair
+from .const import CONF_CHIP, ENTRY_VERSION, OFF_AT_STOP, REFRESH_INTERVAL
 from .driver.chips import CHIPS
 from .driver.chips.description import Choice, Quantity, Setting
 from .driver.errors import SettingError
@@ -46,20 +46,9 @@ def async_report_unreadable(
     hass: HomeAssistant, entry: ConfigEntry, *, is_wanted: bool
 ) -> None:
     """Raise a repair issue for what is set aside, or else clear it."""
-    issue_id, cause = f"{entry.entry_id}_unreadable", None
+    cause = None
     if is_wanted and not is_readable(entry):
         cause = "chip_unreadable"
     elif is_wanted and len(lamp_configs(entry)) < len(entry.subentries):
         cause = "light_unreadable"
-    if cause is None:
-        ir.async_delete_issue(hass, DOMAIN, issue_id)
-        return
-    ir.async_create_issue(
-        hass,
-        DOMAIN,
-        issue_id,
-        is_fixable=False,
-        severity=ir.IssueSeverity.ERROR,
-        translation_key=cause,
-        translation_placeholders={"name": entry.title},
-    )
+    async_set_repair(hass, entry, f"{entry.entry_id}_unreadable", cause)

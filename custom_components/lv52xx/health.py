@@ -8,9 +8,9 @@ import re
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import issue_registry as ir
 
-from .const import DOMAIN, LOGGER
+from ._repairs import async_set_repair
+from .const import LOGGER
 from .driver.buses.worker import BusWorker
 from .driver.clock import Clock
 from .driver.errors import BusError, Cause
@@ -39,21 +39,13 @@ def async_update_issue(
 ) -> None:
     """Raise the chip's repair issue if the fault needs the user, or else clear it."""
     if fault is None or fault.cause not in REPAIRABLE:
-        ir.async_delete_issue(hass, DOMAIN, entry.entry_id)
+        async_set_repair(hass, entry, entry.entry_id, None)
         return
     # The details appear in Markdown; the name only in the title, which is plain.
     details = {
         k: re.sub(r"([^\w\s/-]|_)", r"\\\1", v) for k, v in fault.details.items()
     }
-    ir.async_create_issue(
-        hass,
-        DOMAIN,
-        entry.entry_id,
-        is_fixable=False,
-        severity=ir.IssueSeverity.ERROR,
-        translation_key=fault.cause,
-        translation_placeholders={"name": entry.title, **details},
-    )
+    async_set_repair(hass, entry, entry.entry_id, fault.cause, details)
 
 
 def log_change(name: str, before: BusError | None, after: BusError | None) -> None:
