@@ -27,7 +27,7 @@ EDGE = re.compile(rb"Setting pin (\d+) to (HIGH|LOW)")
 def esphome(*arguments: str | Path, data: Path) -> None:
     result = subprocess.run(
         [os.environ["LV52XX_ESPHOME"], *arguments],
-        env=os.environ | {"ESPHOME_DATA_DIR": str(data)},
+        env=os.environ | {"ESPHOME_DATA_DIR": str(data), "ESPHOME_NOGITIGNORE": "1"},
         capture_output=True,
         text=True,
     )
