@@ -66,6 +66,12 @@ def form(page, title, name):
     return dialog
 
 
+def open_add_form(page, demo, name):
+    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    page.get_by_role("button", name="Add device").click()
+    return form(page, "Add an LED driver", name)
+
+
 def submit(dialog):
     dialog.get_by_role("button", name=re.compile("^(Submit|Next)$")).click()
 
@@ -118,9 +124,7 @@ def test_a_colour_set_in_the_browser_reaches_the_pins(page):
 
 def test_add_a_chip_and_an_rgbw_light(page, demo):
     def start_flow(connection):
-        page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
-        page.get_by_role("button", name="Add device").click()
-        dialog = form(page, "Add an LED driver", "add-chip")
+        dialog = open_add_form(page, demo, "add-chip")
         dialog.get_by_text("LV5223GR").click()
         dialog.get_by_role("textbox", name="Name").fill("Hall")
         submit(dialog)
@@ -196,15 +200,15 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
 
 
 def test_the_board_questions_and_several_addresses(page, demo):
-    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
-    page.get_by_role("button", name="Add device").click()
-    dialog = form(page, "Add an LED driver", "wall-chip")
+    dialog = open_add_form(page, demo, "wall-chip")
     dialog.get_by_text("LV5239TA").click()
     submit(dialog)
     form(page, "Connect the LV5239TA", "wall-connection")
     supply = dialog.get_by_role("spinbutton", name="LED supply")
     expect(supply).to_have_value("12")
     supply.fill("5")
+    dialog.get_by_text("mA at 24 V").scroll_into_view_if_needed()
+    picture(page, "wall-supply")
     dialog.get_by_text("None: I will add my own").click()
     dialog.get_by_role("spinbutton", name="RT resistor").fill("5")
     submit(dialog)
@@ -223,6 +227,38 @@ def test_the_board_questions_and_several_addresses(page, demo):
         submit(dialog)
         expect(dialog).to_contain_text(answer)
     form(page, "SPI wiring", "wall-error")
+
+
+def test_the_switched_leds_and_a_bus_that_takes_a_confirmation(page, demo):
+    def start_flow(connection):
+        dialog = open_add_form(page, demo, "porch-chip")
+        dialog.get_by_text("LV5223GR").click()
+        dialog.get_by_role("textbox", name="Name").fill("Porch")
+        submit(dialog)
+        form(page, "Connect the LV5223GR", "porch-connection")
+        dialog.get_by_text(connection, exact=True).click()
+        dialog.locator("ha-selector-boolean ha-switch").click()
+        picture(page, "porch-switched")
+        submit(dialog)
+        return dialog
+
+    dialog = start_flow("I²C")
+    form(page, "I²C wiring", "porch-wiring")
+    # No host has this bus, but its name is that of a screen's.
+    enter_device(dialog, "I²C bus", "/dev/i2c-hdmi")
+    submit(dialog)
+    expect(dialog).to_contain_text("belongs to a screen")
+    form(page, "I²C wiring", "porch-doubt")
+    dialog.locator("ha-selector-boolean ha-switch").click()
+    picture(page, "porch-confirm")
+    submit(dialog)
+    expect(dialog).to_contain_text("There is no I²C bus /dev/i2c-hdmi")
+
+    start_flow("Simulated").get_by_role(
+        "button", name=re.compile("finish", re.IGNORECASE)
+    ).click()
+    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    expect(page.locator("ha-config-sub-entry-row", has_text="Porch")).to_have_count(5)
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
