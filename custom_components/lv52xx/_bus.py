@@ -10,8 +10,8 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from ._batch import Batcher, Outcomes
 from ._chip_health import ChipHealth
 from ._esphome import NodeChannel
-from .driver.buses._node import Node
-from .driver.buses._node_port import NodePort
+from .driver.buses.node import Node
+from .driver.buses.node_port import NodePort
 from .driver.buses.pool import _muxes_beside
 from .driver.buses.port import Port
 from .driver.buses.wiring import Connection, Wiring

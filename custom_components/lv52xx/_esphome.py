@@ -19,7 +19,7 @@ from homeassistant.config_entries import (
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from .driver.buses._node import ANSWER_TIMEOUT_S
+from .driver.buses.node import ANSWER_TIMEOUT_S
 from .driver.errors import BusError, Cause
 
 _ESPHOME = "esphome"

@@ -18,9 +18,9 @@ from ._margins import async_report_margins
 from ._stored import async_report_unreadable, is_readable
 from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN, LOGGER
-from .driver._snapshot import timeline_of
 from .driver.buses.clashes import Placement, check_placement
 from .driver.errors import BusError, SettingError
+from .driver.snapshot import timeline_of
 from .entity import async_register_chip
 from .errors import translated
 from .health import async_update_issue

@@ -10,9 +10,9 @@ from homeassistant.util import dt as dt_util
 from ._state_store import DATA_STATES, Record
 from ._stored_fades import fades_as_data, fades_from_data, have_ended
 from .board import Board
-from .driver._snapshot import is_elsewhere, timeline_of
 from .driver.commands import OFF, Target, _Resume
-from .driver.render._courses import STILL, Courses
+from .driver.render.courses import STILL, Courses
+from .driver.snapshot import is_elsewhere, timeline_of
 
 RESTORE_VERSION = 2
 

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from .driver.clock import Clock
-from .driver.render._courses import OVER, STILL, Courses, Span
+from .driver.render.courses import OVER, STILL, Courses, Span
 
 _SPANS = ("brightness", "color", "effect")
 # A little over the longest transition that core allows.

@@ -19,7 +19,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from . import snapshot
 from ._chip_health import availability_signal
 from .board import Lv52xxConfigEntry
-from .driver._snapshot import take_snapshot
+from .driver.snapshot import take_snapshot
 
 
 def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:

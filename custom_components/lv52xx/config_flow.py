@@ -31,10 +31,10 @@ from .const import (
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
 from .driver.errors import DriverError, SettingError
-from .flows._devices import FormWithFallbacks
-from .flows._new_chip import NewChip, board_fields
+from .flows.devices import FormWithFallbacks
 from .flows.fields import Fields, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
+from .flows.new_chip import NewChip, board_fields
 from .flows.options import ChipOptionsFlow
 from .flows.wiring import (
     _CONFIRM_BUS,

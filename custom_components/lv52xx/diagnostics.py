@@ -9,8 +9,8 @@ from homeassistant.helpers.redact import REDACTED, async_redact_data
 
 from . import snapshot
 from .board import Lv52xxConfigEntry
-from .driver._snapshot import take_snapshot
 from .driver.buses.wiring import Connection
+from .driver.snapshot import take_snapshot
 
 
 async def async_get_config_entry_diagnostics(

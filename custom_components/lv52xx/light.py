@@ -24,10 +24,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN
-from .driver._snapshot import timeline_of
 from .driver.commands import OFF, Hold, Play, Target
 from .driver.render.effects import PATTERNS, Effect
 from .driver.render.pattern import Pattern
+from .driver.snapshot import timeline_of
 from .entity import LampEntity, async_setup_lamps
 from .lamp_config import LampConfig
 from .light_state import ABILITIES, COLOR_ATTRIBUTES, LightState

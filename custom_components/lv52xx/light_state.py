@@ -20,10 +20,10 @@ from homeassistant.components.light import (
 )
 
 from ._mixing import color_for, weights_for
-from .driver._changes import brightness_for, rung_for
+from .driver.changes import brightness_for, rung_for
 from .driver.commands import Target
-from .driver.render._timeline import Timeline
 from .driver.render.effects import Effect
+from .driver.render.timeline import Timeline
 from .lamp_config import Kind, LampConfig
 
 COLOR_ATTRIBUTES = {

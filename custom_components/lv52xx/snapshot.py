@@ -8,7 +8,7 @@ from homeassistant.helpers import entity_registry as er
 
 from .board import Board
 from .const import DOMAIN
-from .driver._snapshot import Snapshot, take_snapshot
+from .driver.snapshot import Snapshot, take_snapshot
 from .lamp_config import Kind
 
 

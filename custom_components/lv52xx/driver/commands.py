@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from .chips.description import Use
-from .render._courses import Courses
 from .render.color import Role
+from .render.courses import Courses
 from .render.curve import Curve
 from .render.effects import Effect
 from .render.pattern import Pattern

@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 import math
 from typing import NamedTuple
 
-from . import _changes
+from . import changes
 from .chips.description import Channel
 from .commands import OFF, Command, Hold, Lamp, Play, Show, StopPlaying, Target, _Resume
-from .render._motions import motion_for
-from .render._timeline import Timeline
 from .render.budget import Load
 from .render.effects import Effect, Patterned
 from .render.fades import LadderFade, Motion, Steady
 from .render.ladder import Ladder, ladder_for
+from .render.motions import motion_for
 from .render.palette import Palette, level_below
 from .render.pattern import Pattern
+from .render.timeline import Timeline
 
 
 class Ramp(NamedTuple):
@@ -86,7 +86,7 @@ class Player:
     def load(self, levels: bytes) -> Load:
         """Return these levels as the budget wants them."""
         ladder = self._overlay.ladder if self._overlay else self.timeline.ladder
-        lowest = _changes.lowest_rung(self.lamp, ladder) if ladder else 0
+        lowest = changes.lowest_rung(self.lamp, ladder) if ladder else 0
         return Load(self.palette, self._leds, levels, ladder, lowest)
 
     def _is_moved_by(self, command: Command) -> bool:
@@ -94,7 +94,7 @@ class Player:
         if self._overlay is not None:
             return True
         if isinstance(command, Show):
-            return not _changes.changes_nothing(self.timeline, command)
+            return not changes.changes_nothing(self.timeline, command)
         return not isinstance(command, StopPlaying)
 
     def obey(self, command: Command, now_s: float) -> None:
@@ -105,12 +105,12 @@ class Player:
         self.is_elsewhere = False
         ramp = None
         match command:
-            case Show() if not _changes.changes_nothing(self.timeline, command):
+            case Show() if not changes.changes_nothing(self.timeline, command):
                 ramp = self._show(command, now_s, was_covered=was_covered)
             case _Resume(target, courses, was_elsewhere):
                 self.target, self.is_elsewhere = target, was_elsewhere
                 self._follow(
-                    _changes.aimed(self.timeline, self.lamp, target, courses), now_s
+                    changes.aimed(self.timeline, self.lamp, target, courses), now_s
                 )
             case Hold():
                 self._hold(now_s)
@@ -122,7 +122,7 @@ class Player:
     def _take_over_ramp(self, now_s: float, end_s: float) -> None:
         """Finish a fade that the chip began, from the levels that it has reached."""
         self._follow(
-            _changes.taken_back(self.timeline, self.levels, now_s, end_s), now_s
+            changes.taken_back(self.timeline, self.levels, now_s, end_s), now_s
         )
 
     def resume(self) -> None:
@@ -175,7 +175,7 @@ class Player:
     def _show(self, command: Show, now_s: float, *, was_covered: bool) -> Ramp | None:
         old, shown, self.target = self.timeline, self.levels, command.target
         self._follow(
-            _changes.after_show(
+            changes.after_show(
                 old, self.lamp, command, shown, now_s, was_covered=was_covered
             ),
             now_s,
@@ -188,22 +188,22 @@ class Player:
         if (
             rising == any(shown)
             or command.target.effect is not None
-            or (rising and _changes.keeps_pace(old, command, now_s))
+            or (rising and changes.keeps_pace(old, command, now_s))
         ):
             return None
         return Ramp(self.resting if rising else shown, command.transition_s, rising)
 
     def _hold(self, now_s: float) -> None:
-        self._follow(held := _changes.held(self.timeline, now_s), now_s)
+        self._follow(held := changes.held(self.timeline, now_s), now_s)
         if held.index is not None:
             weights = held.ladder.weights
-            brightness = _changes.brightness_for(
+            brightness = changes.brightness_for(
                 self.lamp, self.palette, weights, held.resting
             )
             self.target = Target(weights, brightness, held.effect)
 
     def _play(self, command: Play) -> None:
-        if rung := _changes.rung_for(self.lamp, self.palette, command.target):
+        if rung := changes.rung_for(self.lamp, self.palette, command.target):
             motion = Patterned(self.palette, *rung, command.pattern, command.epoch_s)
             self._overlay = _Overlay(motion, rung[0], command.until_s)
         else:

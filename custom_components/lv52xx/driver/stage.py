@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import logging
 import math
 
-from ._ahead import FramesAhead, frame_times
+from .ahead import FramesAhead, frame_times
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
@@ -12,9 +12,9 @@ from .commands import Command, Lamp, Show, _Resume
 from .engines import Engines
 from .player import Player, Ramp
 from .render import budget
-from .render._courses import STILL
-from .render._motions import levels_at, levels_to_leave
+from .render.courses import STILL
 from .render.effects import PATTERNS
+from .render.motions import levels_at, levels_to_leave
 from .render.palette import level_below
 
 _LOGGER = logging.getLogger(__name__)

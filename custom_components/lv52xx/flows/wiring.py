@@ -14,7 +14,7 @@ from homeassistant.core import HomeAssistant
 
 from .._bus import async_get_bus
 from .._esphome import async_list_nodes
-from ..driver.buses import _hosts, discovery
+from ..driver.buses import discovery, hosts
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.i2c import MUX_CHANNELS
 from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Connection, Wiring
@@ -22,9 +22,9 @@ from ..driver.chips import Chip
 from ..driver.errors import SettingError
 from ..host import other_placements
 from ..typed_values import parse_device, parse_mux_address
-from ._devices import Offer, offer_for
-from ._node import node_field, on_node, pin_fields
+from .devices import Offer, offer_for
 from .fields import Fields, NumberOrText, number, with_advanced
+from .node import node_field, on_node, pin_fields
 
 GPIO_DEVICE = "gpio_device"
 MUX_ADDRESS = "mux_address"
@@ -116,12 +116,12 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
 def _refuse_the_hosts_own(wiring: Wiring, confirmed: str | None) -> None:
     """Raise SettingError for a device that is the host's own. This blocks."""
     device = wiring.device
-    if wiring.connection.is_spi and _hosts.is_boot_eeprom(device):
+    if wiring.connection.is_spi and hosts.is_boot_eeprom(device):
         raise SettingError("boot_eeprom", device=device)
     if (
         wiring.connection is Connection.I2C
         and device != confirmed
-        and _hosts.serves_the_host(device)
+        and hosts.serves_the_host(device)
     ):
         names = discovery.list_devices(Connection.I2C)
         adapter = names.get(os.path.realpath(device)) or wiring.bus_id

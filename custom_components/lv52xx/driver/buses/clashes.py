@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._interface import ChipType
 from ..errors import SettingError
+from ..interface import ChipType
 from .discovery import disconnects_when_idle
 from .wiring import Connection, Wiring
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from weakref import WeakValueDictionary
 
-from .._interface import EnablePin
 from ..clock import Clock
-from ._gathering import GatheringPort
+from ..interface import EnablePin
 from .framing import SelectedLink, TwoWireLink, _TwoWireSpiLink
+from .gathering import GatheringPort
 from .gpio import BitBangLink
 from .i2c import I2cLink, Selections
 from .lines import Line, LineTable

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 import logging
 
-from .._interface import EnablePin, Pause
 from ..clock import Clock
 from ..errors import BusError
+from ..interface import EnablePin, Pause
 from .lines import Line
 from .link import Link
 

@@ -9,7 +9,7 @@ import threading
 from typing import Protocol
 
 from ..clock import Clock
-from ._frame import Frame
+from .frame import Frame
 
 FRAME_S = 0.008
 # With many chips moving at once the eye gains less than the host pays.

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import math
 from typing import Any, ClassVar
 
-from .._interface import Connection
 from ..errors import SettingError
+from ..interface import Connection
 from .description import (
     BUDGET,
     Channel,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._interface import EnablePin as EnablePin, Pause as Pause
+from ..interface import EnablePin as EnablePin, Pause as Pause
 from ..render.color import Role
 
 DEFAULT_LIMIT_MA = 20.0

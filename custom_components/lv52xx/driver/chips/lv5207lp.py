@@ -5,7 +5,7 @@ from enum import IntFlag
 import math
 from typing import override
 
-from .._interface import Connection
+from ..interface import Connection
 from ..render.color import Role
 from ..render.palette import level_below
 from .base import Chip, Steps

@@ -1,6 +1,6 @@
 """LV5213LP: one RGB LED with 32 currents, on a 3-wire bus."""
 
-from .._interface import Connection
+from ..interface import Connection
 from .description import BUDGET, EnablePin, Field, rt_setting
 from .single_rgb import SingleRgbChip
 

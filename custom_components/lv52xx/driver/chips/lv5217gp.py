@@ -1,6 +1,6 @@
 """LV5217GP: one RGB LED with 128 currents, on I²C."""
 
-from .._interface import Connection
+from ..interface import Connection
 from .description import BUDGET, EnablePin, Field, rt_setting
 from .single_rgb import SingleRgbChip
 

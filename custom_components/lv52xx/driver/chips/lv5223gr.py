@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 import math
 from typing import Any, override
 
-from .._interface import Connection
 from ..errors import SettingError
+from ..interface import Connection
 from ..render.color import Role
 from . import lv5223gr_registers as reg
 from .base import Chip, Steps

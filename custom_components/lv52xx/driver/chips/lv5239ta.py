@@ -5,8 +5,8 @@ from functools import lru_cache
 import re
 from typing import override
 
-from .._interface import Connection
 from ..errors import SettingError
+from ..interface import Connection
 from ..render.color import Role
 from ..render.palette import level_below
 from .base import Chip, Steps

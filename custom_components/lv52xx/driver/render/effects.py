@@ -3,16 +3,16 @@
 from enum import StrEnum
 import math
 
-from ._waves import (
+from .fades import MARGIN_S
+from .ladder import Ladder
+from .palette import Palette, nearest
+from .pattern import Pattern, Window
+from .waves import (
     COLORLOOP_PERIOD_S as COLORLOOP_PERIOD_S,
     flicker,
     next_frame_s,
     wheel,
 )
-from .fades import MARGIN_S
-from .ladder import Ladder
-from .palette import Palette, nearest
-from .pattern import Pattern, Window
 
 
 class Effect(StrEnum):

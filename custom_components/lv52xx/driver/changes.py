@@ -4,12 +4,12 @@ from dataclasses import replace
 import math
 
 from .commands import Lamp, Show, Target
-from .render._courses import OVER, STILL, Courses, span_until
-from .render._timeline import Timeline
+from .render.courses import OVER, STILL, Courses, span_until
 from .render.curve import SCALES
 from .render.effects import Effect
 from .render.ladder import Ladder, ladder_for
 from .render.palette import Palette, nearest
+from .render.timeline import Timeline
 
 
 def lowest_rung(lamp: Lamp, ladder: Ladder) -> int:

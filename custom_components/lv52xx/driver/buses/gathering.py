@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Protocol
 
-from .._interface import EnablePin, Pause
 from ..clock import Clock
 from ..errors import BusError
-from ._frame import Frame
+from ..interface import EnablePin, Pause
+from .frame import Frame
 from .lines import Line
 from .link import Link
 from .port import Port

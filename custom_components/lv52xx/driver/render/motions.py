@@ -4,14 +4,14 @@ from bisect import bisect_right
 from dataclasses import replace
 import math
 
-from ._courses import OVER
-from ._timeline import Timeline
-from ._waves import next_frame_s
+from .courses import OVER
 from .curve import lightness, share_of
 from .effects import Candle, ColorLoop, Effect, Patterned
 from .fades import LadderFade, Motion, Steady
 from .ladder import Ladder, ladder_for
 from .palette import Palette, nearest
+from .timeline import Timeline
+from .waves import next_frame_s
 
 # Rounding from this far behind shows a rung when it is reached, as a plain fade does.
 _LAG_RUNGS = 0.499

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Protocol
 
 from ..clock import Clock
 from ..errors import BusError, Cause
-from . import _proxy
+from . import proxy
 from .i2c import CHIP_ADDRESS
 from .worker import BusWorker
 
 if TYPE_CHECKING:
-    from ._node_port import NodePort
+    from .node_port import NodePort
 
 ANSWER_TIMEOUT_S = 1.2
 # The node drops a list that is older, so what we gave up on is never played late.
@@ -58,7 +58,7 @@ class Node:
         self.frame = worker.frame
         self.frame.remote = self.frame.outboxes["node"] = self
         self._numbers: dict[NodePort, int] = {}
-        self._waiting: dict[NodePort, list[_proxy.Steps]] = {}
+        self._waiting: dict[NodePort, list[proxy.Steps]] = {}
         self._unanswered: deque[_Message] = deque()
         self._failures: dict[NodePort, BusError] = {}
         self._callbacks: list[Callable[[], None]] = []
@@ -74,7 +74,7 @@ class Node:
             > _MOST_UNANSWERED_US
         )
 
-    def open(self, port: NodePort, steps: list[_proxy.Steps]) -> None:
+    def open(self, port: NodePort, steps: list[proxy.Steps]) -> None:
         """Start afresh with a chip, by these steps, or raise BusError."""
         self.drop(port)
         # On its own, because a refusal of its pins would hit the whole list.
@@ -82,12 +82,12 @@ class Node:
         self._numbers[port] = next(
             n for n in count() if n not in self._numbers.values()
         )
-        head = (_proxy.chip(self._numbers[port]), _proxy.RESUME)
+        head = (proxy.chip(self._numbers[port]), proxy.RESUME)
         # With no deadline: after a reboot, the node's clock is not what we last heard.
         self._send_list([*head, *steps], {port}, None)
         self.flush(port)
 
-    def add(self, port: NodePort, steps: list[_proxy.Steps]) -> None:
+    def add(self, port: NodePort, steps: list[proxy.Steps]) -> None:
         """Add a chip's steps to the frame."""
         if port not in self._numbers:
             raise self._error(Cause.NODE_OFFLINE)
@@ -140,12 +140,12 @@ class Node:
         heard_ms, heard_s = self._heard
         since_s = (self._clock.now() - heard_s) * _CLOCK_DRIFT
         deadline_ms = heard_ms + round((since_s + _DEADLINE_S) * 1000)
-        groups: list[_proxy.Steps] = []
+        groups: list[proxy.Steps] = []
         ports: set[NodePort] = set()
         for port, steps in waiting.items():
-            before = _proxy.joined((_proxy.chip(self._numbers[port]), port.before))
-            for group in _proxy.in_groups(steps, before, port.after):
-                if not _proxy.fits((*groups, group)):
+            before = proxy.joined((proxy.chip(self._numbers[port]), port.before))
+            for group in proxy.in_groups(steps, before, port.after):
+                if not proxy.fits((*groups, group)):
                     self._send_list(groups, ports, deadline_ms)
                     groups, ports = [], set()
                 groups.append(group)
@@ -153,10 +153,10 @@ class Node:
         self._send_list(groups, ports, deadline_ms)
 
     def _send_list(
-        self, groups: list[_proxy.Steps], ports: set[NodePort], deadline_ms: int | None
+        self, groups: list[proxy.Steps], ports: set[NodePort], deadline_ms: int | None
     ) -> None:
-        steps = _proxy.joined(groups)
-        answer = self._channel.send(_proxy.encode(steps, deadline_ms))
+        steps = proxy.joined(groups)
+        answer = self._channel.send(proxy.encode(steps, deadline_ms))
         self._unanswered.append(_Message(answer, ports, steps.cost_us))
         answer.add_done_callback(lambda _: self._worker.submit(self.end_frame))
 
@@ -177,10 +177,10 @@ class Node:
             port.errors[failure.cause] += 1
             self._failures.setdefault(port, failure)
 
-    def _accepted(self, future: Future[str]) -> _proxy.Answer:
+    def _accepted(self, future: Future[str]) -> proxy.Answer:
         try:
             # The time-out is for an event loop that has stopped.
-            answer = _proxy.Answer.parse(future.result(2 * ANSWER_TIMEOUT_S))
+            answer = proxy.Answer.parse(future.result(2 * ANSWER_TIMEOUT_S))
         except (CancelledError, TimeoutError) as error:
             raise self._error(Cause.NODE_OFFLINE) from error
         if answer is None:
@@ -199,7 +199,7 @@ class Node:
     def _step_error(self, address: int, code: int) -> BusError:
         if not address:
             return self._error(Cause.NODE_OFFLINE)
-        if code != _proxy.NOT_ACKNOWLEDGED:
+        if code != proxy.NOT_ACKNOWLEDGED:
             return self._error(Cause.BUS_ERROR, reason=f"I²C error {code}")
         is_chip = address == CHIP_ADDRESS
         cause = Cause.NO_ACKNOWLEDGE if is_chip else Cause.MUX_NO_ACKNOWLEDGE

@@ -8,7 +8,7 @@ import voluptuous as vol
 from homeassistant.const import CONF_DEVICE
 from homeassistant.helpers import selector
 
-from ..driver.buses._proxy import NO_PIN
+from ..driver.buses.proxy import NO_PIN
 from ..driver.buses.wiring import Connection, Wiring
 from ..driver.chips import Chip
 from .fields import Fields, number

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from .chips.base import Chip
 from .controller import Controller
 from .player import Player
-from .render._timeline import Timeline
 from .render.color import Role
+from .render.timeline import Timeline
 
 
 class Pin(NamedTuple):

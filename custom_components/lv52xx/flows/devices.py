@@ -8,8 +8,8 @@ import voluptuous as vol
 
 from homeassistant.helpers import selector
 
-from ..driver.buses import _hosts, discovery
-from ..driver.buses._hosts import HostKind
+from ..driver.buses import discovery, hosts
+from ..driver.buses.hosts import HostKind
 from ..driver.buses.wiring import Connection
 from .fields import Fields
 
@@ -54,24 +54,24 @@ def offer_for(connection: Connection) -> Offer:
     devices = {
         path: name
         for path, name in discovery.list_devices(connection).items()
-        if not (connection.is_spi and _hosts.is_boot_eeprom(path))
+        if not (connection.is_spi and hosts.is_boot_eeprom(path))
     }
     # What is safe on any host, and what is right only on a Raspberry Pi's header.
     anywhere: dict[str, Any] = {}
     on_a_pi: dict[str, Any] = {}
     if connection is Connection.I2C:
-        _pick(anywhere, [path for path in devices if _hosts.is_usb_bridge(path)])
+        _pick(anywhere, [path for path in devices if hosts.is_usb_bridge(path)])
         header = [path for path in devices if Path(path).name == "i2c-1"]
-        _pick(on_a_pi, [path for path in header if not _hosts.serves_the_host(path)])
+        _pick(on_a_pi, [path for path in header if not hosts.serves_the_host(path)])
     elif connection.is_spi:
         _pick(on_a_pi, list(devices))
     else:
-        header = [path for path, label in devices.items() if _hosts.is_pi_gpio(label)]
+        header = [path for path, label in devices.items() if hosts.is_pi_gpio(label)]
         # A GPIO chip does nothing until its lines are named.
         _pick(anywhere, header or list(devices))
         if header or not devices:
             on_a_pi |= _PI_LINES
-    host = _hosts.host_kind()
+    host = hosts.host_kind()
     return Offer(
         devices,
         defaults=(on_a_pi if host is HostKind.PI_WITH_HEADER else {}) | anywhere,

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from .._interface import Connection, EnablePin, Pause
 from ..clock import Clock
 from ..errors import BusError
-from . import _proxy
-from ._node import Node
+from ..interface import Connection, EnablePin, Pause
+from . import proxy
 from .framing import _on_two_wires
 from .i2c import CHIP_ADDRESS
+from .node import Node
 from .port import ENABLE_DELAY_S, Port
 from .wiring import Wiring
 
@@ -48,22 +48,22 @@ class NodePort(Port):
         self._protocol = wiring.protocol
         # Around each group of steps, because the node's other components may use the
         # bus in between, and may switch the same multiplexers.
-        self.before = self.after = _proxy.Steps()
+        self.before = self.after = proxy.Steps()
         if (mux := wiring.mux_address) is not None:
             others = [_deselect(other) for other in sorted({*muxes} - {mux})]
-            select = _proxy.i2c(mux, bytes((1 << (wiring.mux_channel or 0),)))
-            self.before, self.after = _proxy.joined((*others, select)), _deselect(mux)
+            select = proxy.i2c(mux, bytes((1 << (wiring.mux_channel or 0),)))
+            self.before, self.after = proxy.joined((*others, select)), _deselect(mux)
 
     @property
-    def opening(self) -> list[_proxy.Steps]:
+    def opening(self) -> list[proxy.Steps]:
         """Return the steps that end a reset, and check the chip and its pins."""
         steps = [self.before, self._step(b""), self.after]
         if (line := self._wiring.enable_line) is None:
             return steps
         if self._pin.after_registers:
-            return [_proxy.shift(line, line, None, b""), *steps]
-        run = _proxy.pin(line, high=self._pin.runs_when_high)
-        return [run, _proxy.pause(ENABLE_DELAY_S), *steps]
+            return [proxy.shift(line, line, None, b""), *steps]
+        run = proxy.pin(line, high=self._pin.runs_when_high)
+        return [run, proxy.pause(ENABLE_DELAY_S), *steps]
 
     def open(self) -> None:
         """Check the way to the chip, or raise BusError."""
@@ -76,8 +76,8 @@ class NodePort(Port):
     def leave_standby(self) -> None:
         """Let the chip run. The node skips that if a write before it failed."""
         if (line := self._wiring.enable_line) is not None and self._pin.after_registers:
-            run = _proxy.pin(line, high=self._pin.runs_when_high)
-            self._node.add(self, [_proxy.pause(ENABLE_DELAY_S), run])
+            run = proxy.pin(line, high=self._pin.runs_when_high)
+            self._node.add(self, [proxy.pause(ENABLE_DELAY_S), run])
         self.flush()
 
     def play(self, steps: Iterable[bytes | Pause]) -> None:
@@ -85,7 +85,7 @@ class NodePort(Port):
         now_s, encoded = self._clock.now(), []
         for step in steps:
             if isinstance(step, Pause):
-                encoded.append(_proxy.pause(step.duration_s))
+                encoded.append(proxy.pause(step.duration_s))
                 continue
             encoded.append(self._step(step))
             self.writes += 1
@@ -99,18 +99,18 @@ class NodePort(Port):
         """Return once the node has carried out all steps so far, or raise BusError."""
         self._node.flush(self)
 
-    def _step(self, message: bytes) -> _proxy.Steps:
+    def _step(self, message: bytes) -> proxy.Steps:
         if self._protocol is Connection.I2C:
-            return _proxy.i2c(CHIP_ADDRESS, message)
+            return proxy.i2c(CHIP_ADDRESS, message)
         wiring = self._wiring
         assert wiring.clock_line is not None
         assert wiring.data_line is not None
         if message and not self._protocol.has_select:
             message = _on_two_wires(message)
-        return _proxy.shift(
+        return proxy.shift(
             wiring.clock_line, wiring.data_line, wiring.select_line, message
         )
 
 
-def _deselect(mux: int) -> _proxy.Steps:
-    return _proxy.i2c(mux, b"\0", anyway=True)
+def _deselect(mux: int) -> proxy.Steps:
+    return proxy.i2c(mux, b"\0", anyway=True)

@@ -4,13 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ._courses import STILL, Courses
-from ._waves import flicker, wheel
+from .courses import STILL, Courses
 from .effects import Effect
 from .fades import _lightness_of
 from .ladder import Ladder
 from .palette import Palette
 from .pattern import Pattern
+from .waves import flicker, wheel
 
 
 def between(first: float, last: float, progress: float) -> float:
