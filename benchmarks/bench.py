@@ -65,7 +65,9 @@ async def running(clock: Clock | None = None) -> AsyncIterator[Bench]:
         with (
             patch("fcntl.ioctl", wires.ioctl),
             patch("smbus2.smbus2.ioctl", wires.ioctl),
-            patch("custom_components.lv52xx.host.Clock", lambda: clock or Clock()),
+            patch(
+                "custom_components.lv52xx.runtime.host.Clock", lambda: clock or Clock()
+            ),
         ):
             hass = await start_core(folder)
             try:

@@ -54,7 +54,7 @@ def no_violations(monkeypatch):
 @pytest.fixture
 def clock(monkeypatch):
     manual = ManualClock()
-    monkeypatch.setattr("custom_components.lv52xx.host.Clock", lambda: manual)
+    monkeypatch.setattr("custom_components.lv52xx.runtime.host.Clock", lambda: manual)
     return manual
 
 

@@ -5,7 +5,7 @@ import errno
 import pytest
 
 from custom_components.lv52xx.driver.buses.pool import BusPool
-from custom_components.lv52xx.host import async_get_host
+from custom_components.lv52xx.runtime.host import async_get_host
 from homeassistant.config_entries import ConfigEntryState
 
 from .harness.kernel import I2cBus, Mux

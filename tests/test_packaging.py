@@ -16,9 +16,9 @@ from custom_components.lv52xx.const import DOMAIN, OFF_AT_STOP, REFRESH_INTERVAL
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.errors import Cause
 from custom_components.lv52xx.driver.render.effects import Effect
-from custom_components.lv52xx.health import REPAIRABLE
-from custom_components.lv52xx.lamp_config import Kind
+from custom_components.lv52xx.runtime.watchdog import REPAIRABLE
 from custom_components.lv52xx.services import NUMBERS, PLAY_PATTERN_FIELDS
+from custom_components.lv52xx.settings.lamp import Kind
 from homeassistant import components, const
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import SelectSelector, validate_selector

@@ -8,7 +8,7 @@ from pytest_homeassistant_custom_component.common import (
     mock_restore_cache_with_extra_data,
 )
 
-from custom_components.lv52xx._state_store import DATA_STATES, StateStore
+from custom_components.lv52xx.state.store import DATA_STATES, StateStore
 from homeassistant.core import State
 from homeassistant.helpers import entity_registry as er, restore_state
 from homeassistant.helpers.storage import Store

@@ -6,23 +6,23 @@ from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from ._lifecycle import (
-    async_darken_if_abandoned,
-    async_follow_entries,
-    async_start_if_current,
-)
-from ._state_store import DATA_STATES, StateStore
-from ._stored import is_readable
-from .board import Board, Lv52xxConfigEntry
 from .card import async_setup_card
 from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
 from .entity import async_register_chip
 from .errors import translated
-from .health import async_update_issue
-from .host import async_get_host
-from .lamp_config import lamp_configs
+from .runtime.board import Board, Lv52xxConfigEntry
+from .runtime.host import async_get_host
+from .runtime.lifecycle import (
+    async_darken_if_abandoned,
+    async_follow_entries,
+    async_start_if_current,
+)
+from .runtime.watchdog import async_update_issue
 from .services import async_setup_services
+from .settings.chip import is_readable
+from .settings.lamp import lamp_configs
+from .state.store import DATA_STATES, StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]

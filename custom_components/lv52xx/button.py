@@ -14,11 +14,11 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .board import Board, Lv52xxConfigEntry
 from .driver.commands import Play, Target
 from .driver.render.pattern import Pattern, Window
 from .entity import ChipEntity
-from .lamp_config import Kind
+from .runtime.board import Board, Lv52xxConfigEntry
+from .settings.lamp import Kind
 
 PARALLEL_UPDATES = 0
 

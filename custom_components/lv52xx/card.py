@@ -14,8 +14,8 @@ from homeassistant.exceptions import Unauthorized
 from homeassistant.loader import async_get_integration
 from homeassistant.setup import async_when_setup
 
-from ._subscription import Subscription, may_read
 from .const import DOMAIN
+from .view.subscription import Subscription, may_read
 
 CARD_FILE = Path(__file__).parent / "frontend" / "lv52xx-board-card.js"
 CARD_URL = f"/{DOMAIN}/{CARD_FILE.name}"

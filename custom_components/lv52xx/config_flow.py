@@ -18,8 +18,6 @@ from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 
-from ._esphome import async_list_nodes
-from ._stored import is_readable
 from .const import (
     CONF_CHIP,
     CONF_CONNECTION,
@@ -42,8 +40,10 @@ from .flows.wiring import (
     _async_form,
     async_check_wiring,
 )
-from .host import async_get_host, wiring_as_data
-from .typed_values import _parse_addresses
+from .runtime.esphome import async_list_nodes
+from .runtime.host import async_get_host, wiring_as_data
+from .settings.chip import is_readable
+from .settings.typed_values import _parse_addresses
 
 _STEPS = {
     Connection.I2C: "i2c",

@@ -7,10 +7,10 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.redact import REDACTED, async_redact_data
 
-from . import snapshot
-from .board import Lv52xxConfigEntry
 from .driver.buses.wiring import Connection
 from .driver.snapshot import take_snapshot
+from .runtime.board import Lv52xxConfigEntry
+from .view import picture
 
 
 async def async_get_config_entry_diagnostics(
@@ -41,8 +41,8 @@ async def async_get_config_entry_diagnostics(
     return {
         "settings": settings,
         "fault": board.fault and str(board.fault),
-        "pins_ma": snapshot.pins_ma(board, taken),
-        "registers": snapshot.registers(board, taken),
+        "pins_ma": picture.pins_ma(board, taken),
+        "registers": picture.registers(board, taken),
         "writes": taken.writes,
         "recent_writes": [
             {"age_s": round(age_s, 3), "bytes": message.hex(" ")}

@@ -17,11 +17,11 @@ from homeassistant.helpers.entity_platform import (
 )
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
-from ._memory import RESTORE_VERSION as RESTORE_VERSION, LampMemory
-from .board import Board
 from .const import DOMAIN
 from .driver.commands import OFF, Show, Target
-from .lamp_config import Kind, LampConfig, Startup
+from .runtime.board import Board
+from .settings.lamp import Kind, LampConfig, Startup
+from .state.memory import RESTORE_VERSION as RESTORE_VERSION, LampMemory
 
 
 @callback

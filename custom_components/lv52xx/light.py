@@ -22,15 +22,15 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .board import Board, Lv52xxConfigEntry
 from .const import DOMAIN
 from .driver.commands import OFF, Hold, Play, Target
 from .driver.render.effects import PATTERNS, Effect
 from .driver.render.pattern import Pattern
 from .driver.snapshot import timeline_of
 from .entity import LampEntity, async_setup_lamps
-from .lamp_config import LampConfig
-from .light_state import ABILITIES, COLOR_ATTRIBUTES, LightState
+from .runtime.board import Board, Lv52xxConfigEntry
+from .settings.lamp import LampConfig
+from .state.light import ABILITIES, COLOR_ATTRIBUTES, LightState
 
 # The board batches commands and its worker puts them in order.
 PARALLEL_UPDATES = 0

@@ -13,8 +13,8 @@ from homeassistant.const import EntityCategory, UnitOfElectricCurrent
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .board import Lv52xxConfigEntry
 from .entity import ChipEntity
+from .runtime.board import Lv52xxConfigEntry
 
 PARALLEL_UPDATES = 0
 

@@ -21,7 +21,7 @@ from homeassistant.helpers import config_validation as cv, service
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import async_get_platforms
 
-from ._targets import targeted_lights
+from .actions.targets import targeted_lights
 from .const import DOMAIN
 from .driver.commands import StopPlaying
 from .driver.errors import SettingError
@@ -29,7 +29,7 @@ from .driver.render.color import Role
 from .driver.render.pattern import Pattern, Window
 from .errors import translated
 from .light import Lv52xxLight
-from .typed_values import COUNT, PERCENT, SECONDS, parse_number
+from .settings.typed_values import COUNT, PERCENT, SECONDS, parse_number
 
 type _Action = Callable[[list[Lv52xxLight], ServiceCall], Awaitable[None]]
 

@@ -6,10 +6,10 @@ from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .board import Lv52xxConfigEntry
 from .driver.commands import OFF, Target
 from .entity import LampEntity, async_setup_lamps
-from .lamp_config import Kind
+from .runtime.board import Lv52xxConfigEntry
+from .settings.lamp import Kind
 
 PARALLEL_UPDATES = 0
 

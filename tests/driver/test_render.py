@@ -10,7 +10,7 @@ from custom_components.lv52xx.driver.player import palette_for
 from custom_components.lv52xx.driver.render.curve import Curve
 from custom_components.lv52xx.driver.render.fades import LadderFade, fade
 from custom_components.lv52xx.driver.render.ladder import Ladder
-from custom_components.lv52xx.lamp_config import Kind, LampConfig
+from custom_components.lv52xx.settings.lamp import Kind, LampConfig
 from tests.harness.light import color_grid, hue_error
 from tests.harness.rig import ALL_CHIPS, FRAME_S, steps
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from custom_components.lv52xx.const import DOMAIN
-from custom_components.lv52xx.host import async_get_host
+from custom_components.lv52xx.runtime.host import async_get_host
 from custom_components.lv52xx.simulator import VIRTUAL_CHIPS, VirtualChip
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType, section

@@ -9,7 +9,7 @@ from homeassistant.config_entries import ConfigSubentryData
 from ..const import SUBENTRY_LIGHT
 from ..driver.chips import Chip
 from ..driver.chips.description import DefaultLight
-from ..lamp_config import Kind, LampConfig, default_limit_ma
+from ..settings.lamp import Kind, LampConfig, default_limit_ma
 
 
 class Layout(StrEnum):

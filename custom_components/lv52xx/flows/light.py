@@ -15,14 +15,13 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
-from .._margins import highest_safe_ma, suggested_limit_ma
-from .._stored import is_readable
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
 from ..driver.errors import SettingError
 from ..driver.render.color import Role
 from ..driver.render.curve import Curve
-from ..lamp_config import (
+from ..settings.chip import is_readable
+from ..settings.lamp import (
     Kind,
     LampConfig,
     Startup,
@@ -30,6 +29,7 @@ from ..lamp_config import (
     default_limit_ma,
     lamp_configs,
 )
+from ..settings.margins import highest_safe_ma, suggested_limit_ma
 from .fields import (
     Fields,
     choice,

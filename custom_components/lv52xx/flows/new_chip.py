@@ -9,12 +9,12 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.helpers.selector import BooleanSelector
 
-from .._margins import suggested_limit_ma
 from ..const import CONF_LAYOUT
 from ..driver.buses.wiring import Wiring
 from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import Quantity, Toggle
-from ..host import wiring_as_data
+from ..runtime.host import wiring_as_data
+from ..settings.margins import suggested_limit_ma
 from .default_lights import Layout, default_lights, numbered
 from .fields import Fields, choice, number
 

@@ -8,12 +8,12 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
 from homeassistant.helpers.selector import BooleanSelector
 
-from .._stored import is_readable
 from ..const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL
 from ..driver.chips import CHIPS
 from ..driver.chips.description import Choice, Quantity, Setting
 from ..driver.errors import SettingError
-from ..lamp_config import lamp_configs
+from ..settings.chip import is_readable
+from ..settings.lamp import lamp_configs
 from .fields import Fields, choice, form_error, number
 
 MIN_REFRESH_S = 1

@@ -12,16 +12,16 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
 
-from .._bus import async_get_bus
-from .._esphome import async_list_nodes
 from ..driver.buses import discovery, hosts
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.i2c import MUX_CHANNELS
 from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Connection, Wiring
 from ..driver.chips import Chip
 from ..driver.errors import SettingError
-from ..host import other_placements
-from ..typed_values import parse_device, parse_mux_address
+from ..runtime.bus import async_get_bus
+from ..runtime.esphome import async_list_nodes
+from ..runtime.host import other_placements
+from ..settings.typed_values import parse_device, parse_mux_address
 from .devices import Offer, offer_for
 from .fields import Fields, NumberOrText, number, with_advanced
 from .node import node_field, on_node, pin_fields

@@ -10,13 +10,13 @@ from typing import Any, Self
 from homeassistant.components.light import DEFAULT_MAX_KELVIN, DEFAULT_MIN_KELVIN
 from homeassistant.config_entries import ConfigEntry
 
-from .const import CONF_CHIP, SUBENTRY_LIGHT
-from .driver.chips import CHIPS, Chip
-from .driver.chips.description import DEFAULT_LIMIT_MA, Channel, Use
-from .driver.commands import Lamp
-from .driver.errors import SettingError
-from .driver.render.color import Role
-from .driver.render.curve import Curve
+from ..const import CONF_CHIP, SUBENTRY_LIGHT
+from ..driver.chips import CHIPS, Chip
+from ..driver.chips.description import DEFAULT_LIMIT_MA, Channel, Use
+from ..driver.commands import Lamp
+from ..driver.errors import SettingError
+from ..driver.render.color import Role
+from ..driver.render.curve import Curve
 
 # Home Assistant keeps no version for a subentry, so its data carries one.
 SUBENTRY_VERSION = 1

@@ -5,13 +5,13 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ._repairs import async_set_repair
-from .const import CONF_CHIP, ENTRY_VERSION, OFF_AT_STOP, REFRESH_INTERVAL
-from .driver.chips import CHIPS
-from .driver.chips.description import Choice, Quantity, Setting
-from .driver.errors import SettingError
-from .host import wiring_from_data
-from .lamp_config import lamp_configs
+from ..const import CONF_CHIP, ENTRY_VERSION, OFF_AT_STOP, REFRESH_INTERVAL
+from ..driver.chips import CHIPS
+from ..driver.chips.description import Choice, Quantity, Setting
+from ..driver.errors import SettingError
+from ..runtime.host import wiring_from_data
+from ..runtime.notices import async_set_repair
+from .lamp import lamp_configs
 
 
 def is_readable(entry: ConfigEntry) -> bool:

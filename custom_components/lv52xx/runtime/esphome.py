@@ -19,8 +19,8 @@ from homeassistant.config_entries import (
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from .driver.buses.node import ANSWER_TIMEOUT_S
-from .driver.errors import BusError, Cause
+from ..driver.buses.node import ANSWER_TIMEOUT_S
+from ..driver.errors import BusError, Cause
 
 _ESPHOME = "esphome"
 _ACTION = "lv52xx_proxy"

@@ -16,10 +16,10 @@ from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from . import snapshot
-from ._chip_health import availability_signal
-from .board import Lv52xxConfigEntry
-from .driver.snapshot import take_snapshot
+from ..driver.snapshot import take_snapshot
+from ..runtime.board import Lv52xxConfigEntry
+from ..runtime.health import availability_signal
+from . import picture
 
 
 def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:
@@ -110,8 +110,8 @@ class Subscription:
             connection.subscriptions.pop(self._id)()
             connection.async_handle_exception({"id": self._id}, Unauthorized())
             return
-        sent, picture = self._sent, self._async_picture()
-        if changes := {k: v for k, v in picture.items() if sent.get(k, ...) != v}:
+        sent, parts = self._sent, self._async_picture()
+        if changes := {k: v for k, v in parts.items() if sent.get(k, ...) != v}:
             sent.update(changes)
             connection.send_event(self._id, changes)
 
@@ -127,8 +127,8 @@ class Subscription:
             # The chip moves its pins without any frame of ours.
             self._async_wake()
         return {
-            "board": snapshot.describe_board(board, taken),
-            "pins": snapshot.pins_ma(board, taken),
-            "movers": snapshot.movers(board, taken),
-            "registers": snapshot.registers(board, taken),
+            "board": picture.describe_board(board, taken),
+            "pins": picture.pins_ma(board, taken),
+            "movers": picture.movers(board, taken),
+            "registers": picture.registers(board, taken),
         }

@@ -7,19 +7,19 @@ from functools import partial
 
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 
-from ._batch import Batcher, Outcomes
-from ._chip_health import ChipHealth
-from ._esphome import NodeChannel
-from .driver.buses.node import Node
-from .driver.buses.node_port import NodePort
-from .driver.buses.pool import _muxes_beside
-from .driver.buses.port import Port
-from .driver.buses.wiring import Connection, Wiring
-from .driver.chips.description import EnablePin
-from .driver.controller import Controller
-from .driver.errors import BusError
-from .health import Watchdog
+from ..driver.buses.node import Node
+from ..driver.buses.node_port import NodePort
+from ..driver.buses.pool import _muxes_beside
+from ..driver.buses.port import Port
+from ..driver.buses.wiring import Connection, Wiring
+from ..driver.chips.description import EnablePin
+from ..driver.controller import Controller
+from ..driver.errors import BusError
+from .batch import Batcher, Outcomes
+from .esphome import NodeChannel
+from .health import ChipHealth
 from .host import CALL_TIMEOUT_S, async_get_host, async_retire, async_run
+from .watchdog import Watchdog
 
 
 class Bus:

@@ -14,18 +14,18 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ._margins import async_report_margins
-from ._stored import async_report_unreadable, is_readable
+from ..const import DOMAIN, LOGGER
+from ..driver.buses.clashes import Placement, check_placement
+from ..driver.errors import BusError, SettingError
+from ..driver.snapshot import timeline_of
+from ..entity import async_register_chip
+from ..errors import translated
+from ..settings.chip import async_report_unreadable, is_readable
+from ..settings.lamp import lamp_configs
+from ..settings.margins import async_report_margins
 from .board import Board, Lv52xxConfigEntry
-from .const import DOMAIN, LOGGER
-from .driver.buses.clashes import Placement, check_placement
-from .driver.errors import BusError, SettingError
-from .driver.snapshot import timeline_of
-from .entity import async_register_chip
-from .errors import translated
-from .health import async_update_issue
 from .host import OPEN_TIMEOUT_S, async_get_host, other_placements, wiring_from_data
-from .lamp_config import lamp_configs
+from .watchdog import async_update_issue
 
 
 @callback

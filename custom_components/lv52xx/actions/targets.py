@@ -12,7 +12,7 @@ from homeassistant.helpers.target import (
     async_extract_referenced_entity_ids,
 )
 
-from .const import DOMAIN
+from ..const import DOMAIN
 
 
 def targeted_lights(call: ServiceCall) -> list[str]:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 import math
 from typing import Any
 
-from .driver.clock import Clock
-from .driver.render.courses import OVER, STILL, Courses, Span
+from ..driver.clock import Clock
+from ..driver.render.courses import OVER, STILL, Courses, Span
 
 _SPANS = ("brightness", "color", "effect")
 # A little over the longest transition that core allows.

@@ -7,12 +7,12 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
-from ._batch import Outcome
-from .const import DOMAIN
-from .driver.buses.worker import BusWorker
-from .driver.controller import Controller
-from .driver.errors import BusError, Cause
-from .health import async_update_issue, log_change
+from ..const import DOMAIN
+from ..driver.buses.worker import BusWorker
+from ..driver.controller import Controller
+from ..driver.errors import BusError, Cause
+from .batch import Outcome
+from .watchdog import async_update_issue, log_change
 
 
 def availability_signal(entry: ConfigEntry) -> str:

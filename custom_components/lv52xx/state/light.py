@@ -19,12 +19,12 @@ from homeassistant.components.light import (
     ColorMode,
 )
 
-from ._mixing import color_for, weights_for
-from .driver.changes import brightness_for, rung_for
-from .driver.commands import Target
-from .driver.render.effects import Effect
-from .driver.render.timeline import Timeline
-from .lamp_config import Kind, LampConfig
+from ..driver.changes import brightness_for, rung_for
+from ..driver.commands import Target
+from ..driver.render.effects import Effect
+from ..driver.render.timeline import Timeline
+from ..settings.lamp import Kind, LampConfig
+from .mixing import color_for, weights_for
 
 COLOR_ATTRIBUTES = {
     ColorMode.COLOR_TEMP: ATTR_COLOR_TEMP_KELVIN,

@@ -10,21 +10,21 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 
-from ._batch import Outcomes
-from ._bus import async_get_bus
-from ._chip_health import ChipHealth
-from .const import CONF_CHIP, DOMAIN, LOGGER, OFF_AT_STOP, REFRESH_INTERVAL
-from .driver.buses.port import Port
-from .driver.buses.wiring import Connection
-from .driver.chips import CHIPS
-from .driver.commands import Command
-from .driver.controller import Controller
-from .driver.errors import BusError
-from .errors import translated
+from ..const import CONF_CHIP, DOMAIN, LOGGER, OFF_AT_STOP, REFRESH_INTERVAL
+from ..driver.buses.port import Port
+from ..driver.buses.wiring import Connection
+from ..driver.chips import CHIPS
+from ..driver.commands import Command
+from ..driver.controller import Controller
+from ..driver.errors import BusError
+from ..errors import translated
+from ..settings.lamp import LampConfig
+from ..simulator import VIRTUAL_CHIPS, VirtualChip
+from ..simulator.link import SimulatedLink
+from .batch import Outcomes
+from .bus import async_get_bus
+from .health import ChipHealth
 from .host import OPEN_TIMEOUT_S, async_get_host, other_placements, wiring_from_data
-from .lamp_config import LampConfig
-from .simulator import VIRTUAL_CHIPS, VirtualChip
-from .simulator.link import SimulatedLink
 
 type Lv52xxConfigEntry = ConfigEntry[Board]
 

@@ -9,13 +9,13 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 
-from ._repairs import async_set_repair
-from .const import LOGGER
-from .driver.buses.worker import BusWorker
-from .driver.clock import Clock
-from .driver.errors import BusError, Cause
-from .errors import translated
+from ..const import LOGGER
+from ..driver.buses.worker import BusWorker
+from ..driver.clock import Clock
+from ..driver.errors import BusError, Cause
+from ..errors import translated
 from .host import CALL_TIMEOUT_S
+from .notices import async_set_repair
 
 # These do not pass by themselves.
 REPAIRABLE = (

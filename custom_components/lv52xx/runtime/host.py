@@ -12,19 +12,19 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
-from .const import CONF_CHIP, CONF_CONNECTION, DOMAIN
-from .driver.buses.clashes import Placement
-from .driver.buses.pool import BusPool
-from .driver.buses.wiring import Connection, Wiring
-from .driver.buses.worker import BusWorker
-from .driver.chips import CHIPS
-from .driver.clock import Clock
-from .driver.errors import BusError, Cause
-from .simulator import VirtualChip
+from ..const import CONF_CHIP, CONF_CONNECTION, DOMAIN
+from ..driver.buses.clashes import Placement
+from ..driver.buses.pool import BusPool
+from ..driver.buses.wiring import Connection, Wiring
+from ..driver.buses.worker import BusWorker
+from ..driver.chips import CHIPS
+from ..driver.clock import Clock
+from ..driver.errors import BusError, Cause
+from ..simulator import VirtualChip
 
 if TYPE_CHECKING:
-    from ._bus import Bus
     from .board import Board
+    from .bus import Bus
 
 CALL_TIMEOUT_S = 1.5
 # Home Assistant's own start-up can starve a thread for longer than a call may take.

@@ -2,10 +2,10 @@
 
 import re
 
-from .driver.buses import discovery
-from .driver.buses.i2c import MUX_ADDRESSES
-from .driver.buses.wiring import Connection
-from .driver.errors import SettingError
+from ..driver.buses import discovery
+from ..driver.buses.i2c import MUX_ADDRESSES
+from ..driver.buses.wiring import Connection
+from ..driver.errors import SettingError
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
 _ADDRESS = r"(0x[0-9a-f]+|[0-9]+(\.0)?)"

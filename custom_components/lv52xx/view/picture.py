@@ -6,10 +6,10 @@ from typing import Any
 from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er
 
-from .board import Board
-from .const import DOMAIN
-from .driver.snapshot import Snapshot, take_snapshot
-from .lamp_config import Kind
+from ..const import DOMAIN
+from ..driver.snapshot import Snapshot, take_snapshot
+from ..runtime.board import Board
+from ..settings.lamp import Kind
 
 
 def _or_new(board: Board, snapshot: Snapshot | None) -> Snapshot:

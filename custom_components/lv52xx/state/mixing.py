@@ -11,8 +11,8 @@ from homeassistant.util.color import (
     color_temperature_to_rgb,
 )
 
-from .driver.render.color import PRIMARIES, Role, linear
-from .lamp_config import RGB, Kind, LampConfig
+from ..driver.render.color import PRIMARIES, Role, linear
+from ..settings.lamp import RGB, Kind, LampConfig
 
 type Weights = tuple[float, ...]
 

@@ -6,11 +6,11 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from ._repairs import async_set_repair
-from .const import CONF_CHIP
-from .driver.chips import CHIPS, Chip
-from .driver.render.palette import level_below
-from .lamp_config import default_limit_ma, lamp_configs
+from ..const import CONF_CHIP
+from ..driver.chips import CHIPS, Chip
+from ..driver.render.palette import level_below
+from ..runtime.notices import async_set_repair
+from .lamp import default_limit_ma, lamp_configs
 
 
 def highest_safe_ma(chip: Chip) -> float:

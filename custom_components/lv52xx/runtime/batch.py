@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from homeassistant.core import HomeAssistant, callback
 
-from .const import DOMAIN
-from .driver.buses.worker import BusWorker
-from .driver.commands import Command, Play, Show, StopPlaying
-from .driver.controller import Controller
-from .driver.errors import BusError
+from ..const import DOMAIN
+from ..driver.buses.worker import BusWorker
+from ..driver.commands import Command, Play, Show, StopPlaying
+from ..driver.controller import Controller
+from ..driver.errors import BusError
 
 _GIVE_WAY_S = 0.05
 

@@ -7,12 +7,12 @@ from homeassistant.core import callback
 from homeassistant.helpers.restore_state import RestoreEntity
 from homeassistant.util import dt as dt_util
 
-from ._state_store import DATA_STATES, Record
-from ._stored_fades import fades_as_data, fades_from_data, have_ended
-from .board import Board
-from .driver.commands import OFF, Target, _Resume
-from .driver.render.courses import STILL, Courses
-from .driver.snapshot import is_elsewhere, timeline_of
+from ..driver.commands import OFF, Target, _Resume
+from ..driver.render.courses import STILL, Courses
+from ..driver.snapshot import is_elsewhere, timeline_of
+from ..runtime.board import Board
+from .store import DATA_STATES, Record
+from .stored_fades import fades_as_data, fades_from_data, have_ended
 
 RESTORE_VERSION = 2
 

@@ -1,0 +1,1 @@
+"""The integration's own actions: their targets, and a module for each family."""

@@ -1,0 +1,1 @@
+"""What runs in the event loop for each chip and bus: lifecycle, health and notices."""

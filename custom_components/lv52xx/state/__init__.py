@@ -1,0 +1,1 @@
+"""What a light was asked for, and how that is remembered."""

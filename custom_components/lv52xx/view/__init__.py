@@ -1,0 +1,1 @@
+"""What the board card and the diagnostics are shown."""
