@@ -35,15 +35,15 @@ from .flows.light import LightSubentryFlow
 from .flows.new_chip import NewChip, board_fields
 from .flows.options import ChipOptionsFlow
 from .flows.wiring import (
-    _CONFIRM_BUS,
+    CONFIRM_BUS,
     MUX_ADDRESS,
-    _async_form,
     async_check_wiring,
+    async_wiring_form,
 )
 from .runtime.esphome import async_list_nodes
 from .runtime.host import async_get_host, wiring_as_data
 from .settings.chip import is_readable
-from .settings.typed_values import _parse_addresses
+from .settings.typed_values import parse_addresses
 
 _STEPS = {
     Connection.I2C: "i2c",
@@ -167,14 +167,14 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
             except DriverError as refusal:
                 error = refusal
 
-        schema, fallbacks = await _async_form(
+        schema, fallbacks = await async_wiring_form(
             self.hass, chip, self._connection, several=self._entry is None
         )
         self._doubted = error.details if error and error.cause == "host_bus" else None
         if self._doubted is not None:
             # A tick holds only for the bus that it stood beside.
-            user_input = {**(user_input or {}), _CONFIRM_BUS: False}
-            schema = schema.extend({vol.Optional(_CONFIRM_BUS): BooleanSelector()})
+            user_input = {**(user_input or {}), CONFIRM_BUS: False}
+            schema = schema.extend({vol.Optional(CONFIRM_BUS): BooleanSelector()})
         schema = self.add_suggested_values_to_schema(
             schema, user_input or self._stored_wiring()
         )
@@ -199,7 +199,7 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         chip, values = CHIPS[self._chip], flattened(user_input)
         addresses = [values.get(CONF_ADDRESS, 0)]
         if isinstance(addresses[0], str):
-            addresses = _parse_addresses(addresses[0], chip.ADDRESSES)
+            addresses = parse_addresses(addresses[0], chip.ADDRESSES)
         return [
             await async_check_wiring(
                 self.hass,
@@ -213,7 +213,7 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         ]
 
     def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
-        if self._doubted is not None and user_input.get(_CONFIRM_BUS):
+        if self._doubted is not None and user_input.get(CONFIRM_BUS):
             return self._doubted[CONF_DEVICE]
         # The bus that a chip is on already was agreed to before.
         return self._entry.data.get(CONF_DEVICE) if self._entry else None

@@ -77,7 +77,7 @@ class Lv52xxLight(LampEntity, LightEntity):
             features |= LightEntityFeature.TRANSITION
         self._attr_supported_features = features
         self._attr_min_color_temp_kelvin, self._attr_max_color_temp_kelvin = (
-            config._kelvin_range
+            config.kelvin_range
         )
         self.restore(self.save())
 
@@ -126,7 +126,7 @@ class Lv52xxLight(LampEntity, LightEntity):
     ) -> None:
         """Play a pattern in the colour that params name. The state does not change."""
         look = replace(self._asked.with_look(params), effect=None)
-        target = look._within(self.config).target(self.config)
+        target = look.within(self.config).target(self.config)
         command = Play(target, pattern, epoch_s, until_s)
         await self.board.async_send(self.key, command)
 
@@ -137,7 +137,7 @@ class Lv52xxLight(LampEntity, LightEntity):
         timeline = timeline_of(self.board.controller, self.key)
         # A call that came meanwhile has the last word.
         if timeline is not None and self._asked is asked:
-            self._set_asked(asked._held_at(timeline, self.config))
+            self._set_asked(asked.held_at(timeline, self.config))
             self.async_write_ha_state()
             self._memory.async_note()
 
@@ -172,7 +172,7 @@ class Lv52xxLight(LampEntity, LightEntity):
         )
 
     def _set_asked(self, state: LightState) -> None:
-        self._asked = state = state._within(self.config)
+        self._asked = state = state.within(self.config)
         self._attr_is_on = state.is_on
         self._attr_brightness = state.brightness
         self._attr_effect = state.effect.value if state.effect else EFFECT_OFF

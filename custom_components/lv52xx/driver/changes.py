@@ -34,7 +34,7 @@ def brightness_for(
     bottom = scale(ladder.shares[lowest_rung(lamp, ladder)])
     if not (width := scale(1.0) - bottom):
         return 255.0
-    above = scale(ladder.shares[ladder._index_like(levels)]) - bottom
+    above = scale(ladder.shares[ladder.index_like(levels)]) - bottom
     return 1 + 254 * max(above, 0) / width
 
 
@@ -102,7 +102,7 @@ def after_show(
                 return new
             return _with_brightness(new, new.ladder.lightness[0], now_s, end_s)
         ladder = _ladder_through(old, shown)
-        lightness = ladder.lightness[ladder._index_like(shown)]
+        lightness = ladder.lightness[ladder.index_like(shown)]
         if new.index is None:
             return _with_brightness(
                 replace(new, ladder=ladder), lightness, now_s, end_s
@@ -140,7 +140,7 @@ def taken_back(old: Timeline, shown: bytes, now_s: float, end_s: float) -> Timel
     """Return the timeline that ends a chip's ramp, from where that has come."""
     if old.index is None and not any(shown):
         end_s = now_s
-    lightness = old.ladder.lightness[old.ladder._index_like(shown)]
+    lightness = old.ladder.lightness[old.ladder.index_like(shown)]
     return _with_brightness(old, lightness, now_s, end_s)
 
 

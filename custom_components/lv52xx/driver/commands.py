@@ -50,7 +50,7 @@ class Show:
 
 
 @dataclass(frozen=True, slots=True)
-class _Resume:
+class Resume:
     """Go on towards a target by courses that began earlier."""
 
     target: Target
@@ -80,4 +80,4 @@ class StopPlaying:
     """End a pattern early."""
 
 
-type Command = Show | _Resume | Hold | Play | StopPlaying
+type Command = Show | Resume | Hold | Play | StopPlaying

@@ -85,7 +85,7 @@ class Controller:
         """Start on commands, and write their first frame if the chip is there."""
         players = self.stage.players
         known = [(key, command) for key, command in commands if key in players]
-        moved = {key: players[key] for key, c in known if players[key]._is_moved_by(c)}
+        moved = {key: players[key] for key, c in known if players[key].is_moved_by(c)}
         self._change([*moved.values()], partial(self.stage.obey, known, at_s))
 
     def restart(self) -> None:

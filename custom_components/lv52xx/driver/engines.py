@@ -78,7 +78,7 @@ class Engines:
         """Hand a lamp back to the host."""
         ride = self.rides.pop(player)
         if isinstance(ride.offer, Ramp):
-            player._take_over_ramp(now_s, ride.run.start_s + self._ramp_end_s(ride.run))
+            player.take_over_ramp(now_s, ride.run.start_s + self._ramp_end_s(ride.run))
         for channel in ride.channels:
             del ride.run.positions[channel]
         if not self._uses(ride.run, 1) and self.runs[1] is ride.run:

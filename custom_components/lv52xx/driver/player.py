@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from . import changes
 from .chips.description import Channel
-from .commands import OFF, Command, Hold, Lamp, Play, Show, StopPlaying, Target, _Resume
+from .commands import OFF, Command, Hold, Lamp, Play, Resume, Show, StopPlaying, Target
 from .render.budget import Load
 from .render.effects import Effect, Patterned
 from .render.fades import LadderFade, Motion, Steady
@@ -89,7 +89,7 @@ class Player:
         lowest = changes.lowest_rung(self.lamp, ladder) if ladder else 0
         return Load(self.palette, self._leds, levels, ladder, lowest)
 
-    def _is_moved_by(self, command: Command) -> bool:
+    def is_moved_by(self, command: Command) -> bool:
         """Return whether a command could change what the lamp does."""
         if self._overlay is not None:
             return True
@@ -99,7 +99,7 @@ class Player:
 
     def obey(self, command: Command, now_s: float) -> None:
         """Start on a command. Each one ends the pattern that is being played."""
-        if not self._is_moved_by(command):
+        if not self.is_moved_by(command):
             return
         was_covered, self._overlay = self._overlay is not None, None
         self.is_elsewhere = False
@@ -107,7 +107,7 @@ class Player:
         match command:
             case Show() if not changes.changes_nothing(self.timeline, command):
                 ramp = self._show(command, now_s, was_covered=was_covered)
-            case _Resume(target, courses, was_elsewhere):
+            case Resume(target, courses, was_elsewhere):
                 self.target, self.is_elsewhere = target, was_elsewhere
                 self._follow(
                     changes.aimed(self.timeline, self.lamp, target, courses), now_s
@@ -119,7 +119,7 @@ class Player:
         self.resume()
         self.offer = self.offer or ramp
 
-    def _take_over_ramp(self, now_s: float, end_s: float) -> None:
+    def take_over_ramp(self, now_s: float, end_s: float) -> None:
         """Finish a fade that the chip began, from the levels that it has reached."""
         self._follow(
             changes.taken_back(self.timeline, self.levels, now_s, end_s), now_s
@@ -145,14 +145,14 @@ class Player:
             self.resume()
         self.levels, self.due_s = self._motion.sample(now_s)
 
-    def _upcoming(self, times_s: Sequence[float]) -> list[bytes] | None:
+    def upcoming(self, times_s: Sequence[float]) -> list[bytes] | None:
         """Return the levels at these times, unless another motion is due by then."""
         overlay = self._overlay
         if times_s[-1] >= (overlay.until_s if overlay else self._motion_until_s):
             return None
         motion = overlay.motion if overlay else self._motion
         if isinstance(motion, LadderFade):
-            return motion._levels_at(times_s)
+            return motion.levels_at(times_s)
         levels, due_s, frames = self.levels, self.due_s, []
         for at_s in times_s:
             if due_s <= at_s:

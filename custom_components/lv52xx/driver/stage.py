@@ -8,7 +8,7 @@ from .ahead import FramesAhead, frame_times
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
-from .commands import Command, Lamp, Show, _Resume
+from .commands import Command, Lamp, Resume, Show
 from .engines import Engines
 from .player import Player, Ramp
 from .render import budget
@@ -83,7 +83,7 @@ class Stage:
                 lamp.roles,
                 lamp.use.push_pull,
             ):
-                new.obey(_Resume(old.target, old.timeline.courses), self._clock.now())
+                new.obey(Resume(old.target, old.timeline.courses), self._clock.now())
         gone = [player for player in self.riders if player not in players.values()]
         self.players = players
         used = [index for player in players.values() for index in player.indexes]
@@ -205,7 +205,7 @@ class Stage:
         times_s, by_lamp = frame_times(now_s, frame_s, self._chip.address), []
         for player in self.players.values():
             try:
-                levels = player._upcoming(times_s)
+                levels = player.upcoming(times_s)
             except Exception:  # noqa: BLE001
                 # The frame that meets this bug will report it.
                 return

@@ -24,8 +24,8 @@ from ..settings.chip import is_readable
 from ..settings.lamp import (
     Kind,
     LampConfig,
+    LowEnd,
     Startup,
-    _LowEnd,
     default_limit_ma,
     lamp_configs,
 )
@@ -199,7 +199,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
             main["transition"] = number(0, MAX_TRANSITION_S, "s")
             advanced["curve"] = choice(Curve, "curve")
         if kind.roles[1:]:
-            main["low_end"] = choice(_LowEnd, "low_end")
+            main["low_end"] = choice(LowEnd, "low_end")
         main["startup"] = choice(Startup, "startup")
         advanced |= dict.fromkeys(_balance_keys(kind), number(10, 100, "%"))
         if Role.WARM_WHITE in kind.roles:

@@ -29,7 +29,7 @@ from .node import node_field, on_node, pin_fields
 GPIO_DEVICE = "gpio_device"
 MUX_ADDRESS = "mux_address"
 MUX_CHANNEL = "mux_channel"
-_CONFIRM_BUS = "confirm_bus"
+CONFIRM_BUS = "confirm_bus"
 _LINE = number(0, 65535)
 
 
@@ -46,7 +46,7 @@ def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
     return fields
 
 
-async def _async_form(
+async def async_wiring_form(
     hass: HomeAssistant, chip: type[Chip], connection: Connection, *, several: bool
 ) -> tuple[vol.Schema, dict[str, Any]]:
     """Return the form for any connection, and its fallbacks."""
@@ -90,7 +90,7 @@ def wiring_schema(
 
 def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     numbers: dict[str, Any] = {}
-    for key in values.keys() - {CONF_DEVICE, GPIO_DEVICE, MUX_ADDRESS, _CONFIRM_BUS}:
+    for key in values.keys() - {CONF_DEVICE, GPIO_DEVICE, MUX_ADDRESS, CONFIRM_BUS}:
         if not values[key].is_integer():
             raise SettingError("not_whole", value=f"{values[key]:g}")
         numbers[key] = int(values[key])

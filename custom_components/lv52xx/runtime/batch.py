@@ -119,7 +119,7 @@ def _run(worker: BusWorker, jobs: list[_Job]) -> Future[Outcomes]:
         for _, job in jobs:
             job()
             # A batch for many chips on a slow bus is long, but not hung.
-            worker._note_progress()
+            worker.note_progress()
     report = Future[Outcomes]()
     report.set_running_or_notify_cancel()
     worker.frame.when_delivered(

@@ -9,7 +9,7 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 
 from ..driver.buses.node import Node
 from ..driver.buses.node_port import NodePort
-from ..driver.buses.pool import _muxes_beside
+from ..driver.buses.pool import muxes_beside
 from ..driver.buses.port import Port
 from ..driver.buses.wiring import Connection, Wiring
 from ..driver.chips.description import EnablePin
@@ -51,7 +51,7 @@ class Bus:
         if self._node is None:
             channel = NodeChannel(self._hass, wiring.device)
             self._node = Node(channel, self.worker, pool.clock), channel
-        muxes = _muxes_beside(wiring, neighbours)
+        muxes = muxes_beside(wiring, neighbours)
         return NodePort(self._node[0], wiring, pin, pool.clock, muxes)
 
     @callback

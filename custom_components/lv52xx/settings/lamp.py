@@ -67,7 +67,7 @@ class Startup(StrEnum):
     ON = "on"
 
 
-class _LowEnd(StrEnum):
+class LowEnd(StrEnum):
     TRUE_COLOR = "true_color"
     DIMMEST = "dimmest"
 
@@ -87,7 +87,7 @@ class LampConfig:
     startup: Startup = Startup.RESTORE
     warm_kelvin: int = 2700
     cold_kelvin: int = 6500
-    low_end: _LowEnd = _LowEnd.TRUE_COLOR
+    low_end: LowEnd = LowEnd.TRUE_COLOR
 
     @classmethod
     def from_data(cls, name: str, data: Mapping[str, Any]) -> Self:
@@ -103,7 +103,7 @@ class LampConfig:
             startup=Startup(data["startup"]),
             warm_kelvin=data["warm_kelvin"],
             cold_kelvin=data["cold_kelvin"],
-            low_end=_LowEnd(data.get("low_end", _LowEnd.TRUE_COLOR)),
+            low_end=LowEnd(data.get("low_end", LowEnd.TRUE_COLOR)),
         )
 
     def as_data(self) -> dict[str, Any]:
@@ -123,7 +123,7 @@ class LampConfig:
         }
 
     @property
-    def _kelvin_range(self) -> tuple[int, int]:
+    def kelvin_range(self) -> tuple[int, int]:
         """Return the warmest and the coldest temperature that this light takes."""
         if Role.WARM_WHITE in self.kind.roles:
             return self.warm_kelvin, self.cold_kelvin
@@ -139,7 +139,7 @@ class LampConfig:
             tuple(percent / 100 for percent in percents),
             Use(self.current_limit, push_pull=self.kind is Kind.SWITCH),
             self.curve,
-            dims_to_first_step=self.low_end is _LowEnd.DIMMEST,
+            dims_to_first_step=self.low_end is LowEnd.DIMMEST,
         )
 
     def check_limit(self, chip: Chip) -> None:

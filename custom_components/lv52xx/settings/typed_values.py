@@ -64,7 +64,7 @@ def parse_device(text: str, connection: Connection) -> str:
     return name
 
 
-def _parse_addresses(text: str, count: int) -> list[int]:
+def parse_addresses(text: str, count: int) -> list[int]:
     """Return the addresses in a list such as 0-7 or 0, 2, 5, each once and in order."""
     _refuse_long("address", text)
     refusal = SettingError("invalid_addresses", value=text.strip(), maximum=count - 1)

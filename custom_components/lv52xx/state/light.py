@@ -102,11 +102,11 @@ class LightState:
                 return replace(state, mode=mode, color=params[attribute], effect=effect)
         return state
 
-    def _within(self, config: LampConfig) -> Self:
+    def within(self, config: LampConfig) -> Self:
         """Return the state with its temperature clamped to the light's range."""
         if self.mode is not ColorMode.COLOR_TEMP:
             return self
-        warm, cold = config._kelvin_range
+        warm, cold = config.kelvin_range
         return replace(self, color=min(max(self.color, warm), cold))
 
     def target(self, config: LampConfig) -> Target:
@@ -119,7 +119,7 @@ class LightState:
             weights = weights_for(self.mode, self.color, config)
         return Target(weights, self.brightness * self._color_scale, self.effect)
 
-    def _held_at(self, timeline: Timeline, config: LampConfig) -> Self:
+    def held_at(self, timeline: Timeline, config: LampConfig) -> Self:
         """Return the state that describes a lamp which was stopped on its way here."""
         if timeline.index is None:
             return self

@@ -7,7 +7,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.restore_state import RestoreEntity
 from homeassistant.util import dt as dt_util
 
-from ..driver.commands import OFF, Target, _Resume
+from ..driver.commands import OFF, Resume, Target
 from ..driver.render.courses import STILL, Courses
 from ..driver.snapshot import is_elsewhere, timeline_of
 from ..runtime.board import Board
@@ -52,7 +52,7 @@ class LampMemory:
         )
         return max(ours, key=_changed_at, default={})
 
-    def resume(self, record: Record, target: Target) -> _Resume:
+    def resume(self, record: Record, target: Target) -> Resume:
         """Return the command that goes on from a record, whose state is restored."""
         board, fades = self._board, record.get("fades")
         courses, ended = STILL, False
@@ -62,7 +62,7 @@ class LampMemory:
             courses = fades_from_data(fades, board.clock, channel_count)
             ended = have_ended(fades, courses)
         self._noted, self._changed_at = (self._save(), courses), _changed_at(record)
-        return _Resume(target, courses, ended or "in_pattern" in record)
+        return Resume(target, courses, ended or "in_pattern" in record)
 
     @callback
     def async_note(self, *, force: bool = False) -> None:

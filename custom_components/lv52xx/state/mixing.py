@@ -43,7 +43,7 @@ def color_for(
 ) -> tuple[ColorMode, Any]:
     """Return the mode and colour that come nearest to some weights."""
     if was_temperature:
-        warm, cold = config._kelvin_range
+        warm, cold = config.kelvin_range
         ours = _scaled(weights)
 
         def error(kelvin: int) -> float:
@@ -63,7 +63,7 @@ def color_for(
     if config.kind is Kind.RGBW:
         return ColorMode.RGBW, color_rgb_to_rgbw(red, green, blue)
     if config.kind is Kind.RGBWW:
-        rgbww = color_rgb_to_rgbww(red, green, blue, *config._kelvin_range)
+        rgbww = color_rgb_to_rgbww(red, green, blue, *config.kelvin_range)
         return ColorMode.RGBWW, rgbww
     return ColorMode.RGB, (red, green, blue)
 

@@ -26,7 +26,7 @@ def _nodes(pattern: str) -> list[Path]:
     return sorted(DEV.glob(pattern), key=lambda path: (len(path.name), path.name))
 
 
-def _read(path: Path) -> str:
+def read_sysfs(path: Path) -> str:
     try:
         return path.read_text(errors="replace").strip()
     except OSError:
@@ -38,7 +38,10 @@ def list_devices(connection: Connection) -> dict[str, str]:
     if connection.is_spi:
         return {str(node): "" for node in _nodes("spidev*")}
     if connection is Connection.I2C:
-        return {str(node): _read(_adapter(node) / "name") for node in _nodes("i2c-*")}
+        return {
+            str(node): read_sysfs(adapter_folder(node) / "name")
+            for node in _nodes("i2c-*")
+        }
     labels = {}
     for node in _nodes("gpiochip*"):
         labels[str(node)] = ""
@@ -54,7 +57,9 @@ def identify(wiring: Wiring) -> Wiring:
     else:
         _refuse_unsafe(wiring.device)
         node = Path(os.path.realpath(wiring.device))
-        bus_id = node.name if wiring.connection.is_spi else _i2c_id(_adapter(node))
+        bus_id = (
+            node.name if wiring.connection.is_spi else _i2c_id(adapter_folder(node))
+        )
         wiring = replace(wiring, bus_id=bus_id)
     if not wiring.lines:
         return replace(wiring, gpio_device="")
@@ -67,7 +72,7 @@ def identify(wiring: Wiring) -> Wiring:
     return replace(wiring, gpio_device=path, gpio_label=label)
 
 
-def _folder_by_number(device: str) -> Path | None:
+def folder_by_number(device: str) -> Path | None:
     """Return a node's folder in sysfs, whatever the node is called."""
     try:
         number = Path(device).stat().st_rdev
@@ -78,14 +83,14 @@ def _folder_by_number(device: str) -> Path | None:
 
 
 def _refuse_unsafe(device: str) -> None:
-    if (folder := _folder_by_number(device)) is None:
+    if (folder := folder_by_number(device)) is None:
         return
     kind = (folder / "subsystem").resolve().name
     if Path(device).is_fifo() or kind in _UNSAFE_TO_OPEN:
         raise BusError(Cause.NOT_A_BUS, device=device)
 
 
-def _adapter(node: Path) -> Path:
+def adapter_folder(node: Path) -> Path:
     return (SYS / "bus/i2c/devices" / node.name).resolve()
 
 
@@ -98,10 +103,10 @@ def _i2c_id(adapter: Path) -> str:
             number = channel.name.removeprefix("channel-")
             return f"{_i2c_id(adapter.parent)}/{address}:{number}"
     for parent in adapter.parents:
-        if vendor := _read(parent / "idVendor"):
+        if vendor := read_sysfs(parent / "idVendor"):
             # A bridge without a serial number is known by the port that it is in.
-            unit = re.sub(r"\W", "_", _read(parent / "serial")) or parent.name
-            return f"usb-{vendor}:{_read(parent / 'idProduct')}-{unit}"
+            unit = re.sub(r"\W", "_", read_sysfs(parent / "serial")) or parent.name
+            return f"usb-{vendor}:{read_sysfs(parent / 'idProduct')}-{unit}"
     return adapter.name
 
 
@@ -110,7 +115,7 @@ def locate_i2c(device: str, bus_id: str) -> str:
     if "/" not in bus_id and not bus_id.startswith("usb-"):
         return device
     for node in (Path(os.path.realpath(device)), *_nodes("i2c-*")):
-        if _i2c_id(_adapter(node)) == bus_id:
+        if _i2c_id(adapter_folder(node)) == bus_id:
             return str(node)
     raise BusError(Cause.I2C_MISSING, device=device)
 
@@ -121,7 +126,7 @@ def disconnects_when_idle(wiring: Wiring) -> bool:
         node = Path(locate_i2c(wiring.device, wiring.bus_id))
     except BusError:
         return False
-    return _read(_adapter(node) / "mux_device/idle_state") == "-2"
+    return read_sysfs(adapter_folder(node) / "mux_device/idle_state") == "-2"
 
 
 def gpio_label(device: str) -> str:

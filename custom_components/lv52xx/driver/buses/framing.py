@@ -9,7 +9,7 @@ from .spi import SpiLink
 _START = "1" * 9 + "0"
 
 
-def _on_two_wires(message: bytes) -> bytes:
+def on_two_wires(message: bytes) -> bytes:
     """Return a frame's bits for two wires, filled up to whole bytes."""
     stream = _START + "".join(f"{byte:08b}0" for byte in message)
     # Ones can only run into the next start. Zeros could become a data byte.
@@ -57,14 +57,14 @@ class TwoWireLink:
 
     def send(self, message: bytes) -> None:
         """Send one frame."""
-        self._bits.send(_on_two_wires(message))
+        self._bits.send(on_two_wires(message))
 
     def close(self) -> None:
         """Let go of both wires."""
         self._bits.close()
 
 
-class _TwoWireSpiLink(TwoWireLink):
+class TwoWireSpiLink(TwoWireLink):
     """The same from an SPI controller, which can send many frames at once."""
 
     def __init__(self, bits: SpiLink) -> None:
@@ -72,4 +72,4 @@ class _TwoWireSpiLink(TwoWireLink):
         self._spi = bits
 
     def send_all(self, messages: Sequence[bytes]) -> None:
-        self._spi.send_all([_on_two_wires(message) for message in messages])
+        self._spi.send_all([on_two_wires(message) for message in messages])

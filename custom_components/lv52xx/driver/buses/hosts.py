@@ -6,7 +6,7 @@ from pathlib import Path
 import re
 
 from . import discovery
-from .discovery import _adapter, _folder_by_number, _read
+from .discovery import adapter_folder, folder_by_number, read_sysfs
 
 # The boards with the 40-pin header. A compute module's carrier may have anything.
 _PI_WITH_HEADER = re.compile(
@@ -34,7 +34,7 @@ class HostKind(Enum):
 
 
 def _device_tree(name: str) -> str:
-    return _read(discovery.SYS / "firmware/devicetree/base" / name)
+    return read_sysfs(discovery.SYS / "firmware/devicetree/base" / name)
 
 
 def host_kind() -> HostKind:
@@ -55,7 +55,7 @@ def is_boot_eeprom(device: str) -> bool:
     """Return whether an SPI device is the flash that a Raspberry Pi 5 boots from."""
     node = Path(os.path.realpath(device))
     folders = (
-        _folder_by_number(device),
+        folder_by_number(device),
         discovery.SYS / "class/spidev" / node.name,
         discovery.SYS / "bus/spi/devices" / node.name.replace("spidev", "spi"),
     )
@@ -66,7 +66,7 @@ def is_boot_eeprom(device: str) -> bool:
 
 def _folders(device: str) -> list[Path]:
     """Return an I²C adapter's folder in sysfs, and those of what it hangs on."""
-    adapter = _adapter(Path(os.path.realpath(device)))
+    adapter = adapter_folder(Path(os.path.realpath(device)))
     return [adapter, *(p for p in adapter.parents if p.is_relative_to(discovery.SYS))]
 
 
@@ -87,8 +87,8 @@ def serves_the_host(device: str) -> bool:
     if "Home Assistant Green" in _device_tree("model"):
         return True
     return any(
-        _DISPLAY_OR_SMBUS.search(f"{folder.name} {_read(folder / 'name')}")
-        or _read(folder / "class").startswith(_DISPLAY_OR_SMBUS_PCI_CLASSES)
+        _DISPLAY_OR_SMBUS.search(f"{folder.name} {read_sysfs(folder / 'name')}")
+        or read_sysfs(folder / "class").startswith(_DISPLAY_OR_SMBUS_PCI_CLASSES)
         or (folder / "drm").exists()
         for folder in _folders(device)
     )

@@ -98,7 +98,7 @@ class Node:
         self._send()
         while any(port in message.ports for message in self._unanswered):
             self._read_answer()
-            self._worker._note_progress()
+            self._worker.note_progress()
         if (error := self._failures.pop(port, None)) is not None:
             raise error
 

@@ -6,7 +6,7 @@ from ..clock import Clock
 from ..errors import BusError
 from ..interface import Connection, EnablePin, Pause
 from . import proxy
-from .framing import _on_two_wires
+from .framing import on_two_wires
 from .i2c import CHIP_ADDRESS
 from .node import Node
 from .port import ENABLE_DELAY_S, Port
@@ -106,7 +106,7 @@ class NodePort(Port):
         assert wiring.clock_line is not None
         assert wiring.data_line is not None
         if message and not self._protocol.has_select:
-            message = _on_two_wires(message)
+            message = on_two_wires(message)
         return proxy.shift(
             wiring.clock_line, wiring.data_line, wiring.select_line, message
         )

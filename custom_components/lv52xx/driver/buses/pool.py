@@ -6,7 +6,7 @@ from weakref import WeakValueDictionary
 
 from ..clock import Clock
 from ..interface import EnablePin
-from .framing import SelectedLink, TwoWireLink, _TwoWireSpiLink
+from .framing import SelectedLink, TwoWireLink, TwoWireSpiLink
 from .gathering import GatheringPort
 from .gpio import BitBangLink
 from .i2c import I2cLink, Selections
@@ -18,7 +18,7 @@ from .wiring import Connection, Wiring
 from .worker import BusWorker
 
 
-def _muxes_beside(wiring: Wiring, neighbours: Iterable[Wiring]) -> set[int]:
+def muxes_beside(wiring: Wiring, neighbours: Iterable[Wiring]) -> set[int]:
     return {
         other.mux_address
         for other in neighbours
@@ -58,7 +58,7 @@ class BusPool:
         if wiring.connection.is_spi and "select_line" not in lines:
             spi = SpiLink(wiring, clocks_khz)
             return GatheringPort(
-                spi if wiring.connection.has_select else _TwoWireSpiLink(spi),
+                spi if wiring.connection.has_select else TwoWireSpiLink(spi),
                 self.clock,
                 pin,
                 enable,
@@ -68,7 +68,7 @@ class BusPool:
         # On these links each write is a system call of its own, whatever we do.
         link: Link
         if wiring.connection is Connection.I2C:
-            muxes = _muxes_beside(wiring, neighbours)
+            muxes = muxes_beside(wiring, neighbours)
             link = I2cLink(wiring, self._selections[wiring.bus_id], muxes)
         else:
             if wiring.connection.is_spi:

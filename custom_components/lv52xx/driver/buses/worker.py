@@ -85,7 +85,7 @@ class BusWorker:
         """Stop ticking a chip. Call this from a job."""
         self._renderers = tuple(r for r in self._renderers if r is not renderer)
 
-    def _note_progress(self) -> None:
+    def note_progress(self) -> None:
         """Say that a long job or tick is getting on, and has not hung."""
         self.busy_from_s = self._clock.now()
         self.turns += 1

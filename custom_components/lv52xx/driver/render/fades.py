@@ -38,7 +38,7 @@ class Steady:
         return self._levels, math.inf
 
 
-def _lightness_of(ladder: Ladder, index: int | None) -> float:
+def lightness_of(ladder: Ladder, index: int | None) -> float:
     steps = ladder.lightness
     if index is not None:
         return steps[index]
@@ -70,7 +70,7 @@ class LadderFade:
         self._rungs, self._steps, self._width = ladder.rungs, steps, ladder.width
         start = steps[first] if from_lightness is None else from_lightness
         # The lightness is zero at _zero_s, and each unit of it takes _pace_s.
-        self._pace_s = duration_s / (_lightness_of(ladder, last) - start)
+        self._pace_s = duration_s / (lightness_of(ladder, last) - start)
         self._zero_s = start_s - start * self._pace_s
         self._end_s = start_s + duration_s
 
@@ -94,7 +94,7 @@ class LadderFade:
             due_s if due_s < end_s and following >= 0 else end_s,
         )
 
-    def _levels_at(self, times_s: Sequence[float]) -> list[bytes]:
+    def levels_at(self, times_s: Sequence[float]) -> list[bytes]:
         """Return what sample() would for each time, at half the cost."""
         if times_s[-1] >= self._end_s:
             return [self.sample(at_s)[0] for at_s in times_s]

@@ -73,7 +73,7 @@ class Ladder:
         around = (max(above - 1, lowest), above)
         return min(around, key=lambda index: abs(scale(shares[index]) - wanted))
 
-    def _index_like(self, levels: bytes) -> int:
+    def index_like(self, levels: bytes) -> int:
         """Return the rung whose strongest channel is nearest to these levels."""
         return min(max(levels[self._lead] - self._first_level, 0), len(self.shares) - 1)
 

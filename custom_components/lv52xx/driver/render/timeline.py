@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .courses import STILL, Courses
 from .effects import Effect
-from .fades import _lightness_of
+from .fades import lightness_of
 from .ladder import Ladder
 from .palette import Palette
 from .pattern import Pattern
@@ -42,14 +42,14 @@ class Timeline:
 
     def lightness(self, now_s: float) -> float:
         """Return where the brightness is."""
-        end, courses = _lightness_of(self.ladder, self.index), self.courses
+        end, courses = lightness_of(self.ladder, self.index), self.courses
         if not courses.brightness.runs(now_s):
             return end
         return between(courses.from_lightness, end, courses.brightness.progress(now_s))
 
     def direction(self, now_s: float) -> float:
         """Return a number above zero while brightness rises, and below as it falls."""
-        return _lightness_of(self.ladder, self.index) - self.lightness(now_s)
+        return lightness_of(self.ladder, self.index) - self.lightness(now_s)
 
     def reached(self, now_s: float) -> int | None:
         """Return the rung that the brightness has reached, or None for darkness."""
