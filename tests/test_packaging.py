@@ -16,7 +16,7 @@ from custom_components.lv52xx.const import DOMAIN, OFF_AT_STOP, REFRESH_INTERVAL
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.errors import Cause
 from custom_components.lv52xx.driver.render.effects import Effect
-from custom_components.lv52xx.runtime.watchdog import REPAIRABLE
+from custom_components.lv52xx.runtime.notices import REPAIRABLE
 from custom_components.lv52xx.services import NUMBERS, PLAY_PATTERN_FIELDS
 from custom_components.lv52xx.settings.lamp import Kind
 from homeassistant import components, const

@@ -18,7 +18,7 @@ from .runtime.lifecycle import (
     async_follow_entries,
     async_start_if_current,
 )
-from .runtime.watchdog import async_update_issue
+from .runtime.notices import async_update_issue
 from .services import async_setup_services
 from .settings.chip import is_readable
 from .settings.lamp import lamp_configs

@@ -41,8 +41,8 @@ from .flows.wiring import (
     async_wiring_form,
 )
 from .runtime.esphome import async_list_nodes
-from .runtime.host import async_get_host, wiring_as_data
-from .settings.chip import is_readable
+from .runtime.host import async_get_host
+from .settings.chip import is_readable, wiring_as_data
 from .settings.typed_values import parse_addresses
 
 _STEPS = {

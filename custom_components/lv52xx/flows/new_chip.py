@@ -13,7 +13,7 @@ from ..const import CONF_LAYOUT
 from ..driver.buses.wiring import Wiring
 from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import Quantity, Toggle
-from ..runtime.host import wiring_as_data
+from ..settings.chip import wiring_as_data
 from ..settings.margins import suggested_limit_ma
 from .default_lights import Layout, default_lights, numbered
 from .fields import Fields, choice, number

@@ -20,7 +20,7 @@ from ..driver.chips import Chip
 from ..driver.errors import SettingError
 from ..runtime.bus import async_get_bus
 from ..runtime.esphome import async_list_nodes
-from ..runtime.host import other_placements
+from ..settings.chip import other_placements
 from ..settings.typed_values import parse_device, parse_mux_address
 from .devices import Offer, offer_for
 from .fields import Fields, NumberOrText, number, with_advanced

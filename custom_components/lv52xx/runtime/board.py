@@ -18,13 +18,14 @@ from ..driver.commands import Command
 from ..driver.controller import Controller
 from ..driver.errors import BusError
 from ..errors import translated
+from ..settings.chip import other_placements, wiring_from_data
 from ..settings.lamp import LampConfig
 from ..simulator import VIRTUAL_CHIPS, VirtualChip
 from ..simulator.link import SimulatedLink
 from .batch import Outcomes
 from .bus import async_get_bus
 from .health import ChipHealth
-from .host import OPEN_TIMEOUT_S, async_get_host, other_placements, wiring_from_data
+from .host import OPEN_TIMEOUT_S, async_get_host
 
 type Lv52xxConfigEntry = ConfigEntry[Board]
 

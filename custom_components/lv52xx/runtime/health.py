@@ -5,14 +5,16 @@ from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
-from ..const import DOMAIN
+from ..const import DOMAIN, LOGGER
 from ..driver.buses.worker import BusWorker
 from ..driver.controller import Controller
 from ..driver.errors import BusError, Cause
+from ..errors import translated
 from .batch import Outcome
-from .watchdog import async_update_issue, log_change
+from .notices import async_update_issue
 
 
 def availability_signal(entry: ConfigEntry) -> str:
@@ -88,3 +90,13 @@ class ChipHealth:
         async_dispatcher_send(self._hass, self.signal_availability)
         if fault is None:
             self._on_recovery()
+
+
+def log_change(name: str, before: BusError | None, after: BusError | None) -> None:
+    """Log one line when a chip is lost and one when it is back."""
+    if before is None and after is not None:
+        LOGGER.info(
+            "%s is unavailable: %s", name, translated(HomeAssistantError, after)
+        )
+    elif before is not None and after is None:
+        LOGGER.info("%s is available again", name)

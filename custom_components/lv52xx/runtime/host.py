@@ -1,23 +1,18 @@
 """What all chips on this host share, and where each of them is wired."""
 
 import asyncio
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, get_type_hints
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 from weakref import WeakValueDictionary
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import CONF_CHIP, CONF_CONNECTION, DOMAIN
-from ..driver.buses.clashes import Placement
+from ..const import DOMAIN
 from ..driver.buses.pool import BusPool
-from ..driver.buses.wiring import Connection, Wiring
 from ..driver.buses.worker import BusWorker
-from ..driver.chips import CHIPS
 from ..driver.clock import Clock
 from ..driver.errors import BusError, Cause
 from ..simulator import VirtualChip
@@ -32,7 +27,6 @@ OPEN_TIMEOUT_S = 5.0
 _POLL_S = 0.25
 _JOIN_TIMEOUT_S = 0.25
 
-_WIRING_TYPES = get_type_hints(Wiring) | {CONF_CONNECTION: str}
 
 DATA_HOST: HassKey[Host] = HassKey(DOMAIN)
 
@@ -55,37 +49,6 @@ class Host:
 def async_get_host(hass: HomeAssistant) -> Host:
     """Return the shared state."""
     return Host(BusPool(Clock()))
-
-
-def wiring_from_data(data: Mapping[str, Any]) -> Wiring:
-    """Read a config entry's data, without the keys of a later release."""
-    fields = {key: data[key] for key in data.keys() & _WIRING_TYPES}
-    for key, value in fields.items():
-        if not isinstance(value, _WIRING_TYPES[key]):
-            raise TypeError(key)
-    fields[CONF_CONNECTION] = Connection(data[CONF_CONNECTION])
-    return Wiring(**fields)
-
-
-def wiring_as_data(chip: str, wiring: Wiring) -> dict[str, Any]:
-    """Return a config entry's data."""
-    fields = {k: v for k, v in asdict(wiring).items() if v is not None and v != ""}
-    return {CONF_CHIP: chip, **fields, CONF_CONNECTION: wiring.connection.value}
-
-
-def other_placements(
-    hass: HomeAssistant, own: ConfigEntry | None
-) -> Iterator[Placement]:
-    """Return every other chip. One that is disabled is still on its wires."""
-    for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
-        if entry is not own:
-            # An entry that cannot be read says nothing about any wires.
-            with suppress(KeyError, TypeError, ValueError):
-                chip, wiring = (
-                    CHIPS[entry.data[CONF_CHIP]],
-                    wiring_from_data(entry.data),
-                )
-                yield Placement(entry.title, chip, wiring)
 
 
 async def async_run[T](

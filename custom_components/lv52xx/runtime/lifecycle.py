@@ -20,12 +20,11 @@ from ..driver.errors import BusError, SettingError
 from ..driver.snapshot import timeline_of
 from ..entity import async_register_chip
 from ..errors import translated
-from ..settings.chip import async_report_unreadable, is_readable
+from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs
-from ..settings.margins import async_report_margins
 from .board import Board, Lv52xxConfigEntry
-from .host import OPEN_TIMEOUT_S, async_get_host, other_placements, wiring_from_data
-from .watchdog import async_update_issue
+from .host import OPEN_TIMEOUT_S, async_get_host
+from .notices import async_report_margins, async_report_unreadable, async_update_issue
 
 
 @callback

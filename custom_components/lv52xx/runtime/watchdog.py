@@ -1,61 +1,14 @@
-"""Whether a chip can be reached, and telling the user when that changes."""
+"""Notices a bus whose thread hangs."""
 
 import asyncio
 from collections.abc import Callable
 import math
-import re
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 
-from ..const import LOGGER
 from ..driver.buses.worker import BusWorker
 from ..driver.clock import Clock
-from ..driver.errors import BusError, Cause
-from ..errors import translated
 from .host import CALL_TIMEOUT_S
-from .notices import async_set_repair
-
-# These do not pass by themselves.
-REPAIRABLE = (
-    Cause.GPIO_AMBIGUOUS,
-    Cause.GPIO_MISSING,
-    Cause.I2C_MISSING,
-    Cause.KERNEL_DRIVER,
-    Cause.LINE_BUSY,
-    Cause.NO_PERMISSION,
-    Cause.PROXY_MISSING,
-    Cause.PROXY_VERSION,
-    Cause.PROXY_WITHOUT_I2C,
-    Cause.PROXY_WITHOUT_PIN,
-    Cause.SPI_MISSING,
-)
-
-
-@callback
-def async_update_issue(
-    hass: HomeAssistant, entry: ConfigEntry, fault: BusError | None
-) -> None:
-    """Raise the chip's repair issue if the fault needs the user, or else clear it."""
-    if fault is None or fault.cause not in REPAIRABLE:
-        async_set_repair(hass, entry, entry.entry_id, None)
-        return
-    # The details appear in Markdown; the name only in the title, which is plain.
-    details = {
-        k: re.sub(r"([^\w\s/-]|_)", r"\\\1", v) for k, v in fault.details.items()
-    }
-    async_set_repair(hass, entry, entry.entry_id, fault.cause, details)
-
-
-def log_change(name: str, before: BusError | None, after: BusError | None) -> None:
-    """Log one line when a chip is lost and one when it is back."""
-    if before is None and after is not None:
-        LOGGER.info(
-            "%s is unavailable: %s", name, translated(HomeAssistantError, after)
-        )
-    elif before is not None and after is None:
-        LOGGER.info("%s is available again", name)
 
 
 class Watchdog:

@@ -1,17 +1,59 @@
-"""Tells what this release can read from what a later one, or damage, has left."""
+"""A chip's wiring and options, as its config entry stores them."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any, get_type_hints
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 
-from ..const import CONF_CHIP, ENTRY_VERSION, OFF_AT_STOP, REFRESH_INTERVAL
+from ..const import (
+    CONF_CHIP,
+    CONF_CONNECTION,
+    DOMAIN,
+    ENTRY_VERSION,
+    OFF_AT_STOP,
+    REFRESH_INTERVAL,
+)
+from ..driver.buses.clashes import Placement
+from ..driver.buses.wiring import Connection, Wiring
 from ..driver.chips import CHIPS
 from ..driver.chips.description import Choice, Quantity, Setting
 from ..driver.errors import SettingError
-from ..runtime.host import wiring_from_data
-from ..runtime.notices import async_set_repair
-from .lamp import lamp_configs
+
+_WIRING_TYPES = get_type_hints(Wiring) | {CONF_CONNECTION: str}
+
+
+def wiring_from_data(data: Mapping[str, Any]) -> Wiring:
+    """Read a config entry's data, without the keys of a later release."""
+    fields = {key: data[key] for key in data.keys() & _WIRING_TYPES}
+    for key, value in fields.items():
+        if not isinstance(value, _WIRING_TYPES[key]):
+            raise TypeError(key)
+    fields[CONF_CONNECTION] = Connection(data[CONF_CONNECTION])
+    return Wiring(**fields)
+
+
+def wiring_as_data(chip: str, wiring: Wiring) -> dict[str, Any]:
+    """Return a config entry's data."""
+    fields = {k: v for k, v in asdict(wiring).items() if v is not None and v != ""}
+    return {CONF_CHIP: chip, **fields, CONF_CONNECTION: wiring.connection.value}
+
+
+def other_placements(
+    hass: HomeAssistant, own: ConfigEntry | None
+) -> Iterator[Placement]:
+    """Return every other chip. One that is disabled is still on its wires."""
+    for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+        if entry is not own:
+            # An entry that cannot be read says nothing about any wires.
+            with suppress(KeyError, TypeError, ValueError):
+                chip, wiring = (
+                    CHIPS[entry.data[CONF_CHIP]],
+                    wiring_from_data(entry.data),
+                )
+                yield Placement(entry.title, chip, wiring)
 
 
 def is_readable(entry: ConfigEntry) -> bool:
@@ -39,16 +81,3 @@ def _allows(setting: Setting, value: Any) -> bool:
             return setting.default is None
         return bool(setting.minimum <= value <= setting.maximum)
     return isinstance(value, bool)
-
-
-@callback
-def async_report_unreadable(
-    hass: HomeAssistant, entry: ConfigEntry, *, is_wanted: bool
-) -> None:
-    """Raise a repair issue for what is set aside, or else clear it."""
-    cause = None
-    if is_wanted and not is_readable(entry):
-        cause = "chip_unreadable"
-    elif is_wanted and len(lamp_configs(entry)) < len(entry.subentries):
-        cause = "light_unreadable"
-    async_set_repair(hass, entry, f"{entry.entry_id}_unreadable", cause)

@@ -3,13 +3,10 @@
 import math
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import issue_registry as ir
 
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
 from ..driver.render.palette import level_below
-from ..runtime.notices import async_set_repair
 from .lamp import default_limit_ma, lamp_configs
 
 
@@ -37,7 +34,7 @@ def _close_calls(chip: Chip, entry: ConfigEntry) -> list[str]:
     return [*pins, *(f"`{key}`" for key in chip.close_calls())]
 
 
-def _warning(entry: ConfigEntry) -> dict[str, str] | None:
+def margin_warning(entry: ConfigEntry) -> dict[str, str] | None:
     """Return the details of a chip's warning, if it needs one."""
     chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
     if not (close_calls := _close_calls(chip, entry)):
@@ -47,19 +44,3 @@ def _warning(entry: ConfigEntry) -> dict[str, str] | None:
         "tolerance": f"{100 * chip.TOLERANCE:.0f}",
         "safe": f"{highest_safe_ma(chip):g}",
     }
-
-
-@callback
-def async_report_margins(
-    hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
-) -> None:
-    """Raise a warning while a chip is run too near its limits, or else clear it."""
-    details = _warning(entry) if is_driven else None
-    async_set_repair(
-        hass,
-        entry,
-        f"{entry.entry_id}_margin",
-        "near_maximum" if details else None,
-        details,
-        severity=ir.IssueSeverity.WARNING,
-    )
