@@ -11,7 +11,7 @@ from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
 from .entity import async_register_chip
 from .errors import translated
-from .runtime.board import Board, Lv52xxConfigEntry
+from .runtime.board import Board, Lv52xxConfigEntry, async_get_boards
 from .runtime.host import async_get_host
 from .runtime.lifecycle import (
     async_darken_if_abandoned,
@@ -58,7 +58,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bo
     has_platforms = False
     try:
         await board.async_open()
-        async_get_host(hass).boards[entry.entry_id] = board
+        async_get_boards(hass)[entry.entry_id] = board
         async_register_chip(board)
         await board.async_set_lamps(lamp_configs(entry))
         # The entities restore their states first, so that no write shows anything else.
@@ -67,7 +67,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bo
         await async_start_if_current(board)
     except BusError as error:
         # Whatever answers there later may be another chip.
-        async_get_host(hass).boards.pop(entry.entry_id, None)
+        async_get_boards(hass).pop(entry.entry_id, None)
         if has_platforms:
             await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
         async_update_issue(hass, entry, error)
@@ -96,14 +96,10 @@ async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> b
 
 async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
     """Leave a removed chip dark, unless it was disabled and may be gone."""
-    host = async_get_host(hass)
-    if (
-        entry.entry_id not in host.boards
-        and not entry.disabled_by
-        and is_readable(entry)
-    ):
+    boards = async_get_boards(hass)
+    if entry.entry_id not in boards and not entry.disabled_by and is_readable(entry):
         # Never reached in this run, but an earlier one may have left it lit.
-        host.boards[entry.entry_id] = Board(hass, entry)
+        boards[entry.entry_id] = Board(hass, entry)
     await async_darken_if_abandoned(hass, entry)
-    host.virtual_chips.pop(entry.entry_id, None)
+    async_get_host(hass).virtual_chips.pop(entry.entry_id, None)
     async_update_issue(hass, entry, None)

@@ -9,6 +9,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_CHIP, DOMAIN, LOGGER, OFF_AT_STOP, REFRESH_INTERVAL
 from ..driver.buses.port import Port
@@ -28,6 +29,14 @@ from .health import ChipHealth
 from .host import OPEN_TIMEOUT_S, async_get_host
 
 type Lv52xxConfigEntry = ConfigEntry[Board]
+
+_DATA_BOARDS: HassKey[dict[str, Board]] = HassKey(f"{DOMAIN}_boards")
+
+
+@callback
+def async_get_boards(hass: HomeAssistant) -> dict[str, Board]:
+    """Return by entry ID each board, running or not, whose chip may still be lit."""
+    return hass.data.setdefault(_DATA_BOARDS, {})
 
 
 class Board:
@@ -52,7 +61,7 @@ class Board:
         # Since when the lights have been held by a stop, and whether it was a pause.
         self.held_s: float | None = None
         self.paused = False
-        previous = async_get_host(hass).boards.get(entry.entry_id)
+        previous = async_get_boards(hass).get(entry.entry_id)
         self.follows_pause: bool = previous is not None and previous.paused
 
         self.clock = async_get_host(hass).pool.clock

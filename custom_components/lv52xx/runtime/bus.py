@@ -4,9 +4,12 @@ import asyncio
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from functools import partial
+from weakref import WeakValueDictionary
 
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.util.hass_dict import HassKey
 
+from ..const import DOMAIN
 from ..driver.buses.node import Node
 from ..driver.buses.node_port import NodePort
 from ..driver.buses.pool import muxes_beside
@@ -20,6 +23,8 @@ from .esphome import NodeChannel
 from .health import ChipHealth
 from .host import CALL_TIMEOUT_S, async_get_host, async_retire, async_run
 from .watchdog import Watchdog
+
+_DATA_BUSES: HassKey[WeakValueDictionary[str, Bus]] = HassKey(f"{DOMAIN}_buses")
 
 
 class Bus:
@@ -131,7 +136,7 @@ class Bus:
 @callback
 def async_get_bus(hass: HomeAssistant, name: str) -> Bus:
     """Return the one owner of the bus with this name."""
-    buses = async_get_host(hass).buses
+    buses = hass.data.setdefault(_DATA_BUSES, WeakValueDictionary())
     if (bus := buses.get(name)) is None:
         bus = buses[name] = Bus(hass, name)
     return bus

@@ -1,10 +1,8 @@
-"""What all chips on this host share, and where each of them is wired."""
+"""What all chips on this host share, and how a job is run on a bus."""
 
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
-from weakref import WeakValueDictionary
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.singleton import singleton
@@ -16,10 +14,6 @@ from ..driver.buses.worker import BusWorker
 from ..driver.clock import Clock
 from ..driver.errors import BusError, Cause
 from ..simulator import VirtualChip
-
-if TYPE_CHECKING:
-    from .board import Board
-    from .bus import Bus
 
 CALL_TIMEOUT_S = 1.5
 # Home Assistant's own start-up can starve a thread for longer than a call may take.
@@ -36,9 +30,6 @@ class Host:
     """The state that outlasts any one config entry."""
 
     pool: BusPool
-    buses: WeakValueDictionary[str, Bus] = field(default_factory=WeakValueDictionary)
-    # By entry ID: the board, running or not, whose chip may still be lit.
-    boards: dict[str, Board] = field(default_factory=dict)
     # By entry ID. Like a real chip, a virtual one keeps its registers over a reload.
     virtual_chips: dict[str, VirtualChip] = field(default_factory=dict)
     # Keeps two open forms from both taking the same place.

@@ -22,8 +22,8 @@ from ..entity import async_register_chip
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs
-from .board import Board, Lv52xxConfigEntry
-from .host import OPEN_TIMEOUT_S, async_get_host
+from .board import Board, Lv52xxConfigEntry, async_get_boards
+from .host import OPEN_TIMEOUT_S
 from .notices import async_report_margins, async_report_unreadable, async_update_issue
 
 
@@ -66,7 +66,7 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) ->
         await async_darken_if_abandoned(hass, entry)
         return False
     if entry.state is ConfigEntryState.NOT_LOADED:
-        await _async_end_pause(async_get_host(hass).boards.get(entry.entry_id))
+        await _async_end_pause(async_get_boards(hass).get(entry.entry_id))
         return False
     board: Board | None = getattr(entry, "runtime_data", None)
     if board is None:
@@ -101,7 +101,7 @@ async def async_darken_if_abandoned(
     hass: HomeAssistant, entry: Lv52xxConfigEntry
 ) -> None:
     """Switch off the chip that an entry has left: disabled, removed or moved."""
-    boards = async_get_host(hass).boards
+    boards = async_get_boards(hass)
     board = boards.get(entry.entry_id)
     if board is None or (_is_wanted(hass, entry) and not _has_moved(board)):
         return

@@ -1,20 +1,17 @@
 """An ESPHome node as a bus: a frame is one message, and its answer comes later."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from dataclasses import dataclass, field
 from itertools import count
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from ..clock import Clock
 from ..errors import BusError, Cause
 from . import proxy
 from .i2c import CHIP_ADDRESS
 from .worker import BusWorker
-
-if TYPE_CHECKING:
-    from .node_port import NodePort
 
 ANSWER_TIMEOUT_S = 1.2
 # The node drops a list that is older, so what we gave up on is never played late.
@@ -36,10 +33,20 @@ class Channel(Protocol):
         """Send a list. The answer, or BusError, comes within ANSWER_TIMEOUT_S."""
 
 
+class Client(Protocol):
+    """A chip's port, as its node sees it."""
+
+    # The steps around each group of the chip's own.
+    before: proxy.Steps
+    after: proxy.Steps
+    errors: Counter[str]
+    on_error: Callable[[BusError], None]
+
+
 @dataclass(slots=True)
 class _Message:
     answer: Future[str]
-    ports: set[NodePort]
+    ports: set[Client]
     cost_us: int
     callbacks: list[Callable[[], None]] = field(default_factory=list)
 
@@ -57,10 +64,10 @@ class Node:
         self._clock = clock
         self.frame = worker.frame
         self.frame.remote = self.frame.outboxes["node"] = self
-        self._numbers: dict[NodePort, int] = {}
-        self._waiting: dict[NodePort, list[proxy.Steps]] = {}
+        self._numbers: dict[Client, int] = {}
+        self._waiting: dict[Client, list[proxy.Steps]] = {}
         self._unanswered: deque[_Message] = deque()
-        self._failures: dict[NodePort, BusError] = {}
+        self._failures: dict[Client, BusError] = {}
         self._callbacks: list[Callable[[], None]] = []
         # The node's clock in its last answer, and ours when we read that.
         self._heard = 0, 0.0
@@ -74,7 +81,7 @@ class Node:
             > _MOST_UNANSWERED_US
         )
 
-    def open(self, port: NodePort, steps: list[proxy.Steps]) -> None:
+    def open(self, port: Client, steps: list[proxy.Steps]) -> None:
         """Start afresh with a chip, by these steps, or raise BusError."""
         self.drop(port)
         # On its own, because a refusal of its pins would hit the whole list.
@@ -87,13 +94,13 @@ class Node:
         self._send_list([*head, *steps], {port}, None)
         self.flush(port)
 
-    def add(self, port: NodePort, steps: list[proxy.Steps]) -> None:
+    def add(self, port: Client, steps: list[proxy.Steps]) -> None:
         """Add a chip's steps to the frame."""
         if port not in self._numbers:
             raise self._error(Cause.NODE_OFFLINE)
         self._waiting.setdefault(port, []).extend(steps)
 
-    def flush(self, port: NodePort) -> None:
+    def flush(self, port: Client) -> None:
         """Send the frame so far and wait for the node. Raise this chip's BusError."""
         self._send()
         while any(port in message.ports for message in self._unanswered):
@@ -102,7 +109,7 @@ class Node:
         if (error := self._failures.pop(port, None)) is not None:
             raise error
 
-    def drop(self, port: NodePort) -> None:
+    def drop(self, port: Client) -> None:
         """Forget a chip, with all that was still to be sent or heard of it."""
         for by_port in (self._numbers, self._waiting, self._failures):
             by_port.pop(port, None)
@@ -141,7 +148,7 @@ class Node:
         since_s = (self._clock.now() - heard_s) * _CLOCK_DRIFT
         deadline_ms = heard_ms + round((since_s + _DEADLINE_S) * 1000)
         groups: list[proxy.Steps] = []
-        ports: set[NodePort] = set()
+        ports: set[Client] = set()
         for port, steps in waiting.items():
             before = proxy.joined((proxy.chip(self._numbers[port]), port.before))
             for group in proxy.in_groups(steps, before, port.after):
@@ -153,7 +160,7 @@ class Node:
         self._send_list(groups, ports, deadline_ms)
 
     def _send_list(
-        self, groups: list[proxy.Steps], ports: set[NodePort], deadline_ms: int | None
+        self, groups: list[proxy.Steps], ports: set[Client], deadline_ms: int | None
     ) -> None:
         steps = proxy.joined(groups)
         answer = self._channel.send(proxy.encode(steps, deadline_ms))
