@@ -41,7 +41,7 @@ def _lamp_device(board: Board, key: str) -> dr.DeviceInfo:
     return dr.DeviceInfo(
         identifiers={(DOMAIN, key)},
         name=config.name,
-        model=_lamp_model(board, config),
+        model=f"{board.chip.MODEL} {', '.join(config.channels)}",
         via_device_id=dr.async_get_device_id_by_identifier(
             board.hass, (DOMAIN, entry_id), config_entry_id=entry_id
         ),
@@ -50,18 +50,11 @@ def _lamp_device(board: Board, key: str) -> dr.DeviceInfo:
 
 @callback
 def _async_update_lamp_device(board: Board, key: str) -> None:
-    config = board.lamps[key]
     dr.async_get(board.hass).async_get_or_create(
         config_entry_id=board.entry.entry_id,
         config_subentry_id=key,
-        identifiers={(DOMAIN, key)},
-        name=config.name,
-        model=_lamp_model(board, config),
+        **_lamp_device(board, key),
     )
-
-
-def _lamp_model(board: Board, config: LampConfig) -> str:
-    return f"{board.chip.MODEL} {', '.join(config.channels)}"
 
 
 def _signal_edited(key: str) -> str:
@@ -112,6 +105,8 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     _attr_name = None
     _memory: LampMemory
     _is_restored = False
+    # Set when a light has become a switch, or the reverse.
+    starts_afresh = False
 
     def __init__(self, board: Board, key: str) -> None:
         """Stand for the subentry with this ID."""
@@ -161,7 +156,7 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.board.enabled_lamps.add(self.key)
+        self.async_on_remove(self.board.async_enable_lamp(self.key))
         # Before Home Assistant 2026.12, a new entity ID adds the entity again.
         if not self._is_restored:
             self._is_restored = True
@@ -170,18 +165,16 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
     async def _async_restore(self) -> None:
         platform, startup = self.platform.domain, self.config.startup
         memory = self._memory = LampMemory(self.board, self.key, platform, self.save)
-        given = self.board.saved_states.pop((platform, self.key), None)
-        saved = await memory.async_latest(self) if given is None else given
-        if given is None and startup is not Startup.RESTORE:
+        saved = {} if self.starts_afresh else await memory.async_latest(self)
+        if not self.starts_afresh and startup is not Startup.RESTORE:
             saved |= {"on": startup is Startup.ON, "fades": None}
         self.restore(saved)
         self.board.async_queue(self.key, memory.resume(saved, self.target))
-        if given is not None:
+        if self.starts_afresh:
             memory.async_note(force=True)
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        self.board.enabled_lamps.discard(self.key)
         self._memory.async_close()
         if self.registry_entry is not None and self.registry_entry.disabled:
             self.board.async_queue(self.key, Show(OFF))
@@ -232,10 +225,9 @@ async def async_setup_lamps(
                 _async_update_lamp_device(board, key)
                 async_dispatcher_send(board.hass, _signal_edited(key))
             else:
-                if old is not None:
-                    # A light has become a switch, or the reverse, and starts off.
-                    board.saved_states[platform.domain, key] = {}
-                async_add_entities([make_entity(board, key)], config_subentry_id=key)
+                entity = make_entity(board, key)
+                entity.starts_afresh = old is not None
+                async_add_entities([entity], config_subentry_id=key)
 
-    board.lamp_listeners.append(async_follow_lamps)
+    board.async_listen_to_lamps(async_follow_lamps)
     await async_follow_lamps()

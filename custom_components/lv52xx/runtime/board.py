@@ -1,13 +1,12 @@
 """One chip and its lamps, as the event loop sees them."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Set
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
@@ -52,15 +51,12 @@ class Board:
         self.chip = CHIPS[entry.data[CONF_CHIP]](entry.options, self.wiring.address)
         self.virtual: VirtualChip | None = None
         self.lamps: dict[str, LampConfig] = {}
-        # The lamps whose entities exist and are not disabled.
-        self.enabled_lamps: set[str] = set()
-        # By platform and lamp: the state for a new entity, in place of a stored one.
-        self.saved_states: dict[tuple[str, str], dict[str, Any]] = {}
-        self.lamp_listeners: list[Callable[[], Awaitable[None]]] = []
+        self._enabled_lamps: set[str] = set()
+        self._lamp_listeners: list[Callable[[], Awaitable[None]]] = []
         self.stopped = False
         # Since when the lights have been held by a stop, and whether it was a pause.
         self.held_s: float | None = None
-        self.paused = False
+        self._paused = False
         previous = async_get_boards(hass).get(entry.entry_id)
         self.follows_pause: bool = previous is not None and previous.paused
 
@@ -100,6 +96,32 @@ class Board:
         """Return the total current once all fades have ended."""
         return self._health.estimated_ma
 
+    @property
+    def paused(self) -> bool:
+        """Return whether a stop has held the pins for a start that is yet to come."""
+        return self._paused
+
+    @property
+    def enabled_lamps(self) -> Set[str]:
+        """Return the lamps whose entities exist and are not disabled."""
+        return self._enabled_lamps
+
+    @callback
+    def async_enable_lamp(self, key: str) -> CALLBACK_TYPE:
+        """Count a lamp as enabled, until the function that is returned is called."""
+        self._enabled_lamps.add(key)
+        return partial(self._enabled_lamps.discard, key)
+
+    @callback
+    def async_listen_to_lamps(self, listener: Callable[[], Awaitable[None]]) -> None:
+        """Have a platform told whenever lamps are added, changed or removed."""
+        self._lamp_listeners.append(listener)
+
+    @callback
+    def async_end_pause(self) -> None:
+        """Note that no start has followed the pause."""
+        self._paused = False
+
     async def async_open(self) -> None:
         """Take hold of the bus, or raise BusError."""
         self.bus.async_join(self._health)
@@ -127,7 +149,7 @@ class Board:
         self.stopped, self._health.running = True, False
         dark = dark or self.options.get(OFF_AT_STOP.key, OFF_AT_STOP.default)
         if not dark:
-            self.held_s, self.paused = self.clock.now(), pause
+            self.held_s, self._paused = self.clock.now(), pause
         LOGGER.debug("%s stops (dark: %s, pause: %s)", self.entry.title, dark, pause)
         stop = partial(self.controller.stop, dark=dark, pause=pause)
         with suppress(BusError):
@@ -144,7 +166,7 @@ class Board:
         batch = self.bus.batcher.async_add_job(
             self.controller, partial(self.controller.configure, for_driver)
         )
-        for listener in self.lamp_listeners:
+        for listener in self._lamp_listeners:
             await listener()
         await self._async_fault_after(batch)
 

@@ -122,7 +122,7 @@ async def _async_end_pause(board: Board | None) -> None:
     """Finish the fades to off of a chip whose unload was not followed by a set-up."""
     if board is None or not board.paused:
         return
-    board.paused = False
+    board.async_end_pause()
     timelines = (timeline_of(board.controller, key) for key in board.lamps)
     if any(t and t.is_fading_off(board.held_s or 0.0) for t in timelines):
         await _async_visit(board, dark=False)
