@@ -12,12 +12,12 @@ import zipfile
 import pytest
 import yaml
 
+from custom_components.lv52xx.actions.patterns import NUMBERS, PLAY_PATTERN_FIELDS
 from custom_components.lv52xx.const import DOMAIN, OFF_AT_STOP, REFRESH_INTERVAL
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.errors import Cause
 from custom_components.lv52xx.driver.render.effects import Effect
 from custom_components.lv52xx.runtime.notices import REPAIRABLE
-from custom_components.lv52xx.services import NUMBERS, PLAY_PATTERN_FIELDS
 from custom_components.lv52xx.settings.lamp import Kind
 from homeassistant import components, const
 from homeassistant.data_entry_flow import section

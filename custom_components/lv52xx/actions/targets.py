@@ -1,18 +1,50 @@
 """Finds our lights in an action's target, through groups and in order."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 
 from homeassistant.components.light import DOMAIN as LIGHT_DOMAIN
 from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
 from homeassistant.core import HomeAssistant, ServiceCall, split_entity_id
 from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import entity_registry as er, service
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity_platform import async_get_platforms
 from homeassistant.helpers.target import (
     TargetSelection,
     async_extract_referenced_entity_ids,
 )
 
 from ..const import DOMAIN
+from ..light import Lv52xxLight
+
+type Action = Callable[[list[Lv52xxLight], ServiceCall], Awaitable[None]]
+
+
+async def async_call_lights(action: Action, call: ServiceCall) -> None:
+    """Run an action on our lights in its target. Core checks the user's rights."""
+    hass, order = call.hass, targeted_lights(call)
+    lights = {
+        entity_id: light
+        for platform in async_get_platforms(hass, DOMAIN)
+        for entity_id, light in platform.entities.items()
+        if isinstance(light, Lv52xxLight)
+    }
+
+    async def async_in_order(allowed: list[Entity], _call: ServiceCall) -> None:
+        for light in allowed:
+            light.async_set_context(call.context)
+        ids = {light.entity_id for light in allowed}
+        await action([lights[i] for i in order if i in ids], call)
+
+    # With "all", core leaves out what the user may not control, instead of refusing.
+    is_all = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
+    target = {ATTR_ENTITY_ID: ENTITY_MATCH_ALL if is_all else order}
+    await service.batched_entity_service_call(
+        hass,
+        lights,
+        async_in_order,
+        ServiceCall(hass, DOMAIN, call.service, target, call.context),
+    )
 
 
 def targeted_lights(call: ServiceCall) -> list[str]:

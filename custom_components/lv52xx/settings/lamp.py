@@ -68,6 +68,8 @@ class Startup(StrEnum):
 
 
 class LowEnd(StrEnum):
+    """What brightness 1 is."""
+
     TRUE_COLOR = "true_color"
     DIMMEST = "dimmest"
 

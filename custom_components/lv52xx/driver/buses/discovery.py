@@ -27,6 +27,7 @@ def _nodes(pattern: str) -> list[Path]:
 
 
 def read_sysfs(path: Path) -> str:
+    """Return a file's text, or nothing if it cannot be read."""
     try:
         return path.read_text(errors="replace").strip()
     except OSError:
@@ -91,6 +92,7 @@ def _refuse_unsafe(device: str) -> None:
 
 
 def adapter_folder(node: Path) -> Path:
+    """Return an I²C adapter's folder in sysfs."""
     return (SYS / "bus/i2c/devices" / node.name).resolve()
 
 

@@ -68,8 +68,10 @@ class TwoWireSpiLink(TwoWireLink):
     """The same from an SPI controller, which can send many frames at once."""
 
     def __init__(self, bits: SpiLink) -> None:
+        """Frame what the controller sends."""
         super().__init__(bits)
         self._spi = bits
 
     def send_all(self, messages: Sequence[bytes]) -> None:
+        """Send these frames in order."""
         self._spi.send_all([on_two_wires(message) for message in messages])

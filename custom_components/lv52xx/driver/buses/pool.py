@@ -19,6 +19,7 @@ from .worker import BusWorker
 
 
 def muxes_beside(wiring: Wiring, neighbours: Iterable[Wiring]) -> set[int]:
+    """Return the addresses of the multiplexers that a chip's neighbours use."""
     return {
         other.mux_address
         for other in neighbours

@@ -39,6 +39,7 @@ class Steady:
 
 
 def lightness_of(ladder: Ladder, index: int | None) -> float:
+    """Return the lightness of a rung, or of darkness."""
     steps = ladder.lightness
     if index is not None:
         return steps[index]

@@ -1,0 +1,122 @@
+"""The actions that play and stop patterns."""
+
+import asyncio
+from collections.abc import Mapping
+import math
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
+    ATTR_RGB_COLOR,
+    filter_turn_on_params,
+    process_turn_on_params,
+)
+from homeassistant.core import ServiceCall
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+
+from ..driver.commands import StopPlaying
+from ..driver.errors import SettingError
+from ..driver.render.color import Role
+from ..driver.render.pattern import Pattern, Window
+from ..errors import translated
+from ..light import Lv52xxLight
+from ..settings.typed_values import COUNT, PERCENT, SECONDS, parse_number
+
+_COLOR_ROLES = {
+    "red": (Role.RED,),
+    "green": (Role.GREEN,),
+    "blue": (Role.BLUE,),
+    "white": (Role.WHITE, Role.COLD_WHITE, Role.WARM_WHITE),
+}
+
+
+# Units, lowest and highest value. Checked by us, so that the errors are translated.
+NUMBERS = {
+    "period": (SECONDS, 0.05, 3600),
+    "fade_in": (SECONDS, 0, 3600),
+    "fade_out": (SECONDS, 0, 3600),
+    "repeat": (COUNT, 0, 100000),
+    "phase_offset": (PERCENT, -100, 100),
+    ATTR_BRIGHTNESS: (COUNT, 1, 255),
+} | {
+    f"{prefix}{edge}_position": (PERCENT, 0, 100)
+    for prefix in ("", *(f"{color}_" for color in _COLOR_ROLES))
+    for edge in ("on", "off")
+}
+
+
+PLAY_PATTERN_FIELDS: dict[str | vol.Marker, Any] = {
+    **{vol.Optional(name): cv.string for name in NUMBERS},
+    vol.Optional(ATTR_RGB_COLOR): vol.All(
+        vol.Coerce(tuple), vol.ExactSequence((cv.byte,) * 3)
+    ),
+}
+
+
+def _pattern(numbers: Mapping[str, float]) -> Pattern:
+    def window(prefix: str) -> Window:
+        on = numbers.get(f"{prefix}on_position", numbers.get("on_position", 0))
+        off = numbers.get(f"{prefix}off_position", numbers.get("off_position", 50))
+        return Window(on / 100, off / 100)
+
+    pattern = Pattern(
+        numbers.get("period", 1),
+        window(""),
+        numbers.get("fade_in", 0),
+        numbers.get("fade_out", 0),
+        {
+            r: window(f"{color}_")
+            for color, roles in _COLOR_ROLES.items()
+            for r in roles
+        },
+    )
+    pattern.validate()
+    return pattern
+
+
+async def async_play_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+    """Play a pattern, with each light lagging behind the one before it."""
+    try:
+        numbers = {
+            name: parse_number(name, text, *NUMBERS[name])
+            for name, text in call.data.items()
+            if name in NUMBERS
+        }
+        pattern = _pattern(numbers)
+    except SettingError as error:
+        raise translated(ServiceValidationError, error) from error
+
+    # All the lights take the times of an engine that fits, so that they stay in step.
+    engines = (light.board.chip.gradation for light in lights)
+    if gradation := next(filter(None, engines), None):
+        pattern = gradation.snap(pattern)
+    look: dict[str, Any] = {k: v for k, v in call.data.items() if k == ATTR_RGB_COLOR}
+    if ATTR_BRIGHTNESS in numbers:
+        look[ATTR_BRIGHTNESS] = int(numbers[ATTR_BRIGHTNESS])
+
+    now_s = lights[0].board.clock.now()
+    until_s = now_s + (numbers.get("repeat", 1) or math.inf) * pattern.period_s
+    offset_s = numbers.get("phase_offset", 0) / 100 * pattern.period_s
+    await asyncio.gather(
+        *(
+            light.async_play(
+                filter_turn_on_params(
+                    light, process_turn_on_params(call.hass, light, look)
+                ),
+                pattern,
+                now_s + place * offset_s,
+                until_s,
+            )
+            for place, light in enumerate(lights)
+        )
+    )
+
+
+async def async_stop_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+    """Return each light to what it showed."""
+    await asyncio.gather(
+        *(light.board.async_send(light.key, StopPlaying()) for light in lights)
+    )

@@ -1,0 +1,12 @@
+"""The action that stops a fade."""
+
+import asyncio
+
+from homeassistant.core import ServiceCall
+
+from ..light import Lv52xxLight
+
+
+async def async_stop_transition(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+    """Hold each light where its fades have come."""
+    await asyncio.gather(*(light.async_hold() for light in lights))
