@@ -7,6 +7,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from .card import async_setup_card
+from .compat import old_names
 from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
 from .entity import async_register_chip
@@ -26,6 +27,9 @@ from .state.store import DATA_STATES, StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
+
+# Here, because Home Assistant imports this file outside the event loop.
+old_names.install()
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:

@@ -21,7 +21,7 @@ from .const import DOMAIN
 from .driver.commands import OFF, Show, Target
 from .runtime.board import Board
 from .settings.lamp import Kind, LampConfig, Startup
-from .state.memory import RESTORE_VERSION as RESTORE_VERSION, LampMemory
+from .state.memory import LampMemory
 
 
 @callback

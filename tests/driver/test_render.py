@@ -5,10 +5,11 @@ from itertools import pairwise
 from hypothesis import given, strategies as st
 import pytest
 
+from custom_components.lv52xx.compat.retired import fade
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.player import palette_for
 from custom_components.lv52xx.driver.render.curve import Curve
-from custom_components.lv52xx.driver.render.fades import LadderFade, fade
+from custom_components.lv52xx.driver.render.fades import LadderFade
 from custom_components.lv52xx.driver.render.ladder import Ladder
 from custom_components.lv52xx.settings.lamp import Kind, LampConfig
 from tests.harness.light import color_grid, hue_error

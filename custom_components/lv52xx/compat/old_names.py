@@ -1,0 +1,39 @@
+"""The table of released names that have moved, and where each is now."""
+
+from functools import reduce
+from importlib import import_module
+import sys
+
+_PACKAGE = __name__.rsplit(".", 2)[0]
+
+# By old path: the module that stands for it.
+_MODULES = {
+    "board": "runtime.board",
+    "health": "runtime.health",
+    "host": "runtime.host",
+    "lamp_config": "settings.lamp",
+    "light_state": "state.light",
+    "snapshot": "view.picture",
+    "typed_values": "settings.typed_values",
+}
+# The old owner, the new one, and the names that went from one to the other.
+_NAMES = (
+    ("driver.render.fades", "compat.retired", "Crossfade fade"),
+    ("entity", "state.memory", "RESTORE_VERSION"),
+    ("health", "runtime.notices", "REPAIRABLE async_update_issue"),
+    ("health", "runtime.watchdog", "Watchdog"),
+    ("host", "settings.chip", "other_placements wiring_as_data wiring_from_data"),
+    ("services", "actions.patterns", "NUMBERS"),
+)
+
+
+def install() -> None:
+    """Put the old names back. This imports modules, and so blocks."""
+    package = sys.modules[_PACKAGE]
+    for old, new in _MODULES.items():
+        module = sys.modules[f"{_PACKAGE}.{old}"] = import_module(f"{_PACKAGE}.{new}")
+        setattr(package, old, module)
+    for old, new, names in _NAMES:
+        owner = reduce(getattr, old.split("."), package)
+        for name in names.split():
+            setattr(owner, name, getattr(import_module(f"{_PACKAGE}.{new}"), name))
