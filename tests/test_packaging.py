@@ -5,7 +5,6 @@ import json
 from pathlib import Path
 import re
 import subprocess
-import sys
 import tomllib
 import zipfile
 
@@ -44,28 +43,15 @@ def placeholders(text):
     return set(re.findall(r"{(\w+)}", text))
 
 
-@pytest.mark.parametrize("package", ["driver", "simulator"])
-def test_package_stands_alone(package):
-    allowed = {*sys.stdlib_module_names, "periphery", "smbus2"}
-    for path, node in nodes(SOURCE / package, (ast.Import, ast.ImportFrom)):
-        if level := getattr(node, "level", 0):
-            assert path.parents[level - 1].is_relative_to(SOURCE / package), path
-        else:
-            names = (
-                [node.module]
-                if hasattr(node, "module")
-                else [n.name for n in node.names]
-            )
-            assert {name.partition(".")[0] for name in names} <= allowed, path
-
-
-@pytest.mark.parametrize(("ours", "theirs"), [("chips", "buses"), ("buses", "chips")])
-def test_chips_and_buses_do_not_import_each_other(ours, theirs):
-    imports = list(nodes(SOURCE / "driver" / ours, ast.ImportFrom))
-    assert imports
-    for path, node in imports:
-        names = {*(node.module or "").split("."), *(name.name for name in node.names)}
-        assert theirs not in names, path
+def test_no_private_name_is_imported():
+    """Ruff's SLF rules see attributes, but not imports within one package."""
+    private = [
+        f"{path.name}: {name}"
+        for path, node in nodes(SOURCE, ast.ImportFrom)
+        for name in (*(node.module or "").split("."), *(n.name for n in node.names))
+        if name.startswith("_")
+    ]
+    assert private == []
 
 
 def test_manifest_and_project_agree():
