@@ -9,11 +9,11 @@ import shutil
 
 import pytest
 
+from tests.driver.buses.node.test_chips import *  # noqa: F403
 from tests.harness.clock import RealClock
 from tests.harness.kernel import Kernel, Mux
 from tests.harness.node import until
 from tests.harness.rig import Rig
-from tests.node.test_chips import *  # noqa: F403
 
 from .core import start_core
 from .firmware import HERE, Firmware, esphome, set_up_esphome

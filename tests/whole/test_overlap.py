@@ -2,8 +2,8 @@
 
 import pytest
 
-from .harness.clock import RealClock
-from .harness.overlap import Overlap
+from tests.harness.clock import RealClock
+from tests.harness.overlap import Overlap
 
 
 @pytest.fixture

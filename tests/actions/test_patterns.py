@@ -5,9 +5,8 @@ import asyncio
 import pytest
 
 from homeassistant.exceptions import ServiceValidationError
-
-from .harness.light import hue_error
-from .harness.rig import DARK, FULL_MA, steps
+from tests.harness.light import hue_error
+from tests.harness.rig import DARK, FULL_MA, steps
 
 
 async def play(bench, entity_id=None, **data):

@@ -5,9 +5,8 @@ import errno
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
-
-from .harness.kernel import SpiDevice
-from .harness.rig import FULL_MA
+from tests.harness.kernel import SpiDevice
+from tests.harness.rig import FULL_MA
 
 FULL = FULL_MA["lv5239ta"]
 

@@ -7,9 +7,8 @@ import pytest
 from custom_components.lv52xx.driver.buses.pool import BusPool
 from custom_components.lv52xx.runtime.host import async_get_host
 from homeassistant.config_entries import ConfigEntryState
-
-from .harness.kernel import I2cBus, Mux
-from .harness.rig import DARK
+from tests.harness.kernel import I2cBus, Mux
+from tests.harness.rig import DARK
 
 
 @pytest.fixture

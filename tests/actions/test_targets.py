@@ -8,8 +8,7 @@ from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import area_registry as ar, entity_registry as er
 from homeassistant.setup import async_setup_component
-
-from .harness.rig import DARK, FULL_MA, steps
+from tests.harness.rig import DARK, FULL_MA, steps
 
 CHASE = {"period": 2, "off_position": 25, "phase_offset": 25}
 

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from .harness.light import uv_of_leds
+from tests.harness.light import uv_of_leds
 
 PINS = ("LEDR1", "LEDG1", "LEDB1", "LEDR2", "LEDG2")
 LOOKS = [

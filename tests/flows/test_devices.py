@@ -8,10 +8,9 @@ import voluptuous as vol
 from homeassistant.data_entry_flow import InvalidData
 from tests.harness import hosts
 from tests.harness.rig import cured
-from tests.test_faults import issues
+from tests.runtime.test_health import issues
+from tests.test_config_flow import field, form_after, mend, refusal
 from tests.test_packaging import TEXTS, check_form
-
-from .test_chip import field, form_after, mend, refusal
 
 PI_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
 

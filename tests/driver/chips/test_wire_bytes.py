@@ -2,7 +2,7 @@
 
 import pytest
 
-from .harness.kernel import (
+from tests.harness.kernel import (
     ALL_FUNCS,
     FUNC_QUICK,
     SPI_BITS,
@@ -12,7 +12,7 @@ from .harness.kernel import (
     SpiDevice,
     Wires,
 )
-from .harness.rig import FULL_MA
+from tests.harness.rig import FULL_MA
 
 
 def taken(bus):

@@ -8,10 +8,9 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 
 from custom_components.lv52xx.const import DOMAIN
 from homeassistant.config_entries import ConfigEntryState
-
-from .harness.kernel import SpiDevice
-from .harness.rig import Bench
-from .test_faults import issues
+from tests.harness.kernel import SpiDevice
+from tests.harness.rig import Bench
+from tests.runtime.test_health import issues
 
 LIGHT = {
     "version": 1,

@@ -3,8 +3,8 @@
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from .harness.light import decoded, hue_error
-from .harness.rig import FULL_MA
+from tests.harness.light import decoded, hue_error
+from tests.harness.rig import FULL_MA
 
 
 async def test_the_lv5207lp_keeps_to_its_pump(hass, rig):

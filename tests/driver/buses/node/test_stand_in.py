@@ -14,7 +14,7 @@ from homeassistant.exceptions import HomeAssistantError
 from tests.harness.node import until
 from tests.harness.rig import DARK, cured
 from tests.harness.stand_in import StandIn
-from tests.test_faults import issues
+from tests.runtime.test_health import issues
 from tests.test_packaging import TEXTS, check_form
 
 from .test_chips import RED, shows

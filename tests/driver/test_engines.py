@@ -6,8 +6,7 @@ from itertools import pairwise
 import pytest
 
 from custom_components.lv52xx.simulator.lv5223gr import Assumptions
-
-from .harness.rig import DARK, steps
+from tests.harness.rig import DARK, steps
 
 FULL = (16, 16, 16)
 GROUP_2 = ("RLED2", "GLED2", "BLED2")

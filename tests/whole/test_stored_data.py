@@ -5,8 +5,8 @@ Never change these fixtures. A new format version gets a folder and a test of it
 
 import pytest
 
-from .harness.kernel import I2cBus, Mux, SpiDevice, Wires
-from .harness.storage import lit, load_storage, start_whole
+from tests.harness.kernel import I2cBus, Mux, SpiDevice, Wires
+from tests.harness.storage import lit, load_storage, start_whole
 
 
 @pytest.mark.parametrize("load_registries", [False])

@@ -12,8 +12,7 @@ from homeassistant.helpers import (
     intent,
 )
 from homeassistant.setup import async_setup_component
-
-from .harness.rig import DARK, FULL_MA
+from tests.harness.rig import DARK, FULL_MA
 
 
 @pytest.fixture(autouse=True)

@@ -10,10 +10,10 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.helpers import entity_registry as er
+from tests.harness.kernel import I2cBus
+from tests.harness.rig import DARK, FULL_MA
 
-from .harness.kernel import I2cBus
-from .harness.rig import DARK, FULL_MA
-from .test_faults import issues
+from .test_health import issues
 
 
 @asynccontextmanager

@@ -1,6 +1,6 @@
 """Commands, time, bus errors, power cuts and restarts in random order, on all chips.
 
-The long profile: scripts/test --hypothesis-profile long tests/test_random_use.py
+The long profile: scripts/test --hypothesis-profile long tests/whole/test_random_use.py
 """
 
 import asyncio
@@ -19,8 +19,7 @@ from hypothesis.stateful import (
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
-
-from .harness.rig import ALL_CHIPS
+from tests.harness.rig import ALL_CHIPS
 
 OPTIONS = {
     "lv5207lp": [{}, {"current_budget": 50}, {"charge_pump": "forced_x1"}],

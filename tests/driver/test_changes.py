@@ -6,8 +6,8 @@ import math
 
 import pytest
 
-from .harness.light import uv_of_leds
-from .harness.rig import ALL_CHIPS, DARK, FIRST_MA, FRAME_S, FULL_MA, steps
+from tests.harness.light import uv_of_leds
+from tests.harness.rig import ALL_CHIPS, DARK, FIRST_MA, FRAME_S, FULL_MA, steps
 
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
 

@@ -12,8 +12,7 @@ from custom_components.lv52xx.state.store import DATA_STATES, StateStore
 from homeassistant.core import State
 from homeassistant.helpers import entity_registry as er, restore_state
 from homeassistant.helpers.storage import Store
-
-from .harness.rig import DARK, FULL_MA
+from tests.harness.rig import DARK, FULL_MA
 
 FILE = "lv52xx.states"
 

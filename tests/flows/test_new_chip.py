@@ -6,10 +6,9 @@ from custom_components.lv52xx.const import DOMAIN
 from homeassistant.data_entry_flow import InvalidData
 from tests.harness.kernel import SpiDevice
 from tests.harness.rig import cured
-from tests.test_faults import issues
+from tests.runtime.test_health import issues
+from tests.test_config_flow import field, form_after, refusal
 from tests.test_packaging import TEXTS
-
-from .test_chip import field, form_after, refusal
 
 
 def suggested(result):

@@ -9,9 +9,8 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.setup import async_setup_component
-
-from .harness.light import decoded, hue_error, lightness
-from .harness.rig import DARK, FRAME_S, FULL_MA, steps
+from tests.harness.light import decoded, hue_error, lightness
+from tests.harness.rig import DARK, FRAME_S, FULL_MA, steps
 
 
 async def shown_at(bench, **data):

@@ -19,10 +19,9 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
-
-from .harness.clock import worker_threads
-from .harness.kernel import I2cBus, Mux, Wires, os_error
-from .harness.rig import DARK, FULL_MA, steps
+from tests.harness.clock import worker_threads
+from tests.harness.kernel import I2cBus, Mux, Wires, os_error
+from tests.harness.rig import DARK, FULL_MA, steps
 
 ERRNOS = (
     errno.EREMOTEIO,
