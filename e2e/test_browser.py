@@ -288,7 +288,7 @@ def test_the_demo_stays_on_loopback_and_ends_cleanly(demo):
     assert f"Port {port} cannot be used" in second.stderr
     demo.process.send_signal(signal.SIGINT)
     assert demo.process.wait(30) == 0
-    assert not re.search("ERROR|Traceback|Detected", demo.log.read_text()), (
+    assert not re.search("ERROR|Traceback|Detected|blocking", demo.log.read_text()), (
         demo.log.read_text()
     )
 

@@ -1,4 +1,4 @@
-"""The diagnostics download and the wiring check."""
+"""The diagnostics download and the debug log."""
 
 import errno
 import logging
@@ -47,31 +47,6 @@ async def test_the_register_copy_is_what_the_chip_holds(hass, hass_client, bench
         int(row["register"], 16): int(row["value"], 16) for row in data["registers"]
     }
     assert copy == bench.chip.registers
-
-
-async def test_the_wiring_check_lights_each_channel_in_turn(bench):
-    await bench.on(brightness=50)
-    before = bench.chip.pins_ma()
-    await bench.press("check_wiring")
-    turns = len(before) - 3 * (bench.model == "lv5207lp")
-    lit = await bench.watch(
-        turns - 0.1,
-        0.1,
-        lambda: [pin for pin, ma in bench.chip.pins_ma().items() if ma],
-    )
-    assert [pin for pins in steps(lit) for pin in pins] == list(before)
-    await bench.watch(1)
-    assert bench.chip.pins_ma() == before
-
-
-async def test_the_wiring_check_leaves_free_pins_and_switches_alone(rig):
-    bench = await rig.add("lv5223gr")
-    await bench.remove_lights("light.rgb_2", "light.led_3")
-    await bench.edit_light("light.led_4", kind="switch")
-    trace = bench.record(lambda: (bench.pins("RLED2", "LED3"), bench.chip.gpo_levels()))
-    await bench.press("check_wiring")
-    await rig.advance(10)
-    assert steps(reading for _, reading in trace) == [((0, 0), {"LED4": False})]
 
 
 async def test_the_debug_log_has_decisions_and_no_frames(rig, caplog):
