@@ -10,13 +10,13 @@ from .card import async_setup_card
 from .compat import old_names
 from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
-from .entity import async_register_chip
 from .errors import translated
 from .runtime.board import Board, Lv52xxConfigEntry, async_get_boards
 from .runtime.host import async_get_host
 from .runtime.lifecycle import (
     async_darken_if_abandoned,
     async_follow_entries,
+    async_register_chip,
     async_start_if_current,
 )
 from .runtime.notices import async_update_issue

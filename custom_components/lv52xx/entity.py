@@ -24,18 +24,6 @@ from .settings.lamp import Kind, LampConfig, Startup
 from .state.memory import LampMemory
 
 
-@callback
-def async_register_chip(board: Board) -> None:
-    """Create or update the device of the chip, through which its lights are reached."""
-    dr.async_get(board.hass).async_get_or_create(
-        config_entry_id=board.entry.entry_id,
-        identifiers={(DOMAIN, board.entry.entry_id)},
-        manufacturer="onsemi",
-        model=board.chip.MODEL,
-        name=board.entry.title,
-    )
-
-
 def _lamp_device(board: Board, key: str) -> dr.DeviceInfo:
     config, entry_id = board.lamps[key], board.entry.entry_id
     return dr.DeviceInfo(

@@ -19,6 +19,7 @@ _MODULES = {
 # The old owner, the new one, and the names that went from one to the other.
 _NAMES = (
     ("driver.render.fades", "compat.retired", "Crossfade fade"),
+    ("entity", "runtime.lifecycle", "async_register_chip"),
     ("entity", "state.memory", "RESTORE_VERSION"),
     ("health", "runtime.notices", "REPAIRABLE async_update_issue"),
     ("health", "runtime.watchdog", "Watchdog"),

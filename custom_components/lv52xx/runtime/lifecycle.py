@@ -12,13 +12,13 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN, LOGGER
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.errors import BusError, SettingError
 from ..driver.snapshot import timeline_of
-from ..entity import async_register_chip
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs
@@ -79,6 +79,18 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) ->
         return True
     await _async_update_in_place(board)
     return False
+
+
+@callback
+def async_register_chip(board: Board) -> None:
+    """Create or update the device of the chip, through which its lights are reached."""
+    dr.async_get(board.hass).async_get_or_create(
+        config_entry_id=board.entry.entry_id,
+        identifiers={(DOMAIN, board.entry.entry_id)},
+        manufacturer="onsemi",
+        model=board.chip.MODEL,
+        name=board.entry.title,
+    )
 
 
 async def async_start_if_current(board: Board) -> None:
