@@ -2,16 +2,19 @@
 
 from enum import StrEnum
 import math
+from operator import mul
 
 from .fades import MARGIN_S
 from .ladder import Ladder
-from .palette import Palette, nearest
+from .palette import Palette, nearest, part_to_next_level
 from .pattern import Pattern, Window
 from .waves import (
     COLORLOOP_PERIOD_S as COLORLOOP_PERIOD_S,
+    WHEEL_SIDE_S,
     flicker,
     next_frame_s,
     wheel,
+    wheel_corner,
 )
 
 
@@ -82,18 +85,21 @@ class ColorLoop:
     def __init__(self, palette: Palette, share: float) -> None:
         """Loop with the strongest colour at this share of full output."""
         self._palette = palette
-        self._share = share
+        self._peaks_ma = [
+            max(full_ma * share, table[1])
+            for table, full_ma in zip(palette.tables, palette.full_ma, strict=True)
+        ]
 
     def sample(self, now_s: float) -> tuple[bytes, float]:
         """Return the levels now, and when they next change."""
-        palette = self._palette
-        levels = bytearray()
-        for weight, table, full_ma in zip(
-            wheel(palette.roles, now_s), palette.tables, palette.full_ma, strict=True
-        ):
-            peak_ma = max(full_ma * self._share, table[1])
-            levels.append(nearest(table, peak_ma * weight))
-        return bytes(levels), next_frame_s(now_s)
+        tables, roles = self._palette.tables, self._palette.roles
+        # Until the next corner of the wheel, one channel moves in a straight line.
+        corner = int(now_s // WHEEL_SIDE_S) + 1
+        mix_ma = list(map(mul, self._peaks_ma, wheel(roles, now_s)))
+        corner_ma = map(mul, self._peaks_ma, wheel_corner(roles, corner % 6))
+        part = min(1, *map(part_to_next_level, tables, mix_ma, corner_ma))
+        due_s = now_s + (corner * WHEEL_SIDE_S - now_s) * part
+        return bytes(map(nearest, tables, mix_ma)), next_frame_s(due_s)
 
 
 class Candle:

@@ -7,18 +7,21 @@ import math
 from .courses import OVER
 from .curve import lightness, share_of
 from .effects import Candle, ColorLoop, Effect, Patterned
-from .fades import LadderFade, Motion, Steady
+from .fades import MARGIN_S, LadderFade, Motion, Steady
 from .ladder import Ladder, ladder_for
-from .palette import Palette, nearest
-from .timeline import Timeline
+from .palette import Palette, nearest, part_to_next_level
+from .timeline import Timeline, between
 from .waves import next_frame_s
 
 # Rounding from this far behind shows a rung when it is reached, as a plain fade does.
 _LAG_RUNGS = 0.499
-_LOOKS_PER_LEVEL = 8
-# Looking ahead in finer steps than this costs more than rendering every frame.
-_FINEST_LOOK_S = 0.016
-_EVERY_FRAME_S = 0.001
+# A curved course is nearly straight over this part of its time.
+_STRAIGHT_PIECES = 16
+_SOON_S = 0.016
+_NEAR_ENOUGH = 0.9
+# The gain of an effect that never rests, its rate, and how long that holds.
+_EVER = (1.0, 1.0, 0.0)
+_PAST_THE_CHANGE_S = 0.001
 
 
 def motion_for(timeline: Timeline, now_s: float) -> tuple[Motion, float]:
@@ -77,32 +80,56 @@ class _Blend:
         self._until_s = until_s
         weights = timeline.courses.from_weights or timeline.ladder.weights
         self._from = ladder_for(timeline.palette, weights, True)
-        most_levels = max(map(len, timeline.palette.tables))
-        self._look_s = shortest_s / most_levels / _LOOKS_PER_LEVEL
+        self._straight_s = shortest_s / _STRAIGHT_PIECES
         # Both colours' currents at the last brightness, which often stands still.
         self._brightness: float | None = None
         self._ends_ma: tuple[list[float], list[float]] = ([], [])
 
     def sample(self, now_s: float) -> tuple[bytes, float]:
-        levels = self._levels(now_s)
-        if self._timeline.effect is not None:
-            due_s = next_frame_s(now_s)
-        elif self._look_s < _FINEST_LOOK_S:
-            due_s = now_s + _EVERY_FRAME_S
-        else:
-            due_s = now_s + self._look_s
-            while due_s < self._until_s and self._levels(due_s) == levels:
-                due_s += self._look_s
-        return levels, min(due_s, self._until_s)
+        timeline, until_s = self._timeline, self._until_s
+        mix_ma = self._mix_ma(now_s)
+        levels = bytes(map(nearest, timeline.palette.tables, mix_ma))
+        if not any(levels) and (most_ma := max(mix_ma)):
+            levels = bytes(current_ma == most_ma for current_ma in mix_ma)
+        if timeline.effect is not None:
+            pattern = timeline.patterns.get(timeline.effect)
+            _, rate, holds_s = pattern.gain(pattern.window, now_s) if pattern else _EVER
+            if rate:
+                return levels, min(next_frame_s(now_s), until_s)
+            until_s = min(until_s, now_s + holds_s + MARGIN_S)
+        return levels, self._next_change_s(mix_ma, now_s, until_s)
 
-    def _levels(self, now_s: float) -> bytes:
+    def _next_change_s(
+        self, mix_ma: list[float], now_s: float, until_s: float
+    ) -> float:
+        """Draw lines to the currents a while ahead, until one meets another level."""
+        timeline, tables = self._timeline, self._timeline.palette.tables
+        is_curved = timeline.effect or timeline.courses.brightness.runs(now_s)
+        piece_s = self._straight_s if is_curved else math.inf
+        # Short of the end, where a pattern's edge may be.
+        from_s, last_s = now_s, until_s - 2 * MARGIN_S
+        to_s = min(from_s + piece_s, last_s)
+        while from_s < last_s:
+            to_ma = self._mix_ma(to_s)
+            if (part := min(map(part_to_next_level, tables, mix_ma, to_ma))) > 1:
+                from_s, mix_ma, to_s = to_s, to_ma, min(to_s + piece_s, last_s)
+                continue
+            met_s = min(between(from_s, to_s, part) + _PAST_THE_CHANGE_S, to_s)
+            if not is_curved or met_s - now_s < _SOON_S:
+                return met_s
+            if met_s == to_s or (part > _NEAR_ENOUGH and to_s - from_s < piece_s / 2):
+                return to_s
+            to_s = met_s
+        return until_s
+
+    def _mix_ma(self, now_s: float) -> list[float]:
         timeline = self._timeline
         palette, brightness = timeline.palette, timeline.lightness(now_s)
         if (gain := timeline.gain(now_s)) != 1:
             share = share_of(brightness) * gain
             goes_dark = timeline.effect in timeline.patterns
             if goes_dark and share < timeline.ladder.shares[0] / 2:
-                return palette.dark
+                return [0.0] * len(palette.tables)
             brightness = lightness(share)
         if brightness != self._brightness:
             direction = 0 if timeline.effect else timeline.direction(now_s)
@@ -117,13 +144,7 @@ class _Blend:
             looped, _ = ColorLoop(palette, share_of(brightness)).sample(now_s)
             last_ma = palette.currents_ma(looped)
         progress = timeline.courses.color.progress(now_s)
-        mix_ma = [
-            a + (b - a) * progress for a, b in zip(first_ma, last_ma, strict=True)
-        ]
-        levels = bytes(map(nearest, palette.tables, mix_ma))
-        if any(levels):
-            return levels
-        return bytes(current_ma == max(mix_ma) for current_ma in mix_ma)
+        return [a + (b - a) * progress for a, b in zip(first_ma, last_ma, strict=True)]
 
 
 def _currents_ma(

@@ -7,6 +7,7 @@ A light's levels are bytes, one for each of its channels.
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+import math
 
 from .color import Role
 
@@ -20,6 +21,18 @@ def nearest(ascending: Sequence[float], value: float) -> int:
     if above and value - ascending[above - 1] < ascending[above] - value:
         return above - 1
     return above
+
+
+def part_to_next_level(
+    currents_ma: Sequence[float], from_ma: float, to_ma: float
+) -> float:
+    """Return how far along a line the nearest level changes. It may be over 1."""
+    level = nearest(currents_ma, from_ma)
+    following = level + 1 if to_ma > from_ma else level - 1
+    if to_ma == from_ma or not 0 <= following < len(currents_ma):
+        return math.inf
+    halfway_ma = (currents_ma[level] + currents_ma[following]) / 2
+    return (halfway_ma - from_ma) / (to_ma - from_ma)
 
 
 def level_below(currents_ma: Sequence[float], current_ma: float) -> int:
@@ -40,6 +53,10 @@ class Palette:
     tables: tuple[tuple[float, ...], ...]
     # Each channel's current at full output, after white balance.
     full_ma: tuple[float, ...]
+
+    def __hash__(self) -> int:
+        """Leave out the tables, which are long."""
+        return hash((self.roles, self.full_ma))
 
     @property
     def dark(self) -> bytes:

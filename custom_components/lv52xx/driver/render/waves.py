@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 import colorsys
+from functools import cache
 import math
 
 from .color import Role
 from .fades import MARGIN_S
 
 COLORLOOP_PERIOD_S = 30.0
+WHEEL_SIDE_S = COLORLOOP_PERIOD_S / 6
 _EFFECT_FRAME_S = 1 / 60
 # Frequencies in Hz with no common beat, so the flicker does not visibly repeat.
 _FLICKER_HZ = (0.37, 1.13, 2.71, 6.29)
@@ -30,3 +32,9 @@ def wheel(roles: Iterable[Role], now_s: float) -> tuple[float, ...]:
     red, green, blue = colorsys.hsv_to_rgb(now_s / COLORLOOP_PERIOD_S % 1, 1, 1)
     weights = {Role.RED: red, Role.GREEN: green, Role.BLUE: blue}
     return tuple(weights.get(role, 0.0) for role in roles)
+
+
+@cache
+def wheel_corner(roles: tuple[Role, ...], corner: int) -> tuple[float, ...]:
+    """Return the weights at one of the wheel's six pure or doubled colours."""
+    return tuple(round(weight) for weight in wheel(roles, corner * WHEEL_SIDE_S))

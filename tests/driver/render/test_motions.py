@@ -1,0 +1,45 @@
+"""A slow fade costs what changes, and misses no change."""
+
+from itertools import pairwise
+from unittest.mock import patch
+
+import pytest
+
+from custom_components.lv52xx.driver.render.timeline import Timeline
+from tests.harness.rig import steps
+
+
+@pytest.mark.parametrize("transition", [10, 30, 45, 600])
+@pytest.mark.parametrize(
+    "change",
+    [{"color_temp_kelvin": 2690}, {"color_temp_kelvin": 2690, "brightness": 254}],
+)
+async def test_a_fade_that_hardly_moves_is_hardly_looked_at(rig, transition, change):
+    bench = await rig.add("lv5239ta", options={"refresh_interval": 0})
+    await bench.on(color_temp_kelvin=2700)
+    with patch.object(
+        Timeline, "gain", autospec=True, side_effect=Timeline.gain
+    ) as looks:
+        await bench.on(transition=transition, **change)
+        await rig.advance(transition + 1)
+    assert 0 < looks.call_count < (100 if "brightness" in change else 12)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"rgb_color": (255, 255, 0)},
+        {"rgb_color": (255, 255, 0), "brightness": 20},
+        {"effect": "colorloop", "transition": 0},
+    ],
+)
+async def test_a_slow_change_shows_every_level_and_wakes_only_for_them(rig, change):
+    bench = await rig.add("lv5239ta", options={"refresh_interval": 0})
+    await bench.on(rgb_color=(255, 0, 0))
+    await bench.on(**{"transition": 120} | change)
+    trace, wakeups = bench.record(), rig.clock.wakeups
+    await rig.advance(121)
+    for pin in zip(*(rgb for _, rgb in trace), strict=True):
+        duties = steps(round(ma / 17.65 * 256) for ma in pin)
+        assert {abs(a - b) for a, b in pairwise(duties)} <= {1}
+    assert 200 < rig.clock.wakeups - wakeups <= 1.5 * len(trace)
