@@ -26,7 +26,7 @@ from .const import DOMAIN
 from .driver.commands import OFF, Hold, Play, Target
 from .driver.render.effects import PATTERNS, Effect
 from .driver.render.pattern import Pattern
-from .driver.snapshot import timeline_of
+from .driver.snapshot import asked_timeline_of
 from .entity import LampEntity, async_setup_lamps
 from .runtime.board import Board, Lv52xxConfigEntry
 from .settings.lamp import LampConfig
@@ -134,7 +134,7 @@ class Lv52xxLight(LampEntity, LightEntity):
         """Stop the fades, and make what the lamp shows its state."""
         asked = self._asked
         await self.board.async_send(self.key, Hold())
-        timeline = timeline_of(self.board.controller, self.key)
+        timeline = asked_timeline_of(self.board.controller, self.key)
         # A call that came meanwhile has the last word.
         if timeline is not None and self._asked is asked:
             self._set_asked(asked.held_at(timeline, self.config))

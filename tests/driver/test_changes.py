@@ -276,3 +276,14 @@ async def test_stopping_a_light_that_is_not_fading_changes_nothing(bench, data):
     await stop(bench)
     assert bench.state is state
     assert (len(set(await bench.watch(4))) > 1) is ("effect" in (data or {}))
+
+
+async def test_stopping_while_the_colour_loop_sets_in_jumps_no_pin(rig, bench):
+    for color in (RED, GREEN, BLUE):
+        await bench.on(rgb_color=color)
+        await bench.on(effect="colorloop", transition=10)
+        await rig.advance(1)
+        before = bench.rgb
+        await stop(bench)
+        for a, b in pairwise([before, bench.rgb, *await bench.watch(10, 0.05)]):
+            assert a == pytest.approx(b, abs=2 * FIRST_MA[bench.model] + step_ma(bench))

@@ -4,6 +4,7 @@ The long profile: scripts/test --hypothesis-profile long tests/whole/test_random
 """
 
 import asyncio
+from collections import defaultdict
 from contextlib import suppress
 import errno
 from functools import wraps
@@ -33,7 +34,7 @@ OPTIONS = {
         {"refresh_restarts_pump": True},
         {"hardware_fades": False},
     ],
-    "lv5239ta": [{}, {"current_budget": 60, "true_full": True}],
+    "lv5239ta": [{"led_supply": 12}, {}, {"current_budget": 60, "true_full": True}],
 }
 LIGHTS = st.sets(st.integers(0, 7), min_size=1, max_size=3)
 TRANSITIONS = st.sampled_from([0, 0, 0.3, 0.5, 1, 1, 2, 2.5, 4, 8])
@@ -79,7 +80,12 @@ class RandomUse(RuleBasedStateMachine):
         self.bench, self.bus = await self.rig.add_wired(
             self.model, layout=layout, options=self.options
         )
-        self.budget_ma = self.options.get("current_budget", 1000)
+        self.budget_ma = self.options.get(
+            "current_budget", 98 if "led_supply" in self.options else 1000
+        )
+        # When the last fade and the last pattern end, and each light's colour fade.
+        self.fades_end_s = self.patterns_end_s = 0
+        self.colors_end_s = defaultdict(float)
         self.last_ma, self.rises_ma = 0, []
         self.bench.chip.listeners.append(self.note_total)
 
@@ -95,6 +101,21 @@ class RandomUse(RuleBasedStateMachine):
             await self.rig.call(action, targets, **data)
         except HomeAssistantError:
             assert self.bus.failing
+        # A chip's own timers may take a fifth longer.
+        end_s = self.rig.clock.time + 1.3 * data.get("transition", 0)
+        self.fades_end_s = max(self.fades_end_s, end_s)
+        if "period" in data:
+            end_s += 2.2 * data["period"]
+            self.patterns_end_s = max(self.patterns_end_s, end_s)
+        if action != "light.turn_off":
+            for light in targets:
+                self.colors_end_s[light] = max(self.colors_end_s[light], end_s)
+
+    def pins_of(self, light):
+        key = self.bench.subentry_id(light)
+        pins = self.bench.chip.pins_ma()
+        channels = self.bench.entry.subentries[key].data["channels"]
+        return tuple(pins.get(name, pins.get("MLED1")) for name in channels)
 
     @rule(
         lights=LIGHTS,
@@ -147,7 +168,25 @@ class RandomUse(RuleBasedStateMachine):
     @rule(duration_s=st.sampled_from([0.004, 0.1, 0.1, 0.45, 0.45, 1.2, 3]))
     @on_loop
     async def wait(self, duration_s):
-        await self.rig.advance(duration_s)
+        """Watch the lights without an effect: each is steady, or fades one way."""
+        bench, now_s = self.bench, self.rig.clock.time
+        is_calm = self.is_up and not (self.cut or self.bus.failing or self.bus.glitches)
+        plain = [
+            light
+            for light in bench.lights
+            if is_calm
+            and now_s > self.patterns_end_s
+            and self.rig.hass.states.get(light).attributes["effect"] in (None, "off")
+        ]
+        readings = await bench.watch(
+            duration_s, duration_s / 12, lambda: [self.pins_of(x) for x in plain]
+        )
+        for light, own in zip(plain, zip(*readings, strict=True), strict=True):
+            if now_s > self.fades_end_s:
+                assert len(set(own)) == 1, light
+            elif now_s > self.colors_end_s[light] or len(own[0]) == 1:
+                for pin in map(list, zip(*own, strict=True)):
+                    assert pin in (sorted(pin), sorted(pin, reverse=True)), light
 
     @rule(number=ERRNOS, count=st.integers(1, 3))
     def glitch(self, number, count):

@@ -18,6 +18,8 @@ _MODULES = {
 }
 # The old owner, the new one, and the names that went from one to the other.
 _NAMES = (
+    ("driver.player.Player", "compat.retired", "load"),
+    ("driver.render.budget", "compat.retired", "Load fit total_ma"),
     ("driver.render.fades", "compat.retired", "Crossfade fade"),
     ("entity", "runtime.lifecycle", "async_register_chip"),
     ("entity", "state.memory", "RESTORE_VERSION"),

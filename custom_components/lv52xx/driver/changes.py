@@ -4,7 +4,7 @@ from dataclasses import replace
 import math
 
 from .commands import Lamp, Show, Target
-from .render.courses import OVER, STILL, Courses, span_until
+from .render.courses import OVER, STILL, Courses, Span, Waypoint, span_until
 from .render.curve import SCALES
 from .render.effects import Effect
 from .render.ladder import Ladder, ladder_for
@@ -129,11 +129,52 @@ def held(old: Timeline, now_s: float) -> Timeline:
     if (index := old.reached(now_s)) is None:
         return old
     ladder = old.ladder
-    if old.courses.color.runs(now_s) and old.effect is not Effect.COLORLOOP:
+    courses = replace(STILL, effect=old.courses.effect, from_gain=old.courses.from_gain)
+    if old.effect is Effect.COLORLOOP:
+        # Its colour course is how that effect sets in, and an effect goes on.
+        color, weights = old.courses.color, old.courses.from_weights
+        courses = replace(courses, color=color, from_weights=weights)
+    elif old.courses.color.runs(now_s):
         ladder = ladder_for(old.palette, old.weights(now_s), True)
         index = nearest(ladder.lightness, old.ladder.lightness[index])
-    courses = Courses(effect=old.courses.effect, from_gain=old.courses.from_gain)
     return replace(old, ladder=ladder, index=index, courses=courses)
+
+
+def refitted(
+    old: Timeline, lamp: Lamp, target: Target, shown: bytes, now_s: float, end_s: float
+) -> Timeline:
+    """Return the timeline that the budget leads to another brightness."""
+    show = Show(target, end_s - now_s, keeps_color=True)
+    new = after_show(old, lamp, show, shown, now_s, was_covered=False)
+    is_unasked = not has_own_fade(old, now_s) and new.courses.brightness.runs(now_s)
+    return replace(new, courses=replace(new.courses, follows_color=is_unasked))
+
+
+def has_own_fade(timeline: Timeline, now_s: float) -> bool:
+    """Return whether a brightness that some call named is still on its way."""
+    courses = timeline.courses
+    return courses.brightness.runs(now_s) and not courses.follows_color
+
+
+def passing(old: Timeline, waypoint: Waypoint, now_s: float) -> Timeline:
+    """Return the timeline with one more waypoint, after those that it has."""
+    courses = old.courses
+    end_s = courses.brightness.end_s
+    if end_s <= waypoint.at_s:
+        end_s = courses.color.end_s
+    if not courses.waypoints:
+        courses = replace(
+            courses,
+            brightness=Span(now_s, end_s),
+            from_lightness=old.ladder.lightness[old.reached(now_s) or 0],
+            follows_color=not has_own_fade(old, now_s),
+        )
+    courses = replace(
+        courses,
+        brightness=courses.brightness._replace(end_s=end_s),
+        waypoints=(*courses.waypoints, waypoint),
+    )
+    return replace(old, courses=courses)
 
 
 def taken_back(old: Timeline, shown: bytes, now_s: float, end_s: float) -> Timeline:
@@ -177,6 +218,7 @@ def _with_brightness(
         brightness=span,
         from_lightness=lightness if moves else 0.0,
         follows_color=follows_color and moves,
+        waypoints=(),
     )
     if new.index is None:
         # A dark target has no colour, so the courses carry it.

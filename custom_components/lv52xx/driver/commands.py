@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .chips.description import Use
+from .render import budget
 from .render.color import Role
 from .render.courses import Courses
 from .render.curve import Curve
@@ -33,6 +34,13 @@ class Target:
     # From 1 to 255, or 0 for off.
     brightness: float = 0
     effect: Effect | None = None
+
+    def scaled(self, scale: float | None) -> Target:
+        """Return what the budget leaves of this. With no scale it is dark."""
+        if scale == 1:
+            return self
+        brightness = 0 if scale is None else budget.scaled(self.brightness, scale)
+        return Target(self.weights, brightness, self.effect)
 
 
 OFF = Target()

@@ -11,7 +11,6 @@ from .chips.base import Chip
 from .clock import Clock
 from .commands import Command, Lamp
 from .errors import BusError, Cause
-from .player import Player
 from .stage import Stage
 
 _LOGGER = logging.getLogger(__name__)
@@ -40,6 +39,8 @@ class Controller:
         self.due_s = math.inf
         # Each is called once, on the bus's thread, after the next frame.
         self.after_frame: set[Callable[[], object]] = set()
+        # Set while changes are coming that must reach the pins in the same frame.
+        self.expects_more = False
         self._worker = worker
         self._clock = clock
         self._refresh_s = refresh_s or math.inf
@@ -63,11 +64,12 @@ class Controller:
 
     def stop(self, *, dark: bool, pause: bool = False) -> None:
         """Leave the chip steady, as far as it can be reached, and let go of it."""
-        settle = partial(self.stage.settle, dark=dark, pause=pause)
         try:
             if self._started:
                 self._on_fault = lambda _fault: None
-                self._change(self.stage.riders, settle)
+                self._guard(partial(self.stage.take_back, self.stage.riders))
+                self.stage.settle(dark=dark, pause=pause)
+                self._render_if_reachable()
                 if self.fault is not None:
                     self.restart()
         finally:
@@ -85,8 +87,8 @@ class Controller:
         """Start on commands, and write their first frame if the chip is there."""
         players = self.stage.players
         known = [(key, command) for key, command in commands if key in players]
-        moved = {key: players[key] for key, c in known if players[key].is_moved_by(c)}
-        self._change([*moved.values()], partial(self.stage.obey, known, at_s))
+        self._guard(partial(self.stage.obey, known, at_s))
+        self._render_if_reachable()
 
     def restart(self) -> None:
         """Run the whole start-up sequence again."""
@@ -114,14 +116,8 @@ class Controller:
         else:
             self.restart()
 
-    def _change(self, players: Sequence[Player], change: Callable[[], None]) -> None:
-        """Make a change that holds even if the chip cannot be reached."""
-        self._guard(partial(self.stage.take_back, players))
-        change()
-        self._render_if_reachable()
-
     def _render_if_reachable(self) -> None:
-        if self._started and self.fault is None:
+        if self._started and self.fault is None and not self.expects_more:
             self._guard(self._render)
 
     def _guard(self, work: Callable[[], None]) -> bool:

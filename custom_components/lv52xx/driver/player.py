@@ -1,17 +1,18 @@
 """One lamp's course over time."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 import math
 from typing import NamedTuple
 
 from . import changes
 from .chips.description import Channel
 from .commands import OFF, Command, Hold, Lamp, Play, Resume, Show, StopPlaying, Target
-from .render.budget import Load
+from .cover import Cover
 from .render.effects import Effect, Patterned
 from .render.fades import LadderFade, Motion, Steady
-from .render.ladder import Ladder, ladder_for
-from .render.motions import motion_for
+from .render.ladder import ladder_for
+from .render.motions import levels_at, motion_for
 from .render.palette import Palette, level_below
 from .render.pattern import Pattern
 from .render.timeline import Timeline
@@ -23,12 +24,6 @@ class Ramp(NamedTuple):
     peak: bytes
     duration_s: float
     rising: bool
-
-
-class _Overlay(NamedTuple):
-    motion: Motion
-    ladder: Ladder | None
-    until_s: float
 
 
 def palette_for(lamp: Lamp, channels: Sequence[Channel]) -> Palette:
@@ -44,7 +39,10 @@ def palette_for(lamp: Lamp, channels: Sequence[Channel]) -> Palette:
 
 
 class Player:
-    """Turns commands into motions, and keeps the levels that they have reached."""
+    """Turns commands into motions, and keeps the levels that they have reached.
+
+    It is first asked, and then moves, so that a budget can be planned in between.
+    """
 
     def __init__(
         self,
@@ -58,10 +56,13 @@ class Player:
         self.indexes = tuple(map(names.index, lamp.channels))
         own = [channels[index] for index in self.indexes]
         self.palette = palette_for(lamp, own)
-        self._leds = tuple(len(channel.pins) for channel in own)
+        # How many LEDs carry each channel's current.
+        self.leds = tuple(len(channel.pins) for channel in own)
 
+        # As it was asked for. The timeline leads to what the budget leaves of it.
         self.target = OFF
-        # What is shown now, before the budget. On an engine, the waveform's peak.
+        self.scale: float | None = 1.0
+        # What is shown now. On an engine, the waveform's peak.
         self.levels = self.palette.dark
         # What is shown once a fade has ended, or an effect's peak.
         self.resting = self.levels
@@ -72,85 +73,153 @@ class Player:
         self.timeline = Timeline(
             self.palette, patterns, ladder_for(self.palette, (1.0,) * len(own), True)
         )
+        self.cover = Cover(lamp, self.palette)
         # Set while the pins may show something that the timeline does not tell.
         self.is_elsewhere = False
         self._motion: Motion = Steady(self.levels)
         self._motion_until_s = math.inf
-        self._overlay: _Overlay | None = None
+        # The command that waits for its scale, and whether it ended a pattern.
+        self._asked: tuple[Show, bool] | None = None
+        # Until the first frame, the courses are those of an earlier run.
+        self._is_resuming = False
+        self._planned_index: int | None = None
 
     @property
     def overlay_until_s(self) -> float:
-        """Return when the pattern that is being played ends."""
-        return self._overlay.until_s if self._overlay else math.inf
-
-    def load(self, levels: bytes) -> Load:
-        """Return these levels as the budget wants them."""
-        ladder = self._overlay.ladder if self._overlay else self.timeline.ladder
-        lowest = changes.lowest_rung(self.lamp, ladder) if ladder else 0
-        return Load(self.palette, self._leds, levels, ladder, lowest)
+        """Return when what covers the lamp next changes."""
+        return self.cover.until_s
 
     def is_moved_by(self, command: Command) -> bool:
-        """Return whether a command could change what the lamp does."""
-        if self._overlay is not None:
+        """Return whether a command could change what the lamp shows."""
+        if self.cover.is_active:
             return True
         if isinstance(command, Show):
             return not changes.changes_nothing(self.timeline, command)
         return not isinstance(command, StopPlaying)
 
     def obey(self, command: Command, now_s: float) -> None:
-        """Start on a command. Each one ends the pattern that is being played."""
+        """Start on a command, with the scale as it is."""
+        self.ask(command, now_s)
+        self.move(self.scale, now_s)
+        self.fit_cover(1.0, now_s)
+
+    def ask(self, command: Command, now_s: float) -> None:
+        """Take note of a command. Each one ends the pattern that is being played."""
         if not self.is_moved_by(command):
             return
-        was_covered, self._overlay = self._overlay is not None, None
+        was_covered = self.cover.is_active
+        self.cover.play = command if isinstance(command, Play) else None
         self.is_elsewhere = False
-        ramp = None
         match command:
             case Show() if not changes.changes_nothing(self.timeline, command):
-                ramp = self._show(command, now_s, was_covered=was_covered)
+                self.target, self._asked = command.target, (command, was_covered)
             case Resume(target, courses, was_elsewhere):
                 self.target, self.is_elsewhere = target, was_elsewhere
-                self._follow(
-                    changes.aimed(self.timeline, self.lamp, target, courses), now_s
-                )
-            case Hold():
+                self.timeline = replace(self.timeline, courses=courses)
+                self._is_resuming = True
+            case Hold() if self.is_fading(now_s):
                 self._hold(now_s)
-            case Play():
-                self._play(command)
         self.resume()
-        self.offer = self.offer or ramp
+
+    def is_fading(self, now_s: float) -> bool:
+        """Return whether a fade that some call asked for is running."""
+        timeline = self.timeline
+        return changes.has_own_fade(timeline, now_s) or (
+            timeline.courses.color.runs(now_s)
+            and timeline.effect is not Effect.COLORLOOP
+        )
+
+    def index_at(self, scale: float | None) -> int | None:
+        """Return the rung of the target at a scale."""
+        rung = changes.rung_for(self.lamp, self.palette, self.target.scaled(scale))
+        return None if rung is None else rung[1]
+
+    def is_refitted_by(self, scale: float | None) -> bool:
+        """Return whether a scale gives a new end to a lamp that has no new command."""
+        return (
+            not (self._asked or self._is_resuming)
+            and scale != self.scale
+            and self.index_at(scale) != self._planned_index
+        )
+
+    def move(self, scale: float | None, now_s: float) -> None:
+        """Start on what was asked, at this scale."""
+        self.scale = scale
+        if self._is_resuming:
+            target, old = self.target.scaled(scale), self.timeline
+            self.follow(changes.aimed(old, self.lamp, target, old.courses), now_s)
+            self._planned_index = self.timeline.index
+        if self._asked is not None:
+            (show, was_covered), self._asked = self._asked, None
+            show = replace(show, target=show.target.scaled(scale))
+            ramp = self._show(show, now_s, was_covered=was_covered)
+            self._planned_index, self._is_resuming = self.timeline.index, False
+            self.offer = self.offer or ramp
+
+    def refit(self, scale: float | None, now_s: float, end_s: float) -> None:
+        """Reach the target at another scale, by a given time."""
+        self.scale, target = scale, self.target.scaled(scale)
+        shown = levels_at(self.timeline, now_s)
+        self.follow(
+            changes.refitted(self.timeline, self.lamp, target, shown, now_s, end_s),
+            now_s,
+        )
+        self._planned_index = self.timeline.index
+
+    def rest_at(self, scale: float | None) -> None:
+        """Take what a held lamp shows to be its target at this scale."""
+        if scale and (brightness := self.target.brightness) > 1:
+            asked = min(1 + (brightness - 1) / scale, 255)
+            self.target = replace(self.target, brightness=asked)
+        self.scale, self._planned_index = scale, self.index_at(scale)
+
+    def fit_cover(self, scale: float | None, now_s: float) -> None:
+        """Show what covers the lamp at this scale."""
+        if self.cover.fit(scale, now_s):
+            self.resume()
+
+    def follow(self, timeline: Timeline, now_s: float) -> None:
+        """Go on by another timeline."""
+        self.timeline, self.resting = timeline, timeline.resting
+        self._motion, self._motion_until_s = motion_for(timeline, now_s)
+        self.resume()
 
     def take_over_ramp(self, now_s: float, end_s: float) -> None:
         """Finish a fade that the chip began, from the levels that it has reached."""
-        self._follow(
-            changes.taken_back(self.timeline, self.levels, now_s, end_s), now_s
-        )
+        self.follow(changes.taken_back(self.timeline, self.levels, now_s, end_s), now_s)
 
     def resume(self) -> None:
         """Render again at once, and let the chip have a pattern if there is one."""
-        motion = self._overlay.motion if self._overlay else self._motion
+        motion = self.cover.motion or self._motion
         self.offer = motion if isinstance(motion, Patterned) else None
         self.due_s = -math.inf
 
     def advance(self, now_s: float) -> None:
         """Bring the levels up to this time."""
-        if (overlay := self._overlay) is not None:
-            if now_s < overlay.until_s:
-                self.levels, due_s = overlay.motion.sample(now_s)
-                self.due_s = min(due_s, overlay.until_s)
-                return
-            self._overlay = None
+        self._is_resuming, cover = False, self.cover
+        if now_s >= cover.until_s:
+            cover.advance(now_s)
             self.resume()
-        if now_s >= self._motion_until_s:
-            self._motion, self._motion_until_s = motion_for(self.timeline, now_s)
-            self.resume()
-        self.levels, self.due_s = self._motion.sample(now_s)
+        if cover.motion is None and now_s >= self._motion_until_s:
+            self.follow(self.timeline, now_s)
+        self.levels, self.due_s = self.sample(now_s)
+
+    def sample(self, at_s: float) -> tuple[bytes, float]:
+        """Return the levels and their next change, for any time before the cover's."""
+        motion, until_s = self._motion, self._motion_until_s
+        if self.cover.motion is not None:
+            motion, until_s = self.cover.motion, self.cover.until_s
+        elif at_s >= until_s:
+            motion, until_s = motion_for(self.timeline, at_s)
+        levels, due_s = motion.sample(at_s)
+        return levels, min(due_s, until_s)
 
     def upcoming(self, times_s: Sequence[float]) -> list[bytes] | None:
         """Return the levels at these times, unless another motion is due by then."""
-        overlay = self._overlay
-        if times_s[-1] >= (overlay.until_s if overlay else self._motion_until_s):
+        cover = self.cover
+        if times_s[-1] >= (cover.until_s if cover.motion else self._motion_until_s):
             return None
-        motion = overlay.motion if overlay else self._motion
+        motion = cover.motion or self._motion
         if isinstance(motion, LadderFade):
             return motion.levels_at(times_s)
         levels, due_s, frames = self.levels, self.due_s, []
@@ -162,19 +231,16 @@ class Player:
 
     def settle(self, levels: bytes | None = None) -> None:
         """Jump to these levels, or else to the target, and stay there."""
-        self.is_elsewhere = self._overlay is not None and levels == self.levels
-        self._overlay = None
+        self.is_elsewhere = self.cover.is_active and levels == self.levels
+        self.cover = Cover(self.lamp, self.palette)
+        self._asked, self._is_resuming = None, False
         self._motion = Steady(self.resting if levels is None else levels)
         self._motion_until_s = math.inf
         self.resume()
 
-    def _follow(self, timeline: Timeline, now_s: float) -> None:
-        self.timeline, self.resting = timeline, timeline.resting
-        self._motion, self._motion_until_s = motion_for(timeline, now_s)
-
     def _show(self, command: Show, now_s: float, *, was_covered: bool) -> Ramp | None:
-        old, shown, self.target = self.timeline, self.levels, command.target
-        self._follow(
+        old, shown = self.timeline, self.levels
+        self.follow(
             changes.after_show(
                 old, self.lamp, command, shown, now_s, was_covered=was_covered
             ),
@@ -194,17 +260,11 @@ class Player:
         return Ramp(self.resting if rising else shown, command.transition_s, rising)
 
     def _hold(self, now_s: float) -> None:
-        self._follow(held := changes.held(self.timeline, now_s), now_s)
+        self.follow(held := changes.held(self.timeline, now_s), now_s)
         if held.index is not None:
             weights = held.ladder.weights
             brightness = changes.brightness_for(
                 self.lamp, self.palette, weights, held.resting
             )
             self.target = Target(weights, brightness, held.effect)
-
-    def _play(self, command: Play) -> None:
-        if rung := changes.rung_for(self.lamp, self.palette, command.target):
-            motion = Patterned(self.palette, *rung, command.pattern, command.epoch_s)
-            self._overlay = _Overlay(motion, rung[0], command.until_s)
-        else:
-            self._overlay = _Overlay(Steady(self.palette.dark), None, command.until_s)
+            self.rest_at(1.0)

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import math
 from typing import NamedTuple
 
+from .changes import aimed
 from .chips.base import Chip
 from .controller import Controller
 from .player import Player
 from .render.color import Role
+from .render.courses import STILL
 from .render.timeline import Timeline
 
 
@@ -88,6 +90,15 @@ def timeline_of(controller: Controller, key: str) -> Timeline | None:
     """Return what a lamp is doing, if the chip knows that lamp."""
     player = controller.stage.players.get(key)
     return None if player is None else player.timeline
+
+
+def asked_timeline_of(controller: Controller, key: str) -> Timeline | None:
+    """Return where a lamp would be without a budget."""
+    if (player := controller.stage.players.get(key)) is None:
+        return None
+    if player.scale == 1:
+        return player.timeline
+    return aimed(player.timeline, player.lamp, player.target, STILL)
 
 
 def is_elsewhere(controller: Controller, key: str) -> bool:

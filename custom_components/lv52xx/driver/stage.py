@@ -1,34 +1,39 @@
 """All the lamps of one chip, and the writes that show them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from itertools import zip_longest
 import logging
 import math
 
+from . import loads, plan
 from .ahead import FramesAhead, frame_times
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
-from .commands import Command, Lamp, Resume, Show
+from .commands import Command, Hold, Lamp, Resume, Show
 from .engines import Engines
+from .output import Output
 from .player import Player, Ramp
-from .render import budget
-from .render.courses import STILL
 from .render.effects import PATTERNS
-from .render.motions import levels_at, levels_to_leave
+from .render.motions import levels_to_leave
 from .render.palette import level_below
 
 _LOGGER = logging.getLogger(__name__)
 
 # An effect has no exact period, so the engine's nearest one will do.
 _EFFECT_PERIOD_TOLERANCE = 0.5
-_TABLE_SIZE = 256
 
 
-def _most_left(player: Player) -> bytes:
-    """Return the highest levels at which a stop can have left a lamp."""
-    if player.is_elsewhere or player.timeline.courses != STILL:
-        return bytes(len(table) - 1 for table in player.palette.tables)
-    return player.resting
+def _in_rounds(
+    commands: Iterable[tuple[Player, Command]],
+) -> Iterator[dict[Player, Command]]:
+    """Yield each lamp's first command, then each one's second, and so on."""
+    by_lamp: dict[Player, list[tuple[Player, Command]]] = {}
+    for player, command in commands:
+        by_lamp.setdefault(player, []).append((player, command))
+    for pairs in zip_longest(*by_lamp.values()):
+        yield dict(filter(None, pairs))
 
 
 class Stage:
@@ -37,13 +42,14 @@ class Stage:
     def __init__(self, chip: Chip, port: Port, clock: Clock) -> None:
         """Start with no lamp."""
         self._chip = chip
-        self._port = port
         self._clock = clock
         self.players: dict[str, Player] = {}
         self.engines = Engines(chip.gradation) if chip.gradation else None
-        # By channel: its level, and its place among all the lamps' levels in a row.
-        self.written = bytes(len(chip.channels))
-        self._places = bytes(len(chip.channels))
+        self.output = Output(chip, port)
+        # Called when a frame has planned the budget anew.
+        self.on_plan: Callable[[], None] = lambda: None
+        # The levels at which lamps have left their engines, until those are written.
+        self._released: bytes | None = None
         self._ahead: FramesAhead | None = None
         self._shown_s = 0.0
         self._patterns = {
@@ -52,6 +58,11 @@ class Stage:
             else pattern
             for effect, pattern in PATTERNS.items()
         }
+
+    @property
+    def written(self) -> bytes:
+        """Return each channel's level."""
+        return self.output.written
 
     @property
     def riders(self) -> list[Player]:
@@ -64,7 +75,17 @@ class Stage:
 
     def resting_ma(self) -> float:
         """Return the total current once all fades have ended, effects at their peak."""
-        return self._total_ma(self._fit(self._resting))
+        players = self.players.values()
+        return sum(loads.rung_ma(p, p.timeline.index, math.inf) for p in players)
+
+    def dimming(self) -> float:
+        """Return the share of the current asked for that the budget withholds."""
+        players = self.players.values()
+        if all(p.scale == 1 == p.cover.scale for p in players):
+            return 0.0
+        asked_ma = sum(loads.top_demand(player)(1.0) for player in players)
+        given_ma = sum(loads.drawn_ma(player, math.inf) for player in players)
+        return max(1 - given_ma / asked_ma, 0.0) if asked_ma else 0.0
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps, leaving those alone that are as they were."""
@@ -72,7 +93,7 @@ class Stage:
         self._chip.assign(
             {name: lamp.use for lamp in lamps.values() for name in lamp.channels}
         )
-        players = {}
+        players, now_s = {}, self._clock.now()
         for key, lamp in lamps.items():
             new = players[key] = Player(lamp, self._chip.channels, self._patterns)
             if (old := self.players.get(key)) is None:
@@ -83,32 +104,41 @@ class Stage:
                 lamp.roles,
                 lamp.use.push_pull,
             ):
-                new.obey(Resume(old.target, old.timeline.courses), self._clock.now())
-        gone = [player for player in self.riders if player not in players.values()]
+                courses = old.timeline.straight(now_s).courses
+                new.obey(Resume(old.target, courses), now_s)
+        self._release([rider for rider in self.riders if rider not in players.values()])
         self.players = players
-        used = [index for player in players.values() for index in player.indexes]
-        self._places = bytes(
-            used.index(index) if index in used else _TABLE_SIZE - 1
-            for index in range(len(self.written))
-        )
-        self.take_back(gone)
+        self.output.arrange([i for player in players.values() for i in player.indexes])
+        self._plan({}, now_s)
 
     def obey(self, commands: Iterable[tuple[str, Command]], at_s: float) -> None:
-        """Start on commands. Their lamps must not be on an engine."""
+        """Start on commands. Nothing is written before the next frame."""
         self._catch_up()
-        for key, command in commands:
-            player = self.players[key]
-            try:
-                player.obey(command, at_s)
-            except Exception as error:  # noqa: BLE001
-                self._give_up(player, error)
-            is_fade = isinstance(command, Show) and command.transition_s > 0
-            if is_fade and not (self.engines and player.offer):
-                _LOGGER.debug(
-                    "The host runs %s: %s",
-                    player.lamp.channels,
-                    "not a plain fade from or to off" if self.engines else "no engine",
-                )
+        for batch in _in_rounds((self.players[key], c) for key, c in commands):
+            self._release([p for p, command in batch.items() if p.is_moved_by(command)])
+            held = [
+                player
+                for player, command in batch.items()
+                if isinstance(command, Hold) and player.is_fading(at_s)
+            ]
+            for player, command in batch.items():
+                self._spared(player, partial(player.ask, command, at_s))
+            if held and self._chip.can_exceed_budget:
+                plan.rest_held(self.players.values(), held, self.output.room_ma)
+            fades_s = {
+                player: command.transition_s if isinstance(command, Show) else 0.0
+                for player, command in batch.items()
+            }
+            self._plan({p: at_s + fade_s for p, fade_s in fades_s.items()}, at_s)
+            for player, fade_s in fades_s.items():
+                if fade_s > 0 and not (self.engines and player.offer):
+                    _LOGGER.debug(
+                        "The host runs %s: %s",
+                        player.lamp.channels,
+                        "not a plain fade from or to off"
+                        if self.engines
+                        else "no engine",
+                    )
 
     def settle(self, *, dark: bool, pause: bool = False) -> None:
         """Make every lamp steady: dark, just as it is, or fit to be left alone."""
@@ -125,25 +155,11 @@ class Stage:
 
     def take_back(self, players: Iterable[Player], *, write: bool = True) -> None:
         """Take lamps off their engines, held at what they show this instant."""
-        if not (engines := self.engines):
-            return
-        if not (riders := [player for player in players if player in engines.rides]):
-            return
-        now_s = self._clock.now()
-        levels = bytearray(self.written)
-        for player in riders:
-            for index, table in zip(player.indexes, player.palette.tables, strict=True):
-                shown_ma = table[levels[index]] * engines.gain(index, now_s)
-                levels[index] = level_below(table, shown_ma)
-            player.levels = bytes(levels[index] for index in player.indexes)
-            engines.release(player, now_s)
-        for player in self.players.values():
-            # An engine may be free now for a pattern that had to do without.
-            if player not in engines.rides and not isinstance(player.offer, Ramp):
-                player.resume()
-        if write:
+        self._release(players)
+        levels, self._released = self._released, None
+        if write and levels is not None:
             # On its own, so that nothing rises before the engine has let go.
-            self._write(bytes(levels))
+            self._write(levels)
 
     def blank(self) -> None:
         """Switch every channel off."""
@@ -155,21 +171,11 @@ class Stage:
         Without knowing the registers, another lamp could rise into a full budget
         before these have come down.
         """
-        now_s, players = self._clock.now(), self.players.values()
-        unsure = [bool(p.target.effect) or p.is_elsewhere for p in players]
-        if not (any(unsure) and self._chip.can_exceed_budget):
-            return
-        most = [
-            _most_left(player) if is_unsure else levels_at(player.timeline, now_s)
-            for player, is_unsure in zip(players, unsure, strict=True)
-        ]
-        if (fitted := self._fit(most)) != most:
-            self._write(
-                self._by_channel(
-                    bytes(len(levels)) if is_unsure else levels
-                    for is_unsure, levels in zip(unsure, fitted, strict=True)
-                )
-            )
+        if self._chip.can_exceed_budget:
+            players, room_ma = self.players.values(), self.output.room_ma
+            levels = plan.safe_start(players, room_ma, self._clock.now())
+            if levels is not None:
+                self._write(self.output.by_channel(levels))
 
     def render(self, frame_s: float | None = None) -> float:
         """Write the present frame, and return when the next one is due.
@@ -179,27 +185,80 @@ class Stage:
         now_s = self._clock.now()
         if self._ahead is not None:
             if (frame := self._ahead.at(now_s)) is not None:
-                self._port.play(self._chip.show(frame))
-                self.written, self._shown_s = frame, now_s
+                self.output.write(frame)
+                self._shown_s = now_s
                 return now_s
             self._ahead = None
-        if self.engines and self.engines.rides:
+        if self.engines:
             self.take_back([rider for rider in self.riders if rider.due_s <= now_s])
             now_s = self._clock.now()
         players = self.players.values()
-        for player in players:
-            if player.due_s <= now_s:
-                try:
-                    player.advance(now_s)
-                except Exception as error:  # noqa: BLE001
-                    self._give_up(player, error)
+        if self._advance(now_s):
+            self._plan({}, now_s)
+            self.take_back(())
+            self._advance(now_s)
+            self.on_plan()
         if self.engines:
             self._offer_to(self.engines, now_s)
-        self._write(self._frame([player.levels for player in players]))
+        self._write(self.output.frame([p.levels for p in players], self.written))
         due_s = min([player.due_s for player in players], default=math.inf)
         if frame_s is not None and due_s < now_s + frame_s and not self.engines:
             self._render_ahead(now_s, frame_s)
         return due_s
+
+    def _advance(self, now_s: float) -> bool:
+        """Bring the lamps up to a time. Return whether a cover has changed."""
+        has_changed = False
+        for player in self.players.values():
+            if player.due_s <= now_s:
+                has_changed |= player.cover.until_s <= now_s
+                try:
+                    player.advance(now_s)
+                except Exception as error:  # noqa: BLE001
+                    self._give_up(player, error)
+        return has_changed
+
+    def _plan(self, ends_s: Mapping[Player, float], now_s: float) -> None:
+        """Fit the lamps into the budget, and start them on what they were asked."""
+        players, room_ma = self.players.values(), self.output.room_ma
+        if not self._chip.can_exceed_budget:
+            for player in players:
+                self._spared(player, partial(plan.move_freely, player, now_s))
+            return
+        shares = plan.share_out(players, room_ma)
+        if riders := self.riders:
+            # A chip's ramp keeps to no plan, and its currents stay at their peak.
+            is_tight = plan.is_tight(players, room_ma, now_s)
+            self._release(
+                rider
+                for rider in riders
+                if rider.is_refitted_by(shares.own[rider])
+                or rider.cover.would_change(shares.covers.get(rider, 1.0))
+                or (
+                    is_tight
+                    and any(s.runs(now_s) for s in rider.timeline.courses.spans)
+                )
+            )
+        plan.move(shares, ends_s, room_ma, now_s, self._spared)
+
+    def _release(self, players: Iterable[Player]) -> None:
+        if not (engines := self.engines):
+            return
+        if not (riders := [player for player in players if player in engines.rides]):
+            return
+        now_s = self._clock.now()
+        levels = bytearray(self._released or self.written)
+        for player in riders:
+            for index, table in zip(player.indexes, player.palette.tables, strict=True):
+                shown_ma = table[levels[index]] * engines.gain(index, now_s)
+                levels[index] = level_below(table, shown_ma)
+            player.levels = bytes(levels[index] for index in player.indexes)
+            engines.release(player, now_s)
+        for player in self.players.values():
+            # An engine may be free now for a pattern that had to do without.
+            if player not in engines.rides and not isinstance(player.offer, Ramp):
+                player.resume()
+        self._released = bytes(levels)
 
     def _render_ahead(self, now_s: float, frame_s: float) -> None:
         times_s, by_lamp = frame_times(now_s, frame_s, self._chip.address), []
@@ -212,7 +271,11 @@ class Stage:
             if levels is None:
                 return
             by_lamp.append(levels)
-        frames = [self._frame(levels) for levels in zip(*by_lamp, strict=True)]
+        frame = self.written
+        frames = [
+            frame := self.output.frame(levels, frame)
+            for levels in zip(*by_lamp, strict=True)
+        ]
         self._ahead, self._shown_s = FramesAhead(now_s, frame_s, frames), now_s
 
     def _catch_up(self) -> None:
@@ -222,53 +285,31 @@ class Stage:
             for player in self.players.values():
                 player.advance(self._shown_s)
 
-    def _frame(self, by_lamp: Sequence[bytes]) -> bytes:
-        fits = not self._chip.can_exceed_budget
-        return self._by_channel(by_lamp if fits else self._fit(by_lamp))
-
-    @property
-    def _available_ma(self) -> float:
-        return self._chip.budget_ma - self._chip.reserved_ma
-
-    @property
-    def _resting(self) -> list[bytes]:
-        return [player.resting for player in self.players.values()]
-
-    def _loads(self, by_lamp: Sequence[bytes]) -> list[budget.Load]:
-        return list(map(Player.load, self.players.values(), by_lamp))
-
-    def _fit(self, by_lamp: Sequence[bytes]) -> list[bytes]:
-        return budget.fit(self._loads(by_lamp), self._available_ma)
-
-    def _total_ma(self, by_lamp: list[bytes]) -> float:
-        return budget.total_ma(self._loads(by_lamp), by_lamp)
-
     def _offer_to(self, engines: Engines, now_s: float) -> None:
-        for player in self.players.values():
+        players = self.players.values()
+        for player in players:
             offer, player.offer = player.offer, None
-            if isinstance(offer, Ramp) and not self._has_room_for(player, offer):
+            if offer is None or player in engines.rides:
+                continue
+            if isinstance(offer, Ramp) and plan.is_tight(
+                players, self.output.room_ma, now_s
+            ):
                 _LOGGER.debug("The host runs %s: over budget", player.lamp.channels)
-            elif offer is not None:
+            else:
                 engines.take(player, offer, now_s)
-
-    def _has_room_for(self, ramping: Player, ramp: Ramp) -> bool:
-        """Return whether a ramp's peak leaves the other lamps as they are."""
-        at_peak = [
-            ramp.peak if player is ramping else player.levels
-            for player in self.players.values()
-        ]
-        return self._total_ma(at_peak) <= self._available_ma
-
-    def _by_channel(self, by_lamp: Iterable[bytes]) -> bytes:
-        # A table look-up, since this runs in every frame. Free channels read padding.
-        return self._places.translate(b"".join(by_lamp).ljust(_TABLE_SIZE, b"\0"))
 
     def _write(self, levels: bytes) -> None:
         engines = self.engines
-        self._port.play(self._chip.show(levels, engines.runs if engines else ()))
-        self.written = levels
+        self.output.write(levels, engines.runs if engines else ())
         if engines:
             engines.started(self._clock.now())
+
+    def _spared(self, player: Player, work: Callable[[], None]) -> None:
+        """Do one lamp's work, so that a bug in it spares the others."""
+        try:
+            work()
+        except Exception as error:  # noqa: BLE001
+            self._give_up(player, error)
 
     def _give_up(self, player: Player, error: Exception) -> None:
         _LOGGER.error("Cannot render %s", player.lamp.channels, exc_info=error)

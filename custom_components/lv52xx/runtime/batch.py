@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from homeassistant.core import HomeAssistant, callback
 
@@ -22,6 +22,13 @@ class Outcome(NamedTuple):
 
     fault: BusError | None
     resting_ma: float
+    dimming: float
+
+    @classmethod
+    def of(cls, controller: Controller) -> Self:
+        """Look at a chip, from its bus's thread."""
+        stage = controller.stage
+        return cls(controller.fault, stage.resting_ma(), stage.dimming())
 
 
 type Outcomes = dict[Controller, Outcome]
@@ -115,16 +122,16 @@ def _supersedes(later: Command, earlier: Command) -> bool:
 
 
 def _run(worker: BusWorker, jobs: list[_Job]) -> Future[Outcomes]:
+    last_jobs = dict(jobs)
     with worker.frame:
-        for _, job in jobs:
+        for controller, job in jobs:
+            controller.expects_more = job is not last_jobs[controller]
             job()
             # A batch for many chips on a slow bus is long, but not hung.
             worker.note_progress()
     report = Future[Outcomes]()
     report.set_running_or_notify_cancel()
     worker.frame.when_delivered(
-        lambda: report.set_result(
-            {c: Outcome(c.fault, c.stage.resting_ma()) for c in dict(jobs)}
-        )
+        lambda: report.set_result({c: Outcome.of(c) for c in last_jobs})
     )
     return report

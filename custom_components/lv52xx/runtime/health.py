@@ -42,9 +42,12 @@ class ChipHealth:
         self.running = False
         self.fault: BusError | None = None
         self.estimated_ma = 0.0
+        self.dimming_percent = 0
         self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
         self.signal_availability = availability_signal(entry)
         self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
+        self.signal_dimming = f"{DOMAIN}_{entry.entry_id}_dimming"
+        controller.stage.on_plan = self._hear_of_plan
 
     @callback
     def async_started(self) -> None:
@@ -54,14 +57,17 @@ class ChipHealth:
 
     def hear_from_worker(self, fault: BusError | None) -> None:
         """Pass news from the bus's thread to the event loop."""
-        call_soon = self._hass.loop.call_soon_threadsafe
-        call_soon(self._async_set_fault, fault)
-        call_soon(self._async_set_estimate, self.controller.stage.resting_ma())
+        self._hass.loop.call_soon_threadsafe(self._async_set_fault, fault)
+        self._hear_of_plan()
+
+    def _hear_of_plan(self) -> None:
+        outcome = Outcome.of(self.controller)
+        self._hass.loop.call_soon_threadsafe(self._async_set_figures, outcome)
 
     @callback
     def async_report(self, outcome: Outcome) -> None:
         """Take note of how a batch went."""
-        self._async_set_estimate(outcome.resting_ma)
+        self._async_set_figures(outcome)
         if outcome.fault is not None:
             # The worker's report may be on its way, or already outdated by a recovery.
             self._async_set_fault(self.controller.fault)
@@ -75,8 +81,11 @@ class ChipHealth:
             self._worker.submit(partial(self.controller.fail, self.stall_error))
 
     @callback
-    def _async_set_estimate(self, estimated_ma: float) -> None:
-        if (estimated_ma := round(estimated_ma, 2)) != self.estimated_ma:
+    def _async_set_figures(self, outcome: Outcome) -> None:
+        if (percent := round(100 * outcome.dimming)) != self.dimming_percent:
+            self.dimming_percent = percent
+            async_dispatcher_send(self._hass, self.signal_dimming)
+        if (estimated_ma := round(outcome.resting_ma, 2)) != self.estimated_ma:
             self.estimated_ma = estimated_ma
             async_dispatcher_send(self._hass, self.signal_current)
 

@@ -93,7 +93,9 @@ class LampMemory:
     @property
     def _courses(self) -> Courses:
         timeline = timeline_of(self._board.controller, self._key)
-        return STILL if timeline is None else timeline.courses
+        if timeline is None:
+            return STILL
+        return timeline.straight(self._board.clock.now()).courses
 
     def _record(self, held_s: float | None = None) -> Record:
         return {

@@ -1,65 +1,67 @@
-"""Dims a chip's lights together until their total current fits."""
+"""Shares a current out among lights.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+A scale is the part of each light's brightness above 1 that is let through. One scale
+for all keeps their order, and turning lights up together makes none of them dimmer.
+"""
 
-from .ladder import Ladder
-from .palette import Palette, level_below
+from collections.abc import Callable, Mapping, Sequence
+from operator import getitem
 
-_SHRINK = 0.97
-_SMALLEST_FACTOR = 0.002
+from .palette import level_below
 
+# What a light draws at a scale. It never falls as the scale rises.
+type Demand = Callable[[float], float]
 
-class Load(NamedTuple):
-    """What one light wants to show."""
-
-    palette: Palette
-    # How many LEDs carry each channel's current.
-    leds: tuple[int, ...]
-    levels: bytes
-    ladder: Ladder | None
-    # The budget takes a light no lower than this rung.
-    lowest: int = 0
-
-    def total_ma(self, levels: bytes) -> float:
-        """Return what the light draws at these levels."""
-        currents_ma = self.palette.currents_ma(levels)
-        return sum(ma * leds for ma, leds in zip(currents_ma, self.leds, strict=True))
-
-    def dimmed(self, factor: float) -> bytes:
-        """Return the levels at this factor or below, but never dark."""
-        ladder = self.ladder
-        if ladder is not None and (index := ladder.index(self.levels)) is not None:
-            lower = level_below(ladder.shares, ladder.shares[index] * factor)
-            return ladder.rung(max(lower, min(index, self.lowest)))
-        return bytes(
-            max(level_below(table, table[level] * factor), min(level, 1))
-            for table, level in zip(self.palette.tables, self.levels, strict=True)
-        )
+SLACK_MA = 1e-6
+_HALVINGS = 20
 
 
-def total_ma(loads: Sequence[Load], levels: Sequence[bytes]) -> float:
-    """Return what all lights draw at these levels."""
-    return sum(map(Load.total_ma, loads, levels))
+def scaled(brightness: float, scale: float) -> float:
+    """Return what is left of a brightness."""
+    return 1 + (brightness - 1) * scale if brightness > 1 else brightness
 
 
-def fit(loads: Sequence[Load], budget_ma: float) -> list[bytes]:
-    """Return each light's levels, with a total that is within the budget."""
-    levels = [load.levels for load in loads]
-    drawn_ma = total_ma(loads, levels)
-    if drawn_ma <= budget_ma:
-        return levels
-    # Lights that cannot dim any further leave less for the rest, hence the search.
-    factor = budget_ma / drawn_ma
-    while True:
-        levels = [load.dimmed(factor) for load in loads]
-        if (drawn_ma := total_ma(loads, levels)) <= budget_ma:
-            return levels
-        if factor < _SMALLEST_FACTOR:
-            break
-        factor *= min(_SHRINK, budget_ma / drawn_ma)
-    # Not even the dimmest mixes fit. The hungriest light goes dark, and the rest share.
-    hungriest = max(range(len(loads)), key=lambda i: loads[i].total_ma(levels[i]))
-    rest = list(loads)
-    rest[hungriest] = rest[hungriest]._replace(levels=rest[hungriest].palette.dark)
-    return fit(rest, budget_ma)
+def largest(fits: Callable[[float], bool], halvings: int = _HALVINGS) -> float:
+    """Return the highest value from 0 to 1 that fits, or 0 if none does."""
+    if fits(1.0):
+        return 1.0
+    low, high = 0.0, 1.0
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        low, high = (middle, high) if fits(middle) else (low, middle)
+    return low
+
+
+def share_out[K](demands: Mapping[K, Demand], room_ma: float) -> dict[K, float | None]:
+    """Return one scale for all, or None for the hungriest if even 0 is too much."""
+    lit = dict(demands)
+
+    def fits(scale: float) -> bool:
+        return sum([demand(scale) for demand in lit.values()]) <= room_ma + SLACK_MA
+
+    if fits(1.0):
+        return dict.fromkeys(demands, 1.0)
+    while lit and not fits(0.0):
+        del lit[max(lit, key=lambda key: lit[key](0.0))]
+    scale = largest(fits)
+    return {key: scale if key in lit else None for key in demands}
+
+
+def rise_within(
+    tables: Sequence[Sequence[float]], old: bytes, new: bytes, room_ma: float
+) -> bytes:
+    """Return the new levels, with those that rise going as far as there is room."""
+
+    def total_ma(levels: bytes) -> float:
+        return sum(map(getitem, tables, levels))
+
+    if (wanted_ma := total_ma(new)) <= room_ma + SLACK_MA:
+        return new
+    base = bytes(map(min, old, new))
+    if total_ma(base) > room_ma + SLACK_MA:
+        base = bytes(len(new))
+    part = max(room_ma - total_ma(base), 0) / (wanted_ma - total_ma(base))
+    return bytes(
+        max(low, min(level_below(t, t[low] + (t[high] - t[low]) * part), high))
+        for t, low, high in zip(tables, base, new, strict=True)
+    )

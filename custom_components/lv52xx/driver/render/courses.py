@@ -34,6 +34,13 @@ class Span(NamedTuple):
 OVER = Span()
 
 
+class Waypoint(NamedTuple):
+    """A rung that a fade passes at a set time, to leave room for other lights."""
+
+    at_s: float
+    rung: int
+
+
 def span_until(now_s: float, end_s: float) -> Span:
     """Return the span from now, unless no time is left for one."""
     return Span(now_s, end_s) if end_s - now_s > MARGIN_S else OVER
@@ -46,8 +53,9 @@ class Courses:
     brightness: Span = OVER
     # CIE L*, where 100 is the top of the colour's ladder.
     from_lightness: float = 0.0
-    # No call named this brightness; it moves only because the colour's range differs.
+    # No call named this brightness; it moves for the colour's range or for the budget.
     follows_color: bool = False
+    waypoints: tuple[Waypoint, ...] = ()
     color: Span = OVER
     from_weights: tuple[float, ...] = ()
     effect: Span = OVER

@@ -8,7 +8,7 @@ import math
 from operator import getitem
 
 from .color import PRIMARIES, chromaticity
-from .curve import SCALES, Curve, lightness
+from .curve import SCALES, Curve
 from .palette import Palette, level_below, nearest
 
 MAX_HUE_ERROR = 0.04
@@ -23,6 +23,7 @@ class Ladder:
     __slots__ = (
         "_first_level",
         "_lead",
+        "_scales",
         "floor",
         "lightness",
         "rungs",
@@ -53,7 +54,9 @@ class Ladder:
         # Packed, because every light may hold a ladder of its own.
         self.width = len(weights)
         self.rungs = mixes[(self._first_level - 1) * self.width :]
-        self.shares, self.lightness = _scales(table[self._first_level : top + 1])
+        self._scales = _scales(table[self._first_level : top + 1])
+        self.shares = self._scales[Curve.LINEAR]
+        self.lightness = self._scales[Curve.PERCEPTUAL]
 
     def rung(self, index: int) -> bytes:
         """Return the levels of a rung."""
@@ -66,12 +69,13 @@ class Ladder:
 
     def index_for(self, brightness: float, curve: Curve, lowest: int = 0) -> int:
         """Return the rung for a brightness: 1 is the lowest and 255 the last."""
-        scale, shares = SCALES[curve], self.shares
-        bottom, top = scale(shares[lowest]), scale(1.0)
-        wanted = bottom + (top - bottom) * (max(brightness, 1) - 1) / 254
-        above = bisect_left(shares, wanted, lowest, len(shares) - 1, key=scale)
-        around = (max(above - 1, lowest), above)
-        return min(around, key=lambda index: abs(scale(shares[index]) - wanted))
+        steps = self._scales[curve]
+        bottom = steps[lowest]
+        wanted = bottom + (steps[-1] - bottom) * (max(brightness, 1) - 1) / 254
+        above = bisect_left(steps, wanted, lowest, len(steps) - 1)
+        if above > lowest and wanted - steps[above - 1] <= steps[above] - wanted:
+            return above - 1
+        return above
 
     def index_like(self, levels: bytes) -> int:
         """Return the rung whose strongest channel is nearest to these levels."""
@@ -93,13 +97,13 @@ def ladder_for(
 
 
 @lru_cache(maxsize=32)
-def _scales(table: tuple[float, ...]) -> tuple[array[float], array[float]]:
-    """Return each level's share of the highest one, and its lightness.
+def _scales(table: tuple[float, ...]) -> dict[Curve, array[float]]:
+    """Return each level's share of the highest one, on each curve's scale.
 
     Shared between ladders, which keeps a frame of many lights within the CPU's cache.
     """
-    shares = array("d", (current_ma / table[-1] for current_ma in table))
-    return shares, array("d", map(lightness, shares))
+    shares = [current_ma / table[-1] for current_ma in table]
+    return {curve: array("d", map(scale, shares)) for curve, scale in SCALES.items()}
 
 
 @lru_cache(maxsize=32)

@@ -17,7 +17,9 @@ from .waves import next_frame_s
 _LAG_RUNGS = 0.499
 # A curved course is nearly straight over this part of its time.
 _STRAIGHT_PIECES = 16
+# In a quick fade, checking a change that is this near costs more than a spare frame.
 _SOON_S = 0.016
+_SLOW_PIECE_S = 1.0
 _NEAR_ENOUGH = 0.9
 # The gain of an effect that never rests, its rate, and how long that holds.
 _EVER = (1.0, 1.0, 0.0)
@@ -26,6 +28,10 @@ _PAST_THE_CHANGE_S = 0.001
 
 def motion_for(timeline: Timeline, now_s: float) -> tuple[Motion, float]:
     """Return the motion for now, and when another one takes over."""
+    if (leg := timeline.leg(now_s)) is not timeline:
+        motion, until_s = motion_for(leg, now_s)
+        span = leg.courses.brightness
+        return motion, min(until_s, span.end_s) if span.runs(now_s) else until_s
     courses = timeline.courses
     running = [span for span in courses.spans if span.runs(now_s)]
     if not running:
@@ -52,6 +58,9 @@ def levels_to_leave(timeline: Timeline, now_s: float) -> bytes:
     """Return where the fades are, without any effect. A fade to off is finished."""
     if timeline.index is None:
         return timeline.palette.dark
+    if timeline.effect is Effect.COLORLOOP:
+        # At its present hue, because the budget has no room for its white.
+        return levels_at(timeline, now_s)
     courses = replace(timeline.courses, effect=OVER)
     return levels_at(replace(timeline, effect=None, courses=courses), now_s)
 
@@ -115,7 +124,7 @@ class _Blend:
                 from_s, mix_ma, to_s = to_s, to_ma, min(to_s + piece_s, last_s)
                 continue
             met_s = min(between(from_s, to_s, part) + _PAST_THE_CHANGE_S, to_s)
-            if not is_curved or met_s - now_s < _SOON_S:
+            if not is_curved or (piece_s < _SLOW_PIECE_S and met_s - now_s < _SOON_S):
                 return met_s
             if met_s == to_s or (part > _NEAR_ENOUGH and to_s - from_s < piece_s / 2):
                 return to_s

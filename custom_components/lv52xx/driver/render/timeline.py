@@ -2,9 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from .courses import STILL, Courses
+from .courses import STILL, Courses, Span, span_until
 from .effects import Effect
 from .fades import lightness_of
 from .ladder import Ladder
@@ -40,8 +40,42 @@ class Timeline:
         """Return whether the light is still on its way to darkness."""
         return self.index is None and self.courses.brightness.runs(now_s)
 
+    def leg(self, now_s: float) -> Timeline:
+        """Return the part between two waypoints as a timeline of its own."""
+        courses = self.courses
+        if not courses.waypoints:
+            return self
+        (start_s, end_s), index = courses.brightness, self.index
+        lightness = courses.from_lightness
+        for at_s, rung in courses.waypoints:
+            if now_s < at_s:
+                end_s, index = at_s, rung
+                break
+            start_s, lightness = at_s, self.ladder.lightness[rung]
+        courses = replace(
+            courses,
+            brightness=Span(start_s, end_s),
+            from_lightness=lightness,
+            waypoints=(),
+        )
+        return replace(self, index=index, courses=courses)
+
+    def straight(self, now_s: float) -> Timeline:
+        """Return the timeline that goes on from here without any waypoint."""
+        if not self.courses.waypoints:
+            return self
+        courses = replace(
+            self.courses,
+            brightness=span_until(now_s, self.courses.brightness.end_s),
+            from_lightness=self.ladder.lightness[self.reached(now_s) or 0],
+            waypoints=(),
+        )
+        return replace(self, courses=courses)
+
     def lightness(self, now_s: float) -> float:
         """Return where the brightness is."""
+        if self.courses.waypoints:
+            return self.leg(now_s).lightness(now_s)
         end, courses = lightness_of(self.ladder, self.index), self.courses
         if not courses.brightness.runs(now_s):
             return end
@@ -49,7 +83,8 @@ class Timeline:
 
     def direction(self, now_s: float) -> float:
         """Return a number above zero while brightness rises, and below as it falls."""
-        return lightness_of(self.ladder, self.index) - self.lightness(now_s)
+        leg = self.leg(now_s)
+        return lightness_of(self.ladder, leg.index) - leg.lightness(now_s)
 
     def reached(self, now_s: float) -> int | None:
         """Return the rung that the brightness has reached, or None for darkness."""

@@ -1,0 +1,225 @@
+"""Plans a chip's budget when a command comes, so that no frame has to.
+
+Every lamp gets an end that fits. Between two ends a fade's current sags rather than
+bulges, so only the times at which some fade ends need a look.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+import math
+from typing import NamedTuple
+
+from . import changes, loads
+from .commands import Target
+from .player import Player
+from .render import budget
+from .render.courses import Waypoint
+from .render.effects import Effect
+from .render.motions import levels_at
+
+type Scales = dict[Player, float | None]
+
+# A change of both colour and brightness can bulge, and is looked at this often.
+_COLOR_PIECES = 8
+_RUNG_HALVINGS = 10
+
+
+class Shares(NamedTuple):
+    """The scales of the lamps' own states, and of what covers them."""
+
+    own: Scales
+    covers: Scales
+
+
+def share_out(players: Collection[Player], room_ma: float) -> Shares:
+    """Return the scales for what the lamps are asked to show."""
+    asked = {player: loads.demand(player, player.target) for player in players}
+    own = budget.share_out(asked, room_ma)
+    covered = {p: loads.top_demand(p) for p in players if p.cover.is_active}
+    if not covered:
+        return Shares(own, {})
+    # What is hidden keeps its share, so a dark pattern lets no neighbour rise.
+    bare = {p: asked[p] for p in players if p not in covered and own[p] is not None}
+    shown = budget.share_out(bare | covered, room_ma)
+    for player in bare:
+        scale = shown[player]
+        own[player] = None if scale is None else min(scale, own[player] or 0.0)
+    return Shares(own, {player: shown[player] for player in covered})
+
+
+def rest_held(
+    players: Collection[Player], held: Collection[Player], room_ma: float
+) -> None:
+    """Give stopped lamps the targets that the budget turns into what they show."""
+    left_ma = room_ma - sum(loads.demand(p, p.target)(1.0) for p in held)
+    others = {p: loads.demand(p, p.target) for p in players if p not in held}
+    scales = budget.share_out(others, left_ma).values()
+    for player in held:
+        player.rest_at(min((scale or 0.0 for scale in scales), default=1.0))
+
+
+def is_tight(players: Collection[Player], room_ma: float, now_s: float) -> bool:
+    """Return whether the lamps can pass the budget if each may be at either end."""
+    return room_ma + budget.SLACK_MA < sum(
+        max(
+            loads.levels_ma(player, player.levels),
+            loads.drawn_ma(player, now_s),
+            loads.top_demand(player)(1.0),
+        )
+        for player in players
+    )
+
+
+def safe_start(
+    players: Collection[Player], room_ma: float, now_s: float
+) -> list[bytes] | None:
+    """Return levels to write first, if those that a stop left could pass the budget."""
+    unsure = {
+        p: Target((1.0,) * len(p.indexes), 255) if p.is_elsewhere else p.target
+        for p in players
+        if p.is_elsewhere or p.target.effect is Effect.COLORLOOP
+    }
+    if not unsure:
+        return None
+    most = {p: loads.demand(p, unsure.get(p, p.target)) for p in players}
+    scales = budget.share_out(most, room_ma)
+    if all(scale == 1 for scale in scales.values()):
+        return None
+    levels = []
+    for player, scale in scales.items():
+        rung = changes.rung_for(
+            player.lamp, player.palette, player.target.scaled(scale)
+        )
+        if rung is None or player in unsure:
+            levels.append(player.palette.dark)
+        else:
+            shown = levels_at(player.timeline, now_s)
+            levels.append(bytes(map(min, shown, rung[0].rung(rung[1]))))
+    return levels
+
+
+def move_freely(player: Player, now_s: float) -> None:
+    """Start a lamp on all that it was asked, since its chip cannot pass its budget."""
+    if player.is_refitted_by(1.0):
+        player.refit(1.0, now_s, now_s)
+    player.move(1.0, now_s)
+    player.fit_cover(1.0, now_s)
+
+
+def move(
+    shares: Shares,
+    ends_s: Mapping[Player, float],
+    room_ma: float,
+    now_s: float,
+    spared: Callable[[Player, Callable[[], None]], None],
+) -> None:
+    """Start the lamps on their shares, given when each new command's fade ends."""
+    players = shares.own.keys()
+    before_ma = {player: loads.drawn_ma(player, now_s) for player in ends_s}
+    refitted = {p for p, scale in shares.own.items() if p.is_refitted_by(scale)}
+    for player, scale in shares.own.items():
+        if player not in refitted:
+            spared(player, partial(player.move, scale, now_s))
+        player.fit_cover(shares.covers.get(player, 1.0), now_s)
+    taken_s = min(
+        (s for p, s in ends_s.items() if loads.drawn_ma(p, math.inf) > before_ma[p]),
+        default=min(ends_s.values(), default=now_s),
+    )
+    falls_s = [
+        p.timeline.courses.brightness.end_s
+        for p in players
+        if changes.has_own_fade(p.timeline, now_s) and p.timeline.direction(now_s) < 0
+    ]
+    freed_s = max([now_s, *ends_s.values(), *falls_s])
+    is_all_free = freed_s == now_s and not any(
+        p.timeline.courses.color.runs(now_s) for p in players
+    )
+    for player, scale in shares.own.items():
+        timeline = player.timeline
+        waits = timeline.courses.follows_color and timeline.direction(now_s) > 0
+        if player in refitted or (waits and is_all_free):
+            end_s = _end_s(player, scale, now_s, taken_s, freed_s)
+            spared(player, partial(player.refit, scale, now_s, end_s))
+        elif timeline.courses.waypoints:
+            player.follow(timeline.straight(now_s), now_s)
+    _set_waypoints(players, room_ma, now_s)
+
+
+def _end_s(
+    player: Player, scale: float | None, now_s: float, taken_s: float, freed_s: float
+) -> float:
+    """Return when a lamp reaches an end that others have moved."""
+    timeline, index = player.timeline, player.index_at(scale)
+    here = timeline.reached(now_s)
+    step = (-1 if index is None else index) - (-1 if here is None else here)
+    needed_s = taken_s if step < 0 else freed_s
+    if not changes.has_own_fade(timeline, now_s):
+        return needed_s
+    own_s = timeline.courses.brightness.end_s
+    if step > 0 > timeline.direction(now_s):
+        return max(own_s, needed_s)
+    return needed_s if step < 0 < timeline.direction(now_s) else own_s
+
+
+def _set_waypoints(players: Collection[Player], room_ma: float, now_s: float) -> None:
+    """Hold fades lower wherever their overlap would pass the budget."""
+    bare = [player for player in players if not player.cover.is_active]
+    times_s = {now_s}
+    for player in bare:
+        courses = player.timeline.courses
+        times_s |= {span.end_s for span in courses.spans if span.runs(now_s)}
+        if courses.color.runs(now_s) and courses.brightness.runs(now_s):
+            piece_s = (courses.color.end_s - now_s) / _COLOR_PIECES
+            times_s |= {now_s + piece_s * n for n in range(1, _COLOR_PIECES)}
+    # By the last of them, every lamp is at its end.
+    for at_s in sorted(times_s)[:-1]:
+        drawn_ma = {player: loads.drawn_ma(player, at_s) for player in players}
+        if sum(drawn_ma.values()) > room_ma + budget.SLACK_MA:
+            moving = [player for player in bare if _moves_after(player, at_s)]
+            fixed_ma = sum(ma for p, ma in drawn_ma.items() if p not in moving)
+            _lower(moving, room_ma - fixed_ma, at_s, now_s)
+
+
+def _moves_after(player: Player, at_s: float) -> bool:
+    courses = player.timeline.courses
+    return courses.brightness.runs(at_s) or courses.color.runs(at_s)
+
+
+class _Leeway(NamedTuple):
+    """How low a fade can be at some time."""
+
+    planned: int
+    # Any lower, and it would have to turn back.
+    onward: int
+    lowest: int
+
+    @classmethod
+    def of(cls, player: Player, at_s: float, now_s: float) -> _Leeway:
+        timeline = player.timeline
+        courses, planned = timeline.courses, timeline.reached(at_s) or 0
+        last = courses.waypoints[-1].rung if courses.waypoints else None
+        before = timeline.reached(now_s) or 0 if last is None else last
+        onward = min(planned, before, timeline.index or 0)
+        # A colour that draws more than the one it leads to has no other way.
+        return cls(planned, onward, 0 if courses.color.runs(at_s) else onward)
+
+    def rung(self, part: float) -> int:
+        if part >= 0.5:
+            return self.onward + int((self.planned - self.onward) * (2 * part - 1))
+        return self.lowest + int((self.onward - self.lowest) * 2 * part)
+
+
+def _fits(
+    leeways: Mapping[Player, _Leeway], room_ma: float, at_s: float, part: float
+) -> bool:
+    drawn_ma = sum(loads.rung_ma(p, way.rung(part), at_s) for p, way in leeways.items())
+    return drawn_ma <= room_ma + budget.SLACK_MA
+
+
+def _lower(moving: list[Player], room_ma: float, at_s: float, now_s: float) -> None:
+    leeways = {player: _Leeway.of(player, at_s, now_s) for player in moving}
+    part = budget.largest(partial(_fits, leeways, room_ma, at_s), _RUNG_HALVINGS)
+    for player, leeway in leeways.items():
+        if (rung := leeway.rung(part)) < leeway.planned:
+            waypoint = Waypoint(at_s, rung)
+            player.follow(changes.passing(player.timeline, waypoint, now_s), now_s)
