@@ -1,6 +1,7 @@
-"""The estimated current of a chip."""
+"""A chip's estimated current, and how much its budget dims."""
 
 from collections.abc import Callable
+import math
 from typing import override
 
 from homeassistant.components.sensor import (
@@ -9,10 +10,17 @@ from homeassistant.components.sensor import (
     SensorEntityDescription,
     SensorStateClass,
 )
-from homeassistant.const import EntityCategory, UnitOfElectricCurrent
+from homeassistant.const import (
+    PERCENTAGE,
+    EntityCategory,
+    Platform,
+    UnitOfElectricCurrent,
+)
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .const import DOMAIN
 from .entity import ChipEntity
 from .runtime.board import Lv52xxConfigEntry
 
@@ -27,6 +35,13 @@ ESTIMATED_CURRENT = SensorEntityDescription(
     state_class=SensorStateClass.MEASUREMENT,
     suggested_display_precision=1,
 )
+BUDGET_DIMMING = SensorEntityDescription(
+    key="budget_dimming",
+    translation_key="budget_dimming",
+    entity_category=EntityCategory.DIAGNOSTIC,
+    native_unit_of_measurement=PERCENTAGE,
+    state_class=SensorStateClass.MEASUREMENT,
+)
 
 
 async def async_setup_entry(
@@ -34,8 +49,16 @@ async def async_setup_entry(
     entry: Lv52xxConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a chip's sensor."""
-    async_add_entities([CurrentSensor(entry.runtime_data, ESTIMATED_CURRENT)])
+    """Set up a chip's sensors."""
+    board, registry = entry.runtime_data, er.async_get(hass)
+    async_add_entities([CurrentSensor(board, ESTIMATED_CURRENT)])
+    dimming = DimmingSensor(board, BUDGET_DIMMING)
+    if math.isfinite(board.chip.budget_ma):
+        async_add_entities([dimming])
+    elif stale := registry.async_get_entity_id(
+        Platform.SENSOR, DOMAIN, str(dimming.unique_id)
+    ):
+        registry.async_remove(stale)
 
 
 class CurrentSensor(ChipEntity, SensorEntity):
@@ -51,3 +74,18 @@ class CurrentSensor(ChipEntity, SensorEntity):
     def _listeners(self) -> dict[str, Callable[[], None]]:
         current = self.board.signal_current
         return super()._listeners | {current: self.async_write_ha_state}
+
+
+class DimmingSensor(ChipEntity, SensorEntity):
+    """The share of the current asked for that the budget withholds."""
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return self.board.dimming_percent
+
+    @property
+    @override
+    def _listeners(self) -> dict[str, Callable[[], None]]:
+        dimming = self.board.signal_dimming
+        return super()._listeners | {dimming: self.async_write_ha_state}

@@ -114,7 +114,7 @@ async def test_the_budget_can_darken_a_light_that_the_chip_plays(rig):
 
 
 async def test_the_sensor_changes_once_a_command(hass, rig, bench):
-    (sensor,) = bench.entities("sensor")
+    (sensor,) = (s for s in bench.entities("sensor") if "current" in s)
     events = async_capture_events(hass, "state_changed")
     await bench.on(transition=5)
     await rig.advance(6)

@@ -141,3 +141,12 @@ async def test_the_card_is_served_once_there_is_a_frontend(
     (url,) = hass.data[DATA_EXTRA_MODULE_URL].urls
     response = await (await hass_client()).get(url)
     assert "lv52xx-board-card" in await response.text()
+
+
+async def test_the_picture_says_how_much_the_budget_dims(hass, hass_ws_client, rig):
+    bench = await rig.add("lv5239ta", led_supply=12)
+    client, _ = await subscribe(hass_ws_client, hass, bench.entry.entry_id)
+    frame = (await client.receive_json())["event"]
+    assert frame["dimming"] == 0
+    await bench.on(bench.lights)
+    await follow(client, frame, lambda f: f["dimming"] == 77)

@@ -58,6 +58,15 @@ def rest_held(
         player.rest_at(min((scale or 0.0 for scale in scales), default=1.0))
 
 
+def withheld(players: Collection[Player]) -> float:
+    """Return the share of the current asked for that the lamps do not get."""
+    if all(player.scale == 1 == player.cover.scale for player in players):
+        return 0.0
+    asked_ma = sum(loads.top_demand(player)(1.0) for player in players)
+    given_ma = sum(loads.drawn_ma(player, math.inf) for player in players)
+    return max(1 - given_ma / asked_ma, 0.0) if asked_ma else 0.0
+
+
 def is_tight(players: Collection[Player], room_ma: float, now_s: float) -> bool:
     """Return whether the lamps can pass the budget if each may be at either end."""
     return room_ma + budget.SLACK_MA < sum(

@@ -39,6 +39,7 @@ class Snapshot:
 
     lamps: dict[str, LampSnapshot]
     pins_ma: dict[str, float]
+    dimming: float
     registers: dict[int, int | None]
     writes: int
     # The age in seconds, and the bytes.
@@ -66,6 +67,7 @@ def take_snapshot(controller: Controller, now_s: float) -> Snapshot:
             )
             for pin in channel.pins
         },
+        dimming=stage.dimming,
         registers=chip.registers.copy(),
         writes=port.writes,
         recent_writes=[(now_s - at_s, data) for at_s, data in port.recent.copy()],

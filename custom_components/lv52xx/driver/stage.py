@@ -50,6 +50,8 @@ class Stage:
         self.on_plan: Callable[[], None] = lambda: None
         # The levels at which lamps have left their engines, until those are written.
         self._released: bytes | None = None
+        # The share of the current asked for that the budget withholds.
+        self.dimming = 0.0
         self._ahead: FramesAhead | None = None
         self._shown_s = 0.0
         self._patterns = {
@@ -77,15 +79,6 @@ class Stage:
         """Return the total current once all fades have ended, effects at their peak."""
         players = self.players.values()
         return sum(loads.rung_ma(p, p.timeline.index, math.inf) for p in players)
-
-    def dimming(self) -> float:
-        """Return the share of the current asked for that the budget withholds."""
-        players = self.players.values()
-        if all(p.scale == 1 == p.cover.scale for p in players):
-            return 0.0
-        asked_ma = sum(loads.top_demand(player)(1.0) for player in players)
-        given_ma = sum(loads.drawn_ma(player, math.inf) for player in players)
-        return max(1 - given_ma / asked_ma, 0.0) if asked_ma else 0.0
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps, leaving those alone that are as they were."""
@@ -224,6 +217,7 @@ class Stage:
         if not self._chip.can_exceed_budget:
             for player in players:
                 self._spared(player, partial(plan.move_freely, player, now_s))
+            self.dimming = 0.0
             return
         shares = plan.share_out(players, room_ma)
         if riders := self.riders:
@@ -240,6 +234,7 @@ class Stage:
                 )
             )
         plan.move(shares, ends_s, room_ma, now_s, self._spared)
+        self.dimming = plan.withheld(players)
 
     def _release(self, players: Iterable[Player]) -> None:
         if not (engines := self.engines):

@@ -58,6 +58,7 @@ const STYLE = `
   }
   .total { display: flex; align-items: center; gap: 12px; margin-top: 12px; font-variant-numeric: tabular-nums; }
   .total .bar { height: 6px; }
+  .dimming { margin-top: 4px; color: var(--warning-color); }
   summary { margin-top: 8px; cursor: pointer; }
   table { margin-top: 4px; border-collapse: collapse; }
   th, td { padding: 2px 12px 2px 0; text-align: start; vertical-align: top; }
@@ -92,6 +93,7 @@ class BoardCard extends HTMLElement {
   #total = element("span");
   #budgetFill = element("span", "fill");
   #budgetBar = element("span", "bar", this.#budgetFill);
+  #dimming = element("p", "dimming");
   #rows = element("tbody");
   #details = element("details", "", element("summary", "", "Registers"));
   #body = element(
@@ -99,6 +101,7 @@ class BoardCard extends HTMLElement {
     "",
     this.#grid,
     element("div", "total", this.#budgetBar, this.#total),
+    this.#dimming,
     this.#details,
   );
 
@@ -255,7 +258,7 @@ class BoardCard extends HTMLElement {
   }
 
   #drawPins() {
-    const { board, pins: currents, movers } = this.#frame;
+    const { board, pins: currents, movers, dimming } = this.#frame;
     for (const { id, led, mover, pins } of this.#lamps) {
       let mix = [0, 0, 0];
       let strongest = 0;
@@ -276,6 +279,8 @@ class BoardCard extends HTMLElement {
     const total = Object.values(currents).reduce((sum, current) => sum + current, 0);
     const budget = board.budget_ma === null ? "in all, no budget" : `of ${board.budget_ma} mA`;
     setText(this.#total, `${total.toFixed(1)} mA ${budget}`);
+    this.#dimming.hidden = !dimming;
+    setText(this.#dimming, `The budget dims the lights by ${dimming} %.`);
     this.#budgetFill.style.transform = `scaleX(${Math.min(total / (board.budget_ma ?? Infinity), 1)})`;
   }
 

@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     def of(cls, controller: Controller) -> Self:
         """Look at a chip, from its bus's thread."""
         stage = controller.stage
-        return cls(controller.fault, stage.resting_ma(), stage.dimming())
+        return cls(controller.fault, stage.resting_ma(), stage.dimming)
 
 
 type Outcomes = dict[Controller, Outcome]

@@ -75,6 +75,7 @@ class Board:
         )
         self.signal_availability = self._health.signal_availability
         self.signal_current = self._health.signal_current
+        self.signal_dimming = self._health.signal_dimming
 
     @property
     def running(self) -> bool:
@@ -95,6 +96,11 @@ class Board:
     def estimated_ma(self) -> float:
         """Return the total current once all fades have ended."""
         return self._health.estimated_ma
+
+    @property
+    def dimming_percent(self) -> int:
+        """Return how much of the current that is asked for the budget withholds."""
+        return self._health.dimming_percent
 
     @property
     def paused(self) -> bool:

@@ -129,6 +129,7 @@ class Subscription:
         return {
             "board": picture.describe_board(board, taken),
             "pins": picture.pins_ma(board, taken),
+            "dimming": round(100 * taken.dimming),
             "movers": picture.movers(board, taken),
             "registers": picture.registers(board, taken),
         }
