@@ -96,13 +96,13 @@ class Lv52xxLight(LampEntity, LightEntity):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        state = replace(self._asked.with_look(kwargs), is_on=True)
+        state = replace(self._asked, is_on=True, black=None).with_look(kwargs)
         if ATTR_EFFECT in kwargs:
             state = replace(state, effect=self._effect_named(kwargs[ATTR_EFFECT]))
         if ATTR_FLASH in kwargs:
             await self._async_flash(kwargs)
             return
-        was_on = self._asked.is_on
+        was_on = self._asked.is_on and self._asked.black is None
         self._set_asked(state)
         await self.async_show(
             kwargs.get(ATTR_TRANSITION, self.config.transition),
@@ -125,7 +125,7 @@ class Lv52xxLight(LampEntity, LightEntity):
         until_s: float,
     ) -> None:
         """Play a pattern in the colour that params name. The state does not change."""
-        look = replace(self._asked.with_look(params), effect=None)
+        look = replace(self._asked, effect=None, black=None).with_look(params)
         target = look.within(self.config).target(self.config)
         command = Play(target, pattern, epoch_s, until_s)
         await self.board.async_send(self.key, command)
@@ -177,8 +177,9 @@ class Lv52xxLight(LampEntity, LightEntity):
         self._attr_brightness = state.brightness
         self._attr_effect = state.effect.value if state.effect else EFFECT_OFF
         looping = state.effect is Effect.COLORLOOP
-        self._attr_color_mode = ColorMode.BRIGHTNESS if looping else state.mode
-        color = {state.mode: state.color}
+        mode, value = state.shown_color
+        self._attr_color_mode = ColorMode.BRIGHTNESS if looping else mode
+        color = {mode: value}
         self._attr_color_temp_kelvin = color.get(ColorMode.COLOR_TEMP)
         self._attr_hs_color = color.get(ColorMode.HS)
         self._attr_rgb_color = color.get(ColorMode.RGB)

@@ -33,7 +33,8 @@ COLOR_ATTRIBUTES = {
     ColorMode.RGBW: ATTR_RGBW_COLOR,
     ColorMode.RGBWW: ATTR_RGBWW_COLOR,
 }
-_CHANNEL_MODES = (ColorMode.RGB, ColorMode.RGBW, ColorMode.RGBWW)
+_CHANNEL_MODES = {ColorMode.RGB: 3, ColorMode.RGBW: 4, ColorMode.RGBWW: 5}
+_BLACK = "black"
 _WHITE_EFFECTS = (Effect.BREATHE, Effect.BLINK, Effect.CANDLE)
 _TURN_ON_SCHEMA = vol.Schema(LIGHT_TURN_ON_SCHEMA)
 
@@ -71,6 +72,8 @@ class LightState:
     is_on: bool = False
     brightness: int = 255
     effect: Effect | None = None
+    # Black is shown in this mode, and the colour is kept for afterwards.
+    black: ColorMode | None = None
 
     @classmethod
     def restored(cls, abilities: Abilities, saved: Mapping[str, Any]) -> Self:
@@ -80,6 +83,8 @@ class LightState:
         for key in saved.keys() & {ATTR_BRIGHTNESS, *colors}:
             with suppress(vol.Invalid):
                 state = state.with_look(_TURN_ON_SCHEMA({key: saved[key]}))
+        if saved.get(_BLACK) in [m for m in abilities.modes if m in _CHANNEL_MODES]:
+            state = replace(state, black=ColorMode(saved[_BLACK]))
         if state.is_on and saved.get(ATTR_EFFECT) in abilities.effects:
             state = replace(state, effect=Effect(saved[ATTR_EFFECT]))
         return state
@@ -90,7 +95,16 @@ class LightState:
         color = (
             {COLOR_ATTRIBUTES[self.mode]: self.color} if self.color is not None else {}
         )
-        return {**saved, **color, ATTR_EFFECT: self.effect and self.effect.value}
+        black = {_BLACK: self.black.value} if self.black else {}
+        effect = self.effect and self.effect.value
+        return {**saved, **color, **black, ATTR_EFFECT: effect}
+
+    @property
+    def shown_color(self) -> tuple[ColorMode, Any]:
+        """Return the mode and the colour to report."""
+        if self.black is None:
+            return self.mode, self.color
+        return self.black, (0,) * _CHANNEL_MODES[self.black]
 
     def with_look(self, params: Mapping[str, Any]) -> Self:
         """Return the state with the colour and brightness that a call names."""
@@ -99,7 +113,10 @@ class LightState:
             if attribute in params:
                 # A colour loop would hide the colour that has just been asked for.
                 effect = None if self.effect is Effect.COLORLOOP else self.effect
-                return replace(state, mode=mode, color=params[attribute], effect=effect)
+                state = replace(state, effect=effect, black=None)
+                if mode in _CHANNEL_MODES and not any(params[attribute]):
+                    return replace(state, black=mode)
+                return replace(state, mode=mode, color=params[attribute])
         return state
 
     def within(self, config: LampConfig) -> Self:
@@ -113,6 +130,8 @@ class LightState:
         """Return what the lamp shows in this state when it is on."""
         if self.effect is Effect.COLORLOOP:
             weights = (1.0, 1.0, 1.0, 0.0, 0.0)[: len(config.channels)]
+        elif self.black is not None:
+            weights = (0.0,) * len(config.channels)
         elif self.color is None:
             weights = (1.0,)
         else:
@@ -123,7 +142,7 @@ class LightState:
         """Return the state that describes a lamp which was stopped on its way here."""
         if timeline.index is None:
             return self
-        state, palette = replace(self, is_on=True), timeline.palette
+        state, palette = replace(self, is_on=True, black=None), timeline.palette
         target = state.target(config)
         end = rung_for(config.lamp, palette, target)
         if end is not None and end[0].rung(end[1]) == timeline.resting:
