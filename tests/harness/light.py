@@ -23,10 +23,10 @@ def uv(rgb):
     return 4 * x / (x + 15 * y + 3 * z), 9 * y / (x + 15 * y + 3 * z)
 
 
-def uv_of_leds(currents):
+def uv_of_leds(currents, white=(0.3127, 0.329)):
     """Return the colour of red, green and blue, and then a white or cold and warm."""
     # The chromaticities of D65, and of black bodies at 6500 K and 2700 K.
-    whites = {3: (), 4: ((0.3127, 0.329),), 5: ((0.3135, 0.3237), (0.4599, 0.4106))}
+    whites = {3: (), 4: (white,), 5: ((0.3135, 0.3237), (0.4599, 0.4106))}
     x, y, z = (math.sumprod(row, currents[:3]) for row in SRGB_TO_XYZ)
     for (wx, wy), amount in zip(whites[len(currents)], currents[3:], strict=True):
         x, y, z = x + amount * wx / wy, y + amount, z + amount * (1 - wx - wy) / wy

@@ -52,3 +52,18 @@ async def test_one_channel_lights_only_its_led(rig, kind, value):
         color = [value * (index == channel) for index in range(len(kind))]
         await bench.on(**{f"{kind}_color": color})
         assert [name for name, ma in bench.chip.pins_ma().items() if ma] == [pin]
+
+
+# Black bodies in CIE xy.
+@pytest.mark.parametrize(
+    ("kelvin", "x", "y"), [(2700, 0.4599, 0.4106), (4000, 0.3805, 0.3768)]
+)
+async def test_an_rgbw_light_mixes_with_its_own_white(rig, kelvin, x, y):
+    plain, four = await lamp(rig, "rgb"), await lamp(rig, "rgbw")
+    await four.edit_light(white_kelvin=kelvin)
+    await four.on(color_temp_kelvin=kelvin)
+    assert four.pins(*PINS[:4]) == (0, 0, 0, pytest.approx(17.58, abs=0.01))
+    for look in LOOKS:
+        await plain.on([plain.light, four.light], **look)
+        shown = uv_of_leds(four.pins(*PINS[:4]), white=(x, y))
+        assert math.dist(uv_of_leds(plain.rgb), shown) <= 0.02, look

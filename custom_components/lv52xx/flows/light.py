@@ -204,6 +204,8 @@ class LightSubentryFlow(ConfigSubentryFlow):
         advanced |= dict.fromkeys(_balance_keys(kind), number(10, 100, "%"))
         if Role.WARM_WHITE in kind.roles:
             main |= {"warm_kelvin": _KELVIN, "cold_kelvin": _KELVIN}
+        if kind is Kind.RGBW:
+            main["white_kelvin"] = _KELVIN
 
         def with_defaults(fields: dict[str, Any]) -> Fields:
             return {
@@ -217,7 +219,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
         kind, values = self._draft.kind, self._values() | dict(user_input)
         values["channels"] = [values[key] for key in _channel_keys(kind)]
         values["white_balance"] = [values[key] for key in _balance_keys(kind)]
-        for key in ("warm_kelvin", "cold_kelvin"):
+        for key in ("warm_kelvin", "cold_kelvin", "white_kelvin"):
             values[key] = round(values[key])
         config = LampConfig.from_data(self._draft.name, values)
 

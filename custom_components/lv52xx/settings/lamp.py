@@ -20,6 +20,8 @@ from ..driver.render.curve import Curve
 
 # Home Assistant keeps no version for a subentry, so its data carries one.
 SUBENTRY_VERSION = 1
+# A white LED of this temperature is taken to be sRGB's white.
+NEUTRAL_KELVIN = 6500
 RGB = (Role.RED, Role.GREEN, Role.BLUE)
 
 
@@ -90,6 +92,7 @@ class LampConfig:
     warm_kelvin: int = 2700
     cold_kelvin: int = 6500
     low_end: LowEnd = LowEnd.TRUE_COLOR
+    white_kelvin: int = NEUTRAL_KELVIN
 
     @classmethod
     def from_data(cls, name: str, data: Mapping[str, Any]) -> Self:
@@ -105,6 +108,7 @@ class LampConfig:
             startup=Startup(data["startup"]),
             warm_kelvin=data["warm_kelvin"],
             cold_kelvin=data["cold_kelvin"],
+            white_kelvin=data.get("white_kelvin", NEUTRAL_KELVIN),
             low_end=LowEnd(data.get("low_end", LowEnd.TRUE_COLOR)),
         )
 
@@ -121,6 +125,7 @@ class LampConfig:
             "startup": self.startup.value,
             "warm_kelvin": self.warm_kelvin,
             "cold_kelvin": self.cold_kelvin,
+            "white_kelvin": self.white_kelvin,
             "low_end": self.low_end.value,
         }
 
@@ -186,6 +191,7 @@ def _is_sound(config: LampConfig, channels: Mapping[str, Channel]) -> bool:
         and all(0 < percent <= 100 for percent in config.white_balance)
         and config.current_limit >= 0
         and config.transition >= 0
+        and config.white_kelvin > 0
         and 0 < config.warm_kelvin < config.cold_kelvin
     )
 

@@ -12,7 +12,7 @@ from homeassistant.util.color import (
 )
 
 from ..driver.render.color import PRIMARIES, Role, linear
-from ..settings.lamp import RGB, Kind, LampConfig
+from ..settings.lamp import NEUTRAL_KELVIN, RGB, Kind, LampConfig
 
 type Weights = tuple[float, ...]
 
@@ -23,6 +23,27 @@ _NEAR_WHITE = 0.06
 
 def weights_for(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
     """Return the weights that show a colour."""
+    weights = _neutral_weights(mode, color, config)
+    if config.kind is not Kind.RGBW or config.white_kelvin == NEUTRAL_KELVIN:
+        return weights
+    tint = _white_led(config.white_kelvin)
+    light = [part + weights[3] for part in weights[:3]]
+    white = min(part / own for part, own in zip(light, tint, strict=True) if own)
+    rest = (max(part - white * own, 0.0) for part, own in zip(light, tint, strict=True))
+    return _scaled((*rest, white))
+
+
+def _white_led(kelvin: int) -> Weights:
+    """Return a white LED's light as red, green and blue."""
+    if kelvin == NEUTRAL_KELVIN:
+        return 1.0, 1.0, 1.0
+    tint = _from_srgb(color_temperature_to_rgb(kelvin))
+    luminance = math.sumprod(tint, _LUMINANCES)
+    return tuple(part / luminance for part in tint)
+
+
+def _neutral_weights(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
+    """Return the weights for a lone white LED that is sRGB's white."""
     if mode is ColorMode.COLOR_TEMP:
         return _temperature_weights(color, config)
     if mode is ColorMode.HS:
@@ -47,13 +68,15 @@ def color_for(
         ours = _scaled(weights)
 
         def error(kelvin: int) -> float:
-            theirs = _scaled(_temperature_weights(kelvin, config))
+            theirs = _scaled(weights_for(ColorMode.COLOR_TEMP, kelvin, config))
             return max(abs(a - b) for a, b in zip(ours, theirs, strict=True))
 
         kelvin = min((*range(warm, cold, 25), cold), key=error)
         if config.kind is Kind.TUNABLE_WHITE or error(kelvin) <= _NEAR_WHITE:
             return ColorMode.COLOR_TEMP, kelvin
     white = [sum(weights[3:])] * 3
+    if config.kind is Kind.RGBW:
+        white = [part * white[0] for part in _white_led(config.white_kelvin)]
     if config.kind is Kind.RGBWW and white[0]:
         kelvin_of_mix = _kelvin_at(weights[3] / white[0], config)
         tint = _from_srgb(color_temperature_to_rgb(kelvin_of_mix))
