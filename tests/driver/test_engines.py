@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from itertools import pairwise
+from unittest.mock import patch
 
 import pytest
 
@@ -193,3 +194,42 @@ async def test_a_lamp_across_both_groups(rig, bench):
     await rig.advance(2.097 / 2)
     assert bench.pins("RLED1", "RLED2") == pytest.approx((8, 2.25), abs=0.05)
     assert trace == []
+
+
+@pytest.fixture(params=[True, False], ids=["lit at once", "waits for its edge"])
+def either_reading(bench, request):
+    bench.chip.assumptions = Assumptions(lit_within_a_wrapped_window=request.param)
+
+
+@pytest.mark.usefixtures("either_reading")
+@pytest.mark.parametrize("late_s", [0, 0.02, 0.2])
+@pytest.mark.parametrize(("flash", "count"), [("short", 1), ("long", 10)])
+async def test_a_late_flash_shows_every_blink(rig, bench, late_s, flash, count):
+    worker = bench.entry.runtime_data.bus.worker
+    submit = worker.submit
+    with patch.object(
+        worker, "submit", lambda job: rig.clock.sleep(late_s) or submit(job)
+    ):
+        await bench.on(flash=flash)
+    assert steps(await bench.watch(12, 0.01)) == [FULL, DARK] * count
+
+
+@pytest.mark.usefixtures("either_reading")
+@pytest.mark.parametrize(
+    "shape",
+    [
+        {"on_position": 75, "off_position": 25},
+        {"phase_offset": 75},
+        {"on_position": 50, "off_position": 100, "fade_out": 0.26},
+    ],
+)
+async def test_a_pattern_that_starts_mid_pulse_is_whole(rig, bench, shape):
+    host = await rig.add("lv5223gr", options={"hardware_fades": False})
+    for chip in (bench, host):
+        data = {"period": 2.097152, "repeat": 0, **shape}
+        await rig.call("lv52xx.play_pattern", chip.lights[:2], **data)
+    pairs = await bench.watch(
+        6, 0.01, lambda: (bench.pins("RLED1", "RLED2"), host.pins("RLED1", "RLED2"))
+    )
+    wrong = [ours for ours, theirs in pairs if ours != pytest.approx(theirs, abs=2.5)]
+    assert (len(wrong) < 12, bench.chip.gradation_running()) == (True, True)

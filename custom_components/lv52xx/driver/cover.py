@@ -51,7 +51,9 @@ class Cover:
         if shown is None:
             self.motion = None
         elif rung := self._rung(shown, self.scale):
-            self.motion = Patterned(self._palette, *rung, shown.pattern, shown.epoch_s)
+            self.motion = Patterned(
+                self._palette, *rung, shown.pattern, shown.epoch_s, is_signal=True
+            )
         else:
             self.motion = Steady(self._palette.dark)
 

@@ -14,6 +14,8 @@ _RISING = (0, POSITIONS - 1)
 _FALLING = (0, 1)
 # Patterns were given the engine's own times beforehand, if they were near enough.
 _EXACT = 1e-6
+# A signal that is no later than this may start from its beginning all the same.
+_LATE_S = 0.03
 
 
 @dataclass(slots=True)
@@ -49,6 +51,10 @@ class Engines:
             return
         if isinstance(offer, Ramp):
             run = self._run_for_ramp(timing, groups, now_s)
+        elif not self._misses_no_pulse(offer, groups, now_s):
+            # The host plays this pulse, and offers the pattern again.
+            player.offer = offer
+            return
         else:
             run = self._run_for_loop(timing, groups, now_s)
         if run is None:
@@ -97,6 +103,29 @@ class Engines:
                 window = Window(positions[0] / POSITIONS, positions[1] / POSITIONS)
                 return self._gradation.pattern(run.timing).gain(window, elapsed_s)[0]
         return 1.0
+
+    def _misses_no_pulse(
+        self, offer: Patterned, groups: list[int], now_s: float
+    ) -> bool:
+        """Return whether every signal shows whole if an engine takes this one now.
+
+        The datasheet does not say whether a channel lights that starts between its on
+        and its off position.
+        """
+        running = [
+            (ride.run, ride.offer)
+            for ride in self.rides.values()
+            if isinstance(ride.offer, Patterned) and ride.run not in self._unstarted
+        ]
+        # Taking the first engine can restart what runs on the second alone.
+        if 0 in groups and any(
+            other.is_signal and other.into_pulse_s(now_s) and not self._uses(run, 0)
+            for run, other in running
+        ):
+            return False
+        timing = self._timing(offer)
+        late_s = 0.0 if any(run.timing == timing for run, _ in running) else _LATE_S
+        return not offer.is_signal or offer.into_pulse_s(now_s) <= late_s
 
     def _timing(self, offer: Ramp | Patterned) -> Timing | None:
         if isinstance(offer, Ramp):
@@ -173,7 +202,10 @@ class Engines:
                 ride.run.positions[channel] = _RISING if offer.rising else _FALLING
                 continue
             # Turned so that the engine is in phase with the same pattern in software.
-            turn = (offer.epoch_s - ride.run.start_s) / offer.pattern.period_s
+            start_s = ride.run.start_s
+            if offer.is_signal and ride.run in self._unstarted:
+                start_s -= offer.into_pulse_s(start_s)
+            turn = (offer.epoch_s - start_s) / offer.pattern.period_s
             window = offer.windows[index]
             on = round((window.on + turn) * POSITIONS) % POSITIONS
             off = (on + round(window.length * POSITIONS)) % POSITIONS

@@ -24,6 +24,8 @@ class Assumptions:
     gron_starts_at_zero: bool = True
     # Otherwise the channel stays lit.
     dark_after_one_shot: bool = True
+    # Otherwise a channel waits for the counter to reach its on position.
+    lit_within_a_wrapped_window: bool = True
 
 
 class VirtualLV5223GR(VirtualChip):
@@ -43,6 +45,7 @@ class VirtualLV5223GR(VirtualChip):
     def power_cycle(self) -> None:
         super().power_cycle()
         self._gron_s = [0.0, 0.0]
+        self._on_written_s = [-math.inf] * 6
         self._pump_ready_s = -math.inf
 
     @override
@@ -106,6 +109,10 @@ class VirtualLV5223GR(VirtualChip):
         if not self.assumptions.ramps_start_at_positions:
             on, off, power = on - rise, off - fall, 2
         since_on, lit = (position - on) % 64, (off - on) % 64
+        began_s = max(self._gron_s[engine], self._on_written_s[channel])
+        missed_the_edge = since_on * position_s > now_s - began_s + 1e-9
+        if missed_the_edge and not self.assumptions.lit_within_a_wrapped_window:
+            return 0.0
         if since_on < lit:
             return min(since_on / rise, 1.0) ** power if rise else 1.0
         reached = min(lit / rise, 1.0) if rise else 1.0
@@ -148,6 +155,8 @@ class VirtualLV5223GR(VirtualChip):
         now_s, new = self.now(), self.registers[register]
         if register in (7, 8) and new != old and self._is_graded(register - 7):
             self.violations.append("a slope changed while its gradation was on")
+        if register in range(0x0C, 0x17, 2) and new != old:
+            self._on_written_s[(register - 0x0C) // 2] = now_s
         if register in (9, 0x0A):
             if new & 7 > 5:
                 self.violations.append("there is no such gradation period")

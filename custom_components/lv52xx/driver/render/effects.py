@@ -44,15 +44,31 @@ class Patterned:
         index: int,
         pattern: Pattern,
         epoch_s: float = 0.0,
+        *,
+        is_signal: bool = False,
     ) -> None:
         """Play a pattern of which some period starts at epoch_s."""
         self.pattern = pattern
         self.epoch_s = epoch_s
+        # Whether every pulse counts, the first one too.
+        self.is_signal = is_signal
         self.peak = ladder.rung(index)
         self.windows = [pattern.window_for(role) for role in palette.roles]
         self._palette = palette
         self._ladder = ladder
         self._share = ladder.shares[index]
+
+    def into_pulse_s(self, now_s: float) -> float:
+        """Return for how long the oldest pulse in progress has run, or 0 in the dark."""
+        pattern, into_s = self.pattern, 0.0
+        for window, level in zip(self.windows, self.peak, strict=True):
+            since_on_s = (
+                now_s - self.epoch_s - window.on * pattern.period_s
+            ) % pattern.period_s
+            lit_s = window.length * pattern.period_s
+            if level and lit_s and since_on_s < lit_s + pattern.fade_out_s:
+                into_s = max(into_s, since_on_s)
+        return into_s
 
     def sample(self, now_s: float) -> tuple[bytes, float]:
         """Return the levels now, and when they next change."""
