@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Container
+from dataclasses import replace
 from typing import Any, override
 
 from homeassistant.core import callback
@@ -19,6 +20,7 @@ from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .const import DOMAIN
 from .driver.commands import OFF, Show, Target
+from .driver.snapshot import pattern_of
 from .runtime.board import Board
 from .settings.lamp import Kind, LampConfig, Startup
 from .state.memory import LampMemory
@@ -117,11 +119,21 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         """Take on an edit. Unless it changes what is shown, the LED carries on."""
         if self.board.lamps.get(self.key) in (None, self.config):
             return
-        before = self.target, self.config.kind
+        before, kind = self.target, self.config.kind
+        play = pattern_of(self.board.controller, self.key)
         self._configure(self.board.lamps[self.key])
         self.async_write_ha_state()
-        if (self.target, self.config.kind) != before:
+        if (self.target, self.config.kind) != (before, kind):
             self.board.async_queue(self.key, Show(self.target, keeps_brightness=True))
+        if play is not None:
+            if self.config.kind is not kind:
+                play = replace(play, target=self._pattern_target)
+            self.board.async_queue(self.key, play)
+
+    @property
+    def _pattern_target(self) -> Target:
+        """Return the peak of the last pattern, for the lamp as it is now."""
+        return OFF
 
     @property
     @abstractmethod

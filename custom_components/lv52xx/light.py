@@ -61,6 +61,7 @@ class Lv52xxLight(LampEntity, LightEntity):
     def __init__(self, board: Board, key: str) -> None:
         """Start off, in the first colour of this kind of lamp."""
         self._asked = LightState.restored(ABILITIES[board.lamps[key].kind], {})
+        self._pattern_look = self._asked
         super().__init__(board, key)
 
     @override
@@ -85,6 +86,12 @@ class Lv52xxLight(LampEntity, LightEntity):
     @override
     def target(self) -> Target:
         return self._asked.target(self.config) if self._asked.is_on else OFF
+
+    @property
+    @override
+    def _pattern_target(self) -> Target:
+        look = LightState.restored(self._abilities, self._pattern_look.as_dict())
+        return look.within(self.config).target(self.config)
 
     @override
     def save(self) -> dict[str, Any]:
@@ -125,9 +132,9 @@ class Lv52xxLight(LampEntity, LightEntity):
         until_s: float,
     ) -> None:
         """Play a pattern in the colour that params name. The state does not change."""
-        look = replace(self._asked, effect=None, black=None).with_look(params)
-        target = look.within(self.config).target(self.config)
-        command = Play(target, pattern, epoch_s, until_s)
+        bare = replace(self._asked, effect=None, black=None)
+        self._pattern_look = bare.with_look(params)
+        command = Play(self._pattern_target, pattern, epoch_s, until_s)
         await self.board.async_send(self.key, command)
 
     async def async_hold(self) -> None:

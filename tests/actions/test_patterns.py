@@ -1,6 +1,8 @@
 """Effects, flashes and the pattern actions."""
 
 import asyncio
+import errno
+from unittest.mock import patch
 
 import pytest
 
@@ -196,3 +198,46 @@ async def test_in_one_instant_a_pattern_plays_on_top_of_a_call(bench):
     )
     lit = steps(tuple(ma > 0 for ma in rgb) for rgb in await bench.watch(2))
     assert lit == [(True, False, False), (False, False, False), (False, False, True)]
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"current_limit": 4},
+        {"name": "Other"},
+        {"low_end": "dimmest"},
+        {"kind": "dimmer"},
+    ],
+)
+async def test_an_edit_leaves_a_pattern_playing(rig, bench, edit):
+    await bench.on(rgb_color=(0, 0, 255))
+    await play(bench, rgb_color=(255, 0, 0), repeat=0)
+    trace = bench.record()
+    await bench.edit_light(**edit)
+    assert pulses(await bench.watch(3)) >= 3
+    assert {rgb[2] for _, rgb in trace} <= {0}
+
+
+@pytest.mark.parametrize("how", ["unreachable", "unloaded"])
+async def test_an_unavailable_light_keeps_its_place_in_a_chase(rig, how):
+    (gone, bus), bench = await rig.add_wired("lv5217gp"), await rig.add("lv5217gp")
+    if how == "unloaded":
+        await gone.unload()
+    else:
+        bus.failing = errno.EIO
+        await rig.advance(31)
+    await play(bench, [gone.light, bench.light], off_position=25, phase_offset=50)
+    lit = [any(rgb) for rgb in await bench.watch(1, 0.125001)]
+    assert lit == [False] * 3 + [True] * 2 + [False] * 3
+
+
+async def test_a_target_with_no_reachable_light_is_skipped(hass, rig):
+    (gone, bus), other = await rig.add_wired("lv5217gp"), await rig.add("lv5217gp")
+    bus.failing = errno.EIO
+    await rig.advance(31)
+    await play(gone)
+    with patch("custom_components.lv52xx.actions.targets.targeted_lights") as targeted:
+        # As with all lights but the other one, which newer releases can say.
+        targeted.return_value = [gone.light]
+        await play(gone, "all")
+    assert set(await other.watch(1)) == {DARK}

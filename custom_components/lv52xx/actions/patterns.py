@@ -22,8 +22,9 @@ from ..driver.errors import SettingError
 from ..driver.render.color import Role
 from ..driver.render.pattern import Pattern, Window
 from ..errors import translated
-from ..light import Lv52xxLight
+from ..runtime.host import async_get_host
 from ..settings.typed_values import COUNT, PERCENT, SECONDS, parse_number
+from .targets import Lights
 
 _COLOR_ROLES = {
     "red": (Role.RED,),
@@ -77,7 +78,7 @@ def _pattern(numbers: Mapping[str, float]) -> Pattern:
     return pattern
 
 
-async def async_play_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
     """Play a pattern, with each light lagging behind the one before it."""
     try:
         numbers = {
@@ -90,14 +91,14 @@ async def async_play_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> No
         raise translated(ServiceValidationError, error) from error
 
     # All the lights take the times of an engine that fits, so that they stay in step.
-    engines = (light.board.chip.gradation for light in lights)
+    engines = (light.board.chip.gradation for light in lights.values())
     if gradation := next(filter(None, engines), None):
         pattern = gradation.snap(pattern)
     look: dict[str, Any] = {k: v for k, v in call.data.items() if k == ATTR_RGB_COLOR}
     if ATTR_BRIGHTNESS in numbers:
         look[ATTR_BRIGHTNESS] = int(numbers[ATTR_BRIGHTNESS])
 
-    now_s = lights[0].board.clock.now()
+    now_s = async_get_host(call.hass).pool.clock.now()
     until_s = now_s + (numbers.get("repeat", 1) or math.inf) * pattern.period_s
     offset_s = numbers.get("phase_offset", 0) / 100 * pattern.period_s
     await asyncio.gather(
@@ -110,13 +111,13 @@ async def async_play_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> No
                 now_s + place * offset_s,
                 until_s,
             )
-            for place, light in enumerate(lights)
+            for place, light in lights.items()
         )
     )
 
 
-async def async_stop_pattern(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+async def async_stop_pattern(lights: Lights, call: ServiceCall) -> None:
     """Return each light to what it showed."""
     await asyncio.gather(
-        *(light.board.async_send(light.key, StopPlaying()) for light in lights)
+        *(light.board.async_send(light.key, StopPlaying()) for light in lights.values())
     )

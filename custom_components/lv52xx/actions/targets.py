@@ -17,7 +17,9 @@ from homeassistant.helpers.target import (
 from ..const import DOMAIN
 from ..light import Lv52xxLight
 
-type Action = Callable[[list[Lv52xxLight], ServiceCall], Awaitable[None]]
+# The lights that can be reached, by their place among all that were named.
+type Lights = dict[int, Lv52xxLight]
+type Action = Callable[[Lights, ServiceCall], Awaitable[None]]
 
 
 async def async_call_lights(action: Action, call: ServiceCall) -> None:
@@ -34,7 +36,10 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
         for light in allowed:
             light.async_set_context(call.context)
         ids = {light.entity_id for light in allowed}
-        await action([lights[i] for i in order if i in ids], call)
+        # An unavailable light keeps its place. A disabled one has none.
+        places = enumerate(i for i in order if hass.states.get(i) is not None)
+        if reached := {place: lights[i] for place, i in places if i in ids}:
+            await action(reached, call)
 
     # With "all", core leaves out what the user may not control, instead of refusing.
     is_all = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL

@@ -4,9 +4,9 @@ import asyncio
 
 from homeassistant.core import ServiceCall
 
-from ..light import Lv52xxLight
+from .targets import Lights
 
 
-async def async_stop_transition(lights: list[Lv52xxLight], call: ServiceCall) -> None:
+async def async_stop_transition(lights: Lights, call: ServiceCall) -> None:
     """Hold each light where its fades have come."""
-    await asyncio.gather(*(light.async_hold() for light in lights))
+    await asyncio.gather(*(light.async_hold() for light in lights.values()))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from .changes import aimed
 from .chips.base import Chip
+from .commands import Play
 from .controller import Controller
 from .player import Player
 from .render.color import Role
@@ -101,6 +102,12 @@ def asked_timeline_of(controller: Controller, key: str) -> Timeline | None:
     if player.scale == 1:
         return player.timeline
     return aimed(player.timeline, player.lamp, player.target, STILL)
+
+
+def pattern_of(controller: Controller, key: str) -> Play | None:
+    """Return the pattern that a lamp is playing."""
+    player = controller.stage.players.get(key)
+    return None if player is None else player.cover.play
 
 
 def is_elsewhere(controller: Controller, key: str) -> bool:
