@@ -15,6 +15,7 @@ CASES = {
         single.smoothness,
         single.counts,
         crowd.full_bus,
+        crowd.slow_fades,
         crowd.scale,
         crowd.slow_bus,
         single.burst,

@@ -33,13 +33,17 @@ class Bench:
     async def add(
         self, chip: str, connection: str, node: str = "", **wiring: Any
     ) -> ConfigEntry:
-        forms = [{"chip": chip}, {"connection": connection}]
+        """Add a chip with what the form suggests."""
+        suggested = {"led_supply": 12} if chip == "lv5239ta" else {}
+        forms = [{"chip": chip}, {"connection": connection, **suggested}]
         if node:
             forms.append({"device": self.wires.node(node), **wiring})
         return await add_chip(self.hass, *forms)
 
     async def options(self, entry: ConfigEntry, **options: Any) -> None:
-        self.hass.config_entries.async_update_entry(entry, options=options)
+        self.hass.config_entries.async_update_entry(
+            entry, options=entry.options | options
+        )
         await self.hass.async_block_till_done()
 
     def lights(self, *entries: ConfigEntry) -> list[str]:

@@ -17,12 +17,14 @@ from custom_components.lv52xx.driver.buses.spi import SpiLink
 from custom_components.lv52xx.driver.buses.wiring import Connection, Wiring
 from custom_components.lv52xx.driver.buses.worker import CROWDED_FRAME_S
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_state_change_event
 
 from .bench import Bench, Row, running
 from .wires import SPI_BIT_S
 
-# The top half of the range in 1.5 s: every light changes in every frame.
-LOW, HIGH, FADE_S = 128, 255, 1.5
+# From the bottom to over the budget, so quickly that every chip changes in every frame.
+LOW, HIGH, FADE_S = 40, 255, 1.0
 ROUNDS = 7
 LINES = {"clock_line": 1, "data_line": 2, "select_line": 3}
 
@@ -68,7 +70,7 @@ async def give_colors(
     bench: Bench, lights: list[str], turn: float = 0, **data: float
 ) -> None:
     """Give each light a colour of its own, so that no two share a table."""
-    step = 360 / len(lights)
+    step = 47.3
     await asyncio.gather(
         *(
             bench.call(light, hs_color=((n * step + turn) % 360, 50), **data)
@@ -119,7 +121,12 @@ def load(windows: list[Window]) -> float:
 def slowest_rate(windows: list[Window]) -> float:
     """Return the frames a second of the chip that got fewest."""
     return median(
-        min(Counter(message[0] for message in window.messages).values()) / window.wall_s
+        min(
+            Counter(
+                chip for call in window.calls for chip in {m[0] for m in call}
+            ).values()
+        )
+        / window.wall_s
         for window in windows
     )
 
@@ -137,7 +144,7 @@ async def loop_lag_ms(bench: Bench, lights: list[str]) -> float:
 
 
 async def full_bus() -> AsyncIterator[Row]:
-    work = "32 LV5239TA, 256 lights fading"
+    work = "32 LV5239TA at 12 V, 256 lights fading over the budget"
     leds = [RgbLed(NullDriver([0, 1, 2], 8, 200)) for _ in range(256)]
     async with running() as bench:
         lights = bench.lights(*await add_buses(bench, 1))
@@ -171,6 +178,47 @@ async def full_bus() -> AsyncIterator[Row]:
         rate, percent = slowest_rate([window]), 100 * load([window])
         measured = f"{rate:.0f} frames/s, {percent:.0f} % of a core"
         yield Row("The same lights, each changing colour", "none", measured, None)
+
+        await bench.call(lights, effect="colorloop", brightness=HIGH)
+        looping = [await measure(bench, 2) for _ in range(ROUNDS)]
+        met = load(looping) <= 0.25 * load(theirs)
+        work = "The same lights, all in `colorloop`"
+        yield Row(work, "CPU ≤ 0.25 × `pwmled`", against_pwmled(looping), met)
+
+
+async def slow_fades() -> AsyncIterator[Row]:
+    """Measure what Adaptive Lighting sends all day, beside a light on the same bus."""
+    async with running() as bench:
+        *lights, other = bench.lights(*await add_buses(bench, 1))
+        for transition in (30, 45, 600):
+            await bench.call([*lights, other], color_temp_kelvin=2700)
+            await bench.call(lights, color_temp_kelvin=2690, transition=transition)
+            start_s = time.monotonic()
+            await bench.call(other, "turn_off")
+            wait_ms = (time.monotonic() - start_s) * 1000
+            percent = 100 * load([await measure(bench, 20)])
+            await bench.call([*lights, other], color_temp_kelvin=2700)
+            # The worst moment: the bus has just been handed the fades.
+            asked = asyncio.Event()
+            stop = async_track_state_change_event(
+                bench.hass, lights[-1], callback(lambda _, asked=asked: asked.set())
+            )
+            fade = asyncio.create_task(
+                bench.call(lights, color_temp_kelvin=2690, transition=transition)
+            )
+            await asked.wait()
+            await asyncio.sleep(0.001)
+            stop()
+            start_s = time.monotonic()
+            await bench.call(other, "turn_off")
+            wait_ms = max(wait_ms, (time.monotonic() - start_s) * 1000)
+            await fade
+            yield Row(
+                f"The same lights, 2700 → 2690 K in {transition} s",
+                "≤ 1 % of a core; another call waits ≤ 100 ms",
+                f"{percent:.1f} %; {wait_ms:.0f} ms",
+                percent <= 1 and wait_ms <= 100,
+            )
 
 
 async def costs(bus_count: int) -> tuple[float, float, float]:

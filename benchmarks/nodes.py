@@ -37,7 +37,10 @@ class Node(Firmware):
     async def add_chip(self, bench: Bench, chip: str, **wiring: int) -> ConfigEntry:
         forms = (
             {"chip": chip},
-            {"connection": "esphome"},
+            {
+                "connection": "esphome",
+                **({"led_supply": 12} if chip == "lv5239ta" else {}),
+            },
             {"device": self.mac, **wiring},
         )
         entry = await add_chip(bench.hass, *forms)

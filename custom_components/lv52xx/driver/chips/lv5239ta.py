@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from operator import gt, lt
 import re
 from typing import override
 
@@ -178,7 +179,11 @@ class LV5239TA(Chip):
 
     @override
     def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
-        if self._settled and not self.can_exceed_budget:
+        if self._settled and not (
+            self.can_exceed_budget
+            and any(map(lt, levels, self._duties))
+            and any(map(gt, levels, self._duties))
+        ):
             return self._write_duties(levels)
         return self._show_in_order(levels)
 

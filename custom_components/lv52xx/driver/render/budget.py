@@ -51,16 +51,12 @@ def rise_within(
     tables: Sequence[Sequence[float]], old: bytes, new: bytes, room_ma: float
 ) -> bytes:
     """Return the new levels, with those that rise going as far as there is room."""
-
-    def total_ma(levels: bytes) -> float:
-        return sum(map(getitem, tables, levels))
-
-    if (wanted_ma := total_ma(new)) <= room_ma + SLACK_MA:
+    if (wanted_ma := sum(map(getitem, tables, new))) <= room_ma + SLACK_MA:
         return new
     base = bytes(map(min, old, new))
-    if total_ma(base) > room_ma + SLACK_MA:
-        base = bytes(len(new))
-    part = max(room_ma - total_ma(base), 0) / (wanted_ma - total_ma(base))
+    if (base_ma := sum(map(getitem, tables, base))) > room_ma + SLACK_MA:
+        base, base_ma = bytes(len(new)), 0.0
+    part = max(room_ma - base_ma, 0) / (wanted_ma - base_ma)
     return bytes(
         max(low, min(level_below(t, t[low] + (t[high] - t[low]) * part), high))
         for t, low, high in zip(tables, base, new, strict=True)

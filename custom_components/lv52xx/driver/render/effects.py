@@ -59,7 +59,7 @@ class Patterned:
         self._share = ladder.shares[index]
 
     def into_pulse_s(self, now_s: float) -> float:
-        """Return for how long the oldest pulse in progress has run, or 0 in the dark."""
+        """Return for how long the oldest running pulse has run, or 0 in the dark."""
         pattern, into_s = self.pattern, 0.0
         for window, level in zip(self.windows, self.peak, strict=True):
             since_on_s = (
