@@ -24,7 +24,7 @@ NAME, MAC = "lv52xx-node-a", bytes.fromhex("06a1b2c3d4e5")
 EDGE = re.compile(rb"Setting pin (\d+) to (HIGH|LOW)")
 
 
-def esphome(*arguments: str | Path, data: Path) -> None:
+def esphome(*arguments: str | Path, data: Path, may_warn: bool = False) -> None:
     result = subprocess.run(
         [os.environ["LV52XX_ESPHOME"], *arguments],
         env=os.environ | {"ESPHOME_DATA_DIR": str(data), "ESPHOME_NOGITIGNORE": "1"},
@@ -32,13 +32,17 @@ def esphome(*arguments: str | Path, data: Path) -> None:
         text=True,
     )
     output = result.stdout + result.stderr
-    assert (result.returncode, "WARNING" in output) == (0, False), output
+    assert (result.returncode, "WARNING" in output and not may_warn) == (0, False), (
+        output
+    )
 
 
 @cache
-def build(log_level: str) -> bytes:
-    data = BUILD / log_level
-    esphome("-s", "log_level", log_level, "compile", HERE / "node.yaml", data=data)
+def build(log_level: str, *, released: bool) -> bytes:
+    data, options = BUILD / f"{log_level}-{released}", ["-s", "log_level", log_level]
+    if released:
+        options += ["-s", "proxy", "../tests/fixtures/proxy_v1.yaml"]
+    esphome(*options, "compile", HERE / "node.yaml", data=data)
     source, library = HERE / "i2c_preload.c", BUILD / "preload.so"
     subprocess.run(["gcc", "-shared", "-fPIC", "-o", library, source], check=True)
     return next(data.glob("build/*/.pioenvs/*/program")).read_bytes()
@@ -53,7 +57,13 @@ class Firmware(NodeWires):
     """One node. Its bytes and edges go to the wires, or else only to a file."""
 
     def __init__(
-        self, hass: HomeAssistant, folder: Path, number: int = 0, *, wired: bool = True
+        self,
+        hass: HomeAssistant,
+        folder: Path,
+        number: int = 0,
+        *,
+        wired: bool = True,
+        released: bool = False,
     ) -> None:
         # Patched in, because both are fixed when the firmware is compiled.
         self._mac = MAC[:3] + bytes((number,)) + MAC[4:]
@@ -63,6 +73,8 @@ class Firmware(NodeWires):
         self.log = folder / f"node{number}.log"
         # Each I²C write and each turn of ESPHome's loop, in order.
         self.happenings: list[str] = []
+        # Whether it runs the proxy as it was first released, which has no queue.
+        self.is_released = released
         self._folder, self._wired = folder, wired
         self._program = folder / f"node{number}"
         self._process: subprocess.Popen[bytes] | None = None
@@ -74,7 +86,7 @@ class Firmware(NodeWires):
             await until(lambda: self.entry.runtime_data.available, 90)
 
     def _start(self, name: str) -> None:
-        program = build("DEBUG" if self._wired else "INFO")
+        program = build("DEBUG" if self._wired else "INFO", released=self.is_released)
         assert MAC[:4] in program
         program = program.replace(MAC[:4], self._mac[:4])
         self._program.write_bytes(program.replace(NAME.encode(), name.encode()))

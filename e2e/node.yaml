@@ -14,6 +14,7 @@ logger:
 
 substitutions:
   log_level: DEBUG
+  proxy: ../custom_components/lv52xx/proxy/lv52xx-proxy.yaml
   turn_interval: ${"1ms" if log_level == "DEBUG" else "24h"}
 
 i2c:
@@ -23,7 +24,7 @@ i2c:
 
 packages:
   lv52xx: !include
-    file: ../esphome/lv52xx-proxy.yaml
+    file: ${proxy}
     vars:
       lv52xx_i2c: shared_bus
       lv52xx_pins: [1, 2, 3, 4, 5, 6, 7, 8]
