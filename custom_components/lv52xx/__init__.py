@@ -12,6 +12,7 @@ from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
 from .errors import translated
 from .runtime.board import Board, Lv52xxConfigEntry, async_get_boards
+from .runtime.esphome import async_follow_replacements
 from .runtime.host import async_get_host
 from .runtime.lifecycle import (
     async_darken_if_abandoned,
@@ -37,6 +38,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     states = hass.data[DATA_STATES] = StateStore(hass)
     await states.async_load()
     async_follow_entries(hass)
+    async_follow_replacements(hass)
     async_setup_services(hass)
     await async_setup_card(hass)
     return True

@@ -18,6 +18,7 @@ class Cause(StrEnum):
     NO_PERMISSION = "no_permission"
     NO_SUCH_LINE = "no_such_line"
     NODE_OFFLINE = "node_offline"
+    NODE_UNKNOWN = "node_unknown"
     NOT_A_BUS = "not_a_bus"
     PROXY_MISSING = "proxy_missing"
     PROXY_VERSION = "proxy_version"

@@ -1,7 +1,6 @@
 """The form for a chip on an ESPHome node."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import voluptuous as vol
 
@@ -9,7 +8,7 @@ from homeassistant.const import CONF_DEVICE
 from homeassistant.helpers import selector
 
 from ..driver.buses.proxy import NO_PIN
-from ..driver.buses.wiring import Connection, Wiring
+from ..driver.buses.wiring import Connection
 from ..driver.chips import Chip
 from .fields import Fields, number
 
@@ -37,9 +36,3 @@ def pin_fields(chip: type[Chip]) -> Fields:
         fields[vol.Required("clock_line")] = fields[vol.Required("data_line")] = _PIN
         fields[(vol.Optional if has_two_wires else vol.Required)("select_line")] = _PIN
     return fields | {vol.Optional("enable_line"): _PIN}
-
-
-def on_node(wiring: Wiring) -> Wiring:
-    """Return the wiring with its node as the name of its bus and its lines."""
-    name = f"esphome-{wiring.device}"
-    return replace(wiring, bus_id=name, gpio_label=name)

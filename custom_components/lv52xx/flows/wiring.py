@@ -20,11 +20,11 @@ from ..driver.chips import Chip
 from ..driver.errors import SettingError
 from ..runtime.bus import async_get_bus
 from ..runtime.esphome import async_list_nodes
-from ..settings.chip import other_placements
+from ..settings.chip import on_node, other_placements
 from ..settings.typed_values import parse_device, parse_mux_address
 from .devices import Offer, offer_for
 from .fields import Fields, NumberOrText, number, with_advanced
-from .node import node_field, on_node, pin_fields
+from .node import node_field, pin_fields
 
 GPIO_DEVICE = "gpio_device"
 MUX_ADDRESS = "mux_address"

@@ -8,6 +8,7 @@ each frame, so this uses the entry's own client.
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -16,11 +17,14 @@ from homeassistant.config_entries import (
     ConfigEntryChange,
     ConfigEntryState,
 )
+from homeassistant.const import CONF_DEVICE
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from ..const import CONF_CHIP, DOMAIN, LOGGER
 from ..driver.buses.node import ANSWER_TIMEOUT_S
 from ..driver.errors import BusError, Cause
+from ..settings.chip import is_readable, on_node, wiring_as_data, wiring_from_data
 
 _ESPHOME = "esphome"
 _ACTION = "lv52xx_proxy"
@@ -30,6 +34,43 @@ _ARGUMENT = "steps"
 def _action(entry: ConfigEntry) -> Any:
     actions = entry.runtime_data.services.values()
     return next((action for action in actions if action.name == _ACTION), None)
+
+
+def _is_network_error(error: Exception) -> bool:
+    # The client's own errors go by name, since nothing of it is imported.
+    names = (kind.__name__ for kind in type(error).__mro__)
+    return isinstance(error, OSError) or "APIConnectionError" in names
+
+
+@callback
+def async_knows_node(hass: HomeAssistant, mac: str) -> bool:
+    """Return whether the ESPHome integration has a device with this address."""
+    entries = hass.config_entries
+    return entries.async_entry_for_domain_unique_id(_ESPHOME, mac) is not None
+
+
+@callback
+def async_follow_replacements(hass: HomeAssistant) -> None:
+    """Move the chips along whenever ESPHome gives one of its entries a new board."""
+    entries = hass.config_entries
+    macs = {
+        entry.entry_id: entry.unique_id for entry in entries.async_entries(_ESPHOME)
+    }
+
+    @callback
+    def async_changed(_change: ConfigEntryChange, node: ConfigEntry) -> None:
+        if node.domain != _ESPHOME:
+            return
+        old, macs[node.entry_id] = macs.get(node.entry_id), node.unique_id
+        if old is None or node.unique_id is None or node.unique_id == old:
+            return
+        for entry in entries.async_entries(DOMAIN):
+            if entry.data.get(CONF_DEVICE) == old and is_readable(entry):
+                wiring = replace(wiring_from_data(entry.data), device=node.unique_id)
+                data = wiring_as_data(entry.data[CONF_CHIP], on_node(wiring))
+                entries.async_update_entry(entry, data=entry.data | data)
+
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, async_changed)
 
 
 @callback
@@ -50,6 +91,8 @@ class NodeChannel:
         self._hass = hass
         self._mac = mac
         self.name = mac
+        self._calls: set[asyncio.Task[Any]] = set()
+        self._has_logged = False
         self._async_entry()
 
     def send(self, text: str) -> Future[str]:
@@ -70,6 +113,9 @@ class NodeChannel:
             if (
                 entry := self._async_entry()
             ) is None or not entry.runtime_data.available:
+                # The client would wait for their answers until the time-out.
+                for call in self._calls:
+                    call.cancel()
                 on_lost()
 
         @callback
@@ -109,23 +155,39 @@ class NodeChannel:
         return entry if entry.state is ConfigEntryState.LOADED else None
 
     async def _async_send(self, text: str) -> str:
-        entry = self._async_entry()
-        if entry is None or not entry.runtime_data.available:
+        call = asyncio.current_task()
+        assert call is not None
+        self._calls.add(call)
+        try:
+            return await self._async_execute(text)
+        except BusError:
+            raise
+        except Exception as error:
+            if _is_network_error(error):
+                LOGGER.debug("%s does not answer: %r", self.name, error)
+                raise self._error(Cause.NODE_OFFLINE) from error
+            if not self._has_logged:
+                self._has_logged = True
+                LOGGER.exception("Unexpected error from ESPHome for %s", self.name)
+            reason = repr(error)
+            raise BusError(Cause.BUS_ERROR, device=self.name, reason=reason) from error
+        finally:
+            self._calls.discard(call)
+
+    async def _async_execute(self, text: str) -> str:
+        if (entry := self._async_entry()) is None:
+            is_known = async_knows_node(self._hass, self._mac)
+            raise self._error(Cause.NODE_OFFLINE if is_known else Cause.NODE_UNKNOWN)
+        if not entry.runtime_data.available:
             raise self._error(Cause.NODE_OFFLINE)
         if (action := _action(entry)) is None:
             raise self._error(Cause.PROXY_MISSING)
         if [argument.name for argument in action.args] != [_ARGUMENT]:
             raise self._error(Cause.PROXY_VERSION)
-        try:
-            response = await entry.runtime_data.client.execute_service(
-                action,
-                {_ARGUMENT: text},
-                return_response=False,
-                timeout=ANSWER_TIMEOUT_S,
-            )
-        except Exception as error:
-            # The client's own errors cannot be named without importing it.
-            raise self._error(Cause.NODE_OFFLINE) from error
+        response = await entry.runtime_data.client.execute_service(
+            action, {_ARGUMENT: text}, return_response=False, timeout=ANSWER_TIMEOUT_S
+        )
+        self._has_logged = False
         return str(response.error_message)
 
     def _error(self, cause: Cause) -> BusError:

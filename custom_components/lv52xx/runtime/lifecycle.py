@@ -17,12 +17,14 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN, LOGGER
 from ..driver.buses.clashes import Placement, check_placement
+from ..driver.buses.wiring import Connection
 from ..driver.errors import BusError, SettingError
 from ..driver.snapshot import timeline_of
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs
 from .board import Board, Lv52xxConfigEntry, async_get_boards
+from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
 from .notices import async_report_margins, async_report_unreadable, async_update_issue
 
@@ -125,7 +127,10 @@ async def async_darken_if_abandoned(
     else:
         await board.async_stop()
         fault = await _async_visit(board, dark=True)
-    if fault is not None:
+    is_gone = board.wiring.connection is Connection.ESPHOME and not async_knows_node(
+        hass, board.wiring.device
+    )
+    if fault is not None and not is_gone:
         reason = translated(HomeAssistantError, fault)
         LOGGER.warning("%s could not be switched off: %s", entry.title, reason)
 

@@ -20,6 +20,7 @@ REPAIRABLE = (
     Cause.I2C_MISSING,
     Cause.KERNEL_DRIVER,
     Cause.LINE_BUSY,
+    Cause.NODE_UNKNOWN,
     Cause.NO_PERMISSION,
     Cause.PROXY_MISSING,
     Cause.PROXY_VERSION,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, get_type_hints
 
 from homeassistant.config_entries import ConfigEntry
@@ -81,3 +81,9 @@ def _allows(setting: Setting, value: Any) -> bool:
             return setting.default is None
         return bool(setting.minimum <= value <= setting.maximum)
     return isinstance(value, bool)
+
+
+def on_node(wiring: Wiring) -> Wiring:
+    """Return the wiring with its node as the name of its bus and its lines."""
+    name = f"esphome-{wiring.device}"
+    return replace(wiring, bus_id=name, gpio_label=name)
