@@ -16,7 +16,8 @@ from homeassistant.config_entries import ConfigEntryState
 
 from .node import PINS, NodeWires
 
-CHIP, RESUME, I2C, I2C_ANYWAY, SHIFT, PAUSE, PIN = range(1, 8)
+CHIP, RESUME, I2C, I2C_ANYWAY, SHIFT, PAUSE, PIN, MARK, LATER, CUT = range(1, 11)
+QUEUE_BYTES = 8192
 ACTION = SimpleNamespace(name="lv52xx_proxy", args=[SimpleNamespace(name="steps")])
 
 
@@ -27,8 +28,11 @@ def split(data):
 
 
 class StandIn(NodeWires):
-    def __init__(self, hass, mac="06:a1:b2:c3:d4:e5"):
+    def __init__(self, hass, mac="06:a1:b2:c3:d4:e5", *, released=False):
         super().__init__(mac)
+        # Whether it runs the proxy as it was first released, which has no queue.
+        self.is_released = released
+        self.queue, self._marks, self._failures, self._player = [], {}, {}, None
         self.hass, self.entry = hass, None
         self.version, self.has_i2c, self.round_trip_s = 1, True, 0
         self.services = {1: ACTION}
@@ -57,6 +61,12 @@ class StandIn(NodeWires):
     async def unload_entry(self):
         self.entry.mock_state(self.hass, ConfigEntryState.NOT_LOADED)
 
+    async def finish(self):
+        self.queue = []
+        if self._player is not None:
+            await self._player
+        await self.unload_entry()
+
     async def reload_entry(self):
         await self.unload_entry()
         self._load()
@@ -66,6 +76,7 @@ class StandIn(NodeWires):
         del self.hass.config_entries._entries[self.entry.entry_id]  # noqa: SLF001
 
     async def kill(self):
+        self.queue, self._marks, self._failures = [], {}, {}
         self._set_running(False)
 
     async def boot(self, name=None):
@@ -96,8 +107,9 @@ class StandIn(NodeWires):
         async with self._in_order:
             await self._awake.wait()
             news = self._run(message)
+        ms, room = self._ms, "" if self.is_released else f" room={QUEUE_BYTES}:12288:40"
         await asyncio.sleep(self.round_trip_s)
-        return f"v={self.version} ms={self._ms} pins={','.join(map(str, PINS))}{news}"
+        return f"v={self.version} ms={ms}{room} pins={','.join(map(str, PINS))}{news}"
 
     @property
     def _ms(self):
@@ -109,29 +121,81 @@ class StandIn(NodeWires):
             return " refused=version"
         steps, deadline = list(split(message[5:])), int.from_bytes(message[1:5])
         for kind, step in steps:
+            if kind >= MARK and self.is_released:
+                return " refused=malformed"
             pins = {SHIFT: step[:3], PIN: step[:1]}.get(kind, ())
             if not set(pins) <= {*PINS, 255}:
                 return " refused=pin"
             if kind == I2C and not self.has_i2c:
                 return " refused=i2c"
-        return self._run_steps(steps, deadline)
-
-    def _run_steps(self, steps, deadline):
-        failures = []
+        groups = []
         for kind, step in steps:
-            if kind == CHIP:
-                (chip,) = step
-                error = "0:0" if 0 < deadline < self._ms else None
-            elif kind == RESUME:
+            groups += [[]] if kind in (CHIP, LATER) else []
+            groups[-1].append((kind, step))
+        for group in groups:
+            self._take(group, deadline)
+        named = {group[0][1][0] for group in groups} | self._failures.keys()
+        failures, self._failures = self._failures, {}
+        news = {
+            "marks": [f"{c}:{m}" for c, m in self._marks.items() if c in named],
+            "failed": [f"{chip}:{error}" for chip, error in failures.items()],
+        }
+        return "".join(f" {k}={','.join(items)}" for k, items in news.items() if items)
+
+    def _take(self, group, deadline):
+        (kind, (chip, *_)), (first, step) = [*group, (None, b"")][:2]
+        if kind == LATER:
+            self.queue += [] if chip in self._halted else [group]
+            sizes = (2 + len(step) for queued in self.queue for _, step in queued)
+            assert sum(sizes) <= 1.2 * QUEUE_BYTES
+            if self._player is None or self._player.done():
+                self._player = asyncio.create_task(self._play())
+            return
+        if 0 < deadline < self._ms:
+            self._halt(chip, "0:0")
+        if first == CUT:
+            if self._marks.get(chip, 0) > int.from_bytes(step):
+                self._halt(chip, "0:0")
+            self._play_while(lambda head, c=chip: head[0] == c and head[5:] <= step)
+        if first in (CUT, RESUME):
+            self.queue = [queued for queued in self.queue if queued[0][1][0] != chip]
+        self._run_group(group)
+
+    async def _play(self):
+        while self.queue:
+            await asyncio.sleep(0.001)
+            await self._awake.wait()
+            self._play_while(lambda head: int.from_bytes(head[1:5]) <= self._ms)
+
+    def _play_while(self, is_due):
+        for group in list(self.queue):
+            if is_due(head := group[0][1]):
+                self.queue.remove(group)
+                if self._ms - int.from_bytes(head[1:5]) > 250:
+                    self._halt(head[0], "0:0")
+                self._run_group(group)
+
+    def _halt(self, chip, error):
+        if chip not in self._halted:
+            self._halted.add(chip)
+            self._failures[chip] = error
+            if error != "0:0":
+                self._marks.pop(chip, None)
+
+    def _run_group(self, group):
+        chip = group[0][1][0]
+        for kind, step in group:
+            if kind == RESUME:
                 self._halted.discard(chip)
+                self._failures.pop(chip, None)
             elif kind == I2C_ANYWAY:
                 self._write(step)
-            elif chip not in self._halted:
-                error = self._carry_out(kind, step)
-            if error and chip not in self._halted:
-                self._halted.add(chip)
-                failures.append(f"{chip}:{error}")
-        return f" failed={','.join(failures)}" if failures else ""
+            elif chip in self._halted or kind in (CHIP, CUT):
+                continue
+            elif kind in (MARK, LATER):
+                self._marks[chip] = int.from_bytes(step[-2:])
+            elif error := self._carry_out(kind, step):
+                self._halt(chip, error)
 
     def _carry_out(self, kind, step):
         if kind == I2C:

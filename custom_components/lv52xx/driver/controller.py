@@ -48,10 +48,16 @@ class Controller:
         self._on_fault = on_fault
         self._started = False
         self._has_written = False
+        # Set while what was asked for has yet to be sent to a node that is stalled.
+        self._owes_frame = False
+        self._waiting: list[Callable[[], None]] = []
         port.on_error = self.fail
+        port.on_late = self._fall_back
+        port.on_return = self._owe_frame
 
     def start(self) -> None:
         """Take over the chip through the open port, or raise BusError."""
+        self.chip.forget()
         self._take_over(self.stage.make_room)
         self._started = True
         self._worker.attach(self)
@@ -67,9 +73,11 @@ class Controller:
         try:
             if self._started:
                 self._on_fault = lambda _fault: None
-                self._guard(partial(self.stage.take_back, self.stage.riders))
                 self.stage.settle(dark=dark, pause=pause)
-                self._render_if_reachable()
+                self._owes_frame = True
+                # A frame that came too late leaves another one owing.
+                while self._owes_frame and self.fault is None:
+                    self._guard(self._render_and_wait)
                 if self.fault is not None:
                     self.restart()
         finally:
@@ -77,6 +85,7 @@ class Controller:
             self.due_s = math.inf
             self._worker.detach(self)
             self.port.close()
+            self._pay_waiting()
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps."""
@@ -100,7 +109,9 @@ class Controller:
         """Count the chip as lost, until it has been started up afresh."""
         if not self._started:
             return
-        self.stage.take_back(self.stage.riders, write=False)
+        self.stage.lose()
+        if self._has_written:
+            self.stage.output.lose()
         self.chip.forget()
         self.port.drop()
         self.due_s = self._clock.now() + RECONNECT_S
@@ -108,17 +119,51 @@ class Controller:
         self.fault = error
         if is_news:
             self._on_fault(error)
+        self._pay_waiting()
 
     def tick(self) -> None:
         """Do what is due."""
         if self.fault is None:
-            self._guard(self._render)
+            self._guard(partial(self._render, ahead=True))
         else:
             self.restart()
 
+    def when_shown(self, callback: Callable[[], None]) -> None:
+        """Call back once the chip has all that it was told so far, or has been lost."""
+
+        def check() -> None:
+            if self._owes_frame and self._started and self.fault is None:
+                self._waiting.append(callback)
+            else:
+                callback()
+
+        self._worker.frame.when_delivered(check)
+
+    def _pay_waiting(self) -> None:
+        while self._waiting:
+            # As a job, and so after the frame has been sent.
+            self._worker.submit(partial(self.when_shown, self._waiting.pop(0)))
+
+    def _owe_frame(self) -> None:
+        if self._started:
+            self._owes_frame, self.due_s = True, -math.inf
+
+    def _fall_back(self, memo: object) -> None:
+        self.stage.fall_back(memo)
+        self._owe_frame()
+
     def _render_if_reachable(self) -> None:
-        if self._started and self.fault is None and not self.expects_more:
+        if not self._started or self.fault is not None or self.expects_more:
+            return
+        if (remote := self._worker.frame.remote) is not None and remote.is_stalled:
+            self._owe_frame()
+        else:
             self._guard(self._render)
+
+    def _render_and_wait(self) -> None:
+        with self._worker.frame:
+            self._render()
+            self.port.flush()
 
     def _guard(self, work: Callable[[], None]) -> bool:
         try:
@@ -133,31 +178,33 @@ class Controller:
             return True
         return False
 
-    def _render(self) -> None:
-        due_s = self.stage.render(self._worker.fixed_frame_s)
+    def _render(self, *, ahead: bool = False) -> None:
+        self._owes_frame = False
+        due_s = self.stage.render(self._worker.fixed_frame_s, ahead=ahead)
         if (now_s := self._clock.now()) >= self._refresh_due_s:
             self._refresh_due_s = now_s + self._refresh_s
-            if not self.stage.riders:
-                self.port.play(self.chip.refresh())
+            self.stage.refresh()
         self.due_s = min(due_s, self._refresh_due_s)
+        self._pay_waiting()
         while self.after_frame:
             self.after_frame.pop()()
 
     def _reconnect(self) -> None:
-        self.stage.take_back(self.stage.riders, write=False)
+        self.stage.lose()
         self.port.open()
-        # From darkness, no mix of old and new levels can pass the budget.
-        stage = self.stage
-        self._take_over(stage.blank if self._has_written else stage.make_room)
+        if self._has_written and self.fault is not None:
+            self._take_over(self.stage.output.recover)
+        else:
+            self.chip.forget()
+            # From darkness, no mix of old and new levels can pass the budget.
+            stage = self.stage
+            self._take_over(stage.blank if self._has_written else stage.make_room)
 
     def _take_over(self, prepare: Callable[[], None]) -> None:
         _LOGGER.debug("Starting up an %s, with all its registers", self.chip.MODEL)
-        self.chip.forget()
-        self._has_written = True
         self._refresh_due_s = self._clock.now() + self._refresh_s
         with self._worker.frame:
             prepare()
-            for player in self.stage.players.values():
-                player.resume()
             self._render()
             self.port.leave_standby()
+        self._has_written = True

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 import logging
+import math
 
 from .chips.gradation import POSITIONS, TOLERANCE, Gradation, Run, Timing
 from .player import Player, Ramp
@@ -92,6 +93,19 @@ class Engines:
         # The first engine stays on for as long as the second follows it.
         if not ride.run.positions and self.runs[0] is ride.run:
             self.runs[0] = None
+
+    @property
+    def next_ramp_end_s(self) -> float:
+        """Return when the host next has to take over from a ramp."""
+        ramping = (p for p, ride in self.rides.items() if isinstance(ride.offer, Ramp))
+        return min((player.due_s for player in ramping), default=math.inf)
+
+    def runs_at(self, at_s: float) -> list[Run | None]:
+        """Return the runs without those whose lamps are due by then."""
+        ended = {
+            ride.run for player, ride in self.rides.items() if player.due_s <= at_s
+        }
+        return [None if run in ended else run for run in self.runs]
 
     def gain(self, channel: int, now_s: float) -> float:
         """Return the share of its current that a channel should be showing."""

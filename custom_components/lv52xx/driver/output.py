@@ -1,14 +1,26 @@
 """A chip's channels: what was last written to them, and the last word on the budget."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from operator import getitem
+from typing import NamedTuple
 
 from .buses.port import Port
-from .chips.base import Chip
+from .chips.base import Chip, Steps
 from .chips.gradation import Run
-from .render.budget import rise_within
+from .render.budget import SLACK_MA, rise_within
 
 _TABLE_SIZE = 256
+# A port may hear of a failure only after a few more writes.
+_FRAMES_IN_FLIGHT = 4
+
+
+class Memo(NamedTuple):
+    """What a chip holds after some frame."""
+
+    chip: Chip
+    frame: bytes
 
 
 @lru_cache(maxsize=16)
@@ -25,6 +37,10 @@ class Output:
         self._port = port
         self.room_ma = chip.budget_ma - chip.reserved_ma
         self.written = bytes(len(chip.channels))
+        self._recent = deque([self.written], maxlen=_FRAMES_IN_FLIGHT)
+        # After an outage: the frames of which the chip may show any mix.
+        self._doubts: set[bytes] = set()
+        self._tables: list[tuple[float, ...]] = []
         self.arrange(())
 
     def arrange(self, used: Sequence[int]) -> None:
@@ -34,10 +50,14 @@ class Output:
             used.index(index) if index in used else _TABLE_SIZE - 1
             for index in range(len(channels))
         )
-        self._tables = [
+        tables = [
             c.currents_ma if len(c.pins) == 1 else _times(c.currents_ma, len(c.pins))
             for c in channels
         ]
+        if self._doubts and tables != self._tables:
+            # The old levels now stand for other currents.
+            self._doubts |= {bytes(len(tables)), bytes(len(t) - 1 for t in tables)}
+        self._tables = tables
 
     def by_channel(self, by_lamp: Iterable[bytes]) -> bytes:
         """Return the lamps' levels in the order of the channels."""
@@ -56,5 +76,48 @@ class Output:
 
     def write(self, frame: bytes, runs: Sequence[Run | None] = ()) -> None:
         """Show a frame, or raise BusError."""
-        self._port.play(self._chip.show(frame, runs))
+        if self._doubts:
+            self._come_down_for(frame)
+        self._recent.append(frame)
+        self._play(self._chip.show(frame, runs), frame)
         self.written = frame
+
+    def refresh(self) -> None:
+        """Write the registers again."""
+        self._play(self._chip.refresh(), self.written)
+
+    def memo(self) -> Memo:
+        """Return what the chip holds now."""
+        return Memo(self._chip.copy(), self.written)
+
+    def restore(self, memo: object) -> None:
+        """Take on that the chip holds what a memo says."""
+        assert isinstance(memo, Memo)
+        self._chip.become(memo.chip)
+        self.written = memo.frame
+        self._recent.append(memo.frame)
+
+    def lose(self) -> None:
+        """Note that any of the last frames may be the one that the chip shows."""
+        self._doubts |= set(self._recent)
+
+    def recover(self) -> None:
+        """Go on after an outage, leaving alone what may still be right."""
+        memos = [memo for memo in self._port.memos() if isinstance(memo, Memo)]
+        self._doubts |= {memo.frame for memo in memos}
+        twins = [memo.chip for memo in memos]
+        steps = self._chip.recover(twins, may_be_reset=self._port.may_be_reset)
+        self._play(steps, self.written)
+
+    def _play(self, steps: Steps, frame: bytes) -> None:
+        self._port.play_frame(steps, lambda: Memo(self._chip.copy(), frame))
+
+    def _come_down_for(self, frame: bytes) -> None:
+        """Lower what must fall first, if a mix of old and new could pass the budget."""
+        frames = (frame, frame, *self._doubts)
+        most = bytes(map(max, *frames))
+        if sum(map(getitem, self._tables, most)) > self.room_ma + SLACK_MA:
+            least = bytes(map(min, *frames))
+            self._recent.append(least)
+            self._play(self._chip.show(least), least)
+        self._doubts = set()

@@ -214,6 +214,14 @@ class Player:
         levels, due_s = motion.sample(at_s)
         return levels, min(due_s, until_s)
 
+    def foreseeable_s(self, has_engines: bool) -> float:
+        """Return until when sample() tells all that has to be done for the lamp."""
+        if has_engines and self.offer is not None:
+            return self.due_s
+        if has_engines and self.cover.motion is None:
+            return self._motion_until_s
+        return self.cover.until_s
+
     def upcoming(self, times_s: Sequence[float]) -> list[bytes] | None:
         """Return the levels at these times, unless another motion is due by then."""
         cover = self.cover

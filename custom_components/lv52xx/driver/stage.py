@@ -8,11 +8,13 @@ import math
 
 from . import loads, plan
 from .ahead import FramesAhead, frame_times
+from .buses.node_port import NodePort
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
 from .commands import Command, Hold, Lamp, Resume, Show
 from .engines import Engines
+from .forecast import Forecast
 from .output import Output
 from .player import Player, Ramp
 from .render.effects import PATTERNS
@@ -53,7 +55,12 @@ class Stage:
         # The share of the current asked for that the budget withholds.
         self.dimming = 0.0
         self._ahead: FramesAhead | None = None
-        self._shown_s = 0.0
+        self._forecast: Forecast | None = None
+        if isinstance(port, NodePort):
+            self._forecast = Forecast(self.output, port, self.engines)
+        # The time of the last frame from ahead, which on a node may be yet to come.
+        self._shown_s = -math.inf
+        self._port = port
         self._patterns = {
             effect: chip.gradation.snap(pattern, _EFFECT_PERIOD_TOLERANCE)
             if chip.gradation
@@ -136,7 +143,8 @@ class Stage:
     def settle(self, *, dark: bool, pause: bool = False) -> None:
         """Make every lamp steady: dark, just as it is, or fit to be left alone."""
         self._catch_up()
-        now_s = self._clock.now()
+        self._release(self.riders)
+        now_s = self._now()
         for player in self.players.values():
             if dark:
                 player.settle(player.palette.dark)
@@ -154,6 +162,26 @@ class Stage:
             # On its own, so that nothing rises before the engine has let go.
             self._write(levels)
 
+    def fall_back(self, memo: object) -> None:
+        """Go on from an earlier frame, because the later ones were not played."""
+        self.lose()
+        self.output.restore(memo)
+
+    def lose(self) -> None:
+        """Stop counting on frames from ahead, and on what the chip plays."""
+        self._ahead = None
+        self.take_back(self.riders, write=False)
+        for player in self.players.values():
+            player.resume()
+
+    def refresh(self) -> None:
+        """Write all registers again, unless the chip is playing something."""
+        if self.riders or (self._forecast and self._forecast.add_refresh()):
+            return
+        if self._forecast is not None:
+            self._catch_up()
+        self.output.refresh()
+
     def blank(self) -> None:
         """Switch every channel off."""
         self._write(bytes(len(self.written)))
@@ -170,22 +198,38 @@ class Stage:
             if levels is not None:
                 self._write(self.output.by_channel(levels))
 
-    def render(self, frame_s: float | None = None) -> float:
+    def render(self, frame_s: float | None = None, *, ahead: bool = False) -> float:
         """Write the present frame, and return when the next one is due.
 
-        A bus whose frames come at a fixed interval can pass that, to save work.
+        A bus whose frames come at a fixed interval can pass that, to save work. A node
+        is sent frames ahead only if that is asked for, so that no command waits for it.
         """
-        now_s = self._clock.now()
+        now_s, players, forecast = self._now(), self.players.values(), self._forecast
         if self._ahead is not None:
             if (frame := self._ahead.at(now_s)) is not None:
                 self.output.write(frame)
                 self._shown_s = now_s
                 return now_s
             self._ahead = None
+        if forecast is not None and forecast.is_ahead(now_s):
+            self._advance(now_s)
+            return forecast.extend(players, now_s)
+        due_s = self._render_now()
+        if forecast is not None and due_s < math.inf and forecast.is_possible():
+            forecast.begin(now_s, due_s)
+            return forecast.extend(players, now_s) if ahead else -math.inf
+        if frame_s is not None and due_s < now_s + frame_s and not self.engines:
+            self._render_ahead(now_s, frame_s)
+        return due_s
+
+    def _now(self) -> float:
+        return max(self._clock.now(), self._shown_s)
+
+    def _render_now(self) -> float:
+        now_s, players = self._now(), self.players.values()
         if self.engines:
             self.take_back([rider for rider in self.riders if rider.due_s <= now_s])
-            now_s = self._clock.now()
-        players = self.players.values()
+            now_s = self._now()
         if self._advance(now_s):
             self._plan({}, now_s)
             self.take_back(())
@@ -194,10 +238,7 @@ class Stage:
         if self.engines:
             self._offer_to(self.engines, now_s)
         self._write(self.output.frame([p.levels for p in players], self.written))
-        due_s = min([player.due_s for player in players], default=math.inf)
-        if frame_s is not None and due_s < now_s + frame_s and not self.engines:
-            self._render_ahead(now_s, frame_s)
-        return due_s
+        return min([player.due_s for player in players], default=math.inf)
 
     def _advance(self, now_s: float) -> bool:
         """Bring the lamps up to a time. Return whether a cover has changed."""
@@ -241,7 +282,7 @@ class Stage:
             return
         if not (riders := [player for player in players if player in engines.rides]):
             return
-        now_s = self._clock.now()
+        now_s = self._now()
         levels = bytearray(self._released or self.written)
         for player in riders:
             for index, table in zip(player.indexes, player.palette.tables, strict=True):
@@ -279,6 +320,10 @@ class Stage:
             self._ahead = None
             for player in self.players.values():
                 player.advance(self._shown_s)
+        if self._forecast and (shown_s := self._forecast.cut()) > -math.inf:
+            self._shown_s = shown_s
+            self._release([rider for rider in self.riders if rider.due_s <= shown_s])
+            self._advance(shown_s)
 
     def _offer_to(self, engines: Engines, now_s: float) -> None:
         players = self.players.values()
@@ -297,7 +342,7 @@ class Stage:
         engines = self.engines
         self.output.write(levels, engines.runs if engines else ())
         if engines:
-            engines.started(self._clock.now())
+            engines.started(self._clock.now() + self._port.way_s)
 
     def _spared(self, player: Player, work: Callable[[], None]) -> None:
         """Do one lamp's work, so that a bug in it spares the others."""

@@ -32,6 +32,7 @@ class Outcome(NamedTuple):
 
 
 type Outcomes = dict[Controller, Outcome]
+type Report = Future[Outcomes]
 type _Job = tuple[Controller, Callable[[], None]]
 
 
@@ -43,13 +44,15 @@ class Batcher:
         hass: HomeAssistant,
         worker: BusWorker,
         now: Callable[[], float],
-        deliver: Callable[[Callable[[], Future[Outcomes]]], Awaitable[Outcomes]],
+        hand_over: Callable[[Callable[[], Report]], Awaitable[Report | None]],
+        on_outcomes: Callable[[Outcomes], None],
     ) -> None:
         """Prepare to hand batches to a bus."""
         self._hass = hass
         self._worker = worker
         self._now = now
-        self._deliver = deliver
+        self._hand_over = hand_over
+        self._on_outcomes = on_outcomes
         self._jobs: list[_Job] = []
         self._commands: dict[Controller, dict[str, list[Command]]] = {}
         self._next: asyncio.Task[Outcomes] | None = None
@@ -92,7 +95,13 @@ class Batcher:
         async with self._lock:
             self._seal_commands()
             jobs, self._jobs, self._next = self._jobs, [], None
-            outcomes = await self._deliver(partial(_run, self._worker, jobs))
+            report = await self._hand_over(partial(_run, self._worker, jobs))
+        # A hang has no outcome. A node answers later, and takes commands meanwhile.
+        outcomes: Outcomes = {}
+        if report is not None:
+            is_done = report.done()
+            outcomes = report.result() if is_done else await asyncio.wrap_future(report)
+            self._on_outcomes(outcomes)
         if self._next is not None:
             # The newest commands go first. Finishing a burst of earlier calls would
             # keep the interpreter from the bus's thread for several frames.
@@ -121,7 +130,7 @@ def _supersedes(later: Command, earlier: Command) -> bool:
     )
 
 
-def _run(worker: BusWorker, jobs: list[_Job]) -> Future[Outcomes]:
+def _run(worker: BusWorker, jobs: list[_Job]) -> Report:
     last_jobs = dict(jobs)
     with worker.frame:
         for controller, job in jobs:
@@ -131,7 +140,13 @@ def _run(worker: BusWorker, jobs: list[_Job]) -> Future[Outcomes]:
             worker.note_progress()
     report = Future[Outcomes]()
     report.set_running_or_notify_cancel()
-    worker.frame.when_delivered(
-        lambda: report.set_result({c: Outcome.of(c) for c in last_jobs})
-    )
+    waiting = set(last_jobs)
+
+    def note_shown(controller: Controller) -> None:
+        waiting.remove(controller)
+        if not waiting:
+            report.set_result({c: Outcome.of(c) for c in last_jobs})
+
+    for controller in last_jobs:
+        controller.when_shown(partial(note_shown, controller))
     return report

@@ -1,6 +1,5 @@
 """The owner of a bus: its thread, its watchdog, its clock and the chips on it."""
 
-import asyncio
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from functools import partial
@@ -18,7 +17,7 @@ from ..driver.buses.wiring import Connection, Wiring
 from ..driver.chips.description import EnablePin
 from ..driver.controller import Controller
 from ..driver.errors import BusError
-from .batch import Batcher, Outcomes
+from .batch import Batcher, Outcomes, Report
 from .esphome import NodeChannel
 from .health import ChipHealth
 from .host import CALL_TIMEOUT_S, async_get_host, async_retire, async_run
@@ -36,7 +35,9 @@ class Bus:
         self._name = name
         pool = async_get_host(hass).pool
         self.worker = pool.worker(name)
-        self.batcher = Batcher(hass, self.worker, pool.clock.now, self._async_deliver)
+        self.batcher = Batcher(
+            hass, self.worker, pool.clock.now, self._async_hand_over, self._async_report
+        )
         self._watchdog = Watchdog(hass, self.worker, pool.clock, self._async_stalled)
         self._chips: dict[Controller, ChipHealth] = {}
         # By SPI device. Its links read this, so a change needs no reload.
@@ -106,25 +107,23 @@ class Bus:
     def _is_stalled(self) -> bool:
         return self._recovery is not None and not self._recovery.done()
 
-    async def _async_deliver(self, job: Callable[[], Future[Outcomes]]) -> Outcomes:
-        """Run a batch, and tell its chips how it went. A hang has no outcome."""
+    async def _async_hand_over(self, job: Callable[[], Report]) -> Report | None:
+        """Run a batch. One that meets a hang has no report."""
         if self._is_stalled:
             self.worker.submit(job)
-            return {}
+            return None
         try:
-            report = await async_run(self.worker, job, self._name, CALL_TIMEOUT_S)
+            return await async_run(self.worker, job, self._name, CALL_TIMEOUT_S)
         except BusError:
             self._async_stalled()
-            return {}
-        # A node answers later, and its thread renders on meanwhile.
-        outcomes = (
-            report.result() if report.done() else await asyncio.wrap_future(report)
-        )
+            return None
+
+    @callback
+    def _async_report(self, outcomes: Outcomes) -> None:
         for controller, outcome in outcomes.items():
             if (health := self._chips.get(controller)) is not None:
                 health.async_report(outcome)
         self.async_watch()
-        return outcomes
 
     @callback
     def _async_stalled(self) -> None:

@@ -20,6 +20,10 @@ class Remote(Protocol):
     def is_backed_up(self) -> bool:
         """Return whether frames must be dropped for now."""
 
+    @property
+    def is_stalled(self) -> bool:
+        """Return whether even a command must wait."""
+
     def when_delivered(self, callback: Callable[[], None]) -> None:
         """Call back once all that was sent has been answered."""
 

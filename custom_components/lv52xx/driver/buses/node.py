@@ -1,25 +1,28 @@
 """An ESPHome node as a bus: a frame is one message, and its answer comes later."""
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, wait
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
-from typing import Protocol
+import math
+from typing import NamedTuple, Protocol
 
 from ..clock import Clock
 from ..errors import BusError, Cause
 from . import proxy
-from .i2c import CHIP_ADDRESS
+from .node_clock import NodeClock
 from .worker import BusWorker
 
-ANSWER_TIMEOUT_S = 1.2
-# The node drops a list that is older, so what we gave up on is never played late.
-_DEADLINE_S = 1.0
-_CLOCK_DRIFT = 1.001
+# A stall of up to 10 s is ordinary Wi-Fi.
+ANSWER_TIMEOUT_S = 11.0
+_POLL_S = 0.2
 # Enough for 80 frames a second over a round trip of 100 ms.
 _MOST_UNANSWERED = 8
 _MOST_UNANSWERED_US = 60_000
+# Commands go even when frames wait, but stay short of the 16 lists that a node holds.
+_MOST_LISTS = 12
 
 
 class Channel(Protocol):
@@ -33,21 +36,45 @@ class Channel(Protocol):
         """Send a list. The answer, or BusError, comes within ANSWER_TIMEOUT_S."""
 
 
+class Parcel(NamedTuple):
+    """What one chip has for the next message."""
+
+    groups: list[proxy.Steps]
+    # Whether the node may drop it when it is late, because it cannot be half played.
+    may_expire: bool
+    # What the chip has reached once all is played.
+    mark: int
+
+
 class Client(Protocol):
     """A chip's port, as its node sees it."""
 
-    # The steps around each group of the chip's own.
-    before: proxy.Steps
-    after: proxy.Steps
-    errors: Counter[str]
-    on_error: Callable[[BusError], None]
+    def take_parcel(self) -> Parcel:
+        """Return what waits to be sent."""
+
+    def hear(self, answer: proxy.Answer, number: int, sent_mark: int | None) -> None:
+        """Take in an answer to a list that was sent since the chip was last resumed."""
+
+    def hear_error(self, error: BusError) -> None:
+        """Take in that a list with a part for this chip has had no proper answer."""
+
+    def hear_of_return(self) -> None:
+        """Take in that a silent node has answered."""
+
+    def report(self) -> None:
+        """Pass on a failure that has been heard of."""
 
 
 @dataclass(slots=True)
 class _Message:
-    answer: Future[str]
-    ports: set[Client]
+    serial: int
+    text: str
     cost_us: int
+    # By chip: its mark once this is played, or 0 if its frame goes on in the next list.
+    marks: dict[Client, int]
+    answer: Future[str] | None = None
+    sent_s: float = math.inf
+    answered_s: float | None = None
     callbacks: list[Callable[[], None]] = field(default_factory=list)
 
 
@@ -64,153 +91,204 @@ class Node:
         self._clock = clock
         self.frame = worker.frame
         self.frame.remote = self.frame.outboxes["node"] = self
-        self._numbers: dict[Client, int] = {}
-        self._waiting: dict[Client, list[proxy.Steps]] = {}
-        self._unanswered: deque[_Message] = deque()
-        self._failures: dict[Client, BusError] = {}
+        self.clock = NodeClock()
+        # None for a proxy without a queue.
+        self.room: proxy.Room | None = None
+        self.numbers: dict[Client, int] = {}
+        # By chip: the serial of the first message whose answer concerns it.
+        self._listening: dict[Client, int] = {}
+        self._senders: dict[Client, None] = {}
+        self._serial = 0
+        self._messages: deque[_Message] = deque()
         self._callbacks: list[Callable[[], None]] = []
-        # The node's clock in its last answer, and ours when we read that.
-        self._heard = 0, 0.0
+        # Set from a time-out until the next answer.
+        self._is_silent = False
+
+    @property
+    def is_stalled(self) -> bool:
+        """Return whether even a command must wait for the node's next answer."""
+        messages = self._messages
+        return bool(messages) and (
+            len(messages) >= _MOST_LISTS
+            or self._clock.now() - messages[0].sent_s > self.clock.patience_s
+        )
 
     @property
     def is_backed_up(self) -> bool:
         """Return whether frames must be dropped until the node has caught up."""
-        return (
-            len(self._unanswered) >= _MOST_UNANSWERED
-            or sum(message.cost_us for message in self._unanswered)
-            > _MOST_UNANSWERED_US
+        messages = self._messages
+        return not self._is_silent and (
+            self.is_stalled
+            or len(messages) >= _MOST_UNANSWERED
+            or any(message.answer is None for message in messages)
+            or sum(message.cost_us for message in messages) > _MOST_UNANSWERED_US
         )
 
-    def open(self, port: Client, steps: list[proxy.Steps]) -> None:
-        """Start afresh with a chip, by these steps, or raise BusError."""
-        self.drop(port)
-        # On its own, because a refusal of its pins would hit the whole list.
+    def admit(self, port: Client) -> int:
+        """Return the number of a chip that starts afresh, or raise BusError."""
+        if self._is_silent:
+            # One empty list listens for the node, so that no chip waits for it in vain.
+            if not self._messages:
+                self._add_list([], {}, None)
+            raise self.error(Cause.NODE_OFFLINE)
+        # Apart from the others' steps, because a refusal of its pins hits a whole list.
         self._send()
-        self._numbers[port] = next(
-            n for n in count() if n not in self._numbers.values()
-        )
-        head = (proxy.chip(self._numbers[port]), proxy.RESUME)
-        # With no deadline: after a reboot, the node's clock is not what we last heard.
-        self._send_list([*head, *steps], {port}, None)
-        self.flush(port)
+        if port not in self.numbers:
+            taken = set(self.numbers.values())
+            self.numbers[port] = next(n for n in count() if n not in taken)
+        return self.numbers[port]
 
-    def add(self, port: Client, steps: list[proxy.Steps]) -> None:
-        """Add a chip's steps to the frame."""
-        if port not in self._numbers:
-            raise self._error(Cause.NODE_OFFLINE)
-        self._waiting.setdefault(port, []).extend(steps)
+    def listen(self, port: Client) -> None:
+        """Pass a chip the answers from its next message on."""
+        self._listening[port] = self._serial
+
+    def ignore(self, port: Client) -> None:
+        """Pass a chip no more answers, since they are about steps that were skipped."""
+        self._listening.pop(port, None)
+        self._senders.pop(port, None)
+
+    def expect(self, port: Client) -> None:
+        """Have a chip's parcel sent with this frame."""
+        self._senders[port] = None
 
     def flush(self, port: Client) -> None:
-        """Send the frame so far and wait for the node. Raise this chip's BusError."""
-        self._send()
-        while any(port in message.ports for message in self._unanswered):
+        """Send the frame so far, and wait until this chip has heard how it went."""
+        self._send(may_expire=False)
+        while port in self._listening and any(port in m.marks for m in self._messages):
             self._read_answer()
-            self._worker.note_progress()
-        if (error := self._failures.pop(port, None)) is not None:
-            raise error
-
-    def drop(self, port: Client) -> None:
-        """Forget a chip, with all that was still to be sent or heard of it."""
-        for by_port in (self._numbers, self._waiting, self._failures):
-            by_port.pop(port, None)
-        for message in self._unanswered:
-            message.ports.discard(port)
 
     def lose(self) -> None:
         """Count every chip as lost, because the connection is."""
-        self._failures |= dict.fromkeys(self._numbers, self._error(Cause.NODE_OFFLINE))
+        self._give_up(self.error(Cause.NODE_OFFLINE))
+        self._is_silent = False
         self.end_frame()
 
     def end_frame(self) -> None:
         """Send the frame without waiting, and pass on the answers that have come."""
         self._send()
-        while self._unanswered and self._unanswered[0].answer.done():
+        while self._messages and self._messages[0].answered_s is not None:
             self._read_answer()
-        while self._failures:
-            port, error = self._failures.popitem()
-            port.on_error(error)
+        for port in tuple(self.numbers):
+            port.report()
         callbacks, self._callbacks = self._callbacks, []
         for callback in callbacks:
             callback()
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
         """Call back once the chips have heard how all that was sent has gone."""
-        if self._unanswered:
-            self._unanswered[-1].callbacks.append(callback)
+        if self._messages and not self._is_silent:
+            self._messages[-1].callbacks.append(callback)
         else:
             callback()
 
-    def _send(self) -> None:
-        if not self._waiting:
-            return
-        waiting, self._waiting = self._waiting, {}
-        heard_ms, heard_s = self._heard
-        since_s = (self._clock.now() - heard_s) * _CLOCK_DRIFT
-        deadline_ms = heard_ms + round((since_s + _DEADLINE_S) * 1000)
-        groups: list[proxy.Steps] = []
-        ports: set[Client] = set()
-        for port, steps in waiting.items():
-            before = proxy.joined((proxy.chip(self._numbers[port]), port.before))
-            for group in proxy.in_groups(steps, before, port.after):
-                if not proxy.fits((*groups, group)):
-                    self._send_list(groups, ports, deadline_ms)
-                    groups, ports = [], set()
-                groups.append(group)
-                ports.add(port)
-        self._send_list(groups, ports, deadline_ms)
+    def error(self, cause: Cause, **details: object) -> BusError:
+        """Return an error that names the node."""
+        return BusError(cause, device=self._channel.name, **details)
 
-    def _send_list(
-        self, groups: list[proxy.Steps], ports: set[Client], deadline_ms: int | None
+    def _send(self, *, may_expire: bool = True) -> None:
+        if not self._senders:
+            return
+        parcels = {port: port.take_parcel() for port in self._senders}
+        self._senders = {}
+        deadline_ms = None
+        if may_expire and all(parcel.may_expire for parcel in parcels.values()):
+            deadline_ms = self.clock.deadline_ms(self._clock.now())
+        groups: list[proxy.Steps] = []
+        marks: dict[Client, int] = {}
+        for port, parcel in parcels.items():
+            for group in parcel.groups:
+                if not proxy.fits((*groups, group)):
+                    self._add_list(groups, marks, deadline_ms)
+                    groups, marks = [], {}
+                groups.append(group)
+                marks[port] = 0
+            marks[port] = parcel.mark
+        self._add_list(groups, marks, deadline_ms)
+
+    def _add_list(
+        self,
+        groups: list[proxy.Steps],
+        marks: dict[Client, int],
+        deadline_ms: int | None,
     ) -> None:
         steps = proxy.joined(groups)
-        answer = self._channel.send(proxy.encode(steps, deadline_ms))
-        self._unanswered.append(_Message(answer, ports, steps.cost_us))
-        answer.add_done_callback(lambda _: self._worker.submit(self.end_frame))
+        text = proxy.encode(steps, deadline_ms)
+        self._messages.append(_Message(self._serial, text, steps.cost_us, marks))
+        self._serial += 1
+        self._post()
+
+    def _post(self) -> None:
+        """Send the lists for which the node has room."""
+        room = self.room.waiting_bytes if self.room else math.inf
+        for place, message in enumerate(self._messages):
+            room -= len(message.text) // 2
+            if place and (room < 0 or place > _MOST_LISTS):
+                return
+            if message.answer is None:
+                message.sent_s = self._clock.now()
+                message.answer = self._channel.send(message.text)
+                message.answer.add_done_callback(partial(self._note_answer, message))
+
+    def _note_answer(self, message: _Message, _answer: Future[str]) -> None:
+        """Note the time of an answer. This runs in the thread that got it."""
+        message.answered_s = self._clock.now()
+        self._worker.submit(self.end_frame)
 
     def _read_answer(self) -> None:
-        message = self._unanswered.popleft()
-        self._callbacks += message.callbacks
+        message = self._messages[0]
         try:
-            answer = self._accepted(message.answer)
+            answer = self._accepted(message)
         except BusError as error:
-            failures = dict.fromkeys(message.ports, error)
+            if error.cause == Cause.NODE_OFFLINE:
+                # Whatever else is on its way cannot be answered in order any more.
+                waited_s = self._clock.now() - message.sent_s
+                self._is_silent = waited_s > ANSWER_TIMEOUT_S / 2
+                self._give_up(error)
+                return
+            for port in self._concerned(message):
+                if port in message.marks:
+                    port.hear_error(error)
         else:
-            failures = {
-                port: self._step_error(*answer.failures[self._numbers[port]])
-                for port in message.ports
-                if self._numbers[port] in answer.failures
-            }
-        for port, failure in failures.items():
-            port.errors[failure.cause] += 1
-            self._failures.setdefault(port, failure)
+            for port in self._concerned(message):
+                port.hear(answer, self.numbers[port], message.marks.get(port))
+        if self._is_silent:
+            self._is_silent = False
+            for port in self.numbers:
+                port.hear_of_return()
+        self._callbacks += self._messages.popleft().callbacks
+        self._post()
 
-    def _accepted(self, future: Future[str]) -> proxy.Answer:
+    def _concerned(self, message: _Message) -> list[Client]:
+        return [p for p, first in self._listening.items() if first <= message.serial]
+
+    def _give_up(self, error: BusError) -> None:
+        while self._messages:
+            self._callbacks += self._messages.popleft().callbacks
+        for port in tuple(self.numbers):
+            port.hear_error(error)
+
+    def _accepted(self, message: _Message) -> proxy.Answer:
+        assert message.answer is not None
+        # The limit is for an event loop that has stopped.
+        for _ in range(round(1.5 * ANSWER_TIMEOUT_S / _POLL_S)):
+            if message.answer.done() or wait([message.answer], _POLL_S).done:
+                break
+            self._worker.note_progress()
         try:
-            # The time-out is for an event loop that has stopped.
-            answer = proxy.Answer.parse(future.result(2 * ANSWER_TIMEOUT_S))
+            answer = proxy.Answer.parse(message.answer.result(0))
         except (CancelledError, TimeoutError) as error:
-            raise self._error(Cause.NODE_OFFLINE) from error
+            raise self.error(Cause.NODE_OFFLINE) from error
         if answer is None:
-            raise self._error(Cause.PROXY_VERSION)
-        self._heard = answer.clock_ms, self._clock.now()
+            raise self.error(Cause.PROXY_VERSION)
+        answered_s = message.answered_s or self._clock.now()
+        self.clock.hear(answer.clock_ms, message.sent_s, answered_s)
+        self.room = answer.room
         match answer.refusal:
             case None:
                 return answer
             case "i2c":
-                raise self._error(Cause.PROXY_WITHOUT_I2C)
+                raise self.error(Cause.PROXY_WITHOUT_I2C)
             case "pin":
-                raise self._error(Cause.PROXY_WITHOUT_PIN, pins=f"[{answer.pins}]")
+                raise self.error(Cause.PROXY_WITHOUT_PIN, pins=f"[{answer.pins}]")
             case why:
-                raise self._error(Cause.BUS_ERROR, reason=f"refused ({why})")
-
-    def _step_error(self, address: int, code: int) -> BusError:
-        if not address:
-            return self._error(Cause.NODE_OFFLINE)
-        if code != proxy.NOT_ACKNOWLEDGED:
-            return self._error(Cause.BUS_ERROR, reason=f"I²C error {code}")
-        is_chip = address == CHIP_ADDRESS
-        cause = Cause.NO_ACKNOWLEDGE if is_chip else Cause.MUX_NO_ACKNOWLEDGE
-        return self._error(cause, address=f"{address:#x}")
-
-    def _error(self, cause: Cause, **details: object) -> BusError:
-        return BusError(cause, device=self._channel.name, **details)
+                raise self.error(Cause.BUS_ERROR, reason=f"refused ({why})")

@@ -1,37 +1,63 @@
 """One chip on an ESPHome node."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+import logging
+import math
+from typing import NamedTuple, override
 
 from ..clock import Clock
-from ..errors import BusError
-from ..interface import Connection, EnablePin, Pause
+from ..errors import BusError, Cause
+from ..interface import EnablePin, Pause
 from . import proxy
-from .framing import on_two_wires
 from .i2c import CHIP_ADDRESS
-from .node import Node
+from .ledger import Ledger
+from .node import Node, Parcel
+from .node_steps import Encoder
 from .port import ENABLE_DELAY_S, Port
 from .wiring import Wiring
 
+_LOGGER = logging.getLogger(__name__)
+
+# How far ahead frames are sent: well over the way there on a bad day.
+_LEAD_S = 0.35
+# A node is kept busy for at most half its time. Beyond this interval, frames are rather
+# sent one by one, as fast as it answers.
+_SLOWEST_FRAME_S = 0.024
+_IDLE_AFTER_S = 0.5
+
+
+class Pace(NamedTuple):
+    """How frames are sent ahead."""
+
+    frame_s: float
+    # From now: the earliest time for a frame, and the latest.
+    way_s: float
+    lead_s: float
+
+
+class _Queued(NamedTuple):
+    at_s: float
+    mark: int
+    size: int
+    memo: object
+
 
 class _NodeLink:
-    """Gives a port's opening and closing to its node."""
-
-    def __init__(self, node: Node, port: NodePort) -> None:
-        self._node = node
-        self._port = port
+    """A node's port needs no link of its own."""
 
     def open(self) -> None:
-        self._node.open(self._port, self._port.opening)
+        """Do nothing."""
 
     def send(self, message: bytes) -> None:
-        self._port.play((message,))
+        """Do nothing."""
 
     def close(self) -> None:
-        self._node.drop(self._port)
+        """Do nothing."""
 
 
 class NodePort(Port):
-    """Turns a chip's writes into the proxy's steps."""
+    """Sends a chip's frames, now or ahead, and knows how far they have come."""
 
     def __init__(
         self,
@@ -42,75 +68,269 @@ class NodePort(Port):
         muxes: Iterable[int],
     ) -> None:
         """Prepare the way to a chip, given all the multiplexers on the node's bus."""
-        super().__init__(_NodeLink(node, self), clock, pin)
+        super().__init__(_NodeLink(), clock, pin)
         self._node = node
         self._wiring = wiring
-        self._protocol = wiring.protocol
-        # Around each group of steps, because the node's other components may use the
-        # bus in between, and may switch the same multiplexers.
-        self.before = self.after = proxy.Steps()
-        if (mux := wiring.mux_address) is not None:
-            others = [_deselect(other) for other in sorted({*muxes} - {mux})]
-            select = proxy.i2c(mux, bytes((1 << (wiring.mux_channel or 0),)))
-            self.before, self.after = proxy.joined((*others, select)), _deselect(mux)
+        self._encoder = Encoder(wiring, pin, muxes)
+        self._ledger = Ledger()
+        self._number: int | None = None
+        self._boots = 0
+        self._is_halted = self._is_opening = False
+        self._failure: BusError | None = None
+        # What waits for the end of the frame: whole groups, and then loose steps.
+        self._groups: list[proxy.Steps] = []
+        self._steps: list[proxy.Steps] = []
+        self._may_expire = True
+        self._queued: deque[_Queued] = deque()
+        # The mark of the last frame that is not in the queue any more.
+        self._present = 0
+        self._needs_cut = False
+        self.frame_us = 0
+        self.moved_s = -math.inf
 
     @property
-    def opening(self) -> list[proxy.Steps]:
-        """Return the steps that end a reset, and check the chip and its pins."""
-        steps = [self.before, self._step(b""), self.after]
-        if (line := self._wiring.enable_line) is None:
-            return steps
-        if self._pin.after_registers:
-            return [proxy.shift(line, line, None, b""), *steps]
-        run = proxy.pin(line, high=self._pin.runs_when_high)
-        return [run, proxy.pause(ENABLE_DELAY_S), *steps]
+    def queued_bytes(self) -> int:
+        """Return how much of the node's queue this chip takes."""
+        return sum(frame.size for frame in self._queued)
 
+    @property
+    @override
+    def way_s(self) -> float:
+        return self._node.clock.usual_way_s
+
+    @override
     def open(self) -> None:
-        """Check the way to the chip, or raise BusError."""
+        self.drop()
+        self._number = number = self._node.admit(self)
+        self._begin()
+        opening = (proxy.chip(number), *self._encoder.opening)
+        self._groups.append(proxy.joined(opening))
+        self._is_opening = True
         try:
-            self._link.open()
+            self.flush()
         except BusError:
             self.drop()
             raise
+        finally:
+            self._is_opening = False
+        boots, self._boots = self._boots, self._node.clock.boots
+        self.may_be_reset = boots != self._boots
 
+    @override
+    def memos(self) -> Sequence[object]:
+        return self._ledger.possible
+
+    @override
     def leave_standby(self) -> None:
-        """Let the chip run. The node skips that if a write before it failed."""
+        # The node skips this if a write before it failed.
         if (line := self._wiring.enable_line) is not None and self._pin.after_registers:
             run = proxy.pin(line, high=self._pin.runs_when_high)
-            self._node.add(self, [proxy.pause(ENABLE_DELAY_S), run])
+            self._begin()
+            self._steps += [proxy.pause(ENABLE_DELAY_S), run]
         self.flush()
 
+    @override
     def play(self, steps: Iterable[bytes | Pause]) -> None:
-        """Add the steps to the frame."""
-        now_s, encoded = self._clock.now(), []
-        for step in steps:
-            if isinstance(step, Pause):
-                encoded.append(proxy.pause(step.duration_s))
-                continue
-            encoded.append(self._step(step))
-            self.writes += 1
-            self.recent.append((now_s, step))
-        if encoded:
-            self._node.add(self, encoded)
+        self.play_frame(steps, lambda: None)
+
+    @override
+    def play_frame(
+        self, steps: Iterable[bytes | Pause], memo: Callable[[], object]
+    ) -> None:
+        if encoded := self._encoded(list(steps), self._clock.now()):
+            if self._needs_cut:
+                self.cut()
+            self._begin()
+            self._present = self._ledger.add(memo())
+            self._steps += encoded
+            if self._node.room is not None:
+                self._steps.append(proxy.mark(self._present))
         if not self._node.frame.depth:
             self.flush()
 
-    def flush(self) -> None:
-        """Return once the node has carried out all steps so far, or raise BusError."""
-        self._node.flush(self)
+    def pace(self) -> Pace | None:
+        """Note that the chip is moving, and return how it may send frames ahead."""
+        node, self.moved_s = self._node, self._clock.now()
+        if node.room is None:
+            return None
+        busy_us = sum(port.frame_us for port in self._moving()) * node.room.slowness
+        if (frame_s := max(node.frame_s, 2 * busy_us / 1e6)) > _SLOWEST_FRAME_S:
+            return None
+        return Pace(frame_s, node.clock.usual_way_s, _LEAD_S)
 
-    def _step(self, message: bytes) -> proxy.Steps:
-        if self._protocol is Connection.I2C:
-            return proxy.i2c(CHIP_ADDRESS, message)
-        wiring = self._wiring
-        assert wiring.clock_line is not None
-        assert wiring.data_line is not None
-        if message and not self._protocol.has_select:
-            message = on_two_wires(message)
-        return proxy.shift(
-            wiring.clock_line, wiring.data_line, wiring.select_line, message
+    def play_later(self, at_s: float, steps: list[bytes | Pause], memo: object) -> bool:
+        """Have the node play a frame at its time. Return False if it has no room."""
+        node, room = self._node, self._node.room
+        encoded = [self._encoder.encode(step) for step in steps]
+        body, *more = proxy.in_groups(
+            encoded, self._encoder.before, self._encoder.after
         )
+        size = len(proxy.later(0, 0, 0).data + body.data)
+        if more or room is None or self._number is None:
+            return False
+        queued = [port.queued_bytes for port in self._moving()]
+        if (
+            self.queued_bytes + size > room.queue_bytes / max(len(queued), 1)
+            or sum(port.queued_bytes for port in self._neighbours()) + size
+            > room.queue_bytes
+        ):
+            return False
+        self._encoded(steps, at_s)
+        self._begin()
+        self._seal()
+        mark = self._ledger.add(memo)
+        head = proxy.later(self._number, node.clock.node_ms(at_s), mark)
+        # It costs the node no time until then.
+        self._groups.append(proxy.Steps(head.data + body.data))
+        self._queued.append(_Queued(at_s, mark, size, memo))
+        self._needs_cut = True
+        return True
 
+    @property
+    def next_queued_s(self) -> float:
+        """Return the time of the first frame that is still ahead."""
+        return self._queued[0].at_s if self._queued else math.inf
 
-def _deselect(mux: int) -> proxy.Steps:
-    return proxy.i2c(mux, b"\0", anyway=True)
+    @property
+    def sure_s(self) -> float:
+        """Return the time up to which queued frames may play before a cut arrives."""
+        return self._clock.now() + self._node.clock.longest_way_s
+
+    def pass_until(self, until_s: float) -> tuple[float, object] | None:
+        """Count frames up to a time as played. Return the last one's time and memo."""
+        passed = None
+        while self._queued and self._queued[0].at_s <= until_s:
+            passed = self._queued.popleft()
+            self._present = passed.mark
+        return passed and (passed.at_s, passed.memo)
+
+    def cut(self) -> None:
+        """Have the node finish the frames that count as played, and drop the rest."""
+        self._queued.clear()
+        if self._needs_cut and self._number is not None:
+            self._needs_cut = False
+            self._begin()
+            self._seal()
+            group = proxy.chip(self._number), proxy.cut(self._present)
+            self._groups.append(proxy.joined(group))
+
+    @override
+    def flush(self) -> None:
+        self._node.flush(self)
+        failure, self._failure = self._failure, None
+        if failure is not None:
+            raise failure
+
+    @override
+    def drop(self) -> None:
+        self._stop_sending()
+        self._number = self._failure = None
+
+    @override
+    def close(self) -> None:
+        self.drop()
+        self._ledger.forget()
+        self._node.numbers.pop(self, None)
+
+    def take_parcel(self) -> Parcel:
+        """Return what waits to be sent."""
+        self._seal()
+        parcel = Parcel(self._groups, self._may_expire, self._present)
+        self._groups, self._may_expire = [], True
+        return parcel
+
+    def hear(self, answer: proxy.Answer, number: int, sent_mark: int | None) -> None:
+        """Take in how a list went, or the queue since the last one."""
+        mark = answer.marks.get(number, 0) if answer.room else None
+        if (failure := answer.failures.get(number)) is None:
+            if not self._is_opening:
+                self._ledger.confirm((sent_mark if mark is None else mark) or 0)
+            elif mark and sent_mark is not None:
+                self._ledger.stop_at(mark)
+                self._present = self._ledger.last
+            elif (
+                answer.room
+                and sent_mark is not None
+                and self._boots == self._node.clock.boots
+            ):
+                self._ledger.forget()
+            return
+        address, code = failure
+        if address:
+            self._ledger.forget()
+            self.hear_error(self._step_error(address, code))
+            return
+        _LOGGER.debug("A frame came too late for the node, and is rendered anew")
+        self._stop_sending()
+        self._ledger.stop_at(mark)
+        self._present = self._ledger.last
+        if memos := self._ledger.possible:
+            self.on_late(memos[0])
+        else:
+            self.hear_error(self._node.error(Cause.NODE_OFFLINE))
+
+    def hear_error(self, error: BusError) -> None:
+        """Take in that the chip cannot be reached."""
+        if self._number is not None and self._failure is None:
+            self.errors[error.cause] += 1
+            self._stop_sending()
+            self._failure = error
+
+    def hear_of_return(self) -> None:
+        """Take in that a silent node has answered."""
+        self.on_return()
+
+    def report(self) -> None:
+        """Pass on a failure that has been heard of."""
+        failure, self._failure = self._failure, None
+        if failure is not None:
+            self.on_error(failure)
+
+    def _neighbours(self) -> list[NodePort]:
+        return [port for port in self._node.numbers if isinstance(port, NodePort)]
+
+    def _moving(self) -> list[NodePort]:
+        since_s = self._clock.now() - _IDLE_AFTER_S
+        return [port for port in self._neighbours() if port.moved_s > since_s]
+
+    def _begin(self) -> None:
+        """Get ready to add to the frame, or raise BusError."""
+        if self._number is None or self._failure is not None:
+            raise self._failure or self._node.error(Cause.NODE_OFFLINE)
+        self._node.expect(self)
+        if self._is_halted:
+            self._is_halted, self._may_expire = False, False
+            self._node.listen(self)
+            self._groups.append(proxy.joined((proxy.chip(self._number), proxy.RESUME)))
+
+    def _seal(self) -> None:
+        if self._steps and self._number is not None:
+            before = proxy.joined((proxy.chip(self._number), self._encoder.before))
+            groups = list(proxy.in_groups(self._steps, before, self._encoder.after))
+            self._may_expire &= len(groups) == 1
+            self._groups, self._steps = self._groups + groups, []
+
+    def _stop_sending(self) -> None:
+        self._node.ignore(self)
+        self._groups, self._steps = [], []
+        self._queued.clear()
+        self._is_halted, self._needs_cut = True, False
+
+    def _encoded(self, steps: list[bytes | Pause], at_s: float) -> list[proxy.Steps]:
+        """Return a frame's steps, and count them as written."""
+        encoded = [self._encoder.encode(step) for step in steps]
+        writes = [(at_s, step) for step in steps if isinstance(step, bytes)]
+        self.writes += len(writes)
+        self.recent.extend(writes)
+        if encoded:
+            self.frame_us = proxy.joined(
+                (self._encoder.before, *encoded, self._encoder.after)
+            ).cost_us
+        return encoded
+
+    def _step_error(self, address: int, code: int) -> BusError:
+        if code not in proxy.NOT_ACKNOWLEDGED:
+            return self._node.error(Cause.BUS_ERROR, reason=f"I²C error {code}")
+        is_chip = address == CHIP_ADDRESS
+        cause = Cause.NO_ACKNOWLEDGE if is_chip else Cause.MUX_NO_ACKNOWLEDGE
+        return self._node.error(cause, address=f"{address:#x}")

@@ -1,7 +1,7 @@
 """One chip's link and enable pin, with retries and a record of what happened."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 import logging
 
@@ -37,6 +37,20 @@ class Port:
         self.errors: Counter[str] = Counter()
         # Hears of a write that failed after play() had returned.
         self.on_error: Callable[[BusError], None] = lambda _error: None
+        # Hears that late frames were dropped, with the last played one's memo.
+        self.on_late: Callable[[object], None] = lambda _memo: None
+        self.on_return: Callable[[], None] = lambda: None
+        # Whether the chip can have lost power before the port was last opened.
+        self.may_be_reset = True
+
+    @property
+    def way_s(self) -> float:
+        """Return how long a write usually takes to get to the chip's bus."""
+        return 0.0
+
+    def memos(self) -> Sequence[object]:
+        """Return the memos of which one says what the chip holds, if that is known."""
+        return ()
 
     def check(self) -> None:
         """Raise BusError unless the chip and all its lines can be reached."""
@@ -83,6 +97,12 @@ class Port:
                 )
             self.writes += 1
             self.recent.append((started_s, step))
+
+    def play_frame(
+        self, steps: Iterable[bytes | Pause], memo: Callable[[], object]
+    ) -> None:
+        """Carry out the steps. A port that can drop them keeps a memo of the result."""
+        self.play(steps)
 
     def flush(self) -> None:
         """Return once all steps so far are carried out. Here they always are."""

@@ -1,4 +1,4 @@
-"""The protocol of esphome/lv52xx-proxy.yaml: lists of steps out, one line back."""
+"""The protocol of proxy/lv52xx-proxy.yaml: lists of steps out, one line back."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 VERSION = 1
 NO_PIN = 0xFF
-# ESPHome's I²C error code for a missing acknowledge.
-NOT_ACKNOWLEDGED = 2
+# ESPHome's I²C error codes for a missing acknowledge. An RP2040 gives the second.
+NOT_ACKNOWLEDGED = (2, 6)
 _HEADER_BYTES = 5
 _MOST_BYTES = 1536
 # The node refuses a group that would take longer, by these same figures.
@@ -25,6 +25,9 @@ class _Kind(IntEnum):
     SHIFT = 5
     PAUSE = 6
     PIN = 7
+    MARK = 8
+    LATER = 9
+    CUT = 10
 
 
 class Steps(NamedTuple):
@@ -49,6 +52,22 @@ RESUME = _step(_Kind.RESUME, b"")
 def chip(number: int) -> Steps:
     """Return the step that starts a group, and says whose it is."""
     return _step(_Kind.CHIP, bytes((number,)))
+
+
+def later(number: int, at_ms: int, frame_mark: int) -> Steps:
+    """Return the step that starts a group to be played at a time of the node's."""
+    when = (at_ms % 2**32).to_bytes(4)
+    return _step(_Kind.LATER, bytes((number,)) + when + frame_mark.to_bytes(2))
+
+
+def mark(number: int) -> Steps:
+    """Return the step by which the node can tell how far a chip has come."""
+    return _step(_Kind.MARK, number.to_bytes(2))
+
+
+def cut(last_mark: int) -> Steps:
+    """Return the step that plays a chip's queue up to a mark, and drops the rest."""
+    return _step(_Kind.CUT, last_mark.to_bytes(2))
 
 
 def i2c(address: int, data: bytes, *, anyway: bool = False) -> Steps:
@@ -100,6 +119,23 @@ def encode(steps: Steps, deadline_ms: int | None) -> str:
     return (bytes((VERSION,)) + deadline.to_bytes(4) + steps.data).hex()
 
 
+class Room(NamedTuple):
+    """What a node with a queue can hold, and how fast it is."""
+
+    queue_bytes: int
+    waiting_bytes: int
+    shift_byte_us: int
+
+    @property
+    def slowness(self) -> float:
+        """Return how much longer than its cost a step may take."""
+        return max(self.shift_byte_us / _SHIFT_BYTE_US, 1.0)
+
+
+def _numbers(text: str) -> list[list[int]]:
+    return [[*map(int, item.split(":"))] for item in text.split(",") if item]
+
+
 class Answer(NamedTuple):
     """What a node says about one list."""
 
@@ -109,6 +145,9 @@ class Answer(NamedTuple):
     refusal: str | None
     # By chip: the I²C address and ESPHome's error code, or zeros if it came too late.
     failures: dict[int, tuple[int, int]]
+    # Only from a proxy with a queue. The marks are by chip.
+    room: Room | None
+    marks: dict[int, int]
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
@@ -117,14 +156,13 @@ class Answer(NamedTuple):
             fields = dict(field.split("=") for field in text.split())
             if int(fields["v"]) != VERSION:
                 return None
-            failed = (
-                map(int, f.split(":")) for f in fields.get("failed", "").split(",") if f
-            )
             return cls(
                 int(fields["ms"]),
                 fields["pins"].replace(",", ", "),
                 fields.get("refused"),
-                {number: (address, code) for number, address, code in failed},
+                {n: (to, code) for n, to, code in _numbers(fields.get("failed", ""))},
+                next((Room(*room) for room in _numbers(fields.get("room", ""))), None),
+                {n: last for n, last in _numbers(fields.get("marks", ""))},  # noqa: C416
             )
-        except KeyError, ValueError:
+        except KeyError, TypeError, ValueError:
             return None

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 import math
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from ..errors import SettingError
 from ..interface import Connection
@@ -90,6 +91,7 @@ class Chip(ABC):
 
     def assign(self, uses: Mapping[str, Use]) -> None:
         """Take note of how the lights use the channels, by name."""
+        self._uses = uses
         self.channels = self._make_channels(uses)
         most_ma = sum(c.currents_ma[-1] * len(c.pins) for c in self.channels)
         self.can_exceed_budget = most_ma + self.reserved_ma > self.budget_ma
@@ -107,6 +109,27 @@ class Chip(ABC):
         # Where switches have a register of their own it is the first, and goes last.
         for register in reversed(self.registers):
             yield from self._rewrite(register)
+
+    def copy(self) -> Self:
+        """Return a twin, which can be shown levels without this one's knowing."""
+        twin = copy(self)
+        twin.registers = dict(self.registers)
+        return twin
+
+    def become(self, twin: Self) -> None:
+        """Take on what a twin knows of the registers."""
+        uses = self._uses
+        vars(self).update(vars(twin.copy()))
+        if self._uses is not uses:
+            self.assign(uses)
+
+    def recover(self, twins: Sequence[Self], *, may_be_reset: bool) -> Steps:
+        """Yield what follows an outage, after which the chip is like one of the twins.
+
+        With no twin it may hold anything. Most chips can be written afresh unseen.
+        """
+        self.forget()
+        return iter(())
 
     def forget(self) -> None:
         """Stop trusting the copy of the registers."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 import math
-from typing import Any, override
+from typing import Any, Self, override
 
 from ..errors import SettingError
 from ..interface import Connection
@@ -282,6 +282,33 @@ class LV5223GR(Chip):
             yield from self._restart_pump_unseen()
         yield from super().refresh()
         self._unproven = set()
+
+    @override
+    def recover(self, twins: Sequence[Self], *, may_be_reset: bool) -> Steps:
+        # Writing it afresh is dark for a moment, for the pump's sake.
+        doubts = {
+            register: min(twin.registers[register] or 0 for twin in twins)
+            for register in self.registers
+            if len({twin.registers[register] for twin in twins}) > 1
+        }
+        if twins:
+            self.become(twins[-1])
+        if not (
+            twins
+            and self._pump_runs
+            and doubts.keys() <= {*reg.CURRENTS}
+            and not (may_be_reset and any(self._runs))
+        ):
+            self.forget()
+            return
+        for register, value in doubts.items():
+            self.registers[register] = value
+            yield from self._rewrite(register)
+        if may_be_reset:
+            self._unproven = self._unproven | doubts.keys()
+            yield from self._restart_pump_unseen()
+            yield from super().refresh()
+            self._unproven = set()
 
     def _restart_pump_unseen(self) -> Steps:
         """Go through the pump's start-up with the switches off, yet keep the light.
