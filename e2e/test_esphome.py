@@ -10,6 +10,7 @@ import shutil
 import pytest
 
 from tests.driver.buses.node.test_chips import *  # noqa: F403
+from tests.driver.buses.node.test_stalls import *  # noqa: F403
 from tests.harness.clock import RealClock
 from tests.harness.kernel import Kernel, Mux
 from tests.harness.node import until
@@ -20,6 +21,7 @@ from .firmware import HERE, Firmware, esphome, set_up_esphome
 
 # Version 1 with no deadline, and then chip 0 writing to a multiplexer.
 HEAD, WRITE = "0100000000", "01010003027000"
+PROXY = HERE.parent / "custom_components/lv52xx/proxy/lv52xx-proxy.yaml"
 
 
 @pytest.fixture
@@ -44,9 +46,14 @@ def rig(hass, tmp_path, monkeypatch):
     assert [violation for chip in chips for violation in chip.violations] == []
 
 
-@pytest.fixture
-async def node(hass, tmp_path):
-    node = Firmware(hass, tmp_path)
+@pytest.fixture(params=[0.3, 1.1, 3, 8])
+def stall_s(request):
+    return request.param
+
+
+@pytest.fixture(params=["proxy", "released proxy"])
+async def node(hass, tmp_path, request):
+    node = Firmware(hass, tmp_path, released=request.param != "proxy")
     await node.boot()
     try:
         await node.add_entry()
@@ -84,7 +91,9 @@ async def test_a_bad_list_is_refused_whole(node):
     answers = {text: (await node.send(text)).rpartition("=")[2] for text in refusals}
     assert answers == refusals
     assert (node.i2c.log, [edge for edge in node.gpio.log if edge[1]]) == ([], [])
-    assert re.fullmatch(r"v=1 ms=\d+ pins=[1-8,]+", await node.send(HEAD + WRITE * 218))
+    assert re.fullmatch(
+        r"v=1 ms=\d+( room=\S+)? pins=[1-8,]+", await node.send(HEAD + WRITE * 218)
+    )
     assert len(node.i2c.log) == 218
 
 
@@ -121,8 +130,69 @@ def test_the_manuals_esp32_example(tmp_path, left_out):
     (tmp_path / "secrets.yaml").write_text(
         f"wifi_ssid: test\nwifi_password: not-a-secret\napi_key: {'QUFB' * 10}QUE=\n"
     )
-    shutil.copy(HERE.parent / "esphome/lv52xx-proxy.yaml", tmp_path)
+    shutil.copy(PROXY, tmp_path)
     esphome("config", device, data=tmp_path / "data")
     esphome("compile", "--only-generate", device, data=tmp_path / "data")
     (source,) = (tmp_path / "data").glob("build/*/src/main.cpp")
     assert ("write_readv" in source.read_text()) is (left_out != "lv52xx_i2c")
+
+
+@pytest.mark.parametrize("node", ["proxy"], indirect=True)
+async def test_the_queue_plays_on_time_is_cut_and_is_bounded(node):
+    node.i2c.muxes = {0x70: Mux()}
+
+    async def queue(*ahead_ms):
+        now_ms = int(re.search(r"ms=(\d+)", await node.send(HEAD))[1])
+        return HEAD + "".join(
+            f"090700{now_ms + ms:08x}{mark:04x}030270{mark:02x}"
+            for mark, ms in enumerate(ahead_ms, 1)
+        )
+
+    await node.send(await queue(300, 5000, 5001))
+    assert node.i2c.log == []
+    await until(lambda: node.i2c.log, 0.5)
+    assert (await node.send(HEAD + "0101000a020002")).endswith(" marks=0:2")
+    assert (await node.send(HEAD + "0101000a020001")).endswith("0:2 failed=0:0:0")
+    assert [write.hex() for write in node.i2c.log] == ["7001", "7002"]
+
+    # Five lists of 1,430 bytes fit into 8,192, and the sixth has to wait.
+    await node.send(HEAD + "0101000200")
+    text = await queue(*[1000] * 110)
+    calls = [asyncio.create_task(node.send(text)) for _ in range(6)]
+    await asyncio.sleep(0.5)
+    assert [call.done() for call in calls] == [True] * 5 + [False]
+    await asyncio.gather(*calls)
+
+
+ESP8266 = """
+esphome: {name: shelf}
+esp8266: {board: d1_mini}
+wifi: {ssid: test}
+api:
+packages:
+  lv52xx: !include lv52xx-proxy.yaml
+substitutions:
+  lv52xx_pins: %s
+"""
+
+
+def generate(folder, pins):
+    (device := folder / "device.yaml").write_text(ESP8266 % pins)
+    shutil.copy(PROXY, folder)
+    esphome("compile", "--only-generate", device, data=folder / "data", may_warn=True)
+    return next((folder / "data").glob("build/*/src/main.cpp")).read_text()
+
+
+@pytest.mark.parametrize(
+    ("pins", "numbers"),
+    [("[D5, GPIO12, 13]", [12, 13, 14]), ("14", [14]), ("12, D7", [12, 13])],
+)
+def test_pins_go_by_any_of_esphomes_names(tmp_path, pins, numbers):
+    source = generate(tmp_path, pins)
+    assert sorted(map(int, re.findall(r"->set_pin\((\d+)\)", source))) == numbers
+    assert not re.search(r"\b(NO_PIN|PIN|I2C|VERSION|SHIFT)\b *[=,)]", source)
+
+
+def test_a_pin_that_does_not_exist_is_refused_by_name(tmp_path):
+    with pytest.raises(AssertionError, match="Cannot resolve pin name 'D55'"):
+        generate(tmp_path, "[D55]")

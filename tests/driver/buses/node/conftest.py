@@ -11,12 +11,12 @@ def clock():
     return RealClock()
 
 
-@pytest.fixture
-async def node(hass, rig):
+@pytest.fixture(params=["proxy", "released proxy"])
+async def node(hass, rig, request):
     hass.loop.set_debug(False)
-    stand_in = StandIn(hass)
+    stand_in = StandIn(hass, released=request.param != "proxy")
     await stand_in.add_entry()
     yield stand_in
     for entry in hass.config_entries.async_entries("lv52xx"):
         await hass.config_entries.async_unload(entry.entry_id)
-    await stand_in.unload_entry()
+    await stand_in.finish()

@@ -169,22 +169,6 @@ async def test_the_nodes_entry_is_reloaded_deleted_and_added_again(rig, node):
         await until(lambda: bench.state.state == "on")
 
 
-async def test_frames_for_a_silent_node_are_never_played_late(rig, node):
-    bench, local = await node.add(rig, "lv5217gp"), await rig.add("lv5217gp")
-    await bench.on(transition=1)
-    await asyncio.sleep(0.3)
-    async with node.frozen():
-        await asyncio.sleep(0.1)
-        before, trace = bench.rgb, bench.record()
-        await asyncio.wait_for(local.on(), 1)
-        await until(lambda: bench.state.state == "unavailable")
-        await asyncio.sleep(0.3)
-    await shows(bench, 1, 1, 1)
-    # The frame that it was in the middle of, and then the fresh start.
-    between = {ma for _, rgb in trace for ma in rgb} - {0, FULL_MA["lv5217gp"], *before}
-    assert len(between) <= 1
-
-
 async def test_the_form_checks_the_chip_its_pins_and_its_place(hass, rig, node):
     flows = hass.config_entries.flow
     result = await rig.try_add("lv5217gp", "esphome")

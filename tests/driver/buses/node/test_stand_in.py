@@ -4,6 +4,7 @@ import asyncio
 import errno
 import sys
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 from pytest_homeassistant_custom_component.components.diagnostics import (
@@ -86,7 +87,7 @@ async def test_each_node_has_places_of_its_own(hass, rig, node):
     await second.on()
     assert (first.rgb, second.rgb[0]) == (DARK, 19.93)
     await second.unload()
-    await other.unload_entry()
+    await other.finish()
 
 
 async def test_a_node_that_is_off_in_the_form(hass, rig, node):
@@ -98,7 +99,7 @@ async def test_a_node_that_is_off_in_the_form(hass, rig, node):
     assert "result" in await cured(hass.config_entries.flow, result, {})
 
 
-async def test_a_frame_is_one_message_and_a_hardware_fade_two(rig, node):
+async def test_a_frame_is_one_message_and_a_hardware_fade_few(rig, node):
     benches = [await node.add(rig, "lv5239ta", address=n) for n in range(3)]
     gradation = await node.add(rig, "lv5223gr")
     node.messages.clear()
@@ -106,7 +107,9 @@ async def test_a_frame_is_one_message_and_a_hardware_fade_two(rig, node):
     assert len(node.messages) == 1
     await gradation.on(transition=0.25)
     await until(lambda: not gradation.chip.gradation_running())
-    assert len(node.messages) == 3
+    await asyncio.sleep(0.1)
+    # With a queue: the start, the end ahead of its time, and a look at how that went.
+    assert len(node.messages) == (3 if node.is_released else 4)
 
 
 async def test_a_full_bus_is_split_into_lists_that_the_node_takes(hass, rig, node):
@@ -139,3 +142,53 @@ async def test_diagnostics_hide_the_nodes_address(hass, hass_client, rig, node):
         "00 e3",
     )
     assert node.mac not in str(data)
+
+
+async def test_one_late_answer_spoils_no_later_call(rig, node):
+    bench = await node.add(rig, "lv5217gp")
+    node.round_trip_s = 1.1
+    await bench.on()
+    node.round_trip_s = 0
+    node.messages.clear()
+    await bench.off()
+    assert (bench.rgb, len(node.messages)) == (DARK, 1)
+
+
+async def test_an_rp2040s_missing_acknowledge_is_named(rig, node):
+    bench = await node.add(rig, "lv5217gp")
+    with (
+        patch.object(node, "_write", return_value="117:6"),
+        pytest.raises(HomeAssistantError, match="No chip acknowledges"),
+    ):
+        await bench.on()
+
+
+@pytest.mark.logs_errors
+async def test_a_bug_in_the_adapter_is_logged_once_and_named(rig, node, caplog):
+    bench = await node.add(rig, "lv5217gp")
+    with patch.object(node, "execute_service", side_effect=TypeError("new argument")):
+        with pytest.raises(HomeAssistantError, match=r"TypeError.*new argument"):
+            await bench.on()
+        await asyncio.sleep(1.2)
+    await shows(bench, 1, 1, 1)
+    assert caplog.text.count("Unexpected error from ESPHome") == 1
+
+
+async def test_chips_follow_a_replaced_board(hass, rig, node, caplog):
+    bench = await node.add(rig, "lv5217gp", enable_line=8)
+    await bench.on(rgb_color=RED)
+    bench.chip.power_cycle()
+    hass.config_entries.async_update_entry(node.entry, unique_id="06:00:00:00:00:09")
+    await node.reload_entry()
+    await shows(bench, 1, 0, 0)
+    await hass.async_block_till_done()
+    assert node.mac not in str(bench.entry.data)
+    assert (bench.state.state, "switched off" in caplog.text) == ("on", False)
+
+
+async def test_a_deleted_node_raises_a_repair(hass, rig, node):
+    await node.add(rig, "lv5217gp")
+    await node.remove_entry()
+    await until(lambda: issues(hass) == ["node_unknown"])
+    await node.add_entry()
+    await until(lambda: issues(hass) == [])

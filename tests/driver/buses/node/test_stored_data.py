@@ -28,4 +28,4 @@ async def test_version_2(hass, hass_storage, rig, monkeypatch):
     # The first step; and half way in both, which is a fifth of full, shared.
     half = pytest.approx(1.8, abs=0.15)
     assert lit(lv5239ta) == {"LEDR1": 0.1, "LEDG1": 0.1, "LEDR2": half, "LEDB2": half}
-    await node.unload_entry()
+    await node.finish()
