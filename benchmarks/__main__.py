@@ -22,6 +22,7 @@ CASES = {
         single.hue,
         nodes.node_latency,
         nodes.node_fades,
+        nodes.node_jitter,
         nodes.node_scale,
     )
 }

@@ -1,8 +1,11 @@
 """The targets for ESPHome nodes, against real firmware."""
 
 import asyncio
+from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
+from itertools import pairwise
+import math
 from pathlib import Path
 from statistics import median
 import sys
@@ -16,6 +19,7 @@ from .bench import Bench, Row, running
 from .crowd import FADE_S, HIGH, LINES, LOW, give_colors, loop_lag_ms
 
 DELAYED = "round trip 30 ± 15 ms"
+GOOD_WIFI_S, BAD_WIFI_S = ("0.0075", "0.0225"), ("0.005", "0.12")
 
 
 class Node(Firmware):
@@ -56,7 +60,7 @@ class Node(Firmware):
 
 @asynccontextmanager
 async def with_nodes(
-    count: int = 1, *, delayed: bool = False
+    count: int = 1, *, delays_s: tuple[str, ...] = ()
 ) -> AsyncIterator[tuple[Bench, list[Node]]]:
     async with running() as bench, AsyncExitStack() as stack:
         hass, nodes = bench.hass, []
@@ -65,10 +69,15 @@ async def with_nodes(
             node = Node(hass, Path(hass.config.config_dir), number, wired=False)
             await node.boot()
             stack.push_async_callback(node.kill)
-            port = node.port + 100 * delayed
-            if delayed:
+            port = node.port + 100 * bool(delays_s)
+            if delays_s:
                 relay = await asyncio.create_subprocess_exec(
-                    sys.executable, "-m", "benchmarks.relay", str(port), str(node.port)
+                    sys.executable,
+                    "-m",
+                    "benchmarks.relay",
+                    str(port),
+                    str(node.port),
+                    *delays_s,
                 )
                 stack.push_async_callback(relay.wait)
                 stack.callback(relay.kill)
@@ -92,7 +101,7 @@ async def node_latency() -> AsyncIterator[Row]:
 
 
 async def node_fades() -> AsyncIterator[Row]:
-    async with with_nodes(delayed=True) as (bench, (node,)):
+    async with with_nodes(delays_s=GOOD_WIFI_S) as (bench, (node,)):
         entry = await node.add_chip(bench, "lv5217gp")
         (light,), start_s = bench.lights(entry), time.monotonic()
         await bench.call(light, brightness=1)
@@ -121,16 +130,39 @@ async def node_fades() -> AsyncIterator[Row]:
         ]
         lights = bench.lights(*entries)
         ports = [entry.runtime_data.controller.port for entry in entries]
+        for port in ports:
+            port.recent = deque()
         await give_colors(bench, lights)
         await bench.call(lights, brightness=LOW)
         await bench.call(lights, brightness=HIGH, transition=FADE_S)
-        node.answered, before = 0, [port.writes for port in ports]
+        node.answered, start_s = 0, time.monotonic()
         await asyncio.sleep(window_s := FADE_S * 0.85)
-        frames = min(port.writes - old for port, old in zip(ports, before, strict=True))
-        rate, each = min(frames, node.answered) / window_s, node.answered / frames
+        frames = min(
+            len({at_s for at_s, _ in port.recent if 0 <= at_s - start_s < window_s})
+            for port in ports
+        )
+        rate, each = frames / window_s, node.answered / frames
         work = f"Node: 8 LV5239TA, 64 lights fading, {DELAYED}"
         yield Row(work, "≥ 50 frames/s", f"{rate:.0f}", rate >= 50)
-        yield Row(work, "one message a frame", f"{each:.2f}", each < 1.1)
+        yield Row(work, "at most one message a frame", f"{each:.2f}", each < 1.1)
+
+
+async def node_jitter() -> AsyncIterator[Row]:
+    async with with_nodes(delays_s=BAD_WIFI_S) as (bench, (node,)):
+        (light,), counts = bench.lights(await node.add_chip(bench, "lv5217gp")), []
+        for _ in range(5):
+            start_s = time.monotonic()
+            await bench.call(light, brightness=1)
+            await bench.call(light, brightness=255, transition=2)
+            await asyncio.sleep(2.4)
+            reds_s = [at_s for at_s, data in node.writes(start_s) if data[1] == 0]
+            counts.append(sum(b - a >= 0.004 for a, b in pairwise([*reds_s, math.inf])))
+    yield Row(
+        "Node: LV5217GP, white, 1 → 255 in 2 s, 5 to 120 ms each way",
+        "≥ 80 levels stay for 4 ms",
+        f"{min(counts)} to {max(counts)}",
+        min(counts) >= 80,
+    )
 
 
 async def node_costs(count: int) -> tuple[float, float]:
@@ -138,13 +170,14 @@ async def node_costs(count: int) -> tuple[float, float]:
     async with with_nodes(count) as (bench, nodes):
         entries = [await node.add_chip(bench, "lv5239ta", **LINES) for node in nodes]
         lights, costs_s = bench.lights(*entries), []
+        ports = [entry.runtime_data.controller.port for entry in entries]
         await give_colors(bench, lights)
         for _ in range(5):
             await bench.call(lights, brightness=LOW)
             await bench.call(lights, brightness=HIGH, transition=FADE_S)
-            cpu_s, before = time.process_time(), sum(n.answered for n in nodes)
+            cpu_s, before = time.process_time(), sum(port.writes for port in ports)
             await asyncio.sleep(FADE_S * 0.85)
-            frames = sum(node.answered for node in nodes) - before
+            frames = sum(port.writes for port in ports) - before
             costs_s.append((time.process_time() - cpu_s) / (8 * frames))
         return median(costs_s), await loop_lag_ms(bench, lights)
 

@@ -1,6 +1,6 @@
-"""Passes one TCP port to another, with a round trip of 30 ± 15 ms. Order is kept.
+"""Passes one TCP port to another, with a random delay each way. Order is kept.
 
-Usage: python -m benchmarks.relay FROM_PORT TO_PORT
+Usage: python -m benchmarks.relay FROM_PORT TO_PORT LEAST_S MOST_S
 """
 
 import asyncio
@@ -8,7 +8,7 @@ from contextlib import suppress
 import random
 import sys
 
-ONE_WAY_S = (0.0075, 0.0225)
+ONE_WAY_S = tuple(map(float, sys.argv[3:]))
 chance = random.Random(0)
 
 
