@@ -1,5 +1,6 @@
 """Buses that fail or hang, and chips that lose power."""
 
+import asyncio
 from contextlib import contextmanager
 from datetime import timedelta
 import errno
@@ -384,3 +385,31 @@ async def test_a_busy_gpio_line_and_ten_reloads(hass, rig, model):
     gpio.held_by_others.clear()
     await fire_timers(hass, 100)
     assert (bench.state.state, issues(hass)) == ("on", [])
+
+
+async def test_a_paused_host_is_not_taken_for_a_hung_bus(hass, rig, caplog):
+    bench, bus = await rig.add_wired("lv5217gp")
+    await bench.on(transition=10)
+    events, trace = async_capture_events(hass, "state_changed"), bench.record()
+    with hanging(rig, bus):
+        # After a pause, the event loop may well run before the bus's thread does.
+        await rig.advance(3)
+        async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=3))
+        await asyncio.sleep(0.05)
+    await hass.async_block_till_done(wait_background_tasks=True)
+    await rig.advance(8)
+    assert (events, our_log(caplog), bench.rgb[0]) == ([], [], 19.93)
+    assert min(min(rgb) for _, rgb in trace) > 0
+
+
+@pytest.mark.parametrize("model", ["lv5207lp", "lv5213lp", "lv5217gp", "lv5239ta"])
+async def test_an_outage_ends_without_a_blank(rig, model):
+    bench, bus = await rig.add_wired(model, options={"current_budget": 12})
+    await bench.on(bench.lights[:2], rgb_color=(255, 160, 0))
+    shown, trace = bench.rgb, bench.record()
+    bus.failing = errno.EIO
+    await rig.advance(31)
+    assert bench.state.state == "unavailable"
+    bus.failing = None
+    await rig.advance(2)
+    assert (bench.state.state, {rgb for _, rgb in trace}) == ("on", {shown})

@@ -6,9 +6,13 @@ import math
 
 from homeassistant.core import HomeAssistant, callback
 
+from ..const import DOMAIN
 from ..driver.buses.worker import BusWorker
 from ..driver.clock import Clock
 from .host import CALL_TIMEOUT_S
+
+_CONFIRMATIONS = 5
+_CONFIRMATION_S = 0.1
 
 
 class Watchdog:
@@ -22,11 +26,11 @@ class Watchdog:
         on_stall: Callable[[], None],
     ) -> None:
         """Prepare to watch a worker."""
-        self._loop = hass.loop
+        self._hass = hass
         self._worker = worker
         self._clock = clock
         self._on_stall = on_stall
-        self._timer: asyncio.TimerHandle | None = None
+        self._timer: asyncio.TimerHandle | asyncio.Task[None] | None = None
 
     @callback
     def async_check(self) -> None:
@@ -34,9 +38,24 @@ class Watchdog:
         self.async_cancel()
         left_s = self._worker.busy_from_s + CALL_TIMEOUT_S - self._clock.now()
         if left_s <= 0:
-            self._on_stall()
+            self._timer = self._hass.async_create_background_task(
+                self._async_confirm(), f"{DOMAIN} watchdog", eager_start=False
+            )
         elif math.isfinite(left_s):
-            self._timer = self._loop.call_later(left_s, self.async_check)
+            self._timer = self._hass.loop.call_later(left_s, self.async_check)
+
+    async def _async_confirm(self) -> None:
+        """Give the thread its chance, since the whole process may have been paused."""
+        turns, busy_from_s = self._worker.turns, self._worker.busy_from_s
+        # In steps, because a pause counts towards each sleep.
+        for _ in range(_CONFIRMATIONS):
+            await asyncio.sleep(_CONFIRMATION_S)
+            if (self._worker.turns, self._worker.busy_from_s) != (turns, busy_from_s):
+                self._timer = None
+                self.async_check()
+                return
+        self._timer = None
+        self._on_stall()
 
     @callback
     def async_cancel(self) -> None:
