@@ -1,10 +1,12 @@
 """Fixtures. Any broken datasheet rule and any logged error fails a test."""
 
+from datetime import timedelta
 import fcntl
 import logging
 
 from hypothesis import HealthCheck, settings
 import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.lv52xx.const import DOMAIN
 from custom_components.lv52xx.driver.buses import discovery
@@ -92,3 +94,14 @@ def model(request):
 async def bench(rig, model):
     """Return each of the five chips in turn, simulated."""
     return await rig.add(model)
+
+
+@pytest.fixture
+def wait(hass, freezer):
+    async def wait(count, step_s=1):
+        for _ in range(count):
+            freezer.tick(timedelta(seconds=step_s))
+            async_fire_time_changed(hass)
+            await hass.async_block_till_done()
+
+    return wait

@@ -109,3 +109,5 @@ async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> N
     await async_darken_if_abandoned(hass, entry)
     async_get_host(hass).virtual_chips.pop(entry.entry_id, None)
     async_update_issue(hass, entry, None)
+    if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
+        await hass.data.get(DATA_STATES, StateStore(hass)).async_remove()

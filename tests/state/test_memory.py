@@ -1,10 +1,10 @@
 """Fades and states through reloads, restarts and power cuts of the host."""
 
 from datetime import timedelta
+from unittest.mock import patch
 
 import pytest
 from pytest_homeassistant_custom_component.common import (
-    async_fire_time_changed,
     mock_restore_cache_with_extra_data,
 )
 
@@ -12,6 +12,7 @@ from custom_components.lv52xx.state.store import DATA_STATES, StateStore
 from homeassistant.core import State
 from homeassistant.helpers import entity_registry as er, restore_state
 from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
 from tests.harness.rig import DARK, FULL_MA
 
 FILE = "lv52xx.states"
@@ -132,17 +133,6 @@ async def test_a_damaged_fade_has_ended(hass, rig, damage):
     assert bench.rgb == full(bench)
 
 
-@pytest.fixture
-def wait(hass, freezer):
-    async def wait(duration_s):
-        for _ in range(duration_s):
-            freezer.tick(timedelta(seconds=1))
-            async_fire_time_changed(hass)
-            await hass.async_block_till_done()
-
-    return wait
-
-
 async def cut_the_hosts_power(bench, hass_storage):
     """Start again from the files as they are, with no chance to write them."""
     hass, files = bench.rig.hass, dict(hass_storage)
@@ -215,3 +205,31 @@ async def test_a_later_releases_file_is_left_alone(hass_storage, rig, wait):
     await bench.on()
     await wait(15)
     assert (hass_storage[FILE], bench.rgb) == (later, full(bench))
+
+
+async def test_a_clock_that_is_days_behind_loses_no_state(
+    hass, hass_storage, rig, wait
+):
+    bench = await rig.add("lv5217gp")
+    ahead = dt_util.utcnow() + timedelta(days=3)
+    with patch("homeassistant.util.dt.utcnow", return_value=ahead):
+        await bench.on()
+        await bench.restart()
+    await bench.off()
+    await wait(15)
+    await cut_the_hosts_power(bench, hass_storage)
+    assert (bench.state.state, bench.rgb) == ("off", DARK)
+
+
+@pytest.mark.parametrize("behind_s", [100, 3e5])
+async def test_a_clock_that_is_behind_sets_no_fade_back(rig, monkeypatch, behind_s):
+    bench = await rig.add("lv5217gp")
+    await bench.on(transition=600)
+    await rig.advance(300)
+    await bench.unload()
+    before, origin_s = bench.rgb, rig.clock.origin_s() - behind_s
+    monkeypatch.setattr(rig.clock, "origin_s", lambda: origin_s)
+    await bench.reload()
+    assert bench.rgb == before
+    await rig.advance(301)
+    assert bench.rgb == full(bench)

@@ -13,9 +13,10 @@ from ..driver.commands import OFF, Resume, Target
 from ..driver.render.courses import OVER, STILL, Courses, Span
 from ..driver.snapshot import is_elsewhere, timeline_of
 from ..runtime.board import Board
-from .store import DATA_STATES, Record
+from .store import DATA_STATES, Record, changed_at
 
 RESTORE_VERSION = 2
+_TICK_S = 0.001
 _SPANS = ("brightness", "color", "effect")
 # A little over the longest transition that core allows.
 _LONGEST_S = 6600
@@ -54,7 +55,7 @@ class LampMemory:
             if record.get("lamp", self._key) == self._key
             and record.get("platform", self._platform) == self._platform
         )
-        return max(ours, key=_changed_at, default={})
+        return max(ours, key=changed_at, default={})
 
     def resume(self, record: Record, target: Target) -> Resume:
         """Return the command that goes on from a record, whose state is restored."""
@@ -65,14 +66,19 @@ class LampMemory:
             channel_count = len(board.lamps[self._key].channels)
             courses = _fades_from_data(fades, board.clock, channel_count)
             ended = _have_ended(fades, courses)
-        self._noted, self._changed_at = (self._save(), courses), _changed_at(record)
+        self._noted, self._changed_at = (self._save(), courses), changed_at(record)
         return Resume(target, courses, ended or "in_pattern" in record)
 
     @callback
     def async_note(self, *, force: bool = False) -> None:
         """Have the store write the lamp's record, if that has changed."""
         if (present := (self._save(), self._courses)) != self._noted or force:
-            self._noted, self._changed_at = present, dt_util.utcnow().timestamp()
+            # Never earlier than the last one, whatever the wall clock says.
+            now = dt_util.utcnow().timestamp()
+            self._noted, self._changed_at = (
+                present,
+                max(now, self._changed_at + _TICK_S),
+            )
             self._store.async_changed(self._key, self._record)
 
     @callback
@@ -108,11 +114,6 @@ class LampMemory:
         }
 
 
-def _changed_at(record: Record) -> float:
-    changed = record.get("changed")
-    return changed if isinstance(changed, float) else 0.0
-
-
 def _fades_as_data(
     courses: Courses, clock: Clock, held_s: float | None
 ) -> dict[str, Any] | None:
@@ -139,6 +140,9 @@ def _fades_from_data(data: Any, clock: Clock, channel_count: int) -> Courses:
         return STILL
     now_s, origin_s = clock.now(), clock.origin_s()
     try:
+        if data["held"] is not None:
+            # A host without a clock battery can start up before it stopped.
+            origin_s = max(origin_s, data["held"] - now_s)
         brightness, color, effect = (
             _span(data[name], origin_s, now_s) if name in data else OVER
             for name in _SPANS
@@ -172,7 +176,7 @@ def _have_ended(data: Any, courses: Courses) -> bool:
 
 def _span(times: Any, origin_s: float, now_s: float) -> Span:
     start_s, end_s = (at_s - origin_s for at_s in times)
-    # A host without a clock of its own can start up in the past.
+    # With a clock that is behind, a fade that has yet to start is taken to be over.
     if start_s < end_s < now_s + _LONGEST_S and -math.inf < start_s <= now_s + 1:
         return Span(start_s, end_s)
     return OVER
