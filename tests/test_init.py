@@ -1,5 +1,6 @@
 """Start-up, stopping, reloading and removal."""
 
+import errno
 import gc
 import random
 from unittest.mock import patch
@@ -10,7 +11,7 @@ from pytest_homeassistant_custom_component.common import (
     mock_restore_cache_with_extra_data,
 )
 
-from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import State
 from homeassistant.exceptions import HomeAssistantError
@@ -211,3 +212,21 @@ async def test_damaged_restore_data(hass, rig, saved, expected):
     mock_restore_cache_with_extra_data(hass, [(State(bench.light, "on"), saved)])
     await bench.reload()
     assert bench.rgb == expected
+
+
+@pytest.mark.parametrize("how", ["remove", "disable"])
+async def test_what_is_given_up_during_set_up_retry_is_dark(hass, rig, model, how):
+    bench, bus = await rig.add_wired(model)
+    await bench.on(bench.lights)
+    bus.failing = errno.EIO
+    await bench.reload()
+    assert (bench.entry.state, bench.total > 0) == (ConfigEntryState.SETUP_RETRY, True)
+    bus.failing = None
+    if how == "remove":
+        await hass.config_entries.async_remove(bench.entry.entry_id)
+    else:
+        await hass.config_entries.async_set_disabled_by(
+            bench.entry.entry_id, ConfigEntryDisabler.USER
+        )
+    await hass.async_block_till_done()
+    assert bench.total == 0

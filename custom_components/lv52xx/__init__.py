@@ -61,10 +61,10 @@ async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bo
     entry.async_on_unload(
         hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, async_on_stop)
     )
+    async_get_boards(hass)[entry.entry_id] = board
     has_platforms = False
     try:
         await board.async_open()
-        async_get_boards(hass)[entry.entry_id] = board
         async_register_chip(board)
         await board.async_set_lamps(lamp_configs(entry))
         # The entities restore their states first, so that no write shows anything else.
@@ -72,8 +72,6 @@ async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bo
         has_platforms = True
         await async_start_if_current(board)
     except BusError as error:
-        # Whatever answers there later may be another chip.
-        async_get_boards(hass).pop(entry.entry_id, None)
         if has_platforms:
             await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
         async_update_issue(hass, entry, error)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 import voluptuous as vol
 
 from homeassistant.data_entry_flow import InvalidData
@@ -139,3 +140,30 @@ async def test_two_gpio_chips_with_one_label(hass, rig):
         assert cause == "gpio_ambiguous"
     await bench.reload()
     assert (issues(hass), second.log) == (["gpio_ambiguous"], [])
+
+
+async def test_a_stored_chip_on_the_boot_eeprom_is_never_written_to(hass, rig):
+    hosts.pi5(rig.kernel)
+    eeprom = rig.kernel.device("spidev10.0")
+    data = {"device": rig.kernel.path("spidev10.0"), "bus_id": "spidev10.0"}
+    entry = MockConfigEntry(
+        domain="lv52xx", data={"chip": "lv5239ta", "connection": "spi", **data}
+    )
+    entry.add_to_hass(hass)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await hass.async_block_till_done()
+    assert issues(hass) == ["boot_eeprom"]
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert (eeprom.log, eeprom.settings) == ([], {})
+
+
+async def test_a_yellows_clock_bus_takes_a_confirmation(rig):
+    hosts.yellow(rig.kernel)
+    for number in (1, 6):
+        rig.kernel.device(f"i2c-{number}").chip = rig.virtual("lv5217gp")
+    result = await rig.try_add("lv5217gp", "i2c", device="6")
+    assert (result["errors"], rig.kernel.device("i2c-6").log) == (
+        {"base": "host_bus"},
+        [],
+    )
+    assert "result" in await rig.try_add("lv5217gp", "i2c", device="1")

@@ -6,6 +6,7 @@ from enum import StrEnum
 class Cause(StrEnum):
     """Why a bus cannot be used."""
 
+    BOOT_EEPROM = "boot_eeprom"
     BUS_ERROR = "bus_error"
     BUS_STALLED = "bus_stalled"
     GPIO_AMBIGUOUS = "gpio_ambiguous"

@@ -54,6 +54,8 @@ class Board:
         self._enabled_lamps: set[str] = set()
         self._lamp_listeners: list[Callable[[], Awaitable[None]]] = []
         self.stopped = False
+        # Whether the set-up could not reach the chip.
+        self.has_failed = False
         # Since when the lights have been held by a stop, and whether it was a pause.
         self.held_s: float | None = None
         self._paused = False
@@ -216,7 +218,11 @@ class Board:
         return self.wiring.connection is Connection.ESPHOME
 
     async def _async_run_patiently(self, job: Callable[[], None]) -> None:
-        await self.bus.async_run(job, self.wiring.device, OPEN_TIMEOUT_S)
+        try:
+            await self.bus.async_run(job, self.wiring.device, OPEN_TIMEOUT_S)
+        except BusError:
+            self.has_failed = True
+            raise
 
     def _make_port(self) -> Port:
         if self.wiring.connection is not Connection.SIMULATED:

@@ -121,6 +121,9 @@ async def async_darken_if_abandoned(
         return
     # Tried only once: later, another chip may be in its place.
     del boards[entry.entry_id]
+    if _is_wanted(hass, entry) and board.has_failed:
+        # It was not found there, so whatever answers now may be another chip.
+        return
     if board.running:
         await board.async_stop(dark=True)
         fault = board.controller.fault

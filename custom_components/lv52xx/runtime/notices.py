@@ -15,6 +15,7 @@ from ..settings.margins import margin_warning
 
 # These do not pass by themselves.
 REPAIRABLE = (
+    Cause.BOOT_EEPROM,
     Cause.GPIO_AMBIGUOUS,
     Cause.GPIO_MISSING,
     Cause.I2C_MISSING,

@@ -86,6 +86,9 @@ def serves_the_host(device: str) -> bool:
     # It has no header, so all its own buses are internal.
     if "Home Assistant Green" in _device_tree("model"):
         return True
+    # Its header has i2c-1, and its clock is on another bus.
+    if "Home Assistant Yellow" in _device_tree("model"):
+        return all(folder.name != "i2c-1" for folder in _folders(device))
     return any(
         _DISPLAY_OR_SMBUS.search(f"{folder.name} {read_sysfs(folder / 'name')}")
         or read_sysfs(folder / "class").startswith(_DISPLAY_OR_SMBUS_PCI_CLASSES)

@@ -10,6 +10,7 @@ import struct
 from periphery import SPI
 
 from ..errors import BusError, Cause
+from .hosts import is_boot_eeprom
 from .link import bus_error, open_error
 from .wiring import Wiring
 
@@ -44,6 +45,8 @@ class SpiLink:
     def open(self) -> None:
         """Open the device. These chips cannot answer, so nothing is checked."""
         wiring = self._wiring
+        if is_boot_eeprom(wiring.device):
+            raise BusError(Cause.BOOT_EEPROM, device=wiring.device)
         own_select = wiring.connection.has_select and wiring.select_line is None
         flags = _SPI_CS_HIGH if own_select else 0
         self._clock_khz = self._wanted_khz
