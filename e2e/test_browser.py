@@ -21,7 +21,12 @@ MARKUP = "<img src=x onerror=alert(1)> **Strip**"
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    with running_demo(tmp_path_factory.mktemp("demo")) as running:
+    folder = tmp_path_factory.mktemp("demo")
+    (components := folder / "config/custom_components").mkdir(parents=True)
+    # The real ESPHome integration would listen on every interface.
+    (components / "esphome").symlink_to(ROOT / "e2e/esphome_stand_in")
+    (components / "lv52xx_demo").symlink_to(ROOT / "demo/lv52xx_demo")
+    with running_demo(folder) as running:
         yield running
 
 
@@ -142,11 +147,6 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
     expect(dialog).to_contain_text("There is no I²C bus /dev/i2c-250")
     form(page, "I²C wiring", "add-error")
 
-    expect(start_flow("ESPHome device")).to_contain_text(
-        "No ESPHome device runs the proxy"
-    )
-    picture(page, "add-no-proxy")
-
     start_flow("Simulated").get_by_role(
         "button", name=re.compile("finish", re.IGNORECASE)
     ).click()
@@ -259,6 +259,38 @@ def test_the_switched_leds_and_a_bus_that_takes_a_confirmation(page, demo):
     ).click()
     page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
     expect(page.locator("ha-config-sub-entry-row", has_text="Porch")).to_have_count(5)
+
+
+def test_the_esphome_steps(page, demo):
+    dialog = open_add_form(page, demo, "node-chip")
+    dialog.get_by_text("LV5239TA").click()
+    dialog.get_by_role("textbox", name="Name").fill("Stairs")
+    submit(dialog)
+    form(page, "Connect the LV5239TA", "node-connection")
+    dialog.get_by_text("ESPHome device", exact=True).click()
+    submit(dialog)
+    expect(dialog.get_by_text("Add the proxy: step 1 of 2")).to_be_visible()
+    proxy = ROOT / "custom_components/lv52xx/proxy/lv52xx-proxy.yaml"
+    expect(dialog.get_by_role("textbox")).to_have_value(proxy.read_text())
+    picture(page, "node-file")
+    submit(dialog)
+    expect(dialog.get_by_role("textbox")).to_have_value(re.compile("lv52xx_pins"))
+    submit(dialog)
+    expect(dialog).to_contain_text("Check that it is installed")
+    picture(page, "node-package")
+
+    page.evaluate(
+        """document.querySelector("home-assistant").hass
+            .callApi("POST", "config/config_entries/flow", { handler: "esphome" })"""
+    )
+    submit(dialog)
+    form(page, "ESPHome wiring", "node-wiring")
+    for name, pin in (("Clock", 18), ("Data", 19), ("Select", 23)):
+        dialog.get_by_role("spinbutton", name=f"{name} pin").fill(str(pin))
+    submit(dialog)
+    dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    expect(page.locator("ha-config-sub-entry-row", has_text="Stairs")).to_have_count(8)
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

@@ -79,6 +79,7 @@ def test_a_light_can_be_driven(installed, group):
         "frontend/lv52xx-board-card.js",
         "brand/icon.png",
         "icons.json",
+        "proxy/lv52xx-proxy.yaml",
         "services.yaml",
     ):
         assert (folder / name).is_file()

@@ -33,6 +33,7 @@ from .flows.devices import FormWithFallbacks
 from .flows.fields import Fields, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
 from .flows.new_chip import NewChip, board_fields
+from .flows.node import package_text, proxy_text, to_copy
 from .flows.options import ChipOptionsFlow
 from .flows.wiring import (
     CONFIRM_BUS,
@@ -127,6 +128,10 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
                     return await self._async_finish(
                         [Wiring(connection=self._connection)]
                     )
+                if self._connection is Connection.ESPHOME and not async_list_nodes(
+                    self.hass
+                ):
+                    return await self.async_step_proxy_file()
                 return await self.async_step_wiring()
 
         default = (
@@ -149,10 +154,32 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         )
 
     def _take_answers(self, user_input: dict[str, Any]) -> None:
-        if self._connection is Connection.ESPHOME and not async_list_nodes(self.hass):
-            raise SettingError("no_proxy")
         if self._entry is None:
             self._new = NewChip.from_answers(self._chip, self._name, user_input)
+
+    async def async_step_proxy_file(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show the proxy, since no ESPHome device runs it yet."""
+        if user_input is not None:
+            return await self.async_step_proxy_package()
+        text = await self.hass.async_add_executor_job(proxy_text)
+        return self.async_show_form(
+            step_id="proxy_file", data_schema=to_copy(text), last_step=False
+        )
+
+    async def async_step_proxy_package(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show how to include the proxy, and go on once a device runs it."""
+        if user_input is not None and async_list_nodes(self.hass):
+            return await self.async_step_wiring()
+        return self.async_show_form(
+            step_id="proxy_package",
+            data_schema=to_copy(package_text(CHIPS[self._chip])),
+            last_step=False,
+            **form_error(None if user_input is None else SettingError("no_proxy")),
+        )
 
     async def async_step_wiring(
         self, user_input: dict[str, Any] | None = None

@@ -1,6 +1,7 @@
-"""The form for a chip on an ESPHome node."""
+"""The forms for a chip on an ESPHome node."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import voluptuous as vol
 
@@ -13,6 +14,20 @@ from ..driver.chips import Chip
 from .fields import Fields, number
 
 _PIN = number(0, NO_PIN - 1)
+_PROXY_FILE = Path(__file__).parent.parent / "proxy" / "lv52xx-proxy.yaml"
+_I2C_BUS = """\
+i2c:
+  id: bus_a
+  sda: GPIO21
+  scl: GPIO22
+
+"""
+_PACKAGE = """\
+packages:
+  lv52xx: !include
+    file: lv52xx-proxy.yaml
+    vars:
+"""
 
 
 def node_field(nodes: Mapping[str, str]) -> Fields:
@@ -36,3 +51,22 @@ def pin_fields(chip: type[Chip]) -> Fields:
         fields[vol.Required("clock_line")] = fields[vol.Required("data_line")] = _PIN
         fields[(vol.Optional if has_two_wires else vol.Required)("select_line")] = _PIN
     return fields | {vol.Optional("enable_line"): _PIN}
+
+
+def proxy_text() -> str:
+    """Return the proxy's YAML. This blocks."""
+    return _PROXY_FILE.read_text()
+
+
+def package_text(chip: type[Chip]) -> str:
+    """Return what a device's YAML needs for this chip."""
+    if Connection.I2C in chip.CONNECTIONS:
+        return _I2C_BUS + _PACKAGE + "      lv52xx_i2c: bus_a\n"
+    return _PACKAGE + "      lv52xx_pins: [GPIO18, GPIO19, GPIO23]\n"
+
+
+def to_copy(text: str) -> vol.Schema:
+    """Return a form with a text to copy from."""
+    marker = vol.Optional("yaml", description={"suggested_value": text})
+    config = selector.TextSelectorConfig(multiline=True)
+    return vol.Schema({marker: selector.TextSelector(config)})

@@ -13,7 +13,7 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 
 from homeassistant.exceptions import HomeAssistantError
 from tests.harness.node import until
-from tests.harness.rig import DARK, cured
+from tests.harness.rig import DARK, I2C_CHIPS, cured
 from tests.harness.stand_in import StandIn
 from tests.runtime.test_health import issues
 from tests.test_packaging import TEXTS, check_form
@@ -25,10 +25,11 @@ async def test_with_no_proxy_the_form_says_how_to_add_one(hass, rig, node, model
     action = node.services.pop(1)
     result = await rig.try_add(model, "esphome")
     assert result["errors"] == {"base": "no_proxy"}
+    (field,) = check_form(result, TEXTS["config"])["data_schema"].schema
+    needs = "lv52xx_i2c" if model in I2C_CHIPS else "lv52xx_pins"
+    assert needs in field.description["suggested_value"]
     node.services[1] = action
-    result = await hass.config_entries.flow.async_configure(
-        result["flow_id"], {"connection": "esphome"}
-    )
+    result = await hass.config_entries.flow.async_configure(result["flow_id"], {})
     check_form(result, TEXTS["config"])
     options = result["data_schema"].schema["device"].config["options"]
     assert options == [{"value": node.mac, "label": "Node"}]
