@@ -9,8 +9,22 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
+
+// A microcontroller's clock starts when it boots. This platform's is the host's.
+int clock_gettime(clockid_t clock, struct timespec *now) {
+  static time_t boot_s;
+  static long boot_ns;
+  const int result = syscall(SYS_clock_gettime, clock, now);
+  if (result || clock != CLOCK_MONOTONIC) return result;
+  if (!boot_s) boot_s = now->tv_sec, boot_ns = now->tv_nsec;
+  const int borrow = now->tv_nsec < boot_ns;
+  now->tv_sec -= boot_s + borrow;
+  now->tv_nsec += borrow * 1000000000L - boot_ns;
+  return 0;
+}
 
 int ioctl(int fd, unsigned long request, ...) {
   va_list arguments;
@@ -23,7 +37,7 @@ int ioctl(int fd, unsigned long request, ...) {
   }
   const struct i2c_msg *message = ((struct i2c_rdwr_ioctl_data *) argument)->msgs;
   struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  syscall(SYS_clock_gettime, CLOCK_MONOTONIC, &now);
   printf("I2C %ld.%09ld %02x", now.tv_sec, now.tv_nsec, message->addr);
   for (int at = 0; at < message->len; at++) printf("%02x", message->buf[at]);
   printf("\n");

@@ -10,6 +10,8 @@ from homeassistant.helpers.storage import Store
 from .test_memory import FILE
 
 
+# The mocked storage complains itself.
+@pytest.mark.logs_errors
 @pytest.mark.parametrize(
     "envelope",
     [
@@ -60,6 +62,7 @@ async def test_the_file_goes_with_the_last_chip(hass, hass_storage, rig, wait):
     benches, exists = [await rig.add("lv5217gp") for _ in range(2)], []
     for bench in benches:
         await bench.on()
+        await wait(15)
         await hass.config_entries.async_remove(bench.entry.entry_id)
         await wait(15)
         exists.append(FILE in hass_storage)

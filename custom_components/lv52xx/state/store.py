@@ -131,7 +131,7 @@ class StateStore:
         self._read_changed()
         records: Records = {}
         room = _SHORT_BYTES
-        for key in sorted(reversed(self._changes), key=self._changes.__getitem__):
+        for key in sorted([*self._changes][::-1], key=self._changes.__getitem__):
             record = {key: self._records[key]}
             if (room := room - _size(record)) < 0:
                 break

@@ -248,12 +248,9 @@ class NodePort(Port):
             elif mark and sent_mark is not None:
                 self._ledger.stop_at(mark)
                 self._present = self._ledger.last
-            elif (
-                answer.room
-                and sent_mark is not None
-                and self._boots == self._node.clock.boots
-            ):
-                self._ledger.forget()
+            elif answer.room and sent_mark is not None:
+                # The node has forgotten the chip.
+                self._boots = -1
             return
         address, code = failure
         if address:
