@@ -88,4 +88,23 @@ class StopPlaying:
     """End a pattern early."""
 
 
-type Command = Show | Resume | Hold | Play | StopPlaying
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """Something to show above a lamp's pattern and its own state."""
+
+    target: Target
+    # None for a steady light.
+    pattern: Pattern | None
+    epoch_s: float
+    until_s: float
+    priority: int
+
+
+@dataclass(frozen=True, slots=True)
+class SetAlerts:
+    """Have these alerts, and no others."""
+
+    alerts: tuple[Alert, ...]
+
+
+type Command = Show | Resume | Hold | Play | StopPlaying | SetAlerts

@@ -66,7 +66,7 @@ class Engines:
             self.runs[group] = run
         ride = self.rides[player] = _Ride(run, offer, channels)
         self._place(ride)
-        player.levels = offer.peak
+        player.levels, player.is_riding = offer.peak, True
         player.due_s = player.overlay_until_s
 
     def started(self, now_s: float) -> None:
@@ -83,7 +83,7 @@ class Engines:
 
     def release(self, player: Player, now_s: float) -> None:
         """Hand a lamp back to the host."""
-        ride = self.rides.pop(player)
+        ride, player.is_riding = self.rides.pop(player), False
         if isinstance(ride.offer, Ramp):
             player.take_over_ramp(now_s, ride.run.start_s + self._ramp_end_s(ride.run))
         for channel in ride.channels:

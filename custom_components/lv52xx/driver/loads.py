@@ -47,8 +47,10 @@ def demand(player: Player, target: Target) -> Demand:
 
 def top_demand(player: Player) -> Demand:
     """Return what a lamp's cover draws, or else its own state, by scale."""
-    play = player.cover.play
-    return demand(player, player.target if play is None else play.target)
+    demands = [demand(player, t) for t in player.cover.targets or [player.target]]
+    if len(demands) == 1:
+        return demands[0]
+    return lambda scale: max(each(scale) for each in demands)
 
 
 def at_scale(demand: Demand, scale: float | None) -> float:

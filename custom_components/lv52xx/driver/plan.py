@@ -40,11 +40,14 @@ def share_out(players: Collection[Player], room_ma: float) -> Shares:
         return Shares(own, {})
     # What is hidden keeps its share, so a dark pattern lets no neighbour rise.
     bare = {p: asked[p] for p in players if p not in covered and own[p] is not None}
-    shown = budget.share_out(bare | covered, room_ma)
+    alerted = {p: covered.pop(p) for p in players if p.cover.alerts}
+    first = budget.share_out(alerted, room_ma)
+    left_ma = room_ma - sum(loads.at_scale(alerted[p], first[p]) for p in first)
+    shown = budget.share_out(bare | covered, left_ma)
     for player in bare:
         scale = shown[player]
         own[player] = None if scale is None else min(scale, own[player] or 0.0)
-    return Shares(own, {player: shown[player] for player in covered})
+    return Shares(own, first | {player: shown[player] for player in covered})
 
 
 def rest_held(
@@ -90,7 +93,10 @@ def safe_start(
     }
     if not unsure:
         return None
-    most = {p: loads.demand(p, unsure.get(p, p.target)) for p in players}
+    most = {
+        p: loads.demand(p, unsure[p]) if p in unsure else loads.top_demand(p)
+        for p in players
+    }
     scales = budget.share_out(most, room_ma)
     if all(scale == 1 for scale in scales.values()):
         return None
@@ -99,7 +105,7 @@ def safe_start(
         rung = changes.rung_for(
             player.lamp, player.palette, player.target.scaled(scale)
         )
-        if rung is None or player in unsure:
+        if rung is None or player in unsure or player.cover.alerts:
             levels.append(player.palette.dark)
         else:
             shown = levels_at(player.timeline, now_s)

@@ -7,7 +7,18 @@ from typing import NamedTuple
 
 from . import changes
 from .chips.description import Channel
-from .commands import OFF, Command, Hold, Lamp, Play, Resume, Show, StopPlaying, Target
+from .commands import (
+    OFF,
+    Command,
+    Hold,
+    Lamp,
+    Play,
+    Resume,
+    SetAlerts,
+    Show,
+    StopPlaying,
+    Target,
+)
 from .cover import Cover
 from .render.effects import Effect, Patterned
 from .render.fades import LadderFade, Motion, Steady
@@ -78,8 +89,11 @@ class Player:
         self.is_elsewhere = False
         self._motion: Motion = Steady(self.levels)
         self._motion_until_s = math.inf
-        # The command that waits for its scale, and whether it ended a pattern.
-        self._asked: tuple[Show, bool] | None = None
+        # Set while one of the chip's engines plays the lamp.
+        self.is_riding = False
+        # The command that waits for its scale, the levels that it starts from, and
+        # whether those are a pattern's.
+        self._asked: tuple[Show, bytes, bool] | None = None
         # Until the first frame, the courses are those of an earlier run.
         self._is_resuming = False
         self._planned_index: int | None = None
@@ -91,6 +105,9 @@ class Player:
 
     def is_moved_by(self, command: Command) -> bool:
         """Return whether a command could change what the lamp shows."""
+        if self.cover.alerts or isinstance(command, SetAlerts):
+            # What alerts change is found when they are fitted.
+            return False
         if self.cover.is_active:
             return True
         if isinstance(command, Show):
@@ -105,14 +122,21 @@ class Player:
 
     def ask(self, command: Command, now_s: float) -> None:
         """Take note of a command. Each one ends the pattern that is being played."""
-        if not self.is_moved_by(command):
+        if isinstance(command, SetAlerts):
+            self.cover.alerts = command.alerts
             return
-        was_covered = self.cover.is_active
+        shown, was_covered = self.levels, self.cover.play is not None
+        if self.cover.alerts or (self.cover.motion and not was_covered):
+            beneath = self.cover.pattern_levels(self.scale, now_s)
+            shown = beneath or levels_at(self.timeline, now_s)
+            was_covered = beneath is not None
+        elif not self.is_moved_by(command):
+            return
         self.cover.play = command if isinstance(command, Play) else None
         self.is_elsewhere = False
         match command:
             case Show() if not changes.changes_nothing(self.timeline, command):
-                self.target, self._asked = command.target, (command, was_covered)
+                self.target, self._asked = command.target, (command, shown, was_covered)
             case Resume(target, courses, was_elsewhere):
                 self.target, self.is_elsewhere = target, was_elsewhere
                 self.timeline = replace(self.timeline, courses=courses)
@@ -150,9 +174,9 @@ class Player:
             self.follow(changes.aimed(old, self.lamp, target, old.courses), now_s)
             self._planned_index = self.timeline.index
         if self._asked is not None:
-            (show, was_covered), self._asked = self._asked, None
+            (show, shown, was_covered), self._asked = self._asked, None
             show = replace(show, target=show.target.scaled(scale))
-            ramp = self._show(show, now_s, was_covered=was_covered)
+            ramp = self._show(show, shown, now_s, was_covered=was_covered)
             self._planned_index, self._is_resuming = self.timeline.index, False
             self.offer = self.offer or ramp
 
@@ -190,6 +214,10 @@ class Player:
 
     def resume(self) -> None:
         """Render again at once, and let the chip have a pattern if there is one."""
+        if self.is_riding and self.cover.alerts:
+            # Nothing that happens beneath an alert disturbs the engine.
+            self.due_s = self.cover.until_s
+            return
         motion = self.cover.motion or self._motion
         self.offer = motion if isinstance(motion, Patterned) else None
         self.due_s = -math.inf
@@ -237,23 +265,29 @@ class Player:
             frames.append(levels)
         return frames
 
-    def settle(self, levels: bytes | None = None) -> None:
-        """Jump to these levels, or else to the target, and stay there."""
-        self.is_elsewhere = self.cover.is_active and levels == self.levels
-        self.cover = Cover(self.lamp, self.palette)
+    def settle(
+        self, levels: bytes | None = None, now_s: float = 0.0, *, dark: bool = False
+    ) -> None:
+        """Jump to these levels, or else to the target. An alert stays lit."""
+        self.is_elsewhere = self.cover.play is not None and levels == self.levels
+        self.cover.settle(now_s, dark=dark)
         self._asked, self._is_resuming = None, False
         self._motion = Steady(self.resting if levels is None else levels)
         self._motion_until_s = math.inf
         self.resume()
 
-    def _show(self, command: Show, now_s: float, *, was_covered: bool) -> Ramp | None:
-        old, shown = self.timeline, self.levels
+    def _show(
+        self, command: Show, shown: bytes, now_s: float, *, was_covered: bool
+    ) -> Ramp | None:
+        old = self.timeline
         self.follow(
             changes.after_show(
                 old, self.lamp, command, shown, now_s, was_covered=was_covered
             ),
             now_s,
         )
+        if self.cover.alerts:
+            return None
         if not command.transition_s > 0:
             # The next command may come before the next frame, and starts from here.
             self.levels, _ = self._motion.sample(now_s)

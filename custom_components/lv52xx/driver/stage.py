@@ -85,7 +85,12 @@ class Stage:
     def resting_ma(self) -> float:
         """Return the total current once all fades have ended, effects at their peak."""
         players = self.players.values()
-        return sum(loads.rung_ma(p, p.timeline.index, math.inf) for p in players)
+        return sum(
+            loads.drawn_ma(p, math.inf)
+            if p.cover.alerts
+            else loads.rung_ma(p, p.timeline.index, math.inf)
+            for p in players
+        )
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps, leaving those alone that are as they were."""
@@ -106,6 +111,7 @@ class Stage:
             ):
                 courses = old.timeline.straight(now_s).courses
                 new.obey(Resume(old.target, courses), now_s)
+                new.cover.alerts, new.cover.play = old.cover.alerts, old.cover.play
         self._release([rider for rider in self.riders if rider not in players.values()])
         self.players = players
         self.output.arrange([i for player in players.values() for i in player.indexes])
@@ -147,12 +153,12 @@ class Stage:
         now_s = self._now()
         for player in self.players.values():
             if dark:
-                player.settle(player.palette.dark)
+                player.settle(player.palette.dark, now_s, dark=True)
             elif pause:
                 player.advance(now_s)
-                player.settle(player.levels)
+                player.settle(player.levels, now_s)
             else:
-                player.settle(levels_to_leave(player.timeline, now_s))
+                player.settle(levels_to_leave(player.timeline, now_s), now_s)
 
     def take_back(self, players: Iterable[Player], *, write: bool = True) -> None:
         """Take lamps off their engines, held at what they show this instant."""
@@ -255,7 +261,10 @@ class Stage:
     def _plan(self, ends_s: Mapping[Player, float], now_s: float) -> None:
         """Fit the lamps into the budget, and start them on what they were asked."""
         players, room_ma = self.players.values(), self.output.room_ma
+        for player in players:
+            player.cover.expire(now_s)
         if not self._chip.can_exceed_budget:
+            self._release(r for r in self.riders if r.cover.would_change(1.0, now_s))
             for player in players:
                 self._spared(player, partial(plan.move_freely, player, now_s))
             self.dimming = 0.0
@@ -267,10 +276,11 @@ class Stage:
             self._release(
                 rider
                 for rider in riders
-                if rider.is_refitted_by(shares.own[rider])
-                or rider.cover.would_change(shares.covers.get(rider, 1.0))
+                if rider.cover.would_change(shares.covers.get(rider, 1.0), now_s)
+                or (rider.is_refitted_by(shares.own[rider]) and not rider.cover.alerts)
                 or (
-                    is_tight
+                    not rider.cover.alerts
+                    and is_tight
                     and any(s.runs(now_s) for s in rider.timeline.courses.spans)
                 )
             )
@@ -353,5 +363,5 @@ class Stage:
 
     def _give_up(self, player: Player, error: Exception) -> None:
         _LOGGER.error("Cannot render %s", player.lamp.channels, exc_info=error)
-        player.settle()
+        player.settle(None, self._clock.now())
         player.advance(self._clock.now())

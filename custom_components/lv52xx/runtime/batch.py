@@ -10,7 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from ..const import DOMAIN
 from ..driver.buses.worker import BusWorker
-from ..driver.commands import Command, Play, Show, StopPlaying
+from ..driver.commands import Command, Play, SetAlerts, Show, StopPlaying
 from ..driver.controller import Controller
 from ..driver.errors import BusError
 
@@ -118,6 +118,8 @@ class Batcher:
 
 def _supersedes(later: Command, earlier: Command) -> bool:
     """Return whether a command leaves no trace of one from the same instant."""
+    if isinstance(later, SetAlerts) or isinstance(earlier, SetAlerts):
+        return type(later) is type(earlier)
     if isinstance(earlier, Play | StopPlaying):
         return True
     if not isinstance(later, Show) or not isinstance(earlier, Show):

@@ -131,7 +131,8 @@ class StateStore:
         self._read_changed()
         records: Records = {}
         room = _SHORT_BYTES
-        for key in sorted([*self._changes][::-1], key=self._changes.__getitem__):
+        newest_first = reversed(self._changes)
+        for key in sorted(newest_first, key=self._changes.__getitem__):
             record = {key: self._records[key]}
             if (room := room - _size(record)) < 0:
                 break

@@ -77,6 +77,7 @@ class Gradation:
         windows = (pattern.window, *pattern.color_windows.values())
         if (
             error > period_tolerance
+            or pattern.pulses > 1
             or fade_in is None
             or fade_out is None
             or not all(_window_fits(window, fade_in, fade_out) for window in windows)

@@ -31,6 +31,8 @@ class Pattern:
     fade_in_s: float = 0.0
     fade_out_s: float = 0.0
     color_windows: Mapping[Role, Window] = field(default_factory=dict)
+    # Several pulses have hard edges, and gaps as long as themselves.
+    pulses: int = 1
 
     def window_for(self, role: Role) -> Window:
         """Return the window of one colour."""
@@ -55,6 +57,9 @@ class Pattern:
         since_on_s = (elapsed_s - window.on * self.period_s) % self.period_s
         if not lit_s:
             return 0.0, 0.0, self.period_s
+        if since_on_s < (2 * self.pulses - 1) * lit_s and self.pulses > 1:
+            half, into_s = divmod(since_on_s, lit_s)
+            return float(half % 2 == 0), 0.0, lit_s - into_s
         if since_on_s < lit_s:
             if since_on_s >= self.fade_in_s:
                 return 1.0, 0.0, lit_s - since_on_s
