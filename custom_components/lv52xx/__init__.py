@@ -24,6 +24,7 @@ from .runtime.notices import async_update_issue
 from .services import async_setup_services
 from .settings.chip import is_readable
 from .settings.lamp import lamp_configs
+from .state.alerts import DATA_ALERTS, AlertStore
 from .state.store import DATA_STATES, StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -37,6 +38,8 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not depend on any one chip."""
     states = hass.data[DATA_STATES] = StateStore(hass)
     await states.async_load()
+    alerts = hass.data[DATA_ALERTS] = AlertStore(hass)
+    await alerts.async_load()
     async_follow_entries(hass)
     async_follow_replacements(hass)
     async_setup_services(hass)
@@ -109,3 +112,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> N
     async_update_issue(hass, entry, None)
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
         await hass.data.get(DATA_STATES, StateStore(hass)).async_remove()
+        await hass.data.get(DATA_ALERTS, AlertStore(hass)).async_remove()

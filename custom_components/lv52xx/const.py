@@ -11,6 +11,7 @@ LOGGER = logging.getLogger(__package__)
 ENTRY_VERSION: Final = 1
 ENTRY_MINOR_VERSION: Final = 2
 
+ATTR_ALERTS: Final = "alerts"
 CONF_CHIP: Final = "chip"
 CONF_CONNECTION: Final = "connection"
 CONF_LAYOUT: Final = "layout"

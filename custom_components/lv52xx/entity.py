@@ -19,7 +19,7 @@ from homeassistant.helpers.entity_platform import (
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .const import DOMAIN
-from .driver.commands import OFF, Show, Target
+from .driver.commands import OFF, SetAlerts, Show, Target
 from .driver.snapshot import pattern_of
 from .runtime.board import Board
 from .settings.lamp import Kind, LampConfig, Startup
@@ -131,6 +131,11 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
             self.board.async_queue(self.key, play)
 
     @property
+    def _was_left_elsewhere(self) -> bool:
+        """Return whether a stop left the pins at something that is over by now."""
+        return False
+
+    @property
     def _pattern_target(self) -> Target:
         """Return the peak of the last pattern, for the lamp as it is now."""
         return OFF
@@ -169,7 +174,10 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         if not self.starts_afresh and startup is not Startup.RESTORE:
             saved |= {"on": startup is Startup.ON, "fades": None}
         self.restore(saved)
-        self.board.async_queue(self.key, memory.resume(saved, self.target))
+        resume = memory.resume(saved, self.target)
+        if self._was_left_elsewhere:
+            resume = replace(resume, was_elsewhere=True)
+        self.board.async_queue(self.key, resume)
         if self.starts_afresh:
             memory.async_note(force=True)
 
@@ -178,6 +186,7 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
         self._memory.async_close()
         if self.registry_entry is not None and self.registry_entry.disabled:
             self.board.async_queue(self.key, Show(OFF))
+            self.board.async_queue(self.key, SetAlerts(()))
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:

@@ -1,6 +1,6 @@
 """Lights on the channels of a chip."""
 
-from collections.abc import Mapping
+from collections.abc import Awaitable, Mapping
 from dataclasses import replace
 import re
 from typing import Any, override
@@ -18,19 +18,20 @@ from homeassistant.components.light import (
     LightEntity,
     LightEntityFeature,
 )
-from homeassistant.core import HomeAssistant
+from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import DOMAIN
-from .driver.commands import OFF, Hold, Play, Target
+from .const import ATTR_ALERTS, DOMAIN
+from .driver.commands import OFF, Alert, Hold, Play, SetAlerts, Target
 from .driver.render.effects import PATTERNS, Effect
 from .driver.render.pattern import Pattern
 from .driver.snapshot import asked_timeline_of
 from .entity import LampEntity, async_setup_lamps
 from .runtime.board import Board, Lv52xxConfigEntry
 from .settings.lamp import LampConfig
-from .state.light import ABILITIES, COLOR_ATTRIBUTES, LightState
+from .state.alerts import DATA_ALERTS
+from .state.light import ABILITIES, COLOR_ATTRIBUTES, LightState, target_for_rgb
 
 # The board batches commands and its worker puts them in order.
 PARALLEL_UPDATES = 0
@@ -62,6 +63,8 @@ class Lv52xxLight(LampEntity, LightEntity):
         """Start off, in the first colour of this kind of lamp."""
         self._asked = LightState.restored(ABILITIES[board.lamps[key].kind], {})
         self._pattern_look = self._asked
+        self._alerts = board.hass.data[DATA_ALERTS]
+        self._attr_extra_state_attributes = {ATTR_ALERTS: []}
         super().__init__(board, key)
 
     @override
@@ -92,6 +95,58 @@ class Lv52xxLight(LampEntity, LightEntity):
     def _pattern_target(self) -> Target:
         look = LightState.restored(self._abilities, self._pattern_look.as_dict())
         return look.within(self.config).target(self.config)
+
+    @property
+    @override
+    def _was_left_elsewhere(self) -> bool:
+        return self.key in self._alerts.outdated
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            self._alerts.async_listen(self.key, self._async_follow_alerts)
+        )
+        self._alerts.outdated.discard(self.key)
+        self._async_send_alerts()
+
+    @callback
+    def async_entity_id_changed(self, old_entity_id: str) -> None:
+        """Have core change the ID in place, as the base class does."""
+
+    @callback
+    @override
+    def _async_follow_config(self) -> None:
+        super()._async_follow_config()
+        self._async_send_alerts()
+
+    @callback
+    def _async_follow_alerts(self, context: Context | None) -> Awaitable[object] | None:
+        if context is not None:
+            self.async_set_context(context)
+        written = self._async_send_alerts()
+        self.async_write_ha_state()
+        return written
+
+    @callback
+    def _async_send_alerts(self) -> Awaitable[object] | None:
+        """Hand the driver all alerts. A chip that is away shows them later."""
+        alerts = self._alerts.of(self.key)
+        had_alerts = self._attr_extra_state_attributes[ATTR_ALERTS]
+        self._attr_extra_state_attributes = {ATTR_ALERTS: [a.name for a in alerts]}
+        if self.board.stopped or not (alerts or had_alerts):
+            return None
+        for_driver = (
+            Alert(
+                target_for_rgb(self.config, alert.rgb_color, alert.brightness),
+                alert.style.pattern(alert.period_s),
+                self._alerts.epoch_s(alert),
+                alert.until_s,
+                alert.priority,
+            )
+            for alert in alerts
+        )
+        return self.board.async_queue(self.key, SetAlerts(tuple(for_driver)))
 
     @override
     def save(self) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from homeassistant.components.light import (
     LIGHT_TURN_ON_SCHEMA,
     ColorMode,
 )
+from homeassistant.util.color import color_rgb_to_rgbw, color_rgb_to_rgbww
 
 from ..driver.changes import brightness_for, rung_for
 from ..driver.commands import Target
@@ -163,3 +164,18 @@ class LightState:
         if self.mode in _CHANNEL_MODES and self.effect is not Effect.COLORLOOP:
             return float(max(self.color) / 255)
         return 1.0
+
+
+def target_for_rgb(config: LampConfig, rgb: tuple[int, ...], brightness: int) -> Target:
+    """Return a colour on any kind of light. One without colour shows its white."""
+    params: dict[str, Any] = {ATTR_BRIGHTNESS: brightness}
+    red, green, blue = rgb
+    if config.kind is Kind.RGB:
+        params[ATTR_RGB_COLOR] = rgb
+    elif config.kind is Kind.RGBW:
+        params[ATTR_RGBW_COLOR] = color_rgb_to_rgbw(red, green, blue)
+    elif config.kind is Kind.RGBWW:
+        rgbww = color_rgb_to_rgbww(red, green, blue, *config.kelvin_range)
+        params[ATTR_RGBWW_COLOR] = rgbww
+    state = LightState.restored(ABILITIES[config.kind], {}).with_look(params)
+    return state.within(config).target(config)
