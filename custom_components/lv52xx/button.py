@@ -1,4 +1,4 @@
-"""Buttons that restart a chip and show its wiring."""
+"""Buttons that restart a chip, show its wiring and clear its alerts."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -19,6 +19,7 @@ from .driver.render.pattern import Pattern, Window
 from .entity import ChipEntity
 from .runtime.board import Board, Lv52xxConfigEntry
 from .settings.lamp import Kind
+from .state.alerts import DATA_ALERTS
 
 PARALLEL_UPDATES = 0
 
@@ -55,6 +56,10 @@ async def _async_check_wiring(board: Board) -> None:
     await asyncio.gather(*sends)
 
 
+async def _async_clear_alerts(board: Board) -> None:
+    await board.hass.data[DATA_ALERTS].async_clear(board.entry.subentries)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Lv52xxButtonDescription(ButtonEntityDescription):
     """A button and what it does."""
@@ -74,6 +79,12 @@ BUTTONS = (
         translation_key="check_wiring",
         entity_category=EntityCategory.DIAGNOSTIC,
         press=_async_check_wiring,
+    ),
+    Lv52xxButtonDescription(
+        key="clear_alerts",
+        translation_key="clear_alerts",
+        entity_category=EntityCategory.CONFIG,
+        press=_async_clear_alerts,
     ),
 )
 

@@ -1,31 +1,60 @@
 """Registers the integration's actions."""
 
+from collections.abc import Awaitable, Callable
 from functools import partial
+from typing import Any
 
-from homeassistant.core import HomeAssistant, callback
+import voluptuous as vol
+
+from homeassistant.core import HomeAssistant, ServiceCall, callback
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 
+from .actions.alerts import (
+    CLEAR_ALERT_FIELDS,
+    SHOW_ALERT_FIELDS,
+    async_clear_alert,
+    async_show_alert,
+)
 from .actions.patterns import (
     PLAY_PATTERN_FIELDS,
     async_play_pattern,
     async_stop_pattern,
 )
-from .actions.targets import async_call_lights
+from .actions.targets import Action, async_call_lights
 from .actions.transitions import async_stop_transition
 from .const import DOMAIN
+from .driver.errors import SettingError
+from .errors import translated
+
+type _Handler = Callable[[ServiceCall], Awaitable[None]]
 
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    for name, fields, action in (
-        ("play_pattern", PLAY_PATTERN_FIELDS, async_play_pattern),
-        ("stop_pattern", {}, async_stop_pattern),
-        ("stop_transition", {}, async_stop_transition),
-    ):
+    handlers: dict[str, tuple[dict[str | vol.Marker, Any], _Handler]] = {
+        "play_pattern": (PLAY_PATTERN_FIELDS, _on_lights(async_play_pattern)),
+        "stop_pattern": ({}, _on_lights(async_stop_pattern)),
+        "stop_transition": ({}, _on_lights(async_stop_transition)),
+        "show_alert": (SHOW_ALERT_FIELDS, async_show_alert),
+        "clear_alert": (CLEAR_ALERT_FIELDS, async_clear_alert),
+    }
+    for name, (fields, handler) in handlers.items():
         hass.services.async_register(
             DOMAIN,
             name,
-            partial(async_call_lights, action),
+            partial(_async_handle, handler),
             cv.make_entity_service_schema(fields),
         )
+
+
+def _on_lights(action: Action) -> _Handler:
+    return partial(async_call_lights, action)
+
+
+async def _async_handle(handler: _Handler, call: ServiceCall) -> None:
+    try:
+        await handler(call)
+    except SettingError as error:
+        raise translated(ServiceValidationError, error) from error

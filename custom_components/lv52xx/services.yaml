@@ -72,3 +72,50 @@ stop_transition:
   target:
     entity:
       domain: light
+show_alert:
+  target:
+    entity:
+      domain: light
+  fields:
+    name:
+      required: true
+      example: Water leak
+      selector:
+        text:
+    priority:
+      default: 50
+      selector:
+        number: { min: 0, max: 100, step: 1, mode: box }
+    rgb_color:
+      example: "[255, 0, 0]"
+      selector:
+        color_rgb:
+    color_name:
+      example: red
+      selector:
+        text:
+    brightness:
+      default: 255
+      selector:
+        number: { min: 1, max: 255, step: 1, mode: box }
+    style:
+      default: breathe
+      selector:
+        select:
+          options: [steady, blink, double_blink, breathe]
+          translation_key: style
+    period:
+      selector:
+        number: { min: 0.05, max: 3600, step: any, mode: box, unit_of_measurement: "s" }
+    duration:
+      selector:
+        duration:
+clear_alert:
+  target:
+    entity:
+      domain: light
+  fields:
+    name:
+      example: Water leak
+      selector:
+        text:

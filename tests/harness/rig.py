@@ -135,6 +135,15 @@ class Bench:
     async def off(self, entity_id=None, **data):
         await self.rig.call("light.turn_off", entity_id or self.light, **data)
 
+    async def alert(self, name, entity_id=None, **data):
+        await self.rig.call(
+            "lv52xx.show_alert", entity_id or self.light, name=name, **data
+        )
+
+    async def clear(self, name=None, entity_id=None):
+        data = {} if name is None else {"name": name}
+        await self.rig.call("lv52xx.clear_alert", entity_id or self.light, **data)
+
     async def press(self, name):
         (button,) = (b for b in self.entities("button") if name in b)
         await self.rig.call("button.press", button)

@@ -150,3 +150,13 @@ async def test_the_picture_says_how_much_the_budget_dims(hass, hass_ws_client, r
     assert frame["dimming"] == 0
     await bench.on(bench.lights)
     await follow(client, frame, lambda f: f["dimming"] == 77)
+
+
+async def test_the_picture_has_the_alerts(hass, hass_ws_client, rig):
+    bench = await rig.add("lv5217gp")
+    client, _ = await subscribe(hass_ws_client, hass, bench.entry.entry_id)
+    frame = (await client.receive_json())["event"]
+    await bench.alert("leak", style="steady", priority=60)
+    await bench.alert("door")
+    wanted = {bench.subentry_id(bench.light): ["leak", "door"]}
+    await follow(client, frame, lambda f: f["alerts"] == wanted)

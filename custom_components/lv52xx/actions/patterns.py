@@ -14,14 +14,11 @@ from homeassistant.components.light import (
     process_turn_on_params,
 )
 from homeassistant.core import ServiceCall
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 
 from ..driver.commands import StopPlaying
-from ..driver.errors import SettingError
 from ..driver.render.color import Role
 from ..driver.render.pattern import Pattern, Window
-from ..errors import translated
 from ..runtime.host import async_get_host
 from ..settings.typed_values import COUNT, PERCENT, SECONDS, parse_number
 from .targets import Lights
@@ -80,15 +77,12 @@ def _pattern(numbers: Mapping[str, float]) -> Pattern:
 
 async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
     """Play a pattern, with each light lagging behind the one before it."""
-    try:
-        numbers = {
-            name: parse_number(name, text, *NUMBERS[name])
-            for name, text in call.data.items()
-            if name in NUMBERS
-        }
-        pattern = _pattern(numbers)
-    except SettingError as error:
-        raise translated(ServiceValidationError, error) from error
+    numbers = {
+        name: parse_number(name, text, *NUMBERS[name])
+        for name, text in call.data.items()
+        if name in NUMBERS
+    }
+    pattern = _pattern(numbers)
 
     # All the lights take the times of an engine that fits, so that they stay in step.
     engines = (light.board.chip.gradation for light in lights.values())

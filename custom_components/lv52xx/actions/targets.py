@@ -1,13 +1,16 @@
 """Finds our lights in an action's target, through groups and in order."""
 
-from collections.abc import Awaitable, Callable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
+from typing import Any
 
+from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.components.light import DOMAIN as LIGHT_DOMAIN
-from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
+from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, ServiceCall, split_entity_id
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import ServiceValidationError, Unauthorized, UnknownUser
 from homeassistant.helpers import entity_registry as er, service
 from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity_component import DATA_INSTANCES
 from homeassistant.helpers.entity_platform import async_get_platforms
 from homeassistant.helpers.target import (
     TargetSelection,
@@ -50,6 +53,29 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
         async_in_order,
         ServiceCall(hass, DOMAIN, call.service, target, call.context),
     )
+
+
+async def async_allowed_lights(call: ServiceCall) -> list[er.RegistryEntry]:
+    """Return our lights in a target, unavailable ones too, which core would skip."""
+    hass, context, entity_ids = call.hass, call.context, targeted_lights(call)
+    if context.user_id:
+        if (user := await hass.auth.async_get_user(context.user_id)) is None:
+            raise UnknownUser(context=context)
+        refused = [
+            entity_id
+            for entity_id in entity_ids
+            if not (
+                user.is_admin
+                or user.permissions.check_entity(entity_id, POLICY_CONTROL)
+            )
+        ]
+        if refused and call.data.get(ATTR_ENTITY_ID) != ENTITY_MATCH_ALL:
+            raise Unauthorized(
+                context=context, entity_id=refused[0], permission=POLICY_CONTROL
+            )
+        entity_ids = [entity_id for entity_id in entity_ids if entity_id not in refused]
+    entries = map(er.async_get(hass).async_get, entity_ids)
+    return [entry for entry in entries if entry is not None and not entry.disabled]
 
 
 def targeted_lights(call: ServiceCall) -> list[str]:
@@ -103,6 +129,15 @@ def _members(hass: HomeAssistant, entity_id: str) -> list[str]:
     state = hass.states.get(entity_id)
     if state is None or split_entity_id(entity_id)[0] not in (LIGHT_DOMAIN, "group"):
         return []
-    attributes = state.attributes
+    attributes: Mapping[str, Any] = state.attributes
+    if state.state == STATE_UNAVAILABLE and (
+        group := hass.data.get(DATA_INSTANCES, {}).get(state.domain)
+    ):
+        # An unavailable group's state does not list its members.
+        entity = group.get_entity(entity_id)
+        attributes = {
+            **attributes,
+            **((entity and entity.extra_state_attributes) or {}),
+        }
     members = attributes.get(ATTR_ENTITY_ID) or attributes.get("group_entities")
     return list(members) if isinstance(members, list | tuple) else []

@@ -24,6 +24,14 @@ const STYLE = `
   p { margin: 2px 0 0; }
   .note, .mover, .pin, table { color: var(--secondary-text-color); font-size: 12px; }
   .problem { margin-top: 8px; color: var(--error-color); }
+  .alerts { margin: 0; padding: 0; }
+  .alerts li {
+    display: flex; align-items: center; justify-content: space-between; gap: 8px; margin-top: 8px;
+    padding: 4px 4px 4px 10px; border-inline-start: 3px solid var(--warning-color);
+    background: var(--secondary-background-color); overflow-wrap: anywhere;
+  }
+  .alerts .note { display: block; }
+  .alerts button { flex: none; padding: 8px; border: 0; background: none; color: var(--primary-color); font: inherit; cursor: pointer; }
   .lamps {
     display: grid; gap: 8px; margin-top: 12px;
     grid-template-columns: repeat(auto-fill, minmax(140px, 1fr));
@@ -90,6 +98,7 @@ class BoardCard extends HTMLElement {
   #source = element("p", "note");
   #problem = element("p", "problem");
   #grid = element("div", "lamps");
+  #alerts = element("ul", "alerts");
   #total = element("span");
   #budgetFill = element("span", "fill");
   #budgetBar = element("span", "bar", this.#budgetFill);
@@ -99,6 +108,7 @@ class BoardCard extends HTMLElement {
   #body = element(
     "div",
     "",
+    this.#alerts,
     this.#grid,
     element("div", "total", this.#budgetBar, this.#total),
     this.#dimming,
@@ -210,6 +220,7 @@ class BoardCard extends HTMLElement {
     Object.assign(this.#frame, changes);
     if ("board" in changes) this.#drawBoard();
     else if (this.#frame.board) this.#drawPins();
+    if ("alerts" in changes) this.#drawAlerts();
     if ("registers" in changes) this.#drawRegisters();
   }
 
@@ -235,6 +246,7 @@ class BoardCard extends HTMLElement {
     this.#budgetBar.hidden = board.budget_ma === null;
     this.#lamps = board.lamps.map((lamp) => this.#makeLamp(lamp));
     this.#grid.replaceChildren(...this.#lamps.map(({ button }) => button));
+    this.#drawAlerts();
     this.#drawPins();
   }
 
@@ -255,6 +267,22 @@ class BoardCard extends HTMLElement {
       return { ...pin, fill, value };
     });
     return { id: lamp.id, button, led, mover, pins };
+  }
+
+  #drawAlerts() {
+    const { board, alerts } = this.#frame;
+    const rows = (board?.lamps ?? []).flatMap((lamp) =>
+      (alerts[lamp.id] ?? []).map((name) => {
+        const dismiss = element("button", "", "Dismiss");
+        dismiss.setAttribute("aria-label", `Dismiss ${name} on ${lamp.name}`);
+        dismiss.addEventListener("click", () => {
+          // Home Assistant shows a refusal itself.
+          this.#hass.callService("lv52xx", "clear_alert", { name }, { entity_id: lamp.entity_id }).catch(() => {});
+        });
+        return element("li", "", element("span", "", name, element("span", "note", lamp.name)), dismiss);
+      }),
+    );
+    this.#alerts.replaceChildren(...rows);
   }
 
   #drawPins() {

@@ -1,6 +1,17 @@
-"""Reads numbers, addresses and paths the way people type them."""
+"""Reads numbers, colours, addresses and paths the way people type them."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import timedelta
+from enum import StrEnum
 import re
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+from homeassistant.util.color import color_name_to_rgb
 
 from ..driver.buses import discovery
 from ..driver.buses.i2c import MUX_ADDRESSES
@@ -9,7 +20,7 @@ from ..driver.errors import SettingError
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
 _ADDRESS = r"(0x[0-9a-f]+|[0-9]+(\.0)?)"
-SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0}
+SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
 PERCENT = {"": 1.0, "%": 1.0}
 COUNT = {"": 1.0}
 # Matching takes more than linear time, and runs in the event loop.
@@ -37,6 +48,57 @@ def parse_number(
         value=text,
         minimum=f"{minimum:g}",
         maximum=f"{maximum:g}",
+    )
+
+
+def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> float:
+    """Return the seconds in a number, or in one of Home Assistant's durations."""
+    if not isinstance(value, Mapping | timedelta) and ":" not in str(value):
+        return parse_number(field, str(value), SECONDS, minimum, maximum)
+    _refuse_long(field, str(value))
+    with suppress(vol.Invalid, OverflowError, ValueError):
+        # A template writes a day or more as "1 day, 2:00:00".
+        period = (
+            dt_util.parse_duration(value)
+            if "day" in str(value) and isinstance(value, str)
+            else None
+        )
+        seconds: float = (period or cv.time_period(value)).total_seconds()
+        if minimum <= seconds <= maximum:
+            return seconds
+    raise SettingError(
+        "invalid_duration",
+        field=field,
+        value=value,
+        minimum=f"{minimum:g}",
+        maximum=f"{maximum:.0f}",
+    )
+
+
+def parse_color(field: str, value: Any) -> tuple[int, ...]:
+    """Return red, green and blue from a triple, hexadecimal digits or a name."""
+    text = str(value).strip().lower()
+    _refuse_long(field, text)
+    if digits := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})", text):
+        return tuple(bytes.fromhex(digits[1] or re.sub("(.)", r"\1\1", digits[2])))
+    with suppress(ValueError, OverflowError):
+        if not re.search(r"\d", text):
+            return tuple(color_name_to_rgb(re.sub(r"[_-]", "", text)))
+        parts = re.split(r"[\s,;'\"]+", text.removeprefix("rgb").strip("[]() '\""))
+        if len(rgb := bytes(round(float(part)) for part in parts)) == 3:
+            return tuple(rgb)
+    raise SettingError("invalid_color", field=field, value=value)
+
+
+def parse_choice[E: StrEnum](field: str, text: str, choices: type[E]) -> E:
+    """Return a choice, whatever its case and its separators."""
+    with suppress(ValueError):
+        return choices(re.sub(r"[\s-]+", "_", text.strip().lower()))
+    raise SettingError(
+        "invalid_choice",
+        field=field,
+        value=text[:_LONGEST_TEXT],
+        choices=", ".join(choices),
     )
 
 

@@ -10,6 +10,7 @@ from ..const import DOMAIN
 from ..driver.snapshot import Snapshot, take_snapshot
 from ..runtime.board import Board
 from ..settings.lamp import Kind
+from ..state.alerts import DATA_ALERTS
 
 
 def _or_new(board: Board, snapshot: Snapshot | None) -> Snapshot:
@@ -75,3 +76,13 @@ def registers(board: Board, snapshot: Snapshot | None = None) -> list[dict[str, 
         }
         for register, value in _or_new(board, snapshot).registers.items()
     ]
+
+
+def alerts(board: Board) -> dict[str, list[str]]:
+    """Return the names of each lamp's alerts, highest first."""
+    store = board.hass.data[DATA_ALERTS]
+    return {
+        key: [alert.name for alert in own]
+        for key in board.lamps
+        if (own := store.of(key))
+    }

@@ -19,6 +19,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..driver.snapshot import take_snapshot
 from ..runtime.board import Lv52xxConfigEntry
 from ..runtime.health import availability_signal
+from ..state.alerts import SIGNAL_ALERTS
 from . import picture
 
 
@@ -60,6 +61,7 @@ class Subscription:
         hass, availability = self._hass, availability_signal(self._entry)
         self._unsubscribes = [
             async_dispatcher_connect(hass, availability, self._async_wake),
+            async_dispatcher_connect(hass, SIGNAL_ALERTS, self._async_wake),
             async_dispatcher_connect(
                 hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
             ),
@@ -129,6 +131,7 @@ class Subscription:
         return {
             "board": picture.describe_board(board, taken),
             "pins": picture.pins_ma(board, taken),
+            "alerts": picture.alerts(board),
             "dimming": round(100 * taken.dimming),
             "movers": picture.movers(board, taken),
             "registers": picture.registers(board, taken),

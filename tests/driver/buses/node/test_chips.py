@@ -193,3 +193,26 @@ async def test_the_form_checks_the_chip_its_pins_and_its_place(hass, rig, node):
         result = await rig.try_add(model, "esphome", **answers)
         assert result["errors"] == {"base": cause}
     assert "result" in await cured(flows, result, pins | {"select_line": 6})
+
+
+async def test_the_leak_and_the_door(rig, node, model):
+    bench = await node.add(rig, model)
+    await bench.on(rgb_color=(0, 255, 0))
+    await bench.alert("door", color_name="blue", style="steady")
+    await bench.alert("leak", style="blink", period=0.26, priority=90)
+    await bench.off()
+    for shares in ((1, 0, 0), DARK, (1, 0, 0)):
+        await shows(bench, *shares, within_s=1)
+    await node.unload_entry()
+    await until(lambda: bench.state.state == "unavailable")
+    if model == "lv5223gr":
+        await asyncio.sleep(0.5)
+        for shares in (DARK, (1, 0, 0), DARK):
+            await shows(bench, *shares, within_s=1)
+    await bench.clear("leak")
+    await node.reload_entry()
+    await shows(bench, 0, 0, 1)
+    await until(lambda: bench.state.state == "off")
+    await bench.on()
+    await bench.clear("door")
+    await shows(bench, 0, 1, 0)
