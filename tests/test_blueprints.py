@@ -21,8 +21,11 @@ async def use_blueprint(hass, tmp_path):
     hass.config.config_dir = str(tmp_path / "config")
     shutil.copytree(BLUEPRINTS, tmp_path / "config/blueprints")
 
-    async def use(name, **inputs):
-        automation = {"use_blueprint": {"path": f"lv52xx/{name}.yaml", "input": inputs}}
+    async def use(name, *more, **inputs):
+        automation = [
+            {"use_blueprint": {"path": f"lv52xx/{name}.yaml", "input": own}}
+            for own in (inputs, *more)
+        ]
         assert await async_setup_component(
             hass, "automation", {"automation": automation}
         )
@@ -101,3 +104,47 @@ async def test_hold_to_dim(hass, rig, use_blueprint):
             await rig.advance(duration_s)
         assert bench.state.attributes["brightness"] == pytest.approx(brightness, abs=5)
         assert len(set(await bench.watch(6, 1))) == 1
+
+
+async def seen_after(bench, entity_id, state):
+    bench.rig.hass.states.async_set(entity_id, state)
+    await bench.rig.advance(0)
+    readings = await bench.watch(9, 0.1)
+    return {"rgb"[rgb.index(max(rgb))] for rgb in readings if any(rgb)}
+
+
+@pytest.mark.parametrize(("priority", "both"), [(50, {"r", "b"}), (10, {"r"})])
+async def test_two_status_lights_share_one_led(bench, use_blueprint, priority, both):
+    lights = {"lights": [bench.light]}
+    door = {"watched": "binary_sensor.door", "color": [0, 0, 255], "priority": priority}
+    await use_blueprint(
+        "status_light", door | lights, watched="binary_sensor.leak", **lights
+    )
+    for sensor, state, expected in (
+        ("leak", "on", {"r"}),
+        ("door", "on", both),
+        ("door", "off", {"r"}),
+        ("leak", "unavailable", {"r"}),
+        ("leak", "off", set()),
+    ):
+        assert await seen_after(bench, f"binary_sensor.{sensor}", state) == expected
+
+
+@pytest.mark.parametrize(
+    ("limits", "expected"),
+    [
+        ({"above": 30}, "0110"),
+        ({"below": 0}, "0001"),
+        ({"above": 30, "below": 0}, "0111"),
+    ],
+)
+async def test_a_status_light_for_a_number(rig, use_blueprint, limits, expected):
+    bench = await rig.add("lv5217gp")
+    await use_blueprint(
+        "status_light", watched="sensor.heat", lights=[bench.light], **limits
+    )
+    seen = [
+        await seen_after(bench, "sensor.heat", s)
+        for s in ("30", "30.5", "unknown", "-1")
+    ]
+    assert "".join(str(len(colors)) for colors in seen) == expected

@@ -4,10 +4,11 @@ The long profile: scripts/test --hypothesis-profile long tests/whole/test_random
 """
 
 import asyncio
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 from contextlib import suppress
 import errno
 from functools import wraps
+import math
 
 from hypothesis import settings, strategies as st
 from hypothesis.stateful import (
@@ -48,6 +49,7 @@ PUMP_RULES = {
     "the charge pump started under load",
     "an LED was lit during the pump's soft start",
 }
+Alert = namedtuple("Alert", "priority channel style end_s")
 
 
 def on_loop(method):
@@ -86,6 +88,8 @@ class RandomUse(RuleBasedStateMachine):
         # When the last fade and the last pattern end, and each light's colour fade.
         self.fades_end_s = self.patterns_end_s = 0
         self.colors_end_s = defaultdict(float)
+        # By light and name: the priority, the lit channel, the style and the end.
+        self.alerts = defaultdict(dict)
         self.last_ma, self.rises_ma = 0, []
         self.bench.chip.listeners.append(self.note_total)
 
@@ -110,6 +114,7 @@ class RandomUse(RuleBasedStateMachine):
         if action != "light.turn_off":
             for light in targets:
                 self.colors_end_s[light] = max(self.colors_end_s[light], end_s)
+        return targets
 
     def pins_of(self, light):
         key = self.bench.subentry_id(light)
@@ -165,16 +170,76 @@ class RandomUse(RuleBasedStateMachine):
         data = {"period": period, "fade_in": fade, "phase_offset": offset, "repeat": 2}
         await self.call("lv52xx.play_pattern", lights, **data)
 
+    @rule(
+        lights=LIGHTS,
+        name=st.sampled_from("abc"),
+        priority=st.sampled_from([10, 50]),
+        channel=st.integers(0, 2),
+        style=st.sampled_from(["steady", "blink", "double_blink", "breathe"]),
+        duration_s=st.sampled_from([None, 0.6, 4]),
+    )
+    @on_loop
+    async def show_alert(self, lights, name, priority, channel, style, duration_s):
+        data = {
+            "name": name,
+            "priority": priority,
+            "style": style,
+            "duration": duration_s,
+        }
+        end_s = self.rig.clock.time + (duration_s or math.inf)
+        color = [255 * (index == channel) for index in range(3)]
+        for light in await self.call(
+            "lv52xx.show_alert", lights, rgb_color=color, **data
+        ):
+            self.alerts[light][name] = Alert(priority, channel, style, end_s)
+        if duration_s:
+            # Its neighbours get their room back then.
+            self.patterns_end_s = max(self.patterns_end_s, end_s + 0.5)
+
+    @rule(lights=LIGHTS, name=st.sampled_from([None, *"abc"]))
+    @on_loop
+    async def clear_alert(self, lights, name):
+        data = {"name": name} if name else {}
+        for light in await self.call("lv52xx.clear_alert", lights, **data):
+            self.alerts[light] = {
+                n: a for n, a in self.alerts[light].items() if name not in (None, n)
+            }
+
+    def alerts_on(self, light, margin_s=0):
+        now_s = self.rig.clock.time + margin_s
+        return [alert for alert in self.alerts[light].values() if alert.end_s > now_s]
+
+    @invariant()
+    def the_pins_show_the_highest_alert(self):
+        if self.bench is None or not self.is_calm:
+            return
+        for light in self.bench.lights:
+            # Retries move the clock, so one that is just ending may or may not show.
+            alerts = self.alerts_on(light, 0.5)
+            if not alerts or alerts != self.alerts_on(light, -0.5):
+                continue
+            top = [a for a in alerts if a.priority == max(a.priority for a in alerts)]
+            pins = self.pins_of(light)
+            shown = {channel for channel, ma in enumerate(pins) if ma}
+            if len(pins) == 3:
+                assert len(shown) <= 1, light
+                assert shown <= {alert.channel for alert in top}, light
+                assert shown or any(alert.style != "steady" for alert in top), light
+
+    @property
+    def is_calm(self):
+        return self.is_up and not (self.cut or self.bus.failing or self.bus.glitches)
+
     @rule(duration_s=st.sampled_from([0.004, 0.1, 0.1, 0.45, 0.45, 1.2, 3]))
     @on_loop
     async def wait(self, duration_s):
         """Watch the lights without an effect: each is steady, or fades one way."""
         bench, now_s = self.bench, self.rig.clock.time
-        is_calm = self.is_up and not (self.cut or self.bus.failing or self.bus.glitches)
         plain = [
             light
             for light in bench.lights
-            if is_calm
+            if self.is_calm
+            and not self.alerts_on(light)
             and now_s > self.patterns_end_s
             and self.rig.hass.states.get(light).attributes["effect"] in (None, "off")
         ]
@@ -258,6 +323,7 @@ class RandomUse(RuleBasedStateMachine):
         if not self.is_loaded:
             self.taking_over = True
             await bench.reload()
+        await bench.clear(entity_id=bench.lights)
         await rig.advance(2)
         states = [rig.hass.states.get(light) for light in bench.lights]
         assert all(state.state in ("on", "off") for state in states)

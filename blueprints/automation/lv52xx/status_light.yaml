@@ -1,8 +1,8 @@
 blueprint:
   name: LV52xx status light
   description: >-
-    Plays a pattern on lights while an entity is in some state. Afterwards they
-    return to what they showed.
+    Shows an alert on lights while an entity is in some state, or its number is
+    above or below a limit. Several of these can share a light.
   domain: automation
   input:
     watched:
@@ -39,44 +39,73 @@ blueprint:
       default: true
       selector:
         boolean:
+    priority:
+      name: Priority
+      description: The highest alert on a light shows, and equal ones take turns.
+      default: 50
+      selector:
+        number: { min: 0, max: 100, mode: box }
+    above:
+      name: Above
+      description: For a number, instead of the state. With both limits, passing either one counts.
+      default: null
+      selector:
+        number: { step: any, mode: box }
+    below:
+      name: Below
+      default: null
+      selector:
+        number: { step: any, mode: box }
 
 mode: queued
+max: 100
 variables:
-  period: !input period
+  watched: !input watched
+  wanted: !input state
+  above: !input above
+  below: !input below
   soft: !input soft
-  fade: "{{ period / 4 if soft else 0 }}"
 
 triggers:
   - trigger: state
     entity_id: !input watched
-    to: !input state
-  - trigger: state
-    entity_id: !input watched
-    from: !input state
-  # A pattern does not outlast a restart or a reload.
+    to: ~
+  # The entity may have changed while this automation was not running.
   - trigger: homeassistant
     event: start
-  - trigger: state
-    entity_id: !input lights
-    from: unavailable
+  - trigger: event
+    event_type: automation_reloaded
 
 actions:
-  - if:
-      - condition: state
-        entity_id: !input watched
-        state: !input state
-    then:
-      - action: lv52xx.play_pattern
-        target:
-          entity_id: !input lights
-        data:
-          rgb_color: !input color
-          brightness: 255
-          period: !input period
-          fade_in: "{{ fade }}"
-          fade_out: "{{ fade }}"
-          repeat: 0
-    else:
-      - action: lv52xx.stop_pattern
-        target:
-          entity_id: !input lights
+  - variables:
+      # No other automation has this name.
+      name: "{{ this.entity_id[-100:] }}"
+      verdict: >-
+        {% set now = states(watched) %}
+        {% if is_number(above) or is_number(below) %}
+          {% if not is_number(now) %} unknown
+          {% elif is_number(above) and now | float > above | float %} alarm
+          {% elif is_number(below) and now | float < below | float %} alarm
+          {% else %} calm {% endif %}
+        {% elif is_state(watched, wanted if wanted is list else wanted | string) %} alarm
+        {% elif now in ('unavailable', 'unknown') %} unknown
+        {% else %} calm {% endif %}
+  - choose:
+      - conditions: "{{ verdict == 'alarm' }}"
+        sequence:
+          - action: lv52xx.show_alert
+            target:
+              entity_id: !input lights
+            data:
+              name: "{{ name }}"
+              priority: !input priority
+              rgb_color: !input color
+              style: "{{ 'breathe' if soft else 'blink' }}"
+              period: !input period
+      - conditions: "{{ verdict == 'calm' }}"
+        sequence:
+          - action: lv52xx.clear_alert
+            target:
+              entity_id: !input lights
+            data:
+              name: "{{ name }}"
