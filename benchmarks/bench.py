@@ -61,6 +61,10 @@ class Bench:
         data["entity_id"] = lights
         await self.hass.services.async_call("light", action, data, blocking=True)
 
+    async def act(self, action: str, lights: str | list[str], **data: Any) -> None:
+        data["entity_id"] = lights
+        await self.hass.services.async_call("lv52xx", action, data, blocking=True)
+
 
 @asynccontextmanager
 async def running(clock: Clock | None = None) -> AsyncIterator[Bench]:

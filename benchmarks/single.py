@@ -31,6 +31,23 @@ async def latency() -> AsyncIterator[Row]:
             work = f"Call to first byte, {chip.upper()}, a new colour each time"
             yield Row(work, "median ≤ 2 ms", f"{delay_ms:.2f} ms", delay_ms <= 2)
 
+        delays_s = []
+        for call in range(200):
+            await asyncio.sleep(0.02)
+            bench.wires.clear()
+            start_s = time.monotonic()
+            await bench.act(
+                "show_alert",
+                light,
+                name="a",
+                style="steady",
+                rgb_color=(255, 50 + call, 0),
+            )
+            delays_s += [at_s - start_s for at_s in bench.wires.times[:1]]
+        delay_ms = median(delays_s) * 1000
+        work = "`show_alert` to first byte, LV5239TA, a new colour each time"
+        yield Row(work, "median ≤ 2.5 ms", f"{delay_ms:.2f} ms", delay_ms <= 2.5)
+
 
 async def smoothness() -> AsyncIterator[Row]:
     async with running() as bench:
@@ -131,13 +148,18 @@ async def counts() -> AsyncIterator[Row]:
             wakeups <= 3 * changes,
         )
 
+        await bench.act("show_alert", bench.lights(entry), name="a", style="steady")
+        clock.settle()
         bench.wires.clear()
         before = clock.wakeups
         clock.advance(3600)
         wakeups, refreshes = clock.wakeups - before, len(bench.wires.log)
         measured = f"{wakeups} for {refreshes} refreshes"
         yield Row(
-            "An idle hour", "no wake-up but the refresh", measured, wakeups <= refreshes
+            "An idle hour, with a steady alert",
+            "no wake-up but the refresh",
+            measured,
+            wakeups <= refreshes,
         )
 
 

@@ -20,5 +20,23 @@ logger:
 frontend:
 lv52xx_demo:
 
+input_boolean:
+  leak:
+    name: Leak
+    icon: mdi:water-alert
+  door:
+    name: Door
+    icon: mdi:door
+
+automation demo:
+  - alias: Leak
+    use_blueprint:
+      path: lv52xx/status_light.yaml
+      input: { watched: input_boolean.leak, lights: [light.door_rgb], priority: 90 }
+  - alias: Door
+    use_blueprint:
+      path: lv52xx/status_light.yaml
+      input: { watched: input_boolean.door, lights: [light.door_rgb], color: [0, 0, 255] }
+
 automation: !include automations.yaml
 scene: !include scenes.yaml

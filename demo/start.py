@@ -118,6 +118,7 @@ def main() -> None:
         sys.exit(f"{config} holds other files. Name a new or empty folder.")
     link(config / "custom_components/lv52xx_demo", DEMO / "lv52xx_demo")
     link(config / "custom_components/lv52xx", ROOT / "custom_components/lv52xx")
+    link(config / "blueprints/automation/lv52xx", ROOT / "blueprints/automation/lv52xx")
     if not (config / ".storage").exists():
         skip_onboarding(config)
     bind_to_loopback(config, port)

@@ -127,6 +127,42 @@ def test_a_colour_set_in_the_browser_reaches_the_pins(page):
     expect(card).to_contain_text("RSW=0 GSW=1 BSW=1")
 
 
+def test_the_leak_the_door_and_the_alert_form(page, demo):
+    def toggle(name):
+        page.locator("hui-toggle-entity-row", has_text=name).locator(
+            "ha-switch"
+        ).click()
+
+    card = page.locator("lv52xx-board-card", has_text="Door RGB")
+    toggle("Leak")
+    toggle("Door")
+    expect(card.locator("li")).to_contain_text(["automation.leak", "automation.door"])
+    expect_pins(page, "Door RGB", GLED=0, BLED=0)
+    picture(page, "alerts")
+    toggle("Leak")
+    expect(card.locator("li")).to_have_count(1)
+    expect_pins(page, "Door RGB", RLED=0, GLED=0)
+    toggle("Door")
+
+    draft = {"action": "lv52xx.show_alert", "target": {"entity_id": "light.door_rgb"}}
+    page.evaluate(
+        "([key, draft]) => localStorage.setItem(key, JSON.stringify(draft))",
+        ["panel-dev-action-state-service-data", draft],
+    )
+    page.goto(f"{demo.url}/developer-tools/action")
+    action = page.locator("ha-service-control")
+    action.locator("ha-selector-text").first.get_by_role("textbox").fill(MARKUP)
+    expect(action).to_contain_text("Double blink")
+    picture(page, "alert-form")
+    page.get_by_role("button", name="Perform action").click()
+    page.wait_for_timeout(500)
+    page.goto(demo.url)
+    expect(card.locator("li")).to_contain_text([MARKUP])
+    expect(card.locator("img")).to_have_count(0)
+    card.get_by_role("button", name="Dismiss").click()
+    expect(card.locator("li")).to_have_count(0)
+
+
 def test_add_a_chip_and_an_rgbw_light(page, demo):
     def start_flow(connection):
         dialog = open_add_form(page, demo, "add-chip")

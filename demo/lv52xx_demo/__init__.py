@@ -17,6 +17,12 @@ COLUMNS = (
     {"lv5239ta": "Shelf"},
     {"lv5207lp": "Panel", "lv5213lp": "Night"},
 )
+TRY_IT = {
+    "type": "entities",
+    "title": "Try it",
+    "show_header_toggle": False,
+    "entities": ["input_boolean.leak", "input_boolean.door"],
+}
 FIRST_LOOKS = {
     "light.desk_rgb_1": {"rgb_color": (0, 190, 255), "effect": "breathe"},
     "light.desk_rgb_2": {"rgb_color": (255, 160, 0)},
@@ -66,6 +72,7 @@ async def _async_furnish(hass: HomeAssistant) -> None:
         ]
         boards.append({"type": "grid", "cards": cards})
         controls += [_controls(hass, entry) for entry in entries]
+    boards[-1]["cards"].append(TRY_IT)
     views = [
         {
             "title": title,
