@@ -14,7 +14,7 @@ rules:
   dependency-transparency:
     status: todo
     comment: |
-      smbus2 and python-periphery are MIT-licensed and on PyPI. That a public
+      numpy, smbus2 and python-periphery are open source and on PyPI. That a public
       pipeline builds them from tagged source has not been shown.
   docs-actions: done
   docs-conditions:
