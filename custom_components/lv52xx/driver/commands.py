@@ -9,6 +9,7 @@ from .render.courses import Courses
 from .render.curve import Curve
 from .render.effects import Effect
 from .render.pattern import Pattern
+from .segment import Segment
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,4 +108,11 @@ class SetAlerts:
     alerts: tuple[Alert, ...]
 
 
-type Command = Show | Resume | Hold | Play | StopPlaying | SetAlerts
+@dataclass(frozen=True, slots=True)
+class SetSegment:
+    """Show this part of a strip, or free its channels. Its key is the strip's."""
+
+    segment: Segment | None
+
+
+type Command = Show | Resume | Hold | Play | StopPlaying | SetAlerts | SetSegment

@@ -9,7 +9,7 @@ from .buses.port import Port
 from .buses.worker import BusWorker
 from .chips.base import Chip
 from .clock import Clock
-from .commands import Command, Lamp
+from .commands import Command, Lamp, SetSegment
 from .errors import BusError, Cause
 from .stage import Stage
 
@@ -95,7 +95,11 @@ class Controller:
     def obey(self, commands: Sequence[tuple[str, Command]], at_s: float) -> None:
         """Start on commands, and write their first frame if the chip is there."""
         players = self.stage.players
-        known = [(key, command) for key, command in commands if key in players]
+        known = [
+            (key, command)
+            for key, command in commands
+            if key in players or isinstance(command, SetSegment)
+        ]
         self._guard(partial(self.stage.obey, known, at_s))
         self._render_if_reachable()
 

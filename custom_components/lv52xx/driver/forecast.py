@@ -9,6 +9,7 @@ from .engines import Engines
 from .interface import Pause
 from .output import Memo, Output
 from .player import Player
+from .segment import Segment
 
 # Frames go in lots that span this long, and are counted as played this often.
 _LOT_S = 0.08
@@ -50,10 +51,14 @@ class Forecast:
         """Start from the frame that has just been written."""
         self._tail, self._tail_s, self._next_s = self._output.memo(), now_s, due_s
 
-    def extend(self, players: Collection[Player], now_s: float) -> float:
+    def extend(
+        self, players: Collection[Player], segments: Collection[Segment], now_s: float
+    ) -> float:
         """Send what is due within the lead, and return when to look again."""
         engines, port = self._engines, self._port
-        limit_s = min(player.foreseeable_s(engines is not None) for player in players)
+        limit_s = min(
+            (p.foreseeable_s(engines is not None) for p in players), default=math.inf
+        )
         ramp_end_s = engines.next_ramp_end_s if engines else math.inf
         wake_s = min(self._next_s, limit_s, ramp_end_s)
         if (pace := port.pace()) is not None:
@@ -68,7 +73,7 @@ class Forecast:
                     if (
                         at_s > until_s
                         or at_s >= limit_s
-                        or not self._add(players, at_s)
+                        or not self._add(players, segments, at_s)
                     ):
                         break
             early_s = self._next_s - pace.lead_s + _LOT_S
@@ -89,7 +94,9 @@ class Forecast:
             self._tail_s, list(twin.refresh()), Memo(twin, self._tail.frame)
         )
 
-    def _add(self, players: Collection[Player], at_s: float) -> bool:
+    def _add(
+        self, players: Collection[Player], segments: Collection[Segment], at_s: float
+    ) -> bool:
         engines, levels, next_s = self._engines, [], math.inf
         for player in players:
             if engines is not None and player in engines.rides:
@@ -97,6 +104,10 @@ class Forecast:
                 levels.append(player.resting if has_ended else player.levels)
                 continue
             own, due_s = player.sample(at_s)
+            levels.append(own)
+            next_s = min(next_s, due_s)
+        for segment in segments:
+            own, due_s = segment.sample(at_s)
             levels.append(own)
             next_s = min(next_s, due_s)
         frame = self._output.frame(levels, self._tail.frame)

@@ -16,6 +16,7 @@ from .render import budget
 from .render.courses import Waypoint
 from .render.effects import Effect
 from .render.motions import levels_at
+from .segment import Segment
 
 type Scales = dict[Player, float | None]
 
@@ -61,12 +62,38 @@ def rest_held(
         player.rest_at(min((scale or 0.0 for scale in scales), default=1.0))
 
 
-def withheld(players: Collection[Player]) -> float:
-    """Return the share of the current asked for that the lamps do not get."""
-    if all(player.scale == 1 == player.cover.scale for player in players):
+def strip_rooms_ma(
+    players: Collection[Player], segments: Mapping[str, Segment], room_ma: float
+) -> dict[str, float]:
+    """Return what each strip may draw: what the lamps leave, or else a fair share.
+
+    It does not depend on what a strip shows, so a strip can plan across its chips.
+    """
+    if not segments:
+        return {}
+    asked_ma = {player: loads.top_demand(player)(1.0) for player in players}
+    alerts_ma = sum(ma for player, ma in asked_ma.items() if player.cover.alerts)
+    lamps_ma = sum(asked_ma.values()) - alerts_ma
+    left_ma = max(room_ma - alerts_ma, 0.0)
+    first_ma = sum(segment.alert_ma for segment in segments.values())
+    full_ma = sum(segment.full_ma for segment in segments.values())
+    fair_ma = max(left_ma - lamps_ma, left_ma * full_ma / (full_ma + lamps_ma))
+    served = min(left_ma / first_ma, 1.0) if first_ma else 0.0
+    rest_ma = max(fair_ma - served * first_ma, 0.0)
+    return {
+        key: round(served * segment.alert_ma + rest_ma * segment.full_ma / full_ma, 7)
+        for key, segment in segments.items()
+    }
+
+
+def withheld(players: Collection[Player], segments: Collection[Segment]) -> float:
+    """Return the share of the current asked for that the lights do not get."""
+    if not segments and all(p.scale == 1 == p.cover.scale for p in players):
         return 0.0
     asked_ma = sum(loads.top_demand(player)(1.0) for player in players)
+    asked_ma += sum(segment.asked_ma for segment in segments)
     given_ma = sum(loads.drawn_ma(player, math.inf) for player in players)
+    given_ma += sum(segment.peak_ma for segment in segments)
     return max(1 - given_ma / asked_ma, 0.0) if asked_ma else 0.0
 
 
@@ -124,12 +151,14 @@ def move_freely(player: Player, now_s: float) -> None:
 def move(
     shares: Shares,
     ends_s: Mapping[Player, float],
+    strip_ends_s: Collection[float],
     room_ma: float,
     now_s: float,
     spared: Callable[[Player, Callable[[], None]], None],
 ) -> None:
     """Start the lamps on their shares, given when each new command's fade ends."""
-    players = shares.own.keys()
+    if not (players := shares.own.keys()):
+        return
     before_ma = {player: loads.drawn_ma(player, now_s) for player in ends_s}
     refitted = {p for p, scale in shares.own.items() if p.is_refitted_by(scale)}
     for player, scale in shares.own.items():
@@ -138,14 +167,14 @@ def move(
         player.fit_cover(shares.covers.get(player, 1.0), now_s)
     taken_s = min(
         (s for p, s in ends_s.items() if loads.drawn_ma(p, math.inf) > before_ma[p]),
-        default=min(ends_s.values(), default=now_s),
+        default=max(min([*ends_s.values(), *strip_ends_s], default=now_s), now_s),
     )
     falls_s = [
         p.timeline.courses.brightness.end_s
         for p in players
         if changes.has_own_fade(p.timeline, now_s) and p.timeline.direction(now_s) < 0
     ]
-    freed_s = max([now_s, *ends_s.values(), *falls_s])
+    freed_s = max([now_s, *ends_s.values(), *strip_ends_s, *falls_s])
     is_all_free = freed_s == now_s and not any(
         p.timeline.courses.color.runs(now_s) for p in players
     )

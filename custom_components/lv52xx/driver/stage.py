@@ -1,6 +1,6 @@
 """All the lamps of one chip, and the writes that show them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import zip_longest
 import logging
@@ -12,7 +12,7 @@ from .buses.node_port import NodePort
 from .buses.port import Port
 from .chips.base import Chip
 from .clock import Clock
-from .commands import Command, Hold, Lamp, Resume, Show
+from .commands import Command, Hold, Lamp, Resume, SetSegment, Show
 from .engines import Engines
 from .forecast import Forecast
 from .output import Output
@@ -20,6 +20,7 @@ from .player import Player, Ramp
 from .render.effects import PATTERNS
 from .render.motions import levels_to_leave
 from .render.palette import level_below
+from .segment import Segment
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -46,6 +47,7 @@ class Stage:
         self._chip = chip
         self._clock = clock
         self.players: dict[str, Player] = {}
+        self.segments: dict[str, Segment] = {}
         self.engines = Engines(chip.gradation) if chip.gradation else None
         self.output = Output(chip, port)
         # Called when a frame has planned the budget anew.
@@ -54,6 +56,10 @@ class Stage:
         self._released: bytes | None = None
         # The share of the current asked for that the budget withholds.
         self.dimming = 0.0
+        # What the last plan leaves each strip and the lamps, and when it is met.
+        self.strip_rooms_ma: dict[str, float] = {}
+        self._room_ma = self.output.room_ma
+        self.settled_s = -math.inf
         self._ahead: FramesAhead | None = None
         self._forecast: Forecast | None = None
         if isinstance(port, NodePort):
@@ -90,13 +96,15 @@ class Stage:
             if p.cover.alerts
             else loads.rung_ma(p, p.timeline.index, math.inf)
             for p in players
-        )
+        ) + sum(segment.peak_ma for segment in self.segments.values())
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps, leaving those alone that are as they were."""
         self._catch_up()
+        channels = self._chip.channels
         self._chip.assign(
-            {name: lamp.use for lamp in lamps.values() for name in lamp.channels}
+            {channels[i].name: s.use for s in self.segments.values() for i in s.indexes}
+            | {name: lamp.use for lamp in lamps.values() for name in lamp.channels}
         )
         players, now_s = {}, self._clock.now()
         for key, lamp in lamps.items():
@@ -114,12 +122,18 @@ class Stage:
                 new.cover.alerts, new.cover.play = old.cover.alerts, old.cover.play
         self._release([rider for rider in self.riders if rider not in players.values()])
         self.players = players
-        self.output.arrange([i for player in players.values() for i in player.indexes])
+        owners: list[Player | Segment] = [*players.values(), *self.segments.values()]
+        self.output.arrange([index for owner in owners for index in owner.indexes])
+        self._check_segments()
         self._plan({}, now_s)
 
     def obey(self, commands: Iterable[tuple[str, Command]], at_s: float) -> None:
         """Start on commands. Nothing is written before the next frame."""
         self._catch_up()
+        commands = list(commands)
+        if segments := {k: c.segment for k, c in commands if isinstance(c, SetSegment)}:
+            self._set_segments(segments, at_s)
+            commands = [(key, c) for key, c in commands if key not in segments]
         for batch in _in_rounds((self.players[key], c) for key, c in commands):
             self._release([p for p, command in batch.items() if p.is_moved_by(command)])
             held = [
@@ -130,7 +144,7 @@ class Stage:
             for player, command in batch.items():
                 self._spared(player, partial(player.ask, command, at_s))
             if held and self._chip.can_exceed_budget:
-                plan.rest_held(self.players.values(), held, self.output.room_ma)
+                plan.rest_held(self.players.values(), held, self._room_ma)
             fades_s = {
                 player: command.transition_s if isinstance(command, Show) else 0.0
                 for player, command in batch.items()
@@ -151,6 +165,10 @@ class Stage:
         self._catch_up()
         self._release(self.riders)
         now_s = self._now()
+        self.segments = {
+            key: segment.darkened() if dark else segment.settled(now_s, pause=pause)
+            for key, segment in self.segments.items()
+        }
         for player in self.players.values():
             if dark:
                 player.settle(player.palette.dark, now_s, dark=True)
@@ -198,11 +216,18 @@ class Stage:
         Without knowing the registers, another lamp could rise into a full budget
         before these have come down.
         """
-        if self._chip.can_exceed_budget:
-            players, room_ma = self.players.values(), self.output.room_ma
-            levels = plan.safe_start(players, room_ma, self._clock.now())
-            if levels is not None:
-                self._write(self.output.by_channel(levels))
+        if not self._chip.can_exceed_budget:
+            return
+        players, now_s = self.players.values(), self._clock.now()
+        segments = self.segments.values()
+        levels = plan.safe_start(players, self._room_ma, now_s)
+        if levels is None and all(segment.is_sure for segment in segments):
+            return
+        levels = levels or [player.sample(now_s)[0] for player in players]
+        levels += [
+            (s if s.is_sure else s.darkened()).sample(now_s)[0] for s in segments
+        ]
+        self._write(self.output.frame(levels, self.written))
 
     def render(self, frame_s: float | None = None, *, ahead: bool = False) -> float:
         """Write the present frame, and return when the next one is due.
@@ -219,14 +244,37 @@ class Stage:
             self._ahead = None
         if forecast is not None and forecast.is_ahead(now_s):
             self._advance(now_s)
-            return forecast.extend(players, now_s)
+            return forecast.extend(players, self.segments.values(), now_s)
         due_s = self._render_now()
         if forecast is not None and due_s < math.inf and forecast.is_possible():
             forecast.begin(now_s, due_s)
-            return forecast.extend(players, now_s) if ahead else -math.inf
+            return (
+                forecast.extend(players, self.segments.values(), now_s)
+                if ahead
+                else -math.inf
+            )
         if frame_s is not None and due_s < now_s + frame_s and not self.engines:
             self._render_ahead(now_s, frame_s)
         return due_s
+
+    def _set_segments(self, new: Mapping[str, Segment | None], at_s: float) -> None:
+        before = [(s.indexes, s.use) for s in self.segments.values()]
+        merged = {**self.segments, **new}
+        self.segments = {key: s for key, s in merged.items() if s is not None}
+        if [(s.indexes, s.use) for s in self.segments.values()] != before:
+            self.configure({key: player.lamp for key, player in self.players.items()})
+        else:
+            self._check_segments()
+            self._plan({}, at_s, [s.end_s for s in new.values() if s is not None])
+
+    def _check_segments(self) -> None:
+        """Darken a strip whose levels are for other currents, until it catches up."""
+        channels = self._chip.channels
+        for key, segment in self.segments.items():
+            if segment.tables != tuple(
+                channels[i].currents_ma for i in segment.indexes
+            ):
+                self.segments[key] = segment.darkened()
 
     def _now(self) -> float:
         return max(self._clock.now(), self._shown_s)
@@ -243,8 +291,14 @@ class Stage:
             self.on_plan()
         if self.engines:
             self._offer_to(self.engines, now_s)
-        self._write(self.output.frame([p.levels for p in players], self.written))
-        return min([player.due_s for player in players], default=math.inf)
+        levels, due_s = [player.levels for player in players], math.inf
+        for segment in self.segments.values():
+            own, own_due_s = segment.sample(now_s)
+            levels.append(own)
+            due_s = min(due_s, own_due_s)
+        self._write(self.output.frame(levels, self.written))
+        # Only the write tells a rider when its ride ends.
+        return min([due_s, *(player.due_s for player in players)])
 
     def _advance(self, now_s: float) -> bool:
         """Bring the lamps up to a time. Return whether a cover has changed."""
@@ -258,17 +312,29 @@ class Stage:
                     self._give_up(player, error)
         return has_changed
 
-    def _plan(self, ends_s: Mapping[Player, float], now_s: float) -> None:
+    def _plan(
+        self,
+        ends_s: Mapping[Player, float],
+        now_s: float,
+        strip_ends_s: Sequence[float] = (),
+    ) -> None:
         """Fit the lamps into the budget, and start them on what they were asked."""
-        players, room_ma = self.players.values(), self.output.room_ma
+        players, segments = self.players.values(), self.segments
         for player in players:
             player.cover.expire(now_s)
         if not self._chip.can_exceed_budget:
             self._release(r for r in self.riders if r.cover.would_change(1.0, now_s))
             for player in players:
                 self._spared(player, partial(plan.move_freely, player, now_s))
-            self.dimming = 0.0
+            self.dimming, self.strip_rooms_ma = 0.0, dict.fromkeys(segments, math.inf)
             return
+        rooms_ma = plan.strip_rooms_ma(players, segments, self.output.room_ma)
+        taken_ma = sum(min(s.peak_ma, rooms_ma[key]) for key, s in segments.items())
+        room_ma = self._room_ma = self.output.room_ma - taken_ma
+        self.strip_rooms_ma, self.settled_s = (
+            rooms_ma,
+            max(ends_s.values(), default=now_s),
+        )
         shares = plan.share_out(players, room_ma)
         if riders := self.riders:
             # A chip's ramp keeps to no plan, and its currents stay at their peak.
@@ -284,8 +350,8 @@ class Stage:
                     and any(s.runs(now_s) for s in rider.timeline.courses.spans)
                 )
             )
-        plan.move(shares, ends_s, room_ma, now_s, self._spared)
-        self.dimming = plan.withheld(players)
+        plan.move(shares, ends_s, strip_ends_s, room_ma, now_s, self._spared)
+        self.dimming = plan.withheld(players, segments.values())
 
     def _release(self, players: Iterable[Player]) -> None:
         if not (engines := self.engines):
@@ -317,6 +383,7 @@ class Stage:
             if levels is None:
                 return
             by_lamp.append(levels)
+        by_lamp += [[s.sample(t)[0] for t in times_s] for s in self.segments.values()]
         frame = self.written
         frames = [
             frame := self.output.frame(levels, frame)
@@ -341,9 +408,7 @@ class Stage:
             offer, player.offer = player.offer, None
             if offer is None or player in engines.rides:
                 continue
-            if isinstance(offer, Ramp) and plan.is_tight(
-                players, self.output.room_ma, now_s
-            ):
+            if isinstance(offer, Ramp) and plan.is_tight(players, self._room_ma, now_s):
                 _LOGGER.debug("The host runs %s: over budget", player.lamp.channels)
             else:
                 engines.take(player, offer, now_s)

@@ -1,7 +1,7 @@
 """Gathers what is asked of one bus's chips, so that it travels together."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import Future
 from functools import partial
 from typing import NamedTuple, Self
@@ -10,7 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from ..const import DOMAIN
 from ..driver.buses.worker import BusWorker
-from ..driver.commands import Command, Play, SetAlerts, Show, StopPlaying
+from ..driver.commands import Command, Play, SetAlerts, SetSegment, Show, StopPlaying
 from ..driver.controller import Controller
 from ..driver.errors import BusError
 
@@ -23,12 +23,21 @@ class Outcome(NamedTuple):
     fault: BusError | None
     resting_ma: float
     dimming: float
+    # The current that each strip may draw here, and by when it should keep to that.
+    strip_rooms_ma: Mapping[str, float]
+    settled_s: float
 
     @classmethod
     def of(cls, controller: Controller) -> Self:
         """Look at a chip, from its bus's thread."""
         stage = controller.stage
-        return cls(controller.fault, stage.resting_ma(), stage.dimming)
+        return cls(
+            controller.fault,
+            stage.resting_ma(),
+            stage.dimming,
+            stage.strip_rooms_ma,
+            stage.settled_s,
+        )
 
 
 type Outcomes = dict[Controller, Outcome]
@@ -118,7 +127,7 @@ class Batcher:
 
 def _supersedes(later: Command, earlier: Command) -> bool:
     """Return whether a command leaves no trace of one from the same instant."""
-    if isinstance(later, SetAlerts) or isinstance(earlier, SetAlerts):
+    if isinstance(later, SetAlerts | SetSegment) or isinstance(earlier, SetAlerts):
         return type(later) is type(earlier)
     if isinstance(earlier, Play | StopPlaying):
         return True

@@ -1,6 +1,6 @@
 """Whether one chip shows what it is told, and who needs to hear of a change."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
@@ -15,6 +15,9 @@ from ..driver.errors import BusError, Cause
 from ..errors import translated
 from .batch import Outcome
 from .notices import async_update_issue
+
+# With the entry ID and the Outcome, when what a chip leaves its strips has changed.
+SIGNAL_ROOMS = f"{DOMAIN}_strip_rooms"
 
 
 def availability_signal(entry: ConfigEntry) -> str:
@@ -43,6 +46,7 @@ class ChipHealth:
         self.fault: BusError | None = None
         self.estimated_ma = 0.0
         self.dimming_percent = 0
+        self.strip_rooms_ma: Mapping[str, float] = {}
         self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
         self.signal_availability = availability_signal(entry)
         self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
@@ -82,6 +86,11 @@ class ChipHealth:
 
     @callback
     def _async_set_figures(self, outcome: Outcome) -> None:
+        if outcome.strip_rooms_ma != self.strip_rooms_ma:
+            self.strip_rooms_ma = outcome.strip_rooms_ma
+            async_dispatcher_send(
+                self._hass, SIGNAL_ROOMS, self._entry.entry_id, outcome
+            )
         if (percent := round(100 * outcome.dimming)) != self.dimming_percent:
             self.dimming_percent = percent
             async_dispatcher_send(self._hass, self.signal_dimming)
