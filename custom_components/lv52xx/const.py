@@ -15,6 +15,7 @@ ATTR_ALERTS: Final = "alerts"
 CONF_CHIP: Final = "chip"
 CONF_CONNECTION: Final = "connection"
 CONF_LAYOUT: Final = "layout"
+CONF_STRIP: Final = "strip"
 SUBENTRY_LIGHT: Final = "light"
 
 # The options that every chip has, beside its own.

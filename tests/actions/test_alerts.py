@@ -279,3 +279,15 @@ async def test_permissions(hass, rig, hass_read_only_user, is_loaded):
     await bench.reload()
     names = [hass.states.get(light).attributes["alerts"] for light in bench.lights]
     assert names == [["a"], []]
+
+
+async def test_an_alert_that_ends_in_a_restart_gives_way_within_the_budget(rig):
+    bench = await rig.add("lv5239ta", options={"current_budget": 30})
+    await bench.alert("door", bench.lights[:2], style="steady", rgb_color="red")
+    await bench.alert(
+        "bell", bench.lights[7], style="steady", rgb_color="red", duration=1
+    )
+    totals = bench.record(lambda: bench.total)
+    await bench.restart(down_s=3)
+    assert max(total for _, total in totals) <= 30
+    assert bench.pins("LEDR1", "LEDR2", "LEDR8") == pytest.approx((15, 15, 0), abs=0.1)

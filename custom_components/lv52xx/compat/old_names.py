@@ -26,6 +26,7 @@ _NAMES = (
     ("health", "runtime.notices", "REPAIRABLE async_update_issue"),
     ("health", "runtime.watchdog", "Watchdog"),
     ("host", "settings.chip", "other_placements wiring_as_data wiring_from_data"),
+    ("light", "base_light", "FLASH_COUNTS"),
     ("services", "actions.patterns", "NUMBERS"),
 )
 
@@ -37,6 +38,7 @@ def install() -> None:
         module = sys.modules[f"{_PACKAGE}.{old}"] = import_module(f"{_PACKAGE}.{new}")
         setattr(package, old, module)
     for old, new, names in _NAMES:
-        owner = reduce(getattr, old.split("."), package)
+        first, *rest = old.split(".")
+        owner = reduce(getattr, rest, import_module(f"{_PACKAGE}.{first}"))
         for name in names.split():
             setattr(owner, name, getattr(import_module(f"{_PACKAGE}.{new}"), name))

@@ -187,6 +187,15 @@ def _is_sound(config: LampConfig, channels: Mapping[str, Channel]) -> bool:
     return (
         len(set(config.channels)) == len(config.channels) == count
         and all(config.kind.suits(channels[name]) for name in config.channels)
+        and has_sound_numbers(config)
+    )
+
+
+def has_sound_numbers(config: LampConfig) -> bool:
+    """Return whether a stored light's numbers can be worked with."""
+    count = len(config.kind.roles)
+    return (
+        len(config.channels) == count
         and len(config.white_balance) in (0, count)
         and all(0 < percent <= 100 for percent in config.white_balance)
         and config.current_limit >= 0

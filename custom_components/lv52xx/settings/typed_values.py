@@ -77,6 +77,9 @@ def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> fl
 
 def parse_color(field: str, value: Any) -> tuple[int, ...]:
     """Return red, green and blue from a triple, hexadecimal digits or a name."""
+    if isinstance(value, list | tuple) and len(value) == 3:
+        with suppress(TypeError, ValueError):
+            return tuple(bytes(value))
     text = str(value).strip().lower()
     _refuse_long(field, text)
     if digits := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})", text):
@@ -88,6 +91,19 @@ def parse_color(field: str, value: Any) -> tuple[int, ...]:
         if len(rgb := bytes(round(float(part)) for part in parts)) == 3:
             return tuple(rgb)
     raise SettingError("invalid_color", field=field, value=value)
+
+
+def parse_colors(field: str, value: Any) -> bytes:
+    """Return the triples for a list of colours, a text of several, or just one."""
+    if isinstance(value, str):
+        with suppress(SettingError):
+            return bytes(parse_color(field, value))
+        value = re.split(r"\s*[,;\n]\s*|\s+(?=#)", value.strip())
+    elif not isinstance(value, list | tuple) or all(
+        isinstance(part, int | float) for part in value
+    ):
+        value = [value]
+    return b"".join(bytes(parse_color(field, color)) for color in value)
 
 
 def parse_choice[E: StrEnum](field: str, text: str, choices: type[E]) -> E:
@@ -126,19 +142,35 @@ def parse_device(text: str, connection: Connection) -> str:
     return name
 
 
-def parse_addresses(text: str, count: int) -> list[int]:
-    """Return the addresses in a list such as 0-7 or 0, 2, 5, each once and in order."""
-    _refuse_long("address", text)
-    refusal = SettingError("invalid_addresses", value=text.strip(), maximum=count - 1)
+def _parse_ranges(text: str, lowest: int, highest: int) -> list[int] | None:
+    """Return the numbers in a list such as 0-7 or 5, 2, each once and as typed."""
     plain = re.sub(r"\s*(?:[-\u2010-\u2015]|\.\.+|to)\s*", "-", text.lower())
-    addresses: set[int] = set()
+    numbers: list[int] = []
     for part in re.findall(r"[^\s,;]+", plain):
         if not re.fullmatch(rf"{_ADDRESS}(-{_ADDRESS})?", part):
-            raise refusal
+            return None
         ends = [int(n, 16) if "x" in n else int(float(n)) for n in part.split("-")]
-        if max(ends) >= count:
-            raise refusal
-        addresses.update(range(min(ends), max(ends) + 1))
-    if not addresses:
-        raise refusal
-    return sorted(addresses)
+        if min(ends) < lowest or max(ends) > highest:
+            return None
+        step = 1 if ends[0] <= ends[-1] else -1
+        numbers += range(ends[0], ends[-1] + step, step)
+    return list(dict.fromkeys(numbers)) or None
+
+
+def parse_addresses(text: str, count: int) -> list[int]:
+    """Return the addresses in a list, in the order typed."""
+    _refuse_long("address", text)
+    if (addresses := _parse_ranges(text, 0, count - 1)) is None:
+        raise SettingError("invalid_addresses", value=text.strip(), maximum=count - 1)
+    return addresses
+
+
+def parse_pixels(value: Any, count: int) -> list[int]:
+    """Return the pixels, counted from 1, in a text or a list, in the order typed."""
+    pixels: list[int] = []
+    for item in value if isinstance(value, list | tuple) and value else [value]:
+        _refuse_long("pixels", str(item))
+        if (own := _parse_ranges(str(item), 1, count)) is None:
+            raise SettingError("invalid_pixels", value=item, maximum=count)
+        pixels += own
+    return pixels

@@ -69,6 +69,12 @@ class AlertStore:
         """Return a light's alerts, highest first, and equal ones oldest first."""
         return sorted(self._alerts.get(key, {}).values(), key=lambda a: -a.priority)
 
+    def is_outdated(self, key: str) -> bool:
+        """Return whether a stop may have left a light showing an alert that is over."""
+        now_s = self._clock.now()
+        # The timer that drops an alert may still be waiting for its turn.
+        return key in self.outdated or any(a.until_s <= now_s for a in self.of(key))
+
     def epoch_s(self, alert: LightAlert) -> float:
         """Return when a period of an alert began. The first of its beat starts it."""
         return self._epochs_s.setdefault(alert.period_s, self._clock.now())

@@ -1,10 +1,10 @@
-"""What one lamp keeps over a reload, a restart and a power cut."""
+"""What one light keeps over a reload, a restart and a power cut."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 import math
 from typing import Any
 
-from homeassistant.core import callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.restore_state import RestoreEntity
 from homeassistant.util import dt as dt_util
 
@@ -13,6 +13,7 @@ from ..driver.commands import OFF, Resume, Target
 from ..driver.render.courses import OVER, STILL, Courses, Span
 from ..driver.snapshot import is_elsewhere, timeline_of
 from ..runtime.board import Board
+from ..runtime.host import async_get_host
 from .store import DATA_STATES, Record, changed_at
 
 RESTORE_VERSION = 2
@@ -22,18 +23,24 @@ _SPANS = ("brightness", "color", "effect")
 _LONGEST_S = 6600
 
 
-class LampMemory:
-    """Writes a lamp's records, and finds the latest one again."""
+class Memory:
+    """Writes a light's records, and finds the latest one again."""
 
     def __init__(
-        self, board: Board, key: str, platform: str, save: Callable[[], dict[str, Any]]
+        self,
+        hass: HomeAssistant,
+        key: str,
+        platform: str,
+        save: Callable[[], dict[str, Any]],
+        courses: Callable[[], Courses],
     ) -> None:
-        """Keep the state that save returns, and the lamp's running fades."""
-        self._board = board
+        """Keep the state that save returns, and the running fades."""
         self._key = key
         self._platform = platform
         self._save = save
-        self._store = board.hass.data[DATA_STATES]
+        self._courses = courses
+        self._clock = async_get_host(hass).pool.clock
+        self._store = hass.data[DATA_STATES]
         # What the store last heard of, and the Unix time at which that changed.
         self._noted: tuple[dict[str, Any], Courses] | None = None
         self._changed_at = 0.0
@@ -57,61 +64,80 @@ class LampMemory:
         )
         return max(ours, key=changed_at, default={})
 
-    def resume(self, record: Record, target: Target) -> Resume:
-        """Return the command that goes on from a record, whose state is restored."""
-        board, fades = self._board, record.get("fades")
-        courses, ended = STILL, False
-        # Unless the chip was only paused, a fade to off has been finished.
-        if target != OFF or board.follows_pause:
-            channel_count = len(board.lamps[self._key].channels)
-            courses = _fades_from_data(fades, board.clock, channel_count)
-            ended = _have_ended(fades, courses)
+    def recall(self, record: Record, sizes: Container[int]) -> tuple[Courses, bool]:
+        """Return a record's fades that go on, and whether any has ended meanwhile.
+
+        The light has its state back by now. Its weights come in one of these numbers,
+        and with 0 among them they may all be dark.
+        """
+        courses = _fades_from_data(record.get("fades"), self._clock, sizes)
         self._noted, self._changed_at = (self._save(), courses), changed_at(record)
-        return Resume(target, courses, ended or "in_pattern" in record)
+        return courses, _have_ended(record.get("fades"), courses)
 
     @callback
     def async_note(self, *, force: bool = False) -> None:
-        """Have the store write the lamp's record, if that has changed."""
-        if (present := (self._save(), self._courses)) != self._noted or force:
+        """Have the store write the light's record, if that has changed."""
+        if (present := (self._save(), self._courses())) != self._noted or force:
             # Never earlier than the last one, whatever the wall clock says.
             now = dt_util.utcnow().timestamp()
             self._noted, self._changed_at = (
                 present,
                 max(now, self._changed_at + _TICK_S),
             )
-            self._store.async_changed(self._key, self._record)
+            self._store.async_changed(self._key, self.record)
 
     @callback
     def async_close(self) -> None:
-        """Let the store go on without the lamp."""
+        """Let the store go on without the light."""
         self._store.async_freeze(self._key)
 
-    def restore_data(self) -> Record:
-        """Return the record for Home Assistant, which also asks for it at a stop."""
-        board, held_s = self._board, self._board.held_s
-        if board.hass.is_stopping and not board.stopped:
-            held_s = board.clock.now()
-        record = self._record(held_s)
-        if board.paused and is_elsewhere(board.controller, self._key):
-            record["in_pattern"] = True
-        return record
-
-    @property
-    def _courses(self) -> Courses:
-        timeline = timeline_of(self._board.controller, self._key)
-        if timeline is None:
-            return STILL
-        return timeline.straight(self._board.clock.now()).courses
-
-    def _record(self, held_s: float | None = None) -> Record:
+    def record(self, held_s: float | None = None) -> Record:
+        """Return the record, given since when a stop has held the light."""
         return {
             "version": RESTORE_VERSION,
             "lamp": self._key,
             "platform": self._platform,
             "changed": self._changed_at,
             **self._save(),
-            "fades": _fades_as_data(self._courses, self._board.clock, held_s),
+            "fades": _fades_as_data(self._courses(), self._clock, held_s),
         }
+
+
+class LampMemory(Memory):
+    """The memory of a light or switch on one chip."""
+
+    def __init__(
+        self, board: Board, key: str, platform: str, save: Callable[[], dict[str, Any]]
+    ) -> None:
+        """Keep the state that save returns, and the lamp's running fades."""
+        super().__init__(board.hass, key, platform, save, self._lamp_courses)
+        self._board = board
+
+    def resume(self, record: Record, target: Target) -> Resume:
+        """Return the command that goes on from a record, whose state is restored."""
+        # Unless the chip was only paused, a fade to off has been finished.
+        if target == OFF and not self._board.follows_pause:
+            record = record | {"fades": None}
+        courses, ended = self.recall(
+            record, {len(self._board.lamps[self._key].channels)}
+        )
+        return Resume(target, courses, ended or "in_pattern" in record)
+
+    def restore_data(self) -> Record:
+        """Return the record for Home Assistant, which also asks for it at a stop."""
+        board, held_s = self._board, self._board.held_s
+        if board.hass.is_stopping and not board.stopped:
+            held_s = board.clock.now()
+        record = self.record(held_s)
+        if board.paused and is_elsewhere(board.controller, self._key):
+            record["in_pattern"] = True
+        return record
+
+    def _lamp_courses(self) -> Courses:
+        timeline = timeline_of(self._board.controller, self._key)
+        if timeline is None:
+            return STILL
+        return timeline.straight(self._board.clock.now()).courses
 
 
 def _fades_as_data(
@@ -134,7 +160,7 @@ def _fades_as_data(
     }
 
 
-def _fades_from_data(data: Any, clock: Clock, channel_count: int) -> Courses:
+def _fades_from_data(data: Any, clock: Clock, sizes: Container[int]) -> Courses:
     """Return the fades that still run. Damaged ones have ended."""
     if not isinstance(data, Mapping):
         return STILL
@@ -149,7 +175,7 @@ def _fades_from_data(data: Any, clock: Clock, channel_count: int) -> Courses:
         )
         weights = tuple(_within(weight, 0, 2) for weight in data["from_weights"])
         if (weights or color is not OVER) and not (
-            len(weights) == channel_count and any(weights)
+            len(weights) in sizes and (any(weights) or 0 in sizes)
         ):
             return STILL
         courses = Courses(

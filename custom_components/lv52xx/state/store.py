@@ -118,7 +118,7 @@ class StateStore:
         self._records = {
             key: self._records[key]
             for entry in self._hass.config_entries.async_entries(DOMAIN)
-            for key in entry.subentries
+            for key in (entry.entry_id, *entry.subentries)
             if key in self._records
         }
         credit_from_s = self._hass.loop.time() - _CREDIT_S
@@ -134,7 +134,8 @@ class StateStore:
         newest_first = reversed(self._changes)
         for key in sorted(newest_first, key=self._changes.__getitem__):
             record = {key: self._records[key]}
-            if (room := room - _size(record)) < 0:
+            if (size := _size(record)) <= room:
+                records, room = records | record, room - size
+            elif size < _SHORT_BYTES:
                 break
-            records |= record
         return records

@@ -31,7 +31,7 @@ def test_current_tables_rise_strictly(model):
 
 async def test_driver_and_simulator_agree_on_every_level(hass, rig, bench):
     await bench.edit_light(curve="linear", current_limit=CHIPS[bench.model].MAX_PIN_MA)
-    (sensor,) = bench.entities("sensor")
+    (sensor,) = (s for s in bench.entities("sensor") if "current" in s)
     for brightness in range(1, 256, 2):
         await bench.on(brightness=brightness, rgb_color=(0, 255, 0))
         assert float(hass.states.get(sensor).state) == pytest.approx(
