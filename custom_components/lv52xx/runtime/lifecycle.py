@@ -6,6 +6,7 @@ from typing import Any
 
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
     ConfigEntryChange,
     ConfigEntryState,
     UnknownEntry,
@@ -23,10 +24,12 @@ from ..driver.snapshot import timeline_of
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs
+from ..settings.strip import StripConfig, is_strip
 from .board import Board, Lv52xxConfigEntry, async_get_boards
 from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
 from .notices import async_report_margins, async_report_unreadable, async_update_issue
+from .strips import async_get_strips
 
 
 @callback
@@ -41,7 +44,10 @@ def async_follow_entries(hass: HomeAssistant) -> None:
         # Set-up, unload and removal hold this lock too.
         async with entry.setup_lock:
             waiting.remove(entry.entry_id)
-            needs_reload = await _async_bring_in_line(hass, entry)
+            step = (
+                _async_bring_strip_in_line if is_strip(entry) else _async_bring_in_line
+            )
+            needs_reload = await step(hass, entry)
         if needs_reload:
             LOGGER.debug("%s is reloaded for its new settings", entry.title)
             with suppress(UnknownEntry):
@@ -58,7 +64,20 @@ def async_follow_entries(hass: HomeAssistant) -> None:
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, async_changed)
 
 
-async def _async_bring_in_line(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
+async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Darken a strip that is given up, and return whether one needs a reload."""
+    is_wanted = _is_wanted(hass, entry)
+    async_report_unreadable(hass, entry, is_wanted=is_wanted)
+    if not is_wanted:
+        await async_get_strips(hass).async_drop(entry.entry_id)
+    return (
+        is_wanted
+        and entry.state is ConfigEntryState.LOADED
+        and entry.runtime_data.config != StripConfig.from_entry(entry)
+    )
+
+
+async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Do what needs no reload, and return whether one is needed."""
     is_wanted = _is_wanted(hass, entry)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
@@ -165,6 +184,7 @@ async def _async_visit(board: Board, *, dark: bool) -> BusError | None:
         try:
             if dark:
                 controller.configure({})
+                controller.stage.settle(dark=True)
             controller.port.open()
             controller.start()
         finally:

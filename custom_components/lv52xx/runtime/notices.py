@@ -12,6 +12,7 @@ from ..driver.errors import BusError, Cause
 from ..settings.chip import is_readable
 from ..settings.lamp import lamp_configs
 from ..settings.margins import margin_warning
+from ..settings.strip import StripConfig, is_strip
 
 # These do not pass by themselves.
 REPAIRABLE = (
@@ -77,7 +78,10 @@ def async_report_unreadable(
 ) -> None:
     """Raise a repair issue for what is set aside, or else clear it."""
     cause = None
-    if is_wanted and not is_readable(entry):
+    if is_strip(entry):
+        if is_wanted and StripConfig.from_entry(entry) is None:
+            cause = "light_unreadable"
+    elif is_wanted and not is_readable(entry):
         cause = "chip_unreadable"
     elif is_wanted and len(lamp_configs(entry)) < len(entry.subentries):
         cause = "light_unreadable"

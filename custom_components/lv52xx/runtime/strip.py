@@ -1,0 +1,158 @@
+"""One strip, as the event loop sees it: its scene, and the chips that show it."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+import math
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+
+from ..const import DOMAIN
+from ..driver.commands import SetSegment
+from ..driver.errors import BusError
+from ..driver.segment import Segment
+from ..driver.strips.director import Director
+from ..driver.strips.layout import Host, Layout
+from ..driver.strips.segments import Cutter
+from ..errors import translated
+from ..settings.strip import StripConfig
+from .board import Board, async_get_boards
+from .host import async_get_host
+
+SPEEDS = (0.1, 5.0)
+
+type Writes = list[asyncio.Task[BusError | None]]
+
+
+class Strip:
+    """Plans in the event loop. Each bus's thread renders its own pixels."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        key: str,
+        config: StripConfig,
+        hosts: Mapping[str, Host],
+    ) -> None:
+        """Prepare a dark strip. No chip hears of it before it is first published."""
+        self.hass = hass
+        self.key = key
+        self.config = config
+        self.clock = async_get_host(hass).pool.clock
+        self.director = Director(self._layout(hosts), self.clock.now())
+        self._cutter = Cutter(self.director.layout)
+        # What other lights leave on each chip, where that is less than its budget.
+        self.rooms_ma: dict[str, float] = {}
+        self._segments: dict[str, Segment] = {}
+        # The chips that may be showing something else than they were last sent.
+        self.outdated: set[str] = set()
+        self.follows_reload = False
+        # Each is called when the strip's availability or speed may have changed.
+        self.listeners: set[Callable[[], None]] = set()
+
+    @property
+    def boards(self) -> list[Board]:
+        """Return the chips that are set up."""
+        boards = async_get_boards(self.hass)
+        return [
+            board
+            for chip in self.director.layout.pieces
+            if (board := boards.get(chip)) is not None and not board.stopped
+        ]
+
+    @property
+    def available(self) -> bool:
+        """Return whether any of the pixels show what they are told."""
+        return any(board.available for board in self.boards)
+
+    @property
+    def speed(self) -> float:
+        """Return how fast the strip's own effects run, where 1 is usual."""
+        return self.director.scene.tempo.speed
+
+    def set_speed(self, speed: float) -> None:
+        """Let the effects go on from where they are, at another speed."""
+        scene = self.director.scene
+        tempo = scene.tempo.changed(speed, self.clock.now())
+        self.director.scene = replace(scene, tempo=tempo)
+
+    def take_over(self, old: Strip) -> None:
+        """Go on with what a reload would lose: the pattern, the tempo and the rooms."""
+        director, self.rooms_ma = self.director, old.rooms_ma
+        director.scene = replace(director.scene, tempo=old.director.scene.tempo)
+        if old.config.light.kind is self.config.light.kind:
+            director.play = old.director.play
+        self.follows_reload = True
+
+    @callback
+    def async_notify(self) -> None:
+        """Tell the strip's entities and cards to look again."""
+        for listener in tuple(self.listeners):
+            listener()
+
+    @callback
+    def async_set_hosts(self, hosts: Mapping[str, Host]) -> None:
+        """Take on what is known of the chips now."""
+        if hosts != self.director.layout.hosts:
+            self.director.lay_out(self._layout(hosts))
+            self._cutter = Cutter(self.director.layout)
+            if self._segments:
+                self._async_fit(-math.inf)
+
+    @callback
+    def async_set_room(self, chip: str, room_ma: float, end_s: float) -> None:
+        """Keep to what the other lights on a chip leave, by a given time."""
+        if (host := self.director.layout.hosts.get(chip)) is not None:
+            room_ma = min(room_ma, host.room_ma)
+            if not math.isclose(
+                room_ma, self.rooms_ma.get(chip, host.room_ma), abs_tol=1e-5
+            ):
+                self.rooms_ma[chip] = room_ma
+                if room_ma == host.room_ma:
+                    del self.rooms_ma[chip]
+                self._async_fit(end_s)
+
+    @callback
+    def async_publish(self, end_s: float = -math.inf) -> Writes:
+        """Send the chips the director's scene, whose changes end at a given time."""
+        self.outdated |= self._segments.keys() - {b.entry.entry_id for b in self.boards}
+        return self._async_fit(end_s)
+
+    @callback
+    def _async_fit(self, end_s: float) -> Writes:
+        loads = self.director.plan(self.rooms_ma, self.clock.now(), end_s)
+        self._segments = self._cutter.cut(self.director.scene, loads, end_s)
+        return self.async_send(self.boards)
+
+    @callback
+    def async_send(self, boards: Iterable[Board]) -> Writes:
+        """Send some chips their segments, or free the channels of those with none."""
+        writes = []
+        for board in boards:
+            segment = self._segments.get(chip := board.entry.entry_id)
+            if segment is not None and chip in self.outdated:
+                segment = replace(segment, is_sure=False)
+            if board.running:
+                self.outdated.discard(chip)
+            writes.append(board.async_queue(self.key, SetSegment(segment)))
+        return writes
+
+    @callback
+    def async_withdraw(self, boards: Iterable[Board]) -> Writes:
+        """Leave some chips' pixels dark, and show nothing until published again."""
+        self._segments = {}
+        return self.async_send(boards)
+
+    async def async_show(self, end_s: float = -math.inf) -> None:
+        """Publish, and return once it is on the buses. Raise if it reached no chip."""
+        faults = await asyncio.gather(*self.async_publish(end_s))
+        if not faults:
+            raise HomeAssistantError(
+                translation_domain=DOMAIN, translation_key="stopped"
+            )
+        if (fault := faults[0]) is not None and all(faults):
+            raise translated(HomeAssistantError, fault) from fault
+
+    def _layout(self, hosts: Mapping[str, Host]) -> Layout:
+        return Layout(self.config.light.lamp, self.config.pixels, hosts)

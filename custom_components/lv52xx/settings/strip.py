@@ -1,0 +1,126 @@
+"""A strip's settings. It has a config entry of its own, to outlast any of its chips."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import batched, groupby
+from typing import Any, NamedTuple, Self
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from ..const import CONF_STRIP, DOMAIN, ENTRY_VERSION
+from .lamp import SUBENTRY_VERSION, Kind, LampConfig, has_sound_numbers
+
+MOST_PIXELS = 2560
+KINDS = (Kind.RGB, Kind.DIMMER)
+
+
+class Pixel(NamedTuple):
+    """One pixel. A chip that does not exist makes it a gap."""
+
+    # The chip's entry ID.
+    chip: str
+    channels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class StripConfig:
+    """A strip's pixels as they are listed, and the settings that they share."""
+
+    # Its channels only stand for the colours.
+    light: LampConfig
+    listed: tuple[Pixel, ...]
+    is_reversed: bool = False
+
+    @classmethod
+    def from_entry(cls, entry: ConfigEntry) -> Self | None:
+        """Read an entry, unless it is a later release's or damaged."""
+        with suppress(KeyError, TypeError, ValueError):
+            data = entry.data[CONF_STRIP]
+            light = LampConfig.from_data(entry.title, data)
+            listed = tuple(
+                Pixel(str(run["chip"]), tuple(map(str, channels)))
+                for run in data["runs"]
+                for channels in batched(
+                    run["channels"], len(light.kind.roles), strict=True
+                )
+            )
+            if (
+                entry.version == ENTRY_VERSION
+                and data["version"] <= SUBENTRY_VERSION
+                and light.kind in KINDS
+                and has_sound_numbers(light)
+                and 0 < len(listed) <= MOST_PIXELS
+            ):
+                return cls(light, listed, data["reversed"] is True)
+        return None
+
+    def as_data(self) -> dict[str, Any]:
+        """Return a config entry's data."""
+        runs = [
+            {
+                "chip": chip,
+                "channels": [name for pixel in run for name in pixel.channels],
+            }
+            for chip, run in groupby(self.listed, lambda pixel: pixel.chip)
+        ]
+        return {
+            CONF_STRIP: {
+                **self.light.as_data(),
+                "runs": runs,
+                "reversed": self.is_reversed,
+            }
+        }
+
+    @cached_property
+    def pixels(self) -> tuple[Pixel, ...]:
+        """Return the pixels from the first to the last."""
+        return self.listed[::-1] if self.is_reversed else self.listed
+
+    @cached_property
+    def channels(self) -> dict[str, list[str]]:
+        """Return the channels by chip."""
+        channels: dict[str, list[str]] = {}
+        for chip, names in self.listed:
+            channels.setdefault(chip, []).extend(names)
+        return channels
+
+
+def is_strip(entry: ConfigEntry) -> bool:
+    """Return whether an entry is a strip's, and not a chip's."""
+    return CONF_STRIP in entry.data
+
+
+def strips_on(
+    hass: HomeAssistant, chip: str
+) -> Iterator[tuple[ConfigEntry, list[str]]]:
+    """Yield each strip with channels on a chip. One that is set aside keeps them."""
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        if is_strip(entry):
+            channels = []
+            with suppress(KeyError, TypeError):
+                runs: list[Mapping[str, Any]] = entry.data[CONF_STRIP]["runs"]
+                channels = [c for r in runs if r["chip"] == chip for c in r["channels"]]
+            if channels:
+                yield entry, list(map(str, channels))
+
+
+def channel_owners(
+    hass: HomeAssistant, chip: ConfigEntry, apart_from: str | None
+) -> dict[str, str]:
+    """Return the name of the light or strip on each channel, but for one's own."""
+    return {
+        channel: subentry.title
+        for key, subentry in chip.subentries.items()
+        if key != apart_from
+        # A light that is set aside keeps its channels.
+        and isinstance(channels := subentry.data.get("channels"), list | tuple)
+        for channel in map(str, channels)
+    } | {
+        channel: strip.title
+        for strip, own in strips_on(hass, chip.entry_id)
+        if strip.entry_id != apart_from
+        for channel in own
+    }
