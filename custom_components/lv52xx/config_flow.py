@@ -1,4 +1,4 @@
-"""The flow that adds a chip, or moves one to other wires."""
+"""The flow that adds a chip or a strip, or changes one."""
 
 import dataclasses
 from typing import Any, override
@@ -10,7 +10,6 @@ from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntry,
     ConfigEntryState,
-    ConfigFlow,
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
@@ -21,6 +20,7 @@ from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from .const import (
     CONF_CHIP,
     CONF_CONNECTION,
+    CONF_STRIP,
     DOMAIN,
     ENTRY_MINOR_VERSION,
     ENTRY_VERSION,
@@ -35,6 +35,7 @@ from .flows.light import LightSubentryFlow
 from .flows.new_chip import NewChip, board_fields
 from .flows.node import package_text, proxy_text, to_copy
 from .flows.options import ChipOptionsFlow
+from .flows.strip import StripSteps
 from .flows.wiring import (
     CONFIRM_BUS,
     MUX_ADDRESS,
@@ -44,6 +45,7 @@ from .flows.wiring import (
 from .runtime.esphome import async_list_nodes
 from .runtime.host import async_get_host
 from .settings.chip import is_readable, wiring_as_data
+from .settings.strip import is_strip
 from .settings.typed_values import parse_addresses
 
 _STEPS = {
@@ -57,17 +59,18 @@ _STEPS = {
 _KNOWN_KEYS = {CONF_CHIP, *(field.name for field in dataclasses.fields(Wiring))}
 
 
-class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
+class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
     """Asks which chip, then which connection, then how it is wired."""
 
     VERSION = ENTRY_VERSION
     MINOR_VERSION = ENTRY_MINOR_VERSION
 
     _chip: str
-    _name: str
     _connection: Connection
     _new: NewChip
     _entry: ConfigEntry | None = None
+    # The chips that were stored before the one that this flow ends with.
+    _added: list[ConfigEntry] | None = None
     # The device and adapter of the host's own bus that the last form asked about.
     _doubted: dict[str, str] | None = None
 
@@ -83,7 +86,13 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return {SUBENTRY_LIGHT: LightSubentryFlow}
+        return {} if is_strip(config_entry) else {SUBENTRY_LIGHT: LightSubentryFlow}
+
+    @classmethod
+    @callback
+    @override
+    def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
+        return not is_strip(config_entry)
 
     @override
     async def async_step_user(
@@ -92,9 +101,13 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         if user_input is not None:
             self._chip = user_input[CONF_CHIP]
             self._name = user_input.get(CONF_NAME, "").strip()
+            if self._chip == CONF_STRIP:
+                return await self.async_step_strip()
             return await self.async_step_connection()
+        has_chips = any(map(is_readable, self._async_current_entries()))
+        choices = [*CHIPS, CONF_STRIP] if has_chips else CHIPS
         fields = {
-            vol.Required(CONF_CHIP): choice(CHIPS, CONF_CHIP),
+            vol.Required(CONF_CHIP): choice(choices, CONF_CHIP),
             vol.Optional(CONF_NAME): TextSelector(),
         }
         return self.async_show_form(
@@ -106,6 +119,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Change the connection. The chip and its lights stay as they are."""
         self._entry = self._get_reconfigure_entry()
+        if is_strip(self._entry):
+            return await self.async_step_strip()
         if not is_readable(self._entry):
             return self.async_abort(reason="chip_unreadable")
         self._chip = self._entry.data[CONF_CHIP]
@@ -218,7 +233,7 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
     )
 
     async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
-        """Store one more of the chips that another flow has checked."""
+        """Store one more of the chips that another flow has checked, or its strip."""
         return self.async_create_entry(**entry)
 
     async def _async_check(self, user_input: dict[str, Any]) -> list[Wiring]:
@@ -227,6 +242,8 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
         addresses = [values.get(CONF_ADDRESS, 0)]
         if isinstance(addresses[0], str):
             addresses = parse_addresses(addresses[0], chip.ADDRESSES)
+            if self._entry is not None or self._new.layout.pixel_kind is None:
+                addresses.sort()
         return [
             await async_check_wiring(
                 self.hass,
@@ -276,11 +293,23 @@ class Lv52xxConfigFlow(ConfigFlow, domain=DOMAIN):
             return self._new.entry(wiring, others, is_one_of_many=len(wirings) > 1)
 
         # A flow makes one entry.
-        for wiring in wirings[:-1]:
-            await self.hass.config_entries.flow.async_init(
-                DOMAIN, context={"source": SOURCE_IMPORT}, data=entry_for(wiring)
-            )
+        self._added = [await self._async_import(entry_for(w)) for w in wirings[:-1]]
         return self.async_create_entry(**entry_for(wirings[-1]))
+
+    @override
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        # Only now does the last of a strip's chips have an ID.
+        if self._added is not None:
+            chips = [*self._added, result["result"]]
+            if strip := self._new.strip(chips, self._async_current_entries()):
+                await self._async_import(strip)
+        return result
+
+    async def _async_import(self, entry: dict[str, Any]) -> ConfigEntry:
+        result = await self.hass.config_entries.flow.async_init(
+            DOMAIN, context={"source": SOURCE_IMPORT}, data=entry
+        )
+        return result["result"]
 
     def _rewire(self, entry: ConfigEntry, wiring: Wiring) -> ConfigFlowResult:
         self._share_clock(wiring)

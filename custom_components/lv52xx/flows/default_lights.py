@@ -17,7 +17,21 @@ class Layout(StrEnum):
 
     RGB = "rgb"
     CHANNELS = "channels"
+    STRIP = "strip"
+    BAR = "bar"
     NONE = "none"
+
+    @property
+    def pixel_kind(self) -> Kind | None:
+        """Return what a pixel is, if the layout makes a strip."""
+        return {Layout.STRIP: Kind.RGB, Layout.BAR: Kind.DIMMER}.get(self)
+
+
+def pixels_of(chip: Chip, kind: Kind) -> list[tuple[str, ...]]:
+    """Return the channels of each pixel that a chip has by its pins' names."""
+    if kind is Kind.RGB:
+        return [light.channels for light in chip.LIGHTS if len(light.channels) > 1]
+    return [(channel.name,) for channel in chip.channels if channel.dimmable]
 
 
 def numbered(stem: str) -> Iterator[str]:
@@ -39,10 +53,13 @@ def default_lights(
     if layout is Layout.NONE:
         return []
     channels = {channel.name: channel for channel in chip.channels}
+    pixels = pixels_of(chip, layout.pixel_kind) if layout.pixel_kind else []
+    in_strip = {name for pixel in pixels for name in pixel}
     lights = [
         light
         for light in (_split(chip) if layout is Layout.CHANNELS else chip.LIGHTS)
-        if switched_leds or channels[light.channels[0]].dimmable
+        if (switched_leds or channels[light.channels[0]].dimmable)
+        and in_strip.isdisjoint(light.channels)
     ]
     in_use = {name.casefold() for name in taken}
     # One prefix for all, so that the numbers still match the pins.

@@ -30,6 +30,7 @@ from ..settings.lamp import (
     lamp_configs,
 )
 from ..settings.margins import highest_safe_ma, suggested_limit_ma
+from ..settings.strip import channel_owners
 from .fields import (
     Fields,
     choice,
@@ -51,6 +52,51 @@ def _channel_keys(kind: Kind) -> list[str]:
 
 def _balance_keys(kind: Kind) -> list[str]:
     return [f"{role}_balance" for role in kind.roles] if kind.roles[1:] else []
+
+
+def look_values(draft: LampConfig) -> dict[str, Any]:
+    """Return a light's settings by the names of their fields."""
+    balance = draft.white_balance or (100,) * len(draft.kind.roles)
+    return draft.as_data() | dict(zip(_balance_keys(draft.kind), balance, strict=False))
+
+
+def look_schema(
+    kind: Kind, first: Mapping[str, Any], values: Mapping[str, Any]
+) -> vol.Schema:
+    """Return a form with some fields, and then the settings of a kind of light."""
+    main = dict(first)
+    advanced: dict[str, Any] = {}
+    if kind.dimmable:
+        main["current_limit"] = number(0, None, "mA")
+        main["transition"] = number(0, MAX_TRANSITION_S, "s")
+        advanced["curve"] = choice(Curve, "curve")
+    if kind.roles[1:]:
+        main["low_end"] = choice(LowEnd, "low_end")
+    main["startup"] = choice(Startup, "startup")
+    advanced |= dict.fromkeys(_balance_keys(kind), number(10, 100, "%"))
+    if Role.WARM_WHITE in kind.roles:
+        main |= {"warm_kelvin": _KELVIN, "cold_kelvin": _KELVIN}
+    if kind is Kind.RGBW:
+        main["white_kelvin"] = _KELVIN
+
+    def with_defaults(fields: dict[str, Any]) -> Fields:
+        return {
+            vol.Required(key, default=values.get(key, vol.UNDEFINED)): field
+            for key, field in fields.items()
+        }
+
+    return with_advanced(with_defaults(main), with_defaults(advanced))
+
+
+def with_look(draft: LampConfig, answers: Mapping[str, Any]) -> LampConfig:
+    """Return a light with the settings from its form."""
+    values: dict[str, Any] = {**look_values(draft), **answers}
+    values["channels"] = draft.channels
+    if draft.kind.roles[1:]:
+        values["white_balance"] = [values[key] for key in _balance_keys(draft.kind)]
+    for key in ("warm_kelvin", "cold_kelvin", "white_kelvin"):
+        values[key] = round(values[key])
+    return LampConfig.from_data(draft.name, values)
 
 
 class LightSubentryFlow(ConfigSubentryFlow):
@@ -138,14 +184,9 @@ class LightSubentryFlow(ConfigSubentryFlow):
     @property
     def _owners(self) -> dict[str, str]:
         """Return the name of the light on each channel, apart from the edited one."""
-        return {
-            channel: subentry.title
-            for key, subentry in self._get_entry().subentries.items()
-            if key != self.context.get("subentry_id")
-            # A light that is set aside keeps its channels.
-            and isinstance(channels := subentry.data.get("channels"), list | tuple)
-            for channel in map(str, channels)
-        }
+        return channel_owners(
+            self.hass, self._get_entry(), self.context.get("subentry_id")
+        )
 
     def _free(self, kind: Kind) -> list[str]:
         owners = self._owners
@@ -172,13 +213,10 @@ class LightSubentryFlow(ConfigSubentryFlow):
         )
 
     def _values(self) -> dict[str, Any]:
-        draft = self._draft
-        balance = draft.white_balance or (100,) * len(draft.kind.roles)
-        return {
-            **draft.as_data(),
-            **dict(zip(_channel_keys(draft.kind), draft.channels, strict=False)),
-            **dict(zip(_balance_keys(draft.kind), balance, strict=False)),
-        }
+        channels = zip(
+            _channel_keys(self._draft.kind), self._draft.channels, strict=False
+        )
+        return look_values(self._draft) | dict(channels)
 
     def _suggested(self) -> dict[str, Any]:
         if self.source == SOURCE_RECONFIGURE:
@@ -193,35 +231,12 @@ class LightSubentryFlow(ConfigSubentryFlow):
             )
         )
         main: dict[str, Any] = dict.fromkeys(_channel_keys(kind), channel)
-        advanced: dict[str, Any] = {}
-        if kind.dimmable:
-            main["current_limit"] = number(0, None, "mA")
-            main["transition"] = number(0, MAX_TRANSITION_S, "s")
-            advanced["curve"] = choice(Curve, "curve")
-        if kind.roles[1:]:
-            main["low_end"] = choice(LowEnd, "low_end")
-        main["startup"] = choice(Startup, "startup")
-        advanced |= dict.fromkeys(_balance_keys(kind), number(10, 100, "%"))
-        if Role.WARM_WHITE in kind.roles:
-            main |= {"warm_kelvin": _KELVIN, "cold_kelvin": _KELVIN}
-        if kind is Kind.RGBW:
-            main["white_kelvin"] = _KELVIN
-
-        def with_defaults(fields: dict[str, Any]) -> Fields:
-            return {
-                vol.Required(key, default=values.get(key, vol.UNDEFINED)): field
-                for key, field in fields.items()
-            }
-
-        return with_advanced(with_defaults(main), with_defaults(advanced))
+        return look_schema(kind, main, values)
 
     def _checked(self, user_input: Mapping[str, Any]) -> LampConfig:
-        kind, values = self._draft.kind, self._values() | dict(user_input)
-        values["channels"] = [values[key] for key in _channel_keys(kind)]
-        values["white_balance"] = [values[key] for key in _balance_keys(kind)]
-        for key in ("warm_kelvin", "cold_kelvin", "white_kelvin"):
-            values[key] = round(values[key])
-        config = LampConfig.from_data(self._draft.name, values)
+        values = self._values() | dict(user_input)
+        channels = tuple(values[key] for key in _channel_keys(self._draft.kind))
+        config = with_look(replace(self._draft, channels=channels), values)
 
         owners = self._owners
         for channel, uses in Counter(config.channels).items():

@@ -1,6 +1,6 @@
 """What is asked about the board while a chip is added, and what is stored from it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,8 +14,10 @@ from ..driver.buses.wiring import Wiring
 from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import Quantity, Toggle
 from ..settings.chip import wiring_as_data
+from ..settings.lamp import LampConfig, default_limit_ma
 from ..settings.margins import suggested_limit_ma
-from .default_lights import Layout, default_lights, numbered
+from ..settings.strip import Pixel, StripConfig
+from .default_lights import Layout, default_lights, numbered, pixels_of
 from .fields import Fields, choice, number
 
 _SWITCHED_LEDS = "switched_leds"
@@ -97,3 +99,26 @@ class NewChip:
                 limit_ma=self.limit_ma,
             ),
         }
+
+    def strip(
+        self, chips: Sequence[ConfigEntry], others: Iterable[ConfigEntry]
+    ) -> dict[str, Any] | None:
+        """Return the arguments that create a strip over new chips, if one is wanted."""
+        if (kind := self.layout.pixel_kind) is None:
+            return None
+        chip, titles = (
+            CHIPS[self.model](self.options),
+            {entry.title for entry in others},
+        )
+        stem = f"{self.name} {self.layout}" if self.name else self.layout.capitalize()
+        title = next(title for title in numbered(stem) if title not in titles)
+        light = LampConfig(
+            name=title,
+            kind=kind,
+            channels=kind.roles,
+            current_limit=self.limit_ma or default_limit_ma(chip),
+        )
+        pixels = (
+            Pixel(e.entry_id, own) for e in chips for own in pixels_of(chip, kind)
+        )
+        return {"title": title, "data": StripConfig(light, tuple(pixels)).as_data()}

@@ -1,0 +1,140 @@
+"""A strip's pixels as text: a line for each run, such as "Shelf: 1-8"."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import batched, groupby
+import re
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from ..const import CONF_CHIP, DOMAIN
+from ..driver.chips import CHIPS, Chip
+from ..driver.errors import SettingError
+from ..settings.chip import is_readable
+from ..settings.lamp import Kind
+from ..settings.strip import MOST_PIXELS, Pixel, channel_owners
+from ..settings.typed_values import parse_pixels
+from .default_lights import numbered, pixels_of
+
+_GAP = "gap"
+# A pixel takes at most three pin names.
+_LONGEST_TEXT = 60 * MOST_PIXELS
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+class PixelText:
+    """Knows the chips by name, and which of their channels a strip may have."""
+
+    def __init__(self, hass: HomeAssistant, kind: Kind, own: str | None) -> None:
+        """Look at all chips, for a new strip or for the one with this entry ID."""
+        self._hass, self._kind, self._own = hass, kind, own
+        self._entries: dict[str, ConfigEntry] = {}
+        self._names: dict[str, str] = {}
+        self.chips: dict[str, Chip] = {}
+        for entry in filter(is_readable, hass.config_entries.async_entries(DOMAIN)):
+            names = numbered(" ".join(entry.title.split()))
+            name = next(
+                n for n in names if _plain(n) not in self._entries and _plain(n) != _GAP
+            )
+            self._entries[_plain(name)], self._names[entry.entry_id] = entry, name
+            self.chips[entry.entry_id] = CHIPS[entry.data[CONF_CHIP]](entry.options)
+
+    def free(self) -> list[Pixel]:
+        """Return the pixels that the free channels make, the usual groups first."""
+        pixels, width = [], len(self._kind.roles)
+        for entry in self._entries.values():
+            chip = self.chips[entry.entry_id]
+            taken = channel_owners(self._hass, entry, self._own).keys()
+            own = [p for p in pixels_of(chip, self._kind) if taken.isdisjoint(p)]
+            used = {*taken, *(name for pixel in own for name in pixel)}
+            rest = [c.name for c in chip.channels if c.dimmable and c.name not in used]
+            own += [p for p in batched(rest, width, strict=False) if len(p) == width]
+            pixels += [Pixel(entry.entry_id, names) for names in own]
+        return pixels[:MOST_PIXELS]
+
+    def write(self, pixels: Iterable[Pixel]) -> str:
+        """Return the text for some pixels."""
+        lines = []
+        for key, run in groupby(
+            pixels, lambda p: p.chip if p.chip in self.chips else None
+        ):
+            own = [pixel.channels for pixel in run]
+            if key is None:
+                lines.append(f"{_GAP}: {len(own)}")
+                continue
+            usual = pixels_of(self.chips[key], self._kind)
+            if set(own) <= set(usual):
+                items = _ranges([usual.index(pixel) + 1 for pixel in own])
+            else:
+                items = (" ".join(pixel) for pixel in own)
+            lines.append(f"{self._names[key]}: {', '.join(items)}")
+        return "\n".join(lines)
+
+    def read(self, text: str) -> tuple[Pixel, ...]:
+        """Return the pixels in a text, or raise SettingError."""
+        if len(text) > _LONGEST_TEXT:
+            raise SettingError("text_too_long", field="pixels", maximum=_LONGEST_TEXT)
+        pixels: list[Pixel] = []
+        for line in filter(str.strip, text.splitlines()):
+            pixels += self._read_line(line.strip())
+            if len(pixels) > MOST_PIXELS:
+                raise SettingError("too_many_pixels", maximum=MOST_PIXELS)
+        if not pixels:
+            raise SettingError("pixels_needed")
+        self._check_owners(pixels)
+        return tuple(pixels)
+
+    def _read_line(self, line: str) -> list[Pixel]:
+        name, _, items = line.rpartition(":")
+        if _plain(line) in self._entries:
+            # A chip's name alone stands for all its pixels.
+            name, items = line, ""
+        width = len(self._kind.roles)
+        if _plain(name) == _GAP:
+            return [Pixel("", ("",) * width)] * parse_pixels(items, MOST_PIXELS)[-1]
+        if (entry := self._entries.get(_plain(name))) is None:
+            raise SettingError("unknown_chip_name", value=(name or line)[:100])
+        chip = self.chips[entry.entry_id]
+        usual = pixels_of(chip, self._kind)
+        pins = re.findall(r"[^\s,;]+", items.upper())
+        if pins and pins[0][0].isalpha():
+            known = [channel.name for channel in chip.channels if channel.dimmable]
+            if len(pins) % width or not set(pins) <= set(known):
+                raise SettingError(
+                    "invalid_pins", value=line[:100], count=width, pins=", ".join(known)
+                )
+            usual = list(batched(pins, width, strict=True))
+        elif pins:
+            usual = [usual[number - 1] for number in parse_pixels(items, len(usual))]
+        return [Pixel(entry.entry_id, channels) for channels in usual]
+
+    def _check_owners(self, pixels: Sequence[Pixel]) -> None:
+        seen: set[tuple[str, str]] = set()
+        owners = {
+            entry.entry_id: channel_owners(self._hass, entry, self._own)
+            for entry in self._entries.values()
+        }
+        for chip, names in pixels:
+            for name in names if chip in owners else ():
+                channel = f"{name} of {self._names[chip]}"
+                if (chip, name) in seen:
+                    raise SettingError("channel_repeated", channel=channel)
+                if name in owners[chip]:
+                    raise SettingError(
+                        "channel_taken", channel=channel, light=owners[chip][name]
+                    )
+                seen.add((chip, name))
+
+
+def _ranges(numbers: list[int]) -> Iterator[str]:
+    """Yield runs such as 1-8 and 8-5."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and abs(number - runs[-1][-1]) == 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return (f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)

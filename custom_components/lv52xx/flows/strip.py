@@ -1,0 +1,146 @@
+"""The forms that add and edit a strip."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigEntry,
+    ConfigFlow,
+    ConfigFlowResult,
+)
+from homeassistant.const import CONF_NAME
+from homeassistant.helpers import selector
+
+from ..const import CONF_STRIP
+from ..driver.errors import SettingError
+from ..settings.lamp import Kind, LampConfig
+from ..settings.strip import KINDS, StripConfig
+from .fields import choice, flattened, form_error, suggestions
+from .light import KIND, look_schema, look_values, with_look
+from .pixels import PixelText
+
+_PIXELS = "pixels"
+_REVERSED = "reversed"
+
+
+class StripSteps(ConfigFlow):
+    """Asks for a name and a kind, and then for the pixels and their settings."""
+
+    _name: str = ""
+    _draft: LampConfig
+
+    async def async_step_strip(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the name and the kind."""
+        old = self._old_strip
+        if self._strip_entry is not None and old is None:
+            return self.async_abort(reason="light_unreadable")
+        errors = {}
+        if user_input is not None:
+            name, kind = user_input[CONF_NAME].strip(), Kind(user_input[KIND])
+            if not name:
+                errors[CONF_NAME] = "name_needed"
+            elif old is None and not self._pixel_text(kind).free():
+                errors["base"] = "no_free_pixels"
+            else:
+                draft = (
+                    old.light if old else LampConfig(name=name, kind=kind, channels=())
+                )
+                balance = draft.white_balance if draft.kind is kind else ()
+                self._draft = replace(
+                    draft,
+                    name=name,
+                    kind=kind,
+                    channels=kind.roles,
+                    white_balance=balance,
+                )
+                return await self.async_step_pixels()
+        kind = old.light.kind if old else Kind.RGB
+        fields = {
+            vol.Required(CONF_NAME): selector.TextSelector(),
+            vol.Required(KIND, default=kind.value): choice(KINDS, "pixel_kind"),
+        }
+        name = old.light.name if old else self._name or "Strip"
+        return self.async_show_form(
+            step_id="strip",
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(fields), user_input or {CONF_NAME: name}
+            ),
+            errors=errors,
+            last_step=False,
+        )
+
+    async def async_step_pixels(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the pixels, and the settings that they share."""
+        text, old, error = self._pixel_text(self._draft.kind), self._old_strip, None
+        if user_input is not None:
+            try:
+                return self._save_strip(
+                    self._checked_strip(text, flattened(user_input))
+                )
+            except SettingError as refusal:
+                error = refusal
+        listed = (
+            old.listed if old and old.light.kind is self._draft.kind else text.free()
+        )
+        own = {
+            _PIXELS: selector.TextSelector(selector.TextSelectorConfig(multiline=True)),
+            _REVERSED: selector.BooleanSelector(),
+        }
+        values = look_values(self._draft) | {
+            _PIXELS: text.write(listed),
+            _REVERSED: bool(old and old.is_reversed),
+        }
+        return self.async_show_form(
+            step_id="pixels",
+            data_schema=self.add_suggested_values_to_schema(
+                look_schema(self._draft.kind, own, values),
+                user_input or suggestions(values),
+            ),
+            last_step=True,
+            **form_error(error),
+        )
+
+    @property
+    def _strip_entry(self) -> ConfigEntry | None:
+        return (
+            self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+        )
+
+    @property
+    def _old_strip(self) -> StripConfig | None:
+        entry = self._strip_entry
+        return None if entry is None else StripConfig.from_entry(entry)
+
+    def _pixel_text(self, kind: Kind) -> PixelText:
+        entry = self._strip_entry
+        return PixelText(self.hass, kind, None if entry is None else entry.entry_id)
+
+    def _checked_strip(self, text: PixelText, values: Mapping[str, Any]) -> StripConfig:
+        light = with_look(self._draft, values)
+        config = StripConfig(light, text.read(values[_PIXELS]), values[_REVERSED])
+        for key, names in config.channels.items():
+            if (chip := text.chips.get(key)) is not None:
+                # Each chip's own maximum is kept anyway.
+                limit_ma = min(light.current_limit, chip.MAX_PIN_MA)
+                replace(
+                    light, channels=tuple(names), current_limit=limit_ma
+                ).check_limit(chip)
+        return config
+
+    def _save_strip(self, config: StripConfig) -> ConfigFlowResult:
+        title, data = config.light.name, config.as_data()
+        if (entry := self._strip_entry) is None:
+            return self.async_create_entry(title=title, data=data)
+        # Keys from a later release stay.
+        data = {CONF_STRIP: entry.data[CONF_STRIP] | data[CONF_STRIP]}
+        return self.async_update_and_abort(
+            entry, title=title, data_updates=data, reason="strip_changed"
+        )
