@@ -18,6 +18,7 @@ from custom_components.lv52xx.driver.errors import Cause
 from custom_components.lv52xx.driver.render.effects import Effect
 from custom_components.lv52xx.runtime.notices import REPAIRABLE
 from custom_components.lv52xx.settings.lamp import Kind
+from custom_components.lv52xx.state.strip import Mode
 from homeassistant import components, const
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import SelectSelector, validate_selector
@@ -196,7 +197,7 @@ async def test_actions(hass, rig):
 @pytest.mark.parametrize("table", [TEXTS, ICONS], ids=["texts", "icons"])
 def test_effects(table):
     states = table["entity"]["light"]["lamp"]["state_attributes"]["effect"]["state"]
-    assert states.keys() == {"off", *Effect}
+    assert states.keys() == {"off", *Effect, *Mode}
 
 
 def test_the_quality_scale_has_every_rule():

@@ -1,5 +1,6 @@
 """Lights on Sanyo and onsemi LV52xx LED drivers on this host or on ESPHome nodes."""
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
@@ -21,14 +22,17 @@ from .runtime.lifecycle import (
     async_start_if_current,
 )
 from .runtime.notices import async_update_issue
+from .runtime.strips import async_get_strips
 from .services import async_setup_services
 from .settings.chip import is_readable
 from .settings.lamp import lamp_configs
+from .settings.strip import StripConfig, is_strip
 from .state.alerts import DATA_ALERTS, AlertStore
 from .state.store import DATA_STATES, StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
+_STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
 
 # Here, because Home Assistant imports this file outside the event loop.
 old_names.install()
@@ -47,8 +51,27 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     return True
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Set up a chip. Whatever is edited meanwhile is caught up with afterwards."""
+async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Set up a chip or a strip."""
+    await (_async_setup_strip if is_strip(entry) else _async_setup_chip)(hass, entry)
+    return True
+
+
+async def _async_setup_strip(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    strips = async_get_strips(hass)
+    try:
+        if (config := StripConfig.from_entry(entry)) is None:
+            raise ConfigEntryError(
+                translation_domain=DOMAIN, translation_key="light_unreadable"
+            )
+        entry.runtime_data = strips.async_add(entry.entry_id, config)
+        await hass.config_entries.async_forward_entry_setups(entry, _STRIP_PLATFORMS)
+    finally:
+        strips.async_note_tried(entry.entry_id)
+
+
+async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
+    """Whatever is edited meanwhile is caught up with afterwards."""
     if not is_readable(entry):
         raise ConfigEntryError(
             translation_domain=DOMAIN, translation_key="chip_unreadable"
@@ -73,13 +96,13 @@ async def async_setup_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bo
         # The entities restore their states first, so that no write shows anything else.
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
         has_platforms = True
+        await async_get_strips(hass).async_attach(board)
         await async_start_if_current(board)
     except BusError as error:
         if has_platforms:
             await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
         async_update_issue(hass, entry, error)
         raise translated(ConfigEntryNotReady, error) from error
-    return True
 
 
 async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
@@ -94,7 +117,9 @@ async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> 
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Unload a chip. A reload or a removal follows, so nothing may jump."""
+    """Unload an entry. A reload or a removal follows, so nothing may jump."""
+    if is_strip(entry):
+        return await hass.config_entries.async_unload_platforms(entry, _STRIP_PLATFORMS)
     await async_darken_if_abandoned(hass, entry)
     await entry.runtime_data.async_stop(pause=True)
     async_update_issue(hass, entry, None)
@@ -102,7 +127,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> b
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
-    """Leave a removed chip dark, unless it was disabled and may be gone."""
+    """Leave what is removed dark, unless it was disabled and may be gone."""
+    await async_get_strips(hass).async_drop(entry.entry_id)
     boards = async_get_boards(hass)
     if entry.entry_id not in boards and not entry.disabled_by and is_readable(entry):
         # Never reached in this run, but an earlier one may have left it lit.

@@ -19,6 +19,7 @@ from .driver.render.pattern import Pattern, Window
 from .entity import ChipEntity
 from .runtime.board import Board, Lv52xxConfigEntry
 from .settings.lamp import Kind
+from .settings.strip import strips_on
 from .state.alerts import DATA_ALERTS
 
 PARALLEL_UPDATES = 0
@@ -57,7 +58,10 @@ async def _async_check_wiring(board: Board) -> None:
 
 
 async def _async_clear_alerts(board: Board) -> None:
-    await board.hass.data[DATA_ALERTS].async_clear(board.entry.subentries)
+    strips = (
+        strip.entry_id for strip, _ in strips_on(board.hass, board.entry.entry_id)
+    )
+    await board.hass.data[DATA_ALERTS].async_clear([*board.entry.subentries, *strips])
 
 
 @dataclass(frozen=True, kw_only=True)

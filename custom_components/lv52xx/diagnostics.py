@@ -10,6 +10,7 @@ from homeassistant.helpers.redact import REDACTED, async_redact_data
 from .driver.buses.wiring import Connection
 from .driver.snapshot import take_snapshot
 from .runtime.board import Lv52xxConfigEntry
+from .settings.strip import is_strip
 from .view import picture
 
 
@@ -17,6 +18,9 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: Lv52xxConfigEntry
 ) -> dict[str, Any]:
     """Return the settings and, if the chip is set up, what was written to it."""
+    if is_strip(entry):
+        # Its chips have the rest.
+        return {"settings": dict(entry.data), "fault": entry.reason}
     wiring = dict(entry.data)
     if isinstance(wiring.get("bus_id"), str):
         # A USB bridge is known by its serial number.

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Container
 from dataclasses import replace
+from functools import partial
 from typing import Any, override
 
 from homeassistant.core import callback
@@ -22,6 +23,7 @@ from .const import DOMAIN
 from .driver.commands import OFF, SetAlerts, Show, Target
 from .driver.snapshot import pattern_of
 from .runtime.board import Board
+from .runtime.strip import Strip
 from .settings.lamp import Kind, LampConfig, Startup
 from .state.memory import LampMemory
 
@@ -87,6 +89,39 @@ class ChipEntity(Lv52xxEntity):
         self.entity_description = description
         self._attr_unique_id = f"{entry_id}_{description.key}"
         self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, entry_id)})
+
+
+class StripEntity(Entity):
+    """An entity of a strip, which is available while any of its chips is."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+
+    def __init__(self, strip: Strip) -> None:
+        """Attach to the strip's device."""
+        self.strip = strip
+        self._attr_device_info = dr.DeviceInfo(
+            identifiers={(DOMAIN, strip.key)},
+            name=strip.config.light.name,
+            model=f"Strip of {len(strip.config.pixels)} pixels",
+        )
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        self._attr_available = self.strip.available
+        self.strip.listeners.add(self._async_follow_strip)
+        self.async_on_remove(
+            partial(self.strip.listeners.remove, self._async_follow_strip)
+        )
+
+    @callback
+    def async_entity_id_changed(self, old_entity_id: str) -> None:
+        """Have core change the ID in place, where it can. Nothing here uses it."""
+
+    @callback
+    def _async_follow_strip(self) -> None:
+        self._attr_available = self.strip.available
+        self.async_write_ha_state()
 
 
 class LampEntity(Lv52xxEntity, RestoreEntity):

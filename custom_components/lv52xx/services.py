@@ -21,6 +21,12 @@ from .actions.patterns import (
     async_play_pattern,
     async_stop_pattern,
 )
+from .actions.strips import (
+    SET_PIXELS_FIELDS,
+    SHOW_LEVEL_FIELDS,
+    async_set_pixels,
+    async_show_level,
+)
 from .actions.targets import Action, async_call_lights
 from .actions.transitions import async_stop_transition
 from .const import DOMAIN
@@ -39,6 +45,8 @@ def async_setup_services(hass: HomeAssistant) -> None:
         "stop_transition": ({}, _on_lights(async_stop_transition)),
         "show_alert": (SHOW_ALERT_FIELDS, async_show_alert),
         "clear_alert": (CLEAR_ALERT_FIELDS, async_clear_alert),
+        "show_level": (SHOW_LEVEL_FIELDS, _on_lights(async_show_level)),
+        "set_pixels": (SET_PIXELS_FIELDS, _on_lights(async_set_pixels)),
     }
     for name, (fields, handler) in handlers.items():
         hass.services.async_register(

@@ -110,6 +110,10 @@ show_alert:
     duration:
       selector:
         duration:
+    pixels:
+      example: 8-9
+      selector:
+        text:
 clear_alert:
   target:
     entity:
@@ -119,3 +123,51 @@ clear_alert:
       example: Water leak
       selector:
         text:
+show_level:
+  target:
+    entity:
+      domain: light
+  fields:
+    value:
+      required: true
+      example: 42
+      selector:
+        number: { step: any, mode: box }
+    min:
+      default: 0
+      selector:
+        number: { step: any, mode: box }
+    max:
+      default: 100
+      selector:
+        number: { step: any, mode: box }
+    transition:
+      selector:
+        number: { min: 0, max: 604800, step: any, mode: box, unit_of_measurement: "s" }
+    colors:
+      example: "[green, yellow, red]"
+      selector:
+        object:
+    origin:
+      default: start
+      selector:
+        select:
+          options: [start, end, center, zero]
+          translation_key: origin
+set_pixels:
+  target:
+    entity:
+      domain: light
+  fields:
+    colors:
+      required: true
+      example: '[red, "#00ff88", [0, 0, 255]]'
+      selector:
+        object:
+    start:
+      default: 1
+      selector:
+        number: { min: 1, max: 2560, step: 1, mode: box }
+    transition:
+      selector:
+        number: { min: 0, max: 6553, step: any, mode: box, unit_of_measurement: "s" }

@@ -79,9 +79,14 @@ async def test_a_group_stops_its_pattern(rig, strip, target):
 @pytest.mark.parametrize("target", ["light.other", "light.foreign", "light.x", "none"])
 async def test_a_target_without_our_lights_is_an_error(hass, rig, strip, target):
     await group(hass, "foreign", "light.other")
+    needed = {
+        "show_alert": {"name": "door"},
+        "show_level": {"value": 1},
+        "set_pixels": {"colors": "red"},
+    }
     for action in hass.services.async_services_for_domain("lv52xx"):
         with pytest.raises(ServiceValidationError, match="has no LV52xx light"):
-            await rig.call(f"lv52xx.{action}", target)
+            await rig.call(f"lv52xx.{action}", target, **needed.get(action, {}))
 
 
 async def test_a_group_gives_no_rights_to_its_members(hass, strip):

@@ -1,6 +1,7 @@
 """The actions that show and clear alerts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 import math
 from typing import Any
 
@@ -13,18 +14,20 @@ from homeassistant.components.light import (
 )
 from homeassistant.const import ATTR_NAME
 from homeassistant.core import HomeAssistant, ServiceCall
-from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import config_validation as cv, entity_registry as er
 
 from ..driver.errors import SettingError
 from ..driver.render.pattern import Pattern, Window
 from ..runtime.board import async_get_boards
 from ..runtime.host import async_get_host
+from ..settings.strip import StripConfig
 from ..settings.typed_values import (
     COUNT,
     parse_choice,
     parse_color,
     parse_duration,
     parse_number,
+    parse_pixels,
 )
 from ..state.alert import LightAlert, Style
 from ..state.alerts import DATA_ALERTS
@@ -44,6 +47,7 @@ SHOW_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Optional("style", default=Style.BREATHE.value): cv.string,
     vol.Optional("period"): cv.match_all,
     vol.Optional("duration"): cv.match_all,
+    vol.Optional("pixels"): cv.match_all,
 }
 CLEAR_ALERT_FIELDS: dict[str | vol.Marker, Any] = {vol.Optional(ATTR_NAME): cv.string}
 
@@ -52,6 +56,9 @@ async def async_show_alert(call: ServiceCall) -> None:
     """Give each light the alert, or none of them if one has no room."""
     lights, store = await async_allowed_lights(call), call.hass.data[DATA_ALERTS]
     alert = _alert(call.hass, call.data)
+    if call.data.get("pixels") is not None:
+        pixels = parse_pixels(call.data["pixels"], _fewest_pixels(call.hass, lights))
+        alert = replace(alert, pixels=tuple(sorted({*pixels})))
     for light in lights:
         names = {other.name for other in store.of(light.unique_id)}
         if len(names | {alert.name}) > _MOST_ALERTS:
@@ -66,6 +73,15 @@ async def async_clear_alert(call: ServiceCall) -> None:
     keys = [light.unique_id for light in await async_allowed_lights(call)]
     name = _name(call.data[ATTR_NAME]) if ATTR_NAME in call.data else None
     await call.hass.data[DATA_ALERTS].async_clear(keys, name, call.context)
+
+
+def _fewest_pixels(hass: HomeAssistant, lights: list[er.RegistryEntry]) -> int:
+    """Return the length of the shortest strip. Other lights show an alert whole."""
+    entries = (hass.config_entries.async_get_entry(light.unique_id) for light in lights)
+    configs = (StripConfig.from_entry(entry) for entry in entries if entry)
+    if not (counts := [len(config.pixels) for config in configs if config]):
+        raise SettingError("no_strip_in_target")
+    return min(counts)
 
 
 def _name(text: str) -> str:

@@ -16,7 +16,6 @@ from homeassistant.components.light import (
 from homeassistant.core import ServiceCall
 from homeassistant.helpers import config_validation as cv
 
-from ..driver.commands import StopPlaying
 from ..driver.render.color import Role
 from ..driver.render.pattern import Pattern, Window
 from ..runtime.host import async_get_host
@@ -85,7 +84,7 @@ async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
     pattern = _pattern(numbers)
 
     # All the lights take the times of an engine that fits, so that they stay in step.
-    engines = (light.board.chip.gradation for light in lights.values())
+    engines = (light.gradation for light in lights.values())
     if gradation := next(filter(None, engines), None):
         pattern = gradation.snap(pattern)
     look: dict[str, Any] = {k: v for k, v in call.data.items() if k == ATTR_RGB_COLOR}
@@ -112,6 +111,4 @@ async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
 
 async def async_stop_pattern(lights: Lights, call: ServiceCall) -> None:
     """Return each light to what it showed."""
-    await asyncio.gather(
-        *(light.board.async_send(light.key, StopPlaying()) for light in lights.values())
-    )
+    await asyncio.gather(*(light.async_stop_playing() for light in lights.values()))

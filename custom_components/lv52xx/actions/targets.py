@@ -17,11 +17,11 @@ from homeassistant.helpers.target import (
     async_extract_referenced_entity_ids,
 )
 
+from ..base_light import BaseLight
 from ..const import DOMAIN
-from ..light import Lv52xxLight
 
 # The lights that can be reached, by their place among all that were named.
-type Lights = dict[int, Lv52xxLight]
+type Lights = dict[int, BaseLight]
 type Action = Callable[[Lights, ServiceCall], Awaitable[None]]
 
 
@@ -32,7 +32,7 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
         entity_id: light
         for platform in async_get_platforms(hass, DOMAIN)
         for entity_id, light in platform.entities.items()
-        if isinstance(light, Lv52xxLight)
+        if isinstance(light, BaseLight)
     }
 
     async def async_in_order(allowed: list[Entity], _call: ServiceCall) -> None:

@@ -12,8 +12,10 @@ const LED_COLORS = {
   warm_white: [1, 0.42, 0.1],
 };
 const MOVERS = { chip: "Run by the chip", host: "Run by the host" };
+const CHIP_AWAY = "The chip cannot be reached, so this may be out of date.";
+const PIXELS_AWAY = "Some of its chips cannot be reached, and their pixels are drawn dark.";
 const EDITOR = {
-  chip: ["Chip", "The LED driver to show."],
+  chip: ["Chip", "The LED driver or strip to show."],
   title: ["Title", "Leave it empty for the chip's name."],
 };
 
@@ -32,6 +34,8 @@ const STYLE = `
   }
   .alerts .note { display: block; }
   .alerts button { flex: none; padding: 8px; border: 0; background: none; color: var(--primary-color); font: inherit; cursor: pointer; }
+  .row { display: block; width: 100%; margin-top: 12px; padding: 6px; border: 0; border-radius: 8px; background: #2c2f33; cursor: pointer; }
+  .row canvas { display: block; width: 100%; height: 20px; }
   .lamps {
     display: grid; gap: 8px; margin-top: 12px;
     grid-template-columns: repeat(auto-fill, minmax(140px, 1fr));
@@ -102,6 +106,9 @@ class BoardCard extends HTMLElement {
   #total = element("span");
   #budgetFill = element("span", "fill");
   #budgetBar = element("span", "bar", this.#budgetFill);
+  #sum = element("div", "total", this.#budgetBar, this.#total);
+  #pixels = element("canvas");
+  #row = element("button", "row", this.#pixels);
   #dimming = element("p", "dimming");
   #rows = element("tbody");
   #details = element("details", "", element("summary", "", "Registers"));
@@ -110,7 +117,8 @@ class BoardCard extends HTMLElement {
     "",
     this.#alerts,
     this.#grid,
-    element("div", "total", this.#budgetBar, this.#total),
+    this.#row,
+    this.#sum,
     this.#dimming,
     this.#details,
   );
@@ -136,6 +144,7 @@ class BoardCard extends HTMLElement {
     const head = ["Register", "Value", "Fields"].map((text) => element("th", "", text));
     this.#details.append(element("table", "", element("thead", "", element("tr", "", ...head)), this.#rows));
     this.#details.addEventListener("toggle", () => this.#drawRegisters());
+    this.#row.addEventListener("click", () => this.#open(this.#frame.board.lamps[0]));
     this.#problem.setAttribute("role", "status");
     this.attachShadow({ mode: "open" }).append(
       element("style", "", STYLE),
@@ -242,12 +251,21 @@ class BoardCard extends HTMLElement {
       ? "simulated: these are the simulator's pins"
       : "these are the values written, as the chip cannot be read";
     setText(this.#source, `${board.model}, ${source}`);
-    this.#showProblem(board.available ? "" : "The chip cannot be reached, so this may be out of date.");
+    this.#showProblem(board.available ? "" : board.is_strip ? PIXELS_AWAY : CHIP_AWAY);
     this.#budgetBar.hidden = board.budget_ma === null;
-    this.#lamps = board.lamps.map((lamp) => this.#makeLamp(lamp));
+    this.#row.hidden = !board.is_strip;
+    this.#row.setAttribute("aria-label", `Open ${board.name}`);
+    this.#sum.hidden = this.#details.hidden = Boolean(board.is_strip);
+    this.#grid.hidden = board.is_strip || !board.lamps.length;
+    this.#lamps = (board.is_strip ? [] : board.lamps).map((lamp) => this.#makeLamp(lamp));
     this.#grid.replaceChildren(...this.#lamps.map(({ button }) => button));
     this.#drawAlerts();
     this.#drawPins();
+  }
+
+  #open(lamp) {
+    const detail = { entityId: lamp.entity_id };
+    this.dispatchEvent(new CustomEvent("hass-more-info", { detail, bubbles: true, composed: true }));
   }
 
   #makeLamp(lamp) {
@@ -256,10 +274,7 @@ class BoardCard extends HTMLElement {
     const label = element("span", "", element("span", "name", lamp.name), mover);
     const button = element("button", "lamp", element("span", "top", element("span", "socket", led), label));
     button.setAttribute("aria-label", `Open ${lamp.name}`);
-    button.addEventListener("click", () => {
-      const detail = { entityId: lamp.entity_id };
-      this.dispatchEvent(new CustomEvent("hass-more-info", { detail, bubbles: true, composed: true }));
-    });
+    button.addEventListener("click", () => this.#open(lamp));
     const pins = lamp.pins.map((pin) => {
       const fill = element("span", "fill");
       const value = element("span", "value");
@@ -287,6 +302,12 @@ class BoardCard extends HTMLElement {
 
   #drawPins() {
     const { board, pins: currents, movers, dimming } = this.#frame;
+    this.#dimming.hidden = !dimming;
+    setText(this.#dimming, `The budget dims the lights by ${dimming} %.`);
+    if (board.is_strip) {
+      this.#drawPixels();
+      return;
+    }
     for (const { id, led, mover, pins } of this.#lamps) {
       let mix = [0, 0, 0];
       let strongest = 0;
@@ -307,9 +328,21 @@ class BoardCard extends HTMLElement {
     const total = Object.values(currents).reduce((sum, current) => sum + current, 0);
     const budget = board.budget_ma === null ? "in all, no budget" : `of ${board.budget_ma} mA`;
     setText(this.#total, `${total.toFixed(1)} mA ${budget}`);
-    this.#dimming.hidden = !dimming;
-    setText(this.#dimming, `The budget dims the lights by ${dimming} %.`);
     this.#budgetFill.style.transform = `scaleX(${Math.min(total / (board.budget_ma ?? Infinity), 1)})`;
+  }
+
+  #drawPixels() {
+    const colors = this.#frame.pixels.match(/.{6}/g);
+    // Gaps between pixels only while there is room to see them.
+    const width = colors.length > 64 ? 1 : 32;
+    const gap = width > 1 ? 4 : 0;
+    this.#pixels.width = colors.length * width - gap;
+    this.#pixels.height = 1;
+    const context = this.#pixels.getContext("2d");
+    colors.forEach((color, place) => {
+      context.fillStyle = `#${color}`;
+      context.fillRect(place * width, 0, width - gap, 1);
+    });
   }
 
   #drawRegisters() {

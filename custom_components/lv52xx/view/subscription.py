@@ -1,6 +1,7 @@
 """Sends one card a chip's picture, and does nothing until that changes."""
 
 import asyncio
+from functools import partial
 from typing import Any
 
 from homeassistant.auth.models import User
@@ -8,9 +9,11 @@ from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.components.websocket_api import ActiveConnection
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
     ConfigEntryChange,
     ConfigEntryState,
 )
+from homeassistant.const import Platform
 from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
@@ -19,8 +22,11 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..driver.snapshot import take_snapshot
 from ..runtime.board import Lv52xxConfigEntry
 from ..runtime.health import availability_signal
+from ..runtime.strip import Strip
+from ..settings.strip import strips_on
 from ..state.alerts import SIGNAL_ALERTS
 from . import picture
+from .strip import strip_picture
 
 
 def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:
@@ -28,20 +34,24 @@ def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:
     if user.permissions.access_all_entities(POLICY_READ):
         return True
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
-    lamps = [entity for entity in entities if entity.config_subentry_id]
+    for strip, _ in strips_on(hass, entry.entry_id):
+        entities += er.async_entries_for_config_entry(
+            er.async_get(hass), strip.entry_id
+        )
+    lamps = [e for e in entities if e.domain in (Platform.LIGHT, Platform.SWITCH)]
     return bool(lamps) and all(
         user.permissions.check_entity(lamp.entity_id, POLICY_READ) for lamp in lamps
     )
 
 
 class Subscription:
-    """One card's view of one chip."""
+    """One card's view of one chip or strip."""
 
     def __init__(
         self,
         connection: ActiveConnection,
         message_id: int,
-        entry: Lv52xxConfigEntry,
+        entry: ConfigEntry,
         frame_s: float,
     ) -> None:
         """Prepare to send at most one event in each frame_s."""
@@ -118,9 +128,22 @@ class Subscription:
             connection.send_event(self._id, changes)
 
     @callback
+    def _async_follow(self, strip: Strip) -> None:
+        if self._async_wake not in strip.listeners:
+            strip.listeners.add(self._async_wake)
+            self._unsubscribes.append(
+                partial(strip.listeners.discard, self._async_wake)
+            )
+        for board in strip.boards:
+            board.controller.after_frame.add(self._hear_from_worker)
+
+    @callback
     def _async_picture(self) -> dict[str, Any]:
         if self._entry.state is not ConfigEntryState.LOADED:
             return {"board": None}
+        if isinstance(strip := self._entry.runtime_data, Strip):
+            self._async_follow(strip)
+            return strip_picture(strip)
         board = self._entry.runtime_data
         # Before looking, so that no frame falls between the two.
         board.controller.after_frame.add(self._hear_from_worker)
