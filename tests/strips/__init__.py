@@ -1,0 +1,1 @@
+"""Strips, from their forms to the pins."""
