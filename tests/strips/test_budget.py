@@ -1,0 +1,80 @@
+"""Strips on chips that cannot light everything at once."""
+
+import pytest
+
+from tests.harness.strip import STEP_MA, add_row, add_strip, groups
+
+TWELVE_VOLTS = {"led_supply": 12}
+BUDGET_MA = 98
+
+
+@pytest.mark.parametrize("count", [8, 9, 20])
+async def test_no_seam_shows_and_the_slider_has_no_dead_zone(rig, count):
+    row = await add_row(rig, count, TWELVE_VOLTS)
+    totals = []
+    for brightness in range(135, 256, 10):
+        await row.on(rgb_color=(255, 255, 255), brightness=brightness)
+        assert len(set(row.pixels)) == 1
+        totals.append(row.benches[0].total)
+    assert totals == sorted(set(totals))
+    assert BUDGET_MA - 24 * STEP_MA < totals[-1] <= BUDGET_MA
+
+
+@pytest.mark.parametrize(
+    "effect",
+    ["rainbow", "comet", "wipe", "twinkle", "fire", "colorloop", "candle", "breathe"],
+)
+async def test_no_write_passes_the_budget(rig, effect):
+    row = await add_row(rig, 12, {"current_budget": 40})
+    traces = [bench.record(lambda b=bench: b.total) for bench in row.benches]
+    await row.on(effect=effect, transition=1)
+    await rig.advance(8)
+    await row.paint(["white", "red"] * 6, transition=1)
+    await rig.advance(0.5)
+    await row.on(effect=effect, rgb_color=(0, 0, 255), transition=1)
+    await rig.advance(2)
+    assert 20 < max(total for trace in traces for _, total in trace) <= 40
+
+
+async def test_the_factor_stays_while_a_level_or_an_effect_runs(rig):
+    row = await add_row(rig, 12, TWELVE_VOLTS)
+    await row.on()
+    full = row.pixels[0]
+    await row.level(10)
+    await row.level(100, transition=3)
+    assert set(await row.watch(3, 0.1, lambda: row.pixels[0])) == {full}
+    await row.on(effect="wipe")
+    assert max(max(pixels) for pixels in await row.watch(5, 0.1)) == full
+
+
+async def test_a_light_on_one_chip_dims_the_whole_strip(rig):
+    one, two = [
+        await rig.add("lv5239ta", options={"current_budget": 60}) for _ in range(2)
+    ]
+    await one.remove_lights(*one.lights[1:])
+    await two.remove_lights()
+    row = await add_strip(rig, groups(one, range(2, 9)) + groups(two, [1, 2]))
+    trace = one.record(lambda: one.total)
+    await row.on()
+    alone = row.pixels
+    await one.on()
+    await rig.advance(0.1)
+    await rig.advance(0.1)
+    assert len(set(row.pixels)) == 1
+    assert 0 < row.pixels[0][0] < alone[0][0]
+    assert one.rgb[0] > 0
+    await one.off()
+    await rig.advance(0.1)
+    await rig.advance(0.1)
+    assert row.pixels == alone
+    assert max(total for _, total in trace) <= 60
+
+
+async def test_an_alert_is_served_before_the_other_pixels(rig):
+    row = await add_row(rig, 8, {"current_budget": 40})
+    trace = row.benches[0].record(lambda: row.benches[0].total)
+    await row.on()
+    await row.alert("door", pixels=1, rgb_color="red")
+    assert row.reds[0] == 1
+    assert len(set(row.pixels[1:])) == 1
+    assert 38 < max(total for _, total in trace) <= 40

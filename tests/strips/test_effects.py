@@ -1,0 +1,76 @@
+"""The effects that move along a strip."""
+
+import numpy as np
+import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
+
+from custom_components.lv52xx.driver.strips.contents import Moment
+from custom_components.lv52xx.driver.strips.effects import (
+    Comet,
+    Fire,
+    Rainbow,
+    Twinkle,
+    Wipe,
+)
+from custom_components.lv52xx.driver.strips.layout import Places
+from tests.harness.strip import add_row
+
+NAMES = ["rainbow", "comet", "wipe", "twinkle", "fire"]
+RED = (1.0, 0.0, 0.0)
+
+
+@pytest.mark.parametrize("count", [3, 24, 2560])
+@pytest.mark.parametrize(
+    "effect", [Rainbow(), Comet(RED), Wipe(RED), Twinkle(RED), Fire(3)]
+)
+def test_an_effect_depends_only_on_place_and_time(effect, count):
+    everywhere = Places(np.arange(count), count)
+    some = Places(np.arange(count)[::-2], count)
+    times_s = 1e6 + np.arange(0, 16, 0.05)
+    film = np.array([effect.at(everywhere, Moment(t, t, 0)) for t in times_s])
+    again = np.array([effect.at(some, Moment(t, t, 0)) for t in times_s[::-7]])
+    assert np.allclose(again, film[::-7, ::-2])
+    assert 0 <= film.min() < film.max() <= 1
+    # Every pixel changes, and the pixels are not alike.
+    assert np.ptp(film[:, :, 0], axis=0).min() > 0.2
+    assert np.ptp(film[:, :, 0], axis=1).mean() > 0.2
+    most = max(peak.sum(axis=1).max() for peak in effect.peaks(everywhere))
+    assert film.sum(axis=2).max() <= most + 1e-9
+
+
+@pytest.mark.parametrize("name", ["comet", "wipe", "twinkle"])
+async def test_an_effect_has_the_lights_colour(rig, name):
+    row = await add_row(rig)
+    await row.on(effect=name.title(), rgb_color=(0, 255, 0))
+    assert set("".join(await row.watch(5, 0.2, lambda: row.letters))) <= set("g- ")
+    assert row.state.attributes["rgb_color"] == (0, 255, 0)
+
+
+@pytest.mark.parametrize("name", NAMES)
+async def test_an_effect_changes_no_state_and_writes_no_file(
+    hass, hass_storage, rig, wait, name
+):
+    row = await add_row(rig, 16, {"led_supply": 12})
+    await row.on(effect=name)
+    await wait(2, 20)
+    hass_storage.clear()
+    events = async_capture_events(hass, "state_changed")
+    seen = await row.watch(3, 0.1)
+    await wait(3, 20)
+    assert len(set(map(tuple, seen))) > 20
+    assert (events, hass_storage) == ([], {})
+
+
+async def test_a_new_speed_causes_no_jump_and_is_kept(hass, rig):
+    row = await add_row(rig)
+    await row.on(effect="wipe", rgb_color=(255, 0, 0))
+    await rig.advance(0.48)
+    before = row.reds
+    await rig.call("number.set_value", row.speed, value=200)
+    assert row.reds == pytest.approx(before, abs=0.01)
+    await rig.advance(0.32)
+    # Eight pixels fill in 2.5 s at the usual speed.
+    assert sum(row.reds) - sum(before) == pytest.approx(2 * 0.32 * 8 / 2.5, abs=0.02)
+    await row.restart()
+    assert float(hass.states.get(row.speed).state) == 200
+    assert row.state.attributes["effect"] == "wipe"
