@@ -12,6 +12,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from .harness.rig import DARK, FIRST_MA, FULL_MA
+from .harness.strip import add_row
 
 BLUEPRINTS = Path(__file__).parent.parent / "blueprints"
 
@@ -148,3 +149,45 @@ async def test_a_status_light_for_a_number(rig, use_blueprint, limits, expected)
         for s in ("30", "30.5", "unknown", "-1")
     ]
     assert "".join(str(len(colors)) for colors in seen) == expected
+
+
+async def test_a_level_bar_follows_a_sensor(hass, rig, use_blueprint):
+    row = await add_row(rig, 4)
+    await use_blueprint(
+        "level_bar",
+        watched="sensor.tank",
+        strip=row.light,
+        minimum=100,
+        maximum=500,
+        colors="blue",
+    )
+    for state, letters in (
+        ("300.0", "b b - -"),
+        ("unavailable", "rg b - -"),
+        ("900", "b b b b"),
+    ):
+        hass.states.async_set("sensor.tank", state)
+        await hass.async_block_till_done()
+        await rig.advance(0.6)
+        assert row.letters == letters
+
+
+async def test_a_level_bar_follows_a_timer(hass, rig, use_blueprint, freezer):
+    row = await add_row(rig, 10)
+    await row.on(rgb_color=(255, 0, 0))
+    assert await async_setup_component(hass, "timer", {"timer": {"tea": {}}})
+    await use_blueprint("level_bar", watched="timer.tea", strip=row.light)
+
+    async def length_after(action, wait_s, **data):
+        await rig.call(f"timer.{action}", "timer.tea", **data)
+        await hass.async_block_till_done()
+        freezer.tick(wait_s)
+        await rig.advance(wait_s)
+        return round(sum(row.reds), 1)
+
+    freezer.move_to("2026-01-01 12:00:00")
+    assert await length_after("start", 60, duration=200) == 7
+    assert await length_after("pause", 500) == 7
+    assert await length_after("start", 40) == 5
+    assert await length_after("change", 0, duration=-20) == 4
+    assert await length_after("cancel", 0) == 0
