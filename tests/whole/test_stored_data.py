@@ -53,3 +53,27 @@ async def test_version_1(hass, hass_storage, rig):
     lv5223gr.power_cycle()
     await rig.advance(61)
     assert lit(lv5223gr) == shown != {}
+
+
+@pytest.mark.parametrize("load_registries", [False])
+async def test_version_3(hass, hass_storage, rig):
+    await load_storage(rig, hass_storage, "storage_v3")
+    shelf, spare, _ = await start_whole(hass)
+    # One alert had a minute left.
+    await rig.advance(61)
+    assert lit(shelf.runtime_data.virtual) == {
+        "LEDR1": 17.6,
+        "LEDG3": 17.6,
+        "LEDB7": 17.6,
+        "LEDR8": 8.8,
+    }
+    assert lit(spare.runtime_data.virtual) == {"LEDG1": 17.6, "LEDG2": 17.6}
+    assert hass.states.is_state("light.shelf_rgb_2", "on")
+    assert hass.states.get("light.row").attributes["alerts"] == ["Mail"]
+    assert float(hass.states.get("number.row_effect_speed").state) == 150
+    await rig.call("light.turn_on", "light.row", effect="picture")
+    assert lit(spare.runtime_data.virtual) == {"LEDB1": 17.6, "LEDR2": 17.6}
+    await rig.call("light.turn_on", "light.warm", color_temp_kelvin=3000)
+    assert lit(shelf.runtime_data.virtual).keys() & {"LEDR4", "LEDB4", "LEDR5"} == {
+        "LEDR5"
+    }
