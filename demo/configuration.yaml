@@ -28,7 +28,18 @@ input_boolean:
     name: Door
     icon: mdi:door
 
+input_number:
+  level:
+    name: Level
+    icon: mdi:gauge
+    min: 0
+    max: 100
+
 automation demo:
+  - alias: Level
+    use_blueprint:
+      path: lv52xx/level_bar.yaml
+      input: { watched: input_number.level, strip: light.gauge, colors: "lime, yellow, red" }
   - alias: Leak
     use_blueprint:
       path: lv52xx/status_light.yaml

@@ -1,4 +1,4 @@
-"""Start Home Assistant on loopback, with no login and five simulated chips."""
+"""Start Home Assistant on loopback, with no login and simulated chips."""
 
 import argparse
 from datetime import UTC, datetime

@@ -97,8 +97,8 @@ def expect_pins(page, name, **currents_ma):
         expect(row.locator(".value")).to_have_text(f"{current_ma:.1f} mA")
 
 
-def test_the_demo_opens_on_five_boards_without_a_login(page):
-    expect(page.locator("lv52xx-board-card")).to_have_count(5)
+def test_the_demo_opens_on_its_boards_without_a_login(page):
+    expect(page.locator("lv52xx-board-card")).to_have_count(6)
     expect(lamp(page, "Desk RGB 1")).to_contain_text("Run by the chip")
     expect(lamp(page, "Door RGB")).to_contain_text("Run by the host")
     led, glows = lamp(page, "Desk RGB 1").locator(".led"), set()
@@ -295,6 +295,77 @@ def test_the_switched_leds_and_a_bus_that_takes_a_confirmation(page, demo):
     ).click()
     page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
     expect(page.locator("ha-config-sub-entry-row", has_text="Porch")).to_have_count(5)
+
+
+def lit_pixels(card):
+    """Return how many pixels of a strip's row are drawn brighter than its last."""
+    return card.locator("canvas").evaluate(
+        """canvas => {
+            const context = canvas.getContext("2d");
+            const { data } = context.getImageData(0, 0, canvas.width, 1);
+            const sums = [];
+            for (let x = 0; x < canvas.width; x += 32) {
+                sums.push(data[4 * x] + data[4 * x + 1] + data[4 * x + 2]);
+            }
+            return sums.filter((sum) => sum > sums.at(-1)).length;
+        }"""
+    )
+
+
+def test_the_slider_moves_the_strip(page):
+    card = page.locator("lv52xx-board-card", has_text="Strip of 24 pixels")
+    slider = page.locator("hui-input-number-entity-row").get_by_role("slider")
+    # 77 % of 24 pixels reach into the 19th.
+    for key, count in (("Shift", 19), ("Home", 0), ("ArrowRight", 1)):
+        slider.press(key)
+        page.wait_for_timeout(2000)
+        assert lit_pixels(card) == count
+    card.get_by_role("button", name="Open Gauge").click()
+    expect(page.locator("ha-more-info-dialog")).to_contain_text("Level")
+    picture(page, "strip-dialog")
+
+
+def test_add_and_edit_a_strip(page, demo):
+    def finish(dialog):
+        submit(dialog)
+        dialog.get_by_role(
+            "button", name=re.compile("finish", re.IGNORECASE)
+        ).last.click()
+
+    dialog = open_add_form(page, demo, "strip-chip")
+    dialog.get_by_text("LV5239TA").click()
+    dialog.get_by_role("textbox", name="Name").fill("Ledge")
+    submit(dialog)
+    form(page, "Connect the LV5239TA", "strip-connection")
+    dialog.get_by_text("Simulated", exact=True).click()
+    dialog.get_by_text("None: I will add my own").click()
+    finish(dialog)
+
+    dialog = open_add_form(page, demo, "strip-choice")
+    dialog.locator("ha-selector-select").first.click()
+    dialog.get_by_text("A strip, on chips").click()
+    submit(dialog)
+    form(page, "Strip", "strip-name").get_by_role("textbox", name="Name").fill("Meter")
+    submit(dialog)
+    pixels = form(page, "Pixels and settings", "strip-pixels").get_by_role("textbox")
+    expect(pixels).to_have_value(re.compile("Ledge: 1-8"))
+    pixels.fill("Ledge: 1-9")
+    submit(dialog)
+    expect(dialog).to_contain_text("is not a list of pixels from 1 to 8")
+    pixels.fill("ledge: 4-1")
+    finish(dialog)
+
+    for before, after in (("Ledge: 4-1", "Ledge"), ("Ledge: 1-8", "Ledge: 2")):
+        page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+        row = page.locator("ha-config-entry-row", has_text="Meter")
+        row.get_by_role("button", name="Menu").first.click()
+        row.get_by_role("menuitem", name="Reconfigure").first.click()
+        submit(form(page, "Strip", "strip-edit"))
+        form(page, "Pixels and settings", "strip-edit-pixels")
+        expect(pixels).to_have_value(before)
+        pixels.fill(after)
+        submit(dialog)
+        expect(dialog).to_contain_text("The strip was changed")
 
 
 def test_the_esphome_steps(page, demo):

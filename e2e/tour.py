@@ -21,6 +21,7 @@ from tests.harness.clock import RealClock
 from tests.harness.kernel import Kernel
 from tests.harness.overlap import Overlap
 from tests.harness.rig import ALL_CHIPS, Rig
+from tests.harness.strip import add_row
 
 from .core import start_core
 
@@ -67,6 +68,20 @@ async def use_everything(rig: Rig, model: str) -> bool:
     return in_place
 
 
+async def use_a_strip(rig: Rig) -> None:
+    row = await add_row(rig, 10)
+    await rig.call("light.turn_on", row.light, effect="fire", transition=1)
+    await rig.call("number.set_value", row.speed, value=200)
+    await rig.call("lv52xx.show_level", row.light, value=0, transition=60)
+    await rig.call("lv52xx.set_pixels", row.light, colors=["red", "blue"])
+    await rig.call("lv52xx.show_alert", row.light, name="tour", pixels="9-10")
+    await row.edit(name="Other")
+    assert row.letters.startswith("r b -")
+    await async_get_config_entry_diagnostics(rig.hass, row.entry)
+    for entry in (row.entry, *(bench.entry for bench in row.benches)):
+        await rig.hass.config_entries.async_remove(entry.entry_id)
+
+
 async def fade_through_a_restart(folder: Path) -> list[float]:
     """Return red's current before a stop, after it, after the start and at the end."""
     hass = await start_core(str(folder))
@@ -98,6 +113,7 @@ async def main(folder: Path, complaints: Complaints) -> None:
         rig = Rig(hass, RealClock(), kernel)
         try:
             in_place = [await use_everything(rig, model) for model in ALL_CHIPS]
+            await use_a_strip(rig)
             for seed in range(4):
                 await Overlap(rig, seed).run()
             ours = list(complaints.lines)

@@ -1,4 +1,4 @@
-"""On the demo's first start, adds five simulated chips and a dashboard of them."""
+"""On the demo's first start, adds simulated chips, a strip and a dashboard."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from homeassistant.components.lovelace.const import LOVELACE_DATA
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv, entity_registry as er
-from homeassistant.helpers.start import async_at_started
+from homeassistant.helpers.start import async_at_start, async_at_started
 from homeassistant.helpers.typing import ConfigType
 
 CONFIG_SCHEMA = cv.empty_config_schema("lv52xx_demo")
@@ -21,7 +21,7 @@ TRY_IT = {
     "type": "entities",
     "title": "Try it",
     "show_header_toggle": False,
-    "entities": ["input_boolean.leak", "input_boolean.door"],
+    "entities": ["input_boolean.leak", "input_boolean.door", "input_number.level"],
 }
 FIRST_LOOKS = {
     "light.desk_rgb_1": {"rgb_color": (0, 190, 255), "effect": "breathe"},
@@ -36,24 +36,47 @@ FIRST_LOOKS = {
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    async def async_started(hass: HomeAssistant) -> None:
+    async def async_start(hass: HomeAssistant) -> None:
+        # Before the automations first run, because they need the lights.
         if not hass.config_entries.async_entries("lv52xx"):
             await _async_furnish(hass)
+
+    async def async_started(hass: HomeAssistant) -> None:
         print(
             f"\nThe demo is ready: http://127.0.0.1:{hass.http.server_port}\n",
             flush=True,
         )
 
+    async_at_start(hass, async_start)
     async_at_started(hass, async_started)
     return True
 
 
-async def _async_add_chip(hass: HomeAssistant, chip: str, name: str) -> ConfigEntry:
+async def _async_add(hass: HomeAssistant, *forms: dict[str, Any]) -> ConfigEntry:
     flows = hass.config_entries.flow
     result = await flows.async_init("lv52xx", context={"source": "user"})
-    for answers in ({"chip": chip, "name": name}, {"connection": "simulated"}):
+    for answers in forms:
         result = await flows.async_configure(result["flow_id"], answers)
     return result["result"]
+
+
+async def _async_add_chip(
+    hass: HomeAssistant, chip: str, name: str, **board: str
+) -> ConfigEntry:
+    connection = {"connection": "simulated", **board}
+    return await _async_add(hass, {"chip": chip, "name": name}, connection)
+
+
+async def _async_add_strip(hass: HomeAssistant) -> ConfigEntry:
+    names = [f"Gauge chip {number}" for number in (1, 2, 3)]
+    for name in names:
+        await _async_add_chip(hass, "lv5239ta", name, layout="none")
+    pixels = {"pixels": "\n".join(names), "advanced": {}}
+    return await _async_add(hass, {"chip": "strip"}, {"name": "Gauge"}, pixels)
+
+
+def _card(entry: ConfigEntry) -> dict[str, Any]:
+    return {"type": "custom:lv52xx-board-card", "chip": entry.entry_id}
 
 
 def _controls(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
@@ -67,12 +90,12 @@ async def _async_furnish(hass: HomeAssistant) -> None:
     boards, controls = [], []
     for column in COLUMNS:
         entries = [await _async_add_chip(hass, *chip) for chip in column.items()]
-        cards = [
-            {"type": "custom:lv52xx-board-card", "chip": e.entry_id} for e in entries
-        ]
-        boards.append({"type": "grid", "cards": cards})
+        boards.append({"type": "grid", "cards": list(map(_card, entries))})
         controls += [_controls(hass, entry) for entry in entries]
+    strip = await _async_add_strip(hass)
+    boards[1]["cards"].append(_card(strip))
     boards[-1]["cards"].append(TRY_IT)
+    controls.append(_controls(hass, strip))
     views = [
         {
             "title": title,
@@ -86,3 +109,5 @@ async def _async_furnish(hass: HomeAssistant) -> None:
     for entity_id, look in FIRST_LOOKS.items():
         data = {"entity_id": entity_id, **look}
         await hass.services.async_call("light", "turn_on", data, blocking=True)
+    data = {"entity_id": "input_number.level", "value": 77}
+    await hass.services.async_call("input_number", "set_value", data, blocking=True)
