@@ -51,6 +51,7 @@ class Controller:
         # Set while what was asked for has yet to be sent to a node that is stalled.
         self._owes_frame = False
         self._waiting: list[Callable[[], None]] = []
+        self._render_ahead = partial(self._render, ahead=True)
         port.on_error = self.fail
         port.on_late = self._fall_back
         port.on_return = self._owe_frame
@@ -128,7 +129,7 @@ class Controller:
     def tick(self) -> None:
         """Do what is due."""
         if self.fault is None:
-            self._guard(partial(self._render, ahead=True))
+            self._guard(self._render_ahead)
         else:
             self.restart()
 
@@ -189,7 +190,8 @@ class Controller:
             self._refresh_due_s = now_s + self._refresh_s
             self.stage.refresh()
         self.due_s = min(due_s, self._refresh_due_s)
-        self._pay_waiting()
+        if self._waiting:
+            self._pay_waiting()
         while self.after_frame:
             self.after_frame.pop()()
 

@@ -1,8 +1,8 @@
 """LV5239TA: eight RGB LEDs with 8-bit PWM, on a 3-wire or 2-wire bus."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from operator import gt, lt
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
+from operator import lt
 import re
 from typing import override
 
@@ -52,6 +52,20 @@ _BURST = re.compile(rb"[^\0](?:\0{0,2}[^\0])*")
 def _duty_table(peak_ma: float, true_full: bool) -> tuple[float, ...]:
     duties = (*range(TOP_DUTY), 256 if true_full else TOP_DUTY)
     return tuple(peak_ma * duty / 256 for duty in duties)
+
+
+def _header(address: int, first: int) -> bytes:
+    return bytes((0x80 | address << 1, first))
+
+
+@cache
+def _duty_headers(address: int) -> tuple[bytes, ...]:
+    return tuple(_header(address, DUTIES + index) for index in range(24))
+
+
+def _lower(ones: bytes, others: bytes) -> bytes:
+    # Twice as fast as calling min() for each.
+    return bytes([a if a < b else b for a, b in zip(ones, others, strict=True)])  # noqa: FURB136
 
 
 class LV5239TA(Chip):
@@ -179,20 +193,20 @@ class LV5239TA(Chip):
 
     @override
     def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
-        if self._settled and not (
-            self.can_exceed_budget
-            and any(map(lt, levels, self._duties))
-            and any(map(gt, levels, self._duties))
-        ):
-            return self._write_duties(levels)
-        return self._show_in_order(levels)
-
-    def _show_in_order(self, levels: bytes) -> Steps:
         if not self._settled:
-            yield from self._settle(levels)
-        if self.can_exceed_budget:
-            yield from self._write_duties(bytes(map(min, levels, self._duties)))
-        yield from self._write_duties(levels)
+            return self._settle_and_show(levels)
+        if levels == self._duties:
+            return iter(())
+        steps = []
+        if self.can_exceed_budget and any(map(lt, levels, self._duties)):
+            steps = self._write_duties(_lower(levels, self._duties))
+        if levels != self._duties:
+            steps += self._write_duties(levels)
+        return iter(steps)
+
+    def _settle_and_show(self, levels: bytes) -> Steps:
+        yield from self._settle(levels)
+        yield from self.show(levels)
 
     @override
     def refresh(self) -> Steps:
@@ -215,21 +229,24 @@ class LV5239TA(Chip):
             yield from self._write_all(CURRENTS, self._currents + full_on + levels)
             self._duties = levels
         else:
-            yield from self._write_duties(bytes(map(min, levels, self._duties)))
+            yield from self._write_duties(_lower(levels, self._duties))
             yield from self._write_all(CURRENTS, self._currents)
         self._settled = True
 
-    def _write_duties(self, duties: bytes) -> Steps:
+    def _write_duties(self, duties: bytes) -> list[bytes]:
+        # A list, because generators are too slow for 32 chips in every frame.
         changed = (int.from_bytes(duties) ^ int.from_bytes(self._duties)).to_bytes(24)
+        headers, steps = _duty_headers(self.address), []
         for burst in _BURST.finditer(changed):
             start, end = burst.span()
-            yield self._frame(DUTIES + start, duties[start:end])
+            steps.append(headers[start] + duties[start:end])
         self._duties = duties
         if self._true_full:
             for register, bits in enumerate(self._full_on(duties), FULL_ON):
-                yield from self._write_all(register, bytes((bits,)))
+                steps += self._write_all(register, bytes((bits,)))
+        return steps
 
-    def _write_all(self, first: int, values: bytes) -> Steps:
+    def _write_all(self, first: int, values: bytes) -> Iterator[bytes]:
         wanted = dict(enumerate(values, first))
         if not wanted.items() <= self.registers.items():
             yield self._frame(first, values)
@@ -244,4 +261,4 @@ class LV5239TA(Chip):
         )
 
     def _frame(self, first: int, values: bytes) -> bytes:
-        return bytes((0x80 | self.address << 1, first)) + values
+        return _header(self.address, first) + values
