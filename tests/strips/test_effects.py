@@ -13,7 +13,7 @@ from custom_components.lv52xx.driver.strips.effects import (
     Wipe,
 )
 from custom_components.lv52xx.driver.strips.layout import Places
-from tests.harness.strip import add_row
+from tests.harness.strip import Row, add_by_layout, add_row, groups
 
 NAMES = ["rainbow", "comet", "wipe", "twinkle", "fire"]
 RED = (1.0, 0.0, 0.0)
@@ -74,3 +74,18 @@ async def test_a_new_speed_causes_no_jump_and_is_kept(hass, rig):
     await row.restart()
     assert float(hass.states.get(row.speed).state) == 200
     assert row.state.attributes["effect"] == "wipe"
+
+
+@pytest.mark.parametrize("name", NAMES)
+async def test_a_crowded_bus_shows_the_same_effect(rig, name):
+    chips, entry = await add_by_layout(rig, range(10), layout="strip")
+    crowded = Row(rig, entry, [pixel for c in chips.values() for pixel in groups(c)])
+    apart = await add_row(rig, 80)
+    await rig.call("light.turn_on", [crowded.light, apart.light], effect=name)
+    # An alert makes the second render frame by frame.
+    await apart.alert("a", pixels=80)
+    await rig.advance(0.004)
+    for ours, theirs in await apart.watch(
+        0.8, 0.16, lambda: (crowded.reds, apart.reds)
+    ):
+        assert ours[:79] == pytest.approx(theirs[:79], abs=0.01)

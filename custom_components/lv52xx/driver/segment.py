@@ -1,5 +1,6 @@
 """The part of a strip that is on one chip."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 import math
 from typing import Protocol, Self
@@ -13,6 +14,9 @@ class Source(Protocol):
     def sample(self, at_s: float) -> tuple[bytes, float]:
         """Return the levels at a time, and when they next change."""
 
+    def upcoming(self, times_s: Sequence[float]) -> list[bytes]:
+        """Return the levels at some times."""
+
     def to_leave(self, now_s: float, *, pause: bool) -> bytes:
         """Return the levels at which a stop leaves the pixels."""
 
@@ -23,6 +27,9 @@ class _Fixed:
 
     def sample(self, at_s: float) -> tuple[bytes, float]:
         return self.levels, math.inf
+
+    def upcoming(self, times_s: Sequence[float]) -> list[bytes]:
+        return [self.levels] * len(times_s)
 
     def to_leave(self, now_s: float, *, pause: bool) -> bytes:
         return self.levels
@@ -53,6 +60,10 @@ class Segment:
         """Return the levels at a time, and when they next change."""
         levels, due_s = self.source.sample(at_s)
         return levels[self.part], due_s
+
+    def upcoming(self, times_s: Sequence[float]) -> list[bytes]:
+        """Return the levels at some times."""
+        return [levels[self.part] for levels in self.source.upcoming(times_s)]
 
     def darkened(self) -> Self:
         """Return the segment with every pixel off."""

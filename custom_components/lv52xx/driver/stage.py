@@ -235,13 +235,14 @@ class Stage:
         A bus whose frames come at a fixed interval can pass that, to save work. A node
         is sent frames ahead only if that is asked for, so that no command waits for it.
         """
-        now_s, players, forecast = self._now(), self.players.values(), self._forecast
+        now_s = self._now()
         if self._ahead is not None:
             if (frame := self._ahead.at(now_s)) is not None:
                 self.output.write(frame)
                 self._shown_s = now_s
                 return now_s
             self._ahead = None
+        players, forecast = self.players.values(), self._forecast
         if forecast is not None and forecast.is_ahead(now_s):
             self._advance(now_s)
             return forecast.extend(players, self.segments.values(), now_s)
@@ -383,7 +384,7 @@ class Stage:
             if levels is None:
                 return
             by_lamp.append(levels)
-        by_lamp += [[s.sample(t)[0] for t in times_s] for s in self.segments.values()]
+        by_lamp += [segment.upcoming(times_s) for segment in self.segments.values()]
         frame = self.written
         frames = [
             frame := self.output.frame(levels, frame)

@@ -34,8 +34,9 @@ class Moment(NamedTuple):
     """When a frame is for."""
 
     at_s: float
-    # The time that effects go by, which follows the strip's speed.
-    effect_s: float
+    # The time that effects go by, which follows the strip's speed. For a film, it has
+    # an axis in front of those of a frame.
+    effect_s: float | Frame
     # One level of the coarsest chip, as a share of a fully lit pixel.
     step: float
 
@@ -45,6 +46,8 @@ class Content(ABC):
 
     # Whether every frame may differ from the last.
     MOVES: ClassVar[bool] = False
+    # Whether it goes by the effects' time alone, and so can render a film at once.
+    FILMS: ClassVar[bool] = False
 
     @abstractmethod
     def at(self, places: Places, moment: Moment) -> Frame:

@@ -24,7 +24,7 @@ _FLAMES = ((0.31, 0.83, 0.16), (0.73, 1.13, 0.12), (0.53, -2.37, 0.08))
 class Rainbow(Content):
     """Every hue once along the strip. Each draws the same, so none looks brighter."""
 
-    MOVES = True
+    MOVES = FILMS = True
 
     @override
     def at(self, places: Places, moment: Moment) -> Frame:
@@ -42,7 +42,7 @@ class Rainbow(Content):
 class Comet(Solid):
     """A head with a tail a third of the strip long, which goes round."""
 
-    MOVES = True
+    MOVES = FILMS = True
 
     @override
     def at(self, places: Places, moment: Moment) -> Frame:
@@ -59,7 +59,7 @@ class Comet(Solid):
 class Wipe(Solid):
     """Fills the strip from its start, and then empties it from there."""
 
-    MOVES = True
+    MOVES = FILMS = True
 
     @override
     def at(self, places: Places, moment: Moment) -> Frame:
@@ -71,7 +71,7 @@ class Wipe(Solid):
 class Twinkle(Solid):
     """Each pixel swells now and then, at a pace of its own, over a faint glow."""
 
-    MOVES = True
+    MOVES = FILMS = True
 
     @override
     def at(self, places: Places, moment: Moment) -> Frame:
@@ -88,7 +88,7 @@ class Twinkle(Solid):
 class Fire(Content):
     """Flames that rise from the strip's start, in colours of their own."""
 
-    MOVES = True
+    MOVES = FILMS = True
     width: int
 
     @override

@@ -1,6 +1,9 @@
 """A strip's levels on one bus, rendered once for all the chips there."""
 
+from collections.abc import Sequence
 import math
+
+import numpy as np
 
 from .layout import Indexes, Layout, Places
 from .scene import Scene
@@ -9,6 +12,7 @@ from .scene import Scene
 FRAME_S = 0.016
 # A node is sent this many frames ahead, and each of its chips asks for them.
 _KEPT = 48
+_FILM = 16
 _SLACK = 1e-4
 # A slow fade's next change is found to within this share of the wait.
 _PRECISION = 1 / 32
@@ -32,20 +36,36 @@ class Frames:
     def sample(self, at_s: float) -> tuple[bytes, float]:
         """Return the levels at a time, and when they next change."""
         number = int((at_s - self._scene.since_s) / FRAME_S + _SLACK)
-        if (sample := self._samples.get(number)) is None:
-            if len(self._samples) >= _KEPT:
-                del self._samples[next(iter(self._samples))]
-            levels = (
-                self._found[1] if self._found[0] == number else self._render(number)
-            )
-            due_s = self._time_s(self._next_change(number, levels))
-            sample = self._samples[number] = levels, due_s
-        return sample
+        return self._samples.get(number) or self._add(number)
+
+    def upcoming(self, times_s: Sequence[float]) -> list[bytes]:
+        """Return the levels at some times that are a frame apart."""
+        first = int((times_s[0] - self._scene.since_s) / FRAME_S + _SLACK)
+        numbers, known = range(first, first + len(times_s)), self._samples.get
+        return [(known(number) or self._add(number))[0] for number in numbers]
 
     def to_leave(self, now_s: float, *, pause: bool) -> bytes:
         """Return the levels at which a stop leaves the pixels."""
         frame = self._scene.to_leave(now_s, pause=pause).frame(self._places, now_s)
         return self._layout.levels(frame, self._offsets)
+
+    def _add(self, number: int) -> tuple[bytes, float]:
+        while len(self._samples) >= _KEPT:
+            del self._samples[next(iter(self._samples))]
+        # A call into numpy costs more than its pixels do, so many frames go at once.
+        times_s = self._time_s(number) + FRAME_S * np.arange(_FILM)
+        if (film := self._scene.film(self._places, times_s)) is not None:
+            levels, size = self._layout.levels(film, self._offsets), self._offsets.size
+            for later in range(_FILM):
+                own = levels[later * size : (later + 1) * size]
+                self._samples[number + later] = own, self._time_s(number + later + 1)
+        else:
+            levels = (
+                self._found[1] if self._found[0] == number else self._render(number)
+            )
+            due_s = self._time_s(self._next_change(number, levels))
+            self._samples[number] = levels, due_s
+        return self._samples[number]
 
     def _time_s(self, number: float) -> float:
         return self._scene.since_s + number * FRAME_S

@@ -41,7 +41,7 @@ class Places:
             np.sin((self.start + 1) * k) * 43758.5453 % 1 for k in (12.9, 78.2, 37.7)
         )
 
-    def covered(self, first: float, last: float) -> Frame:
+    def covered(self, first: float | Frame, last: float | Frame) -> Frame:
         """Return how much of each pixel lies between two points, given in pixels."""
         return np.clip(last - self.start, 0, 1) - np.clip(first - self.start, 0, 1)
 

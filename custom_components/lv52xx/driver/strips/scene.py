@@ -116,17 +116,26 @@ class Scene:
         if self.play is not None and at_s < self.play.until_s:
             frame = self._signal(self.play, at_s) * self.room_at(at_s)
         elif self.is_lit(at_s):
-            share = share_of(self.lightness_at(at_s))
-            if (room := self.room_at(at_s)) < 1:
-                # Dimmed for others, a pixel stays lit if there is any room for that.
-                least = min(self.first / max(self.top, 1e-9), share, room)
-                share = max(share * room, least)
-            frame = self.base(places, at_s, share * self.gain(at_s))
+            frame = self.base(places, at_s, self._share(at_s))
         else:
             frame = np.zeros((1, len(self.roles)))
         for mask, alert in self._turns(at_s):
             frame = np.where(mask[places.index], self._signal(alert, at_s), frame)
         return frame
+
+    def film(self, places: Places, times_s: Frame) -> Frame | None:
+        """Return the frames at ascending times, if nothing but an effect moves."""
+        at_s = float(times_s[0])
+        if (
+            not (self.is_on and self.content.FILMS)
+            or any(span.runs(at_s) for span in (*self.courses.spans, self.room_span))
+            or (self.play is not None and at_s < self.play.until_s)
+            or any(self._turns(at_s))
+        ):
+            return None
+        effect_s = times_s[:, None, None] * self.tempo.speed + self.tempo.offset_s
+        moment = self.moment(at_s)._replace(effect_s=effect_s)
+        return self.content.at(places, moment) * (self.top * self._share(at_s))
 
     def outlook(self, at_s: float) -> tuple[float, bool]:
         """Return when the next sudden change is, and whether it fades until then."""
@@ -157,6 +166,14 @@ class Scene:
             return replace(self, panels=panels)
         courses = replace(self.courses, effect=OVER) if self.is_on else STILL
         return replace(self, panels=panels, play=None, effect=None, courses=courses)
+
+    def _share(self, at_s: float) -> float:
+        share = share_of(self.lightness_at(at_s))
+        if (room := self.room_at(at_s)) < 1:
+            # Dimmed for others, a pixel stays lit if there is any room for that.
+            least = min(self.first / max(self.top, 1e-9), share, room)
+            share = max(share * room, least)
+        return share * self.gain(at_s)
 
     def _turns(self, at_s: float) -> Iterator[tuple[NDArray[np.bool_], Alert]]:
         for mask, alerts in self.panels:
