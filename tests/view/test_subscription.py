@@ -11,6 +11,7 @@ from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from homeassistant.util.async_ import get_scheduled_timer_handles
+from tests.harness.strip import add_row
 
 
 async def subscribe(hass_ws_client, hass, entry_id, *token):
@@ -160,3 +161,21 @@ async def test_the_picture_has_the_alerts(hass, hass_ws_client, rig):
     await bench.alert("door")
     wanted = {bench.subentry_id(bench.light): ["leak", "door"]}
     await follow(client, frame, lambda f: f["alerts"] == wanted)
+
+
+async def test_a_strip_is_one_row(hass, hass_ws_client, rig):
+    row = await add_row(rig, 9)
+    client, _ = await subscribe(hass_ws_client, hass, row.entry.entry_id)
+    frame = (await client.receive_json())["event"]
+    assert (frame["board"]["is_strip"], frame["pixels"]) == (True, "000000" * 9)
+    await row.paint(["red", "blue"], start=8)
+    await row.alert("Mail", pixels=1, rgb_color="lime")
+    shown = "00ff00" + "000000" * 6 + "ff00000000ff"
+    await follow(client, frame, lambda f: f["pixels"] == shown and f["alerts"])
+    assert frame["alerts"] == {row.entry.entry_id: ["Mail"]}
+    await row.benches[1].unload()
+    await follow(client, frame, lambda f: not f["board"]["available"])
+    await hass.config_entries.async_reload(row.entry.entry_id)
+    await row.benches[1].reload()
+    await follow(client, frame, lambda f: f["board"] and f["board"]["available"])
+    await follow(client, frame, lambda f: f["pixels"] == shown)
