@@ -6,13 +6,13 @@ again after the thread has slept. Rendering several frames at once fetches them 
 
 from typing import NamedTuple
 
-_MOST_FRAMES = 16
+_MOST_FRAMES = 32
 
 
-def frame_times(now_s: float, frame_s: float, turn: int) -> list[float]:
+def frame_times(now_s: float, frame_s: float, turn: int, end_s: float) -> list[float]:
     """Return the times of the next frames. Chips with different turns end apart."""
     count = _MOST_FRAMES - (int(now_s / frame_s) + turn) % _MOST_FRAMES
-    return [now_s + frame_s * number for number in range(count)]
+    return [t for number in range(count) if (t := now_s + frame_s * number) < end_s]
 
 
 class FramesAhead(NamedTuple):

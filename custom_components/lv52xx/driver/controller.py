@@ -51,7 +51,6 @@ class Controller:
         # Set while what was asked for has yet to be sent to a node that is stalled.
         self._owes_frame = False
         self._waiting: list[Callable[[], None]] = []
-        self._render_ahead = partial(self._render, ahead=True)
         port.on_error = self.fail
         port.on_late = self._fall_back
         port.on_return = self._owe_frame
@@ -128,10 +127,14 @@ class Controller:
 
     def tick(self) -> None:
         """Do what is due."""
-        if self.fault is None:
-            self._guard(self._render_ahead)
-        else:
+        if self.fault is not None:
             self.restart()
+            return
+        # Not through _guard, since this runs for every chip in every frame.
+        try:
+            self._render(ahead=True)
+        except Exception as error:  # noqa: BLE001
+            self._fail_on(error)
 
     def when_shown(self, callback: Callable[[], None]) -> None:
         """Call back once the chip has all that it was told so far, or has been lost."""
@@ -173,15 +176,20 @@ class Controller:
     def _guard(self, work: Callable[[], None]) -> bool:
         try:
             work()
-        except BusError as error:
-            self.fail(error)
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001
+            self._fail_on(error)
+            return False
+        return True
+
+    def _fail_on(self, error: Exception) -> None:
+        if not isinstance(error, BusError):
+            model = self.chip.MODEL
             if self.fault is None:
-                _LOGGER.exception("Unexpected error while driving %s", self.chip.MODEL)
-            self.fail(BusError(Cause.BUS_ERROR, device=self.chip.MODEL, reason=error))
-        else:
-            return True
-        return False
+                _LOGGER.error(
+                    "Unexpected error while driving %s", model, exc_info=error
+                )
+            error = BusError(Cause.BUS_ERROR, device=model, reason=error)
+        self.fail(error)
 
     def _render(self, *, ahead: bool = False) -> None:
         self._owes_frame = False

@@ -250,12 +250,14 @@ class Player:
             return self._motion_until_s
         return self.cover.until_s
 
-    def upcoming(self, times_s: Sequence[float]) -> list[bytes] | None:
-        """Return the levels at these times, unless another motion is due by then."""
-        cover = self.cover
-        if times_s[-1] >= (cover.until_s if cover.motion else self._motion_until_s):
-            return None
-        motion = cover.motion or self._motion
+    @property
+    def motion_ends_s(self) -> float:
+        """Return when the motion that shows gives way to another."""
+        return self.cover.until_s if self.cover.motion else self._motion_until_s
+
+    def upcoming(self, times_s: Sequence[float]) -> list[bytes]:
+        """Return the levels at some times before the motion ends."""
+        motion = self.cover.motion or self._motion
         if isinstance(motion, LadderFade):
             return motion.levels_at(times_s)
         levels, due_s, frames = self.levels, self.due_s, []

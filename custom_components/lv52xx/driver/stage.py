@@ -374,22 +374,17 @@ class Stage:
         self._released = bytes(levels)
 
     def _render_ahead(self, now_s: float, frame_s: float) -> None:
-        times_s, by_lamp = frame_times(now_s, frame_s, self._chip.address), []
-        for player in self.players.values():
-            try:
-                levels = player.upcoming(times_s)
-            except Exception:  # noqa: BLE001
-                # The frame that meets this bug will report it.
-                return
-            if levels is None:
-                return
-            by_lamp.append(levels)
+        players = self.players.values()
+        end_s = min([player.motion_ends_s for player in players], default=math.inf)
+        if not (times_s := frame_times(now_s, frame_s, self._chip.address, end_s)):
+            return
+        try:
+            by_lamp = [player.upcoming(times_s) for player in players]
+        except Exception:  # noqa: BLE001
+            # The frame that meets this bug will report it.
+            return
         by_lamp += [segment.upcoming(times_s) for segment in self.segments.values()]
-        frame = self.written
-        frames = [
-            frame := self.output.frame(levels, frame)
-            for levels in zip(*by_lamp, strict=True)
-        ]
+        frames = self.output.frames(zip(*by_lamp, strict=True))
         self._ahead, self._shown_s = FramesAhead(now_s, frame_s, frames), now_s
 
     def _catch_up(self) -> None:

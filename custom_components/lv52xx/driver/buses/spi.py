@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 import errno
 import fcntl
+from itertools import accumulate
 import struct
 
 from periphery import SPI
@@ -91,13 +92,12 @@ class SpiLink:
             self._spi.transfer(b"".join(messages))
             return
         data = array("B", b"".join(messages))
-        address, transfers = data.buffer_info()[0], bytearray()
-        # The kernel holds the select off for 10 µs between two transfers.
-        for message in messages[:-1]:
-            transfers += _TRANSFER.pack(address, len(message), True)
-            address += len(message)
-        # On the last transfer, cs_change would mean to stay selected.
-        transfers += _TRANSFER.pack(address, len(messages[-1]), False)
+        lengths = list(map(len, messages))
+        addresses = accumulate(lengths, initial=data.buffer_info()[0])
+        # The kernel holds the select off for 10 µs between two transfers. On the last
+        # one, cs_change would mean to stay selected.
+        changes = [True] * (len(lengths) - 1) + [False]
+        transfers = bytearray().join(map(_TRANSFER.pack, addresses, lengths, changes))
         fcntl.ioctl(self._spi.fd, _SPI_IOC_MESSAGE | len(transfers) << 16, transfers)
 
     def close(self) -> None:

@@ -43,9 +43,9 @@ _PLANNED_DISSIPATION_MW = 1000
 _LOWEST_FORWARD_V = 1.8
 _UNKNOWN_PIN_V = 2.5
 
-# Runs of changed bytes. A second frame costs two header bytes and a gap, so a
-# burst writes through up to two unchanged ones.
-_BURST = re.compile(rb"[^\0](?:\0{0,2}[^\0])*")
+# A second frame costs two header bytes and a gap, so a burst ends only at this many
+# unchanged bytes.
+_GAP = bytes(3)
 
 
 @lru_cache(maxsize=16)
@@ -236,10 +236,13 @@ class LV5239TA(Chip):
     def _write_duties(self, duties: bytes) -> list[bytes]:
         # A list, because generators are too slow for 32 chips in every frame.
         changed = (int.from_bytes(duties) ^ int.from_bytes(self._duties)).to_bytes(24)
-        headers, steps = _duty_headers(self.address), []
-        for burst in _BURST.finditer(changed):
-            start, end = burst.span()
-            steps.append(headers[start] + duties[start:end])
+        headers, steps, start = _duty_headers(self.address), [], 0
+        for part in changed.split(_GAP):
+            end = start + len(part.rstrip(b"\0"))
+            if end > start:
+                first = start + len(part) - len(part.lstrip(b"\0"))
+                steps.append(headers[first] + duties[first:end])
+            start += len(part) + len(_GAP)
         self._duties = duties
         if self._true_full:
             for register, bits in enumerate(self._full_on(duties), FULL_ON):

@@ -11,7 +11,7 @@ from .scene import Scene
 # That of a crowded bus, so that each of its frames is a new one.
 FRAME_S = 0.016
 # A node is sent this many frames ahead, and each of its chips asks for them.
-_KEPT = 48
+_KEPT = 64
 _FILM = 16
 _SLACK = 1e-4
 # A slow fade's next change is found to within this share of the wait.
