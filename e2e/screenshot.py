@@ -11,7 +11,7 @@ with (
     chromium() as browser,
 ):
     page = open_page(
-        browser, demo, color_scheme="dark", viewport={"width": 1500, "height": 830}
+        browser, demo, color_scheme="dark", viewport={"width": 1500, "height": 1030}
     )
     page.wait_for_timeout(2000)
     # The breathing light is caught near its peak.

@@ -19,8 +19,6 @@ COLUMNS = (
 )
 TRY_IT = {
     "type": "entities",
-    "title": "Try it",
-    "show_header_toggle": False,
     "entities": ["input_boolean.leak", "input_boolean.door", "input_number.level"],
 }
 FIRST_LOOKS = {
@@ -93,8 +91,8 @@ async def _async_furnish(hass: HomeAssistant) -> None:
         boards.append({"type": "grid", "cards": list(map(_card, entries))})
         controls += [_controls(hass, entry) for entry in entries]
     strip = await _async_add_strip(hass)
-    boards[1]["cards"].append(_card(strip))
-    boards[-1]["cards"].append(TRY_IT)
+    row = [card | {"grid_options": {"columns": 18}} for card in (_card(strip), TRY_IT)]
+    boards.insert(0, {"type": "grid", "column_span": 3, "cards": row})
     controls.append(_controls(hass, strip))
     views = [
         {
