@@ -5,7 +5,7 @@ import asyncio
 import logging
 from pathlib import Path
 
-from . import crowd, nodes, single
+from . import crowd, nodes, single, strips
 from .plot import plot, plot_sunrise
 
 CASES = {
@@ -24,6 +24,10 @@ CASES = {
         nodes.node_fades,
         nodes.node_jitter,
         nodes.node_scale,
+        strips.full_strip,
+        strips.strip_scale,
+        strips.countdown,
+        strips.node_strip,
     )
 }
 VERDICTS = {True: "yes", False: "**no**", None: ""}
