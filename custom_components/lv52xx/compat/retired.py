@@ -165,8 +165,8 @@ def fit(loads: Sequence[Load], budget_ma: float) -> list[bytes]:
     return fit(rest, budget_ma)
 
 
-def load(player: Player, levels: bytes) -> Load:
-    """Return a lamp's levels as fit() wants them."""
-    ladder = player.timeline.ladder
-    lowest = lowest_rung(player.lamp, ladder)
-    return Load(player.palette, player.leds, levels, ladder, lowest)
+def load(self: Player, levels: bytes) -> Load:
+    """Return a lamp's levels as fit() wants them. This is a method of Player."""
+    ladder = self.timeline.ladder
+    lowest = lowest_rung(self.lamp, ladder)
+    return Load(self.palette, self.leds, levels, ladder, lowest)
