@@ -9,6 +9,7 @@ from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import area_registry as ar, entity_registry as er
 from homeassistant.setup import async_setup_component
 from tests.harness.rig import DARK, FULL_MA, steps
+from tests.harness.strip import add_row
 
 CHASE = {"period": 2, "off_position": 25, "phase_offset": 25}
 
@@ -112,3 +113,13 @@ async def test_another_makes_effect_is_steady_light(hass, rig, bench):
     await rig.call("light.turn_on", "light.mixed", effect="Ocean Wave")
     (steady,) = set(await bench.watch(2))
     assert steady[0] == pytest.approx(FULL_MA[bench.model], abs=0.01)
+
+
+async def test_a_level_reaches_the_strip_in_a_group(hass, rig):
+    row, lamp = await add_row(rig, 4), await rig.add("lv5217gp")
+    await group(hass, "both", lamp.light, row.light)
+    await rig.call("lv52xx.show_level", "light.both", value=50, colors="red")
+    assert (row.letters, lamp.total) == ("r r - -", 0)
+    await rig.call("light.turn_on", "light.both", effect="comet")
+    assert row.state.attributes["effect"] == "comet"
+    assert lamp.total > 0

@@ -78,3 +78,18 @@ async def test_an_alert_is_served_before_the_other_pixels(rig):
     assert row.reds[0] == 1
     assert len(set(row.pixels[1:])) == 1
     assert 38 < max(total for _, total in trace) <= 40
+
+
+async def test_a_light_gets_its_room_back_after_a_strips_pattern(rig, wait):
+    bench = await rig.add("lv5239ta", options={"current_budget": 60})
+    await bench.remove_lights(*bench.lights[1:])
+    row = await add_strip(rig, groups(bench, range(2, 9)))
+    await bench.on()
+    alone = bench.rgb
+    await row.call("lv52xx.play_pattern", period=1, repeat=2)
+    (dimmed,) = set(await bench.watch(1.9))
+    assert dimmed < alone
+    await rig.advance(0.2)
+    await wait(3)
+    await rig.advance(0.1)
+    assert bench.rgb == alone

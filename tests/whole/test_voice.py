@@ -13,6 +13,7 @@ from homeassistant.helpers import (
 )
 from homeassistant.setup import async_setup_component
 from tests.harness.rig import DARK, FULL_MA
+from tests.harness.strip import add_row
 
 
 @pytest.fixture(autouse=True)
@@ -149,3 +150,13 @@ async def test_google_assistant(hass, hass_client, bench):
         lambda: execute("BrightnessAbsolute", brightness=30),
         lambda: execute("ColorAbsolute", color={"temperature": 2700}),
     )
+
+
+async def test_a_strip_by_voice(hass, rig):
+    row = await add_row(rig, 9)
+    await say(hass, "set Row to blue")
+    await rig.advance(0)
+    assert row.letters == " ".join("b" * 9)
+    await say(hass, "turn off Row")
+    await rig.advance(0)
+    assert row.letters == " ".join("-" * 9)
