@@ -28,9 +28,10 @@ from .settings.lamp import Kind, LampConfig, Startup
 from .state.memory import LampMemory
 
 
-def _lamp_device(board: Board, key: str) -> dr.DeviceInfo:
+def _lamp_device[T](board: Board, key: str, make: Callable[..., T]) -> T:
+    """Pass on the fields of a lamp's device, since a DeviceInfo cannot be unpacked."""
     config, entry_id = board.lamps[key], board.entry.entry_id
-    return dr.DeviceInfo(
+    return make(
         identifiers={(DOMAIN, key)},
         name=config.name,
         model=f"{board.chip.MODEL} {', '.join(config.channels)}",
@@ -45,7 +46,7 @@ def _async_update_lamp_device(board: Board, key: str) -> None:
     dr.async_get(board.hass).async_get_or_create(
         config_entry_id=board.entry.entry_id,
         config_subentry_id=key,
-        **_lamp_device(board, key),
+        **_lamp_device(board, key, dict),
     )
 
 
@@ -147,7 +148,7 @@ class LampEntity(Lv52xxEntity, RestoreEntity):
 
     def _configure(self, config: LampConfig) -> None:
         self.config = config
-        self._attr_device_info = _lamp_device(self.board, self.key)
+        self._attr_device_info = _lamp_device(self.board, self.key, dr.DeviceInfo)
 
     @callback
     def _async_follow_config(self) -> None:
