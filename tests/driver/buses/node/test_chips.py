@@ -195,6 +195,7 @@ async def test_the_form_checks_the_chip_its_pins_and_its_place(hass, rig, node):
     assert "result" in await cured(flows, result, pins | {"select_line": 6})
 
 
+@pytest.mark.parametrize("model", ALL_CHIPS)
 async def test_the_leak_and_the_door(rig, node, model):
     bench = await node.add(rig, model)
     await bench.on(rgb_color=(0, 255, 0))
