@@ -427,9 +427,14 @@ def test_the_demo_stays_on_loopback_and_ends_cleanly(demo):
     assert f"Port {port} cannot be used" in second.stderr
     demo.process.send_signal(signal.SIGINT)
     assert demo.process.wait(30) == 0
-    assert not re.search("ERROR|Traceback|Detected|blocking", demo.log.read_text()), (
-        demo.log.read_text()
-    )
+    records = re.split(r"(?m)^(?=\d{4}-)", demo.log.read_text())
+    assert [
+        record
+        for record in records
+        if re.search("ERROR|Traceback|Detected|blocking", record)
+        # With no network, core logs this if a page is left while it fetches an icon.
+        and "_resolve_host_with_throttle" not in record
+    ] == []
 
 
 def test_the_oldest_home_assistant_boots_and_shows_the_card(browser, tmp_path):
