@@ -282,12 +282,15 @@ async def overload(bench: Bench, work: str, entries: list[ConfigEntry]) -> Row:
         bench.lights(*entries),
         [e.runtime_data.controller.port for e in entries],
     )
-    await bench.call(lights, brightness=LOW)
+    # Writes count as frames only if each changes a level, which white over a budget
+    # and the dark end do not.
+    per_frame = 3 if len(lights) == len(entries) else 1
+    color = (255, 255, 255) if per_frame == 3 else (255, 0, 0)
+    await bench.call(lights, brightness=128, rgb_color=color)
     before = [port.writes for port in ports]
     bench.wires.clear()
     await bench.call(lights, brightness=HIGH, transition=0.5)
     await asyncio.sleep(1.5)
-    per_frame = 3 if len(lights) == len(entries) else 1
     frames = [
         (port.writes - old) / per_frame for port, old in zip(ports, before, strict=True)
     ]
