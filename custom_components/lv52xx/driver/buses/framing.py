@@ -1,17 +1,18 @@
 """Marks where a frame starts and ends, on top of any way to shift bits out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from .lines import Line
 from .link import Link
 from .spi import SpiLink
 
 _START = "1" * 9 + "0"
+_BYTES = [f"{byte:08b}0" for byte in range(256)]
 
 
 def on_two_wires(message: bytes) -> bytes:
     """Return a frame's bits for two wires, filled up to whole bytes."""
-    stream = _START + "".join(f"{byte:08b}0" for byte in message)
+    stream = _START + "".join(map(_BYTES.__getitem__, message))
     # Ones can only run into the next start. Zeros could become a data byte.
     stream += "1" * (-len(stream) % 8)
     return int(stream, 2).to_bytes(len(stream) // 8)
@@ -72,6 +73,6 @@ class TwoWireSpiLink(TwoWireLink):
         super().__init__(bits)
         self._spi = bits
 
-    def send_all(self, messages: Sequence[bytes]) -> None:
-        """Send these frames in order."""
-        self._spi.send_all([on_two_wires(message) for message in messages])
+    def prepare(self, messages: Sequence[bytes]) -> Callable[[], None]:
+        """Return what sends these frames in order."""
+        return self._spi.prepare([on_two_wires(message) for message in messages])

@@ -1,8 +1,8 @@
 """Ports on one SPI device, whose writes of a frame go out in one system call."""
 
-from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import Protocol
+from collections.abc import Callable, Iterable, Sequence
+from itertools import compress
+from typing import NamedTuple, Protocol
 
 from ..clock import Clock
 from ..errors import BusError
@@ -16,8 +16,21 @@ from .port import Port
 class GatheringLink(Link, Protocol):
     """A link that reaches every chip on its device."""
 
-    def send_all(self, messages: Sequence[bytes]) -> None:
-        """Send these transactions in order."""
+    def prepare(self, messages: Sequence[bytes]) -> Callable[[], None]:
+        """Return what sends these transactions in order."""
+
+
+class Prepared(NamedTuple):
+    """Messages and their ports, ready to go through the link of the first."""
+
+    ports: list[GatheringPort]
+    messages: list[bytes]
+    send: Callable[[], None]
+
+
+def prepare(ports: list[GatheringPort], messages: list[bytes]) -> Prepared | None:
+    """Make some chips' messages ready to be sent, if there are any."""
+    return Prepared(ports, messages, ports[0].link.prepare(messages)) if ports else None
 
 
 class SpiOutbox:
@@ -25,17 +38,30 @@ class SpiOutbox:
 
     def __init__(self) -> None:
         """Start empty."""
-        self.writes: list[tuple[GatheringPort, bytes]] = []
+        # These go first, and need no more work unless others come to join them.
+        self.prepared: Prepared | None = None
+        # Each message, and whose it is.
+        self.messages: list[bytes] = []
+        self.ports: list[GatheringPort] = []
         self.failures: dict[GatheringPort, BusError] = {}
+
+    def discard(self, port: GatheringPort) -> None:
+        """Forget one chip's writes and its failure."""
+        ports, messages = self._take_all()
+        is_kept = [other is not port for other in ports]
+        self.ports = list(compress(ports, is_kept))
+        self.messages = list(compress(messages, is_kept))
+        self.failures.pop(port, None)
 
     def send(self) -> None:
         """Send what waits. A failure is that of every chip that had a part in it."""
-        writes, self.writes = self.writes, []
-        if not writes:
+        prepared = prepare(*self._take_all()) if self.ports else self.prepared
+        self.prepared = None
+        if prepared is None:
             return
-        ports, messages = zip(*writes, strict=True)
+        ports = prepared.ports
         try:
-            ports[0].carry(messages)
+            ports[0].carry(prepared)
         except BusError as error:
             for port in set(ports) - {ports[0]}:
                 port.errors[error.cause] += 1
@@ -47,6 +73,13 @@ class SpiOutbox:
         while self.failures:
             port, error = self.failures.popitem()
             port.on_error(error)
+
+    def _take_all(self) -> tuple[list[GatheringPort], list[bytes]]:
+        ports, messages, first = self.ports, self.messages, self.prepared
+        self.ports, self.messages, self.prepared = [], [], None
+        if first is None:
+            return ports, messages
+        return first.ports + ports, first.messages + messages
 
 
 class GatheringPort(Port):
@@ -65,14 +98,15 @@ class GatheringPort(Port):
         super().__init__(link, clock, pin, enable)
         outbox = frame.outboxes.setdefault(device, SpiOutbox())
         assert isinstance(outbox, SpiOutbox)
-        self._frame, self._outbox, self._send_all = frame, outbox, link.send_all
+        self._frame, self.outbox, self.link = frame, outbox, link
 
     def play(self, steps: Iterable[bytes | Pause]) -> None:
         """Add the steps to the frame."""
         now_s = self._clock.now()
         for step in steps:
             if isinstance(step, bytes):
-                self._outbox.writes.append((self, step))
+                self.outbox.ports.append(self)
+                self.outbox.messages.append(step)
                 self.writes += 1
                 self.recent.append((now_s, step))
             else:
@@ -83,23 +117,22 @@ class GatheringPort(Port):
 
     def flush(self) -> None:
         """Send the frame so far, or raise BusError."""
-        self._outbox.send()
-        if (error := self._outbox.failures.pop(self, None)) is not None:
+        self.outbox.send()
+        if (error := self.outbox.failures.pop(self, None)) is not None:
             raise error
 
-    def carry(self, messages: Sequence[bytes]) -> None:
-        """Send any chips' messages through this one's link, with retries."""
-        send, started_s = partial(self._send_all, messages), self._clock.now()
+    def carry(self, prepared: Prepared) -> None:
+        """Send any chips' writes through this one's link, with retries."""
+        started_s = self._clock.now()
         try:
-            send()
+            prepared.send()
         except BusError as error:
-            self._retry(send, f"{len(messages)} transfers", error, started_s)
+            what = f"{len(prepared.messages)} transfers"
+            self._retry(prepared.send, what, error, started_s)
 
     def drop(self) -> None:
         """Close the link, and forget what was still to go through it."""
-        outbox = self._outbox
-        outbox.writes = [write for write in outbox.writes if write[0] is not self]
-        outbox.failures.pop(self, None)
+        self.outbox.discard(self)
         super().drop()
 
     def open(self) -> None:

@@ -1,12 +1,14 @@
 """Bits from an SPI controller."""
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 import errno
 import fcntl
+from functools import partial
 from itertools import accumulate
 import struct
+from typing import NamedTuple
 
 from periphery import SPI
 
@@ -26,6 +28,15 @@ _SPI_IOC_MESSAGE = 0x40006B00
 _MOST_TRANSFERS = 0x3FFF // _TRANSFER.size
 
 
+class _Call(NamedTuple):
+    """One system call, with this many messages."""
+
+    messages: int
+    data: array[int]
+    # They point into the data. Without them, all of it is one transfer.
+    transfers: bytearray | None
+
+
 class SpiLink:
     """Shifts bytes out through spidev."""
 
@@ -35,13 +46,13 @@ class SpiLink:
         """Name the device, without opening it yet. The bus may set another clock."""
         self._clocks_khz = {} if clocks_khz is None else clocks_khz
         self._clock_khz = wiring.clock_khz
-        self._wiring = wiring
+        self._wiring, self._bus_id = wiring, wiring.bus_id
         self._spi: SPI | None = None
         self._most_messages = _MOST_TRANSFERS
 
     @property
     def _wanted_khz(self) -> int:
-        return self._clocks_khz.get(self._wiring.bus_id, self._wiring.clock_khz)
+        return self._clocks_khz.get(self._bus_id, self._wiring.clock_khz)
 
     def open(self) -> None:
         """Open the device. These chips cannot answer, so nothing is checked."""
@@ -71,34 +82,53 @@ class SpiLink:
 
     def send_all(self, messages: Sequence[bytes]) -> None:
         """Send the messages in as few system calls as the kernel's buffer allows."""
-        while messages:
-            part = messages[: self._most_messages]
-            try:
-                self._transfer(part)
-            except OSError as error:
-                if error.errno != errno.EMSGSIZE or len(part) == 1:
-                    raise bus_error(error, self._wiring.device) from error
-                # Nothing was sent. The limit depends on an alignment that is not told.
-                self._most_messages = len(part) - 1
-            else:
-                messages = messages[len(part) :]
+        if messages:
+            self.prepare(messages)()
 
-    def _transfer(self, messages: Sequence[bytes]) -> None:
-        assert self._spi is not None
-        if (clock_khz := self._wanted_khz) != self._clock_khz:
-            self._spi.max_speed = clock_khz * 1000
-            self._clock_khz = clock_khz
-        if len(messages) == 1 or not self._wiring.connection.has_select:
-            self._spi.transfer(b"".join(messages))
-            return
+    def prepare(self, messages: Sequence[bytes]) -> Callable[[], None]:
+        """Return what sends the messages, with as little as possible left to do."""
+        return partial(self._send_parts, messages, self._pack(messages))
+
+    def _pack(self, messages: Sequence[bytes]) -> _Call:
+        """Return the system call for as many of the first messages as may fit."""
+        messages = messages[: self._most_messages]
         data = array("B", b"".join(messages))
+        if len(messages) == 1 or not self._wiring.connection.has_select:
+            return _Call(len(messages), data, None)
         lengths = list(map(len, messages))
         addresses = accumulate(lengths, initial=data.buffer_info()[0])
         # The kernel holds the select off for 10 µs between two transfers. On the last
         # one, cs_change would mean to stay selected.
         changes = [True] * (len(lengths) - 1) + [False]
         transfers = bytearray().join(map(_TRANSFER.pack, addresses, lengths, changes))
-        fcntl.ioctl(self._spi.fd, _SPI_IOC_MESSAGE | len(transfers) << 16, transfers)
+        return _Call(len(messages), data, transfers)
+
+    def _send_parts(self, messages: Sequence[bytes], call: _Call) -> None:
+        while True:
+            try:
+                self._transfer(call)
+            except OSError as error:
+                if error.errno != errno.EMSGSIZE or call.messages == 1:
+                    raise bus_error(error, self._wiring.device) from error
+                # Nothing was sent. The limit depends on an alignment that is not told.
+                self._most_messages = call.messages - 1
+            else:
+                if call.messages == len(messages):
+                    return
+                messages = messages[call.messages :]
+            call = self._pack(messages)
+
+    def _transfer(self, call: _Call) -> None:
+        assert self._spi is not None
+        if (clock_khz := self._wanted_khz) != self._clock_khz:
+            self._spi.max_speed = clock_khz * 1000
+            self._clock_khz = clock_khz
+        if (transfers := call.transfers) is None:
+            self._spi.transfer(call.data.tobytes())
+        else:
+            fcntl.ioctl(
+                self._spi.fd, _SPI_IOC_MESSAGE | len(transfers) << 16, transfers
+            )
 
     def close(self) -> None:
         """Close the device."""
