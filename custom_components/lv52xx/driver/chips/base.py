@@ -104,6 +104,11 @@ class Chip(ABC):
         pin alone if it already shows its level.
         """
 
+    @property
+    def burst_headers(self) -> tuple[bytes, ...]:
+        """Return what opens a burst at each channel, if show() writes nothing else."""
+        return ()
+
     def refresh(self) -> Steps:
         """Yield writes that change nothing, unless the chip has lost power."""
         # Where switches have a register of their own it is the first, and goes last.

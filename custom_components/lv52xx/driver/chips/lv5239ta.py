@@ -11,6 +11,7 @@ from ..interface import Connection
 from ..render.color import Role
 from ..render.palette import level_below
 from .base import Chip, Steps
+from .bursts import bursts
 from .description import (
     BUDGET,
     DEFAULT_LIMIT_MA,
@@ -42,10 +43,6 @@ _PLANNED_DISSIPATION_MW = 1000
 # A red LED's, which leaves the most on the pin.
 _LOWEST_FORWARD_V = 1.8
 _UNKNOWN_PIN_V = 2.5
-
-# A second frame costs two header bytes and a gap, so a burst ends only at this many
-# unchanged bytes.
-_GAP = bytes(3)
 
 
 @lru_cache(maxsize=16)
@@ -204,6 +201,12 @@ class LV5239TA(Chip):
             steps += self._write_duties(levels)
         return iter(steps)
 
+    @property
+    @override
+    def burst_headers(self) -> tuple[bytes, ...]:
+        is_plain = self._settled and not self._true_full
+        return _duty_headers(self.address) if is_plain else ()
+
     def _settle_and_show(self, levels: bytes) -> Steps:
         yield from self._settle(levels)
         yield from self.show(levels)
@@ -234,15 +237,7 @@ class LV5239TA(Chip):
         self._settled = True
 
     def _write_duties(self, duties: bytes) -> list[bytes]:
-        # A list, because generators are too slow for 32 chips in every frame.
-        changed = (int.from_bytes(duties) ^ int.from_bytes(self._duties)).to_bytes(24)
-        headers, steps, start = _duty_headers(self.address), [], 0
-        for part in changed.split(_GAP):
-            end = start + len(part.rstrip(b"\0"))
-            if end > start:
-                first = start + len(part) - len(part.lstrip(b"\0"))
-                steps.append(headers[first] + duties[first:end])
-            start += len(part) + len(_GAP)
+        steps = bursts(_duty_headers(self.address), self._duties, duties)
         self._duties = duties
         if self._true_full:
             for register, bits in enumerate(self._full_on(duties), FULL_ON):
