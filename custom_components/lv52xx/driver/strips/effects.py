@@ -14,8 +14,6 @@ _COMET_S = 3.0
 _WIPE_S = 5.0
 _PRIMARY_HUES = np.array([[0, 1 / 3, 2 / 3]])
 _EMBERS: Frame = np.array([[1, 0.3, 0.015]])
-# Each colour of a flame sets in at its own heat.
-_EMBER_POWERS = np.array([[2, 5, 12]])
 # For each wave of a flame: its cycles along the strip and in a second, and its height.
 _FLAMES = ((0.31, 0.83, 0.16), (0.73, 1.13, 0.12), (0.53, -2.37, 0.08))
 
@@ -99,8 +97,14 @@ class Fire(Content):
         for cycles, hz, size in _FLAMES:
             turn = height * cycles - moment.effect_s * hz % 1
             heat = heat + size * np.sin(math.tau * turn)
-        glow: Frame = np.clip(heat, 0, 1) ** _EMBER_POWERS[:, : self.width]
-        return glow * _EMBERS[:, : self.width]
+        # Each colour sets in at its own heat. Products are quicker than powers.
+        heat = np.clip(heat, 0, 1)
+        red = heat * heat
+        green = red * red * heat
+        glows = (red, green, green * green * red)[: self.width]
+        return np.concatenate(
+            [glow * ember for glow, ember in zip(glows, _EMBERS[0], strict=False)], -1
+        )
 
     @override
     def peaks(self, places: Places) -> list[Frame]:
