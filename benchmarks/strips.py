@@ -5,11 +5,13 @@ from collections import deque
 from collections.abc import AsyncIterator
 import gc
 from statistics import median, quantiles
+import threading
 import time
 import tracemalloc
 
 from pwmled.led.rgb import RgbLed
 
+from custom_components.lv52xx.driver.clock import Clock
 from e2e.core import add_chip
 from homeassistant.config_entries import ConfigEntry
 from tests.harness.clock import ManualClock
@@ -22,7 +24,6 @@ from .crowd import (
     load,
     measure,
     pwmled_window,
-    slowest_rate,
 )
 from .nodes import DELAYED, GOOD_WIFI_S, with_nodes
 
@@ -48,28 +49,37 @@ async def add_strip(bench: Bench, buses: int) -> str:
     return light
 
 
+class CountingClock(Clock):
+    """While an effect runs and nothing is asked, each wait ends in one frame."""
+
+    waits = 0
+
+    def wait(self, wake: threading.Event, until_s: float) -> None:
+        self.waits += 1
+        super().wait(wake, until_s)
+
+
 async def full_strip() -> AsyncIterator[Row]:
     leds = [RgbLed(NullDriver([0, 1, 2], 8, 200)) for _ in range(256)]
-    async with running() as bench:
+    async with running(clock := CountingClock()) as bench:
         light, loads = await add_strip(bench, 1), {}
         for effect in EFFECTS:
             await bench.call(light, effect=effect)
             loads[effect] = load([await measure(bench, 2)])
         costliest = max(EFFECTS, key=loads.get)
-        ours, theirs = [], []
+        ours, theirs, frames = [], [], []
         for _ in range(ROUNDS):
             await bench.call(light, effect=costliest)
+            before = clock.waits
             ours.append(await measure(bench, 2))
+            frames.append((clock.waits - before) / ours[-1].wall_s)
             await bench.call(light, "turn_off")
             theirs.append(await pwmled_window(bench, leds))
         work = f"A strip of 256 pixels, the costliest effect (`{costliest}`)"
-        rate = median(len(w.calls) / w.wall_s for w in ours)
-        measured = (
-            f"{rate:.0f}; the chip with the fewest changes {slowest_rate(ours):.0f}"
-        )
-        yield Row(
-            work, "≥ 60 frames/s, one system call each", measured, 60 <= rate < 63.5
-        )
+        rate, calls = median(frames), median(len(w.calls) / w.wall_s for w in ours)
+        measured = f"{rate:.0f}, and {calls:.0f} calls"
+        met = rate >= 60 and calls <= rate + 0.5 < 64
+        yield Row(work, "≥ 60 frames/s, one system call each", measured, met)
         ratio = load(ours) / load(theirs)
         measured = (
             f"{ratio:.3f} × ({load(ours) * 100:.1f} % to {load(theirs) * 100:.0f} %)"
