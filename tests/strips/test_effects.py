@@ -13,7 +13,7 @@ from custom_components.lv52xx.driver.strips.effects import (
     Wipe,
 )
 from custom_components.lv52xx.driver.strips.layout import Places
-from tests.harness.strip import Row, add_by_layout, add_row, groups
+from tests.harness.strip import add_row
 
 NAMES = ["rainbow", "comet", "wipe", "twinkle", "fire"]
 RED = (1.0, 0.0, 0.0)
@@ -77,15 +77,12 @@ async def test_a_new_speed_causes_no_jump_and_is_kept(hass, rig):
 
 
 @pytest.mark.parametrize("name", NAMES)
-async def test_a_crowded_bus_shows_the_same_effect(rig, name):
-    chips, entry = await add_by_layout(rig, range(10), layout="strip")
-    crowded = Row(rig, entry, [pixel for c in chips.values() for pixel in groups(c)])
-    apart = await add_row(rig, 80)
-    await rig.call("light.turn_on", [crowded.light, apart.light], effect=name)
-    # An alert makes the second render frame by frame.
-    await apart.alert("a", pixels=80)
+async def test_an_alert_leaves_the_other_pixels_effect_as_it_is(rig, name):
+    plain, alerted = await add_row(rig, 16), await add_row(rig, 16, name="Other")
+    await rig.call("light.turn_on", [plain.light, alerted.light], effect=name)
+    await alerted.alert("a", pixels=16)
     await rig.advance(0.004)
-    for ours, theirs in await apart.watch(
-        0.8, 0.16, lambda: (crowded.reds, apart.reds)
+    for ours, theirs in await plain.watch(
+        0.8, 0.16, lambda: (plain.reds, alerted.reds)
     ):
-        assert ours[:79] == pytest.approx(theirs[:79], abs=0.01)
+        assert ours[:15] == pytest.approx(theirs[:15], abs=0.01)

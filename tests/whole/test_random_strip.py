@@ -199,8 +199,14 @@ class RandomStrip(RuleBasedStateMachine):
 
 
 @pytest.mark.timeout(0)
-@pytest.mark.parametrize("model", ["lv5239ta", "lv5223gr"])
-async def test_random_strip(hass, rig, model, record_property):
+@pytest.mark.parametrize(
+    ("model", "is_crowded"),
+    [("lv5239ta", False), ("lv5239ta", True), ("lv5223gr", False)],
+)
+async def test_random_strip(hass, rig, model, is_crowded, monkeypatch, record_property):
+    if is_crowded:
+        # Nine more chips on each bus would only make it slow.
+        monkeypatch.setattr("custom_components.lv52xx.driver.buses.worker.CROWD", 0)
     hass.loop.set_debug(False)
     machine = type("RandomStrip", (RandomStrip,), {"steps_taken": 0})
     # Shrinking a failure would take minutes.

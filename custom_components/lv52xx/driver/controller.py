@@ -11,6 +11,7 @@ from .chips.base import Chip
 from .clock import Clock
 from .commands import Command, Lamp, SetSegment
 from .errors import BusError, Cause
+from .playback import can_join, join
 from .stage import Stage
 
 _LOGGER = logging.getLogger(__name__)
@@ -113,6 +114,7 @@ class Controller:
         """Count the chip as lost, until it has been started up afresh."""
         if not self._started:
             return
+        self._worker.stop_playbacks()
         self.stage.lose()
         if self._has_written:
             self.stage.output.lose()
@@ -125,16 +127,23 @@ class Controller:
             self._on_fault(error)
         self._pay_waiting()
 
+    def fail_on(self, error: Exception) -> None:
+        """Count the chip as lost, whether the bus or a bug is to blame."""
+        if not isinstance(error, BusError):
+            model = self.chip.MODEL
+            if self.fault is None:
+                _LOGGER.error(
+                    "Unexpected error while driving %s", model, exc_info=error
+                )
+            error = BusError(Cause.BUS_ERROR, device=model, reason=error)
+        self.fail(error)
+
     def tick(self) -> None:
         """Do what is due."""
-        if self.fault is not None:
+        if self.fault is None:
+            self._guard(self._render_due)
+        else:
             self.restart()
-            return
-        # Not through _guard, since this runs for every chip in every frame.
-        try:
-            self._render(ahead=True)
-        except Exception as error:  # noqa: BLE001
-            self._fail_on(error)
 
     def when_shown(self, callback: Callable[[], None]) -> None:
         """Call back once the chip has all that it was told so far, or has been lost."""
@@ -177,23 +186,23 @@ class Controller:
         try:
             work()
         except Exception as error:  # noqa: BLE001
-            self._fail_on(error)
+            self.fail_on(error)
             return False
         return True
 
-    def _fail_on(self, error: Exception) -> None:
-        if not isinstance(error, BusError):
-            model = self.chip.MODEL
-            if self.fault is None:
-                _LOGGER.error(
-                    "Unexpected error while driving %s", model, exc_info=error
-                )
-            error = BusError(Cause.BUS_ERROR, device=model, reason=error)
-        self.fail(error)
+    def _render_due(self) -> None:
+        worker = self._worker
+        frame_s = worker.fixed_frame_s
+        if frame_s is None or not can_join(self, worker):
+            self._render(frame_s, ahead=True)
+            return
+        self._render()
+        if self.due_s < self._clock.now() + 2 * frame_s:
+            join(self, worker)
 
-    def _render(self, *, ahead: bool = False) -> None:
+    def _render(self, frame_s: float | None = None, *, ahead: bool = False) -> None:
         self._owes_frame = False
-        due_s = self.stage.render(self._worker.fixed_frame_s, ahead=ahead)
+        due_s = self.stage.render(frame_s, ahead=ahead)
         if (now_s := self._clock.now()) >= self._refresh_due_s:
             self._refresh_due_s = now_s + self._refresh_s
             self.stage.refresh()

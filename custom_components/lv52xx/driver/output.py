@@ -6,12 +6,17 @@ from functools import lru_cache
 from operator import getitem
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .buses.port import Port
 from .chips.base import Chip, Steps
 from .chips.gradation import Run
+from .interface import Film
 from .render.budget import SLACK_MA, rise_within
 
 _TABLE_SIZE = 256
+_OFFSETS = np.arange(_TABLE_SIZE) * _TABLE_SIZE
 # A port may hear of a failure only after a few more writes.
 _FRAMES_IN_FLIGHT = 4
 
@@ -26,6 +31,13 @@ class Memo(NamedTuple):
 @lru_cache(maxsize=16)
 def _times(currents_ma: tuple[float, ...], leds: int) -> tuple[float, ...]:
     return tuple(current_ma * leds for current_ma in currents_ma)
+
+
+@lru_cache(maxsize=16)
+def _as_array(tables: tuple[tuple[float, ...], ...]) -> NDArray[np.float64]:
+    """Return the tables in one row, each with the same room."""
+    padded = [np.pad(table, (0, _TABLE_SIZE - len(table))) for table in tables]
+    return np.concatenate(padded)
 
 
 class Output:
@@ -58,6 +70,7 @@ class Output:
             # The old levels now stand for other currents.
             self._doubts |= {bytes(len(tables)), bytes(len(t) - 1 for t in tables)}
         self._tables = tables
+        self._currents_ma: NDArray[np.float64] | None = None
 
     def by_channel(self, by_lamp: Iterable[bytes]) -> bytes:
         """Return the lamps' levels in the order of the channels."""
@@ -83,6 +96,31 @@ class Output:
                 before = rise_within(self._tables, before, frame, room_ma)
                 frames[number] = before
         return frames
+
+    def hold_within_budget(self, film: Film) -> bool:
+        """Change the frames after the first as frame() would.
+
+        Return whether the order of writes matters, since a mix of two could pass it.
+        """
+        if not self._chip.can_exceed_budget:
+            return False
+        if self._currents_ma is None:
+            self._currents_ma = _as_array(tuple(self._tables))
+        most = np.maximum(film[:-1], film[1:]) + _OFFSETS[: len(self._tables)]
+        close = np.flatnonzero(self._currents_ma.take(most).sum(axis=1) > self.room_ma)
+        for number in close.tolist():
+            before, frame = film[number].tobytes(), film[number + 1].tobytes()
+            if (
+                held := rise_within(self._tables, before, frame, self.room_ma)
+            ) != frame:
+                film[number + 1] = list(held)
+        return bool(close.size)
+
+    def take_as_written(self, before: bytes, frame: bytes) -> None:
+        """Note the last two frames that another has sent. The last may yet fail."""
+        deque(self._chip.show(frame), maxlen=0)
+        self._recent += before, frame
+        self.written = frame
 
     def write(self, frame: bytes, runs: Sequence[Run | None] = ()) -> None:
         """Show a frame, or raise BusError."""

@@ -1,7 +1,8 @@
 """A look at one chip, for whoever is not on its bus's thread.
 
 It is taken without a lock, so that a hung bus can be looked at too. The values
-are replaced whole, so the worst case is a mix of two neighbouring frames.
+are replaced whole, so the worst case is a mix of two neighbouring frames. A chip
+in a playback can be a second behind, unless it has a callback in after_frame.
 """
 
 from dataclasses import dataclass

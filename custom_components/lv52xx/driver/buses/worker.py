@@ -1,7 +1,7 @@
 """The one thread that renders and writes for every chip on a bus."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from itertools import chain
 import math
@@ -9,12 +9,13 @@ import threading
 from typing import Protocol
 
 from ..clock import Clock
-from .frame import Frame
+from .frame import Frame, Outbox
 
 FRAME_S = 0.008
 # With many chips moving at once the eye gains less than the host pays.
 CROWDED_FRAME_S = 0.016
 CROWD = 8
+_LATE_S = CROWDED_FRAME_S / 2
 _JOB_DELAY_S = 0.002
 
 
@@ -27,6 +28,19 @@ class Renderer(Protocol):
         """Do what is due, and set due_s. This does not raise."""
 
 
+class Substitute(Renderer, Protocol):
+    """Writes some chips' frames, in place of their ticks."""
+
+    # Whether it is too late for another chip to join.
+    has_begun: bool
+
+    def __len__(self) -> int:
+        """Return the number of chips."""
+
+    def stop(self) -> None:
+        """Bring the chips up to date, and make them due."""
+
+
 class BusWorker:
     """Runs jobs at once and frames when they are due.
 
@@ -35,8 +49,8 @@ class BusWorker:
 
     def __init__(self, name: str, clock: Clock) -> None:
         """Prepare a worker for one bus."""
-        self._name = name
-        self._clock = clock
+        self.name = name
+        self.clock = clock
         self._renderers: tuple[Renderer, ...] = ()
         self._jobs: deque[Callable[[], None]] = deque()
         self._wake = threading.Event()
@@ -46,6 +60,10 @@ class BusWorker:
         self.frame = Frame()
         # The interval of the frames in hand, while the bus is crowded.
         self.fixed_frame_s: float | None = None
+        # No job meets a chip in one of these: they are stopped first.
+        self.playbacks: dict[Outbox, Substitute] = {}
+        # When the last job or late frame was.
+        self.disturbed_s = clock.now()
         # When the work in hand began, or else when the next is due.
         self.busy_from_s = math.inf
         # How many jobs and ticks have been finished.
@@ -70,7 +88,7 @@ class BusWorker:
                 self._running = True
                 # A daemon, because a hung bus must not hold up the host's shutdown.
                 thread = threading.Thread(
-                    target=self._run, name=f"lv52xx {self._name}", daemon=True
+                    target=self._run, name=f"lv52xx {self.name}", daemon=True
                 )
                 thread.start()
                 # Only now, because another thread may be about to join it.
@@ -85,9 +103,19 @@ class BusWorker:
         """Stop ticking a chip. Call this from a job."""
         self._renderers = tuple(r for r in self._renderers if r is not renderer)
 
+    def stop_playback(self, outbox: Outbox) -> None:
+        """Let the chips of one device go on by themselves."""
+        if (playback := self.playbacks.pop(outbox, None)) is not None:
+            playback.stop()
+
+    def stop_playbacks(self) -> None:
+        """Let all chips go on by themselves."""
+        while self.playbacks:
+            self.playbacks.popitem()[1].stop()
+
     def note_progress(self) -> None:
         """Say that a long job or tick is getting on, and has not hung."""
-        self.busy_from_s = self._clock.now()
+        self.busy_from_s = self.clock.now()
         self.turns += 1
 
     def join_if_idle(self, timeout_s: float) -> None:
@@ -109,24 +137,54 @@ class BusWorker:
             if remote is not None and remote.is_backed_up:
                 # Its answer, or the time-out for one, comes as a job.
                 self.busy_from_s = math.inf
-                self._clock.wait(self._wake, math.inf)
+                self.clock.wait(self._wake, math.inf)
                 continue
-            if (now_s := self._clock.now()) >= next_frame_s:
+            if (now_s := self.clock.now()) >= next_frame_s:
                 next_frame_s = self._render(now_s, next_frame_s)
-            due_s = min((r.due_s for r in self._renderers), default=now_s)
+            if len(self.playbacks) == 1 and self._played_back() == len(self._renderers):
+                next_frame_s = self._follow_playback(next_frame_s)
+                continue
+            renderers = self.playbacks.values() or self._renderers
+            due_s = min((r.due_s for r in renderers), default=now_s)
             self.busy_from_s = max(due_s, next_frame_s)
-            self._clock.wait(self._wake, self.busy_from_s)
+            self.clock.wait(self._wake, self.busy_from_s)
+
+    def _follow_playback(self, planned_s: float) -> float:
+        """Run frames while one playback has every chip. Return when the next is due.
+
+        This skips the usual round, since after a sleep each call runs from cold caches.
+        """
+        ((outbox, playback),) = self.playbacks.items()
+        while not self._jobs:
+            self.busy_from_s = planned_s
+            self.clock.wait(self._wake, planned_s)
+            self._wake.clear()
+            if not 0 <= self.clock.now() - planned_s < _LATE_S:
+                break
+            playback.tick()
+            outbox.end_frame()
+            if not self.playbacks:
+                break
+            planned_s += CROWDED_FRAME_S
+        return planned_s
 
     def _render(self, now_s: float, planned_s: float) -> float:
         """Run a frame, and return the earliest time for the next."""
-        is_crowded = sum(r.due_s <= now_s for r in self._renderers) > CROWD
+        moving = self._played_back()
+        is_crowded = (
+            moving > CROWD
+            or moving + sum(r.due_s <= now_s for r in self._renderers) > CROWD
+        )
+        if not is_crowded:
+            self.stop_playbacks()
         self.fixed_frame_s = CROWDED_FRAME_S if is_crowded else None
         ticked = self._run_frame()
         self.fixed_frame_s = None
         if is_crowded:
+            if now_s - planned_s >= _LATE_S:
+                planned_s = self.disturbed_s = now_s
             # From the plan, so that late wake-ups do not add up to a lower rate.
-            on_time = now_s - planned_s < CROWDED_FRAME_S / 2
-            return (planned_s if on_time else now_s) + CROWDED_FRAME_S
+            return planned_s + CROWDED_FRAME_S
         if not ticked:
             return planned_s
         return now_s + (self.frame.remote.frame_s if self.frame.remote else FRAME_S)
@@ -134,25 +192,36 @@ class BusWorker:
     def _run_frame(self) -> int:
         """Give each chip one turn, so that a slow bus drops frames evenly."""
         ticked = 0
-        renderers = iter(self._renderers)
+        renderers = self._in_turn()
         while (first := next(renderers, None)) is not None:
-            began_s = self._clock.now()
+            now_s = began_s = self.clock.now()
             with self.frame:
                 for renderer in chain((first,), renderers):
-                    if renderer.due_s <= (now_s := self._clock.now()):
+                    if renderer.due_s <= now_s:
                         ticked += 1
                         self.busy_from_s = now_s
                         renderer.tick()
                         self.turns += 1
+                        now_s = self.clock.now()
                         # Jobs get in between slow chips, but split no quick frame.
-                        if self._jobs and self._clock.now() - began_s > _JOB_DELAY_S:
+                        if self._jobs and now_s - began_s > _JOB_DELAY_S:
                             break
             # Outside the frame, because a job reports on its own writes.
             self._run_jobs()
         return ticked
 
+    def _in_turn(self) -> Iterator[Renderer]:
+        # First, so that the chips of one that stops do not miss the frame.
+        yield from tuple(self.playbacks.values())
+        if self._played_back() < len(self._renderers):
+            yield from self._renderers
+
+    def _played_back(self) -> int:
+        return sum(map(len, self.playbacks.values()))
+
     def _run_jobs(self) -> None:
         while self._jobs:
-            self.busy_from_s = self._clock.now()
+            self.stop_playbacks()
+            self.busy_from_s = self.disturbed_s = self.clock.now()
             self._jobs.popleft()()
             self.turns += 1
