@@ -21,10 +21,10 @@ from ..driver.render.pattern import Pattern, Window
 from ..runtime.board import async_get_boards
 from ..runtime.host import async_get_host
 from ..settings.strip import StripConfig
+from ..settings.typed_colors import parse_color
 from ..settings.typed_values import (
     COUNT,
     parse_choice,
-    parse_color,
     parse_duration,
     parse_number,
     parse_pixels,

@@ -13,12 +13,11 @@ from homeassistant.helpers import config_validation as cv, entity_registry as er
 from ..driver.errors import SettingError
 from ..driver.strips.level import Level, Origin
 from ..settings.strip import MOST_PIXELS
+from ..settings.typed_colors import parse_color, parse_colors
 from ..settings.typed_values import (
     COUNT,
     PERCENT,
     parse_choice,
-    parse_color,
-    parse_colors,
     parse_duration,
     parse_number,
 )

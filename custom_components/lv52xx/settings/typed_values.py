@@ -1,4 +1,4 @@
-"""Reads numbers, colours, addresses and paths the way people type them."""
+"""Reads numbers, addresses and paths the way people type them."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,7 +11,6 @@ import voluptuous as vol
 
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
-from homeassistant.util.color import color_name_to_rgb
 
 from ..driver.buses import discovery
 from ..driver.buses.i2c import MUX_ADDRESSES
@@ -27,7 +26,8 @@ COUNT = {"": 1.0}
 _LONGEST_TEXT = 255
 
 
-def _refuse_long(field: str, text: str) -> None:
+def refuse_long(field: str, text: str) -> None:
+    """Raise SettingError for a text that is too long to be matched."""
     if len(text) > _LONGEST_TEXT:
         raise SettingError("text_too_long", field=field, maximum=_LONGEST_TEXT)
 
@@ -36,7 +36,7 @@ def parse_number(
     field: str, text: str, units: dict[str, float], minimum: float, maximum: float
 ) -> float:
     """Return a number that may have a decimal comma and one of these units."""
-    _refuse_long(field, text)
+    refuse_long(field, text)
     match = _NUMBER.fullmatch(text.strip().lower().replace(",", "."))
     if match and match[2] in units:
         value = float(match[1]) * units[match[2]]
@@ -55,7 +55,7 @@ def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> fl
     """Return the seconds in a number, or in one of Home Assistant's durations."""
     if not isinstance(value, Mapping | timedelta) and ":" not in str(value):
         return parse_number(field, str(value), SECONDS, minimum, maximum)
-    _refuse_long(field, str(value))
+    refuse_long(field, str(value))
     with suppress(vol.Invalid, OverflowError, ValueError):
         # A template writes a day or more as "1 day, 2:00:00".
         period = (
@@ -75,37 +75,6 @@ def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> fl
     )
 
 
-def parse_color(field: str, value: Any) -> tuple[int, ...]:
-    """Return red, green and blue from a triple, hexadecimal digits or a name."""
-    if isinstance(value, list | tuple) and len(value) == 3:
-        with suppress(TypeError, ValueError):
-            return tuple(bytes(value))
-    text = str(value).strip().lower()
-    _refuse_long(field, text)
-    if digits := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})", text):
-        return tuple(bytes.fromhex(digits[1] or re.sub("(.)", r"\1\1", digits[2])))
-    with suppress(ValueError, OverflowError):
-        if not re.search(r"\d", text):
-            return tuple(color_name_to_rgb(re.sub(r"[_-]", "", text)))
-        parts = re.split(r"[\s,;'\"]+", text.removeprefix("rgb").strip("[]() '\""))
-        if len(rgb := bytes(round(float(part)) for part in parts)) == 3:
-            return tuple(rgb)
-    raise SettingError("invalid_color", field=field, value=value)
-
-
-def parse_colors(field: str, value: Any) -> bytes:
-    """Return the triples for a list of colours, a text of several, or just one."""
-    if isinstance(value, str):
-        with suppress(SettingError):
-            return bytes(parse_color(field, value))
-        value = re.split(r"\s*[,;\n]\s*|\s+(?=#)", value.strip())
-    elif not isinstance(value, list | tuple) or all(
-        isinstance(part, int | float) for part in value
-    ):
-        value = [value]
-    return b"".join(bytes(parse_color(field, color)) for color in value)
-
-
 def parse_choice[E: StrEnum](field: str, text: str, choices: type[E]) -> E:
     """Return a choice, whatever its case and its separators."""
     with suppress(ValueError):
@@ -120,7 +89,7 @@ def parse_choice[E: StrEnum](field: str, text: str, choices: type[E]) -> E:
 
 def parse_mux_address(text: str) -> int:
     """Return a multiplexer's address from 0x70, 70h, 112, or 70 as i2cdetect has it."""
-    _refuse_long("mux_address", text)
+    refuse_long("mux_address", text)
     plain = "".join(text.lower().split())
     for address in MUX_ADDRESSES:
         if plain in (f"{address}", f"{address:x}", f"{address:#x}", f"{address:x}h"):
@@ -130,7 +99,7 @@ def parse_mux_address(text: str) -> int:
 
 def parse_device(text: str, connection: Connection) -> str:
     """Return a device's path, also from its bare name or number."""
-    _refuse_long("device", text)
+    refuse_long("device", text)
     name = text.replace("\0", "").strip().strip("'\"")
     if re.fullmatch(r"\d+(\.\d+)?", name):
         if connection is Connection.I2C:
@@ -159,7 +128,7 @@ def _parse_ranges(text: str, lowest: int, highest: int) -> list[int] | None:
 
 def parse_addresses(text: str, count: int) -> list[int]:
     """Return the addresses in a list, in the order typed."""
-    _refuse_long("address", text)
+    refuse_long("address", text)
     if (addresses := _parse_ranges(text, 0, count - 1)) is None:
         raise SettingError("invalid_addresses", value=text.strip(), maximum=count - 1)
     return addresses
@@ -169,7 +138,7 @@ def parse_pixels(value: Any, count: int) -> list[int]:
     """Return the pixels, counted from 1, in a text or a list, in the order typed."""
     pixels: list[int] = []
     for item in value if isinstance(value, list | tuple) and value else [value]:
-        _refuse_long("pixels", str(item))
+        refuse_long("pixels", str(item))
         if (own := _parse_ranges(str(item), 1, count)) is None:
             raise SettingError("invalid_pixels", value=item, maximum=count)
         pixels += own
