@@ -69,6 +69,8 @@ async def test_44_lit_pixels_do_not_blink(row, transition):
         ({"value": 25, "origin": "End"}, (0, 0, 0, 0, 0, 0, 0, 0.5, 1, 1)),
         ({"value": 25, "origin": "centre"}, (0, 0, 0, 0.25, 1, 1, 0.25, 0, 0, 0)),
         ({"value": " 18,5 ", "min": "16", "max": 26.0}, (1, 1, 0.5, *[0] * 7)),
+        ({"value": "18.5 °C", "min": "16°C", "max": 26}, (1, 1, 0.5, *[0] * 7)),
+        ({"value": "\u221275 dBm", "min": -100, "max": 0}, (1, 1, 0.5, *[0] * 7)),
         ({"value": "25 %"}, (1, 1, 0.5, *[0] * 7)),
         (
             {"value": -1.5, "min": -4, "max": 6, "origin": "zero"},
@@ -88,9 +90,22 @@ async def test_the_edge_pixel_shows_the_fraction(row, data, expected):
     assert (row.state.state, row.state.attributes["effect"]) == ("on", "level")
 
 
-async def test_thresholds_and_gradients(row):
-    await row.level(90, colors={0: "lime", "60": "yellow", 80: "#f00"})
+@pytest.mark.parametrize(
+    "colors",
+    [
+        {80: "#f00", 0: "lime", "60": "yellow"},
+        [{0: "lime"}, {"60 %": "yellow"}, {80: [255, 0, 0]}],
+        [[0, "lime"], [60, "yellow"], [80, "red"]],
+        "0: lime, 60%: 255,255,0; 80: #ff0000",
+        '{"-5": "lime", "60": "yellow", "80": [255, 0, 0]}',
+    ],
+)
+async def test_thresholds(row, colors):
+    await row.level(90, colors=colors)
     assert row.letters == "g g g g g g rg rg r -"
+
+
+async def test_a_gradient(row):
     await row.level(100, colors=["blue", [255, 0, 0]])
     reds, _, blues = zip(*row.pixels, strict=True)
     assert (reds[0], blues[-1]) == (0, 0)
@@ -108,6 +123,11 @@ async def test_thresholds_and_gradients(row):
         ({"value": ""}, "must be a number"),
         ({"value": float("nan")}, "must be a number"),
         ({"value": 1, "max": "inf"}, "max must be a number"),
+        ({"value": "1k"}, "must be a number"),
+        ({"value": "1 234"}, "must be a number"),
+        ({"value": "unavailable °C"}, "must be a number"),
+        ({"value": "2 kW", "max": "3000 W"}, "one unit, but they have kW, W"),
+        ({"value": 1, "origin": None}, "origin must be one of"),
         ({"value": 1, "min": 5, "max": 5}, "max must be above min"),
         ({"value": 1, "origin": "middle earth"}, "origin"),
         ({"value": 1, "colors": ["red", "blurple"]}, "blurple"),

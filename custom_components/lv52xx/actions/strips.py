@@ -1,7 +1,7 @@
 """The actions that put a level or a picture on a strip."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import voluptuous as vol
@@ -13,13 +13,13 @@ from homeassistant.helpers import config_validation as cv, entity_registry as er
 from ..driver.errors import SettingError
 from ..driver.strips.level import Level, Origin
 from ..settings.strip import MOST_PIXELS
-from ..settings.typed_colors import parse_color, parse_colors
+from ..settings.typed_colors import parse_color, parse_colors, split_thresholds
 from ..settings.typed_values import (
     COUNT,
-    PERCENT,
     parse_choice,
     parse_duration,
     parse_number,
+    parse_reading,
 )
 from ..strip_light import StripLight
 from .targets import Lights, targeted_lights
@@ -27,7 +27,6 @@ from .targets import Lights, targeted_lights
 _WEEK_S = 7 * 86400
 # As for any light.
 _LONGEST_FADE_S = 6553
-_LARGEST = 1e15
 _MOST_COLORS = 64
 
 # Checked by us, so that the errors are translated.
@@ -37,11 +36,11 @@ SHOW_LEVEL_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Optional("max", default=100): cv.match_all,
     vol.Optional(ATTR_TRANSITION): cv.match_all,
     vol.Optional("colors"): cv.match_all,
-    vol.Optional("origin", default=Origin.START.value): cv.string,
+    vol.Optional("origin", default=Origin.START.value): cv.match_all,
 }
 SET_PIXELS_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required("colors"): cv.match_all,
-    vol.Optional("start", default=1): cv.string,
+    vol.Optional("start", default=1): cv.match_all,
     vol.Optional(ATTR_TRANSITION): cv.match_all,
 }
 
@@ -60,7 +59,7 @@ async def async_show_level(lights: Lights, call: ServiceCall) -> None:
 async def async_set_pixels(lights: Lights, call: ServiceCall) -> None:
     """Give pixels their colours, or none if they do not fit on every strip."""
     strips, colors = _strips(lights, call), parse_colors("colors", call.data["colors"])
-    start = int(parse_number("start", call.data["start"], COUNT, 1, MOST_PIXELS))
+    start = int(parse_number("start", str(call.data["start"]), COUNT, 1, MOST_PIXELS))
     transition_s, last = (
         _transition_s(call.data, _LONGEST_FADE_S),
         start + len(colors) // 3 - 1,
@@ -91,18 +90,19 @@ def _transition_s(data: Mapping[str, Any], longest_s: float) -> float | None:
     return parse_duration(ATTR_TRANSITION, data[ATTR_TRANSITION], 0, longest_s)
 
 
-def _number(field: str, value: Any) -> float:
-    try:
-        return parse_number(field, str(value), PERCENT, -_LARGEST, _LARGEST)
-    except SettingError as error:
-        raise SettingError(
-            "not_a_number", field=field, value=str(value)[:50]
-        ) from error
+def _numbers(named: Sequence[tuple[str, Any]]) -> list[float]:
+    """Return the numbers in some fields, which must not have different units."""
+    readings = [parse_reading(field, value) for field, value in named]
+    if len(units := {unit.casefold(): unit for _, unit in readings if unit}) > 1:
+        raise SettingError("mixed_units", units=", ".join(units.values()))
+    return [number for number, _ in readings]
 
 
 def _level(data: Mapping[str, Any]) -> Level:
-    value, lowest, highest = (
-        _number(key, data[key]) for key in ("value", "min", "max")
+    stops = split_thresholds(given := data.get("colors"))
+    value, lowest, highest, *starts = _numbers(
+        [(key, data[key]) for key in ("value", "min", "max")]
+        + [("colors", start) for start, _ in stops]
     )
     if not lowest < highest:
         raise SettingError("empty_range", minimum=f"{lowest:g}", maximum=f"{highest:g}")
@@ -110,22 +110,19 @@ def _level(data: Mapping[str, Any]) -> Level:
     def share(value: float) -> float:
         return min(max((value - lowest) / (highest - lowest), 0.0), 1.0)
 
-    given, stops, colors = data.get("colors"), [], b""
-    if isinstance(given, Mapping):
-        stops = sorted(
-            (_number("colors", v), parse_color("colors", c)) for v, c in given.items()
-        )
-        colors = b"".join(bytes(color) for _, color in stops)
-    elif given:
-        colors = parse_colors("colors", given)
+    if stops:
+        order = sorted(range(len(stops)), key=starts.__getitem__)
+        colors = b"".join(bytes(parse_color("colors", stops[n][1])) for n in order)
+    else:
+        colors = parse_colors("colors", given) if given else b""
     if len(colors) > 3 * _MOST_COLORS:
         raise SettingError("too_many_colors", maximum=_MOST_COLORS)
     return Level(
         share=share(value),
         origin=parse_choice(
-            "origin", data["origin"].lower().replace("centre", "center"), Origin
+            "origin", str(data["origin"]).lower().replace("centre", "center"), Origin
         ),
         zero=share(0),
         colors=colors,
-        thresholds=tuple(share(start) for start, _ in stops),
+        thresholds=tuple(map(share, sorted(starts))),
     )

@@ -1,5 +1,6 @@
 """Reads colours the way people type them and templates write them."""
 
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 import re
 from typing import Any
@@ -8,6 +9,10 @@ from homeassistant.util.color import color_name_to_rgb
 
 from ..driver.errors import SettingError
 from .typed_values import refuse_long
+
+_LEVEL = re.compile(r"\d{1,3}(\.\d+)?")
+_THRESHOLD = re.compile(r"(?<![\w.#])([-+]?[\d.]{1,20}) ?%?['\"]? ?:")
+_AROUND = " \n,;'\"{}"
 
 
 def parse_color(field: str, value: Any) -> tuple[int, ...]:
@@ -30,12 +35,61 @@ def parse_color(field: str, value: Any) -> tuple[int, ...]:
 
 def parse_colors(field: str, value: Any) -> bytes:
     """Return the triples for a list of colours, a text of several, or just one."""
+    if isinstance(value, list | tuple) and not all(map(_is_level, value)):
+        colors = value
+    elif isinstance(value, str | list | tuple):
+        colors = list(_split(field, str(value))) or [value]
+    else:
+        colors = [value]
+    return b"".join(bytes(parse_color(field, color)) for color in colors)
+
+
+def split_thresholds(value: Any) -> list[tuple[Any, Any]]:
+    """Return values and their colours, or nothing if this is no list of thresholds."""
     if isinstance(value, str):
-        with suppress(SettingError):
-            return bytes(parse_color(field, value))
-        value = re.split(r"\s*[,;\n]\s*|\s+(?=#)", value.strip())
-    elif not isinstance(value, list | tuple) or all(
-        isinstance(part, int | float) for part in value
-    ):
-        value = [value]
-    return b"".join(bytes(parse_color(field, color)) for color in value)
+        before, *parts = _THRESHOLD.split(value)
+        if before.strip(_AROUND):
+            return []
+        colors = (color.strip(_AROUND) for color in parts[1::2])
+        return list(zip(parts[::2], colors, strict=True))
+    pairs: list[tuple[Any, Any]] = []
+    for item in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(item, Mapping):
+            pairs += item.items()
+        elif isinstance(item, list | tuple) and len(item) == 2:
+            pairs.append((item[0], item[1]))
+        else:
+            return []
+    return pairs
+
+
+def _is_level(value: Any) -> bool:
+    # YAML reads a code such as 112233 as a number.
+    return _LEVEL.fullmatch(str(value)) is not None
+
+
+def _split(field: str, text: str) -> Iterator[str]:
+    """Yield each colour's text. No triple reaches past a bracket or a semicolon."""
+    for group in re.split(r"(?i)rgb(?=\()|[][();\n]", text):
+        levels: list[str] = []
+        for word in _words(field, group):
+            if _is_level(word) or levels:
+                levels.append(word)
+                if len(levels) == 3:
+                    yield ", ".join(levels)
+                    levels = []
+            else:
+                yield word
+        if levels:
+            yield group.strip()
+
+
+def _words(field: str, text: str) -> Iterator[str]:
+    for item in re.findall(r"[^,'\"]+", text):
+        try:
+            parse_color(field, item)
+        except SettingError:
+            yield from item.split()
+        else:
+            # A name may have spaces.
+            yield item.strip()

@@ -18,12 +18,14 @@ from ..driver.buses.wiring import Connection
 from ..driver.errors import SettingError
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
+_AS_PYTHON_HAS_IT = str.maketrans(",\u2212", ".-")
 _ADDRESS = r"(0x[0-9a-f]+|[0-9]+(\.0)?)"
 SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
 PERCENT = {"": 1.0, "%": 1.0}
 COUNT = {"": 1.0}
 # Matching takes more than linear time, and runs in the event loop.
 _LONGEST_TEXT = 255
+_LARGEST = 1e15
 
 
 def refuse_long(field: str, text: str) -> None:
@@ -37,7 +39,7 @@ def parse_number(
 ) -> float:
     """Return a number that may have a decimal comma and one of these units."""
     refuse_long(field, text)
-    match = _NUMBER.fullmatch(text.strip().lower().replace(",", "."))
+    match = _NUMBER.fullmatch(text.strip().lower().translate(_AS_PYTHON_HAS_IT))
     if match and match[2] in units:
         value = float(match[1]) * units[match[2]]
         if minimum <= value <= maximum and (units is not COUNT or value.is_integer()):
@@ -49,6 +51,20 @@ def parse_number(
         minimum=f"{minimum:g}",
         maximum=f"{maximum:g}",
     )
+
+
+def parse_reading(field: str, value: Any) -> tuple[float, str]:
+    """Return any number, and the unit that a sensor's state may come with."""
+    text = str(value).strip()
+    refuse_long(field, text)
+    # Without a space, letters could be a factor such as k.
+    unit = re.search(r"(?:\s|(?=[%°]))([^\s\d]+)$", text)
+    with suppress(SettingError):
+        number = text[: unit.start()] if unit else text
+        return parse_number(field, number, {"": 1.0}, -_LARGEST, _LARGEST), (
+            unit[1] if unit else ""
+        )
+    raise SettingError("not_a_number", field=field, value=text[:50])
 
 
 def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> float:
