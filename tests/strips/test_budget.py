@@ -47,6 +47,21 @@ async def test_the_factor_stays_while_a_level_or_an_effect_runs(rig):
     assert max(max(pixels) for pixels in await row.watch(5, 0.1)) == full
 
 
+@pytest.mark.parametrize(("count", "alerted"), [(8, None), (24, None), (24, "1, 9-10")])
+async def test_a_comet_is_as_bright_as_fits_and_its_head_is_steady(rig, count, alerted):
+    row = await add_row(rig, count, {"current_budget": 60})
+    traces = [bench.record(lambda b=bench: b.total) for bench in row.benches]
+    await row.on(effect="comet", rgb_color=(255, 255, 255))
+    if alerted:
+        await row.alert("door", pixels=alerted, rgb_color="blue", brightness=100)
+    await rig.call("number.set_value", row.speed, value=20)
+    film = await row.watch(15, 0.016, lambda: row.reds)
+    assert 58 < max(total for trace in traces for _, total in trace) <= 60
+    heads = [head for head in map(max, zip(*film, strict=True)) if head]
+    assert len(heads) == count - 3 * bool(alerted)
+    assert min(heads) > 0.95 * max(heads)
+
+
 async def test_a_light_on_one_chip_dims_the_whole_strip(rig):
     one, two = [
         await rig.add("lv5239ta", options={"current_budget": 60}) for _ in range(2)

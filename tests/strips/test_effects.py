@@ -34,8 +34,11 @@ def test_an_effect_depends_only_on_place_and_time(effect, count):
     # Every pixel changes, and the pixels are not alike.
     assert np.ptp(film[:, :, 0], axis=0).min() > 0.2
     assert np.ptp(film[:, :, 0], axis=1).mean() > 0.2
-    most = max(peak.sum(axis=1).max() for peak in effect.peaks(everywhere))
-    assert film.sum(axis=2).max() <= most + 1e-9
+    # On a chip that has all the pixels, and on one that has every second.
+    for places, frames in ((everywhere, film), (some, film[:, ::-2])):
+        draws = [peak.sum(axis=1) for peak in effect.peaks(places)]
+        most = np.broadcast_to(np.max(draws, axis=0), len(places.index)).sum()
+        assert frames.sum(axis=(1, 2)).max() <= most + 1e-9
 
 
 @pytest.mark.parametrize("name", ["comet", "wipe", "twinkle"])

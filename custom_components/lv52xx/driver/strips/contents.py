@@ -48,6 +48,8 @@ class Content(ABC):
     MOVES: ClassVar[bool] = False
     # Whether it goes by the effects' time alone, and so can render a film at once.
     FILMS: ClassVar[bool] = False
+    # Whether a chip's pixels pass their peaks around, and only their sum is kept to.
+    TRADES_PEAKS: ClassVar[bool] = False
 
     @abstractmethod
     def at(self, places: Places, moment: Moment) -> Frame:

@@ -157,19 +157,20 @@ class Director:
         panels, asked = self._panels(now_s)
         served = layout.fit(asked, rooms) if asked else 1.0
         alerts_ma = layout.loads_ma(asked, served)
-        bare = np.ones((layout.count, 1))
+        bare = np.ones((layout.count, 1), np.intp)
         for panel in panels:
             bare[panel.mask] = 0
+        places = layout.ranked(bare[:, 0]) if panels else layout.everywhere
 
         play, peaks = None, []
         top, share = scene.top, share_of(scene.lightness) if scene.is_on else 0.0
         if self.play is not None and now_s < self.play.until_s:
             color = Solid(self.play.target.weights)
-            top, peaks = self._top(color), color.peaks(layout.everywhere)
+            top, peaks = self._top(color), color.peaks(places)
             share = self._share(self.play.target, top)
             play = replace(self.play, target=_final(self.play.target, share * top))
         elif scene.is_lit(now_s):
-            peaks = scene.content.peaks(layout.everywhere)
+            peaks = scene.content.peaks(places)
         if panels:
             peaks = [peak * bare for peak in peaks]
         room = layout.fit([peak * top for peak in peaks], rooms - alerts_ma)
@@ -197,6 +198,7 @@ class Director:
             alerts_ma + layout.loads_ma(peaks, share * top * room),
             alert_ma,
             is_sure=len(peaks) < 2 > len(asked)
+            and not (peaks and scene.content.TRADES_PEAKS)
             and play is None
             and not scene.courses.color.runs(now_s),
         )

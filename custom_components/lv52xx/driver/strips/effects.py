@@ -7,13 +7,12 @@ from typing import override
 import numpy as np
 
 from .contents import Content, Moment, Solid
-from .layout import Frame, Places
+from .layout import Frame, Indexes, Places
 
 _RAINBOW_S = 8.0
 _COMET_S = 3.0
 _WIPE_S = 5.0
 _PRIMARY_HUES = np.array([[0, 1 / 3, 2 / 3]])
-_EMBERS: Frame = np.array([[1, 0.3, 0.015]])
 # For each wave of a flame: its cycles along the strip and in a second, and its height.
 _FLAMES = ((0.31, 0.83, 0.16), (0.73, 1.13, 0.12), (0.53, -2.37, 0.08))
 
@@ -40,17 +39,26 @@ class Rainbow(Content):
 class Comet(Solid):
     """A head with a tail a third of the strip long, which goes round."""
 
-    MOVES = FILMS = True
+    MOVES = FILMS = TRADES_PEAKS = True
 
     @override
     def at(self, places: Places, moment: Moment) -> Frame:
         count = places.count
         behind = (moment.effect_s / _COMET_S % 1 * count - places.start) % count
-        tail = np.maximum(1 - behind / max(count / 3, min(1.5, count / 2)), 0)
+        tail = _tail(behind, count)
         # The pixel ahead comes on gradually, so that few pixels still move smoothly.
         nose = np.maximum(behind - (count - 1), 0)
         glow: Frame = np.maximum(tail, nose) ** 2
         return glow * self.color
+
+    @override
+    def peaks(self, places: Places) -> list[Frame]:
+        # A chip draws most with the head on one pixel, and the tail on its others.
+        return [_tail(places.rank, places.count) ** 2 * self.color]
+
+
+def _tail(behind: Frame | Indexes, count: int) -> Frame:
+    return np.maximum(1 - behind / max(count / 3, min(1.5, count / 2)), 0)
 
 
 @dataclass(frozen=True)
@@ -93,19 +101,24 @@ class Fire(Content):
     def at(self, places: Places, moment: Moment) -> Frame:
         # A longer strip has more flames, but none that is narrower than three pixels.
         height = places.along * min(math.sqrt(places.count), places.count / 4)
-        heat = 0.95 - 0.6 * places.along
+        heat = _mean_heat(places)
         for cycles, hz, size in _FLAMES:
             turn = height * cycles - moment.effect_s * hz % 1
             heat = heat + size * np.sin(math.tau * turn)
-        # Each colour sets in at its own heat. Products are quicker than powers.
-        heat = np.clip(heat, 0, 1)
-        red = heat * heat
-        green = red * red * heat
-        glows = (red, green, green * green * red)[: self.width]
-        return np.concatenate(
-            [glow * ember for glow, ember in zip(glows, _EMBERS[0], strict=False)], -1
-        )
+        return self._glow(heat)
 
     @override
     def peaks(self, places: Places) -> list[Frame]:
-        return [_EMBERS[:, : self.width]]
+        return [self._glow(_mean_heat(places) + sum(size for *_, size in _FLAMES))]
+
+    def _glow(self, heat: Frame) -> Frame:
+        # Each colour sets in at its own heat. Products are quicker than powers.
+        heat = np.clip(heat, 0, 1)
+        red = heat * heat
+        green = 0.3 * (fifth := red * red * heat)
+        blue = 0.015 * fifth * fifth * red
+        return np.concatenate((red, green, blue)[: self.width], axis=-1)
+
+
+def _mean_heat(places: Places) -> Frame:
+    return 0.95 - 0.6 * places.along

@@ -26,10 +26,12 @@ _SHRINK = 0.995
 class Places:
     """Some of a strip's pixels, counted from 0."""
 
-    def __init__(self, index: Indexes, count: int) -> None:
+    def __init__(self, index: Indexes, count: int, rank: Indexes | None = None) -> None:
         """Name pixels of a strip that has this many."""
         self.index = index
         self.count = count
+        # For each, how many of them come before it on its chip.
+        self.rank: Indexes = (np.arange(len(index)) if rank is None else rank)[:, None]
         # As a column, so that it combines with colours.
         self.start: Frame = index[:, None].astype(np.float64)
         self.along: Frame = (self.start + 0.5) / count
@@ -75,8 +77,8 @@ class Layout:
         """Lay out pixels, each a chip and its channels. Those with no host are gaps."""
         self.lamp, self.hosts = lamp, hosts
         self.count, self.width = len(pixels), len(lamp.roles)
-        self.everywhere = Places(np.arange(self.count), self.count)
         self.pieces = _pieces(pixels, hosts)
+        self.everywhere = self.ranked(np.ones(self.count, np.intp))
         self._chip_of = np.full(self.count, len(self.pieces))
         self._leds = np.zeros((self.count, self.width))
         self._offsets: Indexes = np.zeros((self.count, self.width), np.intp)
@@ -107,6 +109,13 @@ class Layout:
         # As shares: the least that lights every pixel, and the widest step of any.
         self.first = min(max(t[1] / self.full_ma[c] for t, c in self._tables), 1.0)
         self.step = max(max(np.diff(t)) / self.full_ma[c] for t, c in self._tables)
+
+    def ranked(self, counts: Indexes) -> Places:
+        """Return all pixels, where only those with a 1 count towards a rank."""
+        rank = np.zeros(self.count, np.intp)
+        for places, _ in self.pieces.values():
+            rank[places] = counts[places].cumsum() - counts[places]
+        return Places(np.arange(self.count), self.count, rank)
 
     def levels(self, frame: Frame, offsets: Indexes) -> bytes:
         """Return the levels of some pixels, given their offsets."""
