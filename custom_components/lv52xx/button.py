@@ -16,8 +16,11 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .driver.commands import Play, Target
 from .driver.render.pattern import Pattern, Window
+from .driver.strips.sweep import Sweep
 from .entity import ChipEntity
 from .runtime.board import Board, Lv52xxConfigEntry
+from .runtime.strip import Strip
+from .runtime.strips import async_get_strips
 from .settings.lamp import Kind
 from .settings.strip import strips_on
 from .state.alerts import DATA_ALERTS
@@ -36,8 +39,11 @@ async def _async_check_wiring(board: Board) -> None:
         for key, lamp in board.lamps.items()
         if key in board.enabled_lamps and lamp.kind is not Kind.SWITCH
     }
+    chip = board.entry.entry_id
+    strips = [s for s in async_get_strips(board.hass).on(chip) if s.is_published]
     # Never a free channel: the datasheets have unused pins tied to the supply.
     used = {name for lamp in lamps.values() for name in lamp.channels}
+    used.update(name for strip in strips for name in strip.config.channels[chip])
     turns = [channel.name for channel in board.chip.channels if channel.name in used]
     windows = {
         name: Window(turn / len(turns), (turn + CHECK_LIT_SHARE) / len(turns))
@@ -54,7 +60,26 @@ async def _async_check_wiring(board: Board) -> None:
         sends.append(
             board.async_send(key, Play(target, pattern, now_s, now_s + period_s))
         )
+    for strip in strips:
+        strip.async_set_play(_sweep(strip, chip, turns, now_s))
+        sends.append(strip.async_show())
     await asyncio.gather(*sends)
+
+
+def _sweep(strip: Strip, chip: str, turns: list[str], now_s: float) -> Sweep:
+    places = {
+        name: (place, color)
+        for place, (own_chip, names) in enumerate(strip.config.pixels)
+        for color, name in enumerate(names)
+        if own_chip == chip
+    }
+    return Sweep(
+        Target((1.0,) * strip.director.layout.width, CHECK_BRIGHTNESS),
+        Pattern(CHECK_TURN_S, Window(0, CHECK_LIT_SHARE)),
+        now_s,
+        now_s + CHECK_TURN_S * len(turns),
+        tuple(map(places.get, turns)),
+    )
 
 
 async def _async_clear_alerts(board: Board) -> None:

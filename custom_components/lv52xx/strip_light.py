@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Awaitable, Mapping
 from dataclasses import replace
-import math
 from typing import Any, override
 
 from homeassistant.components.light import (
@@ -12,8 +11,7 @@ from homeassistant.components.light import (
     ATTR_FLASH,
     ATTR_TRANSITION,
 )
-from homeassistant.core import CALLBACK_TYPE, HassJob, callback
-from homeassistant.helpers.event import async_call_later
+from homeassistant.core import callback
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .base_light import BaseLight
@@ -41,7 +39,6 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
     _memory: Memory
     _is_restored = False
     _noted_speed = 1.0
-    _cancel_replan: CALLBACK_TYPE | None = None
 
     def __init__(self, strip: Strip) -> None:
         """Start off."""
@@ -62,7 +59,7 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        self._async_plan_again_at(None)
+        self.strip.async_cancel_timer()
         self._memory.async_close()
         if self.registry_entry is not None and self.registry_entry.disabled:
             self.strip.async_withdraw(self.strip.boards)
@@ -148,13 +145,12 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
     ) -> None:
         look = replace(self._asked.light, effect=None, black=None).with_look(params)
         target = look.within(self.config.light).target(self.config.light)
-        self.strip.director.play = Play(target, pattern, epoch_s, until_s)
-        self._async_plan_again_at(until_s)
+        self.strip.async_set_play(Play(target, pattern, epoch_s, until_s))
         await self.strip.async_show()
 
     @override
     async def async_stop_playing(self) -> None:
-        self.strip.director.play = None
+        self.strip.async_set_play(None)
         await self.strip.async_show()
 
     @override
@@ -206,8 +202,7 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
         width = director.layout.width
         courses, ended = memory.recall(saved, {0, width, width * director.layout.count})
         director.resume(self._asked.look(self.config), courses)
-        if director.play is not None:
-            self._async_plan_again_at(director.play.until_s)
+        strip.async_set_play(director.play)
         alerts = self.hass.data[DATA_ALERTS]
         if ended or alerts.is_outdated(self.key):
             alerts.outdated.discard(self.key)
@@ -243,22 +238,6 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
             await self.strip.async_show(end_s)
         finally:
             self._memory.async_note()
-
-    @callback
-    def _async_plan_again_at(self, at_s: float | None) -> None:
-        """Give other lights their room back once a pattern has ended."""
-        if self._cancel_replan is not None:
-            self._cancel_replan()
-            self._cancel_replan = None
-        if at_s is not None and at_s < math.inf:
-            job = HassJob(self._async_end_pattern, cancel_on_shutdown=True)
-            delay_s = at_s - self.strip.clock.now()
-            self._cancel_replan = async_call_later(self.hass, delay_s, job)
-
-    @callback
-    def _async_end_pattern(self, _now: object) -> None:
-        self.strip.director.play = None
-        self.strip.async_publish()
 
     def _set_asked(self, state: StripState) -> None:
         light = state.light.within(self.config.light)

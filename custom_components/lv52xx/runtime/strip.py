@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 import math
 
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.event import async_call_later
 
 from ..const import DOMAIN
-from ..driver.commands import SetSegment
+from ..driver.commands import Play, SetSegment
 from ..driver.errors import BusError
 from ..driver.segment import Segment
 from ..driver.strips.director import Director
@@ -50,6 +51,7 @@ class Strip:
         self.follows_reload = False
         # Each is called when the strip's availability or speed may have changed.
         self.listeners: set[Callable[[], None]] = set()
+        self._cancel_timer: CALLBACK_TYPE | None = None
 
     @property
     def boards(self) -> list[Board]:
@@ -65,6 +67,11 @@ class Strip:
     def available(self) -> bool:
         """Return whether any of the pixels show what they are told."""
         return any(board.available for board in self.boards)
+
+    @property
+    def is_published(self) -> bool:
+        """Return whether it has its pixels, which it has not with a disabled light."""
+        return bool(self._segments)
 
     @property
     def speed(self) -> float:
@@ -86,6 +93,28 @@ class Strip:
         self.follows_reload = True
 
     @callback
+    def async_set_play(self, play: Play | None) -> None:
+        """Start or end a pattern. Once it is over, other lights get their room back."""
+        self.async_cancel_timer()
+        self.director.play = play
+        if play is not None and play.until_s < math.inf:
+            job = HassJob(self._async_end_play, cancel_on_shutdown=True)
+            delay_s = play.until_s - self.clock.now()
+            self._cancel_timer = async_call_later(self.hass, delay_s, job)
+
+    @callback
+    def async_cancel_timer(self) -> None:
+        """Stop waiting for the pattern's end."""
+        if self._cancel_timer is not None:
+            self._cancel_timer()
+            self._cancel_timer = None
+
+    @callback
+    def _async_end_play(self, _now: object) -> None:
+        self.director.play = None
+        self.async_publish()
+
+    @callback
     def async_notify(self) -> None:
         """Tell the strip's entities and cards to look again."""
         for listener in tuple(self.listeners):
@@ -97,7 +126,7 @@ class Strip:
         if hosts != self.director.layout.hosts:
             self.director.lay_out(self._layout(hosts))
             self._cutter = Cutter(self.director.layout)
-            if self._segments:
+            if self.is_published:
                 self._async_fit(-math.inf)
 
     @callback

@@ -79,7 +79,7 @@ class Strips:
 
         @callback
         def async_notify() -> None:
-            for strip in self._on(chip):
+            for strip in self.on(chip):
                 strip.async_notify()
 
         board.async_listen_to_lamps(async_follow_lamps)
@@ -94,10 +94,11 @@ class Strips:
                     async with asyncio.timeout(OPEN_TIMEOUT_S):
                         await self._tried[entry.entry_id].wait()
         self._async_refresh(chip)
-        for strip in self._on(chip):
+        for strip in self.on(chip):
             strip.async_send([board])
 
-    def _on(self, chip: str) -> list[Strip]:
+    def on(self, chip: str) -> list[Strip]:
+        """Return the strips that have pixels on a chip."""
         return [
             strip for strip in self._strips.values() if chip in strip.config.channels
         ]
@@ -106,12 +107,12 @@ class Strips:
     def _async_changed(self, _change: ConfigEntryChange, entry: ConfigEntry) -> None:
         if entry.domain == DOMAIN:
             self._async_refresh(entry.entry_id)
-            for strip in self._on(entry.entry_id):
+            for strip in self.on(entry.entry_id):
                 strip.async_notify()
 
     @callback
     def _async_set_rooms(self, chip: str, outcome: Outcome) -> None:
-        for strip in self._on(chip):
+        for strip in self.on(chip):
             if (room_ma := outcome.strip_rooms_ma.get(strip.key)) is not None:
                 strip.async_set_room(chip, room_ma, outcome.settled_s)
 
@@ -127,7 +128,7 @@ class Strips:
 
     @callback
     def _async_refresh(self, chip: str) -> None:
-        for strip in self._on(chip):
+        for strip in self.on(chip):
             self._async_update(strip, {chip})
 
     @callback
@@ -151,11 +152,7 @@ class Strips:
             if not dimmable.issuperset(strip.config.channels[key]):
                 continue
             chip.assign(
-                {
-                    n: _use(s, chip)
-                    for s in self._on(key)
-                    for n in s.config.channels[key]
-                }
+                {n: _use(s, chip) for s in self.on(key) for n in s.config.channels[key]}
                 | {n: lamp.lamp.use for lamp in lamps.values() for n in lamp.channels}
             )
             bus = wiring_from_data(entry.data).physical_bus or key

@@ -19,6 +19,7 @@ from ..render.waves import flicker
 from ..turns import turn_at
 from .contents import Content, Moment
 from .layout import Frame, Places
+from .sweep import Sweep
 
 
 class Tempo(NamedTuple):
@@ -115,6 +116,8 @@ class Scene:
         """Return what some pixels show."""
         if self.play is not None and at_s < self.play.until_s:
             frame = self._signal(self.play, at_s) * self.room_at(at_s)
+            if isinstance(self.play, Sweep):
+                frame = frame * self.play.mask(places, at_s)
         elif self.is_lit(at_s):
             frame = self.base(places, at_s, self._share(at_s))
         else:
