@@ -11,7 +11,7 @@ from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from homeassistant.util.async_ import get_scheduled_timer_handles
-from tests.harness.strip import add_row
+from tests.harness.strip import add_row, add_strip, groups
 
 
 async def subscribe(hass_ws_client, hass, entry_id, *token):
@@ -179,3 +179,21 @@ async def test_a_strip_is_one_row(hass, hass_ws_client, rig):
     await row.benches[1].reload()
     await follow(client, frame, lambda f: f["board"] and f["board"]["available"])
     await follow(client, frame, lambda f: f["pixels"] == shown)
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+async def test_a_strip_says_where_its_picture_is_from(
+    hass, hass_ws_client, rig, simulated
+):
+    first = await rig.add("lv5239ta", layout="none")
+    if simulated:
+        second = await rig.add("lv5239ta", layout="none")
+    else:
+        second, _ = await rig.add_wired("lv5239ta", layout="none")
+    row = await add_strip(rig, groups(first, [1]) + groups(second, [1]))
+    await row.paint(["red", "blue"])
+    second.chip.power_cycle()
+    client, _ = await subscribe(hass_ws_client, hass, row.entry.entry_id)
+    frame = (await client.receive_json())["event"]
+    assert frame["board"]["simulated"] is simulated
+    assert frame["pixels"] == ("ff0000000000" if simulated else "ff00000000ff")
