@@ -11,6 +11,7 @@ import pytest
 
 from tests.driver.buses.node.test_chips import *  # noqa: F403
 from tests.driver.buses.node.test_stalls import *  # noqa: F403
+from tests.driver.buses.node.test_strips import *  # noqa: F403
 from tests.harness.clock import RealClock
 from tests.harness.kernel import Kernel, Mux
 from tests.harness.node import until
