@@ -6,7 +6,7 @@ from itertools import zip_longest
 import logging
 import math
 
-from . import loads, plan
+from . import plan
 from .ahead import FramesAhead, frame_times
 from .buses.node_port import NodePort
 from .buses.port import Port
@@ -16,6 +16,7 @@ from .commands import Command, Hold, Lamp, Resume, SetSegment, Show
 from .engines import Engines
 from .forecast import Forecast
 from .output import Output
+from .planner import Planner, resting_ma
 from .player import Player, Ramp
 from .render.effects import PATTERNS
 from .render.motions import levels_to_leave
@@ -54,12 +55,7 @@ class Stage:
         self.on_plan: Callable[[], None] = lambda: None
         # The levels at which lamps have left their engines, until those are written.
         self._released: bytes | None = None
-        # The share of the current asked for that the budget withholds.
-        self.dimming = 0.0
-        # What the last plan leaves each strip and the lamps, and when it is met.
-        self.strip_rooms_ma: dict[str, float] = {}
-        self._room_ma = self.output.room_ma
-        self.settled_s = -math.inf
+        self.planner = Planner(chip, self._release, self._spared)
         self._ahead: FramesAhead | None = None
         self._forecast: Forecast | None = None
         if isinstance(port, NodePort):
@@ -84,19 +80,18 @@ class Stage:
         """Return the lamps that the chip is playing by itself."""
         return list(self.engines.rides) if self.engines else []
 
+    @property
+    def dimming(self) -> float:
+        """Return the share of the current asked for that the budget withholds."""
+        return self.planner.dimming
+
     def gain(self, channel: int, now_s: float) -> float:
         """Return the share of its written current that a channel should be showing."""
         return self.engines.gain(channel, now_s) if self.engines else 1.0
 
     def resting_ma(self) -> float:
         """Return the total current once all fades have ended, effects at their peak."""
-        players = self.players.values()
-        return sum(
-            loads.drawn_ma(p, math.inf)
-            if p.cover.alerts
-            else loads.rung_ma(p, p.timeline.index, math.inf)
-            for p in players
-        ) + sum(segment.peak_ma for segment in self.segments.values())
+        return resting_ma(self.players.values(), self.segments.values())
 
     def configure(self, lamps: Mapping[str, Lamp]) -> None:
         """Change the set of lamps, leaving those alone that are as they were."""
@@ -144,7 +139,7 @@ class Stage:
             for player, command in batch.items():
                 self._spared(player, partial(player.ask, command, at_s))
             if held and self._chip.can_exceed_budget:
-                plan.rest_held(self.players.values(), held, self._room_ma)
+                plan.rest_held(self.players.values(), held, self.planner.room_ma)
             fades_s = {
                 player: command.transition_s if isinstance(command, Show) else 0.0
                 for player, command in batch.items()
@@ -216,18 +211,10 @@ class Stage:
         Without knowing the registers, another lamp could rise into a full budget
         before these have come down.
         """
-        if not self._chip.can_exceed_budget:
-            return
-        players, now_s = self.players.values(), self._clock.now()
-        segments = self.segments.values()
-        levels = plan.safe_start(players, self._room_ma, now_s)
-        if levels is None and all(segment.is_sure for segment in segments):
-            return
-        levels = levels or [player.sample(now_s)[0] for player in players]
-        levels += [
-            (s if s.is_sure else s.darkened()).sample(now_s)[0] for s in segments
-        ]
-        self._write(self.output.frame(levels, self.written))
+        players, segments = self.players.values(), self.segments.values()
+        levels = self.planner.safe_start(players, segments, self._clock.now())
+        if levels is not None:
+            self._write(self.output.frame(levels, self.written))
 
     def render(self, frame_s: float | None = None, *, ahead: bool = False) -> float:
         """Write the present frame, and return when the next one is due.
@@ -319,40 +306,8 @@ class Stage:
         now_s: float,
         strip_ends_s: Sequence[float] = (),
     ) -> None:
-        """Fit the lamps into the budget, and start them on what they were asked."""
-        players, segments = self.players.values(), self.segments
-        for player in players:
-            player.cover.expire(now_s)
-        if not self._chip.can_exceed_budget:
-            self._release(r for r in self.riders if r.cover.would_change(1.0, now_s))
-            for player in players:
-                self._spared(player, partial(plan.move_freely, player, now_s))
-            self.dimming, self.strip_rooms_ma = 0.0, dict.fromkeys(segments, math.inf)
-            return
-        rooms_ma = plan.strip_rooms_ma(players, segments, self.output.room_ma)
-        taken_ma = sum(min(s.peak_ma, rooms_ma[key]) for key, s in segments.items())
-        room_ma = self._room_ma = self.output.room_ma - taken_ma
-        self.strip_rooms_ma, self.settled_s = (
-            rooms_ma,
-            max(ends_s.values(), default=now_s),
-        )
-        shares = plan.share_out(players, room_ma)
-        if riders := self.riders:
-            # A chip's ramp keeps to no plan, and its currents stay at their peak.
-            is_tight = plan.is_tight(players, room_ma, now_s)
-            self._release(
-                rider
-                for rider in riders
-                if rider.cover.would_change(shares.covers.get(rider, 1.0), now_s)
-                or (rider.is_refitted_by(shares.own[rider]) and not rider.cover.alerts)
-                or (
-                    not rider.cover.alerts
-                    and is_tight
-                    and any(s.runs(now_s) for s in rider.timeline.courses.spans)
-                )
-            )
-        plan.move(shares, ends_s, strip_ends_s, room_ma, now_s, self._spared)
-        self.dimming = plan.withheld(players, segments.values())
+        players = self.players.values()
+        self.planner.plan(players, self.segments, now_s, ends_s, strip_ends_s)
 
     def _release(self, players: Iterable[Player]) -> None:
         if not (engines := self.engines):
@@ -404,7 +359,9 @@ class Stage:
             offer, player.offer = player.offer, None
             if offer is None or player in engines.rides:
                 continue
-            if isinstance(offer, Ramp) and plan.is_tight(players, self._room_ma, now_s):
+            if isinstance(offer, Ramp) and plan.is_tight(
+                players, self.planner.room_ma, now_s
+            ):
                 _LOGGER.debug("The host runs %s: over budget", player.lamp.channels)
             else:
                 engines.take(player, offer, now_s)

@@ -35,8 +35,8 @@ class Outcome(NamedTuple):
             controller.fault,
             stage.resting_ma(),
             stage.dimming,
-            stage.strip_rooms_ma,
-            stage.settled_s,
+            stage.planner.strip_rooms_ma,
+            stage.planner.settled_s,
         )
 
 
