@@ -87,16 +87,6 @@ class Output:
             return frame
         return rise_within(self._tables, before, frame, self.room_ma)
 
-    def frames(self, rows: Iterable[Iterable[bytes]]) -> list[bytes]:
-        """Return the frames that follow the written one, each as frame() would."""
-        frames = list(map(self.by_channel, rows))
-        if self._chip.can_exceed_budget:
-            before, room_ma = self.written, self.room_ma
-            for number, frame in enumerate(frames):
-                before = rise_within(self._tables, before, frame, room_ma)
-                frames[number] = before
-        return frames
-
     def hold_within_budget(self, film: Film) -> bool:
         """Change the frames after the first as frame() would.
 
@@ -127,7 +117,7 @@ class Output:
         if self._doubts:
             self._come_down_for(frame)
         self._recent.append(frame)
-        self._port.play_frame(self._chip.show(frame, runs), self._last_memo)
+        self._play(self._chip.show(frame, runs), frame)
         self.written = frame
 
     def refresh(self) -> None:
@@ -156,9 +146,6 @@ class Output:
         twins = [memo.chip for memo in memos]
         steps = self._chip.recover(twins, may_be_reset=self._port.may_be_reset)
         self._play(steps, self.written)
-
-    def _last_memo(self) -> Memo:
-        return Memo(self._chip.copy(), self._recent[-1])
 
     def _play(self, steps: Steps, frame: bytes) -> None:
         self._port.play_frame(steps, lambda: Memo(self._chip.copy(), frame))

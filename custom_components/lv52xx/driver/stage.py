@@ -7,7 +7,7 @@ import logging
 import math
 
 from . import plan
-from .ahead import FramesAhead, frame_times
+from .ahead import FramesAhead, frame_times, render_ahead
 from .buses.node_port import NodePort
 from .buses.port import Port
 from .chips.base import Chip
@@ -242,7 +242,10 @@ class Stage:
                 else -math.inf
             )
         if frame_s is not None and due_s < now_s + frame_s and not self.engines:
-            self._render_ahead(now_s, frame_s)
+            times_s = frame_times(now_s, frame_s, self._chip.address, players)
+            frames = render_ahead(players, self.segments.values(), self.output, times_s)
+            if frames:
+                self._ahead, self._shown_s = FramesAhead(now_s, frame_s, frames), now_s
         return due_s
 
     def _set_segments(self, new: Mapping[str, Segment | None], at_s: float) -> None:
@@ -327,20 +330,6 @@ class Stage:
             if player not in engines.rides and not isinstance(player.offer, Ramp):
                 player.resume()
         self._released = bytes(levels)
-
-    def _render_ahead(self, now_s: float, frame_s: float) -> None:
-        players = self.players.values()
-        end_s = min([player.motion_ends_s for player in players], default=math.inf)
-        if not (times_s := frame_times(now_s, frame_s, self._chip.address, end_s)):
-            return
-        try:
-            by_lamp = [player.upcoming(times_s) for player in players]
-        except Exception:  # noqa: BLE001
-            # The frame that meets this bug will report it.
-            return
-        by_lamp += [segment.upcoming(times_s) for segment in self.segments.values()]
-        frames = self.output.frames(zip(*by_lamp, strict=True))
-        self._ahead, self._shown_s = FramesAhead(now_s, frame_s, frames), now_s
 
     def _catch_up(self) -> None:
         """Drop the frames ahead, and bring the lamps to what was last shown."""
