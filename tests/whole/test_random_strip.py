@@ -1,26 +1,22 @@
 """The random test for a strip over two chips, beside ordinary lights on both."""
 
-import asyncio
 from contextlib import suppress
 
-from hypothesis import Phase, settings, strategies as st
+from hypothesis import Phase, strategies as st
 from hypothesis.stateful import (
-    RuleBasedStateMachine,
     initialize,
     invariant,
     rule,
-    run_state_machine_as_test,
 )
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
+from tests.harness.machine import COLORS, ERRNOS, TRANSITIONS, Machine, on_loop
 from tests.harness.strip import add_strip
-
-from .test_random_use import COLORS, ERRNOS, TRANSITIONS, on_loop
 
 CHIP = st.integers(0, 1)
 EFFECTS = st.sampled_from(
-    ["off", "breathe", "colorloop", "candle", "rainbow", "comet", "wipe", "fire"]
+    ["off", "breathe", "colorloop", "candle", "rainbow", "comet", "twinkle", "fire"]
 )
 LOOKS = st.fixed_dictionaries(
     {},
@@ -32,13 +28,8 @@ LOOKS = st.fixed_dictionaries(
 )
 
 
-class RandomStrip(RuleBasedStateMachine):
-    steps_taken = 0
-
-    def __init__(self, rig, model):
-        super().__init__()
-        self.rig, self.model, self.row = rig, model, None
-        self.taking_over = False
+class RandomStrip(Machine):
+    row = None
 
     async def build(self, number):
         """Return a strip, and its buses. The first light of each chip stays."""
@@ -64,18 +55,7 @@ class RandomStrip(RuleBasedStateMachine):
         self.budget_ma, self.rises_ma = budget_ma, []
         self.row, self.buses = await self.build(1)
         for bench in self.row.benches:
-            bench.chip.listeners.append(self.note_total(bench))
-
-    def note_total(self, bench):
-        last_ma = 0
-
-        def note(*_):
-            nonlocal last_ma
-            if (total_ma := bench.total) > last_ma and not self.taking_over:
-                self.rises_ma.append(total_ma)
-            last_ma = total_ma
-
-        return note
+            self.watch_rises(bench)
 
     async def call(self, action, light=None, **data):
         try:
@@ -147,7 +127,6 @@ class RandomStrip(RuleBasedStateMachine):
     @rule(what=st.sampled_from([0, 1, "strip", "all"]), down_s=st.sampled_from([0, 3]))
     @on_loop
     async def reload(self, what, down_s):
-        # A reload cannot know what an outage left behind, nor blank it without a blink.
         self.taking_over = not self.is_up or any(bus.failing for bus in self.buses)
         self.rig.clock.advance(0.002)
         if what == "all":
@@ -172,8 +151,7 @@ class RandomStrip(RuleBasedStateMachine):
             if self.row is not None:
                 await self.check_that_the_pins_match()
         finally:
-            for entry in self.rig.hass.config_entries.async_entries("lv52xx"):
-                await self.rig.hass.config_entries.async_remove(entry.entry_id)
+            await self.remove_entries()
 
     async def check_that_the_pins_match(self):
         """End the faults, and compare with new chips that get the same last calls."""
@@ -203,18 +181,9 @@ class RandomStrip(RuleBasedStateMachine):
     ("model", "is_crowded"),
     [("lv5239ta", False), ("lv5239ta", True), ("lv5223gr", False)],
 )
-async def test_random_strip(hass, rig, model, is_crowded, monkeypatch, record_property):
+async def test_random_strip(rig, model, is_crowded, monkeypatch, record_property):
     if is_crowded:
         # Nine more chips on each bus would only make it slow.
         monkeypatch.setattr("custom_components.lv52xx.driver.buses.worker.CROWD", 0)
-    hass.loop.set_debug(False)
-    machine = type("RandomStrip", (RandomStrip,), {"steps_taken": 0})
     # Shrinking a failure would take minutes.
-    profile = settings(
-        max_examples=settings.default.max_examples // 10, phases=[Phase.generate]
-    )
-    await asyncio.to_thread(
-        run_state_machine_as_test, lambda: machine(rig, model), settings=profile
-    )
-    record_property("steps", machine.steps_taken)
-    assert machine.steps_taken >= profile.max_examples * profile.stateful_step_count / 3
+    record_property("steps", await RandomStrip.run(rig, model, phases=[Phase.generate]))

@@ -3,24 +3,20 @@
 The long profile: scripts/test --hypothesis-profile long tests/whole/test_random_use.py
 """
 
-import asyncio
 from collections import defaultdict, namedtuple
 from contextlib import suppress
-import errno
-from functools import wraps
 import math
 
-from hypothesis import settings, strategies as st
+from hypothesis import strategies as st
 from hypothesis.stateful import (
-    RuleBasedStateMachine,
     initialize,
     invariant,
     rule,
-    run_state_machine_as_test,
 )
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
+from tests.harness.machine import COLORS, ERRNOS, TRANSITIONS, Machine, on_loop
 from tests.harness.rig import ALL_CHIPS
 
 OPTIONS = {
@@ -38,12 +34,9 @@ OPTIONS = {
     "lv5239ta": [{"led_supply": 12}, {}, {"current_budget": 60, "true_full": True}],
 }
 LIGHTS = st.sets(st.integers(0, 7), min_size=1, max_size=3)
-TRANSITIONS = st.sampled_from([0, 0, 0.3, 0.5, 1, 1, 2, 2.5, 4, 8])
-COLORS = st.tuples(*[st.sampled_from([0, 40, 160, 255])] * 3)
 EFFECTS = st.sampled_from(
     ["off", "off", "off", "breathe", "blink", "colorloop", "candle"]
 )
-ERRNOS = st.sampled_from([errno.EREMOTEIO, errno.ENXIO, errno.EIO, errno.EAGAIN])
 # No driver can know that a chip has lost power, so its next command may break these.
 PUMP_RULES = {
     "the charge pump started under load",
@@ -52,27 +45,9 @@ PUMP_RULES = {
 Alert = namedtuple("Alert", "priority channel style end_s")
 
 
-def on_loop(method):
-    """Run a rule in Home Assistant's loop, since hypothesis itself cannot await."""
-
-    @wraps(method)
-    def run(self, **kwargs):
-        asyncio.run_coroutine_threadsafe(
-            method(self, **kwargs), self.rig.hass.loop
-        ).result()
-
-    return run
-
-
-class RandomUse(RuleBasedStateMachine):
-    steps_taken = 0
-
-    def __init__(self, rig, model):
-        super().__init__()
-        self.rig, self.model, self.bench = rig, model, None
-        self.cut = False
-        # A reload cannot know what an outage left behind, nor blank it without a blink.
-        self.taking_over = False
+class RandomUse(Machine):
+    bench = None
+    cut = False
 
     @initialize(layout=st.sampled_from(["rgb", "channels"]), variant=st.integers(0, 11))
     @on_loop
@@ -90,13 +65,8 @@ class RandomUse(RuleBasedStateMachine):
         self.colors_end_s = defaultdict(float)
         # By light and name: the priority, the lit channel, the style and the end.
         self.alerts = defaultdict(dict)
-        self.last_ma, self.rises_ma = 0, []
-        self.bench.chip.listeners.append(self.note_total)
-
-    def note_total(self, *_):
-        if (total_ma := self.bench.total) > self.last_ma and not self.taking_over:
-            self.rises_ma.append(total_ma)
-        self.last_ma = total_ma
+        self.rises_ma = []
+        self.watch_rises(self.bench)
 
     async def call(self, action, lights, **data):
         all_lights = self.bench.lights
@@ -313,8 +283,7 @@ class RandomUse(RuleBasedStateMachine):
         try:
             await self.check_that_the_pins_match()
         finally:
-            for entry in self.rig.hass.config_entries.async_entries("lv52xx"):
-                await self.rig.hass.config_entries.async_remove(entry.entry_id)
+            await self.remove_entries()
 
     async def check_that_the_pins_match(self):
         """End the faults, and compare with a new chip that is told only the states."""
@@ -353,13 +322,5 @@ class RandomUse(RuleBasedStateMachine):
 
 @pytest.mark.timeout(0)
 @pytest.mark.parametrize("model", ALL_CHIPS)
-async def test_random_use(hass, rig, model, record_property):
-    # The loop's debug mode would double the time.
-    hass.loop.set_debug(False)
-    machine = type("RandomUse", (RandomUse,), {"steps_taken": 0})
-    profile = settings(max_examples=settings.default.max_examples // 10)
-    await asyncio.to_thread(
-        run_state_machine_as_test, lambda: machine(rig, model), settings=profile
-    )
-    record_property("steps", machine.steps_taken)
-    assert machine.steps_taken >= profile.max_examples * profile.stateful_step_count / 3
+async def test_random_use(rig, model, record_property):
+    record_property("steps", await RandomUse.run(rig, model))
