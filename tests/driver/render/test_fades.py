@@ -79,7 +79,7 @@ def test_any_fade_is_monotonic_and_wakes_only_for_changes(
         shown.append(levels)
     assert shown[-1] == end
     if isinstance(motion, LadderFade):
-        times_s = [1e6 + duration_s * n / 17 for n in range(17)]
+        times_s = [1e6 + duration_s * (n / 17) for n in range(20)]
         assert motion.levels_at(times_s) == [motion.sample(t)[0] for t in times_s]
     assert len(shown) <= len(steps(shown)) + 1
     for pin in zip(start, *shown, strict=True):

@@ -94,9 +94,8 @@ class LadderFade:
         )
 
     def levels_at(self, times_s: Sequence[float]) -> list[bytes]:
-        """Return what sample() would for each time, at half the cost."""
-        if times_s[-1] >= self._end_s:
-            return [self.sample(at_s)[0] for at_s in times_s]
+        """Return what sample() would for each ascending time, at half the cost."""
+        running = bisect_left(times_s, self._end_s)
         steps, rungs, width = self._steps, self._rungs, self._width
         zero_s, pace_s, top = self._zero_s - MARGIN_S / 2, self._pace_s, len(steps) - 1
         # Rising, the rung is the one below the place found; falling, the one at it.
@@ -108,5 +107,5 @@ class LadderFade:
                     * (find(steps, (at_s - zero_s) / pace_s, back, top) - back)
                 ) : at + width
             ]
-            for at_s in times_s
-        ]
+            for at_s in times_s[:running]
+        ] + [self._end] * (len(times_s) - running)
