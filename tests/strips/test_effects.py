@@ -89,3 +89,15 @@ async def test_an_alert_leaves_the_other_pixels_effect_as_it_is(rig, name):
         0.8, 0.16, lambda: (plain.reds, alerted.reds)
     ):
         assert ours[:15] == pytest.approx(theirs[:15], abs=0.01)
+
+
+@pytest.mark.parametrize("dimming", ["candle", "breathe"])
+async def test_a_new_effect_ends_the_slow_fade_out_of_an_earlier_one(rig, dimming):
+    row = await add_row(rig)
+    await row.on(rgb_color=(255, 0, 0), effect=dimming)
+    await rig.advance(0.7)
+    assert row.reds[0] < 0.95
+    await row.on(effect="comet", transition=60)
+    await row.on(effect="off", transition=0.5)
+    await rig.advance(0.52)
+    assert row.reds == [1] * 8

@@ -107,7 +107,12 @@ class Director:
                 self._fewer(old.parts(now_s), now_s) if was_lit and span != OVER else ()
             )
             courses = replace(courses, color=span if before else OVER)
-        if (effect := _dimming_effect(look)) is not old.effect or not was_lit:
+        # To the user, each kind of content is an effect too.
+        effect, is_alike = (
+            _dimming_effect(look),
+            type(look.content) is type(old.content),
+        )
+        if effect is not old.effect or not (is_alike and was_lit):
             fades_in = was_lit and span != OVER
             gain = old.gain(now_s) if fades_in else 1.0
             courses = replace(
