@@ -108,3 +108,47 @@ async def test_a_light_gets_its_room_back_after_a_strips_pattern(rig, wait):
     await wait(3)
     await rig.advance(0.1)
     assert bench.rgb == alone
+
+
+@pytest.fixture
+async def shared(rig):
+    """Return two chips that each have a light and seven pixels of a lit strip."""
+    benches = [await rig.add("lv5239ta", options={"current_budget": 60}) for _ in "ab"]
+    for bench in benches:
+        await bench.remove_lights(*bench.lights[1:])
+    row = await add_strip(rig, [p for b in benches for p in groups(b, range(2, 9))])
+    await row.on()
+    return *benches, row
+
+
+async def settled(bench):
+    for _ in range(3):
+        await bench.rig.advance(0.1)
+    return bench.chip.pins_ma()
+
+
+@pytest.mark.parametrize("transition", [0, 0.1])
+@pytest.mark.parametrize("who", ["light", "strip"])
+async def test_a_rise_that_is_cut_short_gets_its_room_in_time(shared, who, transition):
+    bench, _, row = shared
+    mover = bench if who == "light" else row
+    await bench.on()
+    expected = await settled(bench)
+    await mover.off()
+    await settled(bench)
+    await mover.on(brightness=255, transition=60)
+    assert await settled(bench) != expected
+    await mover.on(brightness=255, transition=transition)
+    assert await settled(bench) == expected
+
+
+async def test_a_light_that_has_room_does_not_hurry_the_strips_dimming(shared):
+    slow, other, row = shared
+    await row.on(brightness=230)
+    before = row.reds[0]
+    await slow.on(transition=60)
+    await other.on(brightness=20)
+    await settled(slow)
+    assert row.reds[0] == before
+    await row.rig.advance(60)
+    assert row.reds[0] < before - 3 / 255

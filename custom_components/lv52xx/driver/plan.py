@@ -155,18 +155,24 @@ def move(
     room_ma: float,
     now_s: float,
     spared: Callable[[Player, Callable[[], None]], None],
-) -> None:
-    """Start the lamps on their shares, given when each new command's fade ends."""
+) -> float | None:
+    """Start the lamps on their shares, given when each new command's fade ends.
+
+    Return when the first of those that draws more needs its room.
+    """
     if not (players := shares.own.keys()):
-        return
+        return None
     before_ma = {player: loads.drawn_ma(player, now_s) for player in ends_s}
     refitted = {p for p, scale in shares.own.items() if p.is_refitted_by(scale)}
     for player, scale in shares.own.items():
         if player not in refitted:
             spared(player, partial(player.move, scale, now_s))
         player.fit_cover(shares.covers.get(player, 1.0), now_s)
+    rises_s = [
+        s for p, s in ends_s.items() if loads.drawn_ma(p, math.inf) > before_ma[p]
+    ]
     taken_s = min(
-        (s for p, s in ends_s.items() if loads.drawn_ma(p, math.inf) > before_ma[p]),
+        rises_s,
         default=max(min([*ends_s.values(), *strip_ends_s], default=now_s), now_s),
     )
     falls_s = [
@@ -187,6 +193,7 @@ def move(
         elif timeline.courses.waypoints:
             player.follow(timeline.straight(now_s), now_s)
     _set_waypoints(players, room_ma, now_s)
+    return min(rises_s, default=None)
 
 
 def _end_s(

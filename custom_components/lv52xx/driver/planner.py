@@ -29,6 +29,8 @@ class Planner:
         self.strip_rooms_ma: dict[str, float] = {}
         self.room_ma = self._whole_ma = chip.budget_ma - chip.reserved_ma
         self.settled_s = -math.inf
+        # When the last lamp that was asked for more needs its room.
+        self.needed_s = math.inf
 
     def plan(
         self,
@@ -56,7 +58,11 @@ class Planner:
         if riders:
             is_tight = plan.is_tight(players, self.room_ma, now_s)
             self._release(r for r in riders if _must_leave(r, shares, is_tight, now_s))
-        plan.move(shares, ends_s, strip_ends_s, self.room_ma, now_s, self._spared)
+        needed_s = plan.move(
+            shares, ends_s, strip_ends_s, self.room_ma, now_s, self._spared
+        )
+        if needed_s is not None:
+            self.needed_s = needed_s
         self.dimming = plan.withheld(players, segments.values())
 
     def safe_start(

@@ -26,6 +26,8 @@ class Outcome(NamedTuple):
     # The current that each strip may draw here, and by when it should keep to that.
     strip_rooms_ma: Mapping[str, float]
     settled_s: float
+    # When the last lamp that was asked for more needs its room.
+    needed_s: float
 
     @classmethod
     def of(cls, controller: Controller) -> Self:
@@ -37,6 +39,7 @@ class Outcome(NamedTuple):
             stage.dimming,
             stage.planner.strip_rooms_ma,
             stage.planner.settled_s,
+            stage.planner.needed_s,
         )
 
 

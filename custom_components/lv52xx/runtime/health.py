@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+import math
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -46,7 +47,7 @@ class ChipHealth:
         self.fault: BusError | None = None
         self.estimated_ma = 0.0
         self.dimming_percent = 0
-        self.strip_rooms_ma: Mapping[str, float] = {}
+        self._rooms: tuple[Mapping[str, float], float] = {}, math.inf
         self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
         self.signal_availability = availability_signal(entry)
         self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
@@ -86,8 +87,8 @@ class ChipHealth:
 
     @callback
     def _async_set_figures(self, outcome: Outcome) -> None:
-        if outcome.strip_rooms_ma != self.strip_rooms_ma:
-            self.strip_rooms_ma = outcome.strip_rooms_ma
+        if (rooms := (outcome.strip_rooms_ma, outcome.needed_s)) != self._rooms:
+            self._rooms = rooms
             async_dispatcher_send(
                 self._hass, SIGNAL_ROOMS, self._entry.entry_id, outcome
             )

@@ -12,6 +12,7 @@ from homeassistant.helpers.event import async_call_later
 from ..const import DOMAIN
 from ..driver.commands import Play, SetSegment
 from ..driver.errors import BusError
+from ..driver.render.courses import span_until
 from ..driver.segment import Segment
 from ..driver.strips.director import Director
 from ..driver.strips.layout import Host, Layout
@@ -141,6 +142,20 @@ class Strip:
                 if room_ma == host.room_ma:
                     del self.rooms_ma[chip]
                 self._async_fit(end_s)
+
+    @callback
+    def async_make_way(self, chip: str, room_ma: float, by_s: float) -> None:
+        """End a slow dimming sooner, if a light on this chip cannot wait for it."""
+        scene, now_s = self.director.scene, self.clock.now()
+        if (
+            (segment := self._segments.get(chip)) is not None
+            and scene.room_span.end_s > max(by_s, now_s)
+            and segment.peak_ma * scene.room_at(now_s) >= room_ma * scene.room
+        ):
+            self.director.scene = replace(
+                scene, from_room=scene.room_at(now_s), room_span=span_until(now_s, by_s)
+            )
+            self._async_fit(by_s)
 
     @callback
     def async_publish(self, end_s: float = -math.inf) -> Writes:

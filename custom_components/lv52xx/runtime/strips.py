@@ -115,6 +115,7 @@ class Strips:
         for strip in self.on(chip):
             if (room_ma := outcome.strip_rooms_ma.get(strip.key)) is not None:
                 strip.async_set_room(chip, room_ma, outcome.settled_s)
+                strip.async_make_way(chip, room_ma, outcome.needed_s)
 
     @callback
     def _async_share_chips(self, *changed: Strip | None) -> None:
