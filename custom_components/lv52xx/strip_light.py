@@ -79,7 +79,7 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
         old = self._asked
         light = replace(old.light, is_on=True, black=None).with_look(kwargs)
         state = replace(old, light=light)
-        if not kwargs.keys().isdisjoint(COLOR_ATTRIBUTES.values()):
+        if names_color := not kwargs.keys().isdisjoint(COLOR_ATTRIBUTES.values()):
             state = state.in_the_lights_color()
         if ATTR_EFFECT in kwargs:
             name = self._effect_named(kwargs[ATTR_EFFECT])
@@ -96,6 +96,7 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
             state,
             kwargs.get(ATTR_TRANSITION),
             names_brightness=ATTR_BRIGHTNESS in kwargs,
+            names_color=names_color,
         )
 
     @override
@@ -132,7 +133,9 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
             picture[:] = self._asked.picture
         picture[3 * first : 3 * first + len(colors)] = colors
         await self._async_show(
-            self._turned_on(Mode.PICTURE, picture=bytes(picture)), transition_s
+            self._turned_on(Mode.PICTURE, picture=bytes(picture)),
+            transition_s,
+            names_color=True,
         )
 
     @override
@@ -224,6 +227,7 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
         transition_s: float | None,
         *,
         names_brightness: bool = False,
+        names_color: bool = False,
     ) -> None:
         """Report the state that was asked for at once, and make the pixels follow."""
         self._set_asked(state)
@@ -232,7 +236,11 @@ class StripLight(StripEntity, BaseLight, RestoreEntity):
         end_s = now_s + self._transition_s(transition_s)
         look = self._asked.look(self.config)
         self.strip.director.show(
-            look, now_s, end_s, keeps_brightness=not names_brightness
+            look,
+            now_s,
+            end_s,
+            keeps_brightness=not names_brightness,
+            keeps_color=not names_color,
         )
         try:
             await self.strip.async_show(end_s)

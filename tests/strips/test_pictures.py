@@ -208,3 +208,25 @@ async def test_a_fade_to_off_only_falls(row):
         assert pixel == sorted(pixel, reverse=True)
     assert any(seen[17])
     assert not any(seen[-1])
+
+
+@pytest.mark.parametrize(
+    ("action", "data"),
+    [
+        ("light.turn_on", {"rgb_color": (0, 0, 255)}),
+        ("lv52xx.set_pixels", {"colors": ["blue"] * 10}),
+    ],
+)
+@pytest.mark.parametrize(("first_s", "then_s"), [(60, 0), (60, 1), (2, 10)])
+async def test_the_same_colours_again_take_the_new_transition(
+    row, action, data, first_s, then_s
+):
+    await row.on(rgb_color=(255, 0, 0))
+    await row.call(action, transition=first_s, **data)
+    await row.rig.advance(1)
+    await row.call(action, transition=then_s, **data)
+    if then_s:
+        await row.rig.advance(then_s * 0.9)
+        assert row.letters == " ".join(["rb"] * 10)
+        await row.rig.advance(then_s * 0.1 + 0.02)
+    assert set(row.pixels) == {(0, 0, TOP_MA)}

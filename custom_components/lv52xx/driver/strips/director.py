@@ -91,9 +91,15 @@ class Director:
         return replace(scene.courses, from_weights=weights)
 
     def show(
-        self, look: Look, now_s: float, end_s: float, *, keeps_brightness: bool
+        self,
+        look: Look,
+        now_s: float,
+        end_s: float,
+        *,
+        keeps_brightness: bool,
+        keeps_color: bool,
     ) -> None:
-        """Move to a look. What it does not change stays on its own course."""
+        """Move to a look. What a call does not name stays on its own course."""
         old, self.look, self.play = self.scene, look, None
         span = span_until(now_s, end_s)
         if not look.target.brightness:
@@ -101,7 +107,8 @@ class Director:
             return
         courses, top, before = old.courses, old.top, old.before
         was_lit = old.is_lit(now_s)
-        if look.content != old.content or not old.is_on:
+        is_retimed = not keeps_color and courses.color.runs(now_s)
+        if look.content != old.content or not old.is_on or is_retimed:
             top = self._top(look.content)
             before = (
                 self._fewer(old.parts(now_s), now_s) if was_lit and span != OVER else ()
