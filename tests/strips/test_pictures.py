@@ -230,3 +230,28 @@ async def test_the_same_colours_again_take_the_new_transition(
         assert row.letters == " ".join(["rb"] * 10)
         await row.rig.advance(then_s * 0.1 + 0.02)
     assert set(row.pixels) == {(0, 0, TOP_MA)}
+
+
+@pytest.mark.parametrize(
+    "after", [{"rgb_color": (0, 0, 255)}, {"brightness": 60}, {"brightness": 0}]
+)
+@pytest.mark.parametrize(
+    ("action", "data", "wait_s"),
+    [
+        ("lv52xx.play_pattern", {"period": 2, "rgb_color": (0, 255, 0)}, 0.5),
+        ("lv52xx.play_pattern", {"period": 2, "brightness": 100}, 0.5),
+        ("lv52xx.play_pattern", {"period": 2}, 1.5),
+        ("light.turn_on", {"rgb_color": (0, 0, 0)}, 0.5),
+    ],
+)
+async def test_a_fade_starts_from_what_shows_as_on_a_light(
+    rig, action, data, wait_s, after
+):
+    row, lamp = await add_row(rig, 2), await rig.add("lv5239ta")
+    both = [row.light, lamp.light]
+    await rig.call("light.turn_on", both, rgb_color=(255, 0, 0))
+    await rig.call(action, both, **data)
+    await rig.advance(wait_s)
+    await rig.call("light.turn_on", both, transition=3, **after)
+    for ours, theirs in await row.watch(3.2, 0.1, lambda: (row.pixels, lamp.rgb)):
+        assert ours == [pytest.approx(theirs, abs=0.5)] * 2

@@ -100,8 +100,14 @@ class Director:
         keeps_color: bool,
     ) -> None:
         """Move to a look. What a call does not name stays on its own course."""
+        span, courses = span_until(now_s, end_s), self.scene.courses
+        goes_on = look.target.brightness and (
+            (keeps_brightness and courses.brightness.runs(now_s))
+            or (keeps_color and courses.color.runs(now_s))
+        )
+        if span != OVER and not goes_on:
+            self.scene = self._as_shown(now_s)
         old, self.look, self.play = self.scene, look, None
-        span = span_until(now_s, end_s)
         if not look.target.brightness:
             self._fade_off(now_s, end_s)
             return
@@ -241,6 +247,28 @@ class Director:
                     peaks.append(np.zeros((layout.count, layout.width)))
                 peaks[turn] += panels[-1].mask * np.array(alert.target.weights)
         return panels, peaks
+
+    def _as_shown(self, now_s: float) -> Scene:
+        """Return the scene to fade from: a pattern held still, and black as off."""
+        scene, everywhere = self.scene, self.layout.everywhere
+        if (frame := scene.played(everywhere, now_s)) is None:
+            is_black = scene.content == Solid((0.0,) * self.layout.width)
+            if not is_black or scene.courses.color.runs(now_s):
+                return scene
+            frame = scene.base(everywhere, now_s)
+        peak = float(frame.max())
+        content = Picture(frame / (peak or 1.0))
+        top = self._top(content)
+        return replace(
+            scene,
+            content=content,
+            top=top,
+            before=(),
+            lightness=lightness(min(peak / max(top, 1e-9), 1.0)),
+            is_on=peak > 0,
+            effect=None,
+            courses=STILL,
+        )
 
     def _fade_off(self, now_s: float, end_s: float) -> None:
         """Fall from what is shown, held still so that no pixel gets brighter."""

@@ -112,12 +112,17 @@ class Scene:
             frame = frame + content.at(places, moment) * (factor * share)
         return frame
 
+    def played(self, places: Places, at_s: float) -> Frame | None:
+        """Return what a running pattern shows, before others take their room."""
+        if (play := self.play) is None or at_s >= play.until_s:
+            return None
+        frame = self._signal(play, at_s)
+        return frame * play.mask(places, at_s) if isinstance(play, Sweep) else frame
+
     def frame(self, places: Places, at_s: float) -> Frame:
         """Return what some pixels show."""
-        if self.play is not None and at_s < self.play.until_s:
-            frame = self._signal(self.play, at_s) * self.room_at(at_s)
-            if isinstance(self.play, Sweep):
-                frame = frame * self.play.mask(places, at_s)
+        if (frame := self.played(places, at_s)) is not None:
+            frame = frame * self.room_at(at_s)
         elif self.is_lit(at_s):
             frame = self.base(places, at_s, self._share(at_s))
         else:
