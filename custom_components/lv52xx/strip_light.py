@@ -19,8 +19,8 @@ from .driver.commands import Play
 from .driver.render.courses import span_until
 from .driver.render.effects import Effect
 from .driver.render.pattern import Pattern
-from .driver.strips.director import StripAlert
 from .driver.strips.level import Level
+from .driver.strips.panels import StripAlert
 from .entity import StripEntity
 from .runtime.strip import SPEEDS, Strip
 from .settings.lamp import Startup

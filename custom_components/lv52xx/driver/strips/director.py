@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..commands import Alert, Play, Target
+from ..commands import Play, Target
 from ..render.courses import OVER, STILL, Courses, span_until
 from ..render.curve import SCALES, lightness, share_of, unscaled
 from ..render.effects import Effect
-from ..turns import highest
 from .contents import Content, Picture, Solid
 from .layout import Frame, Layout
+from .panels import StripAlert, panels_of
 from .scene import Panel, Scene
 
 # More than this many are frozen into one picture when yet another fade begins.
@@ -25,13 +25,6 @@ class Look(NamedTuple):
     content: Content
     # Its weights are the light's colour if the content uses that, or else empty.
     target: Target
-
-
-class StripAlert(NamedTuple):
-    """An alert on some pixels, counted from 0, or on all."""
-
-    alert: Alert
-    places: Sequence[int] | None
 
 
 class Director:
@@ -172,7 +165,14 @@ class Director:
         rooms = np.array(
             [rooms_ma.get(chip, layout.hosts[chip].room_ma) for chip in layout.pieces]
         )
-        panels, asked = self._panels(now_s)
+        alerts = [
+            StripAlert(
+                replace(a, target=_final(a.target, self._share(a.target, 1.0))), on
+            )
+            for a, on in self.alerts
+            if now_s < a.until_s
+        ]
+        panels, asked = panels_of(alerts, layout.count, layout.width)
         served = layout.fit(asked, rooms) if asked else 1.0
         alerts_ma = layout.loads_ma(asked, served)
         bare = np.ones((layout.count, 1), np.intp)
@@ -220,33 +220,6 @@ class Director:
             and play is None
             and not scene.courses.color.runs(now_s),
         )
-
-    def _panels(self, now_s: float) -> tuple[list[Panel], list[Frame]]:
-        """Return the pixels by their alerts, and the peaks of those that show."""
-        layout = self.layout
-        alerts = [(a, places) for a, places in self.alerts if now_s < a.until_s]
-        sets = np.zeros((layout.count, 1), np.uint64)
-        for bit, (_, places) in enumerate(alerts):
-            rows = (
-                slice(None)
-                if places is None
-                else [p for p in places if p < layout.count]
-            )
-            sets[rows] |= np.uint64(1 << bit)
-        final = [
-            replace(a, target=_final(a.target, self._share(a.target, 1.0)))
-            for a, _ in alerts
-        ]
-        panels: list[Panel] = []
-        peaks: list[Frame] = []
-        for bits in set(sets.ravel().tolist()) - {0} if alerts else ():
-            own = tuple(alert for bit, alert in enumerate(final) if bits >> bit & 1)
-            panels.append(Panel(sets == bits, own))
-            for turn, alert in enumerate(highest(own)):
-                if turn == len(peaks):
-                    peaks.append(np.zeros((layout.count, layout.width)))
-                peaks[turn] += panels[-1].mask * np.array(alert.target.weights)
-        return panels, peaks
 
     def _as_shown(self, now_s: float) -> Scene:
         """Return the scene to fade from: a pattern held still, and black as off."""
