@@ -5,14 +5,15 @@ again after the thread has slept. Rendering several frames at once fetches them 
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 import math
-from typing import NamedTuple
 
 from .output import Output
 from .player import Player
 from .segment import Segment
 
 _MOST_FRAMES = 32
+_SLACK = 1e-4
 
 
 def frame_times(
@@ -43,14 +44,26 @@ def render_ahead(
     return [frame := output.frame(row, frame) for row in zip(*by_lamp, strict=True)]
 
 
-class FramesAhead(NamedTuple):
-    """Levels by channel, at even intervals."""
+@dataclass(slots=True)
+class FramesAhead:
+    """Levels by channel, at even intervals. The first has been shown."""
 
     start_s: float
     frame_s: float
     frames: list[bytes]
+    _shown: int = 0
+
+    @property
+    def shown_s(self) -> float:
+        """Return the time that the last frame was for."""
+        return self.start_s + self._shown * self.frame_s
 
     def at(self, now_s: float) -> bytes | None:
-        """Return the frame nearest to a time, unless they have run out."""
-        number = round((now_s - self.start_s) / self.frame_s)
-        return self.frames[number] if number < len(self.frames) else None
+        """Return the frame for a time, unless they have run out."""
+        place = (now_s - self.start_s) / self.frame_s
+        # The nearest, but not one twice just because the chip's turn came early.
+        number = max(round(place), self._shown + (place > self._shown + _SLACK))
+        if number >= len(self.frames):
+            return None
+        self._shown = number
+        return self.frames[number]

@@ -60,7 +60,7 @@ class Stage:
         self._forecast: Forecast | None = None
         if isinstance(port, NodePort):
             self._forecast = Forecast(self.output, port, self.engines)
-        # The time of the last frame from ahead, which on a node may be yet to come.
+        # The time of the last frame from ahead, which may be yet to come.
         self._shown_s = -math.inf
         self._port = port
         self._patterns = {
@@ -226,7 +226,7 @@ class Stage:
         if self._ahead is not None:
             if (frame := self._ahead.at(now_s)) is not None:
                 self.output.write(frame)
-                self._shown_s = now_s
+                self._shown_s = self._ahead.shown_s
                 return now_s
             self._ahead = None
         players, forecast = self.players.values(), self._forecast

@@ -86,3 +86,20 @@ async def test_a_crowded_bus_shows_what_a_lone_chip_shows(rig):
         assert all(ours == pytest.approx(theirs, abs=1.5) for ours, theirs in pairs)
         assert len({ours for ours, _ in pairs}) > 5
     assert crowd.rgb == alone.rgb == (0, 0, 0)
+
+
+async def test_a_command_sets_no_fade_back_on_a_crowded_bus(rig):
+    _, benches = await add_chips(rig, 10, decoded=1)
+    bench, lights = benches[-1], [bench.light for bench in benches]
+    await bench.on(lights, brightness=150)
+    trace = bench.record(lambda: bench.rgb[0])
+    await bench.on(lights, brightness=255, transition=1)
+    for _ in range(8):
+        await rig.advance(0.05)
+        # A late wake-up leaves the bus's frames between those that were rendered.
+        rig.clock.time += 0.025
+        await rig.advance(0.001)
+        await rig.call("light.toggle", bench.lights[1])
+    reds = [red for _, red in trace]
+    assert reds == sorted(reds)
+    assert len(set(reds)) > 20
