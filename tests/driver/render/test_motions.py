@@ -43,3 +43,15 @@ async def test_a_slow_change_shows_every_level_and_wakes_only_for_them(rig, chan
         duties = steps(round(ma / 17.65 * 256) for ma in pin)
         assert {abs(a - b) for a, b in pairwise(duties)} <= {1}
     assert 200 < rig.clock.wakeups - wakeups <= 1.5 * len(trace)
+
+
+async def test_a_fade_that_changes_almost_nothing_wakes_only_a_few_times(rig):
+    bench = await rig.add("lv5239ta", options={"refresh_interval": 0, "led_supply": 12})
+    await bench.on(bench.lights, color_temp_kelvin=2690)
+    expected = bench.chip.pins_ma()
+    await bench.on(bench.lights, color_temp_kelvin=2700)
+    await bench.on(bench.lights, color_temp_kelvin=2690, transition=600)
+    wakeups = rig.clock.wakeups
+    await rig.advance(601)
+    assert rig.clock.wakeups - wakeups <= 10
+    assert bench.chip.pins_ma() == expected

@@ -17,6 +17,8 @@ from .waves import next_frame_s
 _LAG_RUNGS = 0.499
 # A curved course is nearly straight over this part of its time.
 _STRAIGHT_PIECES = 16
+# A search ends after this many, so that no command waits long for 256 of them.
+_PIECES_AT_ONCE = 4
 # In a quick fade, checking a change that is this near costs more than a spare frame.
 _SOON_S = 0.016
 _SLOW_PIECE_S = 1.0
@@ -119,6 +121,8 @@ class _Blend:
         from_s, last_s = now_s, until_s - 2 * MARGIN_S
         to_s = min(from_s + piece_s, last_s)
         while from_s < last_s:
+            if from_s - now_s > (_PIECES_AT_ONCE - 0.5) * piece_s:
+                return from_s
             to_ma = self._mix_ma(to_s)
             if (part := min(map(part_to_next_level, tables, mix_ma, to_ma))) > 1:
                 from_s, mix_ma, to_s = to_s, to_ma, min(to_s + piece_s, last_s)
