@@ -1,6 +1,6 @@
 """Commands, time, bus errors, power cuts and restarts in random order, on all chips.
 
-The long profile: scripts/test --hypothesis-profile long tests/whole/test_random_use.py
+docs/development.md has the command for the long profile.
 """
 
 from collections import defaultdict, namedtuple
