@@ -72,17 +72,13 @@ class Output:
         self._tables = tables
         self._currents_ma: NDArray[np.float64] | None = None
 
-    def by_channel(self, by_lamp: Iterable[bytes]) -> bytes:
-        """Return the lamps' levels in the order of the channels."""
-        # A table look-up, since this runs in every frame. Free channels read padding.
-        return self._places.translate(b"".join(by_lamp).ljust(_TABLE_SIZE, b"\0"))
-
     def frame(self, by_lamp: Iterable[bytes], before: bytes) -> bytes:
         """Return the frame that follows another.
 
         The plan is exact only to a level or so, and what rises waits for that much.
         """
-        frame = self.by_channel(by_lamp)
+        # A table look-up, since this runs in every frame. Free channels read padding.
+        frame = self._places.translate(b"".join(by_lamp).ljust(_TABLE_SIZE, b"\0"))
         if not self._chip.can_exceed_budget:
             return frame
         return rise_within(self._tables, before, frame, self.room_ma)
