@@ -16,6 +16,7 @@ class Planner:
     def __init__(
         self,
         chip: Chip,
+        room_ma: float,
         release: Callable[[Iterable[Player]], None],
         spared: Callable[[Player, Callable[[], None]], None],
     ) -> None:
@@ -27,7 +28,7 @@ class Planner:
         self.dimming = 0.0
         # What the last plan leaves each strip and the lamps, and when it is met.
         self.strip_rooms_ma: dict[str, float] = {}
-        self.room_ma = self._whole_ma = chip.budget_ma - chip.reserved_ma
+        self.room_ma = self._whole_ma = room_ma
         self.settled_s = -math.inf
         # When the last lamp that was asked for more needs its room.
         self.needed_s = math.inf

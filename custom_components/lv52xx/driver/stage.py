@@ -55,7 +55,7 @@ class Stage:
         self.on_plan: Callable[[], None] = lambda: None
         # The levels at which lamps have left their engines, until those are written.
         self._released: bytes | None = None
-        self.planner = Planner(chip, self._release, self._spared)
+        self.planner = Planner(chip, self.output.room_ma, self._release, self._spared)
         self._ahead: FramesAhead | None = None
         self._forecast: Forecast | None = None
         if isinstance(port, NodePort):
