@@ -78,6 +78,7 @@ class Firmware(NodeWires):
         self._folder, self._wired = folder, wired
         self._program = folder / f"node{number}"
         self._process: subprocess.Popen[bytes] | None = None
+        self._listener: threading.Thread | None = None
 
     async def boot(self, name: str | None = None) -> None:
         """Start the node, and return once Home Assistant has connected to it."""
@@ -104,7 +105,8 @@ class Firmware(NodeWires):
                 stdout=subprocess.PIPE if self._wired else log,
             )
         if self._wired:
-            threading.Thread(target=self._listen, args=[self._process]).start()
+            self._listener = threading.Thread(target=self._listen, args=[self._process])
+            self._listener.start()
 
     def _listen(self, process: subprocess.Popen[bytes]) -> None:
         with suppress(BrokenPipeError), process.stdout, process.stdin:
@@ -125,6 +127,11 @@ class Firmware(NodeWires):
     async def kill(self) -> None:
         self._process.kill()
         await asyncio.to_thread(self._process.wait)
+        if self._listener is not None:
+            # Its last edges may still be in the pipe.
+            await asyncio.to_thread(self._listener.join)
+        for wires in (self.three_wires, self.two_wires):
+            wires.forget_frame()
         if self.entry is not None and hasattr(self.entry, "runtime_data"):
             await until(lambda: not self.entry.runtime_data.available)
 

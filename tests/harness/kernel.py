@@ -119,25 +119,47 @@ class I2cBus(Device):
         self.log.append(bytes((address, *data)))
 
 
+@dataclass
+class Plug:
+    """One chip on the wires."""
+
+    chip: object
+    decoder: type
+    select: str
+    pins: object = None
+
+
 class Wires:
-    """Clock, data and select, with the chips that hang on them."""
+    """Clock, data and select, with the chips that hang on them.
+
+    A chip starts to listen between two frames: tests attach one while another
+    thread may be in the middle of a neighbour's frame.
+    """
 
     def __init__(self):
         self.levels = {"clock": False, "data": False}
-        self._inputs = []
+        self._plugs = []
 
     def attach(self, chip, *, two_wire=False, select="select"):
-        self._inputs.append(
-            ((TwoWireInput if two_wire else ThreeWireInput)(chip), select)
-        )
+        decoder = TwoWireInput if two_wire else ThreeWireInput
+        self._plugs.append(Plug(chip, decoder, select))
+
+    def forget_frame(self):
+        """Drop the part of a frame that was sent before its sender died."""
+        for plug in self._plugs:
+            plug.pins = None
 
     def set(self, wire, high):
-        self.levels[wire] = high
-        for pins, select in self._inputs:
-            pins.drive(
+        before, self.levels = self.levels, self.levels | {wire: high}
+        for plug in self._plugs:
+            if plug.pins is None:
+                if before.get(plug.select):
+                    continue
+                plug.pins = plug.decoder(plug.chip)
+            plug.pins.drive(
                 clock=self.levels["clock"],
                 data=self.levels["data"],
-                select=self.levels.get(select, False),
+                select=self.levels.get(plug.select, False),
             )
 
 

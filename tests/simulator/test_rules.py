@@ -4,6 +4,7 @@ import pytest
 
 from custom_components.lv52xx.simulator import VIRTUAL_CHIPS
 from custom_components.lv52xx.simulator.wires import ThreeWireInput, TwoWireInput
+from tests.harness.kernel import Wires
 
 
 class Time:
@@ -114,3 +115,32 @@ def test_three_wire_select_is_active_high_and_latches_as_it_falls():
     clock_in(pins, "0000001 00100001", select=True)
     pins.drive(clock=False, data=False, select=False)
     assert chip.violations.pop() == "a frame of 15 bits"
+
+
+def shift(wires, bits, *, end=True):
+    wires.set("select", True)
+    for bit in bits.replace(" ", ""):
+        for wire, high in (("data", bit == "1"), ("clock", True), ("clock", False)):
+            wires.set(wire, high)
+    if end:
+        wires.set("select", False)
+
+
+def test_a_chip_attached_in_the_middle_of_a_frame_waits_for_the_next():
+    wires, chip = Wires(), feed("lv5213lp", "01 00")
+    shift(wires, "000000", end=False)
+    wires.attach(chip)
+    shift(wires, "10 00111111")
+    shift(wires, "00000001 00100001")
+    assert (chip.registers, list(chip.violations)) == ({1: 0x21, 2: 0, 3: 0}, [])
+
+
+def test_half_a_frame_counts_unless_its_sender_died():
+    wires, chip = Wires(), feed("lv5213lp", "01 00")
+    wires.attach(chip)
+    shift(wires, "000000", end=False)
+    wires.forget_frame()
+    wires.set("select", False)
+    shift(wires, "0000")
+    assert list(chip.violations) == ["a frame of 4 bits"]
+    chip.violations.clear()

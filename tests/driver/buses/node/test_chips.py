@@ -77,9 +77,11 @@ async def test_chips_on_shared_wires_keep_their_budgets(rig, node):
     benches = [
         await node.add(rig, "lv5239ta", address=n, options=options) for n in range(3)
     ]
+    totals = benches[0].record(lambda: benches[0].total)
     await benches[0].on([*benches[0].lights, benches[2].light], transition=0.3)
     await shows(benches[2], 1, 1, 1)
-    assert (55 < benches[0].total <= 60, benches[1].total) == (True, 0)
+    await until(lambda: benches[0].total > 55)
+    assert (max(total for _, total in totals) <= 60, benches[1].total) == (True, 0)
 
 
 async def test_multiplexers_and_a_chips_own_error(rig, node):
