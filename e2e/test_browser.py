@@ -17,6 +17,11 @@ expect.set_options(timeout=30000)
 PICTURES = os.environ.get("LV52XX_PICTURES")
 RAW_KEY = re.compile(r"component\.lv52xx|\b[a-z0-9]+_[a-z0-9_]+\b|\{\w+\}|Translation")
 MARKUP = "<img src=x onerror=alert(1)> **Strip**"
+# Where core logs an error of its own if a page is left at the wrong moment: while it
+# fetches an icon with no network, or compresses a large websocket message.
+PAGE_WAS_LEFT = re.compile(
+    "_resolve_host_with_throttle|_send_compressed_frame_async_locked"
+)
 
 
 @pytest.fixture(scope="module")
@@ -432,8 +437,7 @@ def test_the_demo_stays_on_loopback_and_ends_cleanly(demo):
         record
         for record in records
         if re.search("ERROR|Traceback|Detected|blocking", record)
-        # With no network, core logs this if a page is left while it fetches an icon.
-        and "_resolve_host_with_throttle" not in record
+        and not PAGE_WAS_LEFT.search(record)
     ] == []
 
 
