@@ -113,6 +113,38 @@ async def test_lights_make_room_and_take_it_back_over_the_transition(wall):
 
 
 @pytest.mark.parametrize("transition", [0, 2])
+@pytest.mark.parametrize("fall", ["off", "dimmer", "red"])
+async def test_room_comes_back_sooner_if_a_fall_is_cut_short(wall, fall, transition):
+    call, data = {
+        "off": (wall.off, {}),
+        "dimmer": (wall.on, {"brightness": 20}),
+        "red": (wall.on, {"rgb_color": RED}),
+    }[fall]
+    await wall.on(wall.lights)
+    await call(wall.lights[1:], transition=60, **data)
+    await wall.rig.advance(1)
+    before = wall.rgb
+    await call(wall.lights[1:], transition=transition, **data)
+    readings = [before, *await wall.watch(transition + 0.04, 0.02)]
+    assert goes_one_way(readings)
+    assert len(steps(readings)) > 10 * transition
+    await wall.rig.advance(60)
+    assert wall.rgb == readings[-1] > before
+
+
+@pytest.mark.parametrize("transition", [0, 2])
+@pytest.mark.parametrize("data", [{"brightness": 20}, {"rgb_color": RED}])
+async def test_another_call_does_not_hurry_a_light_that_waits_for_room(
+    wall, data, transition
+):
+    await wall.on(wall.lights[:7])
+    await wall.on(wall.lights[1:7], transition=30, **data)
+    await wall.off(wall.lights[7], transition=transition)
+    await wall.rig.advance(25)
+    assert await last_change_s(wall, 6, lambda: wall.rgb) == pytest.approx(5, abs=0.4)
+
+
+@pytest.mark.parametrize("transition", [0, 2])
 @pytest.mark.parametrize("rising", [True, False])
 async def test_a_long_fade_yields_to_a_short_one(rig, wall, transition, rising):
     others, last = wall.lights[:7], wall.lights[7]

@@ -152,3 +152,32 @@ async def test_a_light_that_has_room_does_not_hurry_the_strips_dimming(shared):
     assert row.reds[0] == before
     await row.rig.advance(60)
     assert row.reds[0] < before - 3 / 255
+
+
+@pytest.mark.parametrize("transition", [0, 0.1])
+@pytest.mark.parametrize("who", ["strip"])
+async def test_a_fall_that_is_cut_short_frees_its_room_in_time(shared, who, transition):
+    bench, _, row = shared
+    mover = bench if who == "light" else row
+    await bench.on()
+    await mover.off()
+    expected = await settled(bench)
+    await mover.on()
+    await settled(bench)
+    await mover.off(transition=60)
+    assert await settled(bench) != expected
+    await mover.off(transition=transition)
+    assert await settled(bench) == expected
+
+
+@pytest.mark.parametrize("who", ["strip"])
+async def test_other_calls_do_not_hurry_what_waits_for_room(shared, who):
+    bench, other, row = shared
+    mover, waiter = (bench, row) if who == "light" else (row, bench)
+    await bench.on()
+    await settled(bench)
+    await mover.off(transition=600)
+    before = await settled(bench)
+    await other.on(brightness=5)
+    await waiter.on()
+    assert await settled(bench) == pytest.approx(before, abs=1.01 * STEP_MA)

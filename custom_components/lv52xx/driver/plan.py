@@ -16,6 +16,7 @@ from .render import budget
 from .render.courses import Waypoint
 from .render.effects import Effect
 from .render.motions import levels_at
+from .render.timeline import Timeline
 from .segment import Segment
 
 type Scales = dict[Player, float | None]
@@ -148,8 +149,25 @@ def move_freely(player: Player, now_s: float) -> None:
     player.fit_cover(1.0, now_s)
 
 
+def falls_until_s(
+    players: Collection[Player], segments: Collection[Segment], now_s: float
+) -> float:
+    """Return when the last fade that gives room back ends."""
+    ends_s = [segment.falls_until_s for segment in segments]
+    for player in players:
+        timeline, courses = player.timeline, player.timeline.courses
+        if changes.has_own_fade(timeline, now_s) and timeline.direction(now_s) < 0:
+            ends_s.append(courses.brightness.end_s)
+        if courses.color.runs(now_s) and (
+            loads.drawn_ma(player, now_s) > loads.drawn_ma(player, math.inf)
+        ):
+            ends_s.append(courses.color.end_s)
+    return max(ends_s, default=-math.inf)
+
+
 def move(
     shares: Shares,
+    segments: Collection[Segment],
     ends_s: Mapping[Player, float],
     strip_ends_s: Collection[float],
     room_ma: float,
@@ -175,25 +193,28 @@ def move(
         rises_s,
         default=max(min([*ends_s.values(), *strip_ends_s], default=now_s), now_s),
     )
-    falls_s = [
-        p.timeline.courses.brightness.end_s
-        for p in players
-        if changes.has_own_fade(p.timeline, now_s) and p.timeline.direction(now_s) < 0
-    ]
-    freed_s = max([now_s, *ends_s.values(), *strip_ends_s, *falls_s])
-    is_all_free = freed_s == now_s and not any(
-        p.timeline.courses.color.runs(now_s) for p in players
-    )
+    falls_s = falls_until_s(players, segments, now_s)
+    freed_s = max([now_s, falls_s, *ends_s.values(), *strip_ends_s])
     for player, scale in shares.own.items():
         timeline = player.timeline
-        waits = timeline.courses.follows_color and timeline.direction(now_s) > 0
-        if player in refitted or (waits and is_all_free):
+        if player in refitted or _waits_past(timeline, freed_s, now_s):
             end_s = _end_s(player, scale, now_s, taken_s, freed_s)
             spared(player, partial(player.refit, scale, now_s, end_s))
         elif timeline.courses.waypoints:
             player.follow(timeline.straight(now_s), now_s)
     _set_waypoints(players, room_ma, now_s)
     return min(rises_s, default=None)
+
+
+def _waits_past(timeline: Timeline, freed_s: float, now_s: float) -> bool:
+    """Return whether a lamp takes room back more slowly than that comes free."""
+    courses = timeline.courses
+    return (
+        courses.follows_color
+        and courses.brightness.end_s > freed_s
+        and not courses.color.runs(now_s)
+        and timeline.direction(now_s) > 0
+    )
 
 
 def _end_s(

@@ -55,16 +55,16 @@ class Planner:
         taken_ma = sum(min(s.peak_ma, rooms_ma[key]) for key, s in segments.items())
         self.room_ma, self.strip_rooms_ma = self._whole_ma - taken_ma, rooms_ma
         self.settled_s = max(ends_s.values(), default=now_s)
-        shares = plan.share_out(players, self.room_ma)
+        shares, strips = plan.share_out(players, self.room_ma), segments.values()
         if riders:
             is_tight = plan.is_tight(players, self.room_ma, now_s)
             self._release(r for r in riders if _must_leave(r, shares, is_tight, now_s))
         needed_s = plan.move(
-            shares, ends_s, strip_ends_s, self.room_ma, now_s, self._spared
+            shares, strips, ends_s, strip_ends_s, self.room_ma, now_s, self._spared
         )
         if needed_s is not None:
             self.needed_s = needed_s
-        self.dimming = plan.withheld(players, segments.values())
+        self.dimming = plan.withheld(players, strips)
 
     def safe_start(
         self, players: Collection[Player], segments: Collection[Segment], now_s: float

@@ -53,6 +53,8 @@ class Segment:
     alert_ma: float
     # When the change that brings it has ended.
     end_s: float
+    # Until when a fade draws more than the peak that it leads to.
+    falls_until_s: float
     # Whether any mix of these levels with those that a stop left fits the budget.
     is_sure: bool
 

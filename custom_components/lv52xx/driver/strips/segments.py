@@ -40,6 +40,7 @@ class Cutter:
             bus: Frames(scene, layout, places, layout.offsets(places))
             for bus, places in self._places.items()
         }
+        falls_until_s = scene.falls_until_s
         figures = zip(
             self._full_ma,
             *(ma.tolist() for ma in (loads.asked_ma, loads.peak_ma, loads.alert_ma)),
@@ -57,6 +58,7 @@ class Cutter:
                 peak_ma=peak_ma,
                 alert_ma=alert_ma,
                 end_s=end_s,
+                falls_until_s=falls_until_s,
                 is_sure=loads.is_sure,
             )
             for (chip, piece), (full_ma, asked_ma, peak_ma, alert_ma) in zip(
