@@ -155,7 +155,7 @@ async def test_a_light_that_has_room_does_not_hurry_the_strips_dimming(shared):
 
 
 @pytest.mark.parametrize("transition", [0, 0.1])
-@pytest.mark.parametrize("who", ["strip"])
+@pytest.mark.parametrize("who", ["light", "strip"])
 async def test_a_fall_that_is_cut_short_frees_its_room_in_time(shared, who, transition):
     bench, _, row = shared
     mover = bench if who == "light" else row
@@ -170,14 +170,13 @@ async def test_a_fall_that_is_cut_short_frees_its_room_in_time(shared, who, tran
     assert await settled(bench) == expected
 
 
-@pytest.mark.parametrize("who", ["strip"])
-async def test_other_calls_do_not_hurry_what_waits_for_room(shared, who):
-    bench, other, row = shared
-    mover, waiter = (bench, row) if who == "light" else (row, bench)
-    await bench.on()
-    await settled(bench)
-    await mover.off(transition=600)
-    before = await settled(bench)
-    await other.on(brightness=5)
-    await waiter.on()
-    assert await settled(bench) == pytest.approx(before, abs=1.01 * STEP_MA)
+async def test_a_strip_waits_for_the_falls_on_all_its_chips(shared):
+    hurried, slow, row = shared
+    await hurried.on([hurried.light, slow.light])
+    await settled(slow)
+    await hurried.off([hurried.light, slow.light], transition=60)
+    await settled(slow)
+    await hurried.off()
+    film = await row.watch(61, 0.5)
+    assert all(len(set(pixels)) == 1 for pixels in film)
+    assert film[0] < film[60] < film[-1]

@@ -32,6 +32,8 @@ class Planner:
         self.settled_s = -math.inf
         # When the last lamp that was asked for more needs its room.
         self.needed_s = math.inf
+        # When the last fade that gives room back ends.
+        self.freed_s = -math.inf
 
     def plan(
         self,
@@ -64,6 +66,8 @@ class Planner:
         )
         if needed_s is not None:
             self.needed_s = needed_s
+        if strips:
+            self.freed_s = plan.falls_until_s(players, strips, now_s)
         self.dimming = plan.withheld(players, strips)
 
     def safe_start(

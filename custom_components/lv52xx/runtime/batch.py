@@ -28,6 +28,8 @@ class Outcome(NamedTuple):
     settled_s: float
     # When the last lamp that was asked for more needs its room.
     needed_s: float
+    # When the last fade that gives room back ends.
+    freed_s: float
 
     @classmethod
     def of(cls, controller: Controller) -> Self:
@@ -40,6 +42,7 @@ class Outcome(NamedTuple):
             stage.planner.strip_rooms_ma,
             stage.planner.settled_s,
             stage.planner.needed_s,
+            stage.planner.freed_s,
         )
 
 

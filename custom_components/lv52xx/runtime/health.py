@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-import math
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -47,7 +46,7 @@ class ChipHealth:
         self.fault: BusError | None = None
         self.estimated_ma = 0.0
         self.dimming_percent = 0
-        self._rooms: tuple[Mapping[str, float], float] = {}, math.inf
+        self._rooms: tuple[Mapping[str, float], float, float] | None = None
         self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
         self.signal_availability = availability_signal(entry)
         self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
@@ -87,7 +86,8 @@ class ChipHealth:
 
     @callback
     def _async_set_figures(self, outcome: Outcome) -> None:
-        if (rooms := (outcome.strip_rooms_ma, outcome.needed_s)) != self._rooms:
+        rooms = outcome.strip_rooms_ma, outcome.needed_s, outcome.freed_s
+        if rooms != self._rooms:
             self._rooms = rooms
             async_dispatcher_send(
                 self._hass, SIGNAL_ROOMS, self._entry.entry_id, outcome

@@ -46,6 +46,8 @@ class Strip:
         self._cutter = Cutter(self.director.layout)
         # What other lights leave on each chip, where that is less than its budget.
         self.rooms_ma: dict[str, float] = {}
+        # When that has come free, on each chip.
+        self._freed_s: dict[str, float] = {}
         self._segments: dict[str, Segment] = {}
         # The chips that may be showing something else than they were last sent.
         self.outdated: set[str] = set()
@@ -146,12 +148,26 @@ class Strip:
     @callback
     def async_make_way(self, chip: str, room_ma: float, by_s: float) -> None:
         """End a slow dimming sooner, if a light on this chip cannot wait for it."""
-        scene, now_s = self.director.scene, self.clock.now()
-        if (
-            (segment := self._segments.get(chip)) is not None
-            and scene.room_span.end_s > max(by_s, now_s)
-            and segment.peak_ma * scene.room_at(now_s) >= room_ma * scene.room
+        scene, segment = self.director.scene, self._segments.get(chip)
+        if segment is not None and (
+            segment.peak_ma * scene.room_at(self.clock.now()) >= room_ma * scene.room
         ):
+            self._async_reach_room(by_s)
+
+    @callback
+    def async_take_back(self, chip: str, freed_s: float) -> None:
+        """End a slow brightening sooner, if no chip has a fade left to wait for."""
+        self._freed_s[chip], scene = freed_s, self.director.scene
+        if self.is_published and scene.from_room < scene.room:
+            # Another colour leaves another share, and so has its own pace.
+            self._async_reach_room(
+                max(scene.courses.color.end_s, *self._freed_s.values())
+            )
+
+    @callback
+    def _async_reach_room(self, by_s: float) -> None:
+        scene, now_s = self.director.scene, self.clock.now()
+        if scene.room_span.end_s > max(by_s, now_s):
             self.director.scene = replace(
                 scene, from_room=scene.room_at(now_s), room_span=span_until(now_s, by_s)
             )

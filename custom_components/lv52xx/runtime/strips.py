@@ -116,6 +116,7 @@ class Strips:
             if (room_ma := outcome.strip_rooms_ma.get(strip.key)) is not None:
                 strip.async_set_room(chip, room_ma, outcome.settled_s)
                 strip.async_make_way(chip, room_ma, outcome.needed_s)
+                strip.async_take_back(chip, outcome.freed_s)
 
     @callback
     def _async_share_chips(self, *changed: Strip | None) -> None:
