@@ -1,5 +1,7 @@
 """Strips on chips that cannot light everything at once."""
 
+from itertools import pairwise
+
 import pytest
 
 from tests.harness.strip import STEP_MA, add_row, add_strip, groups
@@ -177,6 +179,53 @@ async def test_a_strip_waits_for_the_falls_on_all_its_chips(shared):
     await hurried.off([hurried.light, slow.light], transition=60)
     await settled(slow)
     await hurried.off()
-    film = await row.watch(61, 0.5)
-    assert all(len(set(pixels)) == 1 for pixels in film)
+    film = await row.watch(61, 0.5, lambda: row.reds)
+    # A rise may wait for its last level, as on any light.
+    assert max(max(reds) - min(reds) for reds in film) < 1.1 / 255
     assert film[0] < film[60] < film[-1]
+
+
+@pytest.mark.parametrize("is_disturbed", [False, True])
+@pytest.mark.parametrize(
+    ("light", "strip"),
+    [
+        ("off on", "on"),
+        ("on off", "on"),
+        ("on", "off on"),
+        ("on", "on off"),
+        ("on off", "off on"),
+        ("off on", "on off"),
+    ],
+)
+async def test_a_light_and_a_strip_trade_room_over_the_transition(
+    shared, light, strip, is_disturbed
+):
+    bench, other, row = shared
+    calls = [(bench, light.split()), (row, strip.split())]
+    for who, (first, *_) in calls:
+        await getattr(who, first)()
+    await settled(bench)
+    totals = bench.record(lambda: bench.total)
+
+    def read():
+        return bench.rgb[0], bench.chip.pins_ma()["LEDR2"]
+
+    film = [read()]
+    for who, (_, *last) in calls:
+        for call in last:
+            await getattr(who, call)(transition=20)
+    film += await bench.watch(2, 0.1, read)
+    if is_disturbed:
+        await other.on(brightness=1)
+        await bench.press("clear_alerts")
+    film += await bench.watch(19, 0.1, read)
+
+    for currents in zip(*film, strict=True):
+        changes = [after - before for before, after in pairwise(currents)]
+        assert min(changes) >= 0 or max(changes) <= 0
+        # The light's three channels may wait for one level of the strip's 21.
+        assert max(map(abs, changes)) < 7.1 * STEP_MA
+        # Half way through, neither has arrived.
+        assert currents[0] != currents[100] != currents[-1]
+        assert len(set(currents[-9:])) == 1
+    assert max(total for _, total in totals) <= 60

@@ -153,7 +153,7 @@ def falls_until_s(
     players: Collection[Player], segments: Collection[Segment], now_s: float
 ) -> float:
     """Return when the last fade that gives room back ends."""
-    ends_s = [segment.falls_until_s for segment in segments]
+    ends_s = [segment.pace.falls_until_s for segment in segments]
     for player in players:
         timeline, courses = player.timeline, player.timeline.courses
         if changes.has_own_fade(timeline, now_s) and timeline.direction(now_s) < 0:
@@ -170,12 +170,13 @@ def move(
     segments: Collection[Segment],
     ends_s: Mapping[Player, float],
     strip_ends_s: Collection[float],
-    room_ma: float,
+    room_ma: Callable[[float], float],
     now_s: float,
     spared: Callable[[Player, Callable[[], None]], None],
 ) -> float | None:
     """Start the lamps on their shares, given when each new command's fade ends.
 
+    Their room depends on the time, since a strip that fades on takes its own slowly.
     Return when the first of those that draws more needs its room.
     """
     if not (players := shares.own.keys()):
@@ -202,7 +203,7 @@ def move(
             spared(player, partial(player.refit, scale, now_s, end_s))
         elif timeline.courses.waypoints:
             player.follow(timeline.straight(now_s), now_s)
-    _set_waypoints(players, room_ma, now_s)
+    _set_waypoints(players, segments, room_ma, now_s)
     return min(rises_s, default=None)
 
 
@@ -233,10 +234,16 @@ def _end_s(
     return needed_s if step < 0 < timeline.direction(now_s) else own_s
 
 
-def _set_waypoints(players: Collection[Player], room_ma: float, now_s: float) -> None:
+def _set_waypoints(
+    players: Collection[Player],
+    segments: Collection[Segment],
+    room_ma: Callable[[float], float],
+    now_s: float,
+) -> None:
     """Hold fades lower wherever their overlap would pass the budget."""
     bare = [player for player in players if not player.cover.is_active]
     times_s = {now_s}
+    times_s |= {s for each in segments for s in each.pace.rise_ends_s if s > now_s}
     for player in bare:
         courses = player.timeline.courses
         times_s |= {span.end_s for span in courses.spans if span.runs(now_s)}
@@ -246,10 +253,10 @@ def _set_waypoints(players: Collection[Player], room_ma: float, now_s: float) ->
     # By the last of them, every lamp is at its end.
     for at_s in sorted(times_s)[:-1]:
         drawn_ma = {player: loads.drawn_ma(player, at_s) for player in players}
-        if sum(drawn_ma.values()) > room_ma + budget.SLACK_MA:
+        if sum(drawn_ma.values()) > room_ma(at_s) + budget.SLACK_MA:
             moving = [player for player in bare if _moves_after(player, at_s)]
             fixed_ma = sum(ma for p, ma in drawn_ma.items() if p not in moving)
-            _lower(moving, room_ma - fixed_ma, at_s, now_s)
+            _lower(moving, room_ma(at_s) - fixed_ma, at_s, now_s)
 
 
 def _moves_after(player: Player, at_s: float) -> bool:

@@ -54,15 +54,21 @@ class Planner:
             self.dimming, self.strip_rooms_ma = 0.0, dict.fromkeys(segments, math.inf)
             return
         rooms_ma = plan.strip_rooms_ma(players, segments, self._whole_ma)
-        taken_ma = sum(min(s.peak_ma, rooms_ma[key]) for key, s in segments.items())
-        self.room_ma, self.strip_rooms_ma = self._whole_ma - taken_ma, rooms_ma
+
+        def room_ma(at_s: float) -> float:
+            return self._whole_ma - sum(
+                min(segment.peak_ma_at(at_s), rooms_ma[key])
+                for key, segment in segments.items()
+            )
+
+        self.room_ma, self.strip_rooms_ma = room_ma(math.inf), rooms_ma
         self.settled_s = max(ends_s.values(), default=now_s)
         shares, strips = plan.share_out(players, self.room_ma), segments.values()
         if riders:
             is_tight = plan.is_tight(players, self.room_ma, now_s)
             self._release(r for r in riders if _must_leave(r, shares, is_tight, now_s))
         needed_s = plan.move(
-            shares, strips, ends_s, strip_ends_s, self.room_ma, now_s, self._spared
+            shares, strips, ends_s, strip_ends_s, room_ma, now_s, self._spared
         )
         if needed_s is not None:
             self.needed_s = needed_s

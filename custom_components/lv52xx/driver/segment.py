@@ -21,6 +21,21 @@ class Source(Protocol):
         """Return the levels at which a stop leaves the pixels."""
 
 
+class Pace(Protocol):
+    """How the current of a strip's own state moves toward its peak."""
+
+    @property
+    def falls_until_s(self) -> float:
+        """Return when the last fade from above the peak ends."""
+
+    @property
+    def rise_ends_s(self) -> list[float]:
+        """Return when each fade from below the peak ends."""
+
+    def risen(self, at_s: float) -> float:
+        """Return the share of the peak that those fades have reached."""
+
+
 @dataclass(frozen=True, slots=True)
 class _Fixed:
     levels: bytes
@@ -53,8 +68,7 @@ class Segment:
     alert_ma: float
     # When the change that brings it has ended.
     end_s: float
-    # Until when a fade draws more than the peak that it leads to.
-    falls_until_s: float
+    pace: Pace
     # Whether any mix of these levels with those that a stop left fits the budget.
     is_sure: bool
 
@@ -66,6 +80,10 @@ class Segment:
     def upcoming(self, times_s: Sequence[float]) -> list[bytes]:
         """Return the levels at some times."""
         return [levels[self.part] for levels in self.source.upcoming(times_s)]
+
+    def peak_ma_at(self, at_s: float) -> float:
+        """Return how much of its peak it needs by some time."""
+        return min(self.alert_ma + self.peak_ma * self.pace.risen(at_s), self.peak_ma)
 
     def darkened(self) -> Self:
         """Return the segment with every pixel off."""

@@ -68,16 +68,6 @@ class Scene:
     play: Play | None = None
     panels: tuple[Panel, ...] = ()
 
-    @property
-    def falls_until_s(self) -> float:
-        """Return when the last fade that dims the strip ends."""
-        courses, ends_s = self.courses, [-math.inf]
-        if courses.from_lightness > self.lightness:
-            ends_s.append(courses.brightness.end_s)
-        if self.from_room > self.room:
-            ends_s.append(self.room_span.end_s)
-        return max(ends_s)
-
     def is_lit(self, at_s: float) -> bool:
         """Return whether the strip is on, or still fading off."""
         return self.is_on or self.courses.brightness.runs(at_s)

@@ -6,6 +6,7 @@ from ..segment import Segment
 from .director import Loads
 from .frames import Frames
 from .layout import Layout, Places
+from .pace import ScenePace
 from .scene import Scene
 
 
@@ -40,7 +41,7 @@ class Cutter:
             bus: Frames(scene, layout, places, layout.offsets(places))
             for bus, places in self._places.items()
         }
-        falls_until_s = scene.falls_until_s
+        pace = ScenePace(scene)
         figures = zip(
             self._full_ma,
             *(ma.tolist() for ma in (loads.asked_ma, loads.peak_ma, loads.alert_ma)),
@@ -58,7 +59,7 @@ class Cutter:
                 peak_ma=peak_ma,
                 alert_ma=alert_ma,
                 end_s=end_s,
-                falls_until_s=falls_until_s,
+                pace=pace,
                 is_sure=loads.is_sure,
             )
             for (chip, piece), (full_ma, asked_ma, peak_ma, alert_ma) in zip(
