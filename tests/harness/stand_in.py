@@ -35,6 +35,8 @@ class StandIn(NodeWires):
         self.queue, self._marks, self._failures, self._player = [], {}, {}, None
         self.hass, self.entry = hass, None
         self.version, self.has_i2c, self.round_trip_s = 1, True, 0
+        # Off where a test counts messages, to which a pause of the host would add.
+        self.keeps_deadlines = True
         self.services = {1: ACTION}
         self.messages = []
         self._awake, self._in_order = asyncio.Event(), asyncio.Lock()
@@ -151,7 +153,7 @@ class StandIn(NodeWires):
             if self._player is None or self._player.done():
                 self._player = asyncio.create_task(self._play())
             return
-        if 0 < deadline < self._ms:
+        if self.keeps_deadlines and 0 < deadline < self._ms:
             self._halt(chip, "0:0")
         if first == CUT:
             if self._marks.get(chip, 0) > int.from_bytes(step):

@@ -101,6 +101,7 @@ async def test_a_node_that_is_off_in_the_form(hass, rig, node):
 
 
 async def test_a_frame_is_one_message_and_a_hardware_fade_few(rig, node):
+    node.keeps_deadlines = False
     benches = [await node.add(rig, "lv5239ta", address=n) for n in range(3)]
     gradation = await node.add(rig, "lv5223gr")
     node.messages.clear()
@@ -114,6 +115,7 @@ async def test_a_frame_is_one_message_and_a_hardware_fade_few(rig, node):
 
 
 async def test_a_full_bus_is_split_into_lists_that_the_node_takes(hass, rig, node):
+    node.keeps_deadlines = False
     pins = {"clock_line": 6, "data_line": 7}
     await rig.try_add("lv5239ta", "esphome", address="0-31", led_supply=12, **pins)
     await rig.call("light.turn_on", "all", rgb_color=RED)
