@@ -229,3 +229,18 @@ async def test_a_light_and_a_strip_trade_room_over_the_transition(
         assert currents[0] != currents[100] != currents[-1]
         assert len(set(currents[-9:])) == 1
     assert max(total for _, total in totals) <= 60
+
+
+@pytest.mark.parametrize("less", [{"rgb_color": (255, 0, 0)}, {"brightness": 200}])
+async def test_a_light_that_asks_for_less_gives_way_over_the_transition(shared, less):
+    bench, other, row = shared
+    await bench.on()
+    await settled(bench)
+    film = [(bench.rgb[1], row.reds[0])]
+    await bench.on(transition=20, **less)
+    await settled(bench)
+    await other.on(brightness=1)
+    film += await bench.watch(21, 0.1, lambda: (bench.rgb[1], row.reds[0]))
+    greens, reds = zip(*film, strict=True)
+    assert greens[0] - 3.1 * STEP_MA < greens[5] >= greens[100] > greens[-1]
+    assert reds[0] + 1.1 / 255 > reds[5] <= reds[100] < reds[-1]

@@ -32,8 +32,10 @@ class Planner:
         self.settled_s = -math.inf
         # When the last lamp that was asked for more needs its room.
         self.needed_s = math.inf
-        # When the last fade that gives room back ends.
+        # When the last fade that may give room back ends.
         self.freed_s = -math.inf
+        # When the fade of each lamp's latest command ends.
+        self._ends_s: dict[Player, float] = {}
 
     def plan(
         self,
@@ -73,7 +75,11 @@ class Planner:
         if needed_s is not None:
             self.needed_s = needed_s
         if strips:
-            self.freed_s = plan.falls_until_s(players, strips, now_s)
+            # A lamp that asks for less falls only once the strip has claimed its share.
+            latest_s = self._ends_s | dict(ends_s)
+            self._ends_s = {p: s for p, s in latest_s.items() if s > now_s}
+            falls_s = plan.falls_until_s(players, strips, now_s)
+            self.freed_s = max([falls_s, *self._ends_s.values()])
         self.dimming = plan.withheld(players, strips)
 
     def safe_start(

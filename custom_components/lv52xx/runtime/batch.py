@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     settled_s: float
     # When the last lamp that was asked for more needs its room.
     needed_s: float
-    # When the last fade that gives room back ends.
+    # When the last fade that may give room back ends.
     freed_s: float
 
     @classmethod
