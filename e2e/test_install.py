@@ -34,12 +34,17 @@ def pip_install(requirement, folder):
     )
 
 
-@pytest.fixture(scope="module", params=["zip", "wheel", "git"])
+@pytest.fixture(scope="module", params=["folder", "zip", "wheel", "git"])
 def installed(request, tmp_path_factory):
     """Return a folder with a config folder and a folder of packages in it."""
     folder = tmp_path_factory.mktemp(request.param)
     (folder / "config").mkdir()
-    if request.param == "zip":
+    if request.param == "folder":
+        # As HACS does it: this folder of a commit, and nothing else.
+        source, archive = "custom_components/lv52xx", folder / "folder.tar"
+        run("git", "archive", "--output", archive, "HEAD", source, cwd=ROOT)
+        run("tar", "-xf", archive, "-C", folder / "config")
+    elif request.param == "zip":
         run(ROOT / "scripts/release", "--output", folder / "lv52xx.zip")
         with zipfile.ZipFile(folder / "lv52xx.zip") as archive:
             archive.extractall(folder / "config/custom_components/lv52xx")

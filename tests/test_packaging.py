@@ -63,6 +63,8 @@ def test_manifest_and_project_agree():
     ]
     assert MANIFEST["version"] == PROJECT["project"]["version"]
     assert MANIFEST["requirements"] == PROJECT["project"]["dependencies"]
+    # With zip_release, HACS could install nothing before a release is published.
+    assert HACS.keys() == {"name", "homeassistant"}
     assert HACS["name"] == MANIFEST["name"]
     assert HACS["homeassistant"] == const.__version__
     assert (
@@ -72,7 +74,7 @@ def test_manifest_and_project_agree():
 
 
 def test_the_release_zip_gets_its_addresses(tmp_path):
-    archive = tmp_path / HACS["filename"]
+    archive = tmp_path / "lv52xx.zip"
     arguments = [
         "--repository",
         "https://example.org/owner/name",
