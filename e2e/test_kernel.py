@@ -78,7 +78,8 @@ def report(tmp_path_factory):
     )
     options = {
         "-accel": "tcg",
-        "-cpu": "max",
+        # Without AVX2, on whose emulation in QEMU 7.2 numpy crashes.
+        "-cpu": "Westmere",
         "-m": "768",
         "-nic": "none",
         "-kernel": next(KERNEL.glob("boot/vmlinuz-*")),
