@@ -21,8 +21,8 @@ from homeassistant.exceptions import ServiceValidationError
 from .const import ATTR_ALERTS, DOMAIN
 from .driver.chips.gradation import Gradation
 from .driver.commands import Alert
+from .driver.pattern import Pattern
 from .driver.render.effects import PATTERNS, Effect
-from .driver.render.pattern import Pattern
 from .runtime.host import async_get_host
 from .settings.lamp import LampConfig
 from .state.alert import LightAlert

@@ -15,7 +15,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .driver.commands import Play, Target
-from .driver.render.pattern import Pattern, Window
+from .driver.pattern import Pattern, Window
 from .driver.strips.sweep import Sweep
 from .entity import ChipEntity
 from .runtime.board import Board, Lv52xxConfigEntry

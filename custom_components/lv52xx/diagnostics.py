@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.redact import REDACTED, async_redact_data
 
 from .driver.buses.wiring import Connection
-from .driver.snapshot import take_snapshot
+from .driver.sending.snapshot import take_snapshot
 from .runtime.board import Lv52xxConfigEntry
 from .settings.strip import is_strip
 from .view import picture

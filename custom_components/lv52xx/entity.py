@@ -21,7 +21,7 @@ from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .const import DOMAIN
 from .driver.commands import OFF, SetAlerts, Show, Target
-from .driver.snapshot import pattern_of
+from .driver.sending.snapshot import pattern_of
 from .runtime.board import Board
 from .runtime.strip import Strip
 from .settings.lamp import Kind, LampConfig, Startup

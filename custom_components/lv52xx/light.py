@@ -17,9 +17,9 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .base_light import BaseLight
 from .driver.chips.gradation import Gradation
 from .driver.commands import OFF, Hold, Play, SetAlerts, StopPlaying, Target
+from .driver.pattern import Pattern
 from .driver.render.effects import Effect
-from .driver.render.pattern import Pattern
-from .driver.snapshot import asked_timeline_of
+from .driver.sending.snapshot import asked_timeline_of
 from .entity import LampEntity, async_setup_lamps
 from .runtime.board import Board
 from .settings.lamp import LampConfig

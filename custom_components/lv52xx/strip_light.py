@@ -16,9 +16,9 @@ from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .base_light import BaseLight
 from .driver.commands import Play
+from .driver.pattern import Pattern
 from .driver.render.courses import span_until
 from .driver.render.effects import Effect
-from .driver.render.pattern import Pattern
 from .driver.strips.level import Level
 from .driver.strips.panels import StripAlert
 from .entity import StripEntity

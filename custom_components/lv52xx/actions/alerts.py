@@ -17,7 +17,7 @@ from homeassistant.core import HomeAssistant, ServiceCall
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 
 from ..driver.errors import SettingError
-from ..driver.render.pattern import Pattern, Window
+from ..driver.pattern import Pattern, Window
 from ..runtime.board import async_get_boards
 from ..runtime.host import async_get_host
 from ..settings.strip import StripConfig

@@ -16,8 +16,8 @@ from homeassistant.components.light import (
 from homeassistant.core import ServiceCall
 from homeassistant.helpers import config_validation as cv
 
-from ..driver.render.color import Role
-from ..driver.render.pattern import Pattern, Window
+from ..driver.levels.color import Role
+from ..driver.pattern import Pattern, Window
 from ..runtime.host import async_get_host
 from ..settings.typed_values import COUNT, PERCENT, SECONDS, parse_number
 from .targets import Lights

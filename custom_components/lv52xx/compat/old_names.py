@@ -9,6 +9,11 @@ _PACKAGE = __name__.rsplit(".", 2)[0]
 # By old path: the module that stands for it.
 _MODULES = {
     "board": "runtime.board",
+    "driver.controller": "driver.sending.controller",
+    "driver.render.color": "driver.levels.color",
+    "driver.render.curve": "driver.levels.curve",
+    "driver.render.palette": "driver.levels.palette",
+    "driver.render.pattern": "driver.pattern",
     "health": "runtime.health",
     "host": "runtime.host",
     "lamp_config": "settings.lamp",
@@ -33,10 +38,10 @@ _NAMES = (
 
 def install() -> None:
     """Put the old names back. This imports modules, and so blocks."""
-    package = sys.modules[_PACKAGE]
     for old, new in _MODULES.items():
         module = sys.modules[f"{_PACKAGE}.{old}"] = import_module(f"{_PACKAGE}.{new}")
-        setattr(package, old, module)
+        parent, _, name = f"{_PACKAGE}.{old}".rpartition(".")
+        setattr(import_module(parent), name, module)
     for old, new, names in _NAMES:
         first, *rest = old.split(".")
         owner = reduce(getattr, rest, import_module(f"{_PACKAGE}.{first}"))

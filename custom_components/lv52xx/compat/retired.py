@@ -5,11 +5,11 @@ import math
 from typing import NamedTuple
 
 from ..driver.changes import lowest_rung
+from ..driver.levels.curve import lightness, share_of
+from ..driver.levels.palette import Palette, level_above, level_below
 from ..driver.player import Player
-from ..driver.render.curve import lightness, share_of
 from ..driver.render.fades import MARGIN_S, LadderFade, Motion, Steady
 from ..driver.render.ladder import Ladder
-from ..driver.render.palette import Palette, level_above, level_below
 
 
 class Crossfade:

@@ -4,11 +4,11 @@ from dataclasses import replace
 import math
 
 from .commands import Lamp, Show, Target
+from .levels.curve import SCALES
+from .levels.palette import Palette, nearest
 from .render.courses import OVER, STILL, Courses, Span, Waypoint, span_until
-from .render.curve import SCALES
 from .render.effects import Effect
 from .render.ladder import Ladder, ladder_for
-from .render.palette import Palette, nearest
 from .render.timeline import Timeline
 
 

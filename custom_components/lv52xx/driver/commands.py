@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from .chips.description import Use
+from .levels.color import Role
+from .levels.curve import Curve
+from .pattern import Pattern
 from .render import budget
-from .render.color import Role
 from .render.courses import Courses
-from .render.curve import Curve
 from .render.effects import Effect
-from .render.pattern import Pattern
 from .segment import Segment
 
 

@@ -5,10 +5,10 @@ import math
 
 from .changes import rung_for
 from .commands import Alert, Lamp, Play, Target
+from .levels.palette import Palette
 from .render.effects import Patterned
 from .render.fades import Motion, Steady
 from .render.ladder import Ladder
-from .render.palette import Palette
 from .turns import highest, turn_at
 
 type _Layer = Alert | Play

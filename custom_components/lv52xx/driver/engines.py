@@ -5,9 +5,9 @@ import logging
 import math
 
 from .chips.gradation import POSITIONS, TOLERANCE, Gradation, Run, Timing
+from .pattern import Window
 from .player import Player, Ramp
 from .render.effects import Patterned
-from .render.pattern import Window
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -4,11 +4,11 @@ import math
 
 from .changes import lowest_rung
 from .commands import Target
+from .levels.palette import nearest
 from .player import Player
 from .render.budget import Demand, scaled
 from .render.effects import ColorLoop, Effect
 from .render.ladder import Ladder, ladder_for
-from .render.palette import nearest
 from .render.timeline import between
 from .render.waves import WHEEL_SIDE_S
 

@@ -20,12 +20,12 @@ from .commands import (
     Target,
 )
 from .cover import Cover
+from .levels.palette import Palette, level_below
+from .pattern import Pattern
 from .render.effects import Effect, Patterned
 from .render.fades import LadderFade, Motion, Steady
 from .render.ladder import ladder_for
 from .render.motions import levels_at, motion_for
-from .render.palette import Palette, level_below
-from .render.pattern import Pattern
 from .render.timeline import Timeline
 
 

@@ -15,12 +15,12 @@ from .clock import Clock
 from .commands import Command, Hold, Lamp, Resume, SetSegment, Show
 from .engines import Engines
 from .forecast import Forecast
+from .levels.palette import level_below
 from .output import Output
 from .planner import Planner, resting_ma
 from .player import Player, Ramp
 from .render.effects import PATTERNS
 from .render.motions import levels_to_leave
-from .render.palette import level_below
 from .segment import Segment
 
 _LOGGER = logging.getLogger(__name__)

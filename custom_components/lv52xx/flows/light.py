@@ -18,8 +18,8 @@ from homeassistant.helpers import selector
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
 from ..driver.errors import SettingError
-from ..driver.render.color import Role
-from ..driver.render.curve import Curve
+from ..driver.levels.color import Role
+from ..driver.levels.curve import Curve
 from ..settings.chip import is_readable
 from ..settings.lamp import (
     Kind,

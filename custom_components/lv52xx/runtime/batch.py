@@ -11,8 +11,8 @@ from homeassistant.core import HomeAssistant, callback
 from ..const import DOMAIN
 from ..driver.buses.worker import BusWorker
 from ..driver.commands import Command, Play, SetAlerts, SetSegment, Show, StopPlaying
-from ..driver.controller import Controller
 from ..driver.errors import BusError
+from ..driver.sending.controller import Controller
 
 _GIVE_WAY_S = 0.05
 

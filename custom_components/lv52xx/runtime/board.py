@@ -15,8 +15,8 @@ from ..driver.buses.port import Port
 from ..driver.buses.wiring import Connection
 from ..driver.chips import CHIPS
 from ..driver.commands import Command
-from ..driver.controller import Controller
 from ..driver.errors import BusError
+from ..driver.sending.controller import Controller
 from ..errors import translated
 from ..settings.chip import other_placements, wiring_from_data
 from ..settings.lamp import LampConfig

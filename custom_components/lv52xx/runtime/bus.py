@@ -15,8 +15,8 @@ from ..driver.buses.pool import muxes_beside
 from ..driver.buses.port import Port
 from ..driver.buses.wiring import Connection, Wiring
 from ..driver.chips.description import EnablePin
-from ..driver.controller import Controller
 from ..driver.errors import BusError
+from ..driver.sending.controller import Controller
 from .batch import Batcher, Outcomes, Report
 from .esphome import NodeChannel
 from .health import ChipHealth

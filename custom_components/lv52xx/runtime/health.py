@@ -10,8 +10,8 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 
 from ..const import DOMAIN, LOGGER
 from ..driver.buses.worker import BusWorker
-from ..driver.controller import Controller
 from ..driver.errors import BusError, Cause
+from ..driver.sending.controller import Controller
 from ..errors import translated
 from .batch import Outcome
 from .notices import async_update_issue

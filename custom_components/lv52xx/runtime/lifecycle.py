@@ -20,7 +20,7 @@ from ..const import DOMAIN, LOGGER
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.wiring import Connection
 from ..driver.errors import BusError, SettingError
-from ..driver.snapshot import timeline_of
+from ..driver.sending.snapshot import timeline_of
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs

@@ -15,8 +15,8 @@ from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import DEFAULT_LIMIT_MA, Channel, Use
 from ..driver.commands import Lamp
 from ..driver.errors import SettingError
-from ..driver.render.color import Role
-from ..driver.render.curve import Curve
+from ..driver.levels.color import Role
+from ..driver.levels.curve import Curve
 
 # Home Assistant keeps no version for a subentry, so its data carries one.
 SUBENTRY_VERSION = 1

@@ -6,7 +6,7 @@ from homeassistant.config_entries import ConfigEntry
 
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
-from ..driver.render.palette import level_below
+from ..driver.levels.palette import level_below
 from .lamp import default_limit_ma, lamp_configs
 
 

@@ -7,7 +7,7 @@ import math
 from typing import Any, Self
 
 from ..driver.clock import Clock
-from ..driver.render.pattern import Pattern, Window
+from ..driver.pattern import Pattern, Window
 
 
 class Style(StrEnum):

@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 from ..driver.clock import Clock
 from ..driver.commands import OFF, Resume, Target
 from ..driver.render.courses import OVER, STILL, Courses, Span
-from ..driver.snapshot import is_elsewhere, timeline_of
+from ..driver.sending.snapshot import is_elsewhere, timeline_of
 from ..runtime.board import Board
 from ..runtime.host import async_get_host
 from .store import DATA_STATES, Record, changed_at

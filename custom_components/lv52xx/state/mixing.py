@@ -11,7 +11,7 @@ from homeassistant.util.color import (
     color_temperature_to_rgb,
 )
 
-from ..driver.render.color import PRIMARIES, Role, linear
+from ..driver.levels.color import PRIMARIES, Role, linear
 from ..settings.lamp import NEUTRAL_KELVIN, RGB, Kind, LampConfig
 
 type Weights = tuple[float, ...]

@@ -6,8 +6,8 @@ import numpy as np
 
 from homeassistant.components.light import ColorMode
 
+from ..driver.levels.curve import share_of
 from ..driver.render.courses import OVER
-from ..driver.render.curve import share_of
 from ..driver.strips.contents import to_srgb
 from ..driver.strips.director import Director
 from ..settings.strip import StripConfig

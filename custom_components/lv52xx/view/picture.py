@@ -7,7 +7,7 @@ from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..driver.snapshot import Snapshot, take_snapshot
+from ..driver.sending.snapshot import Snapshot, take_snapshot
 from ..runtime.board import Board
 from ..settings.lamp import Kind
 from ..state.alerts import DATA_ALERTS

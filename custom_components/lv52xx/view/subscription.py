@@ -19,7 +19,7 @@ from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ..driver.snapshot import take_snapshot
+from ..driver.sending.snapshot import take_snapshot
 from ..runtime.board import Lv52xxConfigEntry
 from ..runtime.health import availability_signal
 from ..runtime.strip import Strip

@@ -7,8 +7,8 @@ import pytest
 
 from custom_components.lv52xx.compat.retired import fade
 from custom_components.lv52xx.driver.chips import CHIPS
+from custom_components.lv52xx.driver.levels.curve import Curve
 from custom_components.lv52xx.driver.player import palette_for
-from custom_components.lv52xx.driver.render.curve import Curve
 from custom_components.lv52xx.driver.render.fades import LadderFade
 from custom_components.lv52xx.driver.render.ladder import Ladder
 from custom_components.lv52xx.settings.lamp import Kind, LampConfig

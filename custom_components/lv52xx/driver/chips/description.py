@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..interface import EnablePin as EnablePin, Pause as Pause
-from ..render.color import Role
+from ..levels.color import Role
 
 DEFAULT_LIMIT_MA = 20.0
 

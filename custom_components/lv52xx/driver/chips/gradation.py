@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
 
-from ..render.pattern import Pattern, Window
+from ..pattern import Pattern, Window
 
 POSITIONS = 64
 TOLERANCE = 0.1

@@ -6,8 +6,8 @@ import math
 from typing import override
 
 from ..interface import Connection
-from ..render.color import Role
-from ..render.palette import level_below
+from ..levels.color import Role
+from ..levels.palette import level_below
 from .base import Chip, Steps
 from .description import (
     BUDGET,

@@ -6,7 +6,7 @@ from typing import Any, Self, override
 
 from ..errors import SettingError
 from ..interface import Connection
-from ..render.color import Role
+from ..levels.color import Role
 from . import lv5223gr_registers as reg
 from .base import Chip, Steps
 from .description import (

@@ -8,8 +8,8 @@ from typing import override
 
 from ..errors import SettingError
 from ..interface import Connection
-from ..render.color import Role
-from ..render.palette import level_below
+from ..levels.color import Role
+from ..levels.palette import level_below
 from .base import Chip, Steps
 from .bursts import bursts
 from .description import (

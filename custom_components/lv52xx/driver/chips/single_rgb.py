@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, override
 
-from ..render.color import Role
+from ..levels.color import Role
 from .base import Chip, Steps
 from .description import Channel, DefaultLight, Use
 from .gradation import Run

@@ -7,7 +7,7 @@ for all keeps their order, and turning lights up together makes none of them dim
 from collections.abc import Callable, Mapping, Sequence
 from operator import getitem
 
-from .palette import level_below
+from ..levels.palette import level_below
 
 # What a light draws at a scale. It never falls as the scale rises.
 type Demand = Callable[[float], float]

@@ -4,10 +4,10 @@ from enum import StrEnum
 import math
 from operator import mul
 
+from ..levels.palette import Palette, nearest, part_to_next_level
+from ..pattern import Pattern, Window
 from .fades import MARGIN_S
 from .ladder import Ladder
-from .palette import Palette, nearest, part_to_next_level
-from .pattern import Pattern, Window
 from .waves import (
     COLORLOOP_PERIOD_S as COLORLOOP_PERIOD_S,
     WHEEL_SIDE_S,

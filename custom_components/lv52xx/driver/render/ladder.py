@@ -7,9 +7,9 @@ from itertools import pairwise, product
 import math
 from operator import getitem
 
-from .color import PRIMARIES, chromaticity
-from .curve import SCALES, Curve
-from .palette import Palette, level_below, nearest
+from ..levels.color import PRIMARIES, chromaticity
+from ..levels.curve import SCALES, Curve
+from ..levels.palette import Palette, level_below, nearest
 
 MAX_HUE_ERROR = 0.04
 HIGHEST_START = 0.25

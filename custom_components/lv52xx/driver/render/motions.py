@@ -4,12 +4,12 @@ from bisect import bisect_right
 from dataclasses import replace
 import math
 
+from ..levels.curve import lightness, share_of
+from ..levels.palette import Palette, nearest, part_to_next_level
 from .courses import OVER
-from .curve import lightness, share_of
 from .effects import Candle, ColorLoop, Effect, Patterned
 from .fades import MARGIN_S, LadderFade, Motion, Steady
 from .ladder import Ladder, ladder_for
-from .palette import Palette, nearest, part_to_next_level
 from .timeline import Timeline, between
 from .waves import next_frame_s
 

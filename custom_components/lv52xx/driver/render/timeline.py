@@ -4,12 +4,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from ..levels.palette import Palette
+from ..pattern import Pattern
 from .courses import STILL, Courses, Span, span_until
 from .effects import Effect
 from .fades import lightness_of
 from .ladder import Ladder
-from .palette import Palette
-from .pattern import Pattern
 from .waves import flicker, wheel
 
 

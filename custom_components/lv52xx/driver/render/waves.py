@@ -5,7 +5,7 @@ import colorsys
 from functools import cache
 import math
 
-from .color import Role
+from ..levels.color import Role
 from .fades import MARGIN_S
 
 COLORLOOP_PERIOD_S = 30.0

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple, override
 
 import numpy as np
 
-from ..render.color import Role, linear
+from ..levels.color import Role, linear
 from ..render.waves import wheel
 from .layout import Frame, Places
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..commands import Play, Target
+from ..levels.curve import SCALES, lightness, share_of, unscaled
 from ..render.courses import OVER, STILL, Courses, span_until
-from ..render.curve import SCALES, lightness, share_of, unscaled
 from ..render.effects import Effect
 from .contents import Content, Picture, Solid
 from .layout import Frame, Layout

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from ..chips.description import Channel, Use
 from ..commands import Lamp
+from ..levels.palette import Palette, level_below
 from ..render.ladder import ladder_for
-from ..render.palette import Palette, level_below
 
 type Frame = NDArray[np.float64]
 type Indexes = NDArray[np.intp]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import math
 from typing import NamedTuple
 
-from ..render.curve import share_of
+from ..levels.curve import share_of
 from .scene import Scene
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..commands import Alert, Play
-from ..render.color import Role
+from ..levels.color import Role
+from ..levels.curve import share_of
+from ..pattern import Pattern
 from ..render.courses import OVER, STILL, Courses, Span
-from ..render.curve import share_of
 from ..render.effects import PATTERNS, Effect
-from ..render.pattern import Pattern
 from ..render.timeline import between
 from ..render.waves import flicker
 from ..turns import turn_at

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import math
 from typing import NamedTuple
 
-from .changes import aimed
-from .chips.base import Chip
-from .commands import Play
+from ..changes import aimed
+from ..chips.base import Chip
+from ..commands import Play
+from ..levels.color import Role
+from ..player import Player
+from ..render.courses import STILL
+from ..render.timeline import Timeline
 from .controller import Controller
-from .player import Player
-from .render.color import Role
-from .render.courses import STILL
-from .render.timeline import Timeline
 
 
 class Pin(NamedTuple):

@@ -5,14 +5,14 @@ from functools import partial
 import logging
 import math
 
-from .buses.port import Port
-from .buses.worker import BusWorker
-from .chips.base import Chip
-from .clock import Clock
-from .commands import Command, Lamp, SetSegment
-from .errors import BusError, Cause
-from .playback import can_join, join
-from .stage import Stage
+from ..buses.port import Port
+from ..buses.worker import BusWorker
+from ..chips.base import Chip
+from ..clock import Clock
+from ..commands import Command, Lamp, SetSegment
+from ..errors import BusError, Cause
+from ..playback import can_join, join
+from ..stage import Stage
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..errors import SettingError
-from .color import Role
+from .errors import SettingError
+from .levels.color import Role
 
 _SLACK = 1e-9
 
