@@ -1,6 +1,7 @@
 """The second copy of the states: cheap to keep, and harmless to lose."""
 
 import json
+from unittest.mock import patch
 
 import pytest
 
@@ -30,13 +31,26 @@ async def test_a_damaged_file_is_replaced(hass_storage, rig, wait, envelope):
     assert hass_storage[FILE]["data"].keys() == bench.entry.subentries.keys()
 
 
+def bytes_a_day(duration_s):
+    """Return what our files have cost since the mock was reset."""
+    calls = Store._async_write_data.call_args_list  # noqa: SLF001
+    ours = [call.args[1] for call in calls if "lv52xx" in call.args[0].key]
+    return sum(len(json.dumps(data, indent=2)) for data in ours) * 86400 / duration_s
+
+
+async def after_a_power_cut(hass, kind):
+    """Return a store that knows only the disk, and writes nothing."""
+    with patch.object(Store, "async_delay_save"):
+        await (fresh := kind(hass)).async_load()
+    return fresh
+
+
 @pytest.mark.parametrize("looping", [1, 255])
 async def test_a_loop_on_256_lights_writes_little(hass, rig, wait, looping):
     hass.loop.set_debug(False)
     benches = [await rig.add("lv5239ta") for _ in range(32)]
     single, *others = (light for bench in benches for light in bench.lights)
     await benches[0].on("all")
-    write, duration_s = Store._async_write_data, 900  # noqa: SLF001
 
     async def loop(duration_s):
         for turn in range(duration_s // 10):
@@ -45,17 +59,22 @@ async def test_a_loop_on_256_lights_writes_little(hass, rig, wait, looping):
 
     # The first writes may come at once.
     await loop(120)
-    write.reset_mock()
-    await loop(duration_s)
-    ours = [c.args[1] for c in write.call_args_list if "lv52xx" in c.args[0].key]
-    written = sum(len(json.dumps(data, indent=2)) for data in ours)
-    assert 0 < written * 86400 / duration_s < 50e6
+    Store._async_write_data.reset_mock()  # noqa: SLF001
+    await loop(900)
+    assert 0 < bytes_a_day(900) < 50e6
 
     await benches[0].off(single)
     await loop(10)
     await wait(5)
-    await (fresh := StateStore(hass)).async_load()
+    fresh = await after_a_power_cut(hass, StateStore)
     assert fresh.get(benches[0].subentry_id(single))["on"] is False
+
+    keys = [key for bench in benches for key in bench.entry.subentries]
+    for brightness in (7, 0):
+        await benches[0].on("all", brightness=brightness)
+        await wait(15)
+        records = map((await after_a_power_cut(hass, StateStore)).get, keys)
+        assert {r["on"] * r["brightness"] for r in records} == {brightness}
 
 
 async def test_the_file_goes_with_the_last_chip(hass, hass_storage, rig, wait):

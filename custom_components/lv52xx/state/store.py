@@ -1,38 +1,34 @@
 """Keeps the lights' states through a power cut of the host.
 
-Home Assistant's own restore data is written only every 15 minutes. Hosts run on SD
-cards, so when the whole file would be written too often, a short one has the news.
+Home Assistant's own restore data is written only every 15 minutes.
 """
 
-from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import Any, override
+from zlib import crc32
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.json import prepare_save_json
 from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
+from .journal import NEWS_INTERVAL_S, Data, Journal
 
 type Record = dict[str, Any]
-type Records = dict[str, Record]
 
 DATA_STATES: HassKey[StateStore] = HassKey(f"{DOMAIN}_states")
-_VERSION = 1
-_WRITE_INTERVAL_S = 10
-# 26 MB a day if it is written at every interval.
-_SHORT_BYTES = 3000
-# 17 MB a day for the whole file, of which an hour's worth may be spent at once.
-_BYTES_PER_S = 200
-_CREDIT_S = 3600
+# A strip never loses these, so the news can do without them where they are large.
+_LASTING = ("level", "picture")
+_LARGE = 500
+_SUMMARY = "all"
 
 
 def changed_at(record: Record) -> float:
     """Return the number that orders a lamp's records. It is about a Unix time."""
     changed = record.get("changed")
-    return changed if isinstance(changed, float) else 0.0
+    return changed if isinstance(changed, float) and 0 < changed < 1e12 else 0.0
 
 
 async def async_load_records(store: Store[Any]) -> dict[str, Any]:
@@ -50,92 +46,103 @@ async def async_load_records(store: Store[Any]) -> dict[str, Any]:
     return data if isinstance(data, dict) else {}
 
 
-def _size(records: Records) -> int:
-    return len(prepare_save_json({"data": records})[1])
+def _lit(record: Record) -> int:
+    brightness = record.get("brightness")
+    is_sound = isinstance(brightness, int) and 0 < brightness < 256
+    return (record.get("on") is True) * (record["brightness"] if is_sound else 255)
 
 
-class StateStore:
+class StateStore(Journal):
     """The records of all lamps, written a while after the first of them changes."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the files, without reading them yet."""
-        self._hass = hass
-        self._whole, self._short = (
-            Store[Records](hass, _VERSION, f"{DOMAIN}.{name}", atomic_writes=True)
-            for name in ("states", "recent_states")
-        )
-        self._records: Records = {}
-        self._changed: dict[str, Callable[[], Record]] = {}
-        # How often each lamp has changed since the whole file was written.
-        self._changes: Counter[str] = Counter()
-        # The loop's time from which the whole file may be written again.
-        self._paid_s = hass.loop.time() - _CREDIT_S
-
-    async def async_load(self) -> None:
-        """Read the files."""
-        for store in (self._whole, self._short):
-            for key, record in (await async_load_records(store)).items():
-                known = self._records.get(key, {})
-                if isinstance(record, dict) and changed_at(record) >= changed_at(known):
-                    self._records[key] = record
-
-    async def async_remove(self) -> None:
-        """Remove the files."""
-        self._records, self._changed, self._changes = {}, {}, Counter()
-        await self._whole.async_remove()
-        await self._short.async_remove()
+        super().__init__(hass, "states")
+        self._records: dict[str, Record] = {}
+        # For each lamp that has changed: what returns its record.
+        self._readers: dict[str, Callable[[], Record]] = {}
+        # The lights in the whole file.
+        self._order: list[str] = []
 
     def get(self, key: str) -> Record | None:
         """Return a lamp's latest record."""
-        read = self._changed.get(key)
+        read = self._readers.get(key)
         return self._records.get(key) if read is None else read()
 
     @callback
     def async_changed(self, key: str, read: Callable[[], Record]) -> None:
         """Have a lamp's record read and written soon."""
-        wait_s = max(self._paid_s - self._hass.loop.time(), _WRITE_INTERVAL_S)
-        # Only for the first change, or a stream of them would put the writes off.
-        if not self._changes:
-            self._whole.async_delay_save(self._take_whole, wait_s)
-        if not self._changed and wait_s > _WRITE_INTERVAL_S:
-            self._short.async_delay_save(self._take_short, _WRITE_INTERVAL_S)
-        self._changed[key] = read
-        self._changes[key] = self._changes.pop(key, 0) + 1
+        self._readers[key] = read
+        self._async_note(key, NEWS_INTERVAL_S)
 
     @callback
     def async_freeze(self, key: str) -> None:
         """Read a changed record now, because its entity is about to go."""
-        if (read := self._changed.get(key)) is not None:
-            self._changed[key] = read().copy
+        if (read := self._readers.pop(key, None)) is not None:
+            self._records[key] = read()
 
-    def _read_changed(self) -> None:
-        changed, self._changed = self._changed, {}
-        self._records |= {key: read() for key, read in changed.items()}
+    @override
+    def _read(self, whole: Data, news: Data) -> None:
+        self._records, self._readers = {}, {}
+        for key, record in (*whole.items(), *news.items()):
+            known = self._records.get(key, {})
+            if (
+                key != _SUMMARY
+                and isinstance(record, dict)
+                and changed_at(record) >= changed_at(known)
+            ):
+                lasting = {part: known[part] for part in _LASTING if part in known}
+                self._records[key] = lasting | record
+                if record is news.get(key) and record != known:
+                    # The next news must not go without it.
+                    self._changes[key] = 1
+        self._order = list(whole)
+        with suppress(KeyError, TypeError, ValueError):
+            self._read_summary(news[_SUMMARY])
 
-    def _take_whole(self) -> Records:
-        self._read_changed()
-        self._changes = Counter()
+    def _read_summary(self, summary: Data) -> None:
+        if summary["of"] != self._order_id:
+            return
+        brightnesses, changed = bytes.fromhex(summary["lit"]), changed_at(summary)
+        for key, brightness in zip(self._order, brightnesses, strict=True):
+            record = self._records.get(key, {"changed": changed})
+            if changed > changed_at(record) and brightness != _lit(record):
+                record |= {"changed": changed, "on": brightness > 0, "fades": None}
+                record |= {"brightness": brightness} if brightness else {}
+                self._changes[key] = 1
+
+    @override
+    def _summary(self) -> Data:
+        """Return a byte for each light in the whole file: its brightness, or 0."""
+        records = [self.get(key) or {} for key in self._order]
+        summary = {
+            "of": self._order_id,
+            "changed": max(map(changed_at, records), default=0.0),
+            "lit": bytes(map(_lit, records)).hex(),
+        }
+        return {_SUMMARY: summary}
+
+    @property
+    def _order_id(self) -> int:
+        return crc32(" ".join(self._order).encode())
+
+    @override
+    def _everything(self) -> Data:
+        for key in list(self._readers):
+            self.async_freeze(key)
         self._records = {
             key: self._records[key]
-            for entry in self._hass.config_entries.async_entries(DOMAIN)
-            for key in (entry.entry_id, *entry.subentries)
+            for key in self._possible_keys()
             if key in self._records
         }
-        credit_from_s = self._hass.loop.time() - _CREDIT_S
-        cost_s = _size(self._records) / _BYTES_PER_S
-        self._paid_s = max(self._paid_s, credit_from_s) + cost_s
+        self._order = list(self._records)
         return dict(self._records)
 
-    def _take_short(self) -> Records:
-        """Return the news that fits. A single change goes before those of a loop."""
-        self._read_changed()
-        records: Records = {}
-        room = _SHORT_BYTES
-        newest_first = reversed(self._changes)
-        for key in sorted(newest_first, key=self._changes.__getitem__):
-            record = {key: self._records[key]}
-            if (size := _size(record)) <= room:
-                records, room = records | record, room - size
-            elif size < _SHORT_BYTES:
-                break
-        return records
+    @override
+    def _news_of(self, key: str) -> Data:
+        self.async_freeze(key)
+        return {
+            part: value
+            for part, value in self._records[key].items()
+            if part not in _LASTING or len(str(value)) < _LARGE
+        }
