@@ -29,8 +29,7 @@ from .const import (
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
 from .driver.errors import DriverError, SettingError
-from .flows.devices import FormWithFallbacks
-from .flows.fields import Fields, choice, flattened, form_error, suggestions
+from .flows.fields import Fields, Form, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
 from .flows.new_chip import NewChip, board_fields
 from .flows.node import package_text, proxy_text, to_copy
@@ -46,7 +45,7 @@ from .runtime.esphome import async_list_nodes
 from .runtime.host import async_get_host
 from .settings.chip import is_readable, wiring_as_data
 from .settings.strip import is_strip
-from .settings.typed_values import parse_addresses
+from .settings.typed_ranges import parse_addresses
 
 _STEPS = {
     Connection.I2C: "i2c",
@@ -111,7 +110,7 @@ class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
             vol.Optional(CONF_NAME): TextSelector(),
         }
         return self.async_show_form(
-            step_id="user", data_schema=vol.Schema(fields), last_step=False
+            step_id="user", data_schema=Form(vol.Schema(fields)), last_step=False
         )
 
     async def async_step_reconfigure(
@@ -162,8 +161,8 @@ class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
             fields |= board_fields(chip)
         return self.async_show_form(
             step_id=SOURCE_RECONFIGURE if self._entry else "connection",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(fields), user_input
+            data_schema=Form(
+                self.add_suggested_values_to_schema(vol.Schema(fields), user_input)
             ),
             **form_error(error, model=chip.MODEL),
         )
@@ -222,7 +221,7 @@ class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
         )
         return self.async_show_form(
             step_id=_STEPS[self._connection],
-            data_schema=FormWithFallbacks(schema, fallbacks),
+            data_schema=Form(schema, fallbacks),
             last_step=True,
             **form_error(error, model=chip.MODEL, pin=chip.ENABLE_PIN.name),
         )
@@ -241,9 +240,10 @@ class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
         chip, values = CHIPS[self._chip], flattened(user_input)
         addresses = [values.get(CONF_ADDRESS, 0)]
         if isinstance(addresses[0], str):
-            addresses = parse_addresses(addresses[0], chip.ADDRESSES)
-            if self._entry is not None or self._new.layout.pixel_kind is None:
-                addresses.sort()
+            is_row = self._entry is None and self._new.layout.pixel_kind is not None
+            addresses = parse_addresses(
+                addresses[0], chip.ADDRESSES, order_counts=is_row
+            )
         return [
             await async_check_wiring(
                 self.hass,

@@ -32,6 +32,7 @@ from .actions.transitions import async_stop_transition
 from .const import DOMAIN
 from .driver.errors import SettingError
 from .errors import translated
+from .settings.typed_values import without_blanks
 
 type _Handler = Callable[[ServiceCall], Awaitable[None]]
 
@@ -53,7 +54,9 @@ def async_setup_services(hass: HomeAssistant) -> None:
             DOMAIN,
             name,
             partial(_async_handle, handler),
-            cv.make_entity_service_schema(fields),
+            vol.All(
+                partial(without_blanks, fields), cv.make_entity_service_schema(fields)
+            ),
         )
 
 

@@ -127,7 +127,6 @@ async def test_a_gradient(row):
         ({"value": "1 234"}, "must be a number"),
         ({"value": "unavailable °C"}, "must be a number"),
         ({"value": "2 kW", "max": "3000 W"}, "one unit, but they have kW, W"),
-        ({"value": 1, "origin": None}, "origin must be one of"),
         ({"value": 1, "min": 5, "max": 5}, "max must be above min"),
         ({"value": 1, "origin": "middle earth"}, "origin"),
         ({"value": 1, "colors": ["red", "blurple"]}, "blurple"),

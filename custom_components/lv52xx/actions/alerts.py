@@ -22,12 +22,12 @@ from ..runtime.board import async_get_boards
 from ..runtime.host import async_get_host
 from ..settings.strip import StripConfig
 from ..settings.typed_colors import parse_color
+from ..settings.typed_ranges import parse_pixels
 from ..settings.typed_values import (
     COUNT,
     parse_choice,
     parse_duration,
     parse_number,
-    parse_pixels,
 )
 from ..state.alert import LightAlert, Style
 from ..state.alerts import DATA_ALERTS

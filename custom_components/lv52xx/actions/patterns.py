@@ -19,7 +19,14 @@ from homeassistant.helpers import config_validation as cv
 from ..driver.levels.color import Role
 from ..driver.pattern import Pattern, Window
 from ..runtime.host import async_get_host
-from ..settings.typed_values import COUNT, PERCENT, SECONDS, parse_number
+from ..settings.typed_colors import parse_color
+from ..settings.typed_values import (
+    COUNT,
+    PERCENT,
+    SECONDS,
+    parse_brightness,
+    parse_number,
+)
 from .targets import Lights
 
 _COLOR_ROLES = {
@@ -44,12 +51,10 @@ NUMBERS = {
     for edge in ("on", "off")
 }
 
+_LOOK = {ATTR_RGB_COLOR: parse_color, ATTR_BRIGHTNESS: parse_brightness}
 
 PLAY_PATTERN_FIELDS: dict[str | vol.Marker, Any] = {
-    **{vol.Optional(name): cv.string for name in NUMBERS},
-    vol.Optional(ATTR_RGB_COLOR): vol.All(
-        vol.Coerce(tuple), vol.ExactSequence((cv.byte,) * 3)
-    ),
+    vol.Optional(name): cv.match_all for name in (*NUMBERS, ATTR_RGB_COLOR)
 }
 
 
@@ -79,7 +84,7 @@ async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
     numbers = {
         name: parse_number(name, text, *NUMBERS[name])
         for name, text in call.data.items()
-        if name in NUMBERS
+        if name in NUMBERS and name not in _LOOK
     }
     pattern = _pattern(numbers)
 
@@ -87,9 +92,11 @@ async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
     engines = (light.gradation for light in lights.values())
     if gradation := next(filter(None, engines), None):
         pattern = gradation.snap(pattern)
-    look: dict[str, Any] = {k: v for k, v in call.data.items() if k == ATTR_RGB_COLOR}
-    if ATTR_BRIGHTNESS in numbers:
-        look[ATTR_BRIGHTNESS] = int(numbers[ATTR_BRIGHTNESS])
+    look = {
+        name: parse(name, call.data[name])
+        for name, parse in _LOOK.items()
+        if name in call.data
+    }
 
     now_s = async_get_host(call.hass).pool.clock.now()
     until_s = now_s + (numbers.get("repeat", 1) or math.inf) * pattern.period_s

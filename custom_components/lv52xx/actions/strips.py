@@ -99,7 +99,7 @@ def _numbers(named: Sequence[tuple[str, Any]]) -> list[float]:
 
 
 def _level(data: Mapping[str, Any]) -> Level:
-    stops = split_thresholds(given := data.get("colors"))
+    stops = split_thresholds("colors", given := data.get("colors"), _MOST_COLORS)
     value, lowest, highest, *starts = _numbers(
         [(key, data[key]) for key in ("value", "min", "max")]
         + [("colors", start) for start, _ in stops]
@@ -116,7 +116,7 @@ def _level(data: Mapping[str, Any]) -> Level:
     else:
         colors = parse_colors("colors", given) if given else b""
     if len(colors) > 3 * _MOST_COLORS:
-        raise SettingError("too_many_colors", maximum=_MOST_COLORS)
+        raise SettingError("too_many_colors", field="colors", maximum=_MOST_COLORS)
     return Level(
         share=share(value),
         origin=parse_choice(

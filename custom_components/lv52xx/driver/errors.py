@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+_LONGEST_DETAIL = 255
+
 
 class Cause(StrEnum):
     """Why a bus cannot be used."""
@@ -29,13 +31,25 @@ class Cause(StrEnum):
     SPI_MISSING = "spi_missing"
 
 
+def plain_number(value: float) -> str:
+    """Return a number as people write it, without an exponent."""
+    return f"{value:.4f}".rstrip("0").rstrip(".")
+
+
+def _shown(value: object) -> str:
+    text = plain_number(value) if isinstance(value, float) else str(value)
+    # A lone surrogate could not be sent.
+    shown = text[:_LONGEST_DETAIL].encode(errors="replace").decode()
+    return shown if len(text) <= _LONGEST_DETAIL else f"{shown}…"
+
+
 class DriverError(Exception):
     """An error with a cause, and the details that its message needs."""
 
     def __init__(self, cause: str, **details: object) -> None:
         """Keep the details as text."""
         self.cause = str(cause)
-        self.details = {name: str(value) for name, value in details.items()}
+        self.details = {name: _shown(value) for name, value in details.items()}
         facts = ", ".join(f"{name}: {value}" for name, value in self.details.items())
         super().__init__(f"{self.cause} ({facts})" if facts else self.cause)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, override
+from typing import Any
 
 import voluptuous as vol
 
@@ -82,22 +82,3 @@ def offer_for(connection: Connection) -> Offer:
 def _pick(answers: dict[str, Any], paths: list[str]) -> None:
     if paths:
         answers["device"] = paths[0]
-
-
-class FormWithFallbacks(vol.Schema):
-    """A form with defaults that are not shown, so that only a program can use them."""
-
-    def __init__(self, form: vol.Schema, fallbacks: dict[str, Any]) -> None:
-        """Add fallbacks to those of a form's fields that have no default."""
-        super().__init__(form.schema)
-        self._fallbacks = {
-            str(key): fallbacks[str(key)]
-            for key in form.schema
-            if isinstance(key, vol.Required)
-            and str(key) in fallbacks
-            and key.default is vol.UNDEFINED
-        }
-
-    @override
-    def __call__(self, data: Any, **options: Any) -> Any:
-        return super().__call__(self._fallbacks | data, **options)

@@ -1,7 +1,7 @@
 """Building blocks for forms."""
 
 from collections.abc import Iterable, Mapping
-import math
+import sys
 from typing import Any, override
 
 import voluptuous as vol
@@ -9,20 +9,48 @@ import voluptuous as vol
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
-from ..driver.errors import DriverError
+from ..driver.errors import DriverError, SettingError
+from ..settings.typed_values import SECONDS, parse_number, without_blanks
 
 ADVANCED = "advanced"
+_LARGEST = sys.float_info.max
 
 type Fields = dict[vol.Marker, Any]
 
 
-class _FiniteNumber(selector.NumberSelector):
+class Form(vol.Schema):
+    """A form whose empty fields count as left out, unless they are needed."""
+
+    def __init__(
+        self, form: vol.Schema, fallbacks: Mapping[str, Any] | None = None
+    ) -> None:
+        """Take defaults that are not shown, so that only a program can use them."""
+        super().__init__(form.schema)
+        self._fallbacks = {
+            str(key): fallbacks[str(key)]
+            for key in form.schema
+            if isinstance(key, vol.Required)
+            and fallbacks is not None
+            and str(key) in fallbacks
+            and key.default is vol.UNDEFINED
+        }
+
+    @override
+    def __call__(self, data: Any, **options: Any) -> Any:
+        given = self._fallbacks | without_blanks(self.schema, data)
+        return super().__call__(given, **options)
+
+
+class _Number(selector.NumberSelector):
     @override
     def __call__(self, data: Any) -> float:
-        # NaN would pass the range check, and then every current limit.
-        if not math.isfinite(value := super().__call__(data)):
-            raise vol.Invalid("expected a number")
-        return value
+        unit = self.config.get("unit_of_measurement", "").lower()
+        units = SECONDS if unit == "s" else {"": 1.0, unit: 1.0}
+        try:
+            value = parse_number("", data, units, -_LARGEST, _LARGEST)
+        except SettingError as error:
+            raise vol.Invalid("expected a number") from error
+        return super().__call__(value)
 
 
 class NumberOrText(selector.TextSelector):
@@ -45,16 +73,25 @@ def number(
     if unit is not None:
         config["unit_of_measurement"] = unit
         config["step"] = "any"
-    return _FiniteNumber(config)
+    return _Number(config)
 
 
-def choice(values: Iterable[str], translation_key: str) -> selector.SelectSelector:
+def suggesting(key: str, value: Any) -> vol.Optional:
+    """Return a field that starts with a value, and that a program can leave out."""
+    return vol.Optional(key, description={"suggested_value": value})
+
+
+def choice(
+    values: Iterable[str], translation_key: str, *, is_folded: bool = False
+) -> selector.SelectSelector:
     """Return a choice between translated values."""
+    modes = selector.SelectSelectorMode
+    mode = modes.DROPDOWN if is_folded else modes.LIST
     return selector.SelectSelector(
         selector.SelectSelectorConfig(
             options=[str(value) for value in values],
             translation_key=translation_key,
-            mode=selector.SelectSelectorMode.LIST,
+            mode=mode,
         )
     )
 
@@ -63,7 +100,7 @@ def with_advanced(fields: Fields, advanced: Fields) -> vol.Schema:
     """Return a form with a collapsed section for its advanced fields."""
     if not advanced:
         return vol.Schema(fields)
-    folded = section(vol.Schema(advanced), {"collapsed": True})
+    folded = section(Form(vol.Schema(advanced)), {"collapsed": True})
     return vol.Schema({**fields, vol.Optional(ADVANCED): folded})
 
 

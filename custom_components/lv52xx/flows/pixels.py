@@ -13,7 +13,7 @@ from ..driver.errors import SettingError
 from ..settings.chip import is_readable
 from ..settings.lamp import Kind
 from ..settings.strip import MOST_PIXELS, Pixel, channel_owners
-from ..settings.typed_values import parse_pixels
+from ..settings.typed_ranges import parse_pixels
 from .default_lights import numbered, pixels_of
 
 _GAP = "gap"
@@ -108,7 +108,10 @@ class PixelText:
                 )
             usual = list(batched(pins, width, strict=True))
         elif pins:
-            usual = [usual[number - 1] for number in parse_pixels(items, len(usual))]
+            usual = [
+                usual[number - 1]
+                for number in parse_pixels(items, len(usual), order_counts=True)
+            ]
         return [Pixel(entry.entry_id, channels) for channels in usual]
 
     def _check_owners(self, pixels: Sequence[Pixel]) -> None:

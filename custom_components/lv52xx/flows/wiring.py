@@ -92,7 +92,7 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     numbers: dict[str, Any] = {}
     for key in values.keys() - {CONF_DEVICE, GPIO_DEVICE, MUX_ADDRESS, CONFIRM_BUS}:
         if not values[key].is_integer():
-            raise SettingError("not_whole", value=f"{values[key]:g}")
+            raise SettingError("not_whole", value=values[key])
         numbers[key] = int(values[key])
     if mux_text := values.get(MUX_ADDRESS, "").strip():
         numbers[MUX_ADDRESS] = parse_mux_address(mux_text)

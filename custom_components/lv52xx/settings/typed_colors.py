@@ -1,78 +1,129 @@
 """Reads colours the way people type them and templates write them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 import re
 from typing import Any
 
 from homeassistant.util.color import color_name_to_rgb
 
 from ..driver.errors import SettingError
-from .typed_values import refuse_long
+from .strip import MOST_PIXELS
+from .typed_values import LONGEST_TEXT, as_text, parse_reading
 
 _LEVEL = re.compile(r"\d{1,3}(\.\d+)?")
-_THRESHOLD = re.compile(r"(?<![\w.#])([-+]?[\d.]{1,20}) ?%?['\"]? ?:")
-_AROUND = " \n,;'\"{}"
+_CODE = re.compile(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})")
+_PLAIN_CODE = re.compile(r"#?[0-9a-fA-F]{6}")
+_AROUND = " \t\r\n,;'\"{}"
+# Three levels as a template writes them when it divides.
+_LONGEST_COLOR = 64
+# A threshold's text has at most a sign, a number with a comma, and a unit.
+_MOST_WORDS = 4
 
 
 def parse_color(field: str, value: Any) -> tuple[int, ...]:
     """Return red, green and blue from a triple, hexadecimal digits or a name."""
+    return tuple(_triple(field, value))
+
+
+def _triple(field: str, value: Any) -> bytes:
+    # The forms that programs send go first, since a picture has thousands.
+    if isinstance(value, str) and _PLAIN_CODE.fullmatch(value):
+        return bytes.fromhex(value[-6:])
     if isinstance(value, list | tuple) and len(value) == 3:
-        with suppress(TypeError, ValueError):
-            return tuple(bytes(value))
-    text = str(value).strip().lower()
-    refuse_long(field, text)
-    if digits := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})", text):
-        return tuple(bytes.fromhex(digits[1] or re.sub("(.)", r"\1\1", digits[2])))
+        try:
+            return bytes(value)
+        except TypeError, ValueError:
+            pass
+    text = as_text(field, value).lower()
+    if digits := _CODE.fullmatch(text):
+        return bytes.fromhex(digits[1] or re.sub("(.)", r"\1\1", digits[2]))
     with suppress(ValueError, OverflowError):
         if not re.search(r"\d", text):
-            return tuple(color_name_to_rgb(re.sub(r"[_-]", "", text)))
+            return bytes(color_name_to_rgb(re.sub(r"[_-]", "", text)))
         parts = re.split(r"[\s,;'\"]+", text.removeprefix("rgb").strip("[]() '\""))
         if len(rgb := bytes(round(float(part)) for part in parts)) == 3:
-            return tuple(rgb)
+            return rgb
     raise SettingError("invalid_color", field=field, value=value)
 
 
-def parse_colors(field: str, value: Any) -> bytes:
+def parse_colors(field: str, value: Any, most: int = MOST_PIXELS) -> bytes:
     """Return the triples for a list of colours, a text of several, or just one."""
-    if isinstance(value, list | tuple) and not all(map(_is_level, value)):
+    colors: Sequence[Any] = [value]
+    if isinstance(value, list | tuple) and (
+        len(value) > 3 * most or not all(_is_level(as_text(field, v)) for v in value)
+    ):
         colors = value
     elif isinstance(value, str | list | tuple):
-        colors = list(_split(field, str(value))) or [value]
-    else:
-        colors = [value]
-    return b"".join(bytes(parse_color(field, color)) for color in colors)
+        text = as_text(field, value, _LONGEST_COLOR * most)
+        colors = list(islice(_split(field, text), most + 1)) or colors
+    _count(field, len(colors), most)
+    return b"".join([_triple(field, color) for color in colors])
 
 
-def split_thresholds(value: Any) -> list[tuple[Any, Any]]:
+def split_thresholds(field: str, value: Any, most: int) -> list[tuple[Any, Any]]:
     """Return values and their colours, or nothing if this is no list of thresholds."""
     if isinstance(value, str):
-        before, *parts = _THRESHOLD.split(value)
-        if before.strip(_AROUND):
-            return []
-        colors = (color.strip(_AROUND) for color in parts[1::2])
-        return list(zip(parts[::2], colors, strict=True))
+        return _thresholds_in(field, as_text(field, value, LONGEST_TEXT * most), most)
     pairs: list[tuple[Any, Any]] = []
     for item in value if isinstance(value, list | tuple) else [value]:
-        if isinstance(item, Mapping):
+        if isinstance(item, Mapping) and item:
+            _count(field, len(pairs) + len(item), most)
             pairs += item.items()
         elif isinstance(item, list | tuple) and len(item) == 2:
+            _count(field, len(pairs) + 1, most)
             pairs.append((item[0], item[1]))
         else:
             return []
     return pairs
 
 
-def _is_level(value: Any) -> bool:
+def _count(field: str, count: int, most: int) -> None:
+    if count > most:
+        raise SettingError("too_many_colors", field=field, maximum=most)
+
+
+def _thresholds_in(field: str, text: str, most: int) -> list[tuple[str, str]]:
+    _count(field, text.count(":"), most)
+    if ":" not in text:
+        return []
+    # Without the dashes of a YAML list.
+    first, *middle, last = re.sub(r"(?m)^[ \t]{0,40}- ", "", text).split(":")
+    texts = [
+        first,
+        *(t for part in middle for t in _color_and_value(field, part)),
+        last,
+    ]
+    texts = [text.strip(_AROUND) for text in texts]
+    return list(zip(texts[::2], texts[1::2], strict=True))
+
+
+def _color_and_value(field: str, text: str) -> tuple[str, str]:
+    """Cut what stands between two colons, where both of its parts can be read."""
+    text = as_text(field, text).strip(_AROUND)
+    gaps = list(re.finditer(r"[\s,;'\"{}]+(?=[-+\u2212.\d])", text))
+    cuts = [(text[: gap.start()], text[gap.end() :]) for gap in reversed(gaps)]
+    for color, value in cuts[:_MOST_WORDS]:
+        with suppress(SettingError):
+            parse_color(field, color)
+            parse_reading(field, value)
+            return color, value
+    # The error will name the part that is wrong.
+    return cuts[0] if cuts else (text, text)
+
+
+def _is_level(text: str) -> bool:
     # YAML reads a code such as 112233 as a number.
-    return _LEVEL.fullmatch(str(value)) is not None
+    return _LEVEL.fullmatch(text) is not None
 
 
 def _split(field: str, text: str) -> Iterator[str]:
     """Yield each colour's text. No triple reaches past a bracket or a semicolon."""
-    for group in re.split(r"(?i)rgb(?=\()|[][();\n]", text):
+    text = re.sub(r"(?i)rgb(?=\()", "", text)
+    for group in re.finditer(r"[^][();,'\"\s][^][();\n]*", text):
         levels: list[str] = []
-        for word in _words(field, group):
+        for word in _words(field, group[0]):
             if _is_level(word) or levels:
                 levels.append(word)
                 if len(levels) == 3:
@@ -81,15 +132,21 @@ def _split(field: str, text: str) -> Iterator[str]:
             else:
                 yield word
         if levels:
-            yield group.strip()
+            yield group[0].strip()
 
 
 def _words(field: str, text: str) -> Iterator[str]:
-    for item in re.findall(r"[^,'\"]+", text):
-        try:
-            parse_color(field, item)
-        except SettingError:
-            yield from item.split()
-        else:
-            # A name may have spaces.
-            yield item.strip()
+    for item in re.finditer(r"[^,'\"\s][^,'\"]*", text):
+        words = item[0].split()
+        # A name may have spaces.
+        yield from (
+            [item[0].strip()] if words[1:] and _is_color(field, item[0]) else words
+        )
+
+
+def _is_color(field: str, text: str) -> bool:
+    try:
+        parse_color(field, text)
+    except SettingError:
+        return False
+    return True

@@ -1,6 +1,9 @@
-"""Reads numbers, addresses and paths the way people type them."""
+"""Reads numbers, times and texts the way people type them and templates write them.
 
-from collections.abc import Mapping
+Each parser takes any value, counts it before it reads it, and raises only SettingError.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from datetime import timedelta
 from enum import StrEnum
@@ -15,98 +18,212 @@ from homeassistant.util import dt as dt_util
 from ..driver.buses import discovery
 from ..driver.buses.i2c import MUX_ADDRESSES
 from ..driver.buses.wiring import Connection
-from ..driver.errors import SettingError
+from ..driver.errors import SettingError, plain_number
 
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
+_TERM = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([^\d\s.+-]*)"
+# Either a thousand or so, or a fraction.
+_AMBIGUOUS = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?!\d)")
 _AS_PYTHON_HAS_IT = str.maketrans(",\u2212", ".-")
-_ADDRESS = r"(0x[0-9a-f]+|[0-9]+(\.0)?)"
-SECONDS = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
+SECONDS = {
+    name: seconds
+    for seconds, names in (
+        (0.001, "ms,msec,millisecond,milliseconds"),
+        (1.0, ",s,sec,secs,second,seconds"),
+        (60.0, "m,min,mins,minute,minutes"),
+        (3600.0, "h,hr,hrs,hour,hours"),
+        (86400.0, "d,day,days"),
+        (604800.0, "w,week,weeks"),
+    )
+    for name in names.split(",")
+}
 PERCENT = {"": 1.0, "%": 1.0}
 COUNT = {"": 1.0}
+_ANY = {"": 1.0}
 # Matching takes more than linear time, and runs in the event loop.
-_LONGEST_TEXT = 255
+LONGEST_TEXT = 255
+_LONGEST_NAME = 100
+_DEEPEST = 3
 _LARGEST = 1e15
 
 
-def refuse_long(field: str, text: str) -> None:
-    """Raise SettingError for a text that is too long to be matched."""
-    if len(text) > _LONGEST_TEXT:
-        raise SettingError("text_too_long", field=field, maximum=_LONGEST_TEXT)
+def is_blank(value: Any) -> bool:
+    """Return whether a field is as good as left out."""
+    if isinstance(value, str):
+        return not value or (len(value) <= LONGEST_TEXT and value.isspace())
+    return value is None or (isinstance(value, Collection) and not value)
+
+
+class CountsIfEmpty(vol.Optional):
+    """An optional field in which an empty value is not as good as none."""
+
+    def __init__(self, name: str, kind: type = object) -> None:
+        """Take the type of the empty values that count."""
+        super().__init__(name)
+        self.kind = kind
+
+
+def without_blanks(fields: Iterable[Any], data: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the optional fields that a form or a template has left empty."""
+    counts = {
+        str(field): field.kind if isinstance(field, CountsIfEmpty) else ()
+        for field in fields
+        if isinstance(field, vol.Optional)
+    }
+    return {
+        name: value
+        for name, value in data.items()
+        if isinstance(value, counts.get(name, object)) or not is_blank(value)
+    }
+
+
+def as_text(field: str, value: Any, longest: int = LONGEST_TEXT) -> str:
+    """Return a value as it would be typed, without a look at what is too long."""
+    if _room_after(value, longest, _DEEPEST) < 0 or len(text := str(value)) > longest:
+        raise SettingError("text_too_long", field=field, maximum=longest)
+    return text.strip()
+
+
+def _room_after(value: Any, room: int, depth: int) -> int:
+    if isinstance(value, str | bytes):
+        return room - len(value)
+    if isinstance(value, int):
+        # Python refuses to write out thousands of digits.
+        return room - 1 if value.bit_length() < 4 * LONGEST_TEXT else -1
+    if not isinstance(value, Collection):
+        return room - 1
+    room = room - len(value) if depth else -1
+    for item in value.items() if isinstance(value, Mapping) else value:
+        if room < 0:
+            break
+        room = _room_after(item, room, depth - 1)
+    return room
+
+
+def parse_name(field: str, value: Any) -> str:
+    """Return a name that can be stored and sent."""
+    if is_blank(value):
+        raise SettingError("name_needed")
+    # A lone surrogate could be neither.
+    return as_text(field, value, _LONGEST_NAME).encode(errors="replace").decode()
+
+
+def _number(field: str, text: str, units: Mapping[str, float]) -> float | None:
+    """Return a number in its unit, or the sum of a time such as 1 h 30 min."""
+    if _AMBIGUOUS.search(text):
+        raise SettingError("ambiguous_number", field=field, value=text)
+    text = re.sub(r"(?<=[a-z])(?:,| and)\s*", " ", text.lower())
+    parts = re.split(
+        r"(?:(?<=[a-z])\s+|(?<=[a-df-z]))(?=\d)", text.translate(_AS_PYTHON_HAS_IT)
+    )
+    terms = [match for part in parts if (match := re.fullmatch(_TERM, part))]
+    if len(terms) < len(parts) or any(term[2] not in units for term in terms):
+        return None
+    if terms[1:] and not all(term[2] and term[1][0] != "-" for term in terms):
+        return None
+    return sum(float(term[1]) * units[term[2]] for term in terms)
+
+
+def _limits(
+    minimum: float, maximum: float, units: Mapping[str, float]
+) -> dict[str, str]:
+    lowest, unit = plain_number(minimum), " %" * (units is PERCENT)
+    if units is SECONDS and maximum > units["day"]:
+        lowest, maximum, unit = f"{lowest} s", maximum / units["day"], " days"
+    elif units is SECONDS:
+        unit = " s"
+    return {"minimum": lowest, "maximum": plain_number(maximum) + unit}
 
 
 def parse_number(
-    field: str, text: str, units: dict[str, float], minimum: float, maximum: float
+    field: str, text: Any, units: dict[str, float], minimum: float, maximum: float
 ) -> float:
     """Return a number that may have a decimal comma and one of these units."""
-    refuse_long(field, text)
-    match = _NUMBER.fullmatch(text.strip().lower().translate(_AS_PYTHON_HAS_IT))
-    if match and match[2] in units:
-        value = float(match[1]) * units[match[2]]
-        if minimum <= value <= maximum and (units is not COUNT or value.is_integer()):
-            return value
+    if units is SECONDS and (value := _period(field, text)) is not None:
+        cause = "invalid_duration"
+    else:
+        value = _number(field, as_text(field, text), units)
+        cause = "invalid_count" if units is COUNT else "invalid_number"
+    if (
+        value is not None
+        and minimum <= value <= maximum
+        and (units is not COUNT or value.is_integer())
+    ):
+        return value
     raise SettingError(
-        "invalid_count" if units is COUNT else "invalid_number",
+        cause,
         field=field,
-        value=text,
-        minimum=f"{minimum:g}",
-        maximum=f"{maximum:g}",
+        value=as_text(field, text),
+        **_limits(minimum, maximum, units),
+    )
+
+
+def _period(field: str, value: Any) -> float | None:
+    """Return the seconds if this is meant as one of Home Assistant's durations."""
+    text = as_text(field, value)
+    is_object = isinstance(value, Mapping | timedelta)
+    if not (is_object or ":" in text or text.startswith("P")):
+        return None
+    with suppress(vol.Invalid, OverflowError, TypeError, ValueError):
+        # A template writes a day or more as "1 day, 2:00:00".
+        is_long = not is_object and ("day" in text or ":" not in text)
+        period = dt_util.parse_duration(text) if is_long else None
+        seconds: float = (
+            period or cv.time_period(value if is_object else text)
+        ).total_seconds()
+        return seconds
+    return -1.0
+
+
+def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> float:
+    """Return the seconds in a number, a text or one of Home Assistant's durations."""
+    return parse_number(field, value, SECONDS, minimum, maximum)
+
+
+def parse_brightness(field: str, value: Any) -> int:
+    """Return a brightness above 0, cut off as light.turn_on does, or a percentage."""
+    text = as_text(field, value)
+    if (number := _number(field, text, {"": 1.0, "%": 2.55 + 1e-9})) and number > 0:
+        return max(int(min(number, 255)), 1)
+    raise SettingError(
+        "invalid_number", field=field, value=text, minimum=1, maximum=255
     )
 
 
 def parse_reading(field: str, value: Any) -> tuple[float, str]:
     """Return any number, and the unit that a sensor's state may come with."""
-    text = str(value).strip()
-    refuse_long(field, text)
-    # Without a space, letters could be a factor such as k.
-    unit = re.search(r"(?:\s|(?=[%°]))([^\s\d]+)$", text)
-    with suppress(SettingError):
-        number = text[: unit.start()] if unit else text
-        return parse_number(field, number, {"": 1.0}, -_LARGEST, _LARGEST), (
-            unit[1] if unit else ""
-        )
-    raise SettingError("not_a_number", field=field, value=text[:50])
+    text = as_text(field, value)
+    # Without a space, a lone k or M could be a factor.
+    unit = re.search(r"(?:\s|(?<=\d)(?![kKmMG]$))([^\s\d.,][^\s\d]*)$", text)
+    number = _number(field, text[: unit.start()].strip() if unit else text, _ANY)
+    if number is None or abs(number) > _LARGEST:
+        raise SettingError("not_a_number", field=field, value=text)
+    return number, unit[1] if unit else ""
 
 
-def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> float:
-    """Return the seconds in a number, or in one of Home Assistant's durations."""
-    if not isinstance(value, Mapping | timedelta) and ":" not in str(value):
-        return parse_number(field, str(value), SECONDS, minimum, maximum)
-    refuse_long(field, str(value))
-    with suppress(vol.Invalid, OverflowError, ValueError):
-        # A template writes a day or more as "1 day, 2:00:00".
-        period = (
-            dt_util.parse_duration(value)
-            if "day" in str(value) and isinstance(value, str)
-            else None
-        )
-        seconds: float = (period or cv.time_period(value)).total_seconds()
-        if minimum <= seconds <= maximum:
-            return seconds
-    raise SettingError(
-        "invalid_duration",
-        field=field,
-        value=value,
-        minimum=f"{minimum:g}",
-        maximum=f"{maximum:.0f}",
-    )
+def parse_readings(
+    named: Iterable[tuple[str, Any]], unit: str = ""
+) -> tuple[list[float], str]:
+    """Return the numbers in some fields, and the one unit that they may have."""
+    readings = [parse_reading(field, value) for field, value in named]
+    units = {own.casefold(): own for _, own in (*readings, (0, unit)) if own}
+    if len(units) > 1:
+        raise SettingError("mixed_units", units=", ".join(units.values()))
+    return [number for number, _ in readings], "".join(units.values())
 
 
-def parse_choice[E: StrEnum](field: str, text: str, choices: type[E]) -> E:
-    """Return a choice, whatever its case and its separators."""
+def parse_choice[E: StrEnum](field: str, value: Any, choices: type[E]) -> E:
+    """Return a choice, whatever its case, its separators and its spelling."""
+    text = as_text(field, value)
     with suppress(ValueError):
-        return choices(re.sub(r"[\s-]+", "_", text.strip().lower()))
+        return choices(re.sub(r"[\s-]+", "_", text.lower().replace("centre", "center")))
     raise SettingError(
-        "invalid_choice",
-        field=field,
-        value=text[:_LONGEST_TEXT],
-        choices=", ".join(choices),
+        "invalid_choice", field=field, value=text, choices=", ".join(choices)
     )
 
 
 def parse_mux_address(text: str) -> int:
     """Return a multiplexer's address from 0x70, 70h, 112, or 70 as i2cdetect has it."""
-    refuse_long("mux_address", text)
-    plain = "".join(text.lower().split())
+    plain = "".join(as_text("mux_address", text).lower().split())
     for address in MUX_ADDRESSES:
         if plain in (f"{address}", f"{address:x}", f"{address:#x}", f"{address:x}h"):
             return address
@@ -115,8 +232,7 @@ def parse_mux_address(text: str) -> int:
 
 def parse_device(text: str, connection: Connection) -> str:
     """Return a device's path, also from its bare name or number."""
-    refuse_long("device", text)
-    name = text.replace("\0", "").strip().strip("'\"")
+    name = as_text("device", text).replace("\0", "").strip().strip("'\"")
     if re.fullmatch(r"\d+(\.\d+)?", name):
         if connection is Connection.I2C:
             name = f"i2c-{name}"
@@ -125,37 +241,3 @@ def parse_device(text: str, connection: Connection) -> str:
     if match := re.fullmatch(r"(?:dev/)?((?:i2c-|spidev|gpiochip)[\d.]+)", name):
         return str(discovery.DEV / match[1])
     return name
-
-
-def _parse_ranges(text: str, lowest: int, highest: int) -> list[int] | None:
-    """Return the numbers in a list such as 0-7 or 5, 2, each once and as typed."""
-    plain = re.sub(r"\s*(?:[-\u2010-\u2015]|\.\.+|to)\s*", "-", text.lower())
-    numbers: list[int] = []
-    for part in re.findall(r"[^\s,;]+", plain):
-        if not re.fullmatch(rf"{_ADDRESS}(-{_ADDRESS})?", part):
-            return None
-        ends = [int(n, 16) if "x" in n else int(float(n)) for n in part.split("-")]
-        if min(ends) < lowest or max(ends) > highest:
-            return None
-        step = 1 if ends[0] <= ends[-1] else -1
-        numbers += range(ends[0], ends[-1] + step, step)
-    return list(dict.fromkeys(numbers)) or None
-
-
-def parse_addresses(text: str, count: int) -> list[int]:
-    """Return the addresses in a list, in the order typed."""
-    refuse_long("address", text)
-    if (addresses := _parse_ranges(text, 0, count - 1)) is None:
-        raise SettingError("invalid_addresses", value=text.strip(), maximum=count - 1)
-    return addresses
-
-
-def parse_pixels(value: Any, count: int) -> list[int]:
-    """Return the pixels, counted from 1, in a text or a list, in the order typed."""
-    pixels: list[int] = []
-    for item in value if isinstance(value, list | tuple) and value else [value]:
-        refuse_long("pixels", str(item))
-        if (own := _parse_ranges(str(item), 1, count)) is None:
-            raise SettingError("invalid_pixels", value=item, maximum=count)
-        pixels += own
-    return pixels

@@ -1,0 +1,61 @@
+"""Reads lists of pixels and addresses, such as 0-7 or 5, 2."""
+
+import re
+from typing import Any
+
+from ..driver.errors import SettingError
+from .strip import MOST_PIXELS
+from .typed_values import as_text
+
+_NUMBER = r"(0x[0-9a-f]{1,8}|[0-9]{1,9}(\.0)?)"
+# Every pixel by itself, as a template writes a list of texts.
+_LONGEST_PIXELS = 10 * MOST_PIXELS
+
+
+def _ranges(text: str, lowest: int, highest: int) -> list[range] | None:
+    plain = " ".join(text.lower().split())
+    plain = re.sub(r" ?(?:[-\u2010-\u2015]|\.\.+|to) ?", "-", plain)
+    ranges = []
+    for part in re.findall(r"[^ ,;'\"()[\]]+", plain):
+        if not re.fullmatch(rf"{_NUMBER}(-{_NUMBER})?", part):
+            return None
+        ends = [int(n, 16) if "x" in n else int(float(n)) for n in part.split("-")]
+        if min(ends) < lowest or max(ends) > highest:
+            return None
+        step = 1 if ends[0] <= ends[-1] else -1
+        ranges.append(range(ends[0], ends[-1] + step, step))
+    return ranges or None
+
+
+def _in_order(ranges: list[range]) -> list[int]:
+    """Return the numbers as typed. Nobody knows where a repeated one belongs."""
+    numbers: dict[int, None] = {}
+    for own in ranges:
+        if repeated := numbers.keys() & own:
+            raise SettingError("number_repeated", value=min(repeated))
+        numbers |= dict.fromkeys(own)
+    return list(numbers)
+
+
+def parse_addresses(text: str, count: int, *, order_counts: bool) -> list[int]:
+    """Return the addresses in a list: as typed if their order counts, else sorted."""
+    text = as_text("address", text)
+    if (ranges := _ranges(text, 0, count - 1)) is None:
+        raise SettingError("invalid_addresses", value=text, maximum=count - 1)
+    return _in_order(ranges) if order_counts else _sorted(ranges, count)
+
+
+def parse_pixels(value: Any, count: int, *, order_counts: bool = False) -> list[int]:
+    """Return pixels, counted from 1: as typed if their order counts, else sorted."""
+    text = as_text("pixels", value, _LONGEST_PIXELS)
+    if (ranges := _ranges(text, 1, count)) is None:
+        raise SettingError("invalid_pixels", value=text, maximum=count)
+    return _in_order(ranges) if order_counts else _sorted(ranges, count)
+
+
+def _sorted(ranges: list[range], highest: int) -> list[int]:
+    named = bytearray(highest + 1)
+    for own in ranges:
+        first = min(own[0], own[-1])
+        named[first : first + len(own)] = b"\1" * len(own)
+    return [number for number, is_named in enumerate(named) if is_named]
