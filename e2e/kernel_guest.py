@@ -4,6 +4,7 @@ The i2c-stub module stands in for the chip and, unlike it, can be read.
 """
 
 from concurrent.futures import Future
+from functools import partial
 import json
 from pathlib import Path
 import sys
@@ -14,16 +15,18 @@ from smbus2 import SMBus
 # As a package of its own, which shows that the driver needs no Home Assistant.
 sys.path.append(str(Path(__file__).parent.parent / "custom_components/lv52xx"))
 
+from driver.budget.planner import Planner
 from driver.buses import discovery
 from driver.buses.pool import BusPool
 from driver.buses.wiring import Connection, Wiring
 from driver.chips import CHIPS
 from driver.chips.description import Use
 from driver.clock import Clock
-from driver.commands import OFF, Lamp, Show, Target
-from driver.controller import Controller
 from driver.errors import BusError
-from driver.render.color import Role
+from driver.levels.color import Role
+from driver.light.lamp import Lamp, Outputs, Pixel
+from driver.sending.controller import Controller
+from driver.timeline.commands import OFF, Show, Target
 
 MAGENTA = Target((1.0, 0.0, 1.0), 255)
 pool = BusPool(Clock())
@@ -40,10 +43,14 @@ def drive(model: str) -> dict[str, str]:
     lamp = Lamp(
         chip.LIGHTS[0].channels, (Role.RED, Role.GREEN, Role.BLUE), (1, 1, 1), Use()
     )
+    planner, uses = Planner(), dict.fromkeys(lamp.channels, lamp.use)
+    planner.set_chips({"chip": Outputs.of(chip, uses)}, 0)
+    planner.set_light("rgb", lamp, [Pixel("chip", lamp.channels)], 0)
 
     def show(target: Target, transition_s: float = 0) -> Future[None]:
-        commands = [("rgb", Show(target, transition_s))]
-        return worker.submit(lambda: controller.obey(commands, pool.clock.now()))
+        planner.obey([("rgb", Show(target, transition_s))], pool.clock.now())
+        worker.submit(partial(controller.follow, planner.take_plans()["chip"]))
+        return worker.submit(controller.show)
 
     with SMBus(device) as bus:
 
@@ -54,7 +61,7 @@ def drive(model: str) -> dict[str, str]:
         for register in chip.registers:
             bus.write_byte_data(0x75, register, 0xFF)
         worker.submit(port.open).result()
-        worker.submit(lambda: controller.configure({"rgb": lamp})).result()
+        show(OFF).result()
         seen = {"started": read(worker.submit(controller.start))}
         fading = show(MAGENTA, 1)
         fading.result()

@@ -5,28 +5,29 @@ from pathlib import Path
 from matplotlib import pyplot as plt
 import numpy as np
 
-from custom_components.lv52xx.driver.strips.contents import Content, Moment, to_srgb
-from custom_components.lv52xx.driver.strips.effects import (
+from custom_components.lv52xx.driver.timeline.contents import Content, Moments, Places
+from custom_components.lv52xx.driver.timeline.effects import (
     Comet,
     Fire,
     Rainbow,
     Twinkle,
     Wipe,
 )
-from custom_components.lv52xx.driver.strips.layout import Places
+from custom_components.lv52xx.settings.lamp import Kind, LampConfig
+from custom_components.lv52xx.state.mixing import frame_to_srgb
 
 PIXELS, SECONDS, ROWS = 24, 8, 400
 SKY = (0.1, 0.5, 1.0)
-EFFECTS = (Rainbow(), Comet(SKY), Wipe(SKY), Twinkle(SKY), Fire(3))
+EFFECTS = (Rainbow(), Comet(), Wipe(), Twinkle(), Fire(True))
+RGB = LampConfig(name="", kind=Kind.RGB, channels=())
 
 
 def film(effect: Content) -> np.ndarray:
-    places = Places(np.arange(PIXELS), PIXELS)
-    frames = (
-        to_srgb(effect.at(places, Moment(at_s, at_s, 0)))
-        for at_s in np.linspace(0, SECONDS, ROWS)
-    )
-    return np.frombuffer(b"".join(frames), np.uint8).reshape(ROWS, PIXELS, 3)
+    times_s = np.linspace(0, SECONDS, ROWS)[:, None, None]
+    frames = effect.at(Places(np.arange(PIXELS), PIXELS), Moments(times_s, times_s, 0))
+    colors = frames if frames.shape[-1] == 3 else frames * SKY
+    pixels = frame_to_srgb(colors.reshape(-1, 3), RGB)
+    return np.frombuffer(pixels, np.uint8).reshape(ROWS, PIXELS, 3)
 
 
 def draw_effects(path: Path) -> None:

@@ -191,3 +191,16 @@ async def test_a_level_bar_follows_a_timer(hass, rig, use_blueprint, freezer):
     assert await length_after("start", 40) == 5
     assert await length_after("change", 0, duration=-20) == 4
     assert await length_after("cancel", 0) == 0
+
+
+async def test_51_a_timers_bands_stay_when_it_is_paused(hass, rig, use_blueprint):
+    row, colors = await add_row(rig, 10), "0: red, 20: yellow, 50: lime"
+    assert await async_setup_component(hass, "timer", {"timer": {"tea": {}}})
+    await use_blueprint(
+        "level_bar", watched="timer.tea", strip=row.light, colors=colors
+    )
+    for action, data in (("start", {"duration": 600}), ("pause", {})):
+        await rig.call(f"timer.{action}", "timer.tea", **data)
+        await rig.advance(0.1)
+        await rig.advance(0.1)
+        assert row.letters == "r r rg rg rg g g g g g"

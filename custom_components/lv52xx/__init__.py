@@ -1,11 +1,14 @@
 """Lights on Sanyo and onsemi LV52xx LED drivers on this host or on ESPHome nodes."""
 
+from typing import Any
+
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
+from homeassistant.util.hass_dict import HassKey
 
 from .card import async_setup_card
 from .compat import old_names
@@ -21,8 +24,9 @@ from .runtime.lifecycle import (
     async_register_chip,
     async_start_if_current,
 )
+from .runtime.lights import async_get_lights
 from .runtime.notices import async_update_issue
-from .runtime.strips import async_get_strips
+from .runtime.strip import Strip, async_get_tried, async_wait_for_strips
 from .services import async_setup_services
 from .settings.chip import is_readable
 from .settings.lamp import lamp_configs
@@ -33,6 +37,10 @@ from .state.store import DATA_STATES, StateStore
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
 _STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
+_STORES: dict[HassKey[Any], type[StateStore | AlertStore]] = {
+    DATA_STATES: StateStore,
+    DATA_ALERTS: AlertStore,
+}
 
 # Here, because Home Assistant imports this file outside the event loop.
 old_names.install()
@@ -40,10 +48,9 @@ old_names.install()
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not depend on any one chip."""
-    states = hass.data[DATA_STATES] = StateStore(hass)
-    await states.async_load()
-    alerts = hass.data[DATA_ALERTS] = AlertStore(hass)
-    await alerts.async_load()
+    for key, kind in _STORES.items():
+        store = hass.data[key] = kind(hass)
+        await store.async_load()
     async_follow_entries(hass)
     async_follow_replacements(hass)
     async_setup_services(hass)
@@ -58,16 +65,16 @@ async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 
 async def _async_setup_strip(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    strips = async_get_strips(hass)
     try:
         if (config := StripConfig.from_entry(entry)) is None:
             raise ConfigEntryError(
                 translation_domain=DOMAIN, translation_key="light_unreadable"
             )
-        entry.runtime_data = strips.async_add(entry.entry_id, config)
+        entry.runtime_data = Strip(hass, entry, config)
         await hass.config_entries.async_forward_entry_setups(entry, _STRIP_PLATFORMS)
+        async_get_lights(hass).async_darken_disabled([entry.entry_id])
     finally:
-        strips.async_note_tried(entry.entry_id)
+        async_get_tried(hass, entry.entry_id).set()
 
 
 async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
@@ -96,7 +103,8 @@ async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> No
         # The entities restore their states first, so that no write shows anything else.
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
         has_platforms = True
-        await async_get_strips(hass).async_attach(board)
+        async_get_lights(hass).async_darken_disabled(board.lamps)
+        await async_wait_for_strips(hass, entry.entry_id)
         await async_start_if_current(board)
     except BusError as error:
         if has_platforms:
@@ -128,7 +136,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> b
 
 async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
     """Leave what is removed dark, unless it was disabled and may be gone."""
-    await async_get_strips(hass).async_drop(entry.entry_id)
+    await async_get_lights(hass).async_remove_light(entry.entry_id)
     boards = async_get_boards(hass)
     if entry.entry_id not in boards and not entry.disabled_by and is_readable(entry):
         # Never reached in this run, but an earlier one may have left it lit.
@@ -137,5 +145,5 @@ async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> N
     async_get_host(hass).virtual_chips.pop(entry.entry_id, None)
     async_update_issue(hass, entry, None)
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
-        await hass.data.get(DATA_STATES, StateStore(hass)).async_remove()
-        await hass.data.get(DATA_ALERTS, AlertStore(hass)).async_remove()
+        for key, kind in _STORES.items():
+            await hass.data.get(key, kind(hass)).async_remove()

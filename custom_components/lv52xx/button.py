@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import override
 
 from homeassistant.components.button import (
@@ -14,15 +14,13 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .driver.commands import Play, Target
+from .driver.light.layout import Layout
 from .driver.pattern import Pattern, Window
-from .driver.strips.sweep import Sweep
+from .driver.timeline.commands import OFF, Play, PlayEach, Target
 from .entity import ChipEntity
 from .runtime.board import Board, Lv52xxConfigEntry
-from .runtime.strip import Strip
-from .runtime.strips import async_get_strips
-from .settings.lamp import Kind
-from .settings.strip import strips_on
+from .runtime.lights import async_get_lights
+from .settings.owners import owners_of
 from .state.alerts import DATA_ALERTS
 
 PARALLEL_UPDATES = 0
@@ -34,59 +32,50 @@ CHECK_BRIGHTNESS = 192
 
 async def _async_check_wiring(board: Board) -> None:
     """Light each channel in turn, in the chip's order."""
-    lamps = {
-        key: lamp
-        for key, lamp in board.lamps.items()
-        if key in board.enabled_lamps and lamp.kind is not Kind.SWITCH
+    lights, chip = async_get_lights(board.hass), board.entry.entry_id
+    layouts = {
+        key: light.layout
+        for key, light in lights.planner.lights_on(chip).items()
+        if key in lights.enabled
+        and chip in light.layout.pieces
+        and not light.layout.lamp.use.push_pull
     }
-    chip = board.entry.entry_id
-    strips = [s for s in async_get_strips(board.hass).on(chip) if s.is_published]
     # Never a free channel: the datasheets have unused pins tied to the supply.
-    used = {name for lamp in lamps.values() for name in lamp.channels}
-    used.update(name for strip in strips for name in strip.config.channels[chip])
-    turns = [channel.name for channel in board.chip.channels if channel.name in used]
-    windows = {
-        name: Window(turn / len(turns), (turn + CHECK_LIT_SHARE) / len(turns))
-        for turn, name in enumerate(turns)
-    }
-    now_s, period_s = board.clock.now(), CHECK_TURN_S * len(turns)
-    sends = []
-    for key, lamp in lamps.items():
-        own = dict(
-            zip(lamp.kind.roles, (windows[c] for c in lamp.channels), strict=True)
-        )
-        pattern = Pattern(period_s, Window(0, 0), color_windows=own)
-        target = Target((1.0,) * len(own), CHECK_BRIGHTNESS)
-        sends.append(
-            board.async_send(key, Play(target, pattern, now_s, now_s + period_s))
-        )
-    for strip in strips:
-        strip.async_set_play(_sweep(strip, chip, turns, now_s))
-        sends.append(strip.async_show())
-    await asyncio.gather(*sends)
-
-
-def _sweep(strip: Strip, chip: str, turns: list[str], now_s: float) -> Sweep:
-    places = {
-        name: (place, color)
-        for place, (own_chip, names) in enumerate(strip.config.pixels)
-        for color, name in enumerate(names)
-        if own_chip == chip
-    }
-    return Sweep(
-        Target((1.0,) * strip.director.layout.width, CHECK_BRIGHTNESS),
-        Pattern(CHECK_TURN_S, Window(0, CHECK_LIT_SHARE)),
-        now_s,
-        now_s + CHECK_TURN_S * len(turns),
-        tuple(map(places.get, turns)),
+    pixels = (p for layout in layouts.values() for p in layout.pieces[chip].channels)
+    turns, now_s = (
+        sorted(channel for pixel in pixels for channel in pixel),
+        board.clock.now(),
     )
+    await asyncio.gather(
+        *(
+            lights.async_send(key, _in_turn(layout, chip, turns, now_s))
+            for key, layout in layouts.items()
+        )
+    )
+
+
+def _in_turn(layout: Layout, chip: str, turns: list[int], now_s: float) -> PlayEach:
+    """Return the patterns that light one light's channels, and leave the rest dark."""
+    period_s, piece = CHECK_TURN_S * len(turns), layout.pieces[chip]
+    never, until_s = Pattern(period_s, Window(0, 0)), now_s + period_s
+    elsewhere = tuple({*range(layout.count)}.difference(piece.places))
+    plays = [Play(OFF, never, now_s, until_s, elsewhere)]
+    for place, channels in zip(piece.places, piece.channels, strict=True):
+        windows = {
+            role: Window(turn / len(turns), (turn + CHECK_LIT_SHARE) / len(turns))
+            for role, turn in zip(
+                layout.lamp.roles, map(turns.index, channels), strict=True
+            )
+        }
+        target = Target((1.0,) * layout.width, CHECK_BRIGHTNESS)
+        pattern = replace(never, color_windows=windows)
+        plays.append(Play(target, pattern, now_s, until_s, (place,)))
+    return PlayEach(tuple(plays))
 
 
 async def _async_clear_alerts(board: Board) -> None:
-    strips = (
-        strip.entry_id for strip, _ in strips_on(board.hass, board.entry.entry_id)
-    )
-    await board.hass.data[DATA_ALERTS].async_clear([*board.entry.subentries, *strips])
+    keys = [owner.key for owner in owners_of(board.hass, board.entry)]
+    await board.hass.data[DATA_ALERTS].async_clear(keys)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,9 +8,10 @@ from homeassistant.const import PERCENTAGE, EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .driver.timeline.commands import SetSpeed
 from .entity import StripEntity
-from .runtime.strip import SPEEDS, Strip
-from .runtime.strips import StripConfigEntry
+from .runtime.lights import async_get_lights
+from .runtime.strip import SPEEDS, Strip, StripConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -47,6 +48,8 @@ class SpeedNumber(StripEntity, NumberEntity):
     async def async_set_native_value(self, value: float) -> None:
         # Core lets NaN through.
         if not math.isnan(value):
-            self.strip.set_speed(value / 100)
+            self.strip.speed = speed = value / 100
             self.strip.async_notify()
-            await self.strip.async_show()
+            await async_get_lights(self.hass).async_send(
+                self.strip.key, SetSpeed(speed)
+            )

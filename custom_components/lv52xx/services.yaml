@@ -133,6 +133,9 @@ show_level:
       example: 42
       selector:
         number: { step: any, mode: box }
+    start_value:
+      selector:
+        number: { step: any, mode: box }
     min:
       default: 0
       selector:

@@ -6,7 +6,7 @@ from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .driver.commands import OFF, Target
+from .driver.timeline.commands import OFF, Target
 from .entity import LampEntity, async_setup_lamps
 from .runtime.board import Lv52xxConfigEntry
 from .settings.lamp import Kind

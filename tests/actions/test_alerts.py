@@ -7,9 +7,16 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.lv52xx.state.alerts import DATA_ALERTS, AlertStore
+from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.helpers import (
+    area_registry as ar,
+    device_registry as dr,
+    entity_registry as er,
+)
 from tests.harness.rig import DARK, FULL_MA, steps
+from tests.harness.strip import add_row
 from tests.runtime.test_health import fire_timers
 
 RED, GREEN, BLUE = (1, 0, 0), (0, 1, 0), (0, 0, 1)
@@ -237,6 +244,8 @@ async def test_every_kind_of_light_shows_it(rig, kind):
         ({"duration": "1:xx"}, "duration must be a time"),
         ({"duration": {"days": 1e300}}, "duration must be a time"),
         ({"period": "nan"}, "period must be a number"),
+        ({"duration": "2 years"}, "from 0.05 s to 366 days"),
+        ({"brightness": 0}, "brightness must be a number from 1 to 255"),
     ],
 )
 async def test_bad_input_changes_nothing(rig, data, message):
@@ -244,6 +253,29 @@ async def test_bad_input_changes_nothing(rig, data, message):
     with pytest.raises(ServiceValidationError, match=message):
         await rig.call("lv52xx.show_alert", bench.light, **{"name": "a"} | data)
     assert (bench.state.attributes["alerts"], await colors(bench, 1)) == ([], set())
+
+
+@pytest.mark.parametrize("blank", [None, "", " ", {}], ids=repr)
+async def test_an_empty_field_is_one_left_out(rig, blank):
+    bench = await rig.add("lv5217gp")
+    fields = "priority rgb_color color_name brightness style period duration pixels"
+    await bench.alert("a", **dict.fromkeys(fields.split(), blank))
+    with pytest.raises(ServiceValidationError, match="leave the name out"):
+        await rig.call("lv52xx.clear_alert", bench.light, name=blank)
+    assert await colors(bench) == {RED}
+
+
+@pytest.mark.parametrize("brightness", [127.5, 127.9, 255.4, 300])
+async def test_brightness_is_taken_as_light_turn_on_takes_it(rig, brightness):
+    bench, twin = [await rig.add("lv5239ta") for _ in range(2)]
+    await twin.on(brightness=brightness, rgb_color=(255, 0, 0))
+    await bench.alert("a", brightness=brightness, style="steady")
+    assert bench.rgb == twin.rgb
+    await bench.clear()
+    await rig.call(
+        "lv52xx.play_pattern", bench.light, brightness=brightness, rgb_color="red"
+    )
+    assert bench.rgb == twin.rgb
 
 
 async def test_a_light_holds_32_alerts(hass, rig):
@@ -291,3 +323,46 @@ async def test_an_alert_that_ends_in_a_restart_gives_way_within_the_budget(rig):
     await bench.restart(down_s=3)
     assert max(total for _, total in totals) <= 30
     assert bench.pins("LEDR1", "LEDR2", "LEDR8") == pytest.approx((15, 15, 0), abs=0.1)
+
+
+@pytest.mark.parametrize("by", ["entity_id", "device_id", "area_id", "all", None])
+@pytest.mark.parametrize("what", ["chip", "strip", "light"])
+async def test_a_clear_reaches_what_is_disabled(hass, rig, what, by):
+    own = await (add_row(rig, 1) if what == "strip" else rig.add("lv5217gp"))
+    registry, light = er.async_get(hass), own.light
+    device = registry.async_get(light).device_id
+    area = ar.async_get(hass).async_create("Hall").id
+    dr.async_get(hass).async_update_device(device, area_id=area)
+    await own.alert("leak")
+
+    async def disable(is_disabled):
+        if what == "light":
+            user = er.RegistryEntryDisabler.USER if is_disabled else None
+            registry.async_update_entity(light, disabled_by=user)
+            await hass.config_entries.async_reload(own.entry.entry_id)
+        else:
+            user = ConfigEntryDisabler.USER if is_disabled else None
+            await hass.config_entries.async_set_disabled_by(own.entry.entry_id, user)
+        await hass.async_block_till_done()
+
+    await disable(True)
+    if by is not None:
+        ids = {"entity_id": light, "device_id": device, "area_id": area}
+        target = {by: ids[by]} if by in ids else {"entity_id": "all"}
+        await hass.services.async_call("lv52xx", "clear_alert", target, blocking=True)
+    await disable(False)
+    assert own.state.attributes["alerts"] == ([] if by else ["leak"])
+
+
+async def test_it_goes_with_its_light(hass_storage, rig, wait):
+    bench = await rig.add("lv5223gr", layout="none")
+    for name, kind in (("Dot", "on_off"), ("Lamp", "rgb")):
+        await bench.add_light(name=name, kind=kind)
+    await bench.alert("leak", bench.lights)
+    await wait(2)
+    await bench.remove_lights("light.lamp")
+    await bench.edit_light("light.dot", kind="switch")
+    await bench.edit_light("switch.dot", kind="on_off")
+    await wait(2)
+    assert (bench.state.attributes["alerts"], bench.total) == ([], 0)
+    assert hass_storage["lv52xx.alerts"]["data"]["alerts"] == []

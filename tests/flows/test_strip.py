@@ -38,6 +38,22 @@ async def test_a_strip_runs_over_the_chips_in_the_order_typed(hass, rig):
     assert row.letters == " ".join("r" * 7 + "gg" + "b" * 8 + "-" * 7)
 
 
+async def test_an_address_has_one_place_in_a_strip(rig):
+    refused = await rig.try_add(
+        "lv5239ta", "spi", address="1, 2, 1", layout="strip", device="spidev0.0"
+    )
+    assert refused["errors"] == {"base": "number_repeated"}
+
+
+async def test_a_form_takes_units_and_empty_fields(rig):
+    bench = await rig.add("lv5239ta", name=None, layout="none", led_supply="3,3 V")
+    await bench.set_options(current_budget="", refresh_interval="2 minutes")
+    row = await add_strip(rig, groups(bench, [1]), current_limit="5mA")
+    await row.on()
+    assert max(row.pixels[0]) == pytest.approx(5, abs=0.07)
+    assert bench.entry.options["refresh_interval"] == 120
+
+
 async def test_a_bar_has_a_pixel_for_each_channel(rig):
     chips, entry = await add_by_layout(rig, [0, 1], layout="bar", name="Tank")
     pins = [(b, [pin]) for c in chips.values() for b, own in groups(c) for pin in own]
@@ -108,6 +124,12 @@ async def test_pins_in_another_order_and_gaps(rig, shelf):
         ({"pixels": "Shelf: LEDR1 LEDG1"}, "invalid_pins"),
         ({"pixels": "Shelf: LEDR1 LEDG1 VCC"}, "invalid_pins"),
         ({"pixels": "Shelf: 1-2\nShelf: 2"}, "channel_repeated"),
+        ({"pixels": "Shelf: 1, 2, 2, 4"}, "number_repeated"),
+        ({"pixels": "Shelf: 1-3, 5-3"}, "number_repeated"),
+        ({"pixels": "gap: 2-5\nShelf: 1"}, "invalid_count"),
+        ({"pixels": "gap: 2, 5\nShelf: 1"}, "invalid_count"),
+        ({"pixels": "gap: 3"}, "pixels_needed"),
+        ({"pixels": "gap: 1\n" * 2561}, "too_many_pixels"),
         ({"pixels": "Shelf: 1-8"}, "channel_taken"),
         ({"pixels": "gap: 2560\nShelf: 1"}, "too_many_pixels"),
         ({"pixels": "x" * 200_000}, "text_too_long"),

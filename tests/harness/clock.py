@@ -19,6 +19,8 @@ class ManualClock(Clock):
     def __init__(self):
         self.time = 1000.0
         self.wakeups = 0
+        # When a worker's pause last moved the time, for all other workers too.
+        self.paused_s = 0.0
         # Workers that a test keeps stuck in a write, and that nobody should wait for.
         self.hung = set()
         self._parked = {}
@@ -29,7 +31,7 @@ class ManualClock(Clock):
 
     def sleep(self, duration_s):
         with self._changed:
-            self.time += duration_s
+            self.time = self.paused_s = self.time + duration_s
 
     def wait(self, wake, until_s):
         thread = threading.current_thread()

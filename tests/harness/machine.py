@@ -1,11 +1,14 @@
-"""What the random tests have in common."""
+"""What the random test needs to run Home Assistant from hypothesis."""
 
 import asyncio
 import errno
 from functools import wraps
+from unittest.mock import patch
 
 from hypothesis import settings, strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, run_state_machine_as_test
+
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 TRANSITIONS = st.sampled_from([0, 0, 0.3, 0.5, 1, 1, 2, 2.5, 4, 8])
 COLORS = st.tuples(*[st.sampled_from([0, 40, 160, 255])] * 3)
@@ -34,6 +37,7 @@ class Machine(RuleBasedStateMachine):
         self.rig, self.model = rig, model
         # A reload cannot know what an outage left behind, nor blank it without a blink.
         self.taking_over = False
+        self.excesses_ma = []
 
     @classmethod
     async def run(cls, rig, model, **changes):
@@ -48,18 +52,26 @@ class Machine(RuleBasedStateMachine):
         assert cls.steps_taken >= profile.max_examples * profile.stateful_step_count / 3
         return cls.steps_taken
 
-    def watch_rises(self, bench):
-        """Add a chip's total to rises_ma whenever a write raises it."""
+    def watch_rises(self, bench, budget_ma):
+        """Note how far a chip is over its budget whenever a write raises its total."""
         last_ma = 0
 
         def note(*_):
             nonlocal last_ma
             if (total_ma := bench.total) > last_ma and not self.taking_over:
-                self.rises_ma.append(total_ma)
+                self.excesses_ma.append(total_ma - budget_ma)
             last_ma = total_ma
 
         bench.chip.listeners.append(note)
 
     async def remove_entries(self):
-        for entry in self.rig.hass.config_entries.async_entries("lv52xx"):
-            await self.rig.hass.config_entries.async_remove(entry.entry_id)
+        hass = self.rig.hass
+        for entry in hass.config_entries.async_entries("lv52xx"):
+            await hass.config_entries.async_remove(entry.entry_id)
+        # Core goes through all that was ever deleted at each removal.
+        with (
+            patch.object(er, "ORPHANED_ENTITY_KEEP_SECONDS", -1),
+            patch.object(dr, "ORPHANED_DEVICE_KEEP_SECONDS", -1),
+        ):
+            er.async_get(hass).async_purge_expired_orphaned_entities()
+            dr.async_get(hass).async_purge_expired_orphaned_devices()

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from custom_components.lv52xx.const import DOMAIN
+from custom_components.lv52xx.runtime.board import async_get_boards
 from custom_components.lv52xx.runtime.host import async_get_host
+from custom_components.lv52xx.runtime.lights import async_get_lights
 from custom_components.lv52xx.simulator import VIRTUAL_CHIPS, VirtualChip
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType, section
@@ -209,6 +211,7 @@ class Bench:
         stored = restore_state.async_get(hass)
         await stored.async_dump_states()
         await stored.async_load()
+        await self.rig.forget(self.entry)
         if down_s:
             await self.rig.advance(down_s)
         await self.reload()
@@ -217,6 +220,15 @@ class Bench:
 class Rig:
     def __init__(self, hass, clock, kernel):
         self.hass, self.clock, self.kernel = hass, clock, kernel
+
+    async def forget(self, *entries):
+        """Drop what only the running integration knows of some unloaded entries."""
+        await self.hass.async_block_till_done()
+        planner = async_get_lights(self.hass).planner
+        for entry in entries:
+            async_get_boards(self.hass).pop(entry.entry_id, None)
+            for key in (entry.entry_id, *entry.subentries):
+                planner.remove_light(key)
 
     def virtual(self, model, **parts):
         return VIRTUAL_CHIPS[model](self.clock.now, parts)

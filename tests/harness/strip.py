@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from custom_components.lv52xx.const import DOMAIN
-from custom_components.lv52xx.runtime.strips import async_get_strips
+from custom_components.lv52xx.runtime.strip import DATA_TRIED
 from custom_components.lv52xx.state.alerts import DATA_ALERTS
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import CoreState
@@ -128,9 +128,8 @@ class Row:
         stored = restore_state.async_get(hass)
         await stored.async_dump_states()
         await stored.async_load()
-        strips = async_get_strips(hass)
-        strips._strips.clear()  # noqa: SLF001
-        strips._tried.clear()  # noqa: SLF001
+        await self.rig.forget(*entries)
+        del hass.data[DATA_TRIED][self.entry.entry_id]
         hass.data[DATA_ALERTS].outdated.clear()
         await self.rig.advance(down_s)
         # The chips first, as they were added.

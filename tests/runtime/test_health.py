@@ -223,11 +223,10 @@ async def test_a_bus_that_hangs_in_a_fade_and_through_shutdown(hass, rig):
 
 
 @pytest.mark.logs_errors
-@pytest.mark.parametrize("method", ["__init__", "sample"])
-async def test_a_bug_in_one_light_spares_the_others(rig, caplog, method):
+async def test_a_bug_in_one_light_spares_the_others(rig, caplog):
     bench = await rig.add("lv5239ta")
     await bench.on(transition=2)
-    broken = f"custom_components.lv52xx.driver.render.effects.Candle.{method}"
+    broken = "custom_components.lv52xx.driver.timeline.states.flicker"
     with patch(broken, side_effect=ZeroDivisionError):
         await bench.on("light.rgb_2", effect="candle")
         assert len(steps(await bench.watch(2.1))) > 50

@@ -139,6 +139,7 @@ async def test_an_unreadable_light_is_set_aside(hass, rig, change):
     assert result["reason"] == "light_unreadable"
     await bench.add_light(name="New", startup="on")
     assert [ma > 17 for ma in bench.rgb] == [True, False, True]
+    assert (await bench.set_options(refresh_interval=5))["type"] == "create_entry"
     assert bench.entry.subentries[key].data == odd
     hass.config_entries.async_remove_subentry(bench.entry, key)
     await hass.async_block_till_done()

@@ -5,8 +5,10 @@ from unittest.mock import patch
 
 import pytest
 
+from custom_components.lv52xx.state.alerts import AlertStore
 from custom_components.lv52xx.state.store import StateStore
 from homeassistant.helpers.storage import Store
+from tests.harness.strip import Row, groups, try_add_strip
 
 from .test_memory import FILE
 
@@ -75,6 +77,63 @@ async def test_a_loop_on_256_lights_writes_little(hass, rig, wait, looping):
         await wait(15)
         records = map((await after_a_power_cut(hass, StateStore)).get, keys)
         assert {r["on"] * r["brightness"] for r in records} == {brightness}
+
+
+async def test_pictures_keep_no_turn_off_from_the_disk(hass, hass_storage, rig, wait):
+    hass.loop.set_debug(False)
+    bench = await rig.add("lv5239ta", layout="none")
+    result = await try_add_strip(rig, pixels=f"{bench.entry.title}\ngap: 2552")
+    row, key = Row(rig, result["result"], groups(bench)), result["result"].entry_id
+    for turn in range(40):
+        await row.paint([(turn, n % 256, 9) for n in range(2560)], transition=60)
+        await wait(1, step_s=10)
+    assert len(json.dumps(hass_storage[FILE])) < 17_000
+    for data in ({"brightness": 9}, {"brightness": 0}):
+        await row.on(**data)
+        await wait(11)
+        record = (await after_a_power_cut(hass, StateStore)).get(key)
+        assert record["on"] * record["brightness"] == data["brightness"]
+        assert len(record["picture"]) == 6 * 2560
+    await wait(3, step_s=100)
+    assert hass_storage[FILE]["data"][key]["picture"].startswith(f"{39:02x}0009")
+
+
+@pytest.mark.parametrize("count", [1, 64])
+async def test_restless_alerts_write_little_and_hold_up_no_other(
+    hass, rig, wait, count
+):
+    hass.loop.set_debug(False)
+    benches = [await rig.add("lv5239ta") for _ in range(8)]
+    lights, bench = [light for b in benches for light in b.lights], benches[0]
+    key = bench.subentry_id(bench.light)
+    for number in range(10):
+        await bench.alert(f"old {number}", priority=1)
+
+    async def loop(duration_s):
+        for turn in range(duration_s):
+            await bench.alert(
+                "meter", lights[:count], rgb_color=(turn % 256, 9, 9), style="steady"
+            )
+            await bench.on(brightness=1 + turn % 2)
+            await wait(1)
+
+    async def on_disk():
+        await loop(2)
+        return {
+            alert.name for alert in (await after_a_power_cut(hass, AlertStore)).of(key)
+        }
+
+    await loop(90)
+    Store._async_write_data.reset_mock()  # noqa: SLF001
+    await loop(300)
+    assert 0 < bytes_a_day(300) < 50e6
+    await bench.alert("leak")
+    assert "leak" in await on_disk()
+    await bench.clear("old 3")
+    assert {"leak", "old 3", "old 4"} & await on_disk() == {"leak", "old 4"}
+    await bench.clear("meter", lights)
+    await wait(2)
+    assert (await after_a_power_cut(hass, AlertStore)).of(key)[1].name == "old 0"
 
 
 async def test_the_file_goes_with_the_last_chip(hass, hass_storage, rig, wait):

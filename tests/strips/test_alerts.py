@@ -42,7 +42,7 @@ async def test_equal_alerts_take_turns_only_where_they_overlap(row):
     assert set(await row.watch(10, 0.3, lambda: row.letters[:5])) == {"r r b", "r b b"}
 
 
-@pytest.mark.parametrize("pixels", ["0", "11", "3-", "first", "", [], 1.5])
+@pytest.mark.parametrize("pixels", ["0", "11", "3-", "first", [], 1.5])
 async def test_pixels_that_do_not_exist_are_refused(row, pixels):
     with pytest.raises(ServiceValidationError, match="pixel"):
         await row.alert("door", pixels=pixels)

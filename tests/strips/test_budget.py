@@ -242,5 +242,6 @@ async def test_a_light_that_asks_for_less_gives_way_over_the_transition(shared, 
     await other.on(brightness=1)
     film += await bench.watch(21, 0.1, lambda: (bench.rgb[1], row.reds[0]))
     greens, reds = zip(*film, strict=True)
-    assert greens[0] - 3.1 * STEP_MA < greens[5] >= greens[100] > greens[-1]
+    # By then, under a twentieth of the time has passed.
+    assert greens[0] * 0.95 < greens[5] >= greens[100] > greens[-1]
     assert reds[0] + 1.1 / 255 > reds[5] <= reds[100] < reds[-1]

@@ -1,7 +1,10 @@
 """A strip while its chips come, go and change."""
 
+import asyncio
+from copy import deepcopy
 import errno
 import json
+from unittest.mock import patch
 
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
@@ -9,9 +12,10 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import entity_registry as er, issue_registry as ir
 from tests.harness.rig import RGB_PINS
 from tests.harness.strip import add_row, add_strip, groups
+from tests.harness.watch import settle
 
 COLORS = ["red", "lime", "blue"]
 
@@ -64,6 +68,16 @@ async def test_with_every_chip_away_it_is_unavailable(rig, wired):
     assert (row.state.state, row.letters) == ("on", "r g rgb")
 
 
+async def test_a_moved_strip_is_as_available_as_its_new_chip(rig, wired):
+    row, _ = wired
+    bench, bus = await rig.add_wired("lv5239ta", 4, layout="none")
+    await row.edit(pixels=f"{bench.entry.title}: 1")
+    for failing, state in ((errno.EIO, "unavailable"), (None, "on")):
+        bus.failing = failing
+        await rig.advance(40)
+        assert row.state.state == state
+
+
 @pytest.mark.parametrize("what", ["chip", "strip", "restart", "edit", "options"])
 async def test_nothing_blinks_in_a_reload(hass, wired, what):
     row, _ = wired
@@ -112,7 +126,7 @@ async def test_pixels_that_no_strip_has_go_dark(hass, wired, how):
                 row.light, disabled_by=er.RegistryEntryDisabler.USER
             )
         case "shorten":
-            await row.edit(pixels="gap: 3")
+            await row.edit(pixels=f"{row.benches[0].entry.title}: 2")
     await row.rig.advance(0.1)
     await row.rig.advance(0.1)
     assert row.letters == "- - -"
@@ -143,6 +157,37 @@ async def test_unreadable_settings_are_kept(hass, rig, damage):
     await row.benches[0].reload()
     assert row.benches[0].entry.state is ConfigEntryState.LOADED
     assert row.entry.data == {"strip": data}
+
+
+@pytest.mark.parametrize(
+    ("count", "state", "letters"), [(1, "on", "- r r"), (3, "unavailable", "- - -")]
+)
+async def test_pins_that_a_chip_lacks_get_a_notice(hass, wired, count, state, letters):
+    row, _ = wired
+    await row.on(color_name="red")
+    data = deepcopy(row.entry.data["strip"])
+    for run in data["runs"][:count]:
+        run["channels"] = ["RLED", "GLED", "BLED"]
+    hass.config_entries.async_update_entry(row.entry, data={"strip": data})
+    await settle(row.rig)
+    assert (row.state.state, row.letters) == (state, letters)
+    (notice,) = ir.async_get(hass).issues.values()
+    assert notice.translation_key == "light_unreadable"
+
+
+@pytest.mark.logs_errors
+async def test_a_later_releases_strip_keeps_no_chip_waiting(hass, rig):
+    row = await add_row(rig, 2)
+    await hass.config_entries.async_remove(row.entry.entry_id)
+    later = MockConfigEntry(domain="lv52xx", data=row.entry.data, version=2)
+    later.add_to_hass(hass)
+    await hass.config_entries.async_setup(later.entry_id)
+    assert later.state is ConfigEntryState.MIGRATION_ERROR
+    # With no time-out to end it, a wait would be for ever.
+    with patch("custom_components.lv52xx.runtime.strip.OPEN_TIMEOUT_S", None):
+        await asyncio.wait_for(row.benches[0].reload(), 20)
+    assert row.benches[0].entry.state is ConfigEntryState.LOADED
+    await hass.config_entries.async_remove(later.entry_id)
 
 
 async def test_diagnostics(hass, wired):

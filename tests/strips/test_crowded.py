@@ -6,7 +6,7 @@ from unittest.mock import patch
 import pytest
 
 from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
-from custom_components.lv52xx.driver.strips.effects import Fire
+from custom_components.lv52xx.driver.timeline.effects import Fire
 from tests.harness.kernel import SpiDevice
 from tests.harness.strip import STEP_MA, add_row, add_strip, groups
 
@@ -39,8 +39,8 @@ class Crowd:
         await self.rig.call(action, [self.row.light, self.twin.light], **data)
 
     @property
-    def is_played_back(self):
-        return bool(self.benches[0].entry.runtime_data.bus.worker.playbacks)
+    def is_prepared(self):
+        return bool(self.benches[0].entry.runtime_data.bus.worker.prepared)
 
     async def expect_twins(self, duration_s, levels=0):
         """Compare the two just after some frames. Return how many looks there were."""
@@ -82,7 +82,7 @@ async def test_fades_end_on_time_and_the_thread_sleeps_again(rig, crowd):
     await crowd.call("lv52xx.set_pixels", colors=["red", "blue"] * 40, transition=0.8)
     await rig.advance(0.004)
     assert await crowd.expect_twins(0.4) > 2
-    assert crowd.is_played_back
+    assert crowd.is_prepared
     await crowd.call("lv52xx.show_level", value=85, transition=0.8)
     await rig.advance(0.8 - 2 * FRAME_S)
     nearly = crowd.row.pixels[SEEN]
@@ -92,6 +92,13 @@ async def test_fades_end_on_time_and_the_thread_sleeps_again(rig, crowd):
     wakeups = rig.clock.wakeups
     await rig.advance(5)
     assert rig.clock.wakeups == wakeups
+
+
+async def test_a_fade_may_end_at_any_point_of_a_block(rig, crowd):
+    for frames in range(14, 21):
+        await crowd.row.on(brightness=255 if frames % 2 else 9, transition=frames / 61)
+        await rig.advance(0.5)
+        assert crowd.row.state.state == "on"
 
 
 async def test_no_write_passes_the_budget(rig, crowd):
@@ -113,7 +120,7 @@ async def test_a_paused_host_skips_frames(rig, crowd):
     crowd.bus.calls.clear()
     rig.clock.time += 6 * FRAME_S
     await rig.advance(0.004)
-    assert len(crowd.bus.calls) == 1
+    assert (len(crowd.bus.calls), crowd.is_prepared) == (1, True)
     await rig.advance(0.004)
     await crowd.expect_twins(1)
 
@@ -133,7 +140,7 @@ async def test_it_comes_back_after_an_outage(rig, crowd):
     await rig.advance(1)
     assert crowd.row.state.state == "on"
     assert await crowd.expect_twins(1.2, levels=1) > 5
-    assert crowd.is_played_back
+    assert crowd.is_prepared
     assert max(total for _, total in trace) <= BUDGET_MA
 
 
@@ -161,12 +168,13 @@ async def test_lights_beside_it_keep_their_time_and_the_one_call(rig, crowd):
     assert reds.index(0) * FRAME_S == pytest.approx(2.5, abs=2 * FRAME_S)
     assert not any(reds[reds.index(0) :])
     await bench.on(rgb_color=(0, 0, 255), transition=1)
+    await rig.advance(0.004)
     crowd.bus.calls.clear()
     blues = await bench.watch(0.8, FRAME_S, lambda: bench.rgb[2])
     assert blues == sorted(blues)
     assert len(set(blues)) > 20
     assert len(crowd.bus.calls) == 50
-    assert crowd.is_played_back
+    assert crowd.is_prepared
 
 
 async def test_diagnostics_and_the_card_hear_of_what_was_sent(hass, rig, crowd):
@@ -177,7 +185,7 @@ async def test_diagnostics_and_the_card_hear_of_what_was_sent(hass, rig, crowd):
     await crowd.row.on(effect="twinkle")
     await rig.advance(0.1)
     heard = []
-    controller.after_frame.add(lambda: heard.append(crowd.is_played_back))
+    controller.after_frame.add(lambda: heard.append(crowd.is_prepared))
     await rig.advance(FRAME_S)
     assert heard == [True]
     report = await async_get_config_entry_diagnostics(hass, bench.entry)
@@ -187,10 +195,21 @@ async def test_diagnostics_and_the_card_hear_of_what_was_sent(hass, rig, crowd):
 
 
 @pytest.mark.logs_errors
-async def test_a_bug_in_a_later_frame_does_not_end_the_thread(rig, crowd, caplog):
+async def test_a_bug_in_an_effect_leaves_the_strip_steady(rig, crowd, caplog):
     await crowd.row.on(effect="fire")
     await rig.advance(0.02)
     with patch.object(Fire, "at", side_effect=ValueError("a bug")):
+        await rig.advance(0.6)
+        assert crowd.row.letters.endswith("rgb rgb")
+    assert (caplog.text.count("Cannot render"), crowd.row.state.state) == (1, "on")
+
+
+@pytest.mark.logs_errors
+async def test_a_bug_in_a_later_frame_does_not_end_the_thread(rig, crowd, caplog):
+    await crowd.row.on(effect="fire")
+    await rig.advance(0.02)
+    broken = "custom_components.lv52xx.driver.sending.prepared.block_bursts"
+    with patch(broken, side_effect=ValueError("a bug")):
         await rig.advance(0.6)
     assert "Unexpected error" in caplog.text
     assert crowd.row.state.state == "unavailable"

@@ -4,31 +4,27 @@ import numpy as np
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.lv52xx.driver.strips.contents import Moment
-from custom_components.lv52xx.driver.strips.effects import (
+from custom_components.lv52xx.driver.timeline.contents import Moments, Places
+from custom_components.lv52xx.driver.timeline.effects import (
     Comet,
     Fire,
     Rainbow,
     Twinkle,
     Wipe,
 )
-from custom_components.lv52xx.driver.strips.layout import Places
 from tests.harness.strip import add_row
 
 NAMES = ["rainbow", "comet", "wipe", "twinkle", "fire"]
-RED = (1.0, 0.0, 0.0)
 
 
 @pytest.mark.parametrize("count", [3, 24, 2560])
-@pytest.mark.parametrize(
-    "effect", [Rainbow(), Comet(RED), Wipe(RED), Twinkle(RED), Fire(3)]
-)
+@pytest.mark.parametrize("effect", [Rainbow(), Comet(), Wipe(), Twinkle(), Fire(True)])
 def test_an_effect_depends_only_on_place_and_time(effect, count):
     everywhere = Places(np.arange(count), count)
     some = Places(np.arange(count)[::-2], count)
-    times_s = 1e6 + np.arange(0, 16, 0.05)
-    film = np.array([effect.at(everywhere, Moment(t, t, 0)) for t in times_s])
-    again = np.array([effect.at(some, Moment(t, t, 0)) for t in times_s[::-7]])
+    times_s = 1e6 + np.arange(0, 16, 0.05)[:, None, None]
+    film = effect.at(everywhere, Moments(times_s, times_s, 0))
+    again = effect.at(some, Moments(times_s[::-7], times_s[::-7], 0))
     assert np.allclose(again, film[::-7, ::-2])
     assert 0 <= film.min() < film.max() <= 1
     # Every pixel changes, and the pixels are not alike.
@@ -36,8 +32,10 @@ def test_an_effect_depends_only_on_place_and_time(effect, count):
     assert np.ptp(film[:, :, 0], axis=1).mean() > 0.2
     # On a chip that has all the pixels, and on one that has every second.
     for places, frames in ((everywhere, film), (some, film[:, ::-2])):
-        draws = [peak.sum(axis=1) for peak in effect.peaks(places)]
-        most = np.broadcast_to(np.max(draws, axis=0), len(places.index)).sum()
+        ranks = np.zeros(count, int)
+        ranks[places.index] = range(len(places.index))
+        draws = [peak.sum(axis=1) for peak in effect.peaks(ranks)]
+        most = np.broadcast_to(np.max(draws, axis=0), count)[places.index].sum()
         assert frames.sum(axis=(1, 2)).max() <= most + 1e-9
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 import pytest
 
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.setup import async_setup_component
 from tests.harness.strip import TOP_MA, add_row, add_strip
 
 ORIGINS = ["start", "end", "center"]
@@ -71,6 +72,7 @@ async def test_44_lit_pixels_do_not_blink(row, transition):
         ({"value": " 18,5 ", "min": "16", "max": 26.0}, (1, 1, 0.5, *[0] * 7)),
         ({"value": "18.5 °C", "min": "16°C", "max": 26}, (1, 1, 0.5, *[0] * 7)),
         ({"value": "\u221275 dBm", "min": -100, "max": 0}, (1, 1, 0.5, *[0] * 7)),
+        ({"value": 25, "origin": None, "min": "", "colors": []}, (1, 1, 0.5, *[0] * 7)),
         ({"value": "25 %"}, (1, 1, 0.5, *[0] * 7)),
         (
             {"value": -1.5, "min": -4, "max": 6, "origin": "zero"},
@@ -97,12 +99,97 @@ async def test_the_edge_pixel_shows_the_fraction(row, data, expected):
         [{0: "lime"}, {"60 %": "yellow"}, {80: [255, 0, 0]}],
         [[0, "lime"], [60, "yellow"], [80, "red"]],
         "0: lime, 60%: 255,255,0; 80: #ff0000",
+        "- 0: lime\r\n- 60 %: yellow\r\n- 80 %: rgb(255, 0, 0)\r\n",
+        "\u22125 °C: 0,255,0, 60,0 °C: yellow\n\t80°C : 255 0 0",
+        "0W: lime 60W: yellow 80 W: red",
         '{"-5": "lime", "60": "yellow", "80": [255, 0, 0]}',
     ],
 )
 async def test_thresholds(row, colors):
     await row.level(90, colors=colors)
     assert row.letters == "g g g g g g rg rg r -"
+
+
+@pytest.mark.parametrize(
+    ("colors", "value", "origin", "letters"),
+    [
+        ({0: "lime", 95: "red"}, 100, "start", "gggggggr"),
+        ({0: "lime", 95: "red"}, 95, "end", "rggggggg"),
+        ({0: "lime", 95: "red"}, 94, "start", "gggggggg"),
+        ({0: "lime", 95: "red"}, 96, "center", "rggggggr"),
+        ({0: "lime", 100: "red"}, 100, "start", "gggggggr"),
+        ({0: "lime", 101: "red"}, 100, "start", "gggggggg"),
+        ({0: "red", 5: "lime"}, 3, "start", "r-------"),
+        ({0: "red", 5: "lime"}, 6, "start", "g-------"),
+        ({0: "lime", 90: "blue", 95: "red"}, 92, "start", "gggggggb"),
+        ({0: "lime", 50: "red"}, 100, "start", "ggggrrrr"),
+        ({200: "red", 300: "blue"}, 25, "start", "rr------"),
+    ],
+)
+async def test_a_colour_begins_at_the_pixel_of_its_value(
+    rig, colors, value, origin, letters
+):
+    row = await add_row(rig, 8)
+    await row.level(value, colors=colors, origin=origin)
+    assert row.letters == " ".join(letters)
+
+
+async def test_the_budget_counts_every_colour_that_a_pixel_passes(rig):
+    row = await add_row(rig, 2, {"current_budget": 30})
+    await row.level(100, colors={0: "red", 80: "white", 99: "red"}, transition=4)
+    seen = await row.watch(4.1)
+    assert len({pixels[0] for pixels in seen[45:]}) == 1
+    assert 29 < max(sum(map(sum, pixels)) for pixels in seen) <= 30
+
+
+@pytest.mark.parametrize("data", [{"transition": 0.5}, {}])
+async def test_49_a_first_value_of_0_lights_nothing(rig, data):
+    row = await add_row(rig, 16, transition=3)
+    trace = row.record()
+    await row.level(0, **data)
+    await rig.advance(4)
+    assert not any(any(pixel) for pixels in trace for pixel in pixels)
+
+
+async def test_a_start_value_restarts_a_countdown(row):
+    for _ in range(2):
+        await row.level("0 s", start_value="40 s", max=50, transition=40)
+        lengths = await row.watch(30, 10, lambda: sum(row.reds))
+        assert lengths == pytest.approx([6, 4, 2], abs=0.01)
+
+
+@pytest.mark.parametrize("what", ["countdown", "coloured level", "black picture"])
+@pytest.mark.parametrize("how", ["off and on", "on", "blue", "dim"])
+async def test_50_an_empty_strip_lights_when_it_is_turned_on(row, what, how):
+    if what == "black picture":
+        await row.paint("black")
+    else:
+        await row.level(0, transition=5, colors="lime" * (what != "countdown"))
+        await row.rig.advance(5.1)
+    if how == "off and on":
+        await row.off()
+    await row.on(
+        **{"blue": {"color_name": "blue"}, "dim": {"brightness": 9}}.get(how, {})
+    )
+    assert row.letters == " ".join({"blue": "b", "dim": "-"}.get(how, "r") * 10)
+
+
+@pytest.mark.parametrize("effect", [{}, {"effect": "blink"}])
+async def test_52_a_scene_brings_back_the_bars_colours(hass, row, effect):
+    async def snapshot(name):
+        data = {"scene_id": name, "snapshot_entities": row.light}
+        await hass.services.async_call("scene", "create", data, blocking=True)
+
+    assert await async_setup_component(hass, "scene", {})
+    await row.level(40, colors={0: "red", 20: "lime"})
+    await snapshot("own")
+    await row.on(color_name="blue")
+    await snapshot("blue")
+    await row.on(color_name="blue", **effect)
+    await row.restart()
+    for name, letters in (("own", "rrgg"), ("blue", "bbbb"), ("own", "rrgg")):
+        await row.rig.call("scene.turn_on", f"scene.{name}")
+        assert row.letters == " ".join(letters + "-" * 6)
 
 
 async def test_a_gradient(row):
@@ -127,6 +214,10 @@ async def test_a_gradient(row):
         ({"value": "1 234"}, "must be a number"),
         ({"value": "unavailable °C"}, "must be a number"),
         ({"value": "2 kW", "max": "3000 W"}, "one unit, but they have kW, W"),
+        ({"value": "1,000"}, "could be thousands or a fraction"),
+        ({"value": 1, "min": 3e7, "max": 2e7}, "they are 20000000 and 30000000"),
+        ({"value": 1, "colors": "5: red, 5.0: blue"}, "Two colours begin at 5\\."),
+        ({"value": 1, "colors": "0: red, 50: blurple, 70: blue"}, "blurple"),
         ({"value": 1, "min": 5, "max": 5}, "max must be above min"),
         ({"value": 1, "origin": "middle earth"}, "origin"),
         ({"value": 1, "colors": ["red", "blurple"]}, "blurple"),

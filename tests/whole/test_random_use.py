@@ -1,5 +1,6 @@
-"""Commands, time, bus errors, power cuts and restarts in random order, on all chips.
+"""Commands, time, faults, restarts and disabling in random order.
 
+A twin, whose plain lights are strips of one pixel, gets the same calls.
 docs/development.md has the command for the long profile.
 """
 
@@ -7,17 +8,16 @@ from collections import defaultdict, namedtuple
 from contextlib import suppress
 import math
 
-from hypothesis import strategies as st
-from hypothesis.stateful import (
-    initialize,
-    invariant,
-    rule,
-)
+from hypothesis import Phase, strategies as st
+from hypothesis.stateful import initialize, invariant, precondition, rule
 import pytest
 
+from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import entity_registry as er
+from tests.harness.house import House
 from tests.harness.machine import COLORS, ERRNOS, TRANSITIONS, Machine, on_loop
-from tests.harness.rig import ALL_CHIPS
+from tests.harness.rig import ALL_CHIPS, FRAME_S
 
 OPTIONS = {
     "lv5207lp": [{}, {"current_budget": 50}, {"charge_pump": "forced_x1"}],
@@ -33,48 +33,83 @@ OPTIONS = {
     ],
     "lv5239ta": [{"led_supply": 12}, {}, {"current_budget": 60, "true_full": True}],
 }
-LIGHTS = st.sets(st.integers(0, 7), min_size=1, max_size=3)
-EFFECTS = st.sampled_from(
-    ["off", "off", "off", "breathe", "blink", "colorloop", "candle"]
+# The chip that a strip goes on to.
+SECOND = "lv5239ta", {"options": {"current_budget": 60}}
+# The last light is the strip, if there is one.
+LIGHT = st.just(-1) | st.integers(0, 7)
+LIGHTS = st.sets(LIGHT, min_size=1, max_size=3)
+CHIP = st.integers(-1, 0)
+EFFECTS = st.sampled_from(["off"] * 3 + ["breathe", "blink", "colorloop", "candle"])
+LOOKS = st.fixed_dictionaries(
+    {},
+    optional={
+        "brightness": st.integers(1, 255),
+        "rgb_color": COLORS,
+        "effect": EFFECTS,
+    },
 )
+STEADY = (None, "off", "picture")
 # No driver can know that a chip has lost power, so its next command may break these.
 PUMP_RULES = {
     "the charge pump started under load",
     "an LED was lit during the pump's soft start",
 }
-Alert = namedtuple("Alert", "priority channel style end_s")
+Alert = namedtuple("Alert", "priority channel style end_s pixels")
+with_a_strip = precondition(lambda self: self.has_strip)
 
 
 class RandomUse(Machine):
-    bench = None
-    cut = False
+    house = None
+    has_strip = has_stopped = False
 
     @initialize(layout=st.sampled_from(["rgb", "channels"]), variant=st.integers(0, 11))
     @on_loop
-    async def add_chip(self, layout, variant):
-        self.options = OPTIONS[self.model][variant % len(OPTIONS[self.model])]
-        self.layout = layout
-        self.bench, self.bus = await self.rig.add_wired(
-            self.model, layout=layout, options=self.options
-        )
-        self.budget_ma = self.options.get(
-            "current_budget", 98 if "led_supply" in self.options else 1000
-        )
+    async def add_chips(self, layout, variant):
+        options = OPTIONS[self.model][variant % len(OPTIONS[self.model])]
+        chips = [(self.model, {"layout": layout, "options": options})]
+        chips += [SECOND] * self.has_strip
+        self.house, self.twin = [
+            await House.build(self.rig, chips, has_strip=self.has_strip, is_twin=twin)
+            for twin in (False, True)
+        ]
         # When the last fade and the last pattern end, and each light's colour fade.
         self.fades_end_s = self.patterns_end_s = 0
         self.colors_end_s = defaultdict(float)
-        # By light and name: the priority, the lit channel, the style and the end.
+        # By light and name.
         self.alerts = defaultdict(dict)
-        self.rises_ma = []
-        self.watch_rises(self.bench)
+        self.picture = []
+        # The chips that have lost power, and whether only calls have come so far.
+        self.cut, self.in_step = set(), True
+        for bench, (_, answers) in zip(self.house.benches, chips, strict=True):
+            options = answers["options"]
+            usual_ma = 98 if "led_supply" in options else 1000
+            self.watch_rises(bench, options.get("current_budget", usual_ma))
+
+    def state(self, light):
+        return self.rig.hass.states.get(self.house.lights[light])
+
+    def is_there(self, light):
+        state = self.state(light)
+        return state is not None and state.state != "unavailable"
+
+    def is_disabled(self, light):
+        return er.async_get(self.rig.hass).async_get(self.house.lights[light]).disabled
 
     async def call(self, action, lights, **data):
-        all_lights = self.bench.lights
-        targets = sorted({all_lights[index % len(all_lights)] for index in lights})
-        try:
-            await self.rig.call(action, targets, **data)
-        except HomeAssistantError:
-            assert self.bus.failing
+        """Call on some lights and their twins. Return the lights' numbers."""
+        house = self.house
+        numbers = {light % len(house.lights) for light in lights}
+        numbers = sorted(light for light in numbers if not self.is_disabled(light))
+        # In one call, unless that would make one chase of both.
+        is_chase = data.get("phase_offset")
+        for own in [[house], [self.twin]] if is_chase else [[house, self.twin]]:
+            if targets := [each.lights[light] for each in own for light in numbers]:
+                try:
+                    await self.rig.call(action, targets, **data)
+                except HomeAssistantError:
+                    assert not self.is_calm
+        await self.rig.advance(0)
+        self.rig.clock.settle()
         # A chip's own timers may take a fifth longer.
         end_s = self.rig.clock.time + 1.3 * data.get("transition", 0)
         self.fades_end_s = max(self.fades_end_s, end_s)
@@ -82,15 +117,9 @@ class RandomUse(Machine):
             end_s += 2.2 * data["period"]
             self.patterns_end_s = max(self.patterns_end_s, end_s)
         if action != "light.turn_off":
-            for light in targets:
+            for light in numbers:
                 self.colors_end_s[light] = max(self.colors_end_s[light], end_s)
-        return targets
-
-    def pins_of(self, light):
-        key = self.bench.subentry_id(light)
-        pins = self.bench.chip.pins_ma()
-        channels = self.bench.entry.subentries[key].data["channels"]
-        return tuple(pins.get(name, pins.get("MLED1")) for name in channels)
+        return numbers
 
     @rule(
         lights=LIGHTS,
@@ -104,18 +133,7 @@ class RandomUse(Machine):
         data = {"brightness": brightness, "rgb_color": color, "effect": effect}
         await self.call("light.turn_on", lights, transition=transition, **data)
 
-    @rule(
-        lights=LIGHTS,
-        data=st.fixed_dictionaries(
-            {},
-            optional={
-                "brightness": st.integers(1, 255),
-                "rgb_color": COLORS,
-                "effect": EFFECTS,
-            },
-        ),
-        transition=TRANSITIONS,
-    )
+    @rule(lights=LIGHTS, data=LOOKS, transition=TRANSITIONS)
     @on_loop
     async def change_a_part(self, lights, data, transition):
         await self.call("light.turn_on", lights, transition=transition, **data)
@@ -129,6 +147,13 @@ class RandomUse(Machine):
     async def switch(self, lights, action, transition):
         await self.call(f"light.{action}", lights, transition=transition)
 
+    @rule(lights=LIGHTS)
+    @on_loop
+    async def stop_transition(self, lights):
+        await self.call("lv52xx.stop_transition", lights)
+        # It can make a picture of anything.
+        self.picture, self.has_stopped = [], True
+
     @rule(
         lights=LIGHTS,
         period=st.sampled_from([0.5, 1, 1.5]),
@@ -140,6 +165,37 @@ class RandomUse(Machine):
         data = {"period": period, "fade_in": fade, "phase_offset": offset, "repeat": 2}
         await self.call("lv52xx.play_pattern", lights, **data)
 
+    @with_a_strip
+    @rule(
+        effect=st.sampled_from(["rainbow", "comet", "twinkle", "fire"]),
+        transition=TRANSITIONS,
+    )
+    @on_loop
+    async def run_an_effect(self, effect, transition):
+        await self.call("light.turn_on", [-1], effect=effect, transition=transition)
+
+    @with_a_strip
+    @rule(value=st.integers(0, 100), transition=TRANSITIONS)
+    @on_loop
+    async def show_level(self, value, transition):
+        await self.call("lv52xx.show_level", [-1], value=value, transition=transition)
+
+    @with_a_strip
+    @rule(colors=st.lists(COLORS, min_size=1, max_size=6), transition=TRANSITIONS)
+    @on_loop
+    async def set_pixels(self, colors, transition):
+        if self.is_there(-1):
+            self.picture = colors
+        await self.call("lv52xx.set_pixels", [-1], colors=colors, transition=transition)
+
+    @with_a_strip
+    @rule(value=st.sampled_from([50, 300]))
+    @on_loop
+    async def set_speed(self, value):
+        speeds = [self.house.row.speed, self.twin.row.speed]
+        with suppress(HomeAssistantError):
+            await self.rig.call("number.set_value", speeds, value=value)
+
     @rule(
         lights=LIGHTS,
         name=st.sampled_from("abc"),
@@ -147,21 +203,27 @@ class RandomUse(Machine):
         channel=st.integers(0, 2),
         style=st.sampled_from(["steady", "blink", "double_blink", "breathe"]),
         duration_s=st.sampled_from([None, 0.6, 4]),
+        pixels=st.sampled_from([None, (1,), (1, 2, 3, 4), (4, 5, 6)]),
     )
     @on_loop
-    async def show_alert(self, lights, name, priority, channel, style, duration_s):
+    async def show_alert(
+        self, lights, name, priority, channel, style, duration_s, pixels
+    ):
         data = {
             "name": name,
             "priority": priority,
             "style": style,
             "duration": duration_s,
         }
+        if self.has_strip and lights == {-1} and pixels:
+            data["pixels"] = list(pixels)
         end_s = self.rig.clock.time + (duration_s or math.inf)
+        alert = Alert(priority, channel, style, end_s, data.get("pixels"))
         color = [255 * (index == channel) for index in range(3)]
         for light in await self.call(
             "lv52xx.show_alert", lights, rgb_color=color, **data
         ):
-            self.alerts[light][name] = Alert(priority, channel, style, end_s)
+            self.alerts[light][name] = alert
         if duration_s:
             # Its neighbours get their room back then.
             self.patterns_end_s = max(self.patterns_end_s, end_s + 0.5)
@@ -175,47 +237,35 @@ class RandomUse(Machine):
                 n: a for n, a in self.alerts[light].items() if name not in (None, n)
             }
 
-    def alerts_on(self, light, margin_s=0):
+    def alerts_on(self, light, margin_s=0, pixel=None):
         now_s = self.rig.clock.time + margin_s
-        return [alert for alert in self.alerts[light].values() if alert.end_s > now_s]
-
-    @invariant()
-    def the_pins_show_the_highest_alert(self):
-        if self.bench is None or not self.is_calm:
-            return
-        for light in self.bench.lights:
-            # Retries move the clock, so one that is just ending may or may not show.
-            alerts = self.alerts_on(light, 0.5)
-            if not alerts or alerts != self.alerts_on(light, -0.5):
-                continue
-            top = [a for a in alerts if a.priority == max(a.priority for a in alerts)]
-            pins = self.pins_of(light)
-            shown = {channel for channel, ma in enumerate(pins) if ma}
-            if len(pins) == 3:
-                assert len(shown) <= 1, light
-                assert shown <= {alert.channel for alert in top}, light
-                assert shown or any(alert.style != "steady" for alert in top), light
-
-    @property
-    def is_calm(self):
-        return self.is_up and not (self.cut or self.bus.failing or self.bus.glitches)
+        return [
+            alert
+            for alert in self.alerts[light].values()
+            if alert.end_s > now_s
+            and (not (pixel and alert.pixels) or pixel in alert.pixels)
+        ]
 
     @rule(duration_s=st.sampled_from([0.004, 0.1, 0.1, 0.45, 0.45, 1.2, 3]))
     @on_loop
     async def wait(self, duration_s):
         """Watch the lights without an effect: each is steady, or fades one way."""
-        bench, now_s = self.bench, self.rig.clock.time
+        house, now_s = self.house, self.rig.clock.time
         plain = [
             light
-            for light in bench.lights
+            for light in range(len(house.lights))
             if self.is_calm
+            and self.is_there(light)
             and not self.alerts_on(light)
             and now_s > self.patterns_end_s
-            and self.rig.hass.states.get(light).attributes["effect"] in (None, "off")
+            and self.state(light).attributes["effect"] in STEADY
         ]
-        readings = await bench.watch(
-            duration_s, duration_s / 12, lambda: [self.pins_of(x) for x in plain]
+        readings = await house.benches[0].watch(
+            duration_s,
+            duration_s / 12,
+            lambda: [sum(house.pixels(x), ()) for x in plain],
         )
+        self.rig.clock.settle()
         for light, own in zip(plain, zip(*readings, strict=True), strict=True):
             if now_s > self.fades_end_s:
                 assert len(set(own)) == 1, light
@@ -223,47 +273,171 @@ class RandomUse(Machine):
                 for pin in map(list, zip(*own, strict=True)):
                     assert pin in (sorted(pin), sorted(pin, reverse=True)), light
 
-    @rule(number=ERRNOS, count=st.integers(1, 3))
-    def glitch(self, number, count):
-        self.bus.glitches = [number] * count
+    @rule(chip=CHIP, number=ERRNOS, count=st.integers(1, 3))
+    def glitch(self, chip, number, count):
+        self.house.buses[chip].glitches, self.in_step = [number] * count, False
 
-    @rule(number=st.none() | ERRNOS)
-    def break_or_mend_the_bus(self, number):
-        self.bus.failing = number
+    @rule(chip=CHIP, number=st.none() | ERRNOS)
+    def break_or_mend_a_bus(self, chip, number):
+        self.house.buses[chip].failing = number
+        self.in_step &= number is None
 
-    @rule()
-    def cut_the_power(self):
-        self.bench.chip.power_cycle()
-        self.cut = True
+    @rule(chip=CHIP)
+    def cut_the_power(self, chip):
+        self.house.benches[chip].chip.power_cycle()
+        self.cut.add(self.house.benches[chip].entry.entry_id)
+        self.in_step = False
 
-    @rule(restart=st.booleans(), down_s=st.sampled_from([0, 0.4, 3]))
+    @rule(
+        chip=CHIP,
+        what=st.sampled_from(["reload", "restart", "strip"]),
+        down_s=st.sampled_from([0, 0.4, 3]),
+    )
     @on_loop
-    async def reload(self, restart, down_s):
-        self.taking_over = bool(self.bus.failing or self.bus.glitches) or not self.is_up
-        # Stopping is an ordinary command, but the start that follows has no excuse.
-        if self.is_loaded:
-            await self.bench.entry.runtime_data.async_stop(pause=not restart)
-        # Past the soft start of a pump that the stop may have started.
+    async def reload(self, chip, what, down_s):
+        bench, row = self.house.benches[chip], self.house.row
+        self.taking_over, self.in_step = not self.is_reachable, False
+        if what == "strip" and row:
+            await self.rig.hass.config_entries.async_reload(row.entry.entry_id)
+        else:
+            # Stopping is an ordinary command, but the start that follows has no excuse.
+            if bench.entry.state is ConfigEntryState.LOADED:
+                await bench.entry.runtime_data.async_stop(pause=what != "restart")
+            self.pass_the_soft_start()
+            whole = row if row and bench in row.benches else bench
+            await (whole.restart(down_s) if what == "restart" else bench.reload())
+            self.note_start(bench)
+        await self.rig.advance(0.002)
+        self.taking_over = False
+
+    @rule(chip=CHIP)
+    @on_loop
+    async def press_restart(self, chip):
+        self.in_step = False
+        self.pass_the_soft_start()
+        with suppress(HomeAssistantError):
+            await self.house.benches[chip].press("restart")
+            self.note_start(self.house.benches[chip])
+
+    @rule(light=LIGHT)
+    @on_loop
+    async def disable_or_enable_a_light(self, light):
+        light %= len(self.house.lights)
+        if not any(bench.entry.disabled_by for bench in self.house.benches):
+            await self.set_light_disabled(light, not self.is_disabled(light))
+
+    async def set_light_disabled(self, light, disabled):
+        hass, by = self.rig.hass, er.RegistryEntryDisabler.USER if disabled else None
+        self.taking_over = not self.is_reachable
+        for house in (self.house, self.twin):
+            er.async_get(hass).async_update_entity(house.lights[light], disabled_by=by)
+            # At one instant for both, or else their frames would differ.
+            await self.rig.advance(0)
+            if not disabled:
+                # As core does after a while.
+                await hass.config_entries.async_reload(house.entry_id(light))
+        await self.rig.advance(0.002)
+        self.taking_over, self.in_step = False, self.in_step and disabled
+
+    @rule(chip=CHIP)
+    @on_loop
+    async def disable_or_enable_a_chip(self, chip):
+        await self.set_chip_disabled(
+            chip, not self.house.benches[chip].entry.disabled_by
+        )
+
+    async def set_chip_disabled(self, chip, disabled):
+        self.taking_over = not self.is_reachable
+        if disabled and self.taking_over:
+            # It cannot be switched off, which is as good as unknown.
+            self.cut.add(self.house.benches[chip].entry.entry_id)
+        for house in (self.house, self.twin):
+            await self.rig.hass.config_entries.async_set_disabled_by(
+                house.benches[chip].entry.entry_id,
+                ConfigEntryDisabler.USER if disabled else None,
+            )
+            await self.rig.advance(0)
+        await self.rig.advance(0.002)
+        self.taking_over, self.in_step = False, self.in_step and disabled
+
+    def pass_the_soft_start(self):
+        """Settle what the last command did to a pump that had lost power."""
         self.rig.clock.advance(0.002)
         self.check_rules()
-        await (self.bench.restart(down_s) if restart else self.bench.reload())
-        self.taking_over = False
-        self.cut = self.cut and not self.is_up
 
-    @rule()
+    def note_start(self, bench):
+        if self.is_up(bench):
+            self.cut.discard(bench.entry.entry_id)
+
+    def is_up(self, bench):
+        state = self.rig.hass.states.get(bench.entities("button")[0])
+        return state is not None and state.state != "unavailable"
+
+    @property
+    def is_reachable(self):
+        house = self.house
+        return not any(bus.failing or bus.glitches for bus in house.buses) and all(
+            bench.entry.disabled_by or self.is_up(bench) for bench in house.benches
+        )
+
+    @property
+    def is_calm(self):
+        return self.is_reachable and not self.cut
+
+    @invariant()
+    def the_pins_show_what_they_should(self):
+        if not self.is_calm:
+            return
+        for light, places in enumerate(self.house.places):
+            for pixel, pins in enumerate(self.house.pixels(light), 1):
+                if self.is_disabled(light) or places[pixel - 1][0].entry.disabled_by:
+                    assert not any(pins), light
+                # Retries move the clock, so one that is ending may or may not show.
+                elif (alerts := self.alerts_on(light, 0.5, pixel)) != self.alerts_on(
+                    light, -0.5, pixel
+                ):
+                    continue
+                elif alerts:
+                    self.check_alerts(alerts, pins)
+                elif self.rig.clock.time > max(self.fades_end_s, self.patterns_end_s):
+                    self.check_lit(self.state(light), pixel, pins, len(places))
+
+    def check_alerts(self, alerts, pins):
+        top = [a for a in alerts if a.priority == max(a.priority for a in alerts)]
+        shown = {channel for channel, ma in enumerate(pins) if ma}
+        assert shown or any(alert.style != "steady" for alert in top)
+        if len(pins) == 3:
+            assert len(shown) <= 1
+            assert shown <= {alert.channel for alert in top}
+
+    def check_lit(self, state, pixel, pins, count):
+        """Whatever is on and not black is lit, and nothing else."""
+        effect, color = state.attributes["effect"], state.attributes.get("rgb_color")
+        if state.state == "off":
+            assert not any(pins), state
+        elif effect == "picture" and pixel <= len(self.picture):
+            assert any(pins) == any(self.picture[pixel - 1]), state
+        elif effect in ("off", "candle", "colorloop", "rainbow", "twinkle"):
+            assert any(pins) == (color != (0, 0, 0)), state
+
+    @invariant()
+    def a_light_and_a_strip_of_one_pixel_agree(self):
+        # Two engines are in phase only to within a position.
+        if self.in_step and not any(
+            getattr(house.benches[0].chip, "gradation_running", bool)()
+            for house in (self.house, self.twin)
+        ):
+            if self.house.pins() != self.twin.pins():
+                self.finish_a_paused_frame()
+            assert self.house.pins() == self.twin.pins()
+
     @on_loop
-    async def press_restart(self):
-        with suppress(HomeAssistantError):
-            await self.bench.press("restart")
-            self.cut = self.cut and not self.is_up
-
-    @property
-    def is_loaded(self):
-        return self.bench.entry.state.value == "loaded"
-
-    @property
-    def is_up(self):
-        return self.bench.state.state != "unavailable"
+    async def finish_a_paused_frame(self):
+        """One chip may have been rendered before the other's pause, and one after."""
+        clock = self.rig.clock
+        if (left_s := clock.paused_s + FRAME_S - clock.time) > 0:
+            await self.rig.advance(left_s)
+            clock.settle()
 
     @invariant()
     def no_rule_is_broken(self):
@@ -271,56 +445,82 @@ class RandomUse(Machine):
         self.check_rules()
 
     def check_rules(self):
-        broken = set(self.bench.chip.violations)
-        self.bench.chip.violations.clear()
-        assert broken <= (PUMP_RULES if self.cut else set())
-        assert max(self.rises_ma, default=0) <= self.budget_ma + 0.1
+        for bench in self.house.benches:
+            broken = set(bench.chip.violations)
+            bench.chip.violations.clear()
+            assert broken <= (PUMP_RULES if bench.entry.entry_id in self.cut else set())
+        assert max(self.excesses_ma, default=0) <= 0.1
 
     @on_loop
     async def teardown(self):
-        if self.bench is None:
-            return
         try:
-            await self.check_that_the_pins_match()
+            if self.house is not None:
+                await self.end_the_faults()
+                await self.check_that_the_pins_match()
         finally:
             await self.remove_entries()
 
-    async def check_that_the_pins_match(self):
-        """End the faults, and compare with a new chip that is told only the states."""
-        rig, bench = self.rig, self.bench
-        self.bus.failing, self.bus.glitches = None, []
-        if not self.is_loaded:
-            self.taking_over = True
-            await bench.reload()
-        await bench.clear(entity_id=bench.lights)
+    async def end_the_faults(self):
+        rig, house = self.rig, self.house
+        for bus in house.buses:
+            bus.failing, bus.glitches = None, []
+        for chip, bench in enumerate(house.benches):
+            if bench.entry.disabled_by:
+                await self.set_chip_disabled(chip, False)
+            elif bench.entry.state is not ConfigEntryState.LOADED:
+                self.taking_over = True
+                await bench.reload()
         await rig.advance(2)
-        states = [rig.hass.states.get(light) for light in bench.lights]
-        assert all(state.state in ("on", "off") for state in states)
-        running = [
-            s.entity_id for s in states if s.attributes["effect"] not in (None, "off")
-        ]
-        if running:
-            await bench.on(running, effect="off")
+        for light in filter(self.is_disabled, range(len(house.lights))):
+            await self.set_light_disabled(light, False)
+
+    async def check_that_the_pins_match(self):
+        """Compare with the twin, once that is told only the states."""
+        rig, house, twin = self.rig, self.house, self.twin
+        lights = range(len(house.lights))
+        await self.call("lv52xx.clear_alert", lights)
+        await rig.call("light.turn_off", twin.lights)
+        for light, theirs in enumerate(twin.lights):
+            assert self.state(light).state in ("on", "off")
+            if self.state(light).state == "on":
+                given = self.state(light).attributes
+                look = {
+                    k: v for k in ("brightness", "rgb_color") if (v := given.get(k))
+                }
+                if "rgb_color" not in look and len(house.places[light][0][1]) == 3:
+                    look["rgb_color"] = (255, 160, 0)
+                targets = (
+                    [theirs, house.lights[light]] if self.is_vague(light) else theirs
+                )
+                await rig.call("light.turn_on", targets, effect="off", **look)
         # Long enough for any fade to end, and for a refresh after that.
         await rig.advance(41 if self.cut else 9)
-        if self.cut and bench.entry.options.get("refresh_restarts_pump") is False:
-            await bench.press("restart")
-
-        fresh = await rig.add(self.model, layout=self.layout, options=self.options)
-        for ours, theirs in zip(bench.lights, fresh.lights, strict=True):
-            if (state := rig.hass.states.get(ours)).state == "on":
-                look = {
-                    k: v
-                    for k in ("brightness", "rgb_color")
-                    if (v := state.attributes.get(k))
-                }
-                await fresh.on(theirs, **look)
-        expected = fresh.chip.pins_ma()
-        assert await bench.watch(8.8, 1.1, bench.chip.pins_ma) == [expected] * 8
+        for bench in house.benches:
+            if self.cut and bench.entry.options.get("refresh_restarts_pump") is False:
+                await bench.press("restart")
+        await rig.advance(0.1)
+        assert await house.benches[0].watch(8.8, 1.1, house.pins) == [twin.pins()] * 8
         self.check_rules()
+
+    def is_vague(self, light):
+        """Return whether a light's state does not say exactly what its pins show."""
+        return self.has_stopped or self.state(light).attributes["effect"] != "off"
 
 
 @pytest.mark.timeout(0)
-@pytest.mark.parametrize("model", ALL_CHIPS)
-async def test_random_use(rig, model, record_property):
-    record_property("steps", await RandomUse.run(rig, model))
+@pytest.mark.parametrize(
+    ("model", "strip"),
+    [
+        *((model, None) for model in ALL_CHIPS),
+        ("lv5223gr", "strip"),
+        ("lv5239ta", "strip"),
+        ("lv5239ta", "crowded strip"),
+    ],
+)
+async def test_random_use(rig, model, strip, monkeypatch, record_property):
+    monkeypatch.setattr(RandomUse, "has_strip", bool(strip))
+    if strip == "crowded strip":
+        # Nine more chips on each bus would only make it slow.
+        monkeypatch.setattr("custom_components.lv52xx.driver.buses.worker.CROWD", 0)
+    # Shrinking a failure would take minutes.
+    record_property("steps", await RandomUse.run(rig, model, phases=[Phase.generate]))

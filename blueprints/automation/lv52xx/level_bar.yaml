@@ -33,7 +33,8 @@ blueprint:
     colors:
       name: Colours
       description: >-
-        Such as "red, yellow, lime" for a gradient. Without any, the light's colour.
+        Such as "red, yellow, lime" for a gradient, or "0: red, 20: lime" for
+        thresholds, which for a timer are in percent. Without any, the light's colour.
       default: ""
       selector:
         text:
@@ -91,26 +92,17 @@ actions:
             {% else %}
               0
             {% endif %}
+          percent: >-
+            {{ 100 * left / [as_timedelta(state_attr(watched, 'duration')).total_seconds(), 1] | max }}
       - action: lv52xx.show_level
         target:
           entity_id: !input strip
         data:
-          value: "{{ left }}"
-          max: "{{ [as_timedelta(state_attr(watched, 'duration')).total_seconds(), 1] | max }}"
+          start_value: "{{ percent }}"
+          value: "{{ 0 if is_state(watched, 'active') else percent }}"
           colors: !input colors
           origin: !input origin
-          transition: 0
-      - condition: state
-        entity_id: !input watched
-        state: active
-      - action: lv52xx.show_level
-        target:
-          entity_id: !input strip
-        data:
-          value: 0
-          colors: !input colors
-          origin: !input origin
-          transition: "{{ left }}"
+          transition: "{{ left if is_state(watched, 'active') else 0 }}"
     else:
       - action: lv52xx.show_level
         target:

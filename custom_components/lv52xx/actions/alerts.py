@@ -17,59 +17,59 @@ from homeassistant.core import HomeAssistant, ServiceCall
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 
 from ..driver.errors import SettingError
-from ..driver.pattern import Pattern, Window
-from ..runtime.board import async_get_boards
 from ..runtime.host import async_get_host
 from ..settings.strip import StripConfig
-from ..settings.typed_colors import parse_color
-from ..settings.typed_ranges import parse_pixels
 from ..settings.typed_values import (
-    COUNT,
-    parse_choice,
+    CountsIfEmpty,
+    is_blank,
     parse_duration,
-    parse_number,
+    parse_name,
 )
-from ..state.alert import LightAlert, Style
+from ..state.alert import (
+    DEFAULTS,
+    LONGEST_S,
+    MOST_ALERTS,
+    SHORTEST_S,
+    LightAlert,
+    has_room,
+)
 from ..state.alerts import DATA_ALERTS
 from .targets import async_allowed_lights
 
-_LONGEST_NAME = 100
-_MOST_ALERTS = 32
-_YEAR_S = 366 * 86400
-
 # Checked by us, so that the errors are translated.
 SHOW_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
-    vol.Required(ATTR_NAME): cv.string,
-    vol.Optional("priority", default=50): cv.string,
+    vol.Required(ATTR_NAME): cv.match_all,
+    vol.Optional("priority", default=DEFAULTS["priority"]): cv.match_all,
     vol.Optional(ATTR_RGB_COLOR): cv.match_all,
     vol.Optional(ATTR_COLOR_NAME): cv.match_all,
-    vol.Optional(ATTR_BRIGHTNESS, default=255): cv.string,
-    vol.Optional("style", default=Style.BREATHE.value): cv.string,
+    vol.Optional(ATTR_BRIGHTNESS, default=DEFAULTS[ATTR_BRIGHTNESS]): cv.match_all,
+    vol.Optional("style", default=DEFAULTS["style"]): cv.match_all,
     vol.Optional("period"): cv.match_all,
     vol.Optional("duration"): cv.match_all,
-    vol.Optional("pixels"): cv.match_all,
+    # An empty list could mean none of them, or all.
+    CountsIfEmpty("pixels", list): cv.match_all,
 }
-CLEAR_ALERT_FIELDS: dict[str | vol.Marker, Any] = {vol.Optional(ATTR_NAME): cv.string}
+# A template that comes out empty must not clear all alerts.
+CLEAR_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
+    CountsIfEmpty(ATTR_NAME): cv.match_all
+}
 
 
 async def async_show_alert(call: ServiceCall) -> None:
     """Give each light the alert, or none of them if one has no room."""
-    lights, store = await async_allowed_lights(call), call.hass.data[DATA_ALERTS]
-    alert = _alert(call.hass, call.data)
-    if call.data.get("pixels") is not None:
-        pixels = parse_pixels(call.data["pixels"], _fewest_pixels(call.hass, lights))
-        alert = replace(alert, pixels=tuple(sorted({*pixels})))
+    lights = [light for light in await async_allowed_lights(call) if not light.disabled]
+    store = call.hass.data[DATA_ALERTS]
+    alert = _alert(call.hass, call.data, lights)
     for light in lights:
-        names = {other.name for other in store.of(light.unique_id)}
-        if len(names | {alert.name}) > _MOST_ALERTS:
+        if not has_room(store.of(light.unique_id), alert):
             raise SettingError(
-                "too_many_alerts", light=light.entity_id, maximum=_MOST_ALERTS
+                "too_many_alerts", light=light.entity_id, maximum=MOST_ALERTS
             )
     await store.async_show([light.unique_id for light in lights], alert, call.context)
 
 
 async def async_clear_alert(call: ServiceCall) -> None:
-    """Take one alert off each light, or all of them."""
+    """Take one alert off each light, disabled ones too, or all of them."""
     keys = [light.unique_id for light in await async_allowed_lights(call)]
     name = _name(call.data[ATTR_NAME]) if ATTR_NAME in call.data else None
     await call.hass.data[DATA_ALERTS].async_clear(keys, name, call.context)
@@ -84,40 +84,23 @@ def _fewest_pixels(hass: HomeAssistant, lights: list[er.RegistryEntry]) -> int:
     return min(counts)
 
 
-def _name(text: str) -> str:
-    if not (name := text.strip()):
+def _name(value: Any) -> str:
+    if is_blank(value):
         raise SettingError("alert_name_needed")
-    if len(name) > _LONGEST_NAME:
-        raise SettingError("text_too_long", field=ATTR_NAME, maximum=_LONGEST_NAME)
-    # A lone surrogate could be neither stored nor sent.
-    return name.encode(errors="replace").decode()
+    return parse_name(ATTR_NAME, value)
 
 
-def _alert(hass: HomeAssistant, data: Mapping[str, Any]) -> LightAlert:
-    colors = [key for key in (ATTR_RGB_COLOR, ATTR_COLOR_NAME) if key in data]
-    if colors[1:]:
+def _alert(
+    hass: HomeAssistant, data: Mapping[str, Any], lights: list[er.RegistryEntry]
+) -> LightAlert:
+    if ATTR_RGB_COLOR in data and ATTR_COLOR_NAME in data:
         raise SettingError("two_colors")
-    style = parse_choice("style", data["style"], Style)
-    period_s = parse_duration("period", data.get("period", style.period_s), 0.05, 3600)
-    duration_s = math.inf
-    if data.get("duration") is not None:
-        duration_s = parse_duration("duration", data["duration"], 0.05, _YEAR_S)
-    return LightAlert(
-        name=_name(data[ATTR_NAME]),
-        priority=int(parse_number("priority", data["priority"], COUNT, 0, 100)),
-        rgb_color=parse_color(colors[0], data[colors[0]]) if colors else (255, 0, 0),
-        brightness=int(
-            parse_number(ATTR_BRIGHTNESS, data[ATTR_BRIGHTNESS], COUNT, 1, 255)
-        ),
-        style=style,
-        period_s=_timer_period_s(hass, period_s),
-        until_s=async_get_host(hass).pool.clock.now() + duration_s,
+    fields = {**data, ATTR_NAME: _name(data[ATTR_NAME])}
+    alert = LightAlert.from_fields(
+        fields, _fewest_pixels(hass, lights) if "pixels" in data else 0
     )
-
-
-def _timer_period_s(hass: HomeAssistant, period_s: float) -> float:
-    """Return a near period that a chip can keep. All lights take it, to be in phase."""
-    for board in async_get_boards(hass).values():
-        if (gradation := board.chip.gradation) is not None:
-            return gradation.snap(Pattern(period_s, Window(0, 0.5))).period_s
-    return period_s
+    until_s = math.inf
+    if "duration" in data:
+        until_s = parse_duration("duration", data["duration"], SHORTEST_S, LONGEST_S)
+        until_s += async_get_host(hass).pool.clock.now()
+    return replace(alert, until_s=until_s)

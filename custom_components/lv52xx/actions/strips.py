@@ -1,7 +1,7 @@
 """The actions that put a level or a picture on a strip."""
 
 import asyncio
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
@@ -11,15 +11,15 @@ from homeassistant.core import ServiceCall
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 
 from ..driver.errors import SettingError
-from ..driver.strips.level import Level, Origin
+from ..driver.timeline.bar import Level
+from ..settings.scale import SCALE_DEFAULTS, Scale
 from ..settings.strip import MOST_PIXELS
-from ..settings.typed_colors import parse_color, parse_colors, split_thresholds
+from ..settings.typed_colors import parse_colors
 from ..settings.typed_values import (
     COUNT,
-    parse_choice,
     parse_duration,
     parse_number,
-    parse_reading,
+    parse_readings,
 )
 from ..strip_light import StripLight
 from .targets import Lights, targeted_lights
@@ -27,16 +27,15 @@ from .targets import Lights, targeted_lights
 _WEEK_S = 7 * 86400
 # As for any light.
 _LONGEST_FADE_S = 6553
-_MOST_COLORS = 64
+_START_VALUE = "start_value"
 
 # Checked by us, so that the errors are translated.
 SHOW_LEVEL_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required("value"): cv.match_all,
-    vol.Optional("min", default=0): cv.match_all,
-    vol.Optional("max", default=100): cv.match_all,
+    vol.Optional(_START_VALUE): cv.match_all,
+    **{vol.Optional(k, default=v): cv.match_all for k, v in SCALE_DEFAULTS.items()},
     vol.Optional(ATTR_TRANSITION): cv.match_all,
     vol.Optional("colors"): cv.match_all,
-    vol.Optional("origin", default=Origin.START.value): cv.match_all,
 }
 SET_PIXELS_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required("colors"): cv.match_all,
@@ -50,7 +49,9 @@ async def async_show_level(lights: Lights, call: ServiceCall) -> None:
     level, transition_s = _level(call.data), _transition_s(call.data, _WEEK_S)
     await asyncio.gather(
         *(
-            strip.async_show_level(level, transition_s)
+            strip.async_show_level(
+                level, transition_s, has_start=_START_VALUE in call.data
+            )
             for strip in _strips(lights, call)
         )
     )
@@ -59,13 +60,13 @@ async def async_show_level(lights: Lights, call: ServiceCall) -> None:
 async def async_set_pixels(lights: Lights, call: ServiceCall) -> None:
     """Give pixels their colours, or none if they do not fit on every strip."""
     strips, colors = _strips(lights, call), parse_colors("colors", call.data["colors"])
-    start = int(parse_number("start", str(call.data["start"]), COUNT, 1, MOST_PIXELS))
+    start = int(parse_number("start", call.data["start"], COUNT, 1, MOST_PIXELS))
     transition_s, last = (
         _transition_s(call.data, _LONGEST_FADE_S),
         start + len(colors) // 3 - 1,
     )
     for strip in strips:
-        if last > (count := len(strip.config.pixels)):
+        if last > (count := len(strip.strip.config.pixels)):
             raise SettingError(
                 "past_the_end", light=strip.entity_id, last=last, count=count
             )
@@ -85,44 +86,12 @@ def _strips(lights: Lights, call: ServiceCall) -> list[StripLight]:
 
 
 def _transition_s(data: Mapping[str, Any], longest_s: float) -> float | None:
-    if data.get(ATTR_TRANSITION) is None:
+    if ATTR_TRANSITION not in data:
         return None
     return parse_duration(ATTR_TRANSITION, data[ATTR_TRANSITION], 0, longest_s)
 
 
-def _numbers(named: Sequence[tuple[str, Any]]) -> list[float]:
-    """Return the numbers in some fields, which must not have different units."""
-    readings = [parse_reading(field, value) for field, value in named]
-    if len(units := {unit.casefold(): unit for _, unit in readings if unit}) > 1:
-        raise SettingError("mixed_units", units=", ".join(units.values()))
-    return [number for number, _ in readings]
-
-
 def _level(data: Mapping[str, Any]) -> Level:
-    stops = split_thresholds("colors", given := data.get("colors"), _MOST_COLORS)
-    value, lowest, highest, *starts = _numbers(
-        [(key, data[key]) for key in ("value", "min", "max")]
-        + [("colors", start) for start, _ in stops]
-    )
-    if not lowest < highest:
-        raise SettingError("empty_range", minimum=f"{lowest:g}", maximum=f"{highest:g}")
-
-    def share(value: float) -> float:
-        return min(max((value - lowest) / (highest - lowest), 0.0), 1.0)
-
-    if stops:
-        order = sorted(range(len(stops)), key=starts.__getitem__)
-        colors = b"".join(bytes(parse_color("colors", stops[n][1])) for n in order)
-    else:
-        colors = parse_colors("colors", given) if given else b""
-    if len(colors) > 3 * _MOST_COLORS:
-        raise SettingError("too_many_colors", field="colors", maximum=_MOST_COLORS)
-    return Level(
-        share=share(value),
-        origin=parse_choice(
-            "origin", str(data["origin"]).lower().replace("centre", "center"), Origin
-        ),
-        zero=share(0),
-        colors=colors,
-        thresholds=tuple(map(share, sorted(starts))),
-    )
+    scale = Scale.from_fields(data)
+    named = [(key, data[key]) for key in ("value", _START_VALUE) if key in data]
+    return scale.level(*parse_readings(named, scale.unit)[0])

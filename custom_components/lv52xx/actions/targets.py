@@ -11,7 +11,6 @@ from homeassistant.exceptions import ServiceValidationError, Unauthorized, Unkno
 from homeassistant.helpers import entity_registry as er, service
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_component import DATA_INSTANCES
-from homeassistant.helpers.entity_platform import async_get_platforms
 from homeassistant.helpers.target import (
     TargetSelection,
     async_extract_referenced_entity_ids,
@@ -28,12 +27,9 @@ type Action = Callable[[Lights, ServiceCall], Awaitable[None]]
 async def async_call_lights(action: Action, call: ServiceCall) -> None:
     """Run an action on our lights in its target. Core checks the user's rights."""
     hass, order = call.hass, targeted_lights(call)
-    lights = {
-        entity_id: light
-        for platform in async_get_platforms(hass, DOMAIN)
-        for entity_id, light in platform.entities.items()
-        if isinstance(light, BaseLight)
-    }
+    component = hass.data.get(DATA_INSTANCES, {}).get(LIGHT_DOMAIN)
+    found = map(component.get_entity, order) if component else ()
+    lights = {light.entity_id: light for light in found if isinstance(light, BaseLight)}
 
     async def async_in_order(allowed: list[Entity], _call: ServiceCall) -> None:
         for light in allowed:
@@ -56,7 +52,7 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
 
 
 async def async_allowed_lights(call: ServiceCall) -> list[er.RegistryEntry]:
-    """Return our lights in a target, unavailable ones too, which core would skip."""
+    """Return our lights in a target, with those that core would skip as absent."""
     hass, context, entity_ids = call.hass, call.context, targeted_lights(call)
     if context.user_id:
         if (user := await hass.auth.async_get_user(context.user_id)) is None:
@@ -75,14 +71,14 @@ async def async_allowed_lights(call: ServiceCall) -> list[er.RegistryEntry]:
             )
         entity_ids = [entity_id for entity_id in entity_ids if entity_id not in refused]
     entries = map(er.async_get(hass).async_get, entity_ids)
-    return [entry for entry in entries if entry is not None and not entry.disabled]
+    return [entry for entry in entries if entry is not None]
 
 
 def targeted_lights(call: ServiceCall) -> list[str]:
     """Return our lights: those named first, in their order, and then the rest."""
     hass, named = call.hass, call.data.get(ATTR_ENTITY_ID)
     if named == ENTITY_MATCH_ALL:
-        named, reached = [], set(hass.states.async_entity_ids(LIGHT_DOMAIN))
+        named, reached = [], set(er.async_get(hass).entities)
     else:
         reached = _reached(hass, TargetSelection(call.data))
     # Shorter IDs first, so that rgb_10 comes after rgb_9.
@@ -108,7 +104,14 @@ def targeted_lights(call: ServiceCall) -> list[str]:
 
 def _reached(hass: HomeAssistant, target: TargetSelection) -> set[str]:
     found = async_extract_referenced_entity_ids(hass, target, expand_group=False)
-    return found.referenced | found.indirectly_referenced
+    # Core leaves out the disabled entities of a device.
+    disabled = {
+        entry.entity_id
+        for device in found.referenced_devices
+        for entry in er.async_entries_for_device(er.async_get(hass), device, True)
+        if entry.disabled and (device in target.device_ids or not entry.area_id)
+    }
+    return found.referenced | found.indirectly_referenced | disabled
 
 
 def _expanded(

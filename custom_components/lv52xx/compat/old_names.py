@@ -9,11 +9,20 @@ _PACKAGE = __name__.rsplit(".", 2)[0]
 # By old path: the module that stands for it.
 _MODULES = {
     "board": "runtime.board",
+    "driver.commands": "driver.timeline.commands",
     "driver.controller": "driver.sending.controller",
+    "driver.engines": "compat.player",
+    "driver.player": "compat.player",
+    "driver.render": "compat",
+    "driver.render.budget": "compat.budget",
     "driver.render.color": "driver.levels.color",
     "driver.render.curve": "driver.levels.curve",
+    "driver.render.effects": "compat.motions",
+    "driver.render.fades": "compat.motions",
+    "driver.render.ladder": "driver.levels.ladder",
     "driver.render.palette": "driver.levels.palette",
     "driver.render.pattern": "driver.pattern",
+    "driver.stage": "compat.stage",
     "health": "runtime.health",
     "host": "runtime.host",
     "lamp_config": "settings.lamp",
@@ -23,9 +32,9 @@ _MODULES = {
 }
 # The old owner, the new one, and the names that went from one to the other.
 _NAMES = (
-    ("driver.player.Player", "compat.retired", "load"),
-    ("driver.render.budget", "compat.retired", "Load fit total_ma"),
-    ("driver.render.fades", "compat.retired", "Crossfade fade"),
+    ("driver.commands", "driver.light.lamp", "Lamp"),
+    ("driver.controller.Controller", "compat.stage", "configure obey stage"),
+    ("driver.render.effects", "driver.timeline.effects", "COLORLOOP_PERIOD_S PATTERNS"),
     ("entity", "runtime.lifecycle", "async_register_chip"),
     ("entity", "state.memory", "RESTORE_VERSION"),
     ("health", "runtime.notices", "REPAIRABLE async_update_issue"),

@@ -3,12 +3,6 @@
 from enum import StrEnum
 from typing import NamedTuple, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
-# Levels, with the frames along the first axis and the channels along the last.
-type Film = NDArray[np.uint8]
-
 
 class Connection(StrEnum):
     """The transports."""

@@ -1,7 +1,9 @@
 """The one definition of a repeating pattern, for the host and the chip alike."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import NamedTuple
 
 from .errors import SettingError
@@ -49,23 +51,26 @@ class Pattern:
             ("fade_out_too_long", self.fade_out_s, self.period_s - max(lit_times_s)),
         ):
             if fade_s > room_s + _SLACK:
-                raise SettingError(cause, fade=f"{fade_s:g}", room=f"{room_s:g}")
+                raise SettingError(cause, fade=fade_s, room=room_s)
+
+    def corners(self, window: Window) -> tuple[tuple[float, float], ...]:
+        """Return the share of the period since the on position, and the gain there."""
+        lit, corners = window.length, []
+        fade_in, fade_out = (
+            s / self.period_s for s in (self.fade_in_s, self.fade_out_s)
+        )
+        for on in (2 * lit * pulse for pulse in range(self.pulses if lit else 0)):
+            full, off = on + min(fade_in, lit), on + lit
+            dark = min(off + fade_out, 1.0)
+            corners += [(on, 0.0), (full, 1.0), (off, 1.0), (dark, 0.0)]
+        return (0.0, 0.0), *corners, (1.0, 0.0)
 
     def gain(self, window: Window, elapsed_s: float) -> tuple[float, float, float]:
         """Return the gain, its change per second, and for how long that holds."""
-        lit_s = window.length * self.period_s
-        since_on_s = (elapsed_s - window.on * self.period_s) % self.period_s
-        if not lit_s:
-            return 0.0, 0.0, self.period_s
-        if since_on_s < (2 * self.pulses - 1) * lit_s and self.pulses > 1:
-            half, into_s = divmod(since_on_s, lit_s)
-            return float(half % 2 == 0), 0.0, lit_s - into_s
-        if since_on_s < lit_s:
-            if since_on_s >= self.fade_in_s:
-                return 1.0, 0.0, lit_s - since_on_s
-            rate = 1 / self.fade_in_s
-            return since_on_s * rate, rate, self.fade_in_s - since_on_s
-        fade_left_s = lit_s + self.fade_out_s - since_on_s
-        if fade_left_s > 0 and self.fade_out_s:
-            return fade_left_s / self.fade_out_s, -1 / self.fade_out_s, fade_left_s
-        return 0.0, 0.0, self.period_s - since_on_s
+        corners, period_s = self.corners(window), self.period_s
+        phase = (elapsed_s / period_s - window.on) % 1 % 1
+        after = bisect_right(corners, phase, key=itemgetter(0))
+        (start, first), (end, last) = corners[after - 1 : after + 1]
+        slope = (last - first) / (end - start)
+        gain = first + slope * (phase - start)
+        return gain, slope / period_s, (end - phase) * period_s

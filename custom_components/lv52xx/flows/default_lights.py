@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
-from itertools import chain, count, islice
+from itertools import batched, chain, count, islice
 
 from homeassistant.config_entries import ConfigSubentryData
 
@@ -28,10 +28,13 @@ class Layout(StrEnum):
 
 
 def pixels_of(chip: Chip, kind: Kind) -> list[tuple[str, ...]]:
-    """Return the channels of each pixel that a chip has by its pins' names."""
+    """Return the channels of a chip's RGB groups, or else its channels in order."""
     if kind is Kind.RGB:
-        return [light.channels for light in chip.LIGHTS if len(light.channels) > 1]
-    return [(channel.name,) for channel in chip.channels if channel.dimmable]
+        pixels = [light.channels for light in chip.LIGHTS]
+    else:
+        names = [c.name for c in chip.channels if kind.suits(c)]
+        pixels = list(batched(names, len(kind.roles), strict=False))
+    return [pins for pins in pixels if len(pins) == len(kind.roles)]
 
 
 def numbered(stem: str) -> Iterator[str]:

@@ -30,7 +30,7 @@ from ..settings.lamp import (
     lamp_configs,
 )
 from ..settings.margins import highest_safe_ma, suggested_limit_ma
-from ..settings.strip import channel_owners
+from ..settings.owners import channel_owners
 from .fields import (
     Fields,
     choice,
@@ -89,13 +89,15 @@ def look_schema(
 
 
 def with_look(draft: LampConfig, answers: Mapping[str, Any]) -> LampConfig:
-    """Return a light with the settings from its form."""
+    """Return a light with the settings from its form, or raise SettingError."""
     values: dict[str, Any] = {**look_values(draft), **answers}
     values["channels"] = draft.channels
     if draft.kind.roles[1:]:
         values["white_balance"] = [values[key] for key in _balance_keys(draft.kind)]
     for key in ("warm_kelvin", "cold_kelvin", "white_kelvin"):
         values[key] = round(values[key])
+    if values["warm_kelvin"] >= values["cold_kelvin"]:
+        raise SettingError("kelvin_order")
     return LampConfig.from_data(draft.name, values)
 
 
@@ -247,8 +249,6 @@ class LightSubentryFlow(ConfigSubentryFlow):
                 raise SettingError(
                     "channel_taken", channel=channel, light=owners[channel]
                 )
-        if config.warm_kelvin >= config.cold_kelvin:
-            raise SettingError("kelvin_order")
         config.check_limit(self._chip)
         return config
 

@@ -9,16 +9,17 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.helpers.selector import BooleanSelector
 
-from ..const import CONF_LAYOUT
+from ..const import CONF_LAYOUT, SUBENTRY_LIGHT
 from ..driver.buses.wiring import Wiring
 from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import Quantity, Toggle
+from ..driver.light.lamp import Pixel
 from ..settings.chip import wiring_as_data
 from ..settings.lamp import LampConfig, default_limit_ma
 from ..settings.margins import suggested_limit_ma
-from ..settings.strip import Pixel, StripConfig
+from ..settings.strip import StripConfig
 from .default_lights import Layout, default_lights, numbered, pixels_of
-from .fields import Fields, choice, number
+from .fields import Fields, choice, number, suggesting
 
 _SWITCHED_LEDS = "switched_leds"
 
@@ -29,12 +30,10 @@ def _asked(chip: type[Chip]) -> list[Quantity]:
 
 def board_fields(chip: type[Chip]) -> Fields:
     """Return the questions. They only suggest, so that a program can leave them out."""
-
-    def suggesting(key: str, value: Any) -> vol.Optional:
-        return vol.Optional(key, description={"suggested_value": value})
-
     fields: Fields = {
-        vol.Required(CONF_LAYOUT, default=Layout.RGB.value): choice(Layout, CONF_LAYOUT)
+        vol.Required(CONF_LAYOUT, default=Layout.RGB.value): choice(
+            Layout, CONF_LAYOUT
+        ),
     }
     for setting in _asked(chip):
         field = number(setting.minimum, setting.maximum, setting.unit)
@@ -85,7 +84,8 @@ class NewChip:
             stem = f"{stem} {wiring.address}"
             prefix = f"{self.name or 'Board'} {wiring.address}"
         titles = {entry.title for entry in others}
-        taken = (sub.title for entry in others for sub in entry.subentries.values())
+        subentries = (sub for entry in others for sub in entry.subentries.values())
+        taken = (sub.title for sub in subentries if sub.subentry_type == SUBENTRY_LIGHT)
         return {
             "title": next(title for title in numbered(stem) if title not in titles),
             "data": wiring_as_data(self.model, wiring),

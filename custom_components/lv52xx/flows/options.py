@@ -6,6 +6,7 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL
@@ -13,19 +14,20 @@ from ..driver.chips import CHIPS
 from ..driver.chips.description import Choice, Quantity, Setting
 from ..driver.errors import SettingError
 from ..settings.chip import is_readable
-from ..settings.lamp import lamp_configs
-from .fields import Fields, choice, form_error, number
+from ..settings.owners import owners_of
+from .fields import Fields, Form, choice, form_error, number
 
 MIN_REFRESH_S = 1
 _OLD_PIN_VOLTAGE = 2.5
 
 
-def _check(entry: ConfigEntry, options: dict[str, Any]) -> None:
+def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> None:
     if 0 < options[REFRESH_INTERVAL.key] < MIN_REFRESH_S:
         raise SettingError("refresh_too_often", minimum=MIN_REFRESH_S)
     chip = CHIPS[entry.data[CONF_CHIP]](options)
-    for config in lamp_configs(entry).values():
-        config.check_limit(chip)
+    for owner in owners_of(hass, entry):
+        if owner.config is not None:
+            owner.config.check_limit(chip)
 
 
 def _field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
@@ -68,7 +70,7 @@ class ChipOptionsFlow(OptionsFlow):
         error = None
         if user_input is not None:
             try:
-                _check(entry, user_input)
+                _check(self.hass, entry, user_input)
             except SettingError as refusal:
                 error = refusal
             else:
@@ -80,10 +82,9 @@ class ChipOptionsFlow(OptionsFlow):
         fields: Fields = {}
         for setting in settings:
             fields |= _field(setting, entry.options)
+        schema = self.add_suggested_values_to_schema(
+            vol.Schema(fields), user_input or _shown(entry.options)
+        )
         return self.async_show_form(
-            step_id="init",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(fields), user_input or _shown(entry.options)
-            ),
-            **form_error(error),
+            step_id="init", data_schema=Form(schema), **form_error(error)
         )

@@ -10,14 +10,17 @@ from homeassistant.core import HomeAssistant
 from ..const import CONF_CHIP, DOMAIN
 from ..driver.chips import CHIPS, Chip
 from ..driver.errors import SettingError
+from ..driver.light.lamp import Pixel
 from ..settings.chip import is_readable
 from ..settings.lamp import Kind
-from ..settings.strip import MOST_PIXELS, Pixel, channel_owners
+from ..settings.owners import channel_owners
+from ..settings.strip import MOST_PIXELS
 from ..settings.typed_ranges import parse_pixels
+from ..settings.typed_values import COUNT, as_text, parse_number
 from .default_lights import numbered, pixels_of
 
 _GAP = "gap"
-# A pixel takes at most three pin names.
+# A pixel takes at most five pin names.
 _LONGEST_TEXT = 60 * MOST_PIXELS
 
 
@@ -50,7 +53,7 @@ class PixelText:
             taken = channel_owners(self._hass, entry, self._own).keys()
             own = [p for p in pixels_of(chip, self._kind) if taken.isdisjoint(p)]
             used = {*taken, *(name for pixel in own for name in pixel)}
-            rest = [c.name for c in chip.channels if c.dimmable and c.name not in used]
+            rest = [name for name in self._pins(chip) if name not in used]
             own += [p for p in batched(rest, width, strict=False) if len(p) == width]
             pixels += [Pixel(entry.entry_id, names) for names in own]
         return pixels[:MOST_PIXELS]
@@ -74,15 +77,18 @@ class PixelText:
         return "\n".join(lines)
 
     def read(self, text: str) -> tuple[Pixel, ...]:
-        """Return the pixels in a text, or raise SettingError."""
-        if len(text) > _LONGEST_TEXT:
-            raise SettingError("text_too_long", field="pixels", maximum=_LONGEST_TEXT)
+        """Return a text's pixels, or raise SettingError."""
+        lines = [
+            *filter(str.strip, as_text("pixels", text, _LONGEST_TEXT).splitlines())
+        ]
+        if len(lines) > MOST_PIXELS:
+            raise SettingError("too_many_pixels", maximum=MOST_PIXELS)
         pixels: list[Pixel] = []
-        for line in filter(str.strip, text.splitlines()):
+        for line in lines:
             pixels += self._read_line(line.strip())
             if len(pixels) > MOST_PIXELS:
                 raise SettingError("too_many_pixels", maximum=MOST_PIXELS)
-        if not pixels:
+        if not any(pixel.chip for pixel in pixels):
             raise SettingError("pixels_needed")
         self._check_owners(pixels)
         return tuple(pixels)
@@ -94,25 +100,27 @@ class PixelText:
             name, items = line, ""
         width = len(self._kind.roles)
         if _plain(name) == _GAP:
-            return [Pixel("", ("",) * width)] * parse_pixels(items, MOST_PIXELS)[-1]
+            count = parse_number(_GAP, items, COUNT, 1, MOST_PIXELS)
+            return [Pixel("", ("",) * width)] * int(count)
         if (entry := self._entries.get(_plain(name))) is None:
             raise SettingError("unknown_chip_name", value=(name or line)[:100])
         chip = self.chips[entry.entry_id]
         usual = pixels_of(chip, self._kind)
         pins = re.findall(r"[^\s,;]+", items.upper())
         if pins and pins[0][0].isalpha():
-            known = [channel.name for channel in chip.channels if channel.dimmable]
+            known = self._pins(chip)
             if len(pins) % width or not set(pins) <= set(known):
                 raise SettingError(
                     "invalid_pins", value=line[:100], count=width, pins=", ".join(known)
                 )
             usual = list(batched(pins, width, strict=True))
         elif pins:
-            usual = [
-                usual[number - 1]
-                for number in parse_pixels(items, len(usual), order_counts=True)
-            ]
+            numbers = parse_pixels(items, len(usual), order_counts=True)
+            usual = [usual[number - 1] for number in numbers]
         return [Pixel(entry.entry_id, channels) for channels in usual]
+
+    def _pins(self, chip: Chip) -> list[str]:
+        return [c.name for c in chip.channels if self._kind.suits(c)]
 
     def _check_owners(self, pixels: Sequence[Pixel]) -> None:
         seen: set[tuple[str, str]] = set()

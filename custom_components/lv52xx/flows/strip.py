@@ -18,6 +18,7 @@ from homeassistant.helpers import selector
 from ..const import CONF_STRIP
 from ..driver.errors import SettingError
 from ..settings.lamp import Kind, LampConfig
+from ..settings.owners import on_chip
 from ..settings.strip import KINDS, StripConfig
 from .fields import choice, flattened, form_error, suggestions
 from .light import KIND, look_schema, look_values, with_look
@@ -128,11 +129,7 @@ class StripSteps(ConfigFlow):
         config = StripConfig(light, text.read(values[_PIXELS]), values[_REVERSED])
         for key, names in config.channels.items():
             if (chip := text.chips.get(key)) is not None:
-                # Each chip's own maximum is kept anyway.
-                limit_ma = min(light.current_limit, chip.MAX_PIN_MA)
-                replace(
-                    light, channels=tuple(names), current_limit=limit_ma
-                ).check_limit(chip)
+                on_chip(light, type(chip), names).check_limit(chip)
         return config
 
     def _save_strip(self, config: StripConfig) -> ConfigFlowResult:

@@ -1,31 +1,33 @@
 """One chip and its lamps, as the event loop sees them."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Set
+from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_CHIP, DOMAIN, LOGGER, OFF_AT_STOP, REFRESH_INTERVAL
+from ..driver.budget.plan import Plan
 from ..driver.buses.port import Port
 from ..driver.buses.wiring import Connection
 from ..driver.chips import CHIPS
-from ..driver.commands import Command
 from ..driver.errors import BusError
 from ..driver.sending.controller import Controller
+from ..driver.timeline.commands import Command
 from ..errors import translated
 from ..settings.chip import other_placements, wiring_from_data
 from ..settings.lamp import LampConfig
 from ..simulator import VIRTUAL_CHIPS, VirtualChip
 from ..simulator.link import SimulatedLink
-from .batch import Outcomes
+from .batch import Batch
 from .bus import async_get_bus
 from .health import ChipHealth
 from .host import OPEN_TIMEOUT_S, async_get_host
+from .lights import async_get_lights
 
 type Lv52xxConfigEntry = ConfigEntry[Board]
 
@@ -51,7 +53,7 @@ class Board:
         self.chip = CHIPS[entry.data[CONF_CHIP]](entry.options, self.wiring.address)
         self.virtual: VirtualChip | None = None
         self.lamps: dict[str, LampConfig] = {}
-        self._enabled_lamps: set[str] = set()
+        self._lights = async_get_lights(hass)
         self._lamp_listeners: list[Callable[[], Awaitable[None]]] = []
         self.stopped = False
         # Whether the set-up could not reach the chip.
@@ -71,6 +73,13 @@ class Board:
             self.clock,
             refresh_s=entry.options.get(REFRESH_INTERVAL.key, REFRESH_INTERVAL.default),
             on_fault=lambda fault: self._health.hear_from_worker(fault),
+            renderer=self.bus.renderer,
+        )
+        self.controller.left_frames = previous.left_frames if previous else ()
+        self.controller.on_expiry = partial(
+            hass.loop.call_soon_threadsafe,
+            self._lights.async_share_anew,
+            entry.entry_id,
         )
         self._health = ChipHealth(
             hass, entry, self.controller, self.bus.worker, self.bus.async_watch
@@ -110,15 +119,10 @@ class Board:
         return self._paused
 
     @property
-    def enabled_lamps(self) -> Set[str]:
-        """Return the lamps whose entities exist and are not disabled."""
-        return self._enabled_lamps
-
-    @callback
-    def async_enable_lamp(self, key: str) -> CALLBACK_TYPE:
-        """Count a lamp as enabled, until the function that is returned is called."""
-        self._enabled_lamps.add(key)
-        return partial(self._enabled_lamps.discard, key)
+    def left_frames(self) -> Collection[bytes]:
+        """Return the frames of which a stop has left some mix, if that is known."""
+        controller = self.controller
+        return controller.sender.output.possible_frames or controller.left_frames
 
     @callback
     def async_listen_to_lamps(self, listener: Callable[[], Awaitable[None]]) -> None:
@@ -140,6 +144,7 @@ class Board:
     async def async_start(self) -> None:
         """Make the first writes, with what the lamps were told so far."""
         controller = self.controller
+        self._lights.async_hand_over()
         await self._async_run_patiently(
             controller.start_when_reachable
             if self._comes_and_goes
@@ -154,7 +159,9 @@ class Board:
         """
         if self.stopped:
             return
-        self.stopped, self._health.running = True, False
+        self._lights.async_let_go(self.entry.entry_id, self)
+        self.stopped = True
+        self._health.async_stopped()
         dark = dark or self.options.get(OFF_AT_STOP.key, OFF_AT_STOP.default)
         if not dark:
             self.held_s, self._paused = self.clock.now(), pause
@@ -170,44 +177,36 @@ class Board:
     async def async_set_lamps(self, lamps: dict[str, LampConfig]) -> None:
         """Add, change and remove lamps, without touching the rest."""
         self.lamps = lamps
-        for_driver = {key: config.lamp for key, config in lamps.items()}
-        batch = self.bus.batcher.async_add_job(
-            self.controller, partial(self.controller.configure, for_driver)
-        )
+        key = self.entry.entry_id
+        handover = self._lights.async_set_lamps(key, self, lamps)
         for listener in self._lamp_listeners:
             await listener()
-        await self._async_fault_after(batch)
+        await self._lights.async_faults(handover, [key])
 
     async def async_restart(self) -> None:
         """Run the chip's whole start-up sequence."""
-        await self._async_raise_after(
-            self.bus.batcher.async_add_job(self.controller, self.controller.restart)
-        )
+        batch = self.bus.batcher.async_add_job(self.controller, self.controller.restart)
+        if (fault := await self.async_fault_after(batch)) is not None:
+            raise translated(HomeAssistantError, fault) from fault
 
     async def async_send(self, key: str, command: Command) -> None:
         """Give a lamp a command, and return once its first write is on the bus."""
-        if not self.running:
-            raise HomeAssistantError(
-                translation_domain=DOMAIN, translation_key="stopped"
-            )
-        await self._async_raise_after(self._async_add_command(key, command))
+        await self._lights.async_send(key, command)
 
     @callback
     def async_queue(self, key: str, command: Command) -> asyncio.Task[BusError | None]:
-        """Add a command to the next batch, in place of any that it supersedes.
-
-        Commands from one call travel together, so their lamps start together.
-        """
-        batch = self._async_add_command(key, command)
-        return self.hass.async_create_task(self._async_fault_after(batch))
+        """Give a lamp a command. Those of one call start together."""
+        return self._lights.async_queue_and_watch(key, command)
 
     @callback
-    def _async_add_command(self, key: str, command: Command) -> asyncio.Task[Outcomes]:
-        lamp = self.lamps.get(key)
-        LOGGER.debug(
-            "%s, %s: %s", self.entry.title, lamp.name if lamp else key, command
-        )
-        return self.bus.batcher.async_add_command(self.controller, key, command)
+    def async_show(self, plan: Plan) -> Batch:
+        """Add a plan to the bus's next batch."""
+        return self.bus.batcher.async_add_plan(self.controller, plan)
+
+    async def async_fault_after(self, batch: Batch) -> BusError | None:
+        """Wait for a batch, and return why it did not reach the chip."""
+        outcome = (await asyncio.shield(batch)).get(self.controller)
+        return self._health.stall_error if outcome is None else outcome.fault
 
     @property
     def _comes_and_goes(self) -> bool:
@@ -234,13 +233,3 @@ class Board:
         )
         self.virtual.parts = {**self.options, "address": self.wiring.address}
         return Port(SimulatedLink(self.virtual), self.clock, self.chip.ENABLE_PIN)
-
-    async def _async_fault_after(
-        self, batch: asyncio.Task[Outcomes]
-    ) -> BusError | None:
-        outcome = (await asyncio.shield(batch)).get(self.controller)
-        return self._health.stall_error if outcome is None else outcome.fault
-
-    async def _async_raise_after(self, batch: asyncio.Task[Outcomes]) -> None:
-        if (fault := await self._async_fault_after(batch)) is not None:
-            raise translated(HomeAssistantError, fault) from fault

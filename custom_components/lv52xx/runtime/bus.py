@@ -14,8 +14,10 @@ from ..driver.buses.node_port import NodePort
 from ..driver.buses.pool import muxes_beside
 from ..driver.buses.port import Port
 from ..driver.buses.wiring import Connection, Wiring
+from ..driver.buses.worker import FRAME_S
 from ..driver.chips.description import EnablePin
 from ..driver.errors import BusError
+from ..driver.frames.renderer import Renderer
 from ..driver.sending.controller import Controller
 from .batch import Batcher, Outcomes, Report
 from .esphome import NodeChannel
@@ -35,8 +37,9 @@ class Bus:
         self._name = name
         pool = async_get_host(hass).pool
         self.worker = pool.worker(name)
+        self.renderer = Renderer(FRAME_S)
         self.batcher = Batcher(
-            hass, self.worker, pool.clock.now, self._async_hand_over, self._async_report
+            hass, self.worker, self._async_hand_over, self._async_report
         )
         self._watchdog = Watchdog(hass, self.worker, pool.clock, self._async_stalled)
         self._chips: dict[Controller, ChipHealth] = {}
@@ -57,6 +60,7 @@ class Bus:
         if self._node is None:
             channel = NodeChannel(self._hass, wiring.device)
             self._node = Node(channel, self.worker, pool.clock), channel
+            self.renderer.frame_s = Node.frame_s
         muxes = muxes_beside(wiring, neighbours)
         return NodePort(self._node[0], wiring, pin, pool.clock, muxes)
 

@@ -1,6 +1,6 @@
 """Whether one chip shows what it is told, and who needs to hear of a change."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
@@ -16,13 +16,10 @@ from ..errors import translated
 from .batch import Outcome
 from .notices import async_update_issue
 
-# With the entry ID and the Outcome, when what a chip leaves its strips has changed.
-SIGNAL_ROOMS = f"{DOMAIN}_strip_rooms"
 
-
-def availability_signal(entry: ConfigEntry) -> str:
+def availability_signal(chip: str) -> str:
     """Return the signal that is sent when a chip is lost or back."""
-    return f"{DOMAIN}_{entry.entry_id}_availability"
+    return f"{DOMAIN}_{chip}_availability"
 
 
 class ChipHealth:
@@ -46,12 +43,10 @@ class ChipHealth:
         self.fault: BusError | None = None
         self.estimated_ma = 0.0
         self.dimming_percent = 0
-        self._rooms: tuple[Mapping[str, float], float, float] | None = None
-        self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
-        self.signal_availability = availability_signal(entry)
         self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
         self.signal_dimming = f"{DOMAIN}_{entry.entry_id}_dimming"
-        controller.stage.on_plan = self._hear_of_plan
+        self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
+        self.signal_availability = availability_signal(entry.entry_id)
 
     @callback
     def async_started(self) -> None:
@@ -59,19 +54,24 @@ class ChipHealth:
         self.running = True
         self._async_set_fault(self.controller.fault)
 
+    @callback
+    def async_stopped(self) -> None:
+        """Note that the chip gets no more commands."""
+        self.running = False
+
     def hear_from_worker(self, fault: BusError | None) -> None:
         """Pass news from the bus's thread to the event loop."""
         self._hass.loop.call_soon_threadsafe(self._async_set_fault, fault)
-        self._hear_of_plan()
-
-    def _hear_of_plan(self) -> None:
-        outcome = Outcome.of(self.controller)
-        self._hass.loop.call_soon_threadsafe(self._async_set_figures, outcome)
 
     @callback
     def async_report(self, outcome: Outcome) -> None:
         """Take note of how a batch went."""
-        self._async_set_figures(outcome)
+        if (percent := round(100 * outcome.figures.dimming)) != self.dimming_percent:
+            self.dimming_percent = percent
+            async_dispatcher_send(self._hass, self.signal_dimming)
+        if (estimated_ma := round(outcome.figures.resting_ma, 2)) != self.estimated_ma:
+            self.estimated_ma = estimated_ma
+            async_dispatcher_send(self._hass, self.signal_current)
         if outcome.fault is not None:
             # The worker's report may be on its way, or already outdated by a recovery.
             self._async_set_fault(self.controller.fault)
@@ -83,21 +83,6 @@ class ChipHealth:
             self._async_set_fault(self.stall_error)
             # Runs when the bus lets go, and leads to a fresh start of the chip.
             self._worker.submit(partial(self.controller.fail, self.stall_error))
-
-    @callback
-    def _async_set_figures(self, outcome: Outcome) -> None:
-        rooms = outcome.strip_rooms_ma, outcome.needed_s, outcome.freed_s
-        if rooms != self._rooms:
-            self._rooms = rooms
-            async_dispatcher_send(
-                self._hass, SIGNAL_ROOMS, self._entry.entry_id, outcome
-            )
-        if (percent := round(100 * outcome.dimming)) != self.dimming_percent:
-            self.dimming_percent = percent
-            async_dispatcher_send(self._hass, self.signal_dimming)
-        if (estimated_ma := round(outcome.resting_ma, 2)) != self.estimated_ma:
-            self.estimated_ma = estimated_ma
-            async_dispatcher_send(self._hass, self.signal_current)
 
     @callback
     def _async_set_fault(self, fault: BusError | None) -> None:

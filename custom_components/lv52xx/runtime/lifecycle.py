@@ -17,10 +17,10 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN, LOGGER
+from ..driver.budget.plan import Plan
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.wiring import Connection
 from ..driver.errors import BusError, SettingError
-from ..driver.sending.snapshot import timeline_of
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs
@@ -28,8 +28,8 @@ from ..settings.strip import StripConfig, is_strip
 from .board import Board, Lv52xxConfigEntry, async_get_boards
 from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
+from .lights import async_get_lights
 from .notices import async_report_margins, async_report_unreadable, async_update_issue
-from .strips import async_get_strips
 
 
 @callback
@@ -65,26 +65,37 @@ def async_follow_entries(hass: HomeAssistant) -> None:
 
 
 async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Darken a strip that is given up, and return whether one needs a reload."""
-    is_wanted = _is_wanted(hass, entry)
+    """Darken a strip that is given up, or edit it. Return whether it needs a reload."""
+    is_wanted, lights = _is_wanted(hass, entry), async_get_lights(hass)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
-    if not is_wanted:
-        await async_get_strips(hass).async_drop(entry.entry_id)
-    return (
-        is_wanted
-        and entry.state is ConfigEntryState.LOADED
-        and entry.runtime_data.config != StripConfig.from_entry(entry)
-    )
+    old = lights.planner.lights.get(entry.entry_id)
+    config = StripConfig.from_entry(entry)
+    chips = {*(old.layout.pieces if old else ()), *(config.channels if config else ())}
+    if config is None or not is_wanted:
+        await lights.async_remove_light(entry.entry_id)
+    elif entry.state is ConfigEntryState.LOADED and entry.runtime_data.config != config:
+        entry.runtime_data.async_set_config(config)
+    for chip in filter(None, map(hass.config_entries.async_get_entry, chips)):
+        _async_check_margins(hass, chip)
+    return is_wanted and config is None and entry.state is ConfigEntryState.LOADED
+
+
+@callback
+def _async_check_margins(hass: HomeAssistant, chip: ConfigEntry) -> None:
+    is_driven = _is_wanted(hass, chip) and is_readable(chip)
+    async_report_margins(hass, chip, is_driven=is_driven)
 
 
 async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Do what needs no reload, and return whether one is needed."""
     is_wanted = _is_wanted(hass, entry)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
-    async_report_margins(hass, entry, is_driven=is_wanted and is_readable(entry))
+    _async_check_margins(hass, entry)
     if not is_wanted:
         async_update_issue(hass, entry, None)
         await async_darken_if_abandoned(hass, entry)
+    async_get_lights(hass).async_follow_chips([entry.entry_id])
+    if not is_wanted:
         return False
     if entry.state is ConfigEntryState.NOT_LOADED:
         await _async_end_pause(async_get_boards(hass).get(entry.entry_id))
@@ -162,8 +173,8 @@ async def _async_end_pause(board: Board | None) -> None:
     if board is None or not board.paused:
         return
     board.async_end_pause()
-    timelines = (timeline_of(board.controller, key) for key in board.lamps)
-    if any(t and t.is_fading_off(board.held_s or 0.0) for t in timelines):
+    timelines = board.controller.sender.plan.timelines.values()
+    if any(t.rung is None and t.is_lit(board.held_s or 0.0) for t in timelines):
         await _async_visit(board, dark=False)
 
 
@@ -183,8 +194,7 @@ async def _async_visit(board: Board, *, dark: bool) -> BusError | None:
     def visit() -> None:
         try:
             if dark:
-                controller.configure({})
-                controller.stage.settle(dark=True)
+                controller.follow(Plan())
             controller.port.open()
             controller.start()
         finally:

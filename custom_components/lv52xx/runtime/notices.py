@@ -1,4 +1,4 @@
-"""The repair notices about a chip, none of which a flow can fix."""
+"""The repair notices, none of which a flow can fix."""
 
 from collections.abc import Mapping
 import re
@@ -12,7 +12,8 @@ from ..driver.errors import BusError, Cause
 from ..settings.chip import is_readable
 from ..settings.lamp import lamp_configs
 from ..settings.margins import margin_warning
-from ..settings.strip import StripConfig, is_strip
+from ..settings.owners import is_whole, owners_of, uses_of
+from ..settings.strip import is_strip
 
 # These do not pass by themselves.
 REPAIRABLE = (
@@ -32,17 +33,22 @@ REPAIRABLE = (
 )
 
 
+def as_markdown(text: str) -> str:
+    """Return a text that shows as it is in a description. A title is plain anyway."""
+    return re.sub(r"([^\w\s/-]|_)", r"\\\1", text)
+
+
 @callback
 def _async_set_notice(
     hass: HomeAssistant,
-    entry: ConfigEntry,
+    name: str,
     issue_id: str,
     cause: str | None,
     details: Mapping[str, str] | None = None,
     *,
     severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
 ) -> None:
-    """Raise a notice that names the chip, or clear it if there is no cause."""
+    """Raise a notice with a name in its title, or clear it if there is no cause."""
     if cause is None:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
         return
@@ -53,7 +59,7 @@ def _async_set_notice(
         is_fixable=False,
         severity=severity,
         translation_key=cause,
-        translation_placeholders={"name": entry.title, **(details or {})},
+        translation_placeholders={"name": name, **(details or {})},
     )
 
 
@@ -63,13 +69,10 @@ def async_update_issue(
 ) -> None:
     """Raise the chip's repair issue if the fault needs the user, or else clear it."""
     if fault is None or fault.cause not in REPAIRABLE:
-        _async_set_notice(hass, entry, entry.entry_id, None)
+        _async_set_notice(hass, entry.title, entry.entry_id, None)
         return
-    # The details appear in Markdown; the name only in the title, which is plain.
-    details = {
-        k: re.sub(r"([^\w\s/-]|_)", r"\\\1", v) for k, v in fault.details.items()
-    }
-    _async_set_notice(hass, entry, entry.entry_id, fault.cause, details)
+    details = {key: as_markdown(text) for key, text in fault.details.items()}
+    _async_set_notice(hass, entry.title, entry.entry_id, fault.cause, details)
 
 
 @callback
@@ -79,13 +82,13 @@ def async_report_unreadable(
     """Raise a repair issue for what is set aside, or else clear it."""
     cause = None
     if is_strip(entry):
-        if is_wanted and StripConfig.from_entry(entry) is None:
+        if is_wanted and not is_whole(hass, entry):
             cause = "light_unreadable"
     elif is_wanted and not is_readable(entry):
         cause = "chip_unreadable"
     elif is_wanted and len(lamp_configs(entry)) < len(entry.subentries):
         cause = "light_unreadable"
-    _async_set_notice(hass, entry, f"{entry.entry_id}_unreadable", cause)
+    _async_set_notice(hass, entry.title, f"{entry.entry_id}_unreadable", cause)
 
 
 @callback
@@ -93,10 +96,12 @@ def async_report_margins(
     hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
 ) -> None:
     """Raise a warning while a chip is run too near its limits, or else clear it."""
-    details = margin_warning(entry) if is_driven else None
+    details = None
+    if is_driven:
+        details = margin_warning(entry, uses_of(owners_of(hass, entry)))
     _async_set_notice(
         hass,
-        entry,
+        entry.title,
         f"{entry.entry_id}_margin",
         "near_maximum" if details else None,
         details,

@@ -13,10 +13,10 @@ from homeassistant.config_entries import ConfigEntry
 from ..const import CONF_CHIP, SUBENTRY_LIGHT
 from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import DEFAULT_LIMIT_MA, Channel, Use
-from ..driver.commands import Lamp
 from ..driver.errors import SettingError
 from ..driver.levels.color import Role
 from ..driver.levels.curve import Curve
+from ..driver.light.lamp import Lamp
 
 # Home Assistant keeps no version for a subentry, so its data carries one.
 SUBENTRY_VERSION = 1
@@ -137,6 +137,11 @@ class LampConfig:
         return DEFAULT_MIN_KELVIN, DEFAULT_MAX_KELVIN
 
     @property
+    def use(self) -> Use:
+        """Return what it asks of each of its channels."""
+        return Use(self.current_limit, push_pull=self.kind is Kind.SWITCH)
+
+    @property
     def lamp(self) -> Lamp:
         """Return what the driver needs to know."""
         percents = self.white_balance or (100,) * len(self.channels)
@@ -144,7 +149,7 @@ class LampConfig:
             self.channels,
             self.kind.roles,
             tuple(percent / 100 for percent in percents),
-            Use(self.current_limit, push_pull=self.kind is Kind.SWITCH),
+            self.use,
             self.curve,
             dims_to_first_step=self.low_end is LowEnd.DIMMEST,
         )
@@ -152,41 +157,39 @@ class LampConfig:
     def check_limit(self, chip: Chip) -> None:
         """Raise SettingError unless the chip can keep this light's current limit."""
         if self.current_limit > chip.MAX_PIN_MA:
-            raise SettingError("limit_too_high", maximum=f"{chip.MAX_PIN_MA:g}")
+            raise SettingError("limit_too_high", maximum=chip.MAX_PIN_MA)
         own = (c for c in chip.channels if c.name in self.channels and c.dimmable)
         lowest_ma = max((channel.currents_ma[1] for channel in own), default=0)
         if self.current_limit < lowest_ma:
-            raise SettingError(
-                "limit_too_low", light=self.name, minimum=f"{lowest_ma:g}"
-            )
+            raise SettingError("limit_too_low", light=self.name, minimum=lowest_ma)
 
 
 def lamp_configs(entry: ConfigEntry) -> dict[str, LampConfig]:
     """Return the lights and switches that can be read, by subentry ID."""
-    channels = _channels(entry.data[CONF_CHIP])
-    configs = {}
+    model, configs = entry.data[CONF_CHIP], {}
     for key, subentry in entry.subentries.items():
         with suppress(KeyError, TypeError, ValueError):
             config = LampConfig.from_data(subentry.title, subentry.data)
             if (
                 subentry.subentry_type == SUBENTRY_LIGHT
                 and subentry.data.get("version", 1) <= SUBENTRY_VERSION
-                and _is_sound(config, channels)
+                and _is_sound(config, model)
             ):
                 configs[key] = config
     return configs
 
 
 @cache
-def _channels(chip: str) -> dict[str, Channel]:
-    return {channel.name: channel for channel in CHIPS[chip]({}).channels}
+def suited_channels(model: str, kind: Kind) -> frozenset[str]:
+    """Return the channels of a model that a kind of light can use."""
+    return frozenset(c.name for c in CHIPS[model]({}).channels if kind.suits(c))
 
 
-def _is_sound(config: LampConfig, channels: Mapping[str, Channel]) -> bool:
+def _is_sound(config: LampConfig, model: str) -> bool:
     count = len(config.kind.roles)
     return (
         len(set(config.channels)) == len(config.channels) == count
-        and all(config.kind.suits(channels[name]) for name in config.channels)
+        and suited_channels(model, config.kind).issuperset(config.channels)
         and has_sound_numbers(config)
     )
 
@@ -197,7 +200,7 @@ def has_sound_numbers(config: LampConfig) -> bool:
     return (
         len(config.channels) == count
         and len(config.white_balance) in (0, count)
-        and all(0 < percent <= 100 for percent in config.white_balance)
+        and all(1 <= percent <= 100 for percent in config.white_balance)
         and config.current_limit >= 0
         and config.transition >= 0
         and config.white_kelvin > 0

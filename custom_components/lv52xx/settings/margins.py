@@ -1,16 +1,18 @@
 """Keeps suggested currents a tolerance below absolute maximums, and warns beyond."""
 
+from collections.abc import Mapping
 import math
 
 from homeassistant.config_entries import ConfigEntry
 
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
+from ..driver.chips.description import Use
 from ..driver.levels.palette import level_below
-from .lamp import default_limit_ma, lamp_configs
+from .lamp import default_limit_ma
 
 
-def highest_safe_ma(chip: Chip) -> float:
+def highest_safe_ma(chip: Chip | type[Chip]) -> float:
     """Return the highest nominal current that no real pin takes past its maximum."""
     return math.floor(10 * chip.MAX_PIN_MA / (1 + chip.TOLERANCE)) / 10
 
@@ -20,10 +22,8 @@ def suggested_limit_ma(chip: Chip) -> float:
     return min(default_limit_ma(chip), highest_safe_ma(chip))
 
 
-def _close_calls(chip: Chip, entry: ConfigEntry) -> list[str]:
+def _close_calls(chip: Chip, uses: Mapping[str, Use]) -> list[str]:
     """Return the pins and options that could pass an absolute maximum."""
-    lamps = [config.lamp for config in lamp_configs(entry).values()]
-    uses = {name: lamp.use for lamp in lamps for name in lamp.channels}
     chip.assign(uses)
     pins = []
     for channel in chip.channels:
@@ -34,10 +34,12 @@ def _close_calls(chip: Chip, entry: ConfigEntry) -> list[str]:
     return [*pins, *(f"`{key}`" for key in chip.close_calls())]
 
 
-def margin_warning(entry: ConfigEntry) -> dict[str, str] | None:
+def margin_warning(
+    entry: ConfigEntry, uses: Mapping[str, Use]
+) -> dict[str, str] | None:
     """Return the details of a chip's warning, if it needs one."""
     chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
-    if not (close_calls := _close_calls(chip, entry)):
+    if not (close_calls := _close_calls(chip, uses)):
         return None
     return {
         "culprits": ", ".join(close_calls),

@@ -5,24 +5,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import batched, groupby
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
 from ..const import CONF_STRIP, DOMAIN, ENTRY_VERSION
+from ..driver.light.lamp import Pixel
 from .lamp import SUBENTRY_VERSION, Kind, LampConfig, has_sound_numbers
 
 MOST_PIXELS = 2560
-KINDS = (Kind.RGB, Kind.DIMMER)
-
-
-class Pixel(NamedTuple):
-    """One pixel. A chip that does not exist makes it a gap."""
-
-    # The chip's entry ID.
-    chip: str
-    channels: tuple[str, ...]
+KINDS = (Kind.RGB, *(kind for kind in Kind if kind not in (Kind.RGB, Kind.SWITCH)))
 
 
 @dataclass(frozen=True)
@@ -37,9 +30,10 @@ class StripConfig:
     @classmethod
     def from_entry(cls, entry: ConfigEntry) -> Self | None:
         """Read an entry, unless it is a later release's or damaged."""
+        if (light := shared_settings(entry)) is None:
+            return None
         with suppress(KeyError, TypeError, ValueError):
             data = entry.data[CONF_STRIP]
-            light = LampConfig.from_data(entry.title, data)
             listed = tuple(
                 Pixel(str(run["chip"]), tuple(map(str, channels)))
                 for run in data["runs"]
@@ -47,13 +41,7 @@ class StripConfig:
                     run["channels"], len(light.kind.roles), strict=True
                 )
             )
-            if (
-                entry.version == ENTRY_VERSION
-                and data["version"] <= SUBENTRY_VERSION
-                and light.kind in KINDS
-                and has_sound_numbers(light)
-                and 0 < len(listed) <= MOST_PIXELS
-            ):
+            if 0 < len(listed) <= MOST_PIXELS:
                 return cls(light, listed, data["reversed"] is True)
         return None
 
@@ -88,6 +76,21 @@ class StripConfig:
         return channels
 
 
+def shared_settings(entry: ConfigEntry) -> LampConfig | None:
+    """Return what a strip's pixels have in common, if that can be read."""
+    with suppress(KeyError, TypeError, ValueError):
+        data = entry.data[CONF_STRIP]
+        light = LampConfig.from_data(entry.title, data)
+        if (
+            entry.version == ENTRY_VERSION
+            and data["version"] <= SUBENTRY_VERSION
+            and light.kind in KINDS
+            and has_sound_numbers(light)
+        ):
+            return light
+    return None
+
+
 def is_strip(entry: ConfigEntry) -> bool:
     """Return whether an entry is a strip's, and not a chip's."""
     return CONF_STRIP in entry.data
@@ -105,22 +108,3 @@ def strips_on(
                 channels = [c for r in runs if r["chip"] == chip for c in r["channels"]]
             if channels:
                 yield entry, list(map(str, channels))
-
-
-def channel_owners(
-    hass: HomeAssistant, chip: ConfigEntry, apart_from: str | None
-) -> dict[str, str]:
-    """Return the name of the light or strip on each channel, but for one's own."""
-    return {
-        channel: subentry.title
-        for key, subentry in chip.subentries.items()
-        if key != apart_from
-        # A light that is set aside keeps its channels.
-        and isinstance(channels := subentry.data.get("channels"), list | tuple)
-        for channel in map(str, channels)
-    } | {
-        channel: strip.title
-        for strip, own in strips_on(hass, chip.entry_id)
-        if strip.entry_id != apart_from
-        for channel in own
-    }

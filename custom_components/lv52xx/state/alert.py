@@ -1,13 +1,29 @@
 """One alert, as it was asked for and as it is stored."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
 import math
 from typing import Any, Self
 
 from ..driver.clock import Clock
 from ..driver.pattern import Pattern, Window
+from ..settings.strip import MOST_PIXELS
+from ..settings.typed_colors import parse_color
+from ..settings.typed_ranges import parse_pixels
+from ..settings.typed_values import (
+    COUNT,
+    parse_brightness,
+    parse_choice,
+    parse_duration,
+    parse_name,
+    parse_number,
+    parse_reading,
+)
+
+# On one light, beside those that watch an entity.
+MOST_ALERTS = 32
+SHORTEST_S, LONGEST_S = 0.05, 366 * 86400
 
 
 class Style(StrEnum):
@@ -37,6 +53,10 @@ class Style(StrEnum):
                 return Pattern(period_s, Window(0, 0.5), fade_s, fade_s)
 
 
+DEFAULT_COLOR = (255, 0, 0)
+DEFAULTS = {"priority": 50, "brightness": 255, "style": Style.BREATHE.value}
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LightAlert:
     """An alert on some light."""
@@ -51,6 +71,14 @@ class LightAlert:
     until_s: float = math.inf
     # A strip's pixels, counted from 1. None means all.
     pixels: tuple[int, ...] | None = None
+    # The subentry whose condition it shows. Clearing such an alert only silences it.
+    watch: str | None = None
+    is_silenced: bool = False
+
+    @property
+    def slot(self) -> str:
+        """Return what a light has only one of. No action can replace a watch's."""
+        return self.watch or self.name
 
     def as_data(self, clock: Clock) -> dict[str, Any]:
         """Return the alert, for storing."""
@@ -65,29 +93,42 @@ class LightAlert:
             "expires": round(clock.origin_s() + self.until_s, 3) if ends else None,
             "left": round(self.until_s - clock.now(), 3) if ends else None,
             "pixels": self.pixels and list(self.pixels),
-        }
+        } | ({"watch": self.watch, "silenced": self.is_silenced} if self.watch else {})
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any], most_pixels: int) -> Self:
+        """Read an alert without an end, as typed or as stored. Raise SettingError."""
+        style, pixels = parse_choice("style", fields["style"], Style), None
+        period = fields.get("period", style.period_s)
+        color = "color_name" if "color_name" in fields else "rgb_color"
+        if fields.get("pixels") is not None:
+            pixels = tuple(parse_pixels(fields["pixels"], most_pixels))
+        return cls(
+            name=parse_name("name", fields["name"]),
+            priority=int(parse_number("priority", fields["priority"], COUNT, 0, 100)),
+            rgb_color=parse_color(color, fields.get(color, DEFAULT_COLOR)),
+            brightness=parse_brightness("brightness", fields["brightness"]),
+            style=style,
+            period_s=parse_duration("period", period, SHORTEST_S, 3600),
+            pixels=pixels,
+        )
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], clock: Clock) -> Self:
-        """Read a stored alert. Raise KeyError, TypeError or ValueError for damage."""
-        until_s = math.inf
-        if data["expires"] is not None:
-            # A wall clock that is behind cannot add to the time that was left.
-            until_s = min(
-                data["expires"] - clock.origin_s(), clock.now() + data["left"]
-            )
-        alert = cls(
-            name=str(data["name"]),
-            priority=int(data["priority"]),
-            rgb_color=tuple(bytes([*data["rgb_color"]])),
-            brightness=int(data["brightness"]),
-            style=Style(data["style"]),
-            period_s=float(data["period"]),
-            until_s=until_s,
-            pixels=data["pixels"] and tuple(map(int, data["pixels"])),
-        )
-        if len(alert.rgb_color) != 3 or not (
-            alert.period_s > 0 < alert.brightness < 256
-        ):
-            raise ValueError(data)
-        return alert
+        """Read a stored alert. Raise KeyError, TypeError or SettingError for damage."""
+        alert = cls.from_fields(data, MOST_PIXELS)
+        if data.get("watch") is not None:
+            watch = parse_name("watch", data["watch"])
+            return replace(alert, watch=watch, is_silenced=data["silenced"] is True)
+        if data["expires"] is None:
+            return alert
+        expires, _ = parse_reading("expires", data["expires"])
+        left_s = parse_duration("left", data["left"], -math.inf, LONGEST_S + 1)
+        # A wall clock that is behind cannot add to the time that was left.
+        until_s = min(expires - clock.origin_s(), clock.now() + left_s)
+        return replace(alert, until_s=until_s)
+
+
+def has_room(alerts: Iterable[LightAlert], new: LightAlert) -> bool:
+    """Return whether a light with these alerts can take another."""
+    return len({a.name for a in (*alerts, new) if a.watch is None}) <= MOST_ALERTS

@@ -20,12 +20,10 @@ from homeassistant.components.light import (
 )
 from homeassistant.util.color import color_rgb_to_rgbw, color_rgb_to_rgbww
 
-from ..driver.changes import brightness_for, rung_for
-from ..driver.commands import Target
-from ..driver.render.effects import Effect
-from ..driver.render.timeline import Timeline
+from ..driver.timeline.commands import Target
+from ..driver.timeline.effects import Effect
 from ..settings.lamp import Kind, LampConfig
-from .mixing import color_for, weights_for
+from .mixing import weights_for
 
 COLOR_ATTRIBUTES = {
     ColorMode.COLOR_TEMP: ATTR_COLOR_TEMP_KELVIN,
@@ -138,25 +136,6 @@ class LightState:
         else:
             weights = weights_for(self.mode, self.color, config)
         return Target(weights, self.brightness * self._color_scale, self.effect)
-
-    def held_at(self, timeline: Timeline, config: LampConfig) -> Self:
-        """Return the state that describes a lamp which was stopped on its way here."""
-        if timeline.index is None:
-            return self
-        state, palette = replace(self, is_on=True, black=None), timeline.palette
-        target = state.target(config)
-        end = rung_for(config.lamp, palette, target)
-        if end is not None and end[0].rung(end[1]) == timeline.resting:
-            return state
-        if timeline.ladder.weights != target.weights and self.color is not None:
-            was_temperature = self.mode is ColorMode.COLOR_TEMP
-            mode, color = color_for(
-                timeline.ladder.weights, config, was_temperature=was_temperature
-            )
-            state = replace(state, mode=mode, color=color)
-        full = replace(state, brightness=255).target(config)
-        held = brightness_for(config.lamp, palette, full.weights, timeline.resting)
-        return replace(state, brightness=min(round(255 * held / full.brightness), 255))
 
     @property
     def _color_scale(self) -> float:

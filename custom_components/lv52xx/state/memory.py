@@ -1,6 +1,6 @@
 """What one light keeps over a reload, a restart and a power cut."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Iterable, Mapping
 import math
 from typing import Any
 
@@ -9,11 +9,11 @@ from homeassistant.helpers.restore_state import RestoreEntity
 from homeassistant.util import dt as dt_util
 
 from ..driver.clock import Clock
-from ..driver.commands import OFF, Resume, Target
-from ..driver.render.courses import OVER, STILL, Courses, Span
-from ..driver.sending.snapshot import is_elsewhere, timeline_of
-from ..runtime.board import Board
+from ..driver.timeline.commands import STILL, Fades
+from ..driver.timeline.resuming import fades_of
+from ..driver.timeline.span import OVER, Span
 from ..runtime.host import async_get_host
+from ..runtime.lights import async_get_lights
 from .store import DATA_STATES, Record, changed_at
 
 RESTORE_VERSION = 2
@@ -21,6 +21,9 @@ _TICK_S = 0.001
 _SPANS = ("brightness", "color", "effect")
 # A little over the longest transition that core allows.
 _LONGEST_S = 6600
+# What a colour leaves is given for the new one's brightness, which can be far lower.
+_MOST_WEIGHT = 1000
+_WIDEST_PIXEL = 5
 
 
 class Memory:
@@ -32,17 +35,16 @@ class Memory:
         key: str,
         platform: str,
         save: Callable[[], dict[str, Any]],
-        courses: Callable[[], Courses],
     ) -> None:
         """Keep the state that save returns, and the running fades."""
         self._key = key
         self._platform = platform
         self._save = save
-        self._courses = courses
+        self._lights = async_get_lights(hass)
         self._clock = async_get_host(hass).pool.clock
         self._store = hass.data[DATA_STATES]
         # What the store last heard of, and the Unix time at which that changed.
-        self._noted: tuple[dict[str, Any], Courses] | None = None
+        self._noted: tuple[dict[str, Any], list[float]] | None = None
         self._changed_at = 0.0
 
     async def async_latest(self, entity: RestoreEntity) -> Record:
@@ -64,27 +66,29 @@ class Memory:
         )
         return max(ours, key=changed_at, default={})
 
-    def recall(self, record: Record, sizes: Container[int]) -> tuple[Courses, bool]:
+    def recall(self, record: Record, width: int, count: int) -> tuple[Fades, bool]:
         """Return a record's fades that go on, and whether any has ended meanwhile.
 
-        The light has its state back by now. Its weights come in one of these numbers,
-        and with 0 among them they may all be dark.
+        The light, which has count pixels of this width, has its state back by now.
         """
-        courses = _fades_from_data(record.get("fades"), self._clock, sizes)
-        self._noted, self._changed_at = (self._save(), courses), changed_at(record)
-        return courses, _have_ended(record.get("fades"), courses)
+        fades = _fades_from_data(record.get("fades"), self._clock, width, count)
+        ends_s = [span.end_s for span in fades.spans]
+        self._noted, self._changed_at = self._gist(ends_s), changed_at(record)
+        return fades, _have_ended(record.get("fades"), fades)
 
     @callback
     def async_note(self, *, force: bool = False) -> None:
         """Have the store write the light's record, if that has changed."""
-        if (present := (self._save(), self._courses())) != self._noted or force:
+        light = self._lights.planner.lights.get(self._key)
+        present = self._gist(light.timeline.fade_ends_s if light else ())
+        if present != self._noted or force:
             # Never earlier than the last one, whatever the wall clock says.
             now = dt_util.utcnow().timestamp()
             self._noted, self._changed_at = (
                 present,
                 max(now, self._changed_at + _TICK_S),
             )
-            self._store.async_changed(self._key, self.record)
+            self._store.async_changed(self._key, self._short_record)
 
     @callback
     def async_close(self) -> None:
@@ -99,68 +103,49 @@ class Memory:
             "platform": self._platform,
             "changed": self._changed_at,
             **self._save(),
-            "fades": _fades_as_data(self._courses(), self._clock, held_s),
+            "fades": _fades_as_data(self._fades(held_s), self._clock, held_s),
         }
 
+    def _fades(self, held_s: float | None) -> Fades:
+        if (light := self._lights.planner.lights.get(self._key)) is None:
+            return STILL
+        return fades_of(light.timeline, self._clock.now() if held_s is None else held_s)
 
-class LampMemory(Memory):
-    """The memory of a light or switch on one chip."""
-
-    def __init__(
-        self, board: Board, key: str, platform: str, save: Callable[[], dict[str, Any]]
-    ) -> None:
-        """Keep the state that save returns, and the lamp's running fades."""
-        super().__init__(board.hass, key, platform, save, self._lamp_courses)
-        self._board = board
-
-    def resume(self, record: Record, target: Target) -> Resume:
-        """Return the command that goes on from a record, whose state is restored."""
-        # Unless the chip was only paused, a fade to off has been finished.
-        if target == OFF and not self._board.follows_pause:
-            record = record | {"fades": None}
-        courses, ended = self.recall(
-            record, {len(self._board.lamps[self._key].channels)}
-        )
-        return Resume(target, courses, ended or "in_pattern" in record)
-
-    def restore_data(self) -> Record:
-        """Return the record for Home Assistant, which also asks for it at a stop."""
-        board, held_s = self._board, self._board.held_s
-        if board.hass.is_stopping and not board.stopped:
-            held_s = board.clock.now()
-        record = self.record(held_s)
-        if board.paused and is_elsewhere(board.controller, self._key):
-            record["in_pattern"] = True
+    def _short_record(self) -> Record:
+        """Return the record, in which pixels that are fading are at their targets."""
+        record = self.record()
+        if (fades := record["fades"]) and len(fades["from_weights"]) > _WIDEST_PIXEL:
+            fades.pop("color", None)
+            fades["from_weights"] = []
         return record
 
-    def _lamp_courses(self) -> Courses:
-        timeline = timeline_of(self._board.controller, self._key)
-        if timeline is None:
-            return STILL
-        return timeline.straight(self._board.clock.now()).courses
+    def _gist(self, ends_s: Iterable[float]) -> tuple[dict[str, Any], list[float]]:
+        """Return what is worth a write when it changes."""
+        now_s = self._clock.now()
+        return self._save(), [end_s for end_s in ends_s if end_s > now_s]
 
 
 def _fades_as_data(
-    courses: Courses, clock: Clock, held_s: float | None
+    fades: Fades, clock: Clock, held_s: float | None
 ) -> dict[str, Any] | None:
     """Return the fades in Unix time, and since when the light has been held, if so."""
-    now_s, origin_s = clock.now(), clock.origin_s()
+    now_s, origin_s = clock.now() if held_s is None else held_s, clock.origin_s()
     spans = {
         name: [round(origin_s + at_s, 4) for at_s in span]
-        for name, span in zip(_SPANS, courses.spans, strict=True)
+        for name, span in zip(_SPANS, fades.spans, strict=True)
         if span.runs(now_s)
     }
     if not spans:
         return None
     return spans | {
-        "from_lightness": courses.from_lightness,
-        "from_weights": list(courses.from_weights),
-        "from_gain": courses.from_gain,
+        "from_lightness": fades.from_lightness,
+        "from_weights": list(fades.from_weights),
+        "from_gain": fades.from_gain,
         "held": None if held_s is None else round(origin_s + held_s, 4),
     }
 
 
-def _fades_from_data(data: Any, clock: Clock, sizes: Container[int]) -> Courses:
+def _fades_from_data(data: Any, clock: Clock, width: int, count: int) -> Fades:
     """Return the fades that still run. Damaged ones have ended."""
     if not isinstance(data, Mapping):
         return STILL
@@ -173,30 +158,32 @@ def _fades_from_data(data: Any, clock: Clock, sizes: Container[int]) -> Courses:
             _span(data[name], origin_s, now_s) if name in data else OVER
             for name in _SPANS
         )
-        weights = tuple(_within(weight, 0, 2) for weight in data["from_weights"])
+        weights = tuple(
+            _within(weight, 0, _MOST_WEIGHT) for weight in data["from_weights"]
+        )
         if (weights or color is not OVER) and not (
-            len(weights) in sizes and (any(weights) or 0 in sizes)
+            len(weights) in (width, width * count) and (any(weights) or count > 1)
         ):
             return STILL
-        courses = Courses(
-            brightness=brightness,
-            from_lightness=_within(data["from_lightness"], -100, 100),
-            color=color,
-            from_weights=weights,
-            effect=effect,
-            from_gain=_within(data["from_gain"], 0, 1),
-        )
         held_s = now_s if data["held"] is None else data["held"] - origin_s
-        return courses.resumed(_within(held_s, -math.inf, math.inf), now_s)
+        held_s = _within(held_s, -math.inf, math.inf)
+        return Fades(
+            brightness.resumed(held_s, now_s),
+            color.resumed(held_s, now_s),
+            effect.resumed(held_s, now_s),
+            _within(data["from_lightness"], -100, 100),
+            weights,
+            _within(data["from_gain"], 0, 1),
+        )
     except KeyError, TypeError, ValueError:
         return STILL
 
 
-def _have_ended(data: Any, courses: Courses) -> bool:
-    """Return whether any stored fade is not among the courses that go on."""
+def _have_ended(data: Any, fades: Fades) -> bool:
+    """Return whether any stored fade is not among the fades that go on."""
     return isinstance(data, Mapping) and any(
         name in data and span is OVER
-        for name, span in zip(_SPANS, courses.spans, strict=True)
+        for name, span in zip(_SPANS, fades.spans, strict=True)
     )
 
 

@@ -4,6 +4,8 @@ import colorsys
 import math
 from typing import Any
 
+import numpy as np
+
 from homeassistant.components.light import ColorMode
 from homeassistant.util.color import (
     color_rgb_to_rgbw,
@@ -12,6 +14,7 @@ from homeassistant.util.color import (
 )
 
 from ..driver.levels.color import PRIMARIES, Role, linear
+from ..driver.levels.table import Frame
 from ..settings.lamp import NEUTRAL_KELVIN, RGB, Kind, LampConfig
 
 type Weights = tuple[float, ...]
@@ -19,6 +22,8 @@ type Weights = tuple[float, ...]
 _LUMINANCES = tuple(PRIMARIES[role][1] for role in RGB)
 # A mix this close to a temperature's, in every weight, is reported as that temperature.
 _NEAR_WHITE = 0.06
+_LINEAR = np.array([linear(value / 255) for value in range(256)])
+_HALFWAY = (_LINEAR[1:] + _LINEAR[:-1]) / 2
 
 
 def weights_for(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
@@ -31,6 +36,45 @@ def weights_for(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
     white = min(part / own for part, own in zip(light, tint, strict=True) if own)
     rest = (max(part - white * own, 0.0) for part, own in zip(light, tint, strict=True))
     return _scaled((*rest, white))
+
+
+def frame_from_srgb(colors: bytes, config: LampConfig) -> Frame:
+    """Return the pixels for sRGB triples. One without colour takes the strongest."""
+    light: Frame = _LINEAR[np.frombuffer(colors, np.uint8)].reshape(-1, 3)
+    if Role.RED not in config.kind.roles:
+        return np.asarray(light.max(axis=1, keepdims=True))
+    if config.kind is Kind.RGB:
+        return light
+    # The whites carry all that they can.
+    tint, split = _whites(config)
+    white = (light / np.maximum(tint, 1e-9)).min(axis=1, keepdims=True)
+    mix = np.hstack((np.maximum(light - white * tint, 0), white * split))
+    return _as_strong_as(light, mix)
+
+
+def frame_to_srgb(frame: Frame, config: LampConfig) -> bytes:
+    """Return the nearest sRGB triples."""
+    light = frame
+    if Role.RED not in config.kind.roles:
+        light = np.repeat(frame.max(axis=1, keepdims=True), 3, axis=1)
+    elif config.kind is not Kind.RGB:
+        white = frame[:, 3:].sum(axis=1, keepdims=True) * _whites(config)[0]
+        light = _as_strong_as(frame, frame[:, :3] + white)
+    return np.asarray(_HALFWAY.searchsorted(light), np.uint8).tobytes()
+
+
+def _as_strong_as(model: Frame, frame: Frame) -> Frame:
+    """Scale each pixel, so that its strongest channel is that of the model's."""
+    strongest = np.maximum(frame.max(axis=1, keepdims=True), 1e-9)
+    scaled: Frame = frame * (model.max(axis=1, keepdims=True) / strongest)
+    return scaled
+
+
+def _whites(config: LampConfig) -> tuple[Weights, Weights]:
+    """Return the light of a colour light's whites, and the share of each in it."""
+    if config.kind is Kind.RGBW:
+        return _white_led(config.white_kelvin), (1.0,)
+    return _white_led(round(_kelvin_at(0.5, config))), (0.5, 0.5)
 
 
 def _white_led(kelvin: int) -> Weights:

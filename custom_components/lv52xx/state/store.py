@@ -9,11 +9,9 @@ from typing import Any, override
 from zlib import crc32
 
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import DOMAIN, LOGGER
+from ..const import DOMAIN
 from .journal import NEWS_INTERVAL_S, Data, Journal
 
 type Record = dict[str, Any]
@@ -29,21 +27,6 @@ def changed_at(record: Record) -> float:
     """Return the number that orders a lamp's records. It is about a Unix time."""
     changed = record.get("changed")
     return changed if isinstance(changed, float) and 0 < changed < 1e12 else 0.0
-
-
-async def async_load_records(store: Store[Any]) -> dict[str, Any]:
-    """Return what a file holds. One that cannot be read costs only itself."""
-    try:
-        data = await store.async_load()
-    except (HomeAssistantError, NotImplementedError) as error:
-        # It may be a later release's, and so is left as it is.
-        LOGGER.warning("%s is set aside: %s", store.key, error)
-        store.make_read_only()
-        return {}
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
-        LOGGER.warning("%s is damaged, and will be replaced: %r", store.key, error)
-        return {}
-    return data if isinstance(data, dict) else {}
 
 
 def _lit(record: Record) -> int:

@@ -57,7 +57,7 @@ def movers(board: Board, snapshot: Snapshot | None = None) -> dict[str, str]:
     return {
         key: "chip" if lamp.run_by_chip else "host"
         for key, lamp in _or_new(board, snapshot).lamps.items()
-        if lamp.is_moving
+        if lamp.is_moving and key in board.lamps
     }
 
 
@@ -81,8 +81,4 @@ def registers(board: Board, snapshot: Snapshot | None = None) -> list[dict[str, 
 def alerts(board: Board) -> dict[str, list[str]]:
     """Return the names of each lamp's alerts, highest first."""
     store = board.hass.data[DATA_ALERTS]
-    return {
-        key: [alert.name for alert in own]
-        for key in board.lamps
-        if (own := store.of(key))
-    }
+    return {key: names for key in board.lamps if (names := store.names_of(key))}

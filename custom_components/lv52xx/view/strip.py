@@ -2,55 +2,67 @@
 
 from typing import Any
 
-import numpy as np
-
 from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..driver.strips.contents import to_srgb
+from ..driver.sending.snapshot import channels_ma, sent_levels
 from ..runtime.board import Board
+from ..runtime.lights import async_get_lights
 from ..runtime.strip import Strip
 from ..state.alerts import DATA_ALERTS
+from ..state.mixing import frame_to_srgb
 
 
-def strip_picture(strip: Strip) -> dict[str, Any]:
+def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
     """Return the strip as a board with one lamp, and its pixels."""
-    layout, name = strip.director.layout, strip.config.light.name
-    boards = [board for board in strip.boards if board.available]
-    currents_ma = np.zeros((layout.count, layout.width))
-    for board in boards:
-        piece = layout.pieces[board.entry.entry_id]
-        own = _currents_ma(board, piece.indexes)
-        currents_ma[piece.places] = np.reshape(own, (-1, layout.width))
+    planner, name = async_get_lights(strip.hass).planner, strip.config.light.name
+    if (light := planner.lights.get(strip.key)) is None:
+        return {"board": None}
+    layout = light.layout
+    reached = {
+        b.entry.entry_id: b
+        for b in boards
+        if b.available and b.entry.entry_id in layout.pieces
+    }
+    currents_ma = layout.currents_ma(
+        {k: sent_levels(b.controller) for k, b in reached.items()}
+    )
+    for key, board in reached.items():
+        # Their levels do not tell all.
+        if board.virtual is not None or board.chip.gradation is not None:
+            piece, own_ma = layout.pieces[key], _currents_ma(board)
+            currents_ma[piece.places] = [
+                [own_ma[c] for c in own] for own in piece.channels
+            ]
     entity_id = er.async_get(strip.hass).async_get_entity_id(
         Platform.LIGHT, DOMAIN, strip.key
     )
-    names = [alert.name for alert in strip.hass.data[DATA_ALERTS].of(strip.key)]
-    scene = strip.director.scene
+    names = strip.hass.data[DATA_ALERTS].names_of(strip.key)
+    dimming = max((planner.figures(c).dimming for c in layout.pieces), default=0)
     return {
         "board": {
             "name": name,
             "model": f"Strip of {layout.count} pixels",
-            "simulated": bool(boards) and all(b.virtual for b in boards),
-            "available": len(boards) == len(layout.pieces),
+            "simulated": bool(reached) and all(b.virtual for b in reached.values()),
+            "available": len(reached) == len(layout.pieces),
             "budget_ma": None,
             "lamps": [
                 {"id": strip.key, "name": name, "entity_id": entity_id, "pins": []}
             ],
             "is_strip": True,
         },
-        "pixels": to_srgb(currents_ma / layout.full_ma).hex(),
+        "pixels": frame_to_srgb(
+            currents_ma / layout.palette.full_ma, strip.config.light
+        ).hex(),
         "alerts": {strip.key: names} if names else {},
-        "dimming": round(100 * (1 - scene.top * scene.room)) if scene.is_on else 0,
+        "dimming": round(100 * dimming) if light.look else 0,
     }
 
 
-def _currents_ma(board: Board, indexes: tuple[int, ...]) -> list[float]:
+def _currents_ma(board: Board) -> list[float]:
     """Return the simulator's pins, or for a real chip what our writes should give."""
-    channels = board.chip.channels
-    if board.virtual is not None:
-        pins_ma = board.virtual.pins_ma()
-        return [pins_ma[channels[index].pins[0]] for index in indexes]
-    written = board.controller.stage.written
-    return [channels[index].currents_ma[written[index]] for index in indexes]
+    if board.virtual is None:
+        return channels_ma(board.controller, board.clock.now())
+    pins_ma = board.virtual.pins_ma()
+    return [pins_ma[c.pins[0]] if c.pins else 0.0 for c in board.chip.channels]

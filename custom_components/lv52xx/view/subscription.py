@@ -20,7 +20,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..driver.sending.snapshot import take_snapshot
-from ..runtime.board import Lv52xxConfigEntry
+from ..runtime.board import Board, Lv52xxConfigEntry
 from ..runtime.health import availability_signal
 from ..runtime.strip import Strip
 from ..settings.strip import strips_on
@@ -68,7 +68,7 @@ class Subscription:
     @callback
     def async_start(self) -> None:
         """Send the whole picture, and listen for what can change it."""
-        hass, availability = self._hass, availability_signal(self._entry)
+        hass, availability = self._hass, availability_signal(self._entry.entry_id)
         self._unsubscribes = [
             async_dispatcher_connect(hass, availability, self._async_wake),
             async_dispatcher_connect(hass, SIGNAL_ALERTS, self._async_wake),
@@ -128,22 +128,30 @@ class Subscription:
             connection.send_event(self._id, changes)
 
     @callback
-    def _async_follow(self, strip: Strip) -> None:
+    def _async_follow(self, strip: Strip, boards: list[Board]) -> None:
         if self._async_wake not in strip.listeners:
             strip.listeners.add(self._async_wake)
             self._unsubscribes.append(
                 partial(strip.listeners.discard, self._async_wake)
             )
-        for board in strip.boards:
-            board.controller.after_frame.add(self._hear_from_worker)
+        controllers = [board.controller for board in boards]
+        if any(
+            c.sent_frame or (c.sender.engines and c.sender.engines.playing)
+            for c in controllers
+        ):
+            # These move without a frame of their own, and are not to be disturbed.
+            self._async_wake()
+        else:
+            for controller in controllers:
+                controller.after_frame.add(self._hear_from_worker)
 
     @callback
     def _async_picture(self) -> dict[str, Any]:
         if self._entry.state is not ConfigEntryState.LOADED:
             return {"board": None}
         if isinstance(strip := self._entry.runtime_data, Strip):
-            self._async_follow(strip)
-            return strip_picture(strip)
+            self._async_follow(strip, boards := strip.boards)
+            return strip_picture(strip, boards)
         board = self._entry.runtime_data
         # Before looking, so that no frame falls between the two.
         board.controller.after_frame.add(self._hear_from_worker)

@@ -17,6 +17,7 @@ CROWDED_FRAME_S = 0.016
 CROWD = 8
 _LATE_S = CROWDED_FRAME_S / 2
 _JOB_DELAY_S = 0.002
+_WAKE_UP_S = 0.001
 
 
 class Renderer(Protocol):
@@ -28,11 +29,8 @@ class Renderer(Protocol):
         """Do what is due, and set due_s. This does not raise."""
 
 
-class Substitute(Renderer, Protocol):
+class PreparedFrames(Renderer, Protocol):
     """Writes some chips' frames, in place of their ticks."""
-
-    # Whether it is too late for another chip to join.
-    has_begun: bool
 
     def __len__(self) -> int:
         """Return the number of chips."""
@@ -51,7 +49,7 @@ class BusWorker:
         """Prepare a worker for one bus."""
         self.name = name
         self.clock = clock
-        self._renderers: tuple[Renderer, ...] = ()
+        self.renderers: tuple[Renderer, ...] = ()
         self._jobs: deque[Callable[[], None]] = deque()
         self._wake = threading.Event()
         self._lock = threading.Lock()
@@ -61,8 +59,8 @@ class BusWorker:
         # The interval of the frames in hand, while the bus is crowded.
         self.fixed_frame_s: float | None = None
         # No job meets a chip in one of these: they are stopped first.
-        self.playbacks: dict[Outbox, Substitute] = {}
-        # When the last job or late frame was.
+        self.prepared: dict[Outbox, PreparedFrames] = {}
+        # When the last job was.
         self.disturbed_s = clock.now()
         # When the work in hand began, or else when the next is due.
         self.busy_from_s = math.inf
@@ -97,21 +95,21 @@ class BusWorker:
 
     def attach(self, renderer: Renderer) -> None:
         """Start ticking a chip. Call this from a job."""
-        self._renderers = (*self._renderers, renderer)
+        self.renderers = (*self.renderers, renderer)
 
     def detach(self, renderer: Renderer) -> None:
         """Stop ticking a chip. Call this from a job."""
-        self._renderers = tuple(r for r in self._renderers if r is not renderer)
+        self.renderers = tuple(r for r in self.renderers if r is not renderer)
 
-    def stop_playback(self, outbox: Outbox) -> None:
+    def stop_prepared_on(self, outbox: Outbox) -> None:
         """Let the chips of one device go on by themselves."""
-        if (playback := self.playbacks.pop(outbox, None)) is not None:
-            playback.stop()
+        if (frames := self.prepared.pop(outbox, None)) is not None:
+            frames.stop()
 
-    def stop_playbacks(self) -> None:
+    def stop_prepared(self) -> None:
         """Let all chips go on by themselves."""
-        while self.playbacks:
-            self.playbacks.popitem()[1].stop()
+        while self.prepared:
+            self.prepared.popitem()[1].stop()
 
     def note_progress(self) -> None:
         """Say that a long job or tick is getting on, and has not hung."""
@@ -120,7 +118,7 @@ class BusWorker:
 
     def join_if_idle(self, timeout_s: float) -> None:
         """Wait for the thread to end, unless a chip still needs it."""
-        if self._thread is not None and not self._renderers:
+        if self._thread is not None and not self.renderers:
             self._thread.join(timeout_s)
 
     def _run(self) -> None:
@@ -129,7 +127,7 @@ class BusWorker:
             self._wake.clear()
             self._run_jobs()
             with self._lock:
-                if not self._renderers and not self._jobs:
+                if not self.renderers and not self._jobs:
                     self._running = False
                     self.busy_from_s = math.inf
                     return
@@ -141,65 +139,70 @@ class BusWorker:
                 continue
             if (now_s := self.clock.now()) >= next_frame_s:
                 next_frame_s = self._render(now_s, next_frame_s)
-            if len(self.playbacks) == 1 and self._played_back() == len(self._renderers):
-                next_frame_s = self._follow_playback(next_frame_s)
+            if len(self.prepared) == 1 and self._prepared_chips() == len(
+                self.renderers
+            ):
+                next_frame_s = self._follow_prepared(next_frame_s)
                 continue
-            renderers = self.playbacks.values() or self._renderers
+            renderers = self.prepared.values() or self.renderers
             due_s = min((r.due_s for r in renderers), default=now_s)
             self.busy_from_s = max(due_s, next_frame_s)
             self.clock.wait(self._wake, self.busy_from_s)
 
-    def _follow_playback(self, planned_s: float) -> float:
-        """Run frames while one playback has every chip. Return when the next is due.
+    def _follow_prepared(self, planned_s: float) -> float:
+        """Send one device's prepared frames, and return when the next is due.
 
         This skips the usual round, since after a sleep each call runs from cold caches.
         """
-        ((outbox, playback),) = self.playbacks.items()
+        ((outbox, frames),) = self.prepared.items()
         while not self._jobs:
             self.busy_from_s = planned_s
             self.clock.wait(self._wake, planned_s)
             self._wake.clear()
             if not 0 <= self.clock.now() - planned_s < _LATE_S:
                 break
-            playback.tick()
+            frames.tick()
             outbox.end_frame()
-            if not self.playbacks:
+            if not self.prepared:
                 break
             planned_s += CROWDED_FRAME_S
         return planned_s
 
     def _render(self, now_s: float, planned_s: float) -> float:
         """Run a frame, and return the earliest time for the next."""
-        moving = self._played_back()
+        moving = self._prepared_chips()
         is_crowded = (
             moving > CROWD
-            or moving + sum(r.due_s <= now_s for r in self._renderers) > CROWD
+            or moving + sum(r.due_s <= now_s for r in self.renderers) > CROWD
         )
         if not is_crowded:
-            self.stop_playbacks()
+            self.stop_prepared()
         self.fixed_frame_s = CROWDED_FRAME_S if is_crowded else None
-        ticked = self._run_frame()
+        last = self._run_frame()
         self.fixed_frame_s = None
         if is_crowded:
-            if now_s - planned_s >= _LATE_S:
-                planned_s = self.disturbed_s = now_s
-            # From the plan, so that late wake-ups do not add up to a lower rate.
-            return planned_s + CROWDED_FRAME_S
-        if not ticked:
+            # By the clock, so that buses are in step and late wake-ups do not add up.
+            return ((now_s + _WAKE_UP_S) // CROWDED_FRAME_S + 1) * CROWDED_FRAME_S
+        if last is None:
             return planned_s
-        return now_s + (self.frame.remote.frame_s if self.frame.remote else FRAME_S)
+        # Or else the first chips would be the ones to get every level.
+        if last in self.renderers:
+            after = self.renderers.index(last) + 1
+            self.renderers = self.renderers[after:] + self.renderers[:after]
+        # A little less, so that a late wake-up does not put off the next frame too.
+        remote = self.frame.remote
+        return now_s + (remote.frame_s if remote else FRAME_S) - _WAKE_UP_S
 
-    def _run_frame(self) -> int:
-        """Give each chip one turn, so that a slow bus drops frames evenly."""
-        ticked = 0
+    def _run_frame(self) -> Renderer | None:
+        """Give each chip that is due one turn, and return the last of them."""
+        last = None
         renderers = self._in_turn()
         while (first := next(renderers, None)) is not None:
             now_s = began_s = self.clock.now()
             with self.frame:
                 for renderer in chain((first,), renderers):
                     if renderer.due_s <= now_s:
-                        ticked += 1
-                        self.busy_from_s = now_s
+                        last, self.busy_from_s = renderer, now_s
                         renderer.tick()
                         self.turns += 1
                         now_s = self.clock.now()
@@ -208,20 +211,20 @@ class BusWorker:
                             break
             # Outside the frame, because a job reports on its own writes.
             self._run_jobs()
-        return ticked
+        return last
 
     def _in_turn(self) -> Iterator[Renderer]:
         # First, so that the chips of one that stops do not miss the frame.
-        yield from tuple(self.playbacks.values())
-        if self._played_back() < len(self._renderers):
-            yield from self._renderers
+        yield from tuple(self.prepared.values())
+        if self._prepared_chips() < len(self.renderers):
+            yield from self.renderers
 
-    def _played_back(self) -> int:
-        return sum(map(len, self.playbacks.values()))
+    def _prepared_chips(self) -> int:
+        return sum(map(len, self.prepared.values()))
 
     def _run_jobs(self) -> None:
         while self._jobs:
-            self.stop_playbacks()
+            self.stop_prepared()
             self.busy_from_s = self.disturbed_s = self.clock.now()
             self._jobs.popleft()()
             self.turns += 1

@@ -50,7 +50,7 @@ class Chip(ABC):
         self.address = address
         rt = self.SETTINGS[0]
         if self.options[rt.key] < self.MIN_RT:
-            raise SettingError(f"{rt.key}_too_low", minimum=f"{self.MIN_RT:g}")
+            raise SettingError(f"{rt.key}_too_low", minimum=self.MIN_RT)
         # Assumption for the chips whose datasheets give no formula: inverse proportion.
         self._rt_scale: float = rt.default / self.options[rt.key]
         self.registers: dict[int, int | None] = dict.fromkeys(
@@ -59,7 +59,7 @@ class Chip(ABC):
         self.assign({})
         budget_ma = self.options[BUDGET.key]
         if budget_ma is not None and budget_ma > self.rated_ma:
-            raise SettingError("budget_too_high", maximum=f"{self.rated_ma:g}")
+            raise SettingError("budget_too_high", maximum=self.rated_ma)
 
     @property
     def rated_ma(self) -> float:
@@ -106,7 +106,10 @@ class Chip(ABC):
 
     @property
     def burst_headers(self) -> tuple[bytes, ...]:
-        """Return what opens a burst at each channel, if show() writes nothing else."""
+        """Return what opens a burst at each channel, if show() writes nothing else.
+
+        Such a chip's currents must be whole multiples of each channel's first.
+        """
         return ()
 
     def refresh(self) -> Steps:

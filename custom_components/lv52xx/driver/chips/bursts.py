@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..interface import Film
+from ..levels.table import Levels
 
 # A second burst costs two header bytes and a pause, so one ends only at this many
 # unchanged levels.
@@ -13,7 +14,7 @@ _GAP = 3
 _UNCHANGED = bytes(_GAP)
 
 
-class FilmBursts(NamedTuple):
+class BlockBursts(NamedTuple):
     """The bursts of several chips and frames, in the order of sending."""
 
     chips: list[int]
@@ -36,28 +37,31 @@ def bursts(headers: Sequence[bytes], old: bytes, new: bytes) -> list[bytes]:
     return messages
 
 
-def film_bursts(
-    headers: Sequence[Sequence[bytes]], film: Film, falls_first: Sequence[bool]
-) -> FilmBursts:
-    """Return the writes that follow the first frame. The middle axis is the chips'.
+def block_bursts(
+    headers: Sequence[Sequence[bytes]], block: Levels, falls_first: NDArray[np.bool_]
+) -> BlockBursts:
+    """Return the writes that follow the first frame. The axes are time, chip, channel.
 
-    A chip can have all that falls written before anything rises.
+    A chip gets one burst a frame, since a system call may hold no more than 32. It gets
+    another before that in the frames where all that falls must be written first.
     """
-    # With a gap after each chip's channels, all can be searched as one row.
-    film = np.pad(film, ((0, 0), (0, 0), (0, _GAP)))
-    states, width = [film[:-1], film[1:]], film.shape[2]
-    if any(falls_first):
-        states.insert(1, np.where(np.c_[falls_first], np.minimum(*states), states[0]))
-    levels = np.stack(states[1:], axis=2)
-    changed = np.flatnonzero(levels != np.stack(states[:-1], axis=2))
-    starts = changed[np.diff(changed, prepend=-width) > _GAP]
-    ends = changed[np.diff(changed, append=levels.size + width) > _GAP] + 1
+    old, new = block[:-1], block[1:]
+    halfway = np.where(falls_first[..., None], np.minimum(old, new), old)
+    levels = np.stack((halfway, new), axis=2)
+    changed = (levels != np.stack((old, halfway), axis=2)).reshape(
+        -1, width := old.shape[2]
+    )
+    rows = np.flatnonzero(changed.any(axis=1))
+    firsts = changed[rows].argmax(axis=1)
+    ends = width - changed[rows, ::-1].argmax(axis=1)
 
-    chips = (starts // levels[0, 0].size % len(headers)).tolist()
-    data = levels.tobytes()
+    chips, data = (rows // 2 % len(headers)).tolist(), levels.tobytes()
+    places = (
+        array.tolist() for array in (firsts, rows * width + firsts, rows * width + ends)
+    )
     messages = [
-        headers[chip][start % width] + data[start:end]
-        for chip, start, end in zip(chips, starts.tolist(), ends.tolist(), strict=True)
+        headers[chip][first] + data[start:end]
+        for chip, first, start, end in zip(chips, *places, strict=True)
     ]
-    bounds = np.searchsorted(starts, np.arange(len(film)) * levels[0].size)
-    return FilmBursts(chips, messages, bounds.tolist())
+    bounds = rows.searchsorted(np.arange(len(block)) * 2 * len(headers))
+    return BlockBursts(chips, messages, bounds.tolist())

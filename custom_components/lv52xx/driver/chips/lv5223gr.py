@@ -71,7 +71,7 @@ class LV5223GR(Chip):
         if self.options["hardware_fades"]:
             self.gradation = Gradation(reg.GROUPS, oscillator_hz)
         if self.reserved_ma >= self.budget_ma:
-            raise SettingError("strobe_over_budget", strobe=f"{self.reserved_ma:g}")
+            raise SettingError("strobe_over_budget", strobe=self.reserved_ma)
         self._runs: Sequence[Run | None] = (None, None)
         # What was written since the last write that was sure to leave the pump running.
         self._unproven: set[int] = set()
@@ -111,7 +111,7 @@ class LV5223GR(Chip):
         step_ma = STROBE_STEP_MA * self._rt_scale
         steps = int(min(wanted_ma, STROBE_MAX_MA) / step_ma + 1e-9)
         if not steps:
-            raise SettingError("current_too_low", minimum=f"{step_ma:g}")
+            raise SettingError("current_too_low", minimum=step_ma)
         return min(steps, 16)
 
     @override

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from operator import lt
+from itertools import accumulate
+from operator import mul, sub
 import re
 from typing import override
 
@@ -170,7 +171,7 @@ class LV5239TA(Chip):
                 limits_ma = [uses[pin].limit_ma for pin in pins if pin in uses]
                 wanted_ma = max(min(limits_ma, default=0), DEFAULT_LIMIT_MA)
             elif wanted_ma < steps_ma[0]:
-                raise SettingError("current_too_low", minimum=f"{steps_ma[0]:g}")
+                raise SettingError("current_too_low", minimum=steps_ma[0])
             codes[color] = max(level_below(steps_ma, wanted_ma), 0)
         period = PWM_PERIODS.index(self.options["pwm_period"])
         self._currents = bytes((period << 5 | codes["R"], codes["G"], codes["B"]))
@@ -186,6 +187,7 @@ class LV5239TA(Chip):
                 pin = f"LED{color}{group}"
                 table = _duty_table(peak_ma, self.options["true_full"])
                 channels.append(Channel(pin, role, table, (pin,)))
+        self._steps_ma = [channel.currents_ma[1] for channel in channels]
         return tuple(channels)
 
     @override
@@ -195,7 +197,7 @@ class LV5239TA(Chip):
         if levels == self._duties:
             return iter(())
         steps = []
-        if self.can_exceed_budget and any(map(lt, levels, self._duties)):
+        if self.can_exceed_budget and self._passes_budget_on_the_way(levels):
             steps = self._write_duties(_lower(levels, self._duties))
         if levels != self._duties:
             steps += self._write_duties(levels)
@@ -206,6 +208,15 @@ class LV5239TA(Chip):
     def burst_headers(self) -> tuple[bytes, ...]:
         is_plain = self._settled and not self._true_full
         return _duty_headers(self.address) if is_plain else ()
+
+    def _passes_budget_on_the_way(self, levels: bytes) -> bool:
+        """Return whether it could pass its budget in the middle of one burst."""
+        steps_ma = self._steps_ma
+        changes_ma = map(mul, map(sub, levels, self._duties), steps_ma)
+        totals_ma = accumulate(
+            changes_ma, initial=sum(map(mul, self._duties, steps_ma))
+        )
+        return self._true_full or max(totals_ma) > self.budget_ma
 
     def _settle_and_show(self, levels: bytes) -> Steps:
         yield from self._settle(levels)

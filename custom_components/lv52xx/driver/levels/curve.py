@@ -34,10 +34,3 @@ SCALES: dict[Curve, Callable[[float], float]] = {
     Curve.SQUARE: math.sqrt,
     Curve.LINEAR: float,
 }
-
-
-def unscaled(curve: Curve, value: float) -> float:
-    """Return the share of full output that has this value on a curve's scale."""
-    if curve is Curve.PERCEPTUAL:
-        return share_of(value)
-    return value * value if curve is Curve.SQUARE else value

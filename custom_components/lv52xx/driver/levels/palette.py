@@ -7,12 +7,15 @@ A light's levels are bytes, one for each of its channels.
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-import math
+from functools import lru_cache
+from operator import getitem
 
 from .color import Role
 
+type Table = tuple[float, ...]
+
 # Keeps float noise from turning a level's own current into that of its neighbour.
-_SLACK_MA = 1e-9
+SLACK_MA = 1e-9
 
 
 def nearest(ascending: Sequence[float], value: float) -> int:
@@ -23,26 +26,14 @@ def nearest(ascending: Sequence[float], value: float) -> int:
     return above
 
 
-def part_to_next_level(
-    currents_ma: Sequence[float], from_ma: float, to_ma: float
-) -> float:
-    """Return how far along a line the nearest level changes. It may be over 1."""
-    level = nearest(currents_ma, from_ma)
-    following = level + 1 if to_ma > from_ma else level - 1
-    if to_ma == from_ma or not 0 <= following < len(currents_ma):
-        return math.inf
-    halfway_ma = (currents_ma[level] + currents_ma[following]) / 2
-    return (halfway_ma - from_ma) / (to_ma - from_ma)
-
-
 def level_below(currents_ma: Sequence[float], current_ma: float) -> int:
     """Return the highest level that does not exceed a current."""
-    return bisect_right(currents_ma, current_ma + _SLACK_MA) - 1
+    return bisect_right(currents_ma, current_ma + SLACK_MA) - 1
 
 
 def level_above(currents_ma: Sequence[float], current_ma: float) -> int:
     """Return the lowest level that reaches a current, or else the highest."""
-    return bisect_left(currents_ma, current_ma - _SLACK_MA, hi=len(currents_ma) - 1)
+    return bisect_left(currents_ma, current_ma - SLACK_MA, hi=len(currents_ma) - 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +41,7 @@ class Palette:
     """A light's channels, cut off at its current limit."""
 
     roles: tuple[Role, ...]
-    tables: tuple[tuple[float, ...], ...]
+    tables: tuple[Table, ...]
     # Each channel's current at full output, after white balance.
     full_ma: tuple[float, ...]
 
@@ -65,4 +56,20 @@ class Palette:
 
     def currents_ma(self, levels: bytes) -> list[float]:
         """Return each channel's current."""
-        return [table[level] for table, level in zip(self.tables, levels, strict=True)]
+        return list(map(getitem, self.tables, levels))
+
+
+@lru_cache(maxsize=16)
+def unrounded(palette: Palette) -> Palette:
+    """Return a palette in which every colour has the strongest one's steps, to scale.
+
+    Its white is exact at every level, so it can carry colours that are rounded later.
+    """
+    most_ma = max(palette.full_ma)
+    steps_ma = palette.tables[palette.full_ma.index(most_ma)]
+    steps_ma = steps_ma[: max(nearest(steps_ma, most_ma), 1) + 1]
+    tables = tuple(
+        tuple(ma * (full_ma / most_ma) for ma in steps_ma)
+        for full_ma in palette.full_ma
+    )
+    return Palette(palette.roles, tables, tuple(table[-1] for table in tables))

@@ -1,18 +1,19 @@
-"""Keeps one chip showing its lamps, through start-up, outages and shutdown."""
+"""Keeps one chip showing its plan, through start-up, outages and shutdown."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection
 from functools import partial
 import logging
 import math
 
+from ..budget.plan import Plan
 from ..buses.port import Port
-from ..buses.worker import BusWorker
+from ..buses.worker import FRAME_S, BusWorker
 from ..chips.base import Chip
 from ..clock import Clock
-from ..commands import Command, Lamp, SetSegment
 from ..errors import BusError, Cause
-from ..playback import can_join, join
-from ..stage import Stage
+from ..frames.renderer import Renderer
+from .prepared import prepare_next_frames
+from .sender import Sender
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -31,18 +32,27 @@ class Controller:
         *,
         refresh_s: float = 0,
         on_fault: Callable[[BusError | None], None] = lambda _fault: None,
+        renderer: Renderer | None = None,
     ) -> None:
-        """Prepare to drive a chip. on_fault hears of new causes and of recovery."""
+        """Prepare to drive a chip. on_fault hears of new causes and of recovery.
+
+        The chips of a bus can share a renderer, to have their frames made at once.
+        """
         self.chip = chip
         self.port = port
-        self.stage = Stage(chip, port, clock)
+        self.sender = Sender(chip, port, clock, renderer or Renderer(FRAME_S))
         self.fault: BusError | None = None
         self.due_s = math.inf
+        # Set while its frames are sent for it. It returns the last of them.
+        self.sent_frame: Callable[[], bytes] | None = None
         # Each is called once, on the bus's thread, after the next frame.
         self.after_frame: set[Callable[[], object]] = set()
-        # Set while changes are coming that must reach the pins in the same frame.
-        self.expects_more = False
-        self._worker = worker
+        # Hears that an alert or pattern in the plan has ended.
+        self.on_expiry: Callable[[], object] = lambda: None
+        # What an earlier controller left the chip with, if that is known.
+        self.left_frames: Collection[bytes] = ()
+        self._expiry_s = math.inf
+        self.worker = worker
         self._clock = clock
         self._refresh_s = refresh_s or math.inf
         self._refresh_due_s = math.inf
@@ -59,14 +69,14 @@ class Controller:
     def start(self) -> None:
         """Take over the chip through the open port, or raise BusError."""
         self.chip.forget()
-        self._take_over(self.stage.make_room)
+        self._take_over(self._make_room)
         self._started = True
-        self._worker.attach(self)
+        self.worker.attach(self)
 
     def start_when_reachable(self) -> None:
         """Open the port and take over the chip, now or once it can be reached."""
         self._started = True
-        self._worker.attach(self)
+        self.worker.attach(self)
         self.restart()
 
     def stop(self, *, dark: bool, pause: bool = False) -> None:
@@ -74,7 +84,7 @@ class Controller:
         try:
             if self._started:
                 self._on_fault = lambda _fault: None
-                self.stage.settle(dark=dark, pause=pause)
+                self.sender.settle(dark=dark, pause=pause)
                 self._owes_frame = True
                 # A frame that came too late leaves another one owing.
                 while self._owes_frame and self.fault is None:
@@ -84,25 +94,24 @@ class Controller:
         finally:
             self._started = False
             self.due_s = math.inf
-            self._worker.detach(self)
+            self.sender.leave()
+            self.worker.detach(self)
             self.port.close()
             self._pay_waiting()
 
-    def configure(self, lamps: Mapping[str, Lamp]) -> None:
-        """Change the set of lamps."""
-        self._guard(partial(self.stage.configure, lamps))
-        self._render_if_reachable()
+    def follow(self, plan: Plan) -> None:
+        """Take on a plan, without writing anything yet."""
+        self._expiry_s = plan.figures.until_s
+        self._guard(partial(self.sender.follow, plan))
 
-    def obey(self, commands: Sequence[tuple[str, Command]], at_s: float) -> None:
-        """Start on commands, and write their first frame if the chip is there."""
-        players = self.stage.players
-        known = [
-            (key, command)
-            for key, command in commands
-            if key in players or isinstance(command, SetSegment)
-        ]
-        self._guard(partial(self.stage.obey, known, at_s))
-        self._render_if_reachable()
+    def show(self) -> None:
+        """Write the present frame, if the chip is there."""
+        if not self._started or self.fault is not None:
+            return
+        if (remote := self.worker.frame.remote) is not None and remote.is_stalled:
+            self._owe_frame()
+        else:
+            self._guard(self._render)
 
     def restart(self) -> None:
         """Run the whole start-up sequence again."""
@@ -114,11 +123,7 @@ class Controller:
         """Count the chip as lost, until it has been started up afresh."""
         if not self._started:
             return
-        self._worker.stop_playbacks()
-        self.stage.lose()
-        if self._has_written:
-            self.stage.output.lose()
-        self.chip.forget()
+        self._forget()
         self.port.drop()
         self.due_s = self._clock.now() + RECONNECT_S
         is_news = self.fault is None or self.fault.cause != error.cause
@@ -154,31 +159,30 @@ class Controller:
             else:
                 callback()
 
-        self._worker.frame.when_delivered(check)
+        self.worker.frame.when_delivered(check)
 
     def _pay_waiting(self) -> None:
         while self._waiting:
             # As a job, and so after the frame has been sent.
-            self._worker.submit(partial(self.when_shown, self._waiting.pop(0)))
+            self.worker.submit(partial(self.when_shown, self._waiting.pop(0)))
 
     def _owe_frame(self) -> None:
         if self._started:
             self._owes_frame, self.due_s = True, -math.inf
 
     def _fall_back(self, memo: object) -> None:
-        self.stage.fall_back(memo)
+        self.sender.fall_back(memo)
         self._owe_frame()
 
-    def _render_if_reachable(self) -> None:
-        if not self._started or self.fault is not None or self.expects_more:
-            return
-        if (remote := self._worker.frame.remote) is not None and remote.is_stalled:
-            self._owe_frame()
-        else:
-            self._guard(self._render)
+    def _forget(self) -> None:
+        self.worker.stop_prepared()
+        self.sender.lose()
+        if self._has_written:
+            self.sender.output.lose()
+        self.chip.forget()
 
     def _render_and_wait(self) -> None:
-        with self._worker.frame:
+        with self.worker.frame:
             self._render()
             self.port.flush()
 
@@ -191,42 +195,44 @@ class Controller:
         return True
 
     def _render_due(self) -> None:
-        worker = self._worker
+        worker = self.worker
+        self._render(ahead=True)
         frame_s = worker.fixed_frame_s
-        if frame_s is None or not can_join(self, worker):
-            self._render(frame_s, ahead=True)
-            return
-        self._render()
-        if self.due_s < self._clock.now() + 2 * frame_s:
-            join(self, worker)
+        if frame_s and self.due_s < self._clock.now() + 2 * frame_s:
+            prepare_next_frames(self, worker)
 
-    def _render(self, frame_s: float | None = None, *, ahead: bool = False) -> None:
+    def _render(self, *, ahead: bool = False) -> None:
         self._owes_frame = False
-        due_s = self.stage.render(frame_s, ahead=ahead)
+        due_s = self.sender.render(ahead=ahead)
         if (now_s := self._clock.now()) >= self._refresh_due_s:
             self._refresh_due_s = now_s + self._refresh_s
-            self.stage.refresh()
-        self.due_s = min(due_s, self._refresh_due_s)
+            self.sender.refresh()
+        if now_s >= self._expiry_s:
+            self._expiry_s = math.inf
+            self.on_expiry()
+        self.due_s = min(due_s, self._refresh_due_s, self._expiry_s)
         if self._waiting:
             self._pay_waiting()
         while self.after_frame:
             self.after_frame.pop()()
 
     def _reconnect(self) -> None:
-        self.stage.lose()
+        self.sender.lose()
         self.port.open()
         if self._has_written and self.fault is not None:
-            self._take_over(self.stage.output.recover)
+            self._take_over(self.sender.output.recover)
         else:
             self.chip.forget()
             # From darkness, no mix of old and new levels can pass the budget.
-            stage = self.stage
-            self._take_over(stage.blank if self._has_written else stage.make_room)
+            self._take_over(self.sender.blank if self._has_written else self._make_room)
+
+    def _make_room(self) -> None:
+        self.sender.make_room(self.sender.output.possible_frames or self.left_frames)
 
     def _take_over(self, prepare: Callable[[], None]) -> None:
         _LOGGER.debug("Starting up an %s, with all its registers", self.chip.MODEL)
         self._refresh_due_s = self._clock.now() + self._refresh_s
-        with self._worker.frame:
+        with self.worker.frame:
             prepare()
             self._render()
             self.port.leave_standby()

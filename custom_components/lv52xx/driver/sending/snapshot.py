@@ -1,26 +1,22 @@
 """A look at one chip, for whoever is not on its bus's thread.
 
 It is taken without a lock, so that a hung bus can be looked at too. The values
-are replaced whole, so the worst case is a mix of two neighbouring frames. A chip
-in a playback can be a second behind, unless it has a callback in after_frame.
+are replaced whole, so the worst case is a mix of two neighbouring frames. While its
+frames are prepared, a chip's registers and writes can be a second behind, unless it has
+a callback in after_frame.
 """
 
 from dataclasses import dataclass
-import math
 from typing import NamedTuple
 
-from ..changes import aimed
 from ..chips.base import Chip
-from ..commands import Play
 from ..levels.color import Role
-from ..player import Player
-from ..render.courses import STILL
-from ..render.timeline import Timeline
+from ..light.layout import Layout
 from .controller import Controller
 
 
 class Pin(NamedTuple):
-    """One LED of a lamp."""
+    """One LED of a light."""
 
     name: str
     color: Role
@@ -28,7 +24,7 @@ class Pin(NamedTuple):
 
 
 class LampSnapshot(NamedTuple):
-    """One lamp, and who is moving it."""
+    """One light's pixels on the chip, and who is moving them."""
 
     pins: tuple[Pin, ...]
     run_by_chip: bool
@@ -51,25 +47,24 @@ class Snapshot:
 
 def take_snapshot(controller: Controller, now_s: float) -> Snapshot:
     """Return how a chip stands at this time."""
-    chip, stage, port = controller.chip, controller.stage, controller.port
-    riders = stage.riders
+    chip, sender, port = controller.chip, controller.sender, controller.port
+    plan, lamps = sender.plan, {}
+    played = sender.engines.channels if sender.engines else set()
+    for key, timeline in plan.timelines.items():
+        pixels = timeline.look.layout.pieces[plan.chip].channels
+        run_by_chip = any(pixel[0] in played for pixel in pixels)
+        lamps[key] = LampSnapshot(
+            tuple(
+                pin for own in pixels for pin in _pins(chip, timeline.look.layout, own)
+            ),
+            run_by_chip,
+            run_by_chip or not timeline.is_still(now_s),
+        )
+    currents_ma = zip(chip.channels, channels_ma(controller, now_s), strict=True)
     return Snapshot(
-        lamps={
-            key: LampSnapshot(
-                _pins(chip, player),
-                run_by_chip=player in riders,
-                is_moving=player in riders or player.due_s < math.inf,
-            )
-            for key, player in stage.players.items()
-        },
-        pins_ma={
-            pin: channel.currents_ma[level] * stage.gain(index, now_s)
-            for index, (channel, level) in enumerate(
-                zip(chip.channels, stage.written, strict=True)
-            )
-            for pin in channel.pins
-        },
-        dimming=stage.dimming,
+        lamps=lamps,
+        pins_ma={pin: ma for channel, ma in currents_ma for pin in channel.pins},
+        dimming=plan.figures.dimming,
         registers=chip.registers.copy(),
         writes=port.writes,
         recent_writes=[(now_s - at_s, data) for at_s, data in port.recent.copy()],
@@ -77,41 +72,29 @@ def take_snapshot(controller: Controller, now_s: float) -> Snapshot:
     )
 
 
-def _pins(chip: Chip, player: Player) -> tuple[Pin, ...]:
-    channels = [chip.channels[index] for index in player.indexes]
+def sent_levels(controller: Controller) -> bytes:
+    """Return the last frame that was sent to a chip."""
+    sent_frame = controller.sent_frame
+    return sent_frame() if sent_frame else controller.sender.output.written
+
+
+def channels_ma(controller: Controller, now_s: float) -> list[float]:
+    """Return the current that each channel should have."""
+    pairs = zip(controller.chip.channels, sent_levels(controller), strict=True)
+    currents_ma = [channel.currents_ma[level] for channel, level in pairs]
+    if (engines := controller.sender.engines) is not None:
+        return [ma * engines.gain(c, now_s) for c, ma in enumerate(currents_ma)]
+    return currents_ma
+
+
+def _pins(chip: Chip, layout: Layout, indexes: tuple[int, ...]) -> list[Pin]:
+    channels = [chip.channels[index] for index in indexes]
     # A lone channel has no role in a mix, so its pin's name is the best guess.
-    colors = player.lamp.roles if channels[1:] else [channels[0].color]
-    return tuple(
+    colors = layout.lamp.roles if channels[1:] else [channels[0].color]
+    return [
         Pin(pin, color, full_ma)
         for channel, color, full_ma in zip(
-            channels, colors, player.palette.full_ma, strict=True
+            channels, colors, layout.palette.full_ma, strict=True
         )
         for pin in channel.pins
-    )
-
-
-def timeline_of(controller: Controller, key: str) -> Timeline | None:
-    """Return what a lamp is doing, if the chip knows that lamp."""
-    player = controller.stage.players.get(key)
-    return None if player is None else player.timeline
-
-
-def asked_timeline_of(controller: Controller, key: str) -> Timeline | None:
-    """Return where a lamp would be without a budget."""
-    if (player := controller.stage.players.get(key)) is None:
-        return None
-    if player.scale == 1:
-        return player.timeline
-    return aimed(player.timeline, player.lamp, player.target, STILL)
-
-
-def pattern_of(controller: Controller, key: str) -> Play | None:
-    """Return the pattern that a lamp is playing."""
-    player = controller.stage.players.get(key)
-    return None if player is None else player.cover.play
-
-
-def is_elsewhere(controller: Controller, key: str) -> bool:
-    """Return whether a stop has left a lamp in the middle of a pattern."""
-    player = controller.stage.players.get(key)
-    return player is not None and player.is_elsewhere
+    ]

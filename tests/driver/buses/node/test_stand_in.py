@@ -118,9 +118,10 @@ async def test_a_full_bus_is_split_into_lists_that_the_node_takes(hass, rig, nod
     node.keeps_deadlines = False
     pins = {"clock_line": 6, "data_line": 7}
     await rig.try_add("lv5239ta", "esphome", address="0-31", led_supply=12, **pins)
-    await rig.call("light.turn_on", "all", rgb_color=RED)
-    node.messages.clear()
     await rig.call("light.turn_on", "all", rgb_color=(0, 255, 255))
+    node.messages.clear()
+    # Red would rise before the others have fallen, so each chip is written twice.
+    await rig.call("light.turn_on", "all", rgb_color=RED)
     assert len(node.messages) == 2
     assert {state.state for state in hass.states.async_all("light")} == {"on"}
 

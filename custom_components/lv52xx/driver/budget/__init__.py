@@ -1,0 +1,1 @@
+"""The one planner, which fits all lights into their chips' budgets."""

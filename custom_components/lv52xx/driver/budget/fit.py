@@ -1,0 +1,169 @@
+"""Fits the lights that share chips when a command comes, so that no frame has to."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+import logging
+import math
+
+import numpy as np
+
+from ..light.layout import Load
+from ..timeline.changes import as_ramp
+from ..timeline.commands import Show
+from ..timeline.look import Look
+from ..timeline.timeline import Signal
+from .light import Light
+from .pace import Mover, set_ends, set_waypoints, tight_chips
+from .plan import Figures
+from .shares import Demand, Scales, less, share_out, total
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class _Claim:
+    """What each of a light's layers would draw, and the scale that each gets."""
+
+    def __init__(self, light: Light) -> None:
+        self.light, look = light, light.look
+        self.alerts, bare = light.alert_demand()
+        self._bare = bare
+        # Its own state as if nothing covered it, and where no alert does.
+        self.own = self._own_bare = Demand([(look, None)] if look else [])
+        if bare is not None:
+            self._own_bare = Demand([(look, bare)] if look and bare.any() else [])
+        self.beneath = light.pattern_demand(bare) if light.patterns else self._own_bare
+        self._scales: Scales = {}
+
+    def take(self, own: Scales, shown: Scales, now_s: float) -> Mover:
+        """Start the light on what it was asked, at its share."""
+        light, scale = self.light, own[self.own]
+        if not light.patterns and scale is not None:
+            limit = shown.get(self.beneath, 1.0)
+            scale = None if limit is None else min(scale, limit)
+        self._scales = {d: shown.get(d, 1.0) for d in (self.alerts, self.beneath)}
+        self._scales[self._own_bare] = scale
+        light.move(rung := _rung(light.look, scale), now_s)
+        shows = np.zeros(light.layout.count, bool) if light.patterns else self._bare
+        return Mover(light.timeline, rung, shows)
+
+    def signals(self) -> tuple[tuple[Signal, int | None], ...]:
+        """Return the alerts and patterns, each with the rung of its peak."""
+        layers = (self.light.alerts, self.alerts), (self.light.patterns, self.beneath)
+        return tuple(
+            (signal, _rung(signal.look, self._scales[demand]))
+            for signals, demand in layers
+            for signal in signals
+        )
+
+    def covers(self) -> list[Load]:
+        """Return what lies over its own state."""
+        return self.shown() if self.light.patterns else self._loads(self.alerts)
+
+    def shown(self) -> list[Load]:
+        """Return what it draws once its fades have ended."""
+        return self._loads(self.alerts, self.beneath)
+
+    def resting(self) -> list[Load]:
+        """Return what it draws once its pattern has ended too."""
+        return self._loads(self.alerts, self._own_bare)
+
+    def asked(self) -> list[Load]:
+        """Return what it would draw without any budget."""
+        look, beneath = self.light.look, self.beneath
+        if look and look.uncut and not self.light.patterns:
+            beneath = Demand([(look.uncut, self._bare)])
+        return [self.alerts.at(1.0), beneath.at(1.0)]
+
+    def _loads(self, *demands: Demand) -> list[Load]:
+        return [demand.at(self._scales[demand]) for demand in demands]
+
+
+def fit(
+    lights: Collection[Light],
+    held: Collection[Light],
+    rooms_ma: Mapping[str, float],
+    now_s: float,
+) -> dict[str, Figures]:
+    """Give each light a timeline that fits, and return how each chip then stands."""
+    for light in lights:
+        light.expire(now_s)
+    if held:
+        _keep_held(lights, held, rooms_ma)
+    claims = [_Claim(light) for light in lights if not light.is_idle(now_s)]
+    # What is hidden keeps its share, so a dark pattern lets no neighbour rise.
+    own = shown = share_out((), [claim.own for claim in claims], rooms_ma)
+    if any(light.alerts or light.patterns for light in lights):
+        alerts = [claim.alerts for claim in claims]
+        shown = share_out(alerts, [claim.beneath for claim in claims], rooms_ma)
+
+    # By light that has a call with a transition: that, and whether it was lit.
+    calls = {
+        light: (light.asked.transition_s, light.timeline.is_lit(now_s))
+        for light in lights
+        if isinstance(light.asked, Show) and light.asked.transition_s > 0
+    }
+    movers = {claim.light: claim.take(own, shown, now_s) for claim in claims}
+    left_ma = less(rooms_ma, (load for claim in claims for load in claim.covers()))
+    asked_s = max((transition_s for transition_s, _ in calls.values()), default=0.0)
+    set_ends(movers.values(), now_s + asked_s, now_s)
+    set_waypoints(movers.values(), left_ma, now_s)
+    for light, (_, was_lit) in calls.items():
+        if light.layout.gradation is not None:
+            tight = tight_chips(movers.values(), left_ma, now_s)
+            _offer_to_engine(movers[light], tight, now_s, was_lit=was_lit)
+    for claim in claims:
+        timeline, signals = movers[claim.light].timeline, claim.signals()
+        if signals != timeline.signals:
+            timeline = replace(timeline, signals=signals)
+        claim.light.timeline = timeline
+    return _figures(claims, rooms_ma)
+
+
+def _offer_to_engine(
+    mover: Mover, tight: set[str], now_s: float, *, was_lit: bool
+) -> None:
+    """Give a fade an engine's shape and time, if one could play it."""
+    timeline, layout = mover.timeline, mover.timeline.look.layout
+    if was_lit == (mover.rung is not None) or timeline.moves(now_s):
+        why = "not a plain fade from or to off"
+    elif not tight.isdisjoint(layout.pieces):
+        # Its currents would stay at their peak.
+        why = "over budget"
+    elif (ramp := as_ramp(timeline, now_s)) is None:
+        why = "no timer fits"
+    else:
+        mover.timeline = ramp
+        return
+    _LOGGER.debug("The host runs %s: %s", layout.pixels[0].channels, why)
+
+
+def _rung(look: Look | None, scale: float | None) -> int | None:
+    return None if look is None or scale is None else look.rung(scale)
+
+
+def _figures(claims: list[_Claim], chips: Iterable[str]) -> dict[str, Figures]:
+    until_s = min((claim.light.until_s for claim in claims), default=math.inf)
+    asked, shown, resting = (
+        total(load for claim in claims for load in part(claim))
+        for part in (_Claim.asked, _Claim.shown, _Claim.resting)
+    )
+    dimming = {c: max(1 - shown.get(c, 0) / ma, 0) for c, ma in asked.items() if ma}
+    return {
+        c: Figures(resting.get(c, 0.0), dimming.get(c, 0.0), until_s) for c in chips
+    }
+
+
+def _keep_held(
+    lights: Collection[Light], held: Collection[Light], rooms_ma: Mapping[str, float]
+) -> None:
+    """Give stopped lights the targets that the budget turns into what they show."""
+    demands = {light: Demand([(light.look, None)]) for light in lights if light.look}
+    others = {light: demand for light, demand in demands.items() if light not in held}
+    left_ma = less(rooms_ma, (demands[light].at(1.0) for light in held))
+    scales = share_out((), others.values(), left_ma)
+    for light in held:
+        chips = light.layout.pieces.keys()
+        beside = (
+            scales[d] for o, d in others.items() if chips & o.layout.pieces.keys()
+        )
+        light.ask_for_more(min((scale or 0.0 for scale in beside), default=1.0))

@@ -1,0 +1,183 @@
+"""Takes lights to the ends that the budget gives them, and within it on the way.
+
+Between two ends a fade's current sags rather than bulges, so only the times at which
+some fade ends need a look. What is left, a level or so, is for each frame's own check.
+"""
+
+from bisect import bisect_left
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
+import math
+
+from ..light.layout import Load, Mask
+from ..timeline.changes import toward
+from ..timeline.span import between
+from ..timeline.timeline import Brightness, Timeline
+from .shares import Demand, overfull, total
+
+# A change of both colour and brightness can bulge, and is looked at this often.
+_COLOR_PIECES = 4
+# How finely the way from the lowest rungs to the planned ones is searched.
+_PARTS = [part / 256 for part in range(-256, 257)]
+
+
+class Mover:
+    """One light's own state while it is planned."""
+
+    def __init__(
+        self, timeline: Timeline, rung: int | None, shown: Mask | None
+    ) -> None:
+        """Take the rung at which it must end, and the pixels that nothing covers."""
+        self.timeline, self.rung, self._shown = timeline, rung, shown
+        self._demand: Demand | None = None
+        self._before: dict[int, Load] = {}
+        # The times and rungs that it must pass, to leave room for others.
+        self.waypoints: list[tuple[float, int]] = []
+
+    @property
+    def own_end_s(self) -> float:
+        """Return when the last fade that some call asked for ends."""
+        fade = self.timeline.brightness
+        return max(
+            fade.end_s if fade.is_asked else -math.inf, self.timeline.color.end_s
+        )
+
+    def load(self, at_s: float) -> Load:
+        """Return what it draws at some time, as things stand."""
+        return self.load_on(self.timeline.reached(at_s), at_s)
+
+    def load_on(self, rung: int | None, at_s: float) -> Load:
+        """Return what it draws on a rung, in its colour at that time."""
+        timeline, look = self.timeline, self.timeline.look
+        if rung is None or not (self._shown is None or self._shown.any()):
+            return {}
+        self._demand = self._demand or Demand([(look, self._shown)])
+        last = self._demand.on(rung)
+        if timeline.before_ma is None or not timeline.color.runs(at_s):
+            return last
+        if (first := self._before.get(rung)) is None:
+            draws_ma = look.layout.draws_ma(
+                timeline.before_ma * look.ladder.shares[rung]
+            )
+            draws_ma = draws_ma if self._shown is None else draws_ma * self._shown
+            first = self._before[rung] = look.layout.load(draws_ma)
+        progress = timeline.color.progress(at_s)
+        return {
+            chip: between(first.get(chip, 0.0), last.get(chip, 0.0), progress)
+            for chip in first | last
+        }
+
+    def frees_room(self, now_s: float) -> bool:
+        """Return whether it will draw less on some chip than it does now."""
+        end = self.load_on(self.rung, math.inf)
+        return any(ma > end.get(chip, 0.0) for chip, ma in self.load(now_s).items())
+
+    def lower(self, at_s: float, rung: int, now_s: float) -> None:
+        """Have it pass a rung, after the waypoints that it has."""
+        timeline, fade = self.timeline, self.timeline.brightness
+        if not self.waypoints:
+            self.waypoints.append((now_s, timeline.reached(now_s) or 0))
+        self.waypoints = [*(w for w in self.waypoints if w[0] < at_s), (at_s, rung)]
+        end_s = fade.end_s if fade.end_s > at_s else timeline.color.end_s
+        times_s, rungs = zip(*self.waypoints, (end_s, self.rung), strict=True)
+        is_asked = fade.is_asked_at(now_s)
+        fade = Brightness(times_s, tuple(map(timeline.lightness_of, rungs)), is_asked)
+        self.timeline = replace(timeline, brightness=fade)
+
+    def leeway(self, at_s: float, now_s: float) -> tuple[int, int, int]:
+        """Return its planned rung, the lowest without turning back, and the lowest."""
+        timeline = self.timeline
+        planned = timeline.reached(at_s) or 0
+        last = self.waypoints[-1][1] if self.waypoints else timeline.reached(now_s)
+        onward = min(planned, last or 0, self.rung or 0)
+        # A colour that draws more than the one it leads to has no other way.
+        return planned, onward, 0 if timeline.color.runs(at_s) else onward
+
+
+def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> None:
+    """Lead each light to its rung, given when the newest calls' transitions end.
+
+    One with a fade of its own keeps its time. The others make room over those
+    transitions, and take it back as the last fade that frees some ends.
+    """
+    fading = [mover for mover in movers if mover.own_end_s > now_s]
+    last_s = max((mover.own_end_s for mover in fading), default=now_s)
+    freed_s: float | None = None
+    for mover in movers:
+        timeline, fade = mover.timeline, mover.timeline.brightness
+        is_asked, here = fade.is_asked_at(now_s), timeline.reached(now_s)
+        if now_s >= fade.end_s and timeline.rung == mover.rung:
+            continue
+        if is_asked:
+            end_s = fade.end_s
+        elif (mover.rung or 0) < (here or 0) or mover.rung is None:
+            end_s = min(max(asked_end_s, fade.end_s), last_s)
+        else:
+            if freed_s is None:
+                ends_s = (m.own_end_s for m in fading if m.frees_room(now_s))
+                freed_s = max(ends_s, default=now_s)
+            end_s = freed_s
+        if (timeline.rung, fade.end_s) != (mover.rung, end_s) or fade.times_s[2:]:
+            mover.timeline = toward(
+                timeline, mover.rung, now_s, end_s, is_asked=is_asked
+            )
+
+
+def set_waypoints(
+    movers: Collection[Mover], rooms_ma: Mapping[str, float], now_s: float
+) -> None:
+    """Hold fades lower wherever their overlap would pass the budget."""
+    times_s = {now_s}
+    for timeline in (mover.timeline for mover in movers):
+        ends_s = timeline.brightness.end_s, timeline.color.end_s
+        times_s |= {end_s for end_s in ends_s if end_s > now_s}
+        if min(ends_s) > now_s:
+            piece_s = (timeline.color.end_s - now_s) / _COLOR_PIECES
+            times_s |= {now_s + piece_s * n for n in range(1, _COLOR_PIECES)}
+    # By the last of them, every light is at its end.
+    for at_s in sorted(times_s)[:-1]:
+        loads = {mover: mover.load(at_s) for mover in movers}
+        if not (full := overfull(loads.values(), rooms_ma)):
+            continue
+        leeways = {
+            mover: mover.leeway(at_s, now_s)
+            for mover, load in loads.items()
+            if not full.isdisjoint(load)
+            and max(mover.timeline.brightness.end_s, mover.timeline.color.end_s) > at_s
+        }
+        fixed = total(load for mover, load in loads.items() if mover not in leeways)
+        is_over = partial(_is_over, leeways, fixed, rooms_ma, at_s)
+        part = _PARTS[bisect_left(_PARTS, True, 1, key=is_over) - 1]
+        for mover, leeway in leeways.items():
+            if (rung := _rung(leeway, part)) < leeway[0]:
+                mover.lower(at_s, rung, now_s)
+
+
+def tight_chips(
+    movers: Collection[Mover], rooms_ma: Mapping[str, float], now_s: float
+) -> set[str]:
+    """Return the chips that would be overfull with each light at its worse end."""
+    loads = []
+    for mover in movers:
+        first, last = mover.load(now_s), mover.load(math.inf)
+        loads.append({c: max(first.get(c, 0), last.get(c, 0)) for c in first | last})
+    return overfull(loads, rooms_ma)
+
+
+def _rung(leeway: tuple[int, int, int], part: float) -> int:
+    planned, onward, lowest = leeway
+    return math.floor(
+        onward + (planned - onward if part > 0 else onward - lowest) * part
+    )
+
+
+def _is_over(
+    leeways: Mapping[Mover, tuple[int, int, int]],
+    fixed: Load,
+    rooms_ma: Mapping[str, float],
+    at_s: float,
+    part: float,
+) -> bool:
+    loads = (m.load_on(_rung(leeway, part), at_s) for m, leeway in leeways.items())
+    return bool(overfull((fixed, *loads), rooms_ma))

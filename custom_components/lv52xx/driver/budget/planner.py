@@ -1,0 +1,161 @@
+"""Knows every chip and every light, and turns commands into plans."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import zip_longest
+
+from ..light.lamp import Lamp, Outputs, Pixel
+from ..light.layout import Layout
+from ..timeline.commands import Command
+from .fit import fit
+from .light import Light
+from .plan import Figures, Plan
+from .shares import connected
+
+
+class Planner:
+    """Only one thread may use it. A change takes effect at the next obey()."""
+
+    def __init__(self) -> None:
+        """Start with no chip and no light."""
+        self.chips: dict[str, Outputs] = {}
+        self.lights: dict[str, Light] = {}
+        # By chip, whether or not that is in the plan.
+        self._lights_on: defaultdict[str, dict[str, Light]] = defaultdict(dict)
+        self._figures: dict[str, Figures] = {}
+        # What must be fitted anew, and the chips whose plans may have changed.
+        self._stale: set[Light] = set()
+        self._changed: set[str] = set()
+
+    def lights_on(self, chip: str) -> Mapping[str, Light]:
+        """Return the lights that have pixels on a chip."""
+        return self._lights_on.get(chip, {})
+
+    def figures(self, chip: str) -> Figures:
+        """Return how a chip's budget stands."""
+        return self._figures.get(chip) or Figures()
+
+    def set_chips(self, chips: Mapping[str, Outputs | None], now_s: float) -> None:
+        """Add, change and remove chips. A light has gaps where one is missing."""
+        moved: dict[str, Light] = {}
+        for key, outputs in chips.items():
+            if outputs != self.chips.pop(key, None):
+                moved |= self.lights_on(key)
+                self.review(key)
+            if outputs is not None:
+                self.chips[key] = outputs
+        for key, light in moved.items():
+            self.set_light(key, light.layout.lamp, light.layout.pixels, now_s)
+
+    def set_light(
+        self, key: str, lamp: Lamp, pixels: Sequence[Pixel], now_s: float
+    ) -> None:
+        """Add or change a light. It is dark unless it keeps its pixels' colours."""
+        layout, light = Layout(lamp, pixels, self.chips), self.lights.get(key)
+        if light and light.layout.pixels == pixels and layout.is_like(light.layout):
+            return
+        self.remove_light(key)
+        if light is None or _shape(light.layout) != _shape(layout):
+            light = Light(layout)
+        else:
+            light.lay_out(layout, now_s)
+        self.lights[key] = light
+        self._stale.add(light)
+        for pixel in pixels:
+            self._lights_on[pixel.chip][key] = light
+
+    def remove_light(self, key: str) -> None:
+        """Free a light's channels."""
+        if (light := self.lights.pop(key, None)) is None:
+            return
+        for chip in {pixel.chip for pixel in light.layout.pixels}:
+            del self._lights_on[chip][key]
+            self.review(chip)
+            if not self._lights_on[chip]:
+                del self._lights_on[chip]
+        self._stale.discard(light)
+
+    def review(self, chip: str) -> None:
+        """Have a chip fitted and planned anew, though no light has a command."""
+        self._changed.add(chip)
+        self._figures.pop(chip, None)
+        self._stale.update(self.lights_on(chip).values())
+
+    def pass_on_again(self, chips: Iterable[str]) -> None:
+        """Have some chips' plans among the next, though they have not changed."""
+        self._changed.update(chips)
+
+    def obey(self, commands: Iterable[tuple[str, Command]], now_s: float) -> None:
+        """Carry out commands that are given together, and so start together."""
+        deque(self.obey_in_steps(commands, now_s), maxlen=0)
+
+    def obey_in_steps(
+        self, commands: Iterable[tuple[str, Command]], now_s: float
+    ) -> Iterator[None]:
+        """Do the same, with a yield between lights that have no chip in common."""
+        asked: defaultdict[Light, list[Command]] = defaultdict(list)
+        for key, command in commands:
+            if key in self.lights:
+                asked[self.lights[key]].append(command)
+        stale, self._stale = self._stale, set()
+        groups = connected(
+            [*asked, *stale], _chips_of, lambda chip: self.lights_on(chip).values()
+        )
+        for number, lights in enumerate(groups):
+            if number:
+                yield
+            # In a fixed order, so that a tie always leaves the same light dark.
+            lights.sort(key=lambda light: light.layout.pixels[0])
+            if not stale.isdisjoint(lights):
+                self._fit(lights, dict.fromkeys(stale.intersection(lights)), now_s)
+            # Each light's first command, then each one's second, and so on.
+            for turn in zip_longest(*(asked.get(light, ()) for light in lights)):
+                self._fit(
+                    lights,
+                    {o: c for o, c in zip(lights, turn, strict=True) if c},
+                    now_s,
+                )
+
+    def take_plans(self) -> dict[str, Plan]:
+        """Return the plans that may have changed since the last time."""
+        changed, self._changed = self._changed, set()
+        return {
+            chip: self._plan(chip) for chip in sorted(changed) if chip in self.chips
+        }
+
+    def _plan(self, chip: str) -> Plan:
+        lights = {
+            key: light
+            for key, light in self.lights_on(chip).items()
+            if chip in light.layout.pieces
+        }
+        return Plan(
+            chip,
+            self.chips[chip].uses,
+            {key: light.timeline for key, light in lights.items()},
+            frozenset(key for key, light in lights.items() if not light.is_sure),
+            self.figures(chip),
+        )
+
+    def _fit(
+        self, lights: list[Light], asked: Mapping[Light, Command | None], now_s: float
+    ) -> None:
+        before = [light.timeline for light in lights]
+        held = [
+            own for own, command in asked.items() if command and own.ask(command, now_s)
+        ]
+        rooms_ma = {c: ma for own in lights for c, ma in own.layout.rooms_ma.items()}
+        figures = fit(lights, held, rooms_ma, now_s)
+        for light, timeline in zip(lights, before, strict=True):
+            if light in asked or light.timeline is not timeline:
+                self._changed |= light.layout.pieces.keys()
+        self._changed |= {c for c in figures if figures[c] != self._figures.get(c)}
+        self._figures |= figures
+
+
+def _chips_of(light: Light) -> Iterable[str]:
+    return light.layout.pieces
+
+
+def _shape(layout: Layout) -> object:
+    return layout.count, layout.lamp.roles, layout.lamp.use.push_pull

@@ -1,0 +1,1 @@
+"""Blocks of frames: the levels of a bus's moving chips at some times."""

@@ -1,0 +1,163 @@
+"""Renders a bus's chips a block at a time, and finds when each next changes.
+
+A call into numpy costs more than its pixels do, and most of all after the thread has
+slept. So all moving chips and many frames go at once.
+"""
+
+from bisect import bisect_right
+from collections.abc import Hashable, Sequence
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..levels.table import Frame, Levels
+from ..timeline.span import MARGIN_S
+from .levels import ChipLevels, Columns, Part
+
+_FEWEST_FRAMES = 4
+_MOST_FRAMES = 64
+_GROWTH = 4
+# How many times one step of a search looks at.
+_PROBES = 24
+
+
+class _Block(NamedTuple):
+    times_s: list[float]
+    rows: list[bytes]
+    slices: dict[Hashable, slice]
+    # When some level next differs from the last row's, or may do so.
+    next_s: float
+
+
+class Renderer:
+    """Only the bus's thread may use it."""
+
+    def __init__(self, frame_s: float) -> None:
+        """Start with no chip. Frames are at least this far apart."""
+        self.frame_s = frame_s
+        self._parts: dict[Hashable, Part] = {}
+        # The frames of the chips on which nothing moves any more.
+        self._still: dict[Hashable, bytes] = {}
+        self._levels: ChipLevels[Hashable] | None = None
+        self._columns: Columns | None = None
+        self._blocks: list[_Block] = []
+
+    def set_part(self, key: Hashable, part: Part | None) -> None:
+        """Add, change or remove a chip."""
+        self._still.pop(key, None)
+        self._parts.pop(key, None)
+        if part is not None:
+            self._parts[key] = part
+        self._levels, self._blocks = None, []
+
+    def sample(self, key: Hashable, at_s: float, now_s: float) -> tuple[bytes, float]:
+        """Return a chip's frame for now or a later time, and when it next changes."""
+        if (frame := self._still.get(key)) is not None:
+            return frame, math.inf
+        block = self._block_at(at_s, now_s)
+        row = bisect_right(block.times_s, at_s) - 1
+        frame = block.rows[row][own := block.slices[key]]
+        if key in self._still:
+            return frame, math.inf
+        for later in range(row + 1, len(block.rows)):
+            if block.rows[later][own] != frame:
+                return frame, block.times_s[later]
+        return frame, block.next_s
+
+    def frames(self, keys: Sequence[Hashable], times_s: Frame) -> Levels:
+        """Return levels by time, chip and channel, for chips of one model.
+
+        They end early if an alert or pattern does.
+        """
+        levels = self._levels_at(float(times_s[0]))
+        rows = levels.at(times_s[times_s + MARGIN_S < levels.until_s])
+        own = [
+            np.tile(np.frombuffer(self._still[key], np.uint8), (len(rows), 1))
+            if key in self._still
+            else rows[:, levels.slices[key]]
+            for key in keys
+        ]
+        return np.stack(own, axis=1)
+
+    def _levels_at(self, at_s: float) -> ChipLevels[Hashable]:
+        levels = self._levels
+        if levels is None or not levels.from_s <= at_s < levels.until_s - MARGIN_S:
+            levels = self._levels = ChipLevels(self._parts, at_s, self._columns)
+            self._columns = levels.columns
+        return levels
+
+    def _block_at(self, at_s: float, now_s: float) -> _Block:
+        for block in self._blocks:
+            if block.times_s[0] <= at_s < block.next_s:
+                return block
+        count = _FEWEST_FRAMES
+        # Ever longer while things keep changing, and nothing new is asked.
+        if self._blocks:
+            last = self._blocks[-1]
+            if at_s - last.times_s[-1] < _MOST_FRAMES * self.frame_s / 2:
+                count = min(max(_GROWTH * len(last.rows), count), _MOST_FRAMES)
+        block = self._render(at_s, count)
+        self._blocks = [b for b in self._blocks if now_s < b.next_s <= at_s] + [block]
+        for key, part in list(self._parts.items()):
+            if all(t.is_still(min(at_s, now_s)) for t in part.plan.timelines.values()):
+                self._still[key] = block.rows[0][block.slices[key]]
+                del self._parts[key]
+                self._levels = None
+        return block
+
+    def _render(self, start_s: float, count: int) -> _Block:
+        """Render from a time on, at most up to the edge, where another block starts."""
+        levels = self._levels_at(start_s)
+        edge_s, moves = levels.outlook(start_s)
+        if edge_s == math.inf and not moves:
+            row = levels.at(np.array([start_s])).tobytes()
+            return _Block([start_s], [row], levels.slices, math.inf)
+        # Frames are numbered by the clock, so that all buses are in step. None is so
+        # near to the edge that it would put that off.
+        first = int((start_s + MARGIN_S) / self.frame_s)
+        end = max(int(min(edge_s + MARGIN_S, start_s + 1e9) / self.frame_s), first + 1)
+        count = min(count, end - first)
+        numbers = first + np.arange(count + 0.0)
+        searches = not moves and first + count < end
+        if searches:
+            numbers = np.append(numbers, _widening(first + count - 1, end))
+        times_s = self._time_s(numbers)
+        times_s[0] = start_s
+        rows, following = levels.at(times_s), first + count
+        if searches:
+            following = self._next_change(
+                levels, numbers[count - 1 :], rows[count - 1 :], end
+            )
+        return _Block(
+            times_s[:count].tolist(),
+            [row.tobytes() for row in rows[:count]],
+            levels.slices,
+            self._time_s(following)
+            if following < end
+            else max(edge_s, start_s + MARGIN_S),
+        )
+
+    def _next_change(
+        self, levels: ChipLevels[Hashable], numbers: Frame, rows: Levels, other: int
+    ) -> int:
+        """Return the number of the first frame that differs from the first row."""
+        shown = rows[0]
+        while True:
+            differs = np.flatnonzero((rows != shown).any(axis=1))
+            if len(differs):
+                other = int(numbers[differs[0]])
+            same = int(numbers[differs[0] - 1 if len(differs) else -1])
+            if other - same <= 1:
+                return other
+            numbers = np.linspace(same, other - 1, min(other - same, _PROBES)).round()
+            rows = levels.at(self._time_s(numbers))
+
+    def _time_s[T: (float, Frame)](self, number: T) -> T:
+        return number * self.frame_s - MARGIN_S / 2
+
+
+def _widening(first: int, end: int) -> Frame:
+    """Return ever more distant numbers between the first and the end."""
+    steps = (end - 1 - first) ** np.linspace(0, 1, _PROBES)
+    return first + steps.round()

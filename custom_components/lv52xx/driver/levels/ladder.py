@@ -1,0 +1,211 @@
+"""Every mix of levels that shows one colour, from the dimmest to the brightest."""
+
+from array import array
+from bisect import bisect_left
+from copy import copy
+from functools import cached_property, lru_cache
+from itertools import product
+from operator import le, mul
+from typing import Self
+from weakref import WeakValueDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .color import PRIMARIES, chromaticity
+from .curve import SCALES, Curve
+from .palette import SLACK_MA, Palette, Table, level_below, nearest
+from .table import padded
+
+MAX_HUE_ERROR = 0.04
+HIGHEST_START = 0.25
+# Above this level the steps are so fine that plain rounding keeps the hue.
+_FINE_LEVEL = 32
+_DOWN_AND_UP = np.array([[1j * SLACK_MA], [-1j * SLACK_MA]])
+_BELOW = np.array([[1], [0]])
+
+
+class Ladder:
+    """One colour's mixes, with a rung for each level of its strongest channel."""
+
+    def __init__(
+        self, palette: Palette, weights: tuple[float, ...], whole: bool = False
+    ) -> None:
+        """Find the mixes for each channel's share of full output, not all zero.
+
+        The rungs start where the hue holds, or on a whole ladder at the first level.
+        """
+        self.palette, self.weights, self.width = palette, weights, len(weights)
+        self._wanted_ma = list(map(mul, weights, palette.full_ma))
+        most_ma = max(self._wanted_ma)
+        self._lead = self._wanted_ma.index(most_ma)
+        self._top = max(1, nearest(palette.tables[self._lead], most_ma))
+        self._steps = _steps_of(palette)
+        # Packed, because every light may hold a ladder of its own.
+        exact = self._exact(_FINE_LEVEL + 1, self._top)
+        self._fine = bytes(self._steps.halfway.searchsorted(exact).astype(np.uint8))
+        self._first_level = 1 if whole else self._floor_level
+        self._set_top(self._top)
+
+    def __len__(self) -> int:
+        """Return the number of rungs."""
+        return len(self.shares)
+
+    @property
+    def rungs(self) -> bytes:
+        """Return the levels of all rungs."""
+        mixes = self._coarse[0] + self._fine
+        return mixes[(self._first_level - 1) * self.width : self._top * self.width]
+
+    @cached_property
+    def floor(self) -> int:
+        """Return the dimmest rung that is true to the colour."""
+        return self._floor_level - self._first_level
+
+    def up_to(self, index: int) -> Self:
+        """Return the ladder that has this rung as its top."""
+        floor, cut = self.floor, copy(self)
+        cut._set_top(index + self._first_level)  # noqa: SLF001
+        cut.floor = min(floor, max(level_below(cut.shares, HIGHEST_START), 0))
+        return cut
+
+    def rung(self, index: int) -> bytes:
+        """Return the levels of a rung."""
+        place = index + self._first_level - 1
+        if place < _FINE_LEVEL:
+            return self._coarse[0][place * self.width : (place + 1) * self.width]
+        place -= _FINE_LEVEL
+        return self._fine[place * self.width : (place + 1) * self.width]
+
+    def currents_ma(self, index: int) -> list[float]:
+        """Return the currents of a rung."""
+        return self.palette.currents_ma(self.rung(index))
+
+    def index(self, levels: bytes) -> int | None:
+        """Return the rung that has these levels, if there is one."""
+        index = levels[self._lead] - self._first_level
+        return index if index >= 0 and self.rung(index) == levels else None
+
+    def index_for(self, brightness: float, curve: Curve, lowest: int = 0) -> int:
+        """Return the rung for a brightness: 1 is the lowest and 255 the last."""
+        steps = self._scales[curve]
+        bottom = steps[lowest]
+        wanted = bottom + (steps[-1] - bottom) * (max(brightness, 1) - 1) / 254
+        above = bisect_left(steps, wanted, lowest, len(steps) - 1)
+        if above > lowest and wanted - steps[above - 1] <= steps[above] - wanted:
+            return above - 1
+        return above
+
+    def near(self, share: float) -> bytes:
+        """Return the rung closest to a share of the top one, or darkness."""
+        if share < self.shares[0] / 2:
+            return bytes(self.width)
+        return self.rung(nearest(self.shares, share))
+
+    @property
+    def _floor_level(self) -> int:
+        table = self.palette.tables[self._lead]
+        highest_start = max(1, level_below(table, table[self._top] * HIGHEST_START))
+        return min(self._coarse[1], highest_start)
+
+    def _set_top(self, level: int) -> None:
+        self._top, table = level, self.palette.tables[self._lead]
+        self._scales = _scales(table[self._first_level : level + 1])
+        self.shares = self._scales[Curve.LINEAR]
+        self.lightness = self._scales[Curve.PERCEPTUAL]
+
+    def _exact(self, first: int, last: int) -> NDArray[np.complex128]:
+        """Return the keys of the true colour, for some levels of the lead."""
+        most_ma, steps = self._wanted_ma[self._lead], self._steps
+        ratios = [1j * (current_ma / most_ma) for current_ma in self._wanted_ma]
+        lead_ma = steps.currents_ma[self._lead, first : last + 1, None]
+        return np.asarray(lead_ma * ratios + steps.channels)
+
+    @cached_property
+    def _coarse(self) -> tuple[bytes, int]:
+        """Return the dim mixes, and the level from which hue holds.
+
+        They take most of the work, and a light at full brightness can do without.
+        """
+        steps, width, count = self._steps, self.width, min(self._top, _FINE_LEVEL)
+        around = steps.keys.searchsorted(self._exact(1, count)[:, None] + _DOWN_AND_UP)
+        around = np.minimum(around - _BELOW, steps.lasts).reshape(count, -1)
+        # By level, rounding and channel.
+        choices = around.take(steps.roundings, 1)
+        x, y, z = steps.xyz.take(choices, 1).sum(axis=-1)
+        u, v = chromaticity(steps.per_ma, self._wanted_ma)
+        scale = x + 15 * y + 3 * z
+        errors = np.hypot(4 * x / scale - u, 9 * y / scale - v)
+        best_first = errors.argsort(kind="stable").tolist()
+
+        # Downwards, capped by the rung above, so that no channel falls on the way up.
+        packed, above = choices.astype(np.uint8).tobytes(), self._fine[:width]
+        mixes, hue_holds_from = b"", 1
+        for row in reversed(range(count)):
+            for choice in best_first[row]:
+                at = (row * 2**width + choice) * width
+                if all(map(le, mix := packed[at : at + width], above)):
+                    break
+            mixes, above = mix + mixes, mix
+            if hue_holds_from == 1 and errors[row, choice] > MAX_HUE_ERROR:
+                hue_holds_from = row + 2
+        return mixes, hue_holds_from
+
+
+_IN_USE: WeakValueDictionary[object, Ladder] = WeakValueDictionary()
+
+
+# The last few are kept, for an alert or a colour that comes again.
+@lru_cache(maxsize=8)
+def ladder_for(
+    palette: Palette, weights: tuple[float, ...], whole: bool = False
+) -> Ladder:
+    """Return a ladder, shared between lights that are alike."""
+    if (ladder := _IN_USE.get(key := (palette, weights, whole))) is None:
+        ladder = _IN_USE[key] = Ladder(palette, weights, whole)
+    return ladder
+
+
+@lru_cache(maxsize=32)
+def _scales(table: Table) -> dict[Curve, array[float]]:
+    """Return each level's share of the highest one, on each curve's scale.
+
+    Shared between ladders, which keeps a frame of many lights within the CPU's cache.
+    """
+    shares = [current_ma / table[-1] for current_ma in table]
+    return {curve: array("d", map(scale, shares)) for curve, scale in SCALES.items()}
+
+
+class _Steps:
+    """All of a palette's levels in one row, so that one search serves every channel.
+
+    A key's real part is the channel, and its imaginary part the current. Each channel
+    has 256 places, so the low byte of a place is its level.
+    """
+
+    def __init__(self, palette: Palette) -> None:
+        width = len(palette.roles)
+        self.currents_ma = np.array([padded(table) for table in palette.tables])
+        self.channels = np.arange(width)
+        self.firsts = self.channels * self.currents_ma.shape[1]
+        self.lasts = self.firsts + [len(table) - 1 for table in palette.tables]
+        self.keys = (self.channels[:, None] + 1j * self.currents_ma).ravel()
+        halfway_ma = (self.currents_ma + np.roll(self.currents_ma, -1, 1)) / 2
+        self.halfway = (self.channels[:, None] + 1j * halfway_ma).ravel()
+        self.halfway.imag[(self.currents_ma == self.currents_ma[:, -1:]).ravel()] = (
+            np.inf
+        )
+        pairs = zip(palette.roles, palette.full_ma, strict=True)
+        self.per_ma = [
+            (x / ma, y / ma, z / ma) for r, ma in pairs for x, y, z in [PRIMARIES[r]]
+        ]
+        self.xyz = (self.currents_ma * np.array(self.per_ma).T[..., None]).reshape(
+            3, -1
+        )
+        # Every way to round each channel down or up.
+        self.roundings = (
+            np.array([*product((0, 1), repeat=width)]) * width + self.channels
+        )
+
+
+_steps_of = lru_cache(maxsize=16)(_Steps)

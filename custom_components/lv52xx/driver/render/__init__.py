@@ -1,1 +1,0 @@
-"""Turns colours, brightness and time into levels. No I/O and no clock."""

@@ -1,0 +1,39 @@
+"""Repeats a chip's frame at other addresses or in other bit orders, to find it."""
+
+from collections.abc import Iterator, Sequence
+
+from ..budget.plan import Echo, Plan
+from ..chips.base import Chip
+from ..interface import Pause
+
+
+class Echoes:
+    """A twin of the chip for each echo that may be lit."""
+
+    def __init__(self, chip: Chip) -> None:
+        """Start with none."""
+        self._chip = chip
+        self._twins: dict[Echo, Chip] = {}
+
+    def are_due(self, plan: Plan) -> bool:
+        """Return whether there is anything to light or to darken."""
+        return bool(plan.echoes or self._twins)
+
+    def steps(self, plan: Plan, frame: bytes) -> Iterator[bytes | Pause]:
+        """Yield the writes that give a plan's echoes a frame, and darken all others."""
+        for echo in plan.echoes:
+            if echo not in self._twins:
+                options = self._chip.options | dict(echo.options)
+                self._twins[echo] = type(self._chip)(options, echo.address)
+                self._twins[echo].assign(plan.uses)
+        for echo, twin in self._twins.items():
+            yield from twin.show(frame if echo in plan.echoes else bytes(len(frame)))
+
+    def keep_only(self, echoes: Sequence[Echo]) -> None:
+        """Let go of the others, which are known to be dark by now."""
+        self._twins = {echo: self._twins[echo] for echo in echoes}
+
+    def forget(self) -> None:
+        """Stop trusting the copies of the registers."""
+        for twin in self._twins.values():
+            twin.forget()

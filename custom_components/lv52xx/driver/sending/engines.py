@@ -1,0 +1,255 @@
+"""Decides which offers a chip's gradation engines play."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+import logging
+import math
+
+from ..chips.gradation import POSITIONS, TOLERANCE, Gradation, Run, Timing
+from ..pattern import Window
+from ..timeline.span import MARGIN_S
+from .offers import Offer
+
+_LOGGER = logging.getLogger(__name__)
+
+_RISING = (0, POSITIONS - 1)
+_FALLING = (0, 1)
+# A signal that is no later than this may start from its beginning all the same.
+_LATE_S = 0.03
+
+
+@dataclass(slots=True)
+class _Playing:
+    run: Run
+    # When the host has to take over.
+    due_s: float = math.inf
+
+
+def _lit(offer: Offer) -> dict[int, int]:
+    """Return the channels that are lit, each with its place in the pixel."""
+    return {c: place for place, c in enumerate(offer.channels) if offer.peak[place]}
+
+
+class Engines:
+    """The runs on a chip's two engines, and the offers that each plays."""
+
+    def __init__(self, gradation: Gradation) -> None:
+        """Start with both engines free."""
+        self._gradation = gradation
+        self.runs: list[Run | None] = [None, None]
+        self.playing: dict[Offer, _Playing] = {}
+        self._unstarted: set[Run] = set()
+        self._seen: set[Offer] = set()
+        # Whether the host plays a pulse, after which the chip can have the pattern.
+        self.is_waiting = False
+
+    @property
+    def channels(self) -> set[int]:
+        """Return the channels of the pixels that the chip plays."""
+        return {channel for offer in tuple(self.playing) for channel in offer.channels}
+
+    @property
+    def due_s(self) -> float:
+        """Return when the host next has to take over from a fade."""
+        return min((own.due_s for own in self.playing.values()), default=math.inf)
+
+    def take_all(self, offers: Collection[Offer], now_s: float) -> None:
+        """Play those of some offers for which there is an engine."""
+        self.is_waiting = False
+        for offer in offers:
+            # A fade is the chip's from its start, or not at all.
+            if offer in self.playing or (offer.is_ramp and offer in self._seen):
+                continue
+            self.take(offer, now_s)
+            if offer in self.playing:
+                _LOGGER.debug("The chip runs %s: %s fits", offer.names, offer.timing)
+            elif offer not in self._seen:
+                _LOGGER.debug("The host runs %s: its engine is busy", offer.names)
+        self._seen = set(offers)
+
+    def take(self, offer: Offer, now_s: float) -> None:
+        """Put a pixel on an engine, if that is free."""
+        groups = [
+            group
+            for group, members in enumerate(self._gradation.groups)
+            if not _lit(offer).keys().isdisjoint(members)
+        ]
+        if not groups:
+            return
+        if offer.is_ramp:
+            if now_s - offer.epoch_s > self._ramp_end_s(offer.timing) / 2:
+                return
+            run = self._run_for_ramp(offer.timing, groups, now_s)
+        elif self._misses_no_pulse(offer, groups, now_s):
+            run = self._run_for_loop(offer.timing, groups, now_s)
+        else:
+            self.is_waiting = True
+            return
+        if run is None:
+            return
+        for group in groups:
+            self.runs[group] = run
+        self.playing[offer] = _Playing(run)
+        self._place(offer, run)
+
+    def started(self, now_s: float) -> None:
+        """Note that the new runs have just been started on the chip."""
+        for run in self._unstarted:
+            run.start_s = now_s
+        for offer, own in self.playing.items():
+            if own.run in self._unstarted and offer.is_ramp:
+                # Late enough for a slow oscillator, and long before the period ends.
+                own.due_s = now_s + self._ramp_end_s(offer.timing) / (1 - TOLERANCE)
+        self._unstarted.clear()
+
+    def release(self, offer: Offer) -> None:
+        """Hand a pixel back to the host."""
+        run = self.playing.pop(offer).run
+        for channel in _lit(offer):
+            del run.positions[channel]
+        if not self._uses(run, 1) and self.runs[1] is run:
+            self.runs[1] = None
+        # The first engine stays on for as long as the second follows it.
+        if not run.positions and self.runs[0] is run:
+            self.runs[0] = None
+
+    def over_by(self, at_s: float) -> list[Offer]:
+        """Return the fades that the host has to have taken over by some time."""
+        return [offer for offer, own in self.playing.items() if own.due_s <= at_s]
+
+    def with_peaks(self, frame: bytes, at_s: float) -> bytes:
+        """Return a frame with the levels that the engines need, or leave at its end."""
+        levels = bytearray(frame)
+        for offer, own in self.playing.items():
+            if at_s < own.due_s or not offer.timing.one_shot:
+                for channel, level in zip(offer.channels, offer.peak, strict=True):
+                    levels[channel] = level
+        return bytes(levels)
+
+    def runs_at(self, at_s: float) -> list[Run | None]:
+        """Return the runs without the fades that are over by then."""
+        ended = {self.playing[offer].run for offer in self.over_by(at_s)}
+        return [None if run in ended else run for run in self.runs]
+
+    def gain(self, channel: int, now_s: float) -> float:
+        """Return the share of its current that a channel should be showing."""
+        for run in self.runs:
+            if run is not None and (positions := run.positions.get(channel)):
+                elapsed_s = max(now_s - run.start_s, 0)
+                if self._is_ramp(run):
+                    elapsed_s = min(elapsed_s, self._ramp_end_s(run.timing) + MARGIN_S)
+                window = Window(positions[0] / POSITIONS, positions[1] / POSITIONS)
+                return self._gradation.pattern(run.timing).gain(window, elapsed_s)[0]
+        return 1.0
+
+    def _into_pulse_s(self, offer: Offer, now_s: float) -> float:
+        """Return for how long the oldest running pulse has run, or 0 in the dark."""
+        times, into_s = self._gradation.pattern(offer.timing), 0.0
+        elapsed_s = now_s - offer.epoch_s + 10 * MARGIN_S
+        for window in (offer.windows[place] for place in _lit(offer).values()):
+            since_on_s = (elapsed_s - window.on * times.period_s) % times.period_s
+            lit_s = window.length * times.period_s
+            if lit_s and since_on_s < lit_s + times.fade_out_s:
+                into_s = max(into_s, since_on_s)
+        return into_s
+
+    def _misses_no_pulse(self, offer: Offer, groups: list[int], now_s: float) -> bool:
+        """Return whether every signal shows whole if an engine takes this one now.
+
+        The datasheet does not say whether a channel lights that starts between its on
+        and its off position.
+        """
+        running = [
+            (own.run, other)
+            for other, own in self.playing.items()
+            if not other.is_ramp and own.run not in self._unstarted
+        ]
+        # Taking the first engine can restart what runs on the second alone.
+        if 0 in groups and any(
+            other.is_signal
+            and self._into_pulse_s(other, now_s)
+            and not self._uses(run, 0)
+            for run, other in running
+        ):
+            return False
+        late_s = 0.0 if any(r.timing == offer.timing for r, _ in running) else _LATE_S
+        return not offer.is_signal or self._into_pulse_s(offer, now_s) <= late_s
+
+    def _ramp_end_s(self, timing: Timing) -> float:
+        times = self._gradation.pattern(timing)
+        return times.fade_in_s or times.period_s / POSITIONS + times.fade_out_s
+
+    def _is_ramp(self, run: Run) -> bool:
+        playing = tuple(self.playing.items())
+        return any(own.run is run and offer.is_ramp for offer, own in playing)
+
+    def _uses(self, run: Run, group: int) -> bool:
+        return not run.positions.keys().isdisjoint(self._gradation.groups[group])
+
+    def _new_run(self, timing: Timing, now_s: float) -> Run:
+        run = Run(timing, now_s)
+        self._unstarted.add(run)
+        return run
+
+    def _run_for_ramp(
+        self, timing: Timing, groups: list[int], now_s: float
+    ) -> Run | None:
+        busy = {run for group in groups if (run := self.runs[group])}
+        if not busy:
+            return self._new_run(timing, now_s)
+        # Pixels that are told together share the ramp, and so stay together.
+        run = busy.pop()
+        alike = run.timing == timing and run in self._unstarted and self._is_ramp(run)
+        return run if alike and not busy else None
+
+    def _run_for_loop(
+        self, timing: Timing, groups: list[int], now_s: float
+    ) -> Run | None:
+        def alike(run: Run) -> bool:
+            return run.timing == timing and not self._is_ramp(run)
+
+        first, second = self.runs
+        if (
+            groups == [0]
+            and first is not None
+            and not (alike(first) or self._uses(first, 0) or self._is_ramp(first))
+        ):
+            # The first engine only keeps time for the second, which can do that itself.
+            self.runs = [None, self._restart(first, now_s)]
+            first, second = self.runs
+        if any(run and not alike(run) for run in (self.runs[g] for g in groups)):
+            return None
+        if first is not None and alike(first):
+            if 1 in groups and second is not None and second is not first:
+                return second if groups == [1] else None
+            return first
+        if second is not None and alike(second):
+            if groups != [1]:
+                # Under SYNC the first engine keeps time, and it starts from zero.
+                self.runs[1] = self._restart(second, now_s)
+            return self.runs[1]
+        return self._new_run(timing, now_s)
+
+    def _restart(self, old: Run, now_s: float) -> Run:
+        run = self._new_run(old.timing, now_s)
+        for offer, own in self.playing.items():
+            if own.run is old:
+                own.run = run
+                self._place(offer, run)
+        return run
+
+    def _place(self, offer: Offer, run: Run) -> None:
+        for channel, place in _lit(offer).items():
+            if offer.is_ramp:
+                run.positions[channel] = _FALLING if offer.timing.one_shot else _RISING
+                continue
+            # Turned so that the engine is in phase with the same pattern in software.
+            start_s, window = run.start_s, offer.windows[place]
+            if offer.is_signal and run in self._unstarted:
+                start_s -= self._into_pulse_s(offer, start_s)
+            turn = (offer.epoch_s - start_s) / self._gradation.pattern(
+                run.timing
+            ).period_s
+            on = round((window.on + turn) * POSITIONS) % POSITIONS
+            off = (on + round(window.length * POSITIONS)) % POSITIONS
+            run.positions[channel] = (on, off)

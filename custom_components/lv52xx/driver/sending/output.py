@@ -1,0 +1,161 @@
+"""A chip's channels: what was last written to them, and the last word on the budget."""
+
+from collections import deque
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
+from operator import getitem
+from typing import NamedTuple
+
+from ..buses.port import Port
+from ..chips.base import Chip, Steps
+from ..chips.gradation import Run
+from ..levels.palette import Table, level_below
+from ..timeline.look import SLACK_MA
+
+# A port may hear of a failure only after a few more writes.
+_FRAMES_IN_FLIGHT = 4
+
+
+class Memo(NamedTuple):
+    """What a chip holds after some frame."""
+
+    chip: Chip
+    frame: bytes
+
+
+@lru_cache(maxsize=16)
+def _times(currents_ma: Table, leds: int) -> Table:
+    return tuple(current_ma * leds for current_ma in currents_ma)
+
+
+def rise_within(
+    tables: Sequence[Sequence[float]], old: bytes, new: bytes, room_ma: float
+) -> bytes:
+    """Return the new levels, with those that rise going as far as there is room."""
+    if (wanted_ma := sum(map(getitem, tables, new))) <= room_ma + SLACK_MA:
+        return new
+    base = bytes(map(min, old, new))
+    if (base_ma := sum(map(getitem, tables, base))) > room_ma + SLACK_MA:
+        base, base_ma = bytes(len(new)), 0.0
+    part = max(room_ma - base_ma, 0) / (wanted_ma - base_ma)
+    return bytes(
+        max(low, min(level_below(t, t[low] + (t[high] - t[low]) * part), high))
+        for t, low, high in zip(tables, base, new, strict=True)
+    )
+
+
+class Output:
+    """Turns frames into writes."""
+
+    def __init__(self, chip: Chip, port: Port) -> None:
+        """Start without having written anything."""
+        self._chip = chip
+        self._port = port
+        self.room_ma = chip.budget_ma - chip.reserved_ma
+        self.written = bytes(len(chip.channels))
+        self._recent: deque[bytes] = deque(maxlen=_FRAMES_IN_FLIGHT)
+        # After an outage or a stop: the frames of which the chip may show any mix.
+        self._doubts: set[bytes] = set()
+        # What each channel draws, by level.
+        self.tables: tuple[Table, ...] = ()
+        self.follow_channels()
+
+    @property
+    def possible_frames(self) -> set[bytes]:
+        """Return the frames of which the chip shows some mix, if that is known."""
+        return self._doubts | ({self.written} if self._recent else set())
+
+    def follow_channels(self) -> None:
+        """Take on the chip's currents, which depend on how it is used."""
+        tables = tuple(
+            c.currents_ma if len(c.pins) == 1 else _times(c.currents_ma, len(c.pins))
+            for c in self._chip.channels
+        )
+        if self._doubts and tables != self.tables:
+            # The old levels now stand for other currents.
+            self._doubts |= {bytes(len(tables)), bytes(len(t) - 1 for t in tables)}
+        self.tables = tables
+
+    def within_budget(self, frame: bytes, before: bytes) -> bytes:
+        """Return the frame that may follow another.
+
+        The plan is exact only to a level or so, and what rises waits for that much.
+        """
+        if not self._chip.can_exceed_budget:
+            return frame
+        return rise_within(self.tables, before, frame, self.room_ma)
+
+    def doubt(self, frames: Iterable[bytes]) -> None:
+        """Note that the chip may show any mix of some frames."""
+        tops = [len(table) - 1 for table in self.tables]
+        self._doubts |= {bytes(map(min, frame, tops)) for frame in frames}
+
+    def doubt_channels(self, frame: bytes, unsure: Collection[int]) -> None:
+        """Note that the chip shows about this frame, but anything on some channels."""
+        sure = bytes(0 if c in unsure else level for c, level in enumerate(frame))
+        most = bytes(
+            len(self.tables[c]) - 1 if c in unsure else n for c, n in enumerate(frame)
+        )
+        room_ma = self.room_ma - sum(self.tables[c][-1] for c in unsure)
+        self.doubt(
+            (most, rise_within(self.tables, bytes(len(frame)), sure, max(room_ma, 0)))
+        )
+
+    def take_as_written(self, before: bytes, frame: bytes) -> None:
+        """Note the last two frames that another has sent. The last may yet fail."""
+        deque(self._chip.show(frame), maxlen=0)
+        self._recent += before, frame
+        self.written = frame
+
+    def write(self, frame: bytes, runs: Sequence[Run | None] = ()) -> None:
+        """Show a frame, or raise BusError."""
+        if self._doubts:
+            self._come_down_for(frame)
+        self._recent.append(frame)
+        self._play(self._chip.show(frame, runs), frame)
+        self.written = frame
+
+    def refresh(self) -> None:
+        """Write the registers again."""
+        self._play(self._chip.refresh(), self.written)
+
+    def write_aside(self, steps: Steps) -> None:
+        """Make writes that are not for this chip, and wait until they are out."""
+        self._play(steps, self.written)
+        self._port.flush()
+
+    def memo(self) -> Memo:
+        """Return what the chip holds now."""
+        return Memo(self._chip.copy(), self.written)
+
+    def restore(self, memo: object) -> None:
+        """Take on that the chip holds what a memo says."""
+        assert isinstance(memo, Memo)
+        self._chip.become(memo.chip)
+        self.written = memo.frame
+        self._recent.append(memo.frame)
+
+    def lose(self) -> None:
+        """Note that any of the last frames may be the one that the chip shows."""
+        self._doubts |= set(self._recent)
+
+    def recover(self) -> None:
+        """Go on after an outage, leaving alone what may still be right."""
+        memos = [memo for memo in self._port.memos() if isinstance(memo, Memo)]
+        self._doubts |= {memo.frame for memo in memos}
+        twins = [memo.chip for memo in memos]
+        steps = self._chip.recover(twins, may_be_reset=self._port.may_be_reset)
+        self._play(steps, self.written)
+
+    def _play(self, steps: Steps, frame: bytes) -> None:
+        self._port.play_frame(steps, lambda: Memo(self._chip.copy(), frame))
+
+    def _come_down_for(self, frame: bytes) -> None:
+        """Lower what must fall first, if a mix of old and new could pass the budget."""
+        frames = (frame, frame, *self._doubts)
+        most = bytes(map(max, *frames))
+        if sum(map(getitem, self.tables, most)) > self.room_ma + SLACK_MA:
+            least = bytes(map(min, *frames))
+            self._recent.append(least)
+            self._play(self._chip.show(least), least)
+        self._doubts = set()

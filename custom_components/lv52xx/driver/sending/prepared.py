@@ -1,0 +1,214 @@
+"""The frames of a crowded SPI device, made ready for all its chips at once.
+
+Taking each of 32 chips from levels to bytes costs far more than rendering does. So up
+to a second of writes is worked out as arrays, and the chips sit those frames out.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+import math
+from typing import Protocol, cast
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..buses.gathering import GatheringPort, Prepared, SpiOutbox, prepare
+from ..buses.port import Port
+from ..buses.worker import CROWDED_FRAME_S, BusWorker
+from ..chips.base import Chip
+from ..chips.bursts import block_bursts
+from ..errors import BusError
+from ..levels.table import Levels
+from ..timeline.look import SLACK_MA
+from .output import Output
+from .sender import Sender
+
+_FEWEST_FRAMES = 16
+_MOST_FRAMES = 64
+
+
+class Member(Protocol):
+    """A chip's controller."""
+
+    chip: Chip
+    port: Port
+    sender: Sender
+    fault: BusError | None
+    due_s: float
+    sent_frame: Callable[[], bytes] | None
+    after_frame: set[Callable[[], object]]
+
+    def fail_on(self, error: Exception) -> None:
+        """Count the chip as lost."""
+
+
+def prepare_next_frames(member: Member, worker: BusWorker) -> None:
+    """Have the frames after this one prepared on a chip's device, if they can be."""
+    if (outbox := _outbox_of(member)) and outbox not in worker.prepared:
+        worker.prepared[outbox] = _Frames(outbox, worker)
+
+
+def _outbox_of(member: Member) -> SpiOutbox | None:
+    """Return a chip's device, if its writes are plain bursts that travel together."""
+    is_plain = member.fault is None and member.chip.burst_headers
+    return (
+        member.port.outbox
+        if is_plain and isinstance(member.port, GatheringPort)
+        else None
+    )
+
+
+class _Frames:
+    """One block of frames. Its chips learn what they were sent when it stops."""
+
+    def __init__(self, outbox: SpiOutbox, worker: BusWorker) -> None:
+        """Start with no chip."""
+        self.due_s = -math.inf
+        self._has_begun = False
+        self._outbox = outbox
+        self._worker = worker
+        self._members: list[Member] = []
+        self._watchers: list[set[Callable[[], object]]] = []
+        self._ports: list[GatheringPort] = []
+        # By frame, chip and channel. The first frame is what the chips had before.
+        self._block: Levels = np.zeros(0, np.uint8)
+        self._frames: list[Prepared | None] = []
+        # When each frame was sent, and how many of them the chips know of.
+        self._sent_s: list[float] = []
+        self._known = 0
+
+    def __len__(self) -> int:
+        """Return the number of chips."""
+        return len(self._members)
+
+    def tick(self) -> None:
+        """Send the frame that is due, or stop."""
+        now_s = self._worker.clock.now()
+        if not self._has_begun:
+            self._has_begun = True
+            try:
+                self._gather(now_s)
+                self._prepare(now_s)
+            except Exception as error:  # noqa: BLE001
+                for member in self._members:
+                    member.fail_on(error)
+                return
+        sent_s = self._sent_s
+        number = round((now_s - sent_s[0]) / CROWDED_FRAME_S) if sent_s else 0
+        if max(number, len(sent_s)) >= len(self._frames):
+            self._worker.stop_prepared_on(self._outbox)
+            return
+        if number > len(sent_s):
+            self._skip_to(number)
+        self._outbox.prepared = self._frames[len(sent_s)]
+        sent_s.append(now_s)
+        if any(self._watchers):
+            self._tell_members()
+
+    def stop(self) -> None:
+        """Let the chips go on by themselves."""
+        self._tell_members()
+        self.due_s = math.inf
+        for member in self._members:
+            member.due_s, member.sent_frame = -math.inf, None
+
+    def _sent(self, chip: int) -> bytes:
+        if not (count := len(self._sent_s)):
+            return self._members[chip].sender.output.written
+        return bytes(self._block[count, chip])
+
+    def _gather(self, now_s: float) -> None:
+        """Take on the device's chips that would have a turn meanwhile."""
+        until_s = now_s + _MOST_FRAMES * CROWDED_FRAME_S
+        for member in cast("tuple[Member, ...]", self._worker.renderers):
+            if member.due_s < until_s and _outbox_of(member) is self._outbox:
+                member.due_s, member.sent_frame = (
+                    math.inf,
+                    partial(self._sent, len(self)),
+                )
+                self._members.append(member)
+                self._watchers.append(member.after_frame)
+                self._ports.append(cast("GatheringPort", member.port))
+
+    def _prepare(self, now_s: float) -> None:
+        # No more than has gone undisturbed, so that at most half the work is wasted.
+        count = int((now_s - self._worker.disturbed_s) / CROWDED_FRAME_S)
+        # Buses that began together drift apart, and so do not all want the CPU at once.
+        most = _MOST_FRAMES - crc32(self._worker.name.encode()) % _FEWEST_FRAMES
+        times_s = now_s + CROWDED_FRAME_S * np.arange(
+            min(max(count, _FEWEST_FRAMES), most)
+        )
+        senders = [member.sender for member in self._members]
+        times_s = times_s[
+            times_s < min((s.plan.figures.until_s for s in senders), default=now_s)
+        ]
+        if not len(times_s):
+            return
+        outputs = [sender.output for sender in senders]
+        held = np.frombuffer(b"".join(output.written for output in outputs), np.uint8)
+        rendered = senders[0].renderer.frames(senders, times_s)
+        self._block = np.concatenate((held.reshape(1, len(outputs), -1), rendered))
+        self._frames = self._writes(self._block)
+
+    def _skip_to(self, number: int) -> None:
+        """Leave out the frames that a busy host has missed, and keep the later ones."""
+        sent, block = len(self._sent_s), self._block
+        block[sent + 1 : number + 1] = block[sent]
+        (merged,) = self._writes(block[number : number + 2])
+        self._frames[sent : number + 1] = [*[None] * (number - sent), merged]
+        self._sent_s += self._sent_s[-1:] * (number - sent)
+
+    def _writes(self, block: Levels) -> list[Prepared | None]:
+        """Return what leads from each frame to the next."""
+        outputs = [member.sender.output for member in self._members]
+        chips, messages, bounds = block_bursts(
+            [member.chip.burst_headers for member in self._members],
+            block,
+            _hold_within_budgets(outputs, block),
+        )
+        ports = list(map(self._ports.__getitem__, chips))
+        return [
+            prepare(ports[start:end], messages[start:end])
+            for start, end in pairwise(bounds)
+        ]
+
+    def _tell_members(self) -> None:
+        first, self._known = self._known, len(self._sent_s)
+        if first == self._known:
+            return
+        for at_s, frame in zip(
+            self._sent_s[first:], self._frames[first:], strict=False
+        ):
+            if frame is not None:
+                for port, message in zip(frame.ports, frame.messages, strict=True):
+                    port.writes += 1
+                    port.recent.append((at_s, message))
+        before, last = self._block[self._known - 1 : self._known + 1]
+        last_s = self._sent_s[0] + CROWDED_FRAME_S * (self._known - 1)
+        for member, old, new in zip(self._members, before, last, strict=True):
+            member.sender.take_as_sent(old.tobytes(), new.tobytes(), last_s)
+            while member.after_frame:
+                member.after_frame.pop()()
+
+
+def _hold_within_budgets(outputs: Sequence[Output], block: Levels) -> NDArray[np.bool_]:
+    """Change the frames after the first as each chip's output would.
+
+    Return where a chip would pass its budget in the middle of a burst.
+    """
+    # Every level of such a chip is a whole number of its channel's first step.
+    steps_ma = np.array([[table[1] for table in output.tables] for output in outputs])
+    rooms_ma = np.array([output.room_ma for output in outputs]) + SLACK_MA
+    totals_ma = np.einsum("tcp,cp->tc", block, steps_ma)
+    for number, chip in np.argwhere(totals_ma[1:] > rooms_ma).tolist():
+        before, frame = (row.tobytes() for row in block[number : number + 2, chip])
+        block[number + 1, chip] = list(outputs[chip].within_budget(frame, before))
+    most_ma = np.einsum("tcp,cp->tc", np.maximum(block[:-1], block[1:]), steps_ma)
+    is_over: NDArray[np.bool_] = most_ma > rooms_ma
+    numbers, chips = np.nonzero(is_over)
+    old_ma, new_ma = (block[numbers + n, chips] * steps_ma[chips] for n in (0, 1))
+    peaks_ma = old_ma.sum(axis=1) + (new_ma - old_ma).cumsum(axis=1).max(axis=1)
+    is_over[numbers, chips] = peaks_ma > rooms_ma[chips]
+    return is_over

@@ -1,0 +1,208 @@
+"""Takes one chip through its plan, a frame at a time."""
+
+from collections.abc import Collection, Iterable
+import math
+
+import numpy as np
+
+from ..budget.plan import Plan
+from ..buses.node_port import NodePort
+from ..buses.port import Port
+from ..chips.base import Chip
+from ..clock import Clock
+from ..frames.levels import ChipLevels, Part
+from ..frames.renderer import Renderer
+from ..levels.palette import level_below
+from ..timeline.span import MARGIN_S
+from .ahead import FramesAhead
+from .echoes import Echoes
+from .engines import Engines
+from .offers import Offer, offers_in
+from .output import Output
+
+
+class Sender:
+    """Writes what the renderer gives, or lets the chip play it. Raises BusError."""
+
+    def __init__(
+        self, chip: Chip, port: Port, clock: Clock, renderer: Renderer
+    ) -> None:
+        """Start with nothing lit."""
+        self._chip = chip
+        self._port = port
+        self._clock = clock
+        self.renderer = renderer
+        self.plan = Plan()
+        self.output = Output(chip, port)
+        self._echoes = Echoes(chip)
+        self.engines = Engines(chip.gradation) if chip.gradation else None
+        # What the engines could play, and until when.
+        self._offers: list[Offer] = []
+        self._offers_until_s = math.inf
+        # The frame to stay at: before the first plan, and after a stop.
+        self._left: bytes | None = bytes(len(chip.channels))
+        self._ahead: FramesAhead | None = None
+        if isinstance(port, NodePort):
+            self._ahead = FramesAhead(self.output, port, self.engines, self._sample)
+        # The time of the last frame that was made ahead, which may be yet to come.
+        self._shown_s = -math.inf
+
+    def follow(self, plan: Plan) -> None:
+        """Take on a plan. Nothing is written before the next frame."""
+        old, self.plan = self.plan, plan
+        if plan.uses != old.uses or plan.timelines != old.timelines or self._left:
+            self._cut()
+            self._left = None
+            self._offers_until_s = -math.inf if self.engines else math.inf
+            if plan.uses != old.uses:
+                self._chip.assign(plan.uses)
+                self.output.follow_channels()
+            self._set_part()
+
+    def settle(self, *, dark: bool, pause: bool = False) -> None:
+        """Make every light steady: dark, just as it is, or fit to be left alone."""
+        self._cut()
+        plan = Plan() if dark else self.plan.to_leave(pause=pause)
+        part = Part(plan, len(self._chip.channels))
+        now_s = self._now()
+        self._left = ChipLevels({self: part}, now_s).at(np.array([now_s])).tobytes()
+        self._offers, self._offers_until_s = [], math.inf
+        self._set_part()
+
+    def leave(self) -> None:
+        """Let the bus's other chips be rendered without this one."""
+        self._left = self._left or self.output.written
+        self._set_part()
+
+    def fall_back(self, memo: object) -> None:
+        """Go on from an earlier frame, because the later ones were not played."""
+        self.lose()
+        self.output.restore(memo)
+
+    def take_as_sent(self, before: bytes, frame: bytes, frame_s: float) -> None:
+        """Go on from a prepared frame, which may have gone out before its time."""
+        self.output.take_as_written(before, frame)
+        self._shown_s = frame_s
+
+    def lose(self) -> None:
+        """Stop counting on what the chip plays."""
+        self._echoes.forget()
+        if self.engines and self.engines.playing:
+            for offer in list(self.engines.playing):
+                self.engines.release(offer)
+            self._set_part()
+
+    def take_back(self, offers: Iterable[Offer]) -> None:
+        """Take pixels off their engines, held at what they show this instant."""
+        if not (offers := list(offers)) or (engines := self.engines) is None:
+            return
+        levels, now_s = bytearray(self.output.written), self._now()
+        for offer in offers:
+            for channel in offer.channels:
+                table = self._chip.channels[channel].currents_ma
+                shown_ma = table[levels[channel]] * engines.gain(channel, now_s)
+                levels[channel] = level_below(table, shown_ma)
+            engines.release(offer)
+        self._set_part()
+        # On its own, so that nothing rises before the engine has let go.
+        self._write(bytes(levels))
+
+    def refresh(self) -> None:
+        """Write all registers again, unless the chip is playing something."""
+        if self.engines and self.engines.playing:
+            return
+        if not (self._ahead and self._ahead.add_refresh()):
+            self._cut()
+            self.output.refresh()
+
+    def blank(self) -> None:
+        """Switch every channel off."""
+        self._write(bytes(len(self._chip.channels)))
+
+    def make_room(self, left: Collection[bytes] = ()) -> None:
+        """Have the first frame allow for what the chip was left with.
+
+        Without knowing the registers, one light could rise into a full budget before
+        another has come down.
+        """
+        if left:
+            self.output.doubt(left)
+            return
+        unsure = {
+            channel
+            for key, timeline in self.plan.timelines.items()
+            if key in self.plan.unsure or timeline.look.content.MOVES
+            for pixel in timeline.look.layout.pieces[self.plan.chip].channels
+            for channel in pixel
+        }
+        if unsure:
+            self.output.doubt_channels(self._sample(self._now())[0], unsure)
+
+    def render(self, *, ahead: bool = False) -> float:
+        """Write the present frame, and return when the next one is due.
+
+        A node is sent frames ahead only if that is asked for, so that no command waits.
+        """
+        frames, engines, output = self._ahead, self.engines, self.output
+        if frames is not None and frames.is_ahead(now_s := self._now()):
+            return frames.extend(now_s, self._offers_until_s)
+        if engines:
+            self._run_engines(engines)
+        frame, due_s = self._sample(now_s := self._now())
+        self._write(output.within_budget(frame, output.written))
+        if self._echoes.are_due(plan := self.plan):
+            output.write_aside(self._echoes.steps(plan, output.written))
+            self._echoes.keep_only(plan.echoes)
+        if engines:
+            # Only the write tells when a fade that the chip plays ends.
+            due_s = min(due_s, engines.due_s, self._offers_until_s)
+        if frames is None or due_s == math.inf or not frames.is_possible():
+            return due_s
+        frames.begin(now_s, due_s)
+        if not ahead:
+            return -math.inf
+        return frames.extend(now_s, self._offers_until_s)
+
+    def _run_engines(self, engines: Engines) -> None:
+        now_s = self._now()
+        if now_s + MARGIN_S >= self._offers_until_s:
+            assert self._chip.gradation is not None
+            self._offers, self._offers_until_s = offers_in(
+                self.plan, self._chip.gradation, now_s
+            )
+        offers, over = self._offers, engines.over_by(now_s)
+        self.take_back(o for o in engines.playing if o in over or o not in offers)
+        playing = len(engines.playing)
+        engines.take_all(offers, now_s := self._now())
+        if len(engines.playing) != playing:
+            self._set_part()
+        if ramps := [offer for offer in engines.playing if offer.is_ramp]:
+            # The registers stay at a fade's peak, for which there may be no room now.
+            frame, _ = self._sample(now_s)
+            if self.output.within_budget(frame, frame) != frame:
+                self.take_back(ramps)
+
+    def _sample(self, at_s: float) -> tuple[bytes, float]:
+        if self._left is not None:
+            return self._left, math.inf
+        frame, due_s = self.renderer.sample(self, at_s, self._clock.now())
+        return self.engines.with_peaks(frame, at_s) if self.engines else frame, due_s
+
+    def _set_part(self) -> None:
+        skipped = self.engines.channels if self.engines else set()
+        part = Part(self.plan, len(self._chip.channels), skipped)
+        self.renderer.set_part(self, None if self._left else part)
+
+    def _now(self) -> float:
+        return max(self._clock.now(), self._shown_s)
+
+    def _cut(self) -> None:
+        """Drop the frames that a node has yet to play."""
+        if self._ahead is not None:
+            self._shown_s = max(self._shown_s, self._ahead.cut())
+
+    def _write(self, levels: bytes) -> None:
+        engines = self.engines
+        self.output.write(levels, engines.runs if engines else ())
+        if engines:
+            engines.started(self._clock.now() + self._port.way_s)

@@ -1,1 +1,0 @@
-"""Strips: many pixels as one light, rendered as arrays. No I/O and no clock."""

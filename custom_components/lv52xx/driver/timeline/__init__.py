@@ -1,0 +1,1 @@
+"""What a light shows over time: a pure function from times to currents."""

@@ -1,0 +1,202 @@
+"""Effects, as functions of place and clock alone, so that all lights are in phase.
+
+The sizes of those that move along a strip follow its length.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+import math
+from typing import NamedTuple, override
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..levels.table import Frame
+from ..pattern import Pattern, Window
+from .contents import Content, Moments, Places
+from .span import MARGIN_S
+
+COLORLOOP_PERIOD_S = 30.0
+# Effects move on this often, which is also how often a crowded bus has a frame.
+_TICK_S = 0.016
+# Frequencies in Hz with no common beat, so the flicker does not visibly repeat.
+_FLICKER_HZ = (0.37, 1.13, 2.71, 6.29)
+_FLICKER_DEPTH = 0.6
+_RAINBOW_S = 8.0
+_COMET_S = 3.0
+_WIPE_S = 5.0
+_PRIMARY_HUES = np.array([[0, 1 / 3, 2 / 3]])
+# For each wave of a flame: its cycles along the strip and in a second, and its height.
+_FLAMES = ((0.31, 0.83, 0.16), (0.73, 1.13, 0.12), (0.53, -2.37, 0.08))
+
+
+class Effect(StrEnum):
+    """The effects that every light can run."""
+
+    BREATHE = "breathe"
+    BLINK = "blink"
+    COLORLOOP = "colorloop"
+    CANDLE = "candle"
+
+
+# These times are ones that the LV5223GR's gradation has.
+PATTERNS = {
+    Effect.BREATHE: Pattern(4.194304, Window(0, 0.5), 1.572864, 1.572864),
+    Effect.BLINK: Pattern(1.048576, Window(0, 0.5)),
+}
+
+
+def _ticked[T: (float, Frame)](at_s: T) -> T:
+    return at_s // _TICK_S * _TICK_S
+
+
+class Tempo(NamedTuple):
+    """How fast the effects that move along a strip run."""
+
+    speed: float = 1.0
+    offset_s: float = 0.0
+
+    def effect_s(self, at_s: Frame) -> Frame:
+        """Return the time that they go by."""
+        return _ticked(at_s) * self.speed + self.offset_s
+
+    def changed(self, speed: float, now_s: float) -> Tempo:
+        """Return the tempo that goes on from the same place at another speed."""
+        change_s = _ticked(now_s + MARGIN_S) * (self.speed - speed)
+        return Tempo(speed, self.offset_s + change_s)
+
+
+def flicker(at_s: Frame) -> Frame:
+    """Return a candle's share of its peak."""
+    waves = np.sin(np.multiply.outer(_ticked(at_s), _FLICKER_HZ) * math.tau)
+    gain: Frame = 1 - _FLICKER_DEPTH * (waves.mean(axis=-1) + 1) / 2
+    return gain
+
+
+def _away(hue: Frame) -> Frame:
+    """Return how far a hue is from red, green and blue, in turns of the wheel."""
+    away: Frame = np.abs((hue - _PRIMARY_HUES + 0.5) % 1 - 0.5)
+    return away
+
+
+@dataclass(frozen=True)
+class Wheel(Content):
+    """The colour loop: every pixel walks around the colour wheel."""
+
+    MOVES = True
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        return np.clip(2 - 6 * _away(_ticked(moments.at_s) / COLORLOOP_PERIOD_S), 0, 1)
+
+    @override
+    def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
+        return list(1 - np.eye(3)[:, None])
+
+
+@dataclass(frozen=True)
+class Rainbow(Content):
+    """Every hue once along the strip. Each draws the same, so none looks brighter."""
+
+    MOVES = True
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        hue = places.along - moments.effect_s / _RAINBOW_S % 1
+        return np.maximum(1 - 3 * _away(hue), 0)
+
+    @override
+    def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
+        # A little over, because two channels can both be rounded up.
+        return list((np.eye(3) + np.roll(np.eye(3), 1, 1) / 50)[:, None])
+
+
+@dataclass(frozen=True)
+class Comet(Content):
+    """A head with a tail a third of the strip long, which goes round."""
+
+    MOVES = True
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        count = places.count
+        behind = (moments.effect_s / _COMET_S % 1 * count - places.start) % count
+        # The pixel ahead comes on gradually, so that few pixels still move smoothly.
+        nose = np.maximum(behind - (count - 1), 0)
+        glow: Frame = np.maximum(_tail(behind, count), nose) ** 2
+        return glow
+
+    @override
+    def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
+        # A chip draws most with the head on one pixel, and the tail on its others.
+        return [_tail(ranks[:, None], len(ranks)) ** 2]
+
+
+def _tail(behind: Frame | NDArray[np.intp], count: int) -> Frame:
+    return np.maximum(1 - behind / max(count / 3, min(1.5, count / 2)), 0)
+
+
+@dataclass(frozen=True)
+class Wipe(Content):
+    """Fills the strip from its start, and then empties it from there."""
+
+    MOVES = True
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        edge = moments.effect_s / _WIPE_S % 1 * 2 * places.count
+        return places.covered(edge - places.count, edge)
+
+
+@dataclass(frozen=True)
+class Twinkle(Content):
+    """Each pixel swells now and then, at a pace of its own, over a faint glow."""
+
+    MOVES = True
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        pace, phase, other = places.chance
+        angle = moments.effect_s * (0.8 + pace) + phase * math.tau
+        swell = np.sin(angle) ** 2
+        height = 0.6 + 0.38 * np.sin(angle * 0.37 + other * math.tau)
+        swell *= swell
+        glow: Frame = 0.02 + swell * swell * height
+        return glow
+
+
+@dataclass(frozen=True)
+class Fire(Content):
+    """Flames that rise from the strip's start."""
+
+    MOVES = True
+    has_colors: bool
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        # A longer strip has more flames, but none that is narrower than three pixels.
+        height = places.along * min(math.sqrt(places.count), places.count / 4)
+        heat = _mean_heat(places)
+        for cycles, hz, size in _FLAMES:
+            turn = height * cycles - moments.effect_s * hz % 1
+            heat = heat + size * np.sin(math.tau * turn)
+        return self._glow(heat)
+
+    @override
+    def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
+        heat = _mean_heat(Places(np.arange(len(ranks)), len(ranks)))
+        return [self._glow(heat + sum(size for *_, size in _FLAMES))]
+
+    def _glow(self, heat: Frame) -> Frame:
+        # Each colour sets in at its own heat. Products are quicker than powers.
+        heat = np.clip(heat, 0, 1)
+        red = heat * heat
+        if not self.has_colors:
+            return red
+        green = 0.3 * (fifth := red * red * heat)
+        blue = 0.015 * fifth * fifth * red
+        return np.concatenate((red, green, blue), axis=-1)
+
+
+def _mean_heat(places: Places) -> Frame:
+    return 0.95 - 0.6 * places.along

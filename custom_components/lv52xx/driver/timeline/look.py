@@ -1,0 +1,151 @@
+"""A target on one light: its ladder, and what it draws on each rung."""
+
+from bisect import bisect_left
+from copy import copy
+from functools import cached_property, partial, reduce
+from typing import Self
+
+import numpy as np
+
+from ..levels.curve import SCALES
+from ..levels.ladder import ladder_for
+from ..levels.palette import nearest, unrounded
+from ..levels.table import Frame
+from ..light.layout import Layout, Load, Mask
+from .commands import Target
+from .contents import SOLID, Content, Picture, widened
+from .effects import PATTERNS, Effect, Wheel
+
+SLACK_MA = 1e-6
+# An effect has no exact period, so an engine's nearest one will do.
+_EFFECT_PERIOD_TOLERANCE = 0.5
+
+
+class Look:
+    """Each pixel shows its share of one rung. It is never changed."""
+
+    def __init__(self, layout: Layout, target: Target) -> None:
+        """Find the ladder for a target that is not dark."""
+        self.layout, self.target = layout, target
+        weights, palette = target.weights, layout.palette
+        # What is left as the effect only dims.
+        self.content: Content = target.content
+        self.effect = target.effect
+        if self.effect is Effect.COLORLOOP:
+            weights, self.content, self.effect = (), Wheel(), None
+        if not weights:
+            weights, palette = (1.0,) * layout.width, unrounded(palette)
+        self.ladder = ladder_for(palette, weights, True)
+        # The whole look, for a row whose top is cut.
+        self.uncut: Look | None = None
+        self._loads: dict[int, Load] = {}
+        self.pattern = PATTERNS.get(self.effect) if self.effect else None
+        if self.pattern and layout.gradation:
+            self.pattern = layout.gradation.snap(self.pattern, _EFFECT_PERIOD_TOLERANCE)
+
+    @classmethod
+    def of_frame(cls, layout: Layout, currents_ma: Frame) -> tuple[Self, int]:
+        """Return a look and a rung that hold a lit frame still."""
+        ladder = cls(layout, Target((), 255)).ladder
+        peak = (currents_ma / ladder.palette.full_ma).max()
+        rung = nearest(ladder.shares, peak)
+        picture = Picture(currents_ma / ladder.currents_ma(rung))
+        # No call has asked for its brightness.
+        return cls(layout, Target(content=picture)), rung
+
+    def within_budget(self, last: Look | None = None) -> Look:
+        """Return the look whose top is the most that fits, if the light is a row.
+
+        Or else the upper part of a strip's slider would do nothing. One pixel keeps
+        its currents, whatever the budget.
+        """
+        layout, top = self.layout, len(self.ladder) - 1
+        if layout.count == 1:
+            return self
+        # A level bar's next reading draws the same.
+        if last and last.layout is layout and self.is_like(last.uncut or last):
+            self._loads = last._loads  # noqa: SLF001
+
+        def is_over(rung: int) -> bool:
+            load = self.load(rung)
+            return any(ma > layout.rooms_ma[c] + SLACK_MA for c, ma in load.items())
+
+        if not is_over(top):
+            return self
+        cut = copy(self)
+        fitting = bisect_left(range(top), True, key=is_over)
+        cut.ladder, cut.uncut = self.ladder.up_to(max(fitting - 1, 0)), self
+        return cut
+
+    @property
+    def has_own_colors(self) -> bool:
+        """Return whether the table rounds its currents, and no ladder keeps a hue."""
+        return not self.target.weights or isinstance(self.content, Wheel)
+
+    def undimmed(self) -> Self:
+        """Return the look without its effect."""
+        look = copy(self)
+        look.effect = look.pattern = None
+        return look
+
+    def is_like(self, other: Look) -> bool:
+        """Return whether both show the same at the same brightness."""
+        ours, theirs = (
+            (o.weights, len(o), o.palette) for o in (self.ladder, other.ladder)
+        )
+        return ours == theirs and self.content == other.content
+
+    def rung(self, scale: float = 1.0) -> int:
+        """Return the rung that the budget leaves.
+
+        From 0 to 1, the scale is the part of the brightness above 1 that is let
+        through. From there to -1, it gives up the hue for the chip's first step.
+        """
+        if scale < 0:
+            return round(self._lowest * (1 + scale))
+        brightness = 1 + max(self.target.brightness - 1, 0) * scale
+        if brightness >= 255:
+            return len(self.ladder) - 1
+        return self.ladder.index_for(brightness, self.layout.lamp.curve, self._lowest)
+
+    def brightness_for(self, peak_ma: float) -> float:
+        """Return the brightness at which the strongest channel has this current."""
+        ladder, scale = self.ladder, SCALES[self.layout.lamp.curve]
+        bottom = scale(ladder.shares[self._lowest])
+        if not (width := scale(1.0) - bottom):
+            return 255.0
+        share = min(peak_ma / self.peak_ma(len(ladder) - 1), 1.0)
+        return 1 + 254 * max(scale(share) - bottom, 0) / width
+
+    def peak_ma(self, rung: int) -> float:
+        """Return the current of a rung's strongest channel."""
+        return max(self.ladder.currents_ma(rung))
+
+    def peaks(self, shown: Mask | None = None) -> list[Frame]:
+        """Return frames among which each pixel has its most, if only some show."""
+        if self.content is SOLID:
+            return [np.ones((1, 1))]
+        frames = self.content.peaks(self.layout.ranks(shown))
+        return [widened(frame, self.layout.width) for frame in frames]
+
+    def load(self, rung: int) -> Load:
+        """Return the most that it draws on each chip, if all its pixels show."""
+        if self.content is SOLID:
+            return self.layout.color_load(self.ladder.currents_ma(rung))
+        if rung not in self._loads:
+            self._loads[rung] = self.layout.load(self.draws_ma(self._peaks, rung))
+        return self._loads[rung]
+
+    def draws_ma(self, peaks: list[Frame], rung: int) -> Frame:
+        """Return the most that each pixel draws on a rung."""
+        frames = map(partial(np.multiply, self.ladder.currents_ma(rung)), peaks)
+        return reduce(np.maximum, map(self.layout.draws_ma, frames))
+
+    @cached_property
+    def _peaks(self) -> list[Frame]:
+        return self.peaks()
+
+    @property
+    def _lowest(self) -> int:
+        """Return the rung of brightness 1."""
+        return 0 if self.layout.lamp.dims_to_first_step else self.ladder.floor

@@ -1,0 +1,120 @@
+"""Many ladders, or many patterns, laid end to end so that one search serves all."""
+
+from collections.abc import Iterable, Sequence
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..levels.curve import lightness, share_of
+from ..levels.ladder import Ladder
+from ..levels.table import Frame, padded
+from ..pattern import Pattern, Window
+
+type Indexes = NDArray[np.intp]
+
+_APART = 200
+_KNEE = 8.0
+_STEADY: tuple[tuple[float, float], ...] = ((0.0, 1.0), (1.0, 1.0))
+
+
+def shares_of(lightnesses: Frame) -> Frame:
+    """Do what share_of() does, to an array."""
+    root = (lightnesses + 16) / 116
+    return np.where(lightnesses > _KNEE, root * root * root, lightnesses * share_of(1))
+
+
+def lightnesses_of(shares: Frame) -> Frame:
+    """Do what lightness() does, to an array."""
+    knee = share_of(_KNEE)
+    straight = shares * (lightness(knee) / knee)
+    return np.where(shares > knee, 116 * np.cbrt(shares) - 16, straight)
+
+
+class Ladders:
+    """Ladders by number. All their rungs are counted in one row."""
+
+    def __init__(self, ladders: Sequence[Ladder], width: int) -> None:
+        """Take some ladders. Narrow ones get dark channels."""
+        self.first = np.cumsum([0, *map(len, ladders)])[:-1]
+        # Single precision, since there can be hundreds.
+        self.currents_ma = np.zeros((sum(map(len, ladders)), width), np.float32)
+        for first, ladder in zip(self.first.tolist(), ladders, strict=True):
+            rows = self.currents_ma[first : first + len(ladder)]
+            levels = np.frombuffer(ladder.rungs, np.uint8).reshape(len(ladder), -1)
+            for color, table in enumerate(ladder.palette.tables):
+                rows[:, color] = padded(table).take(levels[:, color])
+
+        # Ladders of different colours mostly share their scales.
+        scales = {id(ladder.lightness): ladder for ladder in ladders}
+        numbers = {key: number for number, key in enumerate(scales)}
+        own = np.array([numbers[id(ladder.lightness)] for ladder in ladders])
+        steps = [np.frombuffer(ladder.lightness) for ladder in scales.values()]
+        self._steps = np.concatenate([s + _APART * n for n, s in enumerate(steps)])
+        self._rungs = np.concatenate([np.arange(len(s), dtype=float) for s in steps])
+        self._offset = own * float(_APART)
+        self._bottom = np.array([s[0] for s in steps]).take(own)
+        self.dark_below = shares_of(self._bottom) / 2
+        self._shares = shares_of(np.concatenate(steps))
+        self._first_step = np.cumsum([0, *map(len, steps)]).take(own)
+
+    def rungs(
+        self,
+        numbers: Indexes | slice,
+        lightnesses: Frame,
+        rounding: Frame | float = 0.5,
+    ) -> Indexes:
+        """Return the rungs of some ladders, each counted from its first."""
+        found = np.clip(lightnesses, self._bottom[numbers], 100) + self._offset[numbers]
+        rungs: Frame = np.interp(found, self._steps, self._rungs) + rounding
+        return rungs.astype(np.intp)
+
+    def shares(self, rungs: Indexes) -> Frame:
+        """Return the share of its top that a rung of each ladder has."""
+        shares: Frame = self._shares.take(rungs + self._first_step)
+        return shares
+
+
+class Waves:
+    """Patterns by number, each in one of its windows. None is a steady light."""
+
+    def __init__(self, waves: Iterable[tuple[Pattern | None, Window | None]]) -> None:
+        """Take some waves, which may repeat."""
+        distinct: dict[object, int] = {}
+        phases: list[float] = []
+        gains: list[float] = []
+        own, periods_s, ons = [], [], []
+        for pattern, window in waves:
+            corners, period_s, on = _STEADY, math.inf, 0.0
+            if pattern is not None and window is not None:
+                corners = pattern.corners(window)
+                period_s, on = pattern.period_s, window.on
+            if corners not in distinct:
+                distinct[corners] = 2 * len(distinct)
+                phases += (distinct[corners] + phase for phase, _ in corners)
+                gains += (gain for _, gain in corners)
+            own.append(distinct[corners])
+            periods_s.append(period_s)
+            ons.append(on)
+        self._phases, self._gains = np.array(phases), np.array(gains)
+        self._offset, self._period_s, self._on = map(np.array, (own, periods_s, ons))
+
+    def gains(self, numbers: Indexes | slice, elapsed_s: Frame) -> Frame:
+        """Return each wave's share of its peak."""
+        gains: Frame = np.interp(
+            self._phase(numbers, elapsed_s), self._phases, self._gains
+        )
+        return gains
+
+    def wait_s(self, numbers: Indexes | slice, elapsed_s: Frame) -> float:
+        """Return how long it is until the first of some waves has a corner."""
+        phase = self._phase(numbers, elapsed_s)
+        corner = self._phases.take(
+            self._phases.searchsorted(phase, "right"), mode="clip"
+        )
+        return float(((corner - phase) * self._period_s[numbers]).min())
+
+    def _phase(self, numbers: Indexes | slice, elapsed_s: Frame) -> Frame:
+        turns = elapsed_s / self._period_s[numbers] - self._on[numbers]
+        phase: Frame = turns - np.floor(turns) + self._offset[numbers]
+        return phase

@@ -1,0 +1,155 @@
+"""Which alert or pattern each pixel shows when, and its currents."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..levels.table import Frame
+from ..pattern import Window
+from .look import Look
+from .lookups import Indexes, Ladders, Waves, lightnesses_of
+from .span import MARGIN_S
+from .timeline import Signal, Timeline
+
+# A timeline, and which of its pixels are wanted.
+type Row = tuple[Timeline, Sequence[int]]
+
+_TURN_S = 3.0
+
+
+class Turn(NamedTuple):
+    """What one pixel shows for now."""
+
+    column: int
+    signal: Signal
+    rung: int | None
+    epoch_s: float
+    until_s: float
+
+
+class Signals:
+    """The signals of some rows' pixels, which are the columns, until one ends.
+
+    The highest show, and equal ones take turns of whole periods. Each pixel has a round
+    of turns, and all the rounds lie end to end, so that one search finds every winner.
+    """
+
+    def __init__(self, rows: Sequence[Row], width: int, at_s: float) -> None:
+        """Take the signals that have not ended by this time."""
+        self._width = width
+        self._signals: list[tuple[Signal, int | None]] = []
+        self._looks: list[Look] = []
+        covered, first = [], 0
+        for timeline, places in rows:
+            for signal, rung in timeline.signals:
+                if at_s < signal.until_s:
+                    own = np.arange(first, first + len(places))
+                    if signal.pixels is not None:
+                        own = own[signal.pixels.take(places)]
+                    covered.append(own)
+                    self._signals.append((signal, rung))
+                    self._looks.append(signal.look or timeline.look)
+            first += len(places)
+        self.until_s = min((s.until_s for s, _ in self._signals), default=math.inf)
+        self.columns: Indexes = np.zeros(0, np.intp)
+        if any(map(len, covered)):
+            self._lay_out_rounds(covered)
+
+    def currents_ma(self, times_s: Frame) -> Frame:
+        """Return the covered columns' currents, by time, column and colour."""
+        turns, elapsed_s = self._turns(times_s[:, None])
+        numbers = self._numbers[turns][..., None]
+        waves, colors, peaks, ladders = self._tables
+        gains = waves.gains(numbers * colors + np.arange(colors), elapsed_s[..., None])
+        shares = peaks[numbers] * gains
+        rungs = ladders.rungs(numbers, lightnesses_of(shares))
+        channels = (rungs + ladders.first[numbers]) * self._width + np.arange(
+            self._width
+        )
+        is_lit = shares >= ladders.dark_below[numbers]
+        currents_ma: Frame = ladders.currents_ma.take(channels) * is_lit
+        return currents_ma
+
+    def edge_s(self, at_s: float) -> float:
+        """Return when a pattern next has a corner, or a turn or a signal ends."""
+        if not len(self.columns):
+            return self.until_s
+        turns, elapsed_s = self._turns(np.array(at_s))
+        waves, colors, *_ = self._tables
+        numbers = self._numbers[turns][:, None] * colors + np.arange(colors)
+        left_s = (self._lengths_s[turns] - elapsed_s)[self._is_shared]
+        wait_s = waves.wait_s(numbers, elapsed_s[:, None])
+        return min(at_s + float(left_s.min(initial=wait_s)), self.until_s)
+
+    def turns(self, at_s: float) -> Iterator[Turn]:
+        """Yield the turn of each covered pixel."""
+        if not len(self.columns):
+            return
+        turns, elapsed_s = self._turns(np.array(at_s + MARGIN_S))
+        for place, column in enumerate(self.columns.tolist()):
+            signal, rung = self._signals[self._numbers[turns[place]]]
+            epoch_s, until_s = signal.epoch_s, self.until_s
+            if self._is_shared[place]:
+                epoch_s = float(at_s + MARGIN_S - elapsed_s[place])
+                until_s = min(epoch_s + self._lengths_s[turns[place]], until_s)
+            yield Turn(column, signal, rung, epoch_s, until_s)
+
+    def _lay_out_rounds(self, covered: list[Indexes]) -> None:
+        signals = [signal for signal, _ in self._signals]
+        columns = np.concatenate(covered)
+        numbers = np.repeat(np.arange(len(signals)), list(map(len, covered)))
+        priorities = np.array([signal.priority for signal in signals])[numbers]
+        highest = np.full(columns.max() + 1, priorities.min())
+        np.maximum.at(highest, columns, priorities)
+        shown = np.flatnonzero(priorities == highest[columns])
+        shown = shown[columns[shown].argsort(kind="stable")]
+        self._numbers = numbers = numbers[shown]
+        firsts = np.flatnonzero(np.diff(columns[shown], prepend=-1))
+        self.columns, counts = (
+            columns[shown[firsts]],
+            np.diff(firsts, append=len(shown)),
+        )
+
+        # Steady ones keep the beat of the first that has one, to stay in phase with it.
+        own_s = np.array([s.pattern.period_s if s.pattern else 0.0 for s in signals])
+        own_s, count = own_s[numbers], len(numbers)
+        beats = (
+            np.minimum.reduceat(np.arange(count) + count * (own_s == 0), firsts) % count
+        )
+        beats_s = np.repeat(np.where(own_s[beats], own_s[beats], _TURN_S), counts)
+        periods_s = np.where(own_s, own_s, beats_s)
+        self._lengths_s = periods_s * np.maximum(np.rint(_TURN_S / periods_s), 1)
+        self._starts_s = self._lengths_s.cumsum() - self._lengths_s
+        self._firsts, self._is_shared = firsts, counts > 1
+        self._rounds_s = np.add.reduceat(self._lengths_s, firsts)
+        self._epochs_s = np.array([s.epoch_s for s in signals])[numbers[beats]]
+
+    def _turns(self, times_s: Frame) -> tuple[Indexes, Frame]:
+        """Return each covered pixel's turn, and the time since that began."""
+        into_s = (times_s - self._epochs_s) % self._rounds_s
+        if not self._is_shared.any():
+            return np.broadcast_to(self._firsts, into_s.shape), into_s
+        into_s += self._starts_s[self._firsts]
+        turns = self._starts_s.searchsorted(into_s, "right") - 1
+        return turns, into_s - self._starts_s[turns]
+
+    @cached_property
+    def _tables(self) -> tuple[Waves, int, Frame, Ladders]:
+        """Return the waves, how many each signal has, the peaks and the ladders."""
+        windows, peaks = [], []
+        for (signal, rung), look in zip(self._signals, self._looks, strict=True):
+            pattern, roles = signal.pattern, look.layout.lamp.roles
+            own = [pattern.window_for(r) if pattern else Window(0, 1) for r in roles]
+            windows.append((own * self._width)[: self._width])
+            peaks.append(0.0 if rung is None else look.ladder.shares[rung])
+        colors = self._width if any(len({*own}) > 1 for own in windows) else 1
+        waves = Waves(
+            (signal.pattern, window)
+            for (signal, _), own in zip(self._signals, windows, strict=True)
+            for window in own[:colors]
+        )
+        ladders = Ladders([look.ladder for look in self._looks], self._width)
+        return waves, colors, np.array(peaks), ladders

@@ -1,0 +1,183 @@
+"""The currents of many lights' own states: brightness, effect, content and colour."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+import math
+
+import numpy as np
+
+from ..levels.curve import share_of
+from ..levels.table import Frame
+from ..light.layout import Mask
+from .contents import SOLID, Content, Moments, Places, widened
+from .effects import Effect, Tempo, flicker
+from .lookups import Indexes, Ladders, Waves, lightnesses_of, shares_of
+from .signals import Row
+from .span import MARGIN_S, Span
+
+_ALL = slice(None)
+# What is added to a place between two rungs before it is rounded down.
+_DOWN, _NEAREST, _UP = 1e-7, 0.5, 1 - 1e-7
+
+
+def _progress(spans: Frame, times_s: Frame) -> Frame:
+    """Return how far some spans have come, given as a row of starts and one of ends."""
+    lengths_s = np.maximum(spans[1] - spans[0], MARGIN_S / 2)
+    progress: Frame = np.clip((times_s - spans[0]) / lengths_s, 0, 1)
+    return progress
+
+
+def _finite(span: Span, at_s: float) -> Span:
+    return span if span.runs(at_s) else Span(at_s - 2, at_s - 1)
+
+
+class States:
+    """Some rows' pixels as columns. A step that no light needs costs nothing."""
+
+    def __init__(self, rows: Sequence[Row], width: int, at_s: float) -> None:
+        """Take rows that are lit, to be asked about this time and later ones."""
+        self._rows, self._width, self._from_s = rows, width, at_s
+        self._timelines = timelines = [timeline for timeline, _ in rows]
+        counts = [len(places) for _, places in rows]
+        self._bounds = list(pairwise(accumulate(counts, initial=0)))
+        self._row_of: Indexes | slice = _ALL
+        if max(counts) > 1:
+            self._row_of = np.repeat(np.arange(len(rows)), counts)
+        self._ladders = Ladders([t.look.ladder for t in timelines], width)
+        self._dims = any(t.look.effect or t.effect.runs(at_s) for t in timelines)
+        self._blends = any(t.color.runs(at_s) for t in timelines)
+        self._ends_s = {end_s for timeline in timelines for end_s in timeline.edges_s}
+        self.moves = any(
+            t.look.content.MOVES or t.look.effect is Effect.CANDLE for t in timelines
+        )
+
+    def currents_ma(self, times_s: Frame) -> Frame:
+        """Return the currents by time, column and colour."""
+        rungs_ma, shares = self._rungs(times_s[:, None])
+        currents_ma = rungs_ma[:, self._row_of]
+        self._shape(currents_ma, times_s[:, None, None])
+        if self._blends:
+            before_ma, spans = self._blend
+            before_ma = before_ma * shares[:, self._row_of, None]
+            progress = _progress(spans, times_s[:, None])[..., None]
+            currents_ma = before_ma + (currents_ma - before_ma) * progress
+        return currents_ma
+
+    def edge_s(self, at_s: float) -> float:
+        """Return when a fade next ends or bends, or a pattern has a corner."""
+        edge_s = min((s for s in self._ends_s if s > at_s), default=math.inf)
+        if any(timeline.look.pattern for timeline in self._timelines):
+            edge_s = min(edge_s, at_s + self._gain[0].wait_s(_ALL, np.array(at_s)))
+        return edge_s
+
+    def _rungs(self, times_s: Frame) -> tuple[Frame, Frame]:
+        """Return the currents and the share of each row's rung."""
+        ladders, (value, legs, is_ramp, dark_s) = self._ladders, self._brightness
+        rounding = legs[0][2]
+        for spans, change, own in legs:
+            value = value + change * _progress(spans, times_s)
+            rounding = np.where(times_s >= spans[0], own, rounding)
+        if is_ramp.any():
+            value = np.where(is_ramp, lightnesses_of(value), value)
+        is_lit = times_s < dark_s
+        if self._dims:
+            waves, is_candle, goes_dark, from_gain, spans = self._gain
+            gain = waves.gains(_ALL, times_s)
+            if is_candle.any():
+                gain = np.where(is_candle, flicker(times_s), gain)
+            gain = from_gain + (gain - from_gain) * _progress(spans, times_s)
+            shares = shares_of(value) * gain
+            is_dimmed = gain < 1
+            value = np.where(is_dimmed, lightnesses_of(shares), value)
+            rounding = np.where(is_dimmed, _NEAREST, rounding)
+            is_lit &= ~(goes_dark & is_dimmed & (shares < ladders.dark_below))
+        rungs = ladders.rungs(_ALL, value, rounding)
+        rungs_ma = ladders.currents_ma.take(rungs + ladders.first, axis=0)
+        return rungs_ma * is_lit[..., None], ladders.shares(rungs) * is_lit
+
+    def _shape(self, currents_ma: Frame, times_s: Frame) -> None:
+        for content, tempo, step_ma, places, columns in self._contents:
+            lit_ma = currents_ma[:, columns]
+            step = step_ma / np.maximum(lit_ma[:, :1].max(-1, keepdims=True), step_ma)
+            frames = content.at(places, Moments(times_s, tempo.effect_s(times_s), step))
+            currents_ma[:, columns] = lit_ma * widened(frames, self._width)
+
+    @cached_property
+    def _brightness(self) -> tuple[Frame, list[tuple[Frame, ...]], Frame, Frame]:
+        """Return the first values, each leg's change, the ramps, and the dark ends."""
+        at_s, lines, is_ramp = self._from_s, [], []
+        for timeline in self._timelines:
+            fade = timeline.brightness
+            is_ramp.append(at_s < fade.end_s and fade.ramp is not None)
+            values = map(share_of, fade.lightness) if is_ramp[-1] else fade.lightness
+            points = list(zip(fade.times_s, values, strict=True))
+            if at_s >= fade.end_s:
+                points = [(at_s, timeline.lightness_of(timeline.rung))]
+            lines.append(points)
+        most = max(2, *map(len, lines))
+        padded = [points + points[-1:] * (most - len(points)) for points in lines]
+        times_s, values_at = np.array(padded).T
+        legs: list[tuple[Frame, ...]] = []
+        is_table = [t.look.has_own_colors for t in self._timelines]
+        for leg in range(most - 1):
+            change = values_at[leg + 1] - values_at[leg]
+            rounding = np.where(is_table, _NEAREST, np.where(change < 0, _UP, _DOWN))
+            rounding[is_ramp] = _DOWN
+            legs.append((times_s[leg : leg + 2], change, rounding))
+        dark_s = [
+            t.brightness.end_s if t.rung is None else math.inf for t in self._timelines
+        ]
+        return values_at[0], legs, np.array(is_ramp), np.array(dark_s)
+
+    @cached_property
+    def _gain(self) -> tuple[Waves, Mask, Mask, Frame, Frame]:
+        timelines = self._timelines
+        patterns = [timeline.look.pattern for timeline in timelines]
+        return (
+            Waves((p, p.window if p else None) for p in patterns),
+            np.array([t.look.effect is Effect.CANDLE for t in timelines]),
+            np.array([pattern is not None for pattern in patterns]),
+            np.array([timeline.from_gain for timeline in timelines]),
+            np.array([_finite(t.effect, self._from_s) for t in timelines]).T,
+        )
+
+    @cached_property
+    def _contents(self) -> list[tuple[Content, Tempo, float, Places, Indexes | slice]]:
+        """Return each content, with the widest level and the pixels that show it."""
+        alike: dict[object, list[int]] = {}
+        for row, timeline in enumerate(self._timelines):
+            look = timeline.look
+            if look.content is not SOLID:
+                # Only an effect is the same for every light that has it.
+                key = look.content, timeline.tempo, look.layout.count
+                alike.setdefault(key if look.content.MOVES else row, []).append(row)
+        contents = []
+        for numbers in alike.values():
+            first = self._timelines[numbers[0]]
+            layout = first.look.layout
+            index = np.array([p for n in numbers for p in self._rows[n][1]])
+            columns: Indexes | slice = slice(*self._bounds[numbers[0]])
+            if numbers[1:]:
+                columns = np.array(
+                    [c for n in numbers for c in range(*self._bounds[n])]
+                )
+            step_ma = max(max(t[1], t[-1] - t[-2]) for t in layout.palette.tables)
+            places = Places(index, layout.count)
+            contents.append((first.look.content, first.tempo, step_ma, places, columns))
+        return contents
+
+    @cached_property
+    def _blend(self) -> tuple[Frame, Frame]:
+        """Return what each column blends from, and when."""
+        spans = np.array([_finite(t.color, self._from_s) for t in self._timelines])
+        spans = spans[self._row_of].T
+        before_ma = np.zeros((spans.shape[1], self._width))
+        for (timeline, places), bounds in zip(self._rows, self._bounds, strict=True):
+            own, columns = timeline.before_ma, slice(*bounds)
+            if own is not None and timeline.color.runs(self._from_s):
+                own = own if len(own) == 1 else own.take(places, axis=0)
+                before_ma[columns, : own.shape[1]] = own
+                if timeline.pixel_ends_s is not None:
+                    spans[1, columns] = timeline.pixel_ends_s.take(places)
+        return before_ma, spans

@@ -1,0 +1,202 @@
+"""One light from one command on: its look, its fades, and what lies over them."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, replace
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..chips.gradation import Timing
+from ..levels.curve import lightness, share_of
+from ..levels.palette import nearest
+from ..levels.table import Frame
+from ..light.layout import Mask
+from ..pattern import Pattern, Window
+from .contents import SOLID
+from .effects import Effect, Tempo, flicker
+from .look import Look
+from .span import MARGIN_S, OVER, Span, between
+
+PATTERN_PRIORITY = -1
+_SLACK = 1e-9
+_ALWAYS = Window(0, 1)
+
+
+class Brightness(NamedTuple):
+    """A fade in CIE L*, where 100 is the ladder's top: lines between points."""
+
+    times_s: tuple[float, ...] = ()
+    lightness: tuple[float, ...] = ()
+    # Whether a call named it, or it only makes or takes room in the budget.
+    is_asked: bool = False
+    # Set for one that an engine could play. It is straight in current instead.
+    ramp: Timing | None = None
+
+    @property
+    def end_s(self) -> float:
+        """Return when it arrives."""
+        return self.times_s[-1] if self.times_s else -math.inf
+
+    def is_asked_at(self, at_s: float) -> bool:
+        """Return whether a brightness that a call named is still on its way."""
+        return self.is_asked and at_s < self.end_s
+
+    def at(self, at_s: float) -> tuple[float, float]:
+        """Return the lightness before its end, and where that is heading."""
+        times_s = self.times_s
+        last = bisect_right(times_s, at_s, 1, len(times_s) - 1)
+        progress = Span(times_s[last - 1], times_s[last]).progress(at_s)
+        start, end = self.lightness[last - 1 : last + 1]
+        if self.ramp is None:
+            return between(start, end, progress), end
+        return lightness(between(share_of(start), share_of(end), progress)), end
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Signal:
+    """An alert, a pattern or a cover, on some pixels or on all."""
+
+    # None for black.
+    look: Look | None
+    pattern: Pattern | None
+    epoch_s: float
+    until_s: float
+    priority: int
+    pixels: Mask | None
+    # A cover counts as a pattern, but may have any content. It is the last signal.
+    is_cover: bool = False
+
+
+@dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
+class Timeline:
+    """From the top: signals, an effect that dims, and a look at its brightness."""
+
+    # On the way to darkness, the one that was last shown.
+    look: Look
+    # Where the brightness ends. None is darkness.
+    rung: int | None = None
+    brightness: Brightness = Brightness()  # noqa: RUF009
+    # A change of colour blends in current, from what this has for the ladder's top.
+    color: Span = OVER
+    before_ma: Frame | None = None
+    # For a picture: when each pixel's own fade ends.
+    pixel_ends_s: Frame | None = None
+    # An effect sets in from the share of the brightness that the last one left.
+    effect: Span = OVER
+    from_gain: float = 1.0
+    tempo: Tempo = Tempo()  # noqa: RUF009
+    # The highest first, each with the rung of its peak. None is darkness.
+    signals: tuple[tuple[Signal, int | None], ...] = ()
+
+    @property
+    def fade_ends_s(self) -> tuple[float, float, float]:
+        """Return when the fades of brightness, colour and effect end."""
+        return self.brightness.end_s, self.color.end_s, self.effect.end_s
+
+    @property
+    def edges_s(self) -> tuple[float, ...]:
+        """Return when its fades bend or end."""
+        ends_s = self.color.end_s, self.effect.end_s, self.look.content.end_s
+        return *self.brightness.times_s, *ends_s
+
+    def as_shown(self) -> Timeline:
+        """Return the timeline whose own state is the cover, if it has one."""
+        if not (self.signals and self.signals[-1][0].is_cover):
+            return self
+        cover, rung = self.signals[-1]
+        return Timeline(cover.look or self.look, rung, signals=self.signals[:-1])
+
+    def is_lit(self, at_s: float) -> bool:
+        """Return whether its own state is on, or still fading off."""
+        return self.rung is not None or at_s < self.brightness.end_s
+
+    def moves(self, at_s: float) -> bool:
+        """Return whether anything of its own but the brightness changes."""
+        look = self.look
+        return (
+            look.content.MOVES
+            or look.effect is not None
+            or at_s < max(self.color.end_s, self.effect.end_s, look.content.end_s)
+        )
+
+    def is_still(self, at_s: float) -> bool:
+        """Return whether it shows the same from this time on."""
+        if (shown := self.as_shown()) is not self:
+            return shown.is_still(at_s)
+        signals = [signal for signal, _ in self.signals if at_s < signal.until_s]
+        if not signals:
+            is_moving = self.rung is not None and self.moves(at_s)
+            return at_s >= self.brightness.end_s and not is_moving
+        top, *others = signals
+        is_plain = top.pattern is None and top.pixels is None
+        is_alone = all(other.priority < top.priority for other in others)
+        return is_plain and is_alone and top.until_s == math.inf
+
+    def color_ma(self, at_s: float) -> list[float] | None:
+        """Return the currents of all its pixels, if they are alike and stay."""
+        if not self.is_still(at_s):
+            return None
+        tops = ((s.look, rung) for s, rung in self.signals if at_s < s.until_s)
+        look, rung = next(tops, (self.look, self.rung))
+        if look is None or rung is None:
+            return [0.0] * self.look.layout.width
+        return look.ladder.currents_ma(rung) if look.content is SOLID else None
+
+    def lightness_of(self, rung: int | None) -> float:
+        """Return the lightness of a rung, or of darkness."""
+        steps = self.look.ladder.lightness
+        if rung is not None:
+            return steps[rung]
+        # Darkness counts as one more step, so the dimmest rung gets its turn.
+        return 2 * steps[0] - steps[1] if len(steps) > 1 else 0.0
+
+    def reached(self, at_s: float) -> int | None:
+        """Return the rung that shows. One colour never runs ahead, and ends on time."""
+        fade, steps = self.brightness, self.look.ladder.lightness
+        if at_s >= fade.end_s:
+            return self.rung
+        here, heading = fade.at(at_s)
+        if self.look.has_own_colors and fade.ramp is None:
+            return nearest(steps, here)
+        if heading < here and fade.ramp is None:
+            return bisect_left(steps, here - _SLACK, hi=len(steps) - 1)
+        return max(bisect_right(steps, here + _SLACK) - 1, 0)
+
+    def lightness_to_leave(self, at_s: float, goal: float) -> float:
+        """Return where a new fade starts. One that turns back starts on its rung."""
+        fade = self.brightness
+        if at_s < fade.end_s and fade.ramp is None:
+            here, heading = fade.at(at_s)
+            if (heading - here) * (goal - here) > 0:
+                return here
+        return self.lightness_of(self.reached(at_s))
+
+    def gain(self, at_s: float) -> float:
+        """Return the share of the brightness that the effect lets through."""
+        end, look = 1.0, self.look
+        if look.effect is Effect.CANDLE:
+            end = float(flicker(np.array(at_s + MARGIN_S)))
+        elif look.pattern is not None:
+            end = look.pattern.gain(look.pattern.window, at_s + MARGIN_S)[0]
+        return between(self.from_gain, end, self.effect.progress(at_s))
+
+    def undimmed(self) -> Timeline:
+        """Return its own state alone, without an effect that dims."""
+        look = self.look.undimmed()
+        return replace(self, look=look, effect=OVER, signals=())
+
+    def to_leave(self, *, pause: bool) -> Timeline:
+        """Return what a stop leaves: alerts lit, and unless it is short, no more."""
+        signals = []
+        for signal, rung in self.signals:
+            if signal.priority == PATTERN_PRIORITY:
+                signals += [(signal, rung)] * pause
+            else:
+                # With its period, so that the same one has its turn.
+                lit = signal.pattern and Pattern(signal.pattern.period_s, _ALWAYS)
+                signals.append((replace(signal, pattern=lit), rung))
+        own = self if pause else self.undimmed()
+        if self.rung is None and not pause:
+            own = Timeline(self.look)
+        return replace(own, signals=tuple(signals))

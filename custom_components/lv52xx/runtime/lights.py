@@ -1,0 +1,286 @@
+"""All lights of all chips: their commands go to the planner, its plans to the buses."""
+
+import asyncio
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+import logging
+import math
+from typing import Any, Protocol
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import CONF_CHIP, DOMAIN, LOGGER
+from ..driver.budget.plan import Plan
+from ..driver.budget.planner import Planner
+from ..driver.chips import CHIPS
+from ..driver.errors import BusError
+from ..driver.light.lamp import Lamp, Outputs, Pixel
+from ..driver.timeline.commands import OFF, Command, Resume
+from ..errors import translated
+from ..settings.chip import is_readable
+from ..settings.lamp import LampConfig
+from ..settings.owners import owners_of, uses_of
+from .batch import Batch
+from .host import async_get_host
+
+_DATA_LIGHTS: HassKey[Lights] = HassKey(f"{DOMAIN}_lights")
+_SLICE_S = 0.002
+
+# By chip: the batch that takes its new plan to the bus.
+type Handover = asyncio.Future[dict[str, Batch]]
+
+
+class SetUpChip(Protocol):
+    """A chip that takes plans."""
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """Return the options that it was built from."""
+
+    @property
+    def running(self) -> bool:
+        """Return whether it has been started."""
+
+    def async_show(self, plan: Plan) -> Batch:
+        """Add a plan to its bus's next batch."""
+
+    async def async_fault_after(self, batch: Batch) -> BusError | None:
+        """Wait for a batch, and return why it did not reach the chip."""
+
+
+class Borrower(Protocol):
+    """Shows something else on some chips for a while."""
+
+    def in_place_of(self, plan: Plan) -> Plan:
+        """Return the plan to pass on."""
+
+    def async_give_back(self) -> None:
+        """Stop being any chip's borrower."""
+
+
+class Lights:
+    """Gathers what is asked in one turn of the event loop, so that it starts together.
+
+    A light stays in the plan while its entry is reloaded, since its pins stay lit too.
+    """
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Start with no chip and no light."""
+        self._hass = hass
+        self._clock = async_get_host(hass).pool.clock
+        self.planner = Planner()
+        # The lights whose entities exist and are not disabled.
+        self.enabled: set[str] = set()
+        # By chip.
+        self.borrowers: dict[str, Borrower] = {}
+        self._set_up: dict[str, SetUpChip] = {}
+        self._lamps: dict[str, Mapping[str, LampConfig]] = {}
+        self._commands: list[tuple[str, Command]] = []
+        self._next: Handover | None = None
+        self._planning: Iterator[None] | None = None
+
+    @callback
+    def async_set_lamps(
+        self, key: str, chip: SetUpChip, lamps: Mapping[str, LampConfig]
+    ) -> Handover:
+        """Give a chip these lamps, and from now on its plans."""
+        self._async_obey()
+        self._set_up[key] = chip
+        for gone in self._lamps.get(key, {}).keys() - lamps.keys():
+            self.planner.remove_light(gone)
+        old, self._lamps[key] = self._lamps.get(key, {}), lamps
+        self.async_follow_chips([key])
+        for name, config in lamps.items():
+            if config != old.get(name) or name not in self.planner.lights:
+                self.async_set_light(name, config.lamp, [Pixel(key, config.channels)])
+        self.planner.review(key)
+        return self._async_schedule()
+
+    @callback
+    def async_let_go(self, key: str, chip: SetUpChip) -> None:
+        """Hand a chip what was asked so far, and no more plans."""
+        if key in self.borrowers:
+            self.borrowers[key].async_give_back()
+        self.async_hand_over()
+        if self._set_up.get(key) is chip:
+            del self._set_up[key]
+
+    @callback
+    def async_follow_chips(self, keys: Iterable[str]) -> None:
+        """Read some chips' settings. One that is only away stays in the plan."""
+        self._async_obey()
+        chips = {key: self._outputs(key) for key in keys}
+        for key in (key for key, outputs in chips.items() if outputs is None):
+            for gone in self._lamps.pop(key, ()):
+                self.planner.remove_light(gone)
+        self.planner.set_chips(chips, self._clock.now())
+        self._async_schedule()
+
+    @callback
+    def async_set_light(self, key: str, lamp: Lamp, pixels: Sequence[Pixel]) -> None:
+        """Add a dark light, or change one."""
+        self._async_obey()
+        self.planner.set_light(key, lamp, pixels, self._clock.now())
+        self._async_schedule()
+
+    async def async_remove_light(self, key: str) -> None:
+        """Leave a light dark, and free its channels."""
+        if (light := self.planner.lights.get(key)) is not None:
+            self._async_obey()
+            self.planner.remove_light(key)
+            self.async_follow_chips(light.layout.pieces)
+            await self.async_faults(self._async_schedule(), light.layout.pieces)
+
+    @callback
+    def async_darken_disabled(self, keys: Iterable[str]) -> None:
+        """Reset those of some lights for which a set-up has made no entity."""
+        for key in keys:
+            if key not in self.enabled:
+                self.async_queue(key, Resume(OFF))
+
+    @callback
+    def async_queue(self, key: str, command: Command) -> Handover:
+        """Give a light a command, together with all others of this turn."""
+        if LOGGER.isEnabledFor(logging.DEBUG):
+            LOGGER.debug("%s: %s", self._name_of(key), command)
+        self._commands.append((key, command))
+        return self._async_schedule()
+
+    @callback
+    def async_queue_and_watch(
+        self, key: str, command: Command
+    ) -> asyncio.Task[BusError | None]:
+        """Queue a command. The task ends with its first write, and does not raise."""
+        handover = self.async_queue(key, command)
+        return self._hass.async_create_task(self._async_fault(handover, key))
+
+    async def async_send(self, key: str, command: Command) -> None:
+        """Return once a command's first write is out. Raise if it reached no chip."""
+        chips = map(self._set_up.get, self._chips_of(key))
+        if not any(chip and chip.running for chip in chips):
+            raise HomeAssistantError(
+                translation_domain=DOMAIN, translation_key="stopped"
+            )
+        if fault := await self._async_fault(self.async_queue(key, command), key):
+            raise translated(HomeAssistantError, fault) from fault
+
+    async def async_faults(
+        self, handover: Handover, keys: Iterable[str]
+    ) -> list[BusError | None]:
+        """Wait until some chips have their plans, and return how each stands."""
+        chips = {key: self._set_up[key] for key in keys if key in self._set_up}
+        batches = await asyncio.shield(handover)
+        return [
+            await chip.async_fault_after(batches[key])
+            for key, chip in chips.items()
+            if key in batches
+        ]
+
+    @callback
+    def async_share_anew(self, key: str) -> None:
+        """Give back the room of a chip's alerts and patterns that have ended."""
+        if self.planner.figures(key).until_s <= self._clock.now():
+            self._async_obey()
+            self.planner.review(key)
+            self._async_schedule()
+            self.async_hand_over()
+
+    @callback
+    def async_pass_on_again(self, keys: Iterable[str]) -> Handover:
+        """Give some chips their plans, because a borrower has changed them."""
+        self.planner.pass_on_again(keys)
+        return self._async_schedule()
+
+    @callback
+    def async_hand_over(self) -> None:
+        """Plan all that has been asked at once, and pass the plans on."""
+        while self._planning or self._next:
+            self._async_plan(math.inf)
+
+    @callback
+    def _async_plan(self, most_s: float = _SLICE_S) -> None:
+        """Plan for a while. A call for hundreds of lights must not hold the loop."""
+        loop = self._hass.loop
+        if self._planning is None and self._next is not None:
+            self._planning = self._plan_and_pass_on(self._commands, self._next)
+            self._commands, self._next = [], None
+        until_s = loop.time() + most_s
+        if not any(loop.time() > until_s for _ in self._planning or ()):
+            self._planning = None
+        if self._planning or self._next:
+            loop.call_soon(self._async_plan)
+
+    def _plan_and_pass_on(
+        self, commands: list[tuple[str, Command]], handover: Handover
+    ) -> Iterator[None]:
+        try:
+            yield from self.planner.obey_in_steps(commands, self._clock.now())
+            batches = {
+                key: self._set_up[key].async_show(
+                    self.borrowers[key].in_place_of(plan)
+                    if key in self.borrowers
+                    else plan
+                )
+                for key, plan in self.planner.take_plans().items()
+                if key in self._set_up
+            }
+        except Exception as error:  # noqa: BLE001
+            # The callers must not wait for ever.
+            handover.set_exception(error)
+        else:
+            handover.set_result(batches)
+
+    @callback
+    def _async_obey(self) -> None:
+        """Carry out the commands, which are for the lights as they are now."""
+        if self._commands or self._planning:
+            self.async_hand_over()
+
+    @callback
+    def _async_schedule(self) -> Handover:
+        if self._next is None:
+            self._next = self._hass.loop.create_future()
+            if self._planning is None:
+                self._hass.loop.call_soon(self._async_plan)
+        return self._next
+
+    async def _async_fault(self, handover: Handover, key: str) -> BusError | None:
+        """Return a fault if all of a light's chips have one."""
+        faults = await self.async_faults(handover, self._chips_of(key))
+        return faults[0] if faults and all(faults) else None
+
+    def _name_of(self, key: str) -> str:
+        chip = next(
+            (c for c in self._chips_of(key) if key in self._lamps.get(c, ())), key
+        )
+        entry = self._hass.config_entries.async_get_entry(chip)
+        title = entry.title if entry else chip
+        return title if chip == key else f"{title}, {self._lamps[chip][key].name}"
+
+    def _chips_of(self, key: str) -> Iterable[str]:
+        light = self.planner.lights.get(key)
+        return () if light is None else light.layout.pieces
+
+    def _outputs(self, key: str) -> Outputs | None:
+        entry = self._hass.config_entries.async_get_entry(key)
+        if entry is None or CONF_CHIP not in entry.data:
+            return None
+        # One that is set up may have yet to catch up with an edit.
+        if (chip := self._set_up.get(key)) is None and (
+            entry.disabled_by or not is_readable(entry)
+        ):
+            return None
+        uses = uses_of(owners_of(self._hass, entry))
+        for config in self._lamps[key].values() if chip else ():
+            uses |= dict.fromkeys(config.channels, config.use)
+        options = chip.options if chip else entry.options
+        return Outputs.of(CHIPS[entry.data[CONF_CHIP]](options), uses)
+
+
+@callback
+def async_get_lights(hass: HomeAssistant) -> Lights:
+    """Return the lights."""
+    if (lights := hass.data.get(_DATA_LIGHTS)) is None:
+        lights = hass.data[_DATA_LIGHTS] = Lights(hass)
+    return lights

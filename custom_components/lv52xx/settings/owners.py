@@ -1,0 +1,92 @@
+"""All that uses a chip's channels. Every check and the planner ask here."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from ..const import CONF_CHIP
+from ..driver.chips import CHIPS, Chip
+from ..driver.chips.description import Use
+from .chip import is_readable
+from .lamp import LampConfig, lamp_configs, suited_channels
+from .margins import highest_safe_ma
+from .strip import StripConfig, shared_settings, strips_on
+
+
+class Owner(NamedTuple):
+    """A light, switch or strip, as far as it is on one chip."""
+
+    key: str
+    name: str
+    channels: tuple[str, ...]
+    # None for one that is set aside, which keeps its channels.
+    config: LampConfig | None
+    is_disabled: bool = False
+
+
+def owners_of(hass: HomeAssistant, chip: ConfigEntry) -> list[Owner]:
+    """Return the lights, switches and strips that have channels of a chip."""
+    owners, model = [], chip.data[CONF_CHIP]
+    configs = lamp_configs(chip)
+    for key, subentry in chip.subentries.items():
+        if isinstance(channels := subentry.data.get("channels"), list | tuple):
+            names = tuple(map(str, channels))
+            owners.append(Owner(key, subentry.title, names, configs.get(key)))
+    for strip, channels in strips_on(hass, chip.entry_id):
+        config = shared_settings(strip)
+        if config is not None and suited_channels(model, config.kind).issuperset(
+            channels
+        ):
+            config = on_chip(config, CHIPS[model], channels)
+        else:
+            config = None
+        is_disabled = strip.disabled_by is not None
+        owners.append(
+            Owner(strip.entry_id, strip.title, tuple(channels), config, is_disabled)
+        )
+    return owners
+
+
+def is_whole(hass: HomeAssistant, strip: ConfigEntry) -> bool:
+    """Return whether a strip can be read, and each of its chips has its pins."""
+    if (config := StripConfig.from_entry(strip)) is None:
+        return False
+    chips = map(hass.config_entries.async_get_entry, config.channels)
+    return all(
+        owner.config is not None
+        for chip in chips
+        if chip is not None and is_readable(chip)
+        for owner in owners_of(hass, chip)
+        if owner.key == strip.entry_id
+    )
+
+
+def on_chip(strip: LampConfig, chip: type[Chip], channels: Iterable[str]) -> LampConfig:
+    """Return a strip's settings on one chip. Its limit may be for stronger ones."""
+    limit_ma = min(strip.current_limit, highest_safe_ma(chip))
+    return replace(strip, channels=tuple(channels), current_limit=limit_ma)
+
+
+def uses_of(owners: Iterable[Owner]) -> dict[str, Use]:
+    """Return how each channel is driven."""
+    return {
+        name: owner.config.use
+        for owner in owners
+        if owner.config is not None and not owner.is_disabled
+        for name in owner.channels
+    }
+
+
+def channel_owners(
+    hass: HomeAssistant, chip: ConfigEntry, apart_from: str | None
+) -> dict[str, str]:
+    """Return the name of the light or strip on each channel, but for one's own."""
+    return {
+        channel: owner.name
+        for owner in owners_of(hass, chip)
+        if owner.key != apart_from
+        for channel in owner.channels
+    }
