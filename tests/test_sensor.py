@@ -1,6 +1,9 @@
-"""The sensor that says how much the budget dims."""
+"""A chip's sensors."""
 
+import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
+
+from tests.harness.strip import add_row
 
 SENSOR = "sensor.lv5239ta_budget_dimming"
 
@@ -9,8 +12,9 @@ async def test_it_follows_commands_and_patterns(hass, rig):
     bench = await rig.add("lv5239ta", led_supply=12)
     events = async_capture_events(hass, "state_changed")
     await bench.on()
-    await bench.on(bench.lights[1], flash="short")
-    await rig.advance(2)
+    await bench.on(bench.lights[1], flash="long")
+    await rig.advance(22)
+    await rig.advance(10)
     await bench.on(bench.lights, transition=5, effect="breathe")
     await rig.advance(10)
     states = [
@@ -27,3 +31,21 @@ async def test_only_a_chip_with_a_budget_has_one(rig):
         await rig.hass.async_block_till_done()
         counts.append(len(bench.entities("sensor")))
     assert counts == [1, 2, 1]
+
+
+async def test_a_stream_shows_once_in_ten_seconds_and_ends_right(hass, rig, wait):
+    row = await add_row(rig, 8, options={"led_supply": 12})
+    events = async_capture_events(hass, "state_changed")
+    current = "sensor.lv5239ta_estimated_current"
+    for turn in range(25):
+        await row.paint([(255 - 9 * turn, 200, 0)] * 8)
+        if turn == 0:
+            assert float(hass.states.get(current).state) > 90
+        await rig.advance(1)
+        await wait(1)
+    await row.paint(["#400000"])
+    await row.off()
+    await wait(5)
+    for sensor in (current, SENSOR):
+        assert 1 < sum(event.data["entity_id"] == sensor for event in events) <= 4
+        assert float(hass.states.get(sensor).state) == pytest.approx(0)

@@ -1,5 +1,6 @@
 """A chip's estimated current, and how much its budget dims."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 import math
 from typing import override
@@ -23,6 +24,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import DOMAIN
 from .entity import ChipEntity
 from .runtime.board import Lv52xxConfigEntry
+from .runtime.readings import Reading
 
 PARALLEL_UPDATES = 0
 
@@ -61,31 +63,37 @@ async def async_setup_entry(
         registry.async_remove(stale)
 
 
-class CurrentSensor(ChipEntity, SensorEntity):
-    """The total for what was asked for, so it changes once a command, not a frame."""
+class _ReadingSensor(ChipEntity, SensorEntity, ABC):
+    """A figure for what was asked for, so it does not change with each frame."""
+
+    @property
+    @abstractmethod
+    def _reading(self) -> Reading: ...
 
     @property
     @override
     def native_value(self) -> float:
-        return self.board.estimated_ma
+        return self._reading.value
 
     @property
     @override
     def _listeners(self) -> dict[str, Callable[[], None]]:
-        current = self.board.signal_current
-        return super()._listeners | {current: self.async_write_ha_state}
+        return super()._listeners | {self._reading.signal: self.async_write_ha_state}
 
 
-class DimmingSensor(ChipEntity, SensorEntity):
+class CurrentSensor(_ReadingSensor):
+    """The chip's total current."""
+
+    @property
+    @override
+    def _reading(self) -> Reading:
+        return self.board.current
+
+
+class DimmingSensor(_ReadingSensor):
     """The share of the current asked for that the budget withholds."""
 
     @property
     @override
-    def native_value(self) -> int:
-        return self.board.dimming_percent
-
-    @property
-    @override
-    def _listeners(self) -> dict[str, Callable[[], None]]:
-        dimming = self.board.signal_dimming
-        return super()._listeners | {dimming: self.async_write_ha_state}
+    def _reading(self) -> Reading:
+        return self.board.dimming

@@ -85,8 +85,7 @@ class Board:
             hass, entry, self.controller, self.bus.worker, self.bus.async_watch
         )
         self.signal_availability = self._health.signal_availability
-        self.signal_current = self._health.signal_current
-        self.signal_dimming = self._health.signal_dimming
+        self.current, self.dimming = self._health.current, self._health.dimming
 
     @property
     def running(self) -> bool:
@@ -106,12 +105,7 @@ class Board:
     @property
     def estimated_ma(self) -> float:
         """Return the total current once all fades have ended."""
-        return self._health.estimated_ma
-
-    @property
-    def dimming_percent(self) -> int:
-        """Return how much of the current that is asked for the budget withholds."""
-        return self._health.dimming_percent
+        return self.current.value
 
     @property
     def paused(self) -> bool:

@@ -15,6 +15,7 @@ from ..driver.sending.controller import Controller
 from ..errors import translated
 from .batch import Outcome
 from .notices import async_update_issue
+from .readings import Reading
 
 
 def availability_signal(chip: str) -> str:
@@ -41,10 +42,8 @@ class ChipHealth:
         self._on_recovery = on_recovery
         self.running = False
         self.fault: BusError | None = None
-        self.estimated_ma = 0.0
-        self.dimming_percent = 0
-        self.signal_current = f"{DOMAIN}_{entry.entry_id}_current"
-        self.signal_dimming = f"{DOMAIN}_{entry.entry_id}_dimming"
+        self.current = Reading(hass, f"{DOMAIN}_{entry.entry_id}_current", 0.0)
+        self.dimming = Reading(hass, f"{DOMAIN}_{entry.entry_id}_dimming", 0)
         self.stall_error = BusError(Cause.BUS_STALLED, device=entry.data.get("device"))
         self.signal_availability = availability_signal(entry.entry_id)
 
@@ -58,6 +57,8 @@ class ChipHealth:
     def async_stopped(self) -> None:
         """Note that the chip gets no more commands."""
         self.running = False
+        self.current.async_stop()
+        self.dimming.async_stop()
 
     def hear_from_worker(self, fault: BusError | None) -> None:
         """Pass news from the bus's thread to the event loop."""
@@ -66,12 +67,9 @@ class ChipHealth:
     @callback
     def async_report(self, outcome: Outcome) -> None:
         """Take note of how a batch went."""
-        if (percent := round(100 * outcome.figures.dimming)) != self.dimming_percent:
-            self.dimming_percent = percent
-            async_dispatcher_send(self._hass, self.signal_dimming)
-        if (estimated_ma := round(outcome.figures.resting_ma, 2)) != self.estimated_ma:
-            self.estimated_ma = estimated_ma
-            async_dispatcher_send(self._hass, self.signal_current)
+        figures, running = outcome.figures, self.running
+        self.current.async_follow(round(figures.resting_ma, 2), is_command=running)
+        self.dimming.async_follow(round(100 * figures.dimming), is_command=running)
         if outcome.fault is not None:
             # The worker's report may be on its way, or already outdated by a recovery.
             self._async_set_fault(self.controller.fault)
