@@ -15,6 +15,7 @@ CASES = {
         single.smoothness,
         single.counts,
         crowd.full_bus,
+        crowd.many_calls,
         crowd.slow_fades,
         crowd.scale,
         crowd.slow_bus,
@@ -26,6 +27,9 @@ CASES = {
         nodes.node_scale,
         strips.full_strip,
         strips.strip_scale,
+        strips.picture_stream,
+        strips.many_alerts,
+        strips.open_card,
         strips.countdown,
         strips.node_strip,
     )

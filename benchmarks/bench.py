@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+import threading
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -25,10 +26,21 @@ class Row(NamedTuple):
     met: bool | None
 
 
+class CountingClock(Clock):
+    """While something moves and nothing is asked, each wait ends in one frame."""
+
+    waits = 0
+
+    def wait(self, wake: threading.Event, until_s: float) -> None:
+        self.waits += 1
+        super().wait(wake, until_s)
+
+
 @dataclass
 class Bench:
     hass: HomeAssistant
     wires: Wires
+    clock: CountingClock
 
     async def add(
         self, chip: str, connection: str, node: str = "", **wiring: Any
@@ -69,16 +81,16 @@ class Bench:
 @asynccontextmanager
 async def running(clock: Clock | None = None) -> AsyncIterator[Bench]:
     with TemporaryDirectory() as folder:
-        wires = Wires(Path(folder))
+        wires, counting = Wires(Path(folder)), CountingClock()
         with (
             patch("fcntl.ioctl", wires.ioctl),
             patch("smbus2.smbus2.ioctl", wires.ioctl),
             patch(
-                "custom_components.lv52xx.runtime.host.Clock", lambda: clock or Clock()
+                "custom_components.lv52xx.runtime.host.Clock", lambda: clock or counting
             ),
         ):
             hass = await start_core(folder)
             try:
-                yield Bench(hass, wires)
+                yield Bench(hass, wires, counting)
             finally:
                 await hass.async_stop()

@@ -2,9 +2,10 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 import gc
-from statistics import median, quantiles
+from itertools import pairwise
+from statistics import mean, median, quantiles
 import time
 import tracemalloc
 from typing import NamedTuple
@@ -41,6 +42,8 @@ class Window(NamedTuple):
     wall_s: float
     # The transfers of each system call.
     calls: list[list[bytes]]
+    # How often a bus's thread woke, which it does once a frame.
+    frames: int
 
     @property
     def messages(self) -> list[bytes]:
@@ -49,10 +52,11 @@ class Window(NamedTuple):
 
 async def measure(bench: Bench, duration_s: float) -> Window:
     bench.wires.clear()
+    frames = bench.clock.waits
     cpu_s, wall_s = time.process_time(), time.monotonic()
     await asyncio.sleep(duration_s)
     cpu_s, wall_s = time.process_time() - cpu_s, time.monotonic() - wall_s
-    return Window(cpu_s, wall_s, bench.wires.transfers())
+    return Window(cpu_s, wall_s, bench.wires.transfers(), bench.clock.waits - frames)
 
 
 async def add_buses(bench: Bench, count: int) -> list[ConfigEntry]:
@@ -122,13 +126,27 @@ def slowest_rate(windows: list[Window]) -> float:
     """Return the frames a second of the chip that got fewest."""
     return median(
         min(
-            Counter(
+            window.frames,
+            *Counter(
                 chip for call in window.calls for chip in {m[0] for m in call}
-            ).values()
+            ).values(),
         )
         / window.wall_s
         for window in windows
     )
+
+
+def frame_rate(windows: list[Window]) -> float:
+    return median(window.frames / window.wall_s for window in windows)
+
+
+def calls_a_frame(windows: list[Window]) -> float:
+    return median(len(window.calls) / window.frames for window in windows)
+
+
+def against(ours: list[Window], theirs: list[Window]) -> str:
+    own, reference = 100 * load(ours), 100 * load(theirs)
+    return f"{own / reference:.3f} × ({own:.1f} % to {reference:.0f} %)"
 
 
 async def loop_lag_ms(bench: Bench, lights: list[str]) -> float:
@@ -158,65 +176,112 @@ async def full_bus() -> AsyncIterator[Row]:
         measured = f"{rate:.0f} (wire's limit: {limit:.0f})"
         yield Row(work, "≥ 60 frames/s on every chip", measured, rate >= 60)
 
-        def against_pwmled(windows: list[Window]) -> str:
-            ours, reference = 100 * load(windows), 100 * load(theirs)
-            return f"{ours / reference:.2f} × ({ours:.0f} % to {reference:.0f} %)"
-
-        calls = median(len(w.calls) / (rate * w.wall_s) for w in wired)
+        calls = calls_a_frame(wired)
         yield Row(work, "one system call a frame", f"{calls:.2f}", calls < 1.05)
-        met = load(wired) <= 0.15 * load(theirs)
-        yield Row(work, "CPU ≤ 0.15 × `pwmled`", against_pwmled(wired), met)
+        met = load(wired) <= 0.08 * load(theirs)
+        yield Row(work, "CPU ≤ 0.08 × `pwmled`", against(wired, theirs), met)
         yield Row(
-            "… its transfers alone, no rendering", "none", against_pwmled(bare), None
+            "… its transfers alone, no rendering", "none", against(bare, theirs), None
         )
 
         lag_ms = await loop_lag_ms(bench, lights)
         yield Row(work, "event-loop lag p99 ≤ 5 ms", f"{lag_ms:.1f} ms", lag_ms <= 5)
 
-        await give_colors(bench, lights, 120, transition=3)
-        window = await measure(bench, 2)
-        rate, percent = slowest_rate([window]), 100 * load([window])
-        measured = f"{rate:.0f} frames/s, {percent:.0f} % of a core"
-        yield Row("The same lights, each changing colour", "none", measured, None)
+        blending = []
+        for turn in range(ROUNDS):
+            await give_colors(bench, lights, 120 * (turn + 1), transition=3)
+            blending.append(await measure(bench, 2))
+            await asyncio.sleep(1)
+        work, rate = "The same lights, each changing colour", frame_rate(blending)
+        measured = f"{rate:.0f}, with {calls_a_frame(blending):.2f} system calls each"
+        yield Row(work, "≥ 60 frames/s", measured, rate >= 60)
+        met = load(blending) <= 0.1 * load(theirs)
+        yield Row(work, "CPU ≤ 0.10 × `pwmled`", against(blending, theirs), met)
 
         await bench.call(lights, effect="colorloop", brightness=HIGH)
         looping = [await measure(bench, 2) for _ in range(ROUNDS)]
         met = load(looping) <= 0.25 * load(theirs)
         work = "The same lights, all in `colorloop`"
-        yield Row(work, "CPU ≤ 0.25 × `pwmled`", against_pwmled(looping), met)
+        yield Row(work, "CPU ≤ 0.25 × `pwmled`", against(looping, theirs), met)
+
+
+async def longest_turn_s(work: Awaitable[None]) -> float:
+    """Return the longest that one turn of the event loop takes during some work."""
+    task, times_s = asyncio.ensure_future(work), [time.monotonic()]
+    while not task.done():
+        await asyncio.sleep(0)
+        times_s.append(time.monotonic())
+    return max(after_s - before_s for before_s, after_s in pairwise(times_s))
+
+
+async def many_calls() -> AsyncIterator[Row]:
+    """Measure a scene that gives every light a new colour.
+
+    It has no target of its own: run it on two commits, one after the other.
+    """
+    async with running() as bench:
+        lights, took_s, held_s = bench.lights(*await add_buses(bench, 1)), [], []
+        for turn in range(3 * ROUNDS):
+            await asyncio.sleep(0.1)
+            start_s = time.monotonic()
+            await give_colors(bench, lights, 14 * turn)
+            took_s.append(time.monotonic() - start_s)
+            await asyncio.sleep(0.1)
+            held_s.append(
+                await longest_turn_s(give_colors(bench, lights, 14 * turn + 7))
+            )
+    took_ms, held_ms = 1000 * median(took_s), 1000 * median(held_s)
+    yield Row(
+        "`light.turn_on` of those lights, with a colour each",
+        "none",
+        f"{took_ms:.0f} ms; the event loop is held for {held_ms:.0f} ms",
+        None,
+    )
+
+
+async def wait_behind_fades_s(bench: Bench, lights: list[str], fade_s: float) -> float:
+    """Return how long the last light's call takes, once the others begin to fade."""
+    *fading, other = lights
+    asked = asyncio.Event()
+
+    async def turn_off_s() -> float:
+        start_s = time.monotonic()
+        await bench.call(other, "turn_off")
+        return time.monotonic() - start_s
+
+    # The worst moment: the bus has just been handed the fades.
+    await bench.call(lights, color_temp_kelvin=2700)
+    stop = async_track_state_change_event(
+        bench.hass, fading[-1], callback(lambda _: asked.set())
+    )
+    fades = asyncio.create_task(
+        bench.call(fading, color_temp_kelvin=2690, transition=fade_s)
+    )
+    await asked.wait()
+    await asyncio.sleep(0.001)
+    stop()
+    during_s = await turn_off_s()
+    await fades
+
+    await bench.call(lights, color_temp_kelvin=2700)
+    await bench.call(fading, color_temp_kelvin=2690, transition=fade_s)
+    return max(during_s, await turn_off_s())
 
 
 async def slow_fades() -> AsyncIterator[Row]:
     """Measure what Adaptive Lighting sends all day, beside a light on the same bus."""
     async with running() as bench:
-        *lights, other = bench.lights(*await add_buses(bench, 1))
+        lights = bench.lights(*await add_buses(bench, 1))
         for transition in (30, 45, 600):
-            await bench.call([*lights, other], color_temp_kelvin=2700)
-            await bench.call(lights, color_temp_kelvin=2690, transition=transition)
-            start_s = time.monotonic()
-            await bench.call(other, "turn_off")
-            wait_ms = (time.monotonic() - start_s) * 1000
-            percent = 100 * load([await measure(bench, 20)])
-            await bench.call([*lights, other], color_temp_kelvin=2700)
-            # The worst moment: the bus has just been handed the fades.
-            asked = asyncio.Event()
-            stop = async_track_state_change_event(
-                bench.hass, lights[-1], callback(lambda _, asked=asked: asked.set())
-            )
-            fade = asyncio.create_task(
-                bench.call(lights, color_temp_kelvin=2690, transition=transition)
-            )
-            await asked.wait()
-            await asyncio.sleep(0.001)
-            stop()
-            start_s = time.monotonic()
-            await bench.call(other, "turn_off")
-            wait_ms = max(wait_ms, (time.monotonic() - start_s) * 1000)
-            await fade
+            waits_ms = [
+                1000 * await wait_behind_fades_s(bench, lights, transition)
+                for _ in range(ROUNDS)
+            ]
+            percent, wait_ms = 100 * load([await measure(bench, 20)]), median(waits_ms)
             yield Row(
                 f"The same lights, 2700 → 2690 K in {transition} s",
                 "≤ 1 % of a core; another call waits ≤ 100 ms",
-                f"{percent:.1f} %; {wait_ms:.0f} ms",
+                f"{percent:.1f} %; {wait_ms:.0f} ms, at most {max(waits_ms):.0f}",
                 percent <= 1 and wait_ms <= 100,
             )
 
@@ -239,7 +304,9 @@ async def costs(bus_count: int) -> tuple[float, float, float]:
                 await manager.async_setup(entry.entry_id)
             return time.perf_counter() - start_s
 
-        setup_s = min([await set_up_s() for _ in range(3)])
+        # Stretches of equal work, since a short one is likelier to find the host idle.
+        repeats = range(10 // bus_count)
+        setup_s = min([mean([await set_up_s() for _ in repeats]) for _ in range(3)])
         tracemalloc.start()
         await set_up_s()
         await fade_window(bench, lights)

@@ -5,15 +5,18 @@ from collections import deque
 from collections.abc import AsyncIterator
 import gc
 from statistics import median, quantiles
-import threading
 import time
 import tracemalloc
+from types import SimpleNamespace
 
 from pwmled.led.rgb import RgbLed
 
-from custom_components.lv52xx.driver.clock import Clock
+from custom_components.lv52xx.card import FRAME_S
+from custom_components.lv52xx.view.subscription import Subscription
 from e2e.core import add_chip
+from homeassistant.auth.permissions import OwnerPermissions
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.helpers.json import json_bytes
 from tests.harness.clock import ManualClock
 
 from .bench import Bench, Row, running
@@ -21,6 +24,10 @@ from .crowd import (
     LINES,
     ROUNDS,
     NullDriver,
+    Window,
+    against,
+    calls_a_frame,
+    frame_rate,
     load,
     measure,
     pwmled_window,
@@ -49,42 +56,29 @@ async def add_strip(bench: Bench, buses: int) -> str:
     return light
 
 
-class CountingClock(Clock):
-    """While an effect runs and nothing is asked, each wait ends in one frame."""
-
-    waits = 0
-
-    def wait(self, wake: threading.Event, until_s: float) -> None:
-        self.waits += 1
-        super().wait(wake, until_s)
-
-
 async def full_strip() -> AsyncIterator[Row]:
     leds = [RgbLed(NullDriver([0, 1, 2], 8, 200)) for _ in range(256)]
-    async with running(clock := CountingClock()) as bench:
+    async with running() as bench:
         light, loads = await add_strip(bench, 1), {}
         for effect in EFFECTS:
             await bench.call(light, effect=effect)
             loads[effect] = load([await measure(bench, 2)])
         costliest = max(EFFECTS, key=loads.get)
-        ours, theirs, frames = [], [], []
+        ours, theirs = [], []
         for _ in range(ROUNDS):
             await bench.call(light, effect=costliest)
-            before = clock.waits
             ours.append(await measure(bench, 2))
-            frames.append((clock.waits - before) / ours[-1].wall_s)
             await bench.call(light, "turn_off")
             theirs.append(await pwmled_window(bench, leds))
         work = f"A strip of 256 pixels, the costliest effect (`{costliest}`)"
-        rate, calls = median(frames), median(len(w.calls) / w.wall_s for w in ours)
-        measured = f"{rate:.0f}, and {calls:.0f} calls"
-        met = rate >= 60 and calls <= rate + 0.5 < 64
-        yield Row(work, "≥ 60 frames/s, one system call each", measured, met)
-        ratio = load(ours) / load(theirs)
-        measured = (
-            f"{ratio:.3f} × ({load(ours) * 100:.1f} % to {load(theirs) * 100:.0f} %)"
+        rate, calls = frame_rate(ours), calls_a_frame(ours)
+        measured, met = (
+            f"{rate:.0f}, with {calls:.2f} each",
+            rate >= 60 and calls < 1.05,
         )
-        yield Row(work, "CPU ≤ 0.08 × `pwmled`", measured, ratio <= 0.08)
+        yield Row(work, "≥ 60 frames/s, one system call each", measured, met)
+        met = load(ours) <= 0.08 * load(theirs)
+        yield Row(work, "CPU ≤ 0.08 × `pwmled`", against(ours, theirs), met)
 
         delays_s = []
         for call in range(100):
@@ -138,6 +132,98 @@ async def strip_scale() -> AsyncIterator[Row]:
         )
         yield Row(work, f"{name} within 1.3 ×", measured, many <= 1.3 * few)
     yield Row(work, "event-loop lag p99 ≤ 5 ms", f"{lag_ms:.1f} ms", lag_ms <= 5)
+
+
+async def picture_stream() -> AsyncIterator[Row]:
+    pictures = [
+        [f"#{(turn * 77 + n) % 256:02x}{n // 10:02x}{turn:02x}" for n in range(2560)]
+        for turn in range(200)
+    ]
+    lags_s: list[float] = []
+
+    async def watch_the_loop() -> None:
+        while True:
+            before_s = time.monotonic()
+            await asyncio.sleep(0.002)
+            lags_s.append(time.monotonic() - before_s - 0.002)
+
+    async with running() as bench:
+        light = await add_strip(bench, 10)
+        await bench.act("set_pixels", light, colors=pictures[-1])
+        watcher, start_s = asyncio.create_task(watch_the_loop()), time.monotonic()
+        for turn, colors in enumerate(pictures, 1):
+            await bench.act("set_pixels", light, colors=colors)
+            await asyncio.sleep(start_s + turn / 20 - time.monotonic())
+        rate = len(pictures) / (time.monotonic() - start_s)
+        watcher.cancel()
+    work = "`set_pixels` on 2,560 pixels, 20 times a second"
+    lag_ms = quantiles(lags_s, n=100)[-1] * 1000
+    yield Row(work, "keeps up", f"{rate:.1f} a second", rate >= 19.8)
+    yield Row(work, "event-loop lag p99 ≤ 25 ms", f"{lag_ms:.1f} ms", lag_ms <= 25)
+
+
+async def alert_windows(bench: Bench, buses: int) -> list[Window]:
+    """Measure 32 breathing alerts, of which each pixel has about eight."""
+    light, pixels = await add_strip(bench, buses), 256 * buses
+    for number in range(32):
+        first = 1 + number * pixels * 3 // 4 // 31
+        await bench.act(
+            "show_alert",
+            light,
+            name=f"alert {number}",
+            rgb_color=(255, 8 * number, 255 - 8 * number),
+            pixels=f"{first}-{first + pixels // 4 - 1}",
+        )
+    await asyncio.sleep(1)
+    windows = [await measure(bench, 2.1) for _ in range(ROUNDS)]
+    assert bench.hass.states.get(light).state != "unavailable"
+    await bench.act("clear_alert", light)
+    return windows
+
+
+async def many_alerts() -> AsyncIterator[Row]:
+    leds = [RgbLed(NullDriver([0, 1, 2], 8, 200)) for _ in range(256)]
+    async with running() as bench:
+        few = await alert_windows(bench, 1)
+        theirs = [await pwmled_window(bench, leds) for _ in range(ROUNDS)]
+    async with running() as bench:
+        ratio = load(await alert_windows(bench, 10)) / 10 / load(few)
+    work, met = "32 overlapping breathing alerts", load(few) <= 0.15 * load(theirs)
+    yield Row(
+        f"{work} on 256 pixels", "CPU ≤ 0.15 × `pwmled`", against(few, theirs), met
+    )
+    yield Row(
+        f"{work} on 2,560 pixels",
+        "CPU per pixel within 1.3 ×",
+        f"{ratio:.2f} ×",
+        ratio <= 1.3,
+    )
+
+
+async def open_card() -> AsyncIterator[Row]:
+    async with running() as bench:
+        await bench.call(await add_strip(bench, 10), effect="fire")
+        *_, entry = bench.hass.config_entries.async_entries("lv52xx")
+        sizes: list[int] = []
+        connection = SimpleNamespace(
+            hass=bench.hass,
+            user=SimpleNamespace(permissions=OwnerPermissions),
+            send_event=lambda _id, event: sizes.append(len(json_bytes(event))),
+        )
+        closed, opened = [], []
+        for _ in range(ROUNDS):
+            closed.append(await measure(bench, 2))
+            card = Subscription(connection, 1, entry, FRAME_S)
+            card.async_start()
+            opened.append(await measure(bench, 2))
+            card.async_stop()
+    ratio, rate = load(opened) / load(closed), len(sizes) / (2 * ROUNDS)
+    yield Row(
+        "An open card on 2,560 pixels in `fire`",
+        "≤ 1.5 × the CPU without it",
+        f"{ratio:.2f} ×, at {rate:.0f} pictures/s",
+        ratio <= 1.5,
+    )
 
 
 async def countdown() -> AsyncIterator[Row]:

@@ -2,6 +2,7 @@
 
 from array import array
 import ctypes
+import errno
 import fcntl
 from itertools import accumulate, pairwise
 import os
@@ -18,6 +19,8 @@ GPIO_CHIPINFO, GPIO_GET_LINE, GPIO_SET_VALUES = 0x8044B401, 0xC250B407, 0xC010B4
 I2C_BIT_S = 1 / 100_000
 SPI_BIT_S = 1 / 1_000_000
 SPI_GAP_S = 10e-6
+# As on a 64-bit Raspberry Pi, where each transfer takes whole lines of the buffer.
+SPI_BUFFER, SPI_ALIGNMENT = 4096, 128
 PR_SET_TIMERSLACK = 29
 
 
@@ -96,6 +99,9 @@ class Wires:
     def _carry_transfers(self, transfers: bytearray) -> None:
         # They lie one after another, and are told apart only afterwards.
         lengths = array("I", transfers)[4::8]
+        # No message is as long as the alignment.
+        if len(lengths) * SPI_ALIGNMENT > SPI_BUFFER:
+            raise OSError(errno.EMSGSIZE, os.strerror(errno.EMSGSIZE))
         self.lengths[len(self.messages)] = lengths
         self._carry(
             ctypes.string_at(array("Q", transfers)[0], sum(lengths)),
