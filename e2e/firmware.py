@@ -9,6 +9,7 @@ from functools import cache
 import os
 from pathlib import Path
 import re
+import select
 import signal
 import subprocess
 import threading
@@ -21,10 +22,13 @@ from tests.harness.node import NodeWires, until
 HERE = Path(__file__).parent
 BUILD = HERE.parent / ".venvs/firmware"
 NAME, MAC = "lv52xx-node-a", bytes.fromhex("06a1b2c3d4e5")
+PROXY = HERE.parent / "custom_components/lv52xx/proxy/lv52xx-proxy.yaml"
 EDGE = re.compile(rb"Setting pin (\d+) to (HIGH|LOW)")
+# More than a pipe holds, whatever the size of a page.
+PIPE_BYTES = 1 << 20
 
 
-def esphome(*arguments: str | Path, data: Path, may_warn: bool = False) -> None:
+def esphome(*arguments: str | Path, data: Path, may_warn: bool = False) -> str:
     result = subprocess.run(
         [os.environ["LV52XX_ESPHOME"], *arguments],
         env=os.environ | {"ESPHOME_DATA_DIR": str(data), "ESPHOME_NOGITIGNORE": "1"},
@@ -35,13 +39,13 @@ def esphome(*arguments: str | Path, data: Path, may_warn: bool = False) -> None:
     assert (result.returncode, "WARNING" in output and not may_warn) == (0, False), (
         output
     )
+    return output
 
 
 @cache
-def build(log_level: str, *, released: bool) -> bytes:
-    data, options = BUILD / f"{log_level}-{released}", ["-s", "log_level", log_level]
-    if released:
-        options += ["-s", "proxy", "../tests/fixtures/proxy_v1.yaml"]
+def build(log_level: str, proxy: Path) -> bytes:
+    data = BUILD / f"{log_level}-{proxy.stem}"
+    options = ["-s", "log_level", log_level, "-s", "proxy", proxy]
     esphome(*options, "compile", HERE / "node.yaml", data=data)
     source, library = HERE / "i2c_preload.c", BUILD / "preload.so"
     subprocess.run(["gcc", "-shared", "-fPIC", "-o", library, source], check=True)
@@ -63,7 +67,7 @@ class Firmware(NodeWires):
         number: int = 0,
         *,
         wired: bool = True,
-        released: bool = False,
+        proxy: Path = PROXY,
     ) -> None:
         # Patched in, because both are fixed when the firmware is compiled.
         self._mac = MAC[:3] + bytes((number,)) + MAC[4:]
@@ -73,12 +77,15 @@ class Firmware(NodeWires):
         self.log = folder / f"node{number}.log"
         # Each I²C write and each turn of ESPHome's loop, in order.
         self.happenings: list[str] = []
-        # Whether it runs the proxy as it was first released, which has no queue.
-        self.is_released = released
+        self._proxy = proxy
+        # The proxy as it was first released has none.
+        self.has_queue = "room=" in proxy.read_text()
         self._folder, self._wired = folder, wired
         self._program = folder / f"node{number}"
         self._process: subprocess.Popen[bytes] | None = None
         self._listener: threading.Thread | None = None
+        # The start of a line whose end has yet to come.
+        self._rest, self._decoding = b"", threading.Lock()
 
     async def boot(self, name: str | None = None) -> None:
         """Start the node, and return once Home Assistant has connected to it."""
@@ -87,7 +94,7 @@ class Firmware(NodeWires):
             await until(lambda: self.entry.runtime_data.available, 90)
 
     def _start(self, name: str) -> None:
-        program = build("DEBUG" if self._wired else "INFO", released=self.is_released)
+        program = build("DEBUG" if self._wired else "INFO", self._proxy)
         assert MAC[:4] in program
         program = program.replace(MAC[:4], self._mac[:4])
         self._program.write_bytes(program.replace(NAME.encode(), name.encode()))
@@ -105,24 +112,50 @@ class Firmware(NodeWires):
                 stdout=subprocess.PIPE if self._wired else log,
             )
         if self._wired:
+            self._rest = b""
+            os.set_blocking(self._process.stdout.fileno(), False)
             self._listener = threading.Thread(target=self._listen, args=[self._process])
             self._listener.start()
 
     def _listen(self, process: subprocess.Popen[bytes]) -> None:
-        with suppress(BrokenPipeError), process.stdout, process.stdin:
-            for line in process.stdout:
-                if edge := EDGE.search(line):
-                    self.gpio.drive(int(edge[1]), edge[2] == b"HIGH")
-                elif line.startswith(b"TURN") and self.happenings[-1:] != ["turn"]:
-                    self.happenings.append("turn")
-                elif line.startswith(b"I2C "):
-                    self.happenings.append("write")
-                    message, number = bytes.fromhex(line.split()[2].decode()), 0
-                    try:
-                        self.i2c.transfer(message[0], message[1:])
-                    except OSError as error:
-                        number = error.errno
-                    os.write(process.stdin.fileno(), bytes((number,)))
+        while not process.stdout.closed:
+            select.select([process.stdout], [], [])
+            if not self.catch_up():
+                with self._decoding:
+                    process.stdout.close()
+                    process.stdin.close()
+
+    def catch_up(self) -> bool:
+        """Put all that the node has done on the wires. Return whether it still runs.
+
+        Its answer can overtake its edges, which take Python longer to decode.
+        """
+        with self._decoding:
+            if (output := self._process.stdout).closed:
+                return False
+            try:
+                chunk = os.read(output.fileno(), PIPE_BYTES)
+            except BlockingIOError:
+                return True
+            *lines, self._rest = (self._rest + chunk).split(b"\n")
+            for line in lines:
+                self._decode(line)
+            return bool(chunk)
+
+    def _decode(self, line: bytes) -> None:
+        if edge := EDGE.search(line):
+            self.gpio.drive(int(edge[1]), edge[2] == b"HIGH")
+        elif line.startswith(b"TURN") and self.happenings[-1:] != ["turn"]:
+            self.happenings.append("turn")
+        elif line.startswith(b"I2C "):
+            self.happenings.append("write")
+            message, number = bytes.fromhex(line.split()[2].decode()), 0
+            try:
+                self.i2c.transfer(message[0], message[1:])
+            except OSError as error:
+                number = error.errno
+            with suppress(BrokenPipeError):
+                os.write(self._process.stdin.fileno(), bytes((number,)))
 
     async def kill(self) -> None:
         self._process.kill()
@@ -143,6 +176,12 @@ class Firmware(NodeWires):
             yield
         finally:
             self._process.send_signal(signal.SIGCONT)
+
+    async def lose_answers(self, count: int) -> None:
+        """Drop the next answers, as ESPHome does while its send buffer is full."""
+        for _ in range(count):
+            self._process.send_signal(signal.SIGRTMIN)
+        await asyncio.sleep(0.01)
 
     async def add_entry(self, port: int | None = None) -> None:
         flows = self.hass.config_entries.flow

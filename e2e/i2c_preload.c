@@ -1,14 +1,17 @@
-// Stands in for the kernel's I2C_RDWR under ESPHome's Linux platform.
-// Each write goes to standard output, in line with the log of the pins' edges.
+// Makes ESPHome's Linux platform more like a microcontroller, and lets a test look in.
+// Each I²C write goes to standard output, in line with the log of the pins' edges.
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
 #include <linux/i2c-dev.h>
 #include <linux/i2c.h>
+#include <malloc.h>
 #include <netinet/in.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -58,4 +61,49 @@ int bind(int fd, __CONST_SOCKADDR_ARG address, socklen_t size) {
   if (ours.sin_port) ours.sin_port = htons(atoi(getenv("LV52XX_PORT")));
   int (*real)(int, const struct sockaddr *, socklen_t) = dlsym(RTLD_NEXT, "bind");
   return real(fd, (struct sockaddr *) &ours, size);
+}
+
+static volatile sig_atomic_t answers_to_lose;
+static size_t heap_bytes, peak_bytes;
+
+static void lose_answer(int _) { answers_to_lose++; }
+
+static void report_heap(int _) {
+  char line[64];
+  syscall(SYS_write, STDOUT_FILENO, line, sprintf(line, "\nHEAP %zu %zu\n", heap_bytes, peak_bytes));
+  peak_bytes = heap_bytes;
+}
+
+__attribute__((constructor)) static void listen_to_test(void) {
+  signal(SIGRTMIN, lose_answer);
+  signal(SIGRTMIN + 1, report_heap);
+}
+
+// ESPHome sends each answer with a call of its own.
+ssize_t write(int fd, const void *data, size_t size) {
+  if (fd > STDERR_FILENO && answers_to_lose && memmem(data, size, "v=1 ms=", 7))
+    return answers_to_lose--, size;
+  return syscall(SYS_write, fd, data, size);
+}
+
+void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t);
+void __libc_free(void *);
+
+static void *counted(void *block) {
+  if ((heap_bytes += malloc_usable_size(block)) > peak_bytes) peak_bytes = heap_bytes;
+  return block;
+}
+
+void *malloc(size_t size) { return counted(__libc_malloc(size)); }
+
+void *calloc(size_t count, size_t size) { return counted(__libc_calloc(count, size)); }
+
+void *realloc(void *block, size_t size) {
+  heap_bytes -= malloc_usable_size(block);
+  return counted(__libc_realloc(block, size));
+}
+
+void free(void *block) {
+  heap_bytes -= malloc_usable_size(block);
+  __libc_free(block);
 }

@@ -1,6 +1,7 @@
 """The tests of a node, on real firmware and the real ESPHome integration."""
 
 import asyncio
+from contextlib import asynccontextmanager
 import fcntl
 from itertools import groupby
 import logging
@@ -10,6 +11,7 @@ import shutil
 import pytest
 
 from tests.driver.buses.node.test_chips import *  # noqa: F403
+from tests.driver.buses.node.test_lost_answers import *  # noqa: F403
 from tests.driver.buses.node.test_stalls import *  # noqa: F403
 from tests.driver.buses.node.test_strips import *  # noqa: F403
 from tests.harness.clock import RealClock
@@ -18,11 +20,11 @@ from tests.harness.node import until
 from tests.harness.rig import Rig
 
 from .core import start_core
-from .firmware import HERE, Firmware, esphome, set_up_esphome
+from .firmware import HERE, PROXY, Firmware, esphome, set_up_esphome
 
 # Version 1 with no deadline, and then chip 0 writing to a multiplexer.
 HEAD, WRITE = "0100000000", "01010003027000"
-PROXY = HERE.parent / "custom_components/lv52xx/proxy/lv52xx-proxy.yaml"
+FIXTURES = HERE.parent / "tests/fixtures"
 
 
 @pytest.fixture
@@ -52,9 +54,16 @@ def stall_s(request):
     return request.param
 
 
-@pytest.fixture(params=["proxy", "released proxy"])
-async def node(hass, tmp_path, request):
-    node = Firmware(hass, tmp_path, released=request.param != "proxy")
+@pytest.fixture(params=["proxy", "proxy_v1"])
+async def node(hass, rig, tmp_path, request):
+    proxy = PROXY if request.param == "proxy" else FIXTURES / f"{request.param}.yaml"
+    async with running(Firmware(hass, tmp_path, proxy=proxy)) as node:
+        yield node
+
+
+@asynccontextmanager
+async def running(node):
+    hass = node.hass
     await node.boot()
     try:
         await node.add_entry()

@@ -28,17 +28,18 @@ def split(data):
 
 
 class StandIn(NodeWires):
-    def __init__(self, hass, mac="06:a1:b2:c3:d4:e5", *, released=False):
+    def __init__(self, hass, mac="06:a1:b2:c3:d4:e5", *, has_queue=True):
         super().__init__(mac)
-        # Whether it runs the proxy as it was first released, which has no queue.
-        self.is_released = released
+        # The proxy as it was first released has none.
+        self.has_queue = has_queue
+        self.room, self._to_lose = f"{QUEUE_BYTES}:12288:40", 0
         self.queue, self._marks, self._failures, self._player = [], {}, {}, None
         self.hass, self.entry = hass, None
         self.version, self.has_i2c, self.round_trip_s = 1, True, 0
         # Off where a test counts messages, to which a pause of the host would add.
         self.keeps_deadlines = True
         self.services = {1: ACTION}
-        self.messages = []
+        self.messages, self._answer_s = [], 0
         self._awake, self._in_order = asyncio.Event(), asyncio.Lock()
         self._awake.set()
         self._running, self._halted, self._boot_s = True, set(), time.monotonic()
@@ -67,6 +68,7 @@ class StandIn(NodeWires):
         self.queue = []
         if self._player is not None:
             await self._player
+        await asyncio.sleep(self._answer_s - time.monotonic() + 0.01)
         await self.unload_entry()
 
     async def reload_entry(self):
@@ -98,19 +100,30 @@ class StandIn(NodeWires):
         finally:
             self._awake.set()
 
+    async def lose_answers(self, count):
+        self._to_lose = count
+
     async def execute_service(self, service, data, *, return_response, timeout):  # noqa: ASYNC109
         assert (service, return_response) == (ACTION, False)
         self.messages.append(message := bytes.fromhex(data["steps"]))
         # Like a message in a socket's buffer, it stays on its way when we give up.
         work = asyncio.shield(self._receive(message))
-        return SimpleNamespace(error_message=await asyncio.wait_for(work, timeout))
+        async with asyncio.timeout(timeout):
+            return SimpleNamespace(error_message=await work or await asyncio.Future())
 
     async def _receive(self, message):
         async with self._in_order:
             await self._awake.wait()
             news = self._run(message)
-        ms, room = self._ms, "" if self.is_released else f" room={QUEUE_BYTES}:12288:40"
-        await asyncio.sleep(self.round_trip_s)
+        ms, room = self._ms, f" room={self.room}" if self.has_queue else ""
+        if self._to_lose:
+            self._to_lose -= 1
+            return None
+        self._answer_s = max(
+            self._answer_s + 1e-6, time.monotonic() + self.round_trip_s
+        )
+        if (wait_s := self._answer_s - time.monotonic()) > 1e-4:
+            await asyncio.sleep(wait_s)
         return f"v={self.version} ms={ms}{room} pins={','.join(map(str, PINS))}{news}"
 
     @property
@@ -123,7 +136,7 @@ class StandIn(NodeWires):
             return " refused=version"
         steps, deadline = list(split(message[5:])), int.from_bytes(message[1:5])
         for kind, step in steps:
-            if kind >= MARK and self.is_released:
+            if kind >= MARK and not self.has_queue:
                 return " refused=malformed"
             pins = {SHIFT: step[:3], PIN: step[:1]}.get(kind, ())
             if not set(pins) <= {*PINS, 255}:

@@ -95,13 +95,16 @@ class NodeChannel:
         self._has_logged = False
         self._async_entry()
 
-    def send(self, text: str) -> Future[str]:
+    def send(
+        self, text: str, wait_s: float, on_overdue: Callable[[], None]
+    ) -> Future[str]:
         """Send a list from any thread."""
         loop = self._hass.loop
         if loop.is_closed():
             (never := Future[str]()).set_exception(self._error(Cause.NODE_OFFLINE))
             return never
-        return asyncio.run_coroutine_threadsafe(self._async_send(text), loop)
+        sending = self._async_send(text, wait_s, on_overdue)
+        return asyncio.run_coroutine_threadsafe(sending, loop)
 
     @callback
     def async_watch(self, on_lost: Callable[[], object]) -> CALLBACK_TYPE:
@@ -154,10 +157,13 @@ class NodeChannel:
         self.name = entry.title
         return entry if entry.state is ConfigEntryState.LOADED else None
 
-    async def _async_send(self, text: str) -> str:
+    async def _async_send(
+        self, text: str, wait_s: float, on_overdue: Callable[[], None]
+    ) -> str:
         call = asyncio.current_task()
         assert call is not None
         self._calls.add(call)
+        timer = self._hass.loop.call_later(wait_s, on_overdue)
         try:
             return await self._async_execute(text)
         except BusError:
@@ -172,6 +178,7 @@ class NodeChannel:
             reason = repr(error)
             raise BusError(Cause.BUS_ERROR, device=self.name, reason=reason) from error
         finally:
+            timer.cancel()
             self._calls.discard(call)
 
     async def _async_execute(self, text: str) -> str:

@@ -1,39 +1,21 @@
 """An ESPHome node as a bus: a frame is one message, and its answer comes later."""
 
-from collections import deque
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future, wait
-from dataclasses import dataclass, field
-from functools import partial
+from concurrent.futures import CancelledError
 from itertools import count
-import math
+import threading
 from typing import NamedTuple, Protocol
 
 from ..clock import Clock
 from ..errors import BusError, Cause
 from . import proxy
 from .node_clock import NodeClock
+from .node_lists import Channel, Lists, Message
 from .worker import BusWorker
 
 # A stall of up to 10 s is ordinary Wi-Fi.
 ANSWER_TIMEOUT_S = 11.0
 _POLL_S = 0.2
-# Enough for 80 frames a second over a round trip of 100 ms.
-_MOST_UNANSWERED = 8
-_MOST_UNANSWERED_US = 60_000
-# Commands go even when frames wait, but stay short of the 16 lists that a node holds.
-_MOST_LISTS = 12
-
-
-class Channel(Protocol):
-    """The way to a node's proxy."""
-
-    @property
-    def name(self) -> str:
-        """Return what the user calls the node."""
-
-    def send(self, text: str) -> Future[str]:
-        """Send a list. The answer, or BusError, comes within ANSWER_TIMEOUT_S."""
 
 
 class Parcel(NamedTuple):
@@ -55,6 +37,12 @@ class Client(Protocol):
     def hear(self, answer: proxy.Answer, number: int, sent_mark: int | None) -> None:
         """Take in an answer to a list that was sent since the chip was last resumed."""
 
+    def hear_loss(self, sent_mark: int | None, *, has_sent: bool) -> bool:
+        """Take in that an answer was lost. Return whether it may have been bad news."""
+
+    def hear_of_halt(self, mark: int) -> None:
+        """Take in that the chip had been halted, at a mark or at 0 for an unknown."""
+
     def hear_error(self, error: BusError) -> None:
         """Take in that a list with a part for this chip has had no proper answer."""
 
@@ -63,19 +51,6 @@ class Client(Protocol):
 
     def report(self) -> None:
         """Pass on a failure that has been heard of."""
-
-
-@dataclass(slots=True)
-class _Message:
-    serial: int
-    text: str
-    cost_us: int
-    # By chip: its mark once this is played, or 0 if its frame goes on in the next list.
-    marks: dict[Client, int]
-    answer: Future[str] | None = None
-    sent_s: float = math.inf
-    answered_s: float | None = None
-    callbacks: list[Callable[[], None]] = field(default_factory=list)
 
 
 class Node:
@@ -92,44 +67,39 @@ class Node:
         self.frame = worker.frame
         self.frame.remote = self.frame.outboxes["node"] = self
         self.clock = NodeClock()
-        # None for a proxy without a queue.
-        self.room: proxy.Room | None = None
         self.numbers: dict[Client, int] = {}
         # By chip: the serial of the first message whose answer concerns it.
         self._listening: dict[Client, int] = {}
         self._senders: dict[Client, None] = {}
-        self._serial = 0
-        self._messages: deque[_Message] = deque()
+        self._lists: Lists[Client] = Lists(channel, clock, self.clock, self._wake)
+        self._news = threading.Event()
+        # A time on the node's clock that has passed.
+        self._past_ms = 0
         self._callbacks: list[Callable[[], None]] = []
         # Set from a time-out until the next answer.
         self._is_silent = False
 
     @property
+    def room(self) -> proxy.Room | None:
+        """Return what the node can hold, or None for a proxy without a queue."""
+        return self._lists.room
+
+    @property
     def is_stalled(self) -> bool:
         """Return whether even a command must wait for the node's next answer."""
-        messages = self._messages
-        return bool(messages) and (
-            len(messages) >= _MOST_LISTS
-            or self._clock.now() - messages[0].sent_s > self.clock.patience_s
-        )
+        return self._lists.is_stalled
 
     @property
     def is_backed_up(self) -> bool:
         """Return whether frames must be dropped until the node has caught up."""
-        messages = self._messages
-        return not self._is_silent and (
-            self.is_stalled
-            or len(messages) >= _MOST_UNANSWERED
-            or any(message.answer is None for message in messages)
-            or sum(message.cost_us for message in messages) > _MOST_UNANSWERED_US
-        )
+        return not self._is_silent and self._lists.is_backed_up
 
     def admit(self, port: Client) -> int:
         """Return the number of a chip that starts afresh, or raise BusError."""
         if self._is_silent:
             # One empty list listens for the node, so that no chip waits for it in vain.
-            if not self._messages:
-                self._add_list([], {}, None)
+            if not self._lists.awaited:
+                self._lists.add([], {}, None)
             raise self.error(Cause.NODE_OFFLINE)
         # Apart from the others' steps, because a refusal of its pins hits a whole list.
         self._send()
@@ -140,7 +110,7 @@ class Node:
 
     def listen(self, port: Client) -> None:
         """Pass a chip the answers from its next message on."""
-        self._listening[port] = self._serial
+        self._listening[port] = self._lists.serial
 
     def ignore(self, port: Client) -> None:
         """Pass a chip no more answers, since they are about steps that were skipped."""
@@ -154,7 +124,8 @@ class Node:
     def flush(self, port: Client) -> None:
         """Send the frame so far, and wait until this chip has heard how it went."""
         self._send(may_expire=False)
-        while port in self._listening and any(port in m.marks for m in self._messages):
+        while port in self._listening and self._lists.has_part_for(port):
+            self._wait_for_answer()
             self._read_answer()
 
     def lose(self) -> None:
@@ -166,8 +137,9 @@ class Node:
     def end_frame(self) -> None:
         """Send the frame without waiting, and pass on the answers that have come."""
         self._send()
-        while self._messages and self._messages[0].answered_s is not None:
+        while self._lists.is_first_settled:
             self._read_answer()
+        self._lists.probe()
         for port in tuple(self.numbers):
             port.report()
         callbacks, self._callbacks = self._callbacks, []
@@ -176,8 +148,8 @@ class Node:
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
         """Call back once the chips have heard how all that was sent has gone."""
-        if self._messages and not self._is_silent:
-            self._messages[-1].callbacks.append(callback)
+        if (awaited := self._lists.awaited) and not self._is_silent:
+            awaited[-1].callbacks.append(callback)
         else:
             callback()
 
@@ -198,44 +170,34 @@ class Node:
         for port, parcel in parcels.items():
             for group in parcel.groups:
                 if not proxy.fits((*groups, group)):
-                    self._add_list(groups, marks, deadline_ms)
+                    self._lists.add(groups, marks, deadline_ms)
                     groups, marks = [], {}
                 groups.append(group)
                 marks[port] = 0
             marks[port] = parcel.mark
-        self._add_list(groups, marks, deadline_ms)
+        self._lists.add(groups, marks, deadline_ms)
 
-    def _add_list(
-        self,
-        groups: list[proxy.Steps],
-        marks: dict[Client, int],
-        deadline_ms: int | None,
-    ) -> None:
-        steps = proxy.joined(groups)
-        text = proxy.encode(steps, deadline_ms)
-        self._messages.append(_Message(self._serial, text, steps.cost_us, marks))
-        self._serial += 1
-        self._post()
-
-    def _post(self) -> None:
-        """Send the lists for which the node has room."""
-        room = self.room.waiting_bytes if self.room else math.inf
-        for place, message in enumerate(self._messages):
-            room -= len(message.text) // 2
-            if place and (room < 0 or place > _MOST_LISTS):
-                return
-            if message.answer is None:
-                message.sent_s = self._clock.now()
-                message.answer = self._channel.send(message.text)
-                message.answer.add_done_callback(partial(self._note_answer, message))
-
-    def _note_answer(self, message: _Message, _answer: Future[str]) -> None:
-        """Note the time of an answer. This runs in the thread that got it."""
-        message.answered_s = self._clock.now()
+    def _wake(self) -> None:
+        """Have the lists looked at. This runs in the channel's thread."""
+        self._news.set()
         self._worker.submit(self.end_frame)
 
+    def _wait_for_answer(self) -> None:
+        # The limit is for an event loop that has stopped.
+        until_s = self._clock.now() + 1.5 * ANSWER_TIMEOUT_S
+        while self._clock.now() < until_s:
+            self._news.clear()
+            if self._lists.is_first_settled:
+                return
+            self._lists.probe()
+            self._news.wait(_POLL_S)
+            self._worker.note_progress()
+
     def _read_answer(self) -> None:
-        message = self._messages[0]
+        if self._lists.is_first_lost:
+            self._make_up_for_loss()
+            return
+        message = self._lists.messages[0]
         try:
             answer = self._accepted(message)
         except BusError as error:
@@ -249,40 +211,65 @@ class Node:
                 if port in message.marks:
                     port.hear_error(error)
         else:
-            for port in self._concerned(message):
-                port.hear(answer, self.numbers[port], message.marks.get(port))
+            self._pass_on(message, answer)
         if self._is_silent:
             self._is_silent = False
             for port in self.numbers:
                 port.hear_of_return()
-        self._callbacks += self._messages.popleft().callbacks
-        self._post()
+        self._callbacks += self._lists.pop().callbacks
 
-    def _concerned(self, message: _Message) -> list[Client]:
+    def _pass_on(self, message: Message[Client], answer: proxy.Answer) -> None:
+        for port in self._concerned(message):
+            number = self.numbers[port]
+            port.hear(answer, number, message.marks.get(port))
+            if message.is_query and port in message.marks and port in self._listening:
+                port.hear_of_halt(answer.marks.get(number, 0))
+
+    def _make_up_for_loss(self) -> None:
+        """Ask after the chips whose failure a lost answer may have told of.
+
+        The node tells of each only once. But a list that is too late halts a chip, and
+        that is news only if the chip was not halted before. Every proxy does this.
+        """
+        lists = self._lists
+        lost, later = lists.messages[0], list(lists.messages)[1:]
+        asked = {port for query in later if query.is_query for port in query.marks}
+        ports = [
+            port
+            for port in self._concerned(lost)
+            if port.hear_loss(lost.marks.get(port), has_sent=lists.has_part_for(port))
+            and port not in asked
+        ]
+        if ports:
+            groups = [proxy.chip(self.numbers[port]) for port in ports]
+            lists.add(groups, dict.fromkeys(ports, 0), self._past_ms).is_query = True
+        # No call may return before it is known how its writes went.
+        for message in (awaited := lists.awaited)[:-1]:
+            awaited[-1].callbacks += message.callbacks
+            message.callbacks = []
+        self._callbacks += lists.pop().callbacks
+
+    def _concerned(self, message: Message[Client]) -> list[Client]:
         return [p for p, first in self._listening.items() if first <= message.serial]
 
     def _give_up(self, error: BusError) -> None:
-        while self._messages:
-            self._callbacks += self._messages.popleft().callbacks
+        while self._lists.messages:
+            self._callbacks += self._lists.messages.popleft().callbacks
         for port in tuple(self.numbers):
             port.hear_error(error)
 
-    def _accepted(self, message: _Message) -> proxy.Answer:
+    def _accepted(self, message: Message[Client]) -> proxy.Answer:
         assert message.answer is not None
-        # The limit is for an event loop that has stopped.
-        for _ in range(round(1.5 * ANSWER_TIMEOUT_S / _POLL_S)):
-            if message.answer.done() or wait([message.answer], _POLL_S).done:
-                break
-            self._worker.note_progress()
         try:
             answer = proxy.Answer.parse(message.answer.result(0))
         except (CancelledError, TimeoutError) as error:
             raise self.error(Cause.NODE_OFFLINE) from error
         if answer is None:
             raise self.error(Cause.PROXY_VERSION)
-        answered_s = message.answered_s or self._clock.now()
-        self.clock.hear(answer.clock_ms, message.sent_s, answered_s)
-        self.room = answer.room
+        if not message.is_probe:
+            answered_s = message.answered_s or self._clock.now()
+            self.clock.hear(answer.clock_ms, message.sent_s, answered_s)
+        self._lists.room, self._past_ms = answer.room, answer.clock_ms - 1
         match answer.refusal:
             case None:
                 return answer

@@ -13,27 +13,14 @@ from . import proxy
 from .i2c import CHIP_ADDRESS
 from .ledger import Ledger
 from .node import Node, Parcel
+from .node_shares import Pace, shared_pace, spare_bytes
 from .node_steps import Encoder
 from .port import ENABLE_DELAY_S, Port
 from .wiring import Wiring
 
 _LOGGER = logging.getLogger(__name__)
 
-# How far ahead frames are sent: well over the way there on a bad day.
-_LEAD_S = 0.35
-# A node is kept busy for at most half its time. Beyond this interval, frames are rather
-# sent one by one, as fast as it answers.
-_SLOWEST_FRAME_S = 0.024
-_IDLE_AFTER_S = 0.5
-
-
-class Pace(NamedTuple):
-    """How frames are sent ahead."""
-
-    frame_s: float
-    # From now: the earliest time for a frame, and the latest.
-    way_s: float
-    lead_s: float
+_OPENING_TRIES = 5
 
 
 class _Queued(NamedTuple):
@@ -85,6 +72,8 @@ class NodePort(Port):
         # The mark of the last frame that is not in the queue any more.
         self._present = 0
         self._needs_cut = False
+        # Since a lost answer: the mark that the chip has reached, unless it was halted.
+        self._assumed: int | None = None
         self.frame_us = 0
         self.moved_s = -math.inf
 
@@ -100,6 +89,16 @@ class NodePort(Port):
 
     @override
     def open(self) -> None:
+        for _ in range(_OPENING_TRIES):
+            self._try_opening()
+            if not self._is_halted:
+                boots, self._boots = self._boots, self._node.clock.boots
+                self.may_be_reset = boots != self._boots
+                return
+        self.drop()
+        raise self._node.error(Cause.NODE_OFFLINE)
+
+    def _try_opening(self) -> None:
         self.drop()
         self._number = number = self._node.admit(self)
         self._begin()
@@ -113,8 +112,6 @@ class NodePort(Port):
             raise
         finally:
             self._is_opening = False
-        boots, self._boots = self._boots, self._node.clock.boots
-        self.may_be_reset = boots != self._boots
 
     @override
     def memos(self) -> Sequence[object]:
@@ -150,13 +147,8 @@ class NodePort(Port):
 
     def pace(self) -> Pace | None:
         """Note that the chip is moving, and return how it may send frames ahead."""
-        node, self.moved_s = self._node, self._clock.now()
-        if node.room is None:
-            return None
-        busy_us = sum(port.frame_us for port in self._moving()) * node.room.slowness
-        if (frame_s := max(node.frame_s, 2 * busy_us / 1e6)) > _SLOWEST_FRAME_S:
-            return None
-        return Pace(frame_s, node.clock.usual_way_s, _LEAD_S)
+        self.moved_s = self._clock.now()
+        return shared_pace(self._node, self._neighbours(), self.moved_s)
 
     def play_later(self, at_s: float, steps: list[bytes | Pause], memo: object) -> bool:
         """Have the node play a frame at its time. Return False if it has no room."""
@@ -168,12 +160,7 @@ class NodePort(Port):
         size = len(proxy.later(0, 0, 0).data + body.data)
         if more or room is None or self._number is None:
             return False
-        queued = [port.queued_bytes for port in self._moving()]
-        if (
-            self.queued_bytes + size > room.queue_bytes / max(len(queued), 1)
-            or sum(port.queued_bytes for port in self._neighbours()) + size
-            > room.queue_bytes
-        ):
+        if size > spare_bytes(self, self._neighbours(), room, self._clock.now()):
             return False
         self._encoded(steps, at_s)
         self._begin()
@@ -243,7 +230,9 @@ class NodePort(Port):
         """Take in how a list went, or the queue since the last one."""
         mark = answer.marks.get(number, 0) if answer.room else None
         if (failure := answer.failures.get(number)) is None:
-            if not self._is_opening:
+            if self._assumed is not None:
+                self._assumed = sent_mark or self._assumed
+            elif not self._is_opening:
                 self._ledger.confirm((sent_mark if mark is None else mark) or 0)
             elif mark and sent_mark is not None:
                 self._ledger.stop_at(mark)
@@ -258,13 +247,28 @@ class NodePort(Port):
             self.hear_error(self._step_error(address, code))
             return
         _LOGGER.debug("A frame came too late for the node, and is rendered anew")
+        if mark is None and self._assumed:
+            self._ledger.confirm(self._assumed)
+        self.hear_of_halt(mark)
+
+    def hear_loss(self, sent_mark: int | None, *, has_sent: bool) -> bool:
+        """Take in that an answer was lost. Return whether it may have been bad news."""
+        if self._is_opening:
+            self._stop_sending()
+        elif has_sent or self._needs_cut:
+            self._assumed = sent_mark or self._assumed or 0
+        return self._assumed is not None
+
+    def hear_of_halt(self, mark: int | None) -> None:
+        """Go on from the mark at which the node stopped, or the last confirmed one."""
         self._stop_sending()
         self._ledger.stop_at(mark)
         self._present = self._ledger.last
         if memos := self._ledger.possible:
             self.on_late(memos[0])
         else:
-            self.hear_error(self._node.error(Cause.NODE_OFFLINE))
+            self.may_be_reset = True
+            self.on_doubt()
 
     def hear_error(self, error: BusError) -> None:
         """Take in that the chip cannot be reached."""
@@ -285,10 +289,6 @@ class NodePort(Port):
 
     def _neighbours(self) -> list[NodePort]:
         return [port for port in self._node.numbers if isinstance(port, NodePort)]
-
-    def _moving(self) -> list[NodePort]:
-        since_s = self._clock.now() - _IDLE_AFTER_S
-        return [port for port in self._neighbours() if port.moved_s > since_s]
 
     def _begin(self) -> None:
         """Get ready to add to the frame, or raise BusError."""
@@ -311,7 +311,7 @@ class NodePort(Port):
         self._node.ignore(self)
         self._groups, self._steps = [], []
         self._queued.clear()
-        self._is_halted, self._needs_cut = True, False
+        self._is_halted, self._needs_cut, self._assumed = True, False, None
 
     def _encoded(self, steps: list[bytes | Pause], at_s: float) -> list[proxy.Steps]:
         """Return a frame's steps, and count them as written."""

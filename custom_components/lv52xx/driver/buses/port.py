@@ -39,6 +39,8 @@ class Port:
         self.on_error: Callable[[BusError], None] = lambda _error: None
         # Hears that late frames were dropped, with the last played one's memo.
         self.on_late: Callable[[object], None] = lambda _memo: None
+        # Hears that frames were dropped, and no one knows which.
+        self.on_doubt: Callable[[], None] = lambda: None
         self.on_return: Callable[[], None] = lambda: None
         # Whether the chip can have lost power before the port was last opened.
         self.may_be_reset = True

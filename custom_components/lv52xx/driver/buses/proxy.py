@@ -132,6 +132,11 @@ class Room(NamedTuple):
         return max(self.shift_byte_us / _SHIFT_BYTE_US, 1.0)
 
 
+def is_in_order(text: str) -> bool:
+    """Return whether an answer follows those to all earlier lists. No refusal waits."""
+    return "refused=" not in text
+
+
 def _numbers(text: str) -> list[list[int]]:
     return [[*map(int, item.split(":"))] for item in text.split(",") if item]
 

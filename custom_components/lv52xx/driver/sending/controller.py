@@ -61,9 +61,11 @@ class Controller:
         self._has_written = False
         # Set while what was asked for has yet to be sent to a node that is stalled.
         self._owes_frame = False
+        self._is_in_doubt = False
         self._waiting: list[Callable[[], None]] = []
         port.on_error = self.fail
         port.on_late = self._fall_back
+        port.on_doubt = self._doubt
         port.on_return = self._owe_frame
 
     def start(self) -> None:
@@ -181,6 +183,11 @@ class Controller:
             self.sender.output.lose()
         self.chip.forget()
 
+    def _doubt(self) -> None:
+        self._forget()
+        self._is_in_doubt = True
+        self._owe_frame()
+
     def _render_and_wait(self) -> None:
         with self.worker.frame:
             self._render()
@@ -202,6 +209,9 @@ class Controller:
             prepare_next_frames(self, worker)
 
     def _render(self, *, ahead: bool = False) -> None:
+        if self._is_in_doubt:
+            self._take_over(self.sender.output.recover)
+            return
         self._owes_frame = False
         due_s = self.sender.render(ahead=ahead)
         if (now_s := self._clock.now()) >= self._refresh_due_s:
@@ -231,6 +241,7 @@ class Controller:
 
     def _take_over(self, prepare: Callable[[], None]) -> None:
         _LOGGER.debug("Starting up an %s, with all its registers", self.chip.MODEL)
+        self._is_in_doubt = False
         self._refresh_due_s = self._clock.now() + self._refresh_s
         with self.worker.frame:
             prepare()

@@ -11,10 +11,10 @@ def clock():
     return RealClock()
 
 
-@pytest.fixture(params=["proxy", "released proxy"])
+@pytest.fixture(params=["proxy", "proxy_v1"])
 async def node(hass, rig, request):
     hass.loop.set_debug(False)
-    stand_in = StandIn(hass, released=request.param != "proxy")
+    stand_in = StandIn(hass, has_queue=request.param != "proxy_v1")
     await stand_in.add_entry()
     yield stand_in
     for entry in hass.config_entries.async_entries("lv52xx"):

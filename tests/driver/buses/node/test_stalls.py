@@ -171,7 +171,7 @@ async def test_a_fade_in_ends_although_the_network_is_gone(rig, node):
     await asyncio.sleep(0.2)
     await node.unload_entry()
     await asyncio.sleep(1.2)
-    assert bench.chip.gradation_running() is node.is_released
+    assert bench.chip.gradation_running() is not node.has_queue
     await node.reload_entry()
     await until(lambda: bench.state.state == "on")
     assert (bench.rgb, bench.chip.gradation_running()) == ((16, 16, 16), False)

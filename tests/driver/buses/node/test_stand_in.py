@@ -111,7 +111,7 @@ async def test_a_frame_is_one_message_and_a_hardware_fade_few(rig, node):
     await until(lambda: not gradation.chip.gradation_running())
     await asyncio.sleep(0.1)
     # With a queue: the start, the end ahead of its time, and a look at how that went.
-    assert len(node.messages) == (3 if node.is_released else 4)
+    assert len(node.messages) == (4 if node.has_queue else 3)
 
 
 async def test_a_full_bus_is_split_into_lists_that_the_node_takes(hass, rig, node):
@@ -153,6 +153,8 @@ async def test_one_late_answer_spoils_no_later_call(rig, node):
     node.round_trip_s = 1.1
     await bench.on()
     node.round_trip_s = 0
+    # Until the probes that the late answer drew are answered too.
+    await asyncio.sleep(1.1)
     node.messages.clear()
     await bench.off()
     assert (bench.rgb, len(node.messages)) == (DARK, 1)
