@@ -23,6 +23,7 @@ HERE = Path(__file__).parent
 BUILD = HERE.parent / ".venvs/firmware"
 NAME, MAC = "lv52xx-node-a", bytes.fromhex("06a1b2c3d4e5")
 PROXY = HERE.parent / "custom_components/lv52xx/proxy/lv52xx-proxy.yaml"
+HEAP = re.compile(rb"HEAP (\d+) (\d+)")
 EDGE = re.compile(rb"Setting pin (\d+) to (HIGH|LOW)")
 # More than a pipe holds, whatever the size of a page.
 PIPE_BYTES = 1 << 20
@@ -182,6 +183,14 @@ class Firmware(NodeWires):
         for _ in range(count):
             self._process.send_signal(signal.SIGRTMIN)
         await asyncio.sleep(0.01)
+
+    async def heap_bytes(self) -> tuple[int, int]:
+        """Return the heap in use, and its peak since the last look. It is not wired."""
+        seen = len(HEAP.findall(self.log.read_bytes()))
+        self._process.send_signal(signal.SIGRTMIN + 1)
+        await until(lambda: len(HEAP.findall(self.log.read_bytes())) > seen)
+        now, peak = HEAP.findall(self.log.read_bytes())[-1]
+        return int(now), int(peak)
 
     async def add_entry(self, port: int | None = None) -> None:
         flows = self.hass.config_entries.flow

@@ -7,6 +7,7 @@ from itertools import groupby
 import logging
 import re
 import shutil
+import time
 
 import pytest
 
@@ -18,9 +19,10 @@ from tests.harness.clock import RealClock
 from tests.harness.kernel import Kernel, Mux
 from tests.harness.node import until
 from tests.harness.rig import Rig
+from tests.harness.strip import add_strip, groups
 
 from .core import start_core
-from .firmware import HERE, PROXY, Firmware, esphome, set_up_esphome
+from .firmware import BUILD, HERE, PROXY, Firmware, esphome, set_up_esphome
 
 # Version 1 with no deadline, and then chip 0 writing to a multiplexer.
 HEAD, WRITE = "0100000000", "01010003027000"
@@ -206,3 +208,40 @@ def test_pins_go_by_any_of_esphomes_names(tmp_path, pins, numbers):
 def test_a_pin_that_does_not_exist_is_refused_by_name(tmp_path):
     with pytest.raises(AssertionError, match="Cannot resolve pin name 'D55'"):
         generate(tmp_path, "[D55]")
+
+
+@pytest.mark.parametrize("node", ["proxy"], indirect=True)
+async def test_the_time_for_a_shifted_byte_is_measured(node):
+    shift = HEAD + "010100" + "0513060708" + "55" * 16
+    start_s = time.monotonic()
+    for _ in range(10):
+        answer = await node.send(shift)
+    most_us = (time.monotonic() - start_s) * 1e6 / 160
+    # Each of its 16 half clocks waits 2 µs, and this build logs every edge besides.
+    assert 40 < int(re.search(r"room=\d+:\d+:(\d+)", answer)[1]) < most_us
+
+
+@pytest.fixture
+async def small_node(hass, tmp_path):
+    BUILD.mkdir(exist_ok=True)
+    proxy = BUILD / "esp8266_limits.yaml"
+    proxy.write_text(PROXY.read_text().replace("USE_ESP8266", "USE_HOST"))
+    async with running(Firmware(hass, tmp_path, wired=False, proxy=proxy)) as node:
+        yield node
+
+
+@pytest.mark.parametrize("chips", [1, 3, 8])
+async def test_a_strips_effect_fits_an_esp8266s_heap(rig, small_node, chips):
+    benches = [
+        await small_node.add(rig, "lv5239ta", address=n, layout="none", led_supply=12)
+        for n in range(chips)
+    ]
+    row = await add_strip(rig, [p for bench in benches for p in groups(bench)])
+    idle, _ = await small_node.heap_bytes()
+    for effect in ("fire", "rainbow"):
+        await rig.call("light.turn_on", row.light, effect=effect)
+        await asyncio.sleep(1.5)
+    _, peak = await small_node.heap_bytes()
+    print(f"{chips} chips: {peak - idle} bytes")
+    assert row.state.state == "on"
+    assert 500 < peak - idle < 9000

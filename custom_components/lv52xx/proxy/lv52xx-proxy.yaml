@@ -56,16 +56,16 @@ api:
                 LV52XX_GROUP_US = 10000, LV52XX_I2C_BYTE_US = 180, LV52XX_SHIFT_BYTE_US = 40,
               // C++'s other spelling of the hash sign, which a template would take for its own.
               %:ifdef USE_ESP8266
-                LV52XX_QUEUE_BYTES = 3072, LV52XX_WAITING_BYTES = 1536, LV52XX_REAL_SHIFT_US = 100
+                LV52XX_QUEUE_BYTES = 3072, LV52XX_WAITING_BYTES = 1536, LV52XX_FIRST_SHIFT_US = 100
               %:else
-                LV52XX_QUEUE_BYTES = 8192, LV52XX_WAITING_BYTES = 12288, LV52XX_REAL_SHIFT_US = 40
+                LV52XX_QUEUE_BYTES = 8192, LV52XX_WAITING_BYTES = 12288, LV52XX_FIRST_SHIFT_US = 40
               %:endif
               };
 
-              using Bytes = std::vector<uint8_t>;
+              using Bytes = std::span<const uint8_t>;
               struct List {
                 uint32_t call;
-                Bytes bytes;
+                std::vector<uint8_t> bytes;
                 size_t next;
               };
               struct Chip {
@@ -80,8 +80,12 @@ api:
               };
               static std::vector<List> lists;
               static std::vector<Chip> chips;
-              // The groups that wait for their time, just as they were sent.
-              static Bytes queue;
+              // The groups that wait for their time, just as they were sent. Their room is not
+              // on the heap, where a failed allocation would reboot the device.
+              static uint8_t queue_room[LV52XX_QUEUE_BYTES];
+              static Bytes queue(queue_room, 0);
+              // The last thousand or so shifted bytes. A guess counts as the first few.
+              static uint32_t shifted_bytes = 16, shifted_us = 16 * LV52XX_FIRST_SHIFT_US;
               static uint32_t spent_us;
               static HighFrequencyLoopRequester hurry;
               static const std::vector<Pin> pins = {
@@ -115,6 +119,7 @@ api:
               static auto shift = [](const uint8_t *step, size_t size) {
                 const uint8_t clock = step[0], data = step[1], select = step[2];
                 if (size == 3) return;
+                const uint32_t start_us = micros();
                 set_pin(select, 1);
                 for (size_t at = 3; at < size; at++) {
                   for (int shifted = 7; shifted >= 0; shifted--) {
@@ -129,17 +134,20 @@ api:
                 delay_microseconds_safe(2);
                 set_pin(select, 0);
                 delay_microseconds_safe(2);
+                shifted_us += micros() - start_us;
+                shifted_bytes += size - 3;
+                if (shifted_bytes > 1024) shifted_bytes /= 2, shifted_us /= 2;
               };
 
-              static auto number_at = [](const Bytes &bytes, size_t at, int size) -> uint32_t {
+              static auto number_at = [](Bytes bytes, size_t at, int size) -> uint32_t {
                 uint32_t number = 0;
                 while (size--) number = number << 8 | bytes[at++];
                 return number;
               };
-              static auto ms_since = [](const Bytes &bytes, size_t at) -> int32_t {
+              static auto ms_since = [](Bytes bytes, size_t at) -> int32_t {
                 return millis() - number_at(bytes, at, 4);
               };
-              static auto group_end = [](const Bytes &bytes, size_t at) -> size_t {
+              static auto group_end = [](Bytes bytes, size_t at) -> size_t {
                 do at += 2 + bytes[at + 1];
                 while (at < bytes.size() && bytes[at] != LV52XX_CHIP && bytes[at] != LV52XX_LATER);
                 return at;
@@ -150,7 +158,9 @@ api:
                 return at;
               };
               static auto unqueue = [](size_t at) {
-                queue.erase(queue.begin() + at, queue.begin() + group_end(queue, at));
+                const size_t end = group_end(queue, at);
+                memmove(queue_room + at, queue_room + end, queue.size() - end);
+                queue = queue.first(queue.size() - (end - at));
               };
               static auto drop_queued = [](uint8_t chip) {
                 for (size_t at = 0; (at = first_queued(chip, at)) < queue.size();) unqueue(at);
@@ -168,7 +178,7 @@ api:
                 }
                 return spent_us < LV52XX_GROUP_US;
               };
-              static auto run_group = [](const Bytes &bytes, size_t at) {
+              static auto run_group = [](Bytes bytes, size_t at) {
                 const uint32_t start_us = micros();
                 const uint8_t chip = bytes[at + 2];
                 for (const size_t end = group_end(bytes, at); at < end; at += 2 + bytes[at + 1]) {
@@ -220,7 +230,7 @@ api:
               };
               // Runs or queues a list's next group. Returns false if that has to wait.
               static auto take_group = [](List &list) -> bool {
-                const Bytes &bytes = list.bytes;
+                const Bytes bytes = list.bytes;
                 const size_t at = list.next, end = group_end(bytes, at);
                 const uint8_t chip = bytes[at + 2], first = at + 3 < end ? bytes[at + 3] : 0;
                 if (chip >= chips.size()) chips.resize(chip + 1);
@@ -232,8 +242,8 @@ api:
                   run_group(bytes, at);
                 } else if (!chips[chip].halted) {
                   if (queue.size() + end - at > LV52XX_QUEUE_BYTES) return false;
-                  queue.reserve(LV52XX_QUEUE_BYTES);
-                  queue.insert(queue.end(), bytes.begin() + at, bytes.begin() + end);
+                  memcpy(queue_room + queue.size(), bytes.data() + at, end - at);
+                  queue = Bytes(queue_room, queue.size() + end - at);
                 }
                 chips[chip].has_news = true;
                 list.next = end;
@@ -244,7 +254,7 @@ api:
                 std::string &text = id(lv52xx_answer);
                 text = "v=" + std::to_string(LV52XX_VERSION) + " ms=" + std::to_string(millis()) +
                     " room=" + std::to_string(LV52XX_QUEUE_BYTES) + ":" + std::to_string(LV52XX_WAITING_BYTES) +
-                    ":" + std::to_string(LV52XX_REAL_SHIFT_US) + " pins=";
+                    ":" + std::to_string(shifted_us / shifted_bytes) + " pins=";
                 for (const Pin &pin : pins) text += (&pin == &pins[0] ? "" : ",") + std::to_string(pin.number);
                 text += news;
                 return true;
@@ -264,7 +274,7 @@ api:
                 return marks + failures;
               };
               // Decodes the text, and returns why it is refused, if it is.
-              auto check = [&](Bytes &bytes) -> const char * {
+              auto check = [&](std::vector<uint8_t> &bytes) -> const char * {
                 if (steps.size() > 2 * LV52XX_LIST_BYTES) return "size";
                 bytes.resize(steps.size() / 2);
                 if (steps.size() < 2 || steps.size() % 2 ||
@@ -306,7 +316,7 @@ api:
               bool is_known = false;
               for (const List &list : lists) is_known |= list.call == call_id;
               if (!is_known) {
-                Bytes bytes;
+                std::vector<uint8_t> bytes;
                 if (const char *why = check(bytes)) return answer(std::string(" refused=") + why);
                 lists.push_back({call_id, std::move(bytes), LV52XX_HEADER});
               }

@@ -169,7 +169,7 @@ class Node:
         marks: dict[Client, int] = {}
         for port, parcel in parcels.items():
             for group in parcel.groups:
-                if not proxy.fits((*groups, group)):
+                if not proxy.fits((*groups, group), self.room):
                     self._lists.add(groups, marks, deadline_ms)
                     groups, marks = [], {}
                 groups.append(group)

@@ -108,9 +108,13 @@ def in_groups(steps: Iterable[Steps], before: Steps, after: Steps) -> Iterator[S
     yield joined((before, *group, after))
 
 
-def fits(groups: Sequence[Steps]) -> bool:
-    """Return whether one list can hold these groups."""
-    return _HEADER_BYTES + sum(len(group.data) for group in groups) <= _MOST_BYTES
+def fits(groups: Sequence[Steps], room: Room | None) -> bool:
+    """Return whether one list can hold these groups.
+
+    A node copies a list's text several times, so one with little room gets short ones.
+    """
+    most = min(_MOST_BYTES, room.waiting_bytes // 3) if room else _MOST_BYTES
+    return _HEADER_BYTES + sum(len(group.data) for group in groups) <= most
 
 
 def encode(steps: Steps, deadline_ms: int | None) -> str:

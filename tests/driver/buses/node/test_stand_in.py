@@ -14,7 +14,8 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 from homeassistant.exceptions import HomeAssistantError
 from tests.harness.node import until
 from tests.harness.rig import DARK, I2C_CHIPS, cured
-from tests.harness.stand_in import StandIn
+from tests.harness.stand_in import CHIP, LATER, StandIn, split
+from tests.harness.strip import add_strip, groups
 from tests.runtime.test_health import issues
 from tests.test_packaging import TEXTS, check_form
 
@@ -198,3 +199,38 @@ async def test_a_deleted_node_raises_a_repair(hass, rig, node):
     await until(lambda: issues(hass) == ["node_unknown"])
     await node.add_entry()
     await until(lambda: issues(hass) == [])
+
+
+@pytest.mark.parametrize("node", ["proxy"], indirect=True)
+@pytest.mark.parametrize(
+    ("room", "volts", "chips", "goes_ahead"),
+    [
+        ("8192:12288:40", 12, 6, True),
+        ("8192:12288:40", 5, 10, True),
+        ("8192:12288:40", 5, 11, False),
+        ("3072:1536:100", 12, 3, True),
+        ("3072:1536:100", 5, 4, True),
+        ("3072:1536:100", 5, 5, False),
+    ],
+)
+async def test_how_many_chips_get_frames_ahead(
+    rig, node, room, volts, chips, goes_ahead
+):
+    node.room = room
+    benches = [
+        await node.add(rig, "lv5239ta", address=n, layout="none", led_supply=volts)
+        for n in range(chips)
+    ]
+    row = await add_strip(rig, [p for bench in benches for p in groups(bench)])
+    await rig.call("light.turn_on", row.light, effect="rainbow")
+    await asyncio.sleep(0.6)
+    # By a clear majority, since few chips seem to move after a pause of the host.
+    votes = []
+    while abs(sum(votes)) < 4 and len(votes) < 30:
+        node.messages.clear()
+        await asyncio.sleep(0.4)
+        await until(lambda: node.messages)
+        kinds = [kind for message in node.messages for kind, _ in split(message[5:])]
+        votes.append(1 if kinds.count(LATER) > kinds.count(CHIP) else -1)
+        assert max(map(len, node.messages)) <= int(room.split(":")[1]) // 3
+    assert (sum(votes) > 0) is goes_ahead
