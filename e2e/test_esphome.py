@@ -11,6 +11,8 @@ import time
 
 import pytest
 
+from custom_components.lv52xx.driver.chips import CHIPS
+from custom_components.lv52xx.flows.node import package_text
 from tests.driver.buses.node.test_chips import *  # noqa: F403
 from tests.driver.buses.node.test_lost_answers import *  # noqa: F403
 from tests.driver.buses.node.test_stalls import *  # noqa: F403
@@ -208,6 +210,28 @@ def test_pins_go_by_any_of_esphomes_names(tmp_path, pins, numbers):
 def test_a_pin_that_does_not_exist_is_refused_by_name(tmp_path):
     with pytest.raises(AssertionError, match="Cannot resolve pin name 'D55'"):
         generate(tmp_path, "[D55]")
+
+
+BOARDS = {
+    "esp32": "esp32: {variant: esp32}",
+    "esp32-c3": "esp32: {variant: esp32c3}",
+    "esp32-s3": "esp32: {variant: esp32s3}",
+    "esp8266": "esp8266: {board: d1_mini}",
+    "rp2040": "rp2040: {board: rpipicow}",
+}
+
+
+@pytest.mark.parametrize("model", ["lv5217gp", "lv5239ta"])
+@pytest.mark.parametrize("board", BOARDS)
+def test_the_forms_text_is_valid_on_each_board(tmp_path, board, model):
+    text = package_text(CHIPS[model]).replace("wifi:\n", "wifi:\n  ssid: test\n")
+    assert text.count("reboot_timeout: 0s") == 2
+    device = tmp_path / "device.yaml"
+    device.write_text(f"esphome: {{name: shelf}}\n{BOARDS[board]}\n{text}")
+    shutil.copy(PROXY, tmp_path)
+    # No three pins are free of strapping duties on all these boards.
+    output = esphome("config", device, data=tmp_path / "data", may_warn=True)
+    assert "Configuration is valid" in output
 
 
 @pytest.mark.parametrize("node", ["proxy"], indirect=True)

@@ -15,12 +15,27 @@ from .fields import Fields, number
 
 _PIN = number(0, NO_PIN - 1)
 _PROXY_FILE = Path(__file__).parent.parent / "proxy" / "lv52xx-proxy.yaml"
+_NO_REBOOT = """\
+# Add these to the sections that you have. A reboot would drive the pins low.
+wifi:
+  reboot_timeout: 0s
+
+api:
+  reboot_timeout: 0s
+
+"""
+# The examples exist on an ESP32, C3, S3, ESP8266 and RP2040 alike.
 _I2C_BUS = """\
 i2c:
   id: bus_a
-  sda: GPIO21
-  scl: GPIO22
+  # These pins are only examples.
+  sda: GPIO4
+  scl: GPIO5
 
+"""
+_PINS = """\
+      # These pins are only examples: clock, data and select.
+      lv52xx_pins: [GPIO4, GPIO5, GPIO2]
 """
 _PACKAGE = """\
 packages:
@@ -61,8 +76,8 @@ def proxy_text() -> str:
 def package_text(chip: type[Chip]) -> str:
     """Return what a device's YAML needs for this chip."""
     if Connection.I2C in chip.CONNECTIONS:
-        return _I2C_BUS + _PACKAGE + "      lv52xx_i2c: bus_a\n"
-    return _PACKAGE + "      lv52xx_pins: [GPIO18, GPIO19, GPIO23]\n"
+        return _NO_REBOOT + _I2C_BUS + _PACKAGE + "      lv52xx_i2c: bus_a\n"
+    return _NO_REBOOT + _PACKAGE + _PINS
 
 
 def to_copy(text: str) -> vol.Schema:
