@@ -32,14 +32,16 @@ from .settings.chip import is_readable
 from .settings.lamp import lamp_configs
 from .settings.strip import StripConfig, is_strip
 from .state.alerts import DATA_ALERTS, AlertStore
+from .state.pictures import DATA_PICTURES, PictureStore
 from .state.store import DATA_STATES, StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
 _STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
-_STORES: dict[HassKey[Any], type[StateStore | AlertStore]] = {
+_STORES: dict[HassKey[Any], type[StateStore | AlertStore | PictureStore]] = {
     DATA_STATES: StateStore,
     DATA_ALERTS: AlertStore,
+    DATA_PICTURES: PictureStore,
 }
 
 # Here, because Home Assistant imports this file outside the event loop.
@@ -144,6 +146,8 @@ async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> N
     await async_darken_if_abandoned(hass, entry)
     async_get_host(hass).virtual_chips.pop(entry.entry_id, None)
     async_update_issue(hass, entry, None)
+    if DATA_PICTURES in hass.data:
+        hass.data[DATA_PICTURES].async_forget(entry.entry_id)
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
         for key, kind in _STORES.items():
             await hass.data.get(key, kind(hass)).async_remove()

@@ -22,8 +22,10 @@ from .actions.patterns import (
     async_stop_pattern,
 )
 from .actions.strips import (
+    DELETE_PICTURE_FIELDS,
     SET_PIXELS_FIELDS,
     SHOW_LEVEL_FIELDS,
+    async_delete_picture,
     async_set_pixels,
     async_show_level,
 )
@@ -48,6 +50,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         "clear_alert": (CLEAR_ALERT_FIELDS, async_clear_alert),
         "show_level": (SHOW_LEVEL_FIELDS, _on_lights(async_show_level)),
         "set_pixels": (SET_PIXELS_FIELDS, _on_lights(async_set_pixels)),
+        "delete_picture": (DELETE_PICTURE_FIELDS, async_delete_picture),
     }
     for name, (fields, handler) in handlers.items():
         hass.services.async_register(

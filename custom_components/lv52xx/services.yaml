@@ -174,3 +174,17 @@ set_pixels:
     transition:
       selector:
         number: { min: 0, max: 6553, step: any, mode: box, unit_of_measurement: "s" }
+    name:
+      example: Flag
+      selector:
+        text:
+delete_picture:
+  target:
+    entity:
+      domain: light
+  fields:
+    name:
+      required: true
+      example: Flag
+      selector:
+        text:

@@ -12,7 +12,8 @@ from .driver.timeline.commands import Resume, SetSpeed, Show
 from .driver.timeline.span import OVER, span_until
 from .entity import StripEntity
 from .runtime.strip import SPEEDS, Strip
-from .state.pixels import Mode, PixelState
+from .state.pictures import DATA_PICTURES
+from .state.pixels import Mode, Named, PixelState
 
 # A longer transition to an empty bar is a countdown.
 _SMOOTHING_S = 1.0
@@ -26,6 +27,7 @@ class StripLight(StripEntity, BaseLight):
         StripEntity.__init__(self, strip)
         self._followed = strip.config, strip.speed
         self._pixel_count = len(strip.config.pixels)
+        self._pictures = strip.hass.data[DATA_PICTURES]
         BaseLight.__init__(self, strip.hass, strip.key, strip.config.light)
 
     @override
@@ -36,9 +38,18 @@ class StripLight(StripEntity, BaseLight):
     def restore(self, saved: dict[str, Any]) -> None:
         count, speed = self._pixel_count, saved.get("speed")
         state = PixelState.restored(self.config, count, saved, self._clock)
+        if isinstance(shows := saved.get("shows"), str):
+            state = self._showing_picture(state, shows) or state
         self._set_asked(state)
         if isinstance(speed, int | float) and SPEEDS[0] <= speed <= SPEEDS[1]:
             self.strip.speed = speed
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            self._pictures.async_listen(self.key, self._async_follow_names)
+        )
 
     async def async_show_level(
         self, level: Level, transition_s: float | None, *, has_start: bool = False
@@ -64,13 +75,18 @@ class StripLight(StripEntity, BaseLight):
         colors: bytes,
         first: int,
         transition_s: float | None,
+        name: str | None = None,
     ) -> None:
         """Turn on with some pixels changed. Outside a picture, the rest go dark."""
         picture = bytearray(3 * self._pixel_count)
         if self._asked.mode is Mode.PICTURE:
             picture[:] = self._asked.picture
         picture[3 * first : 3 * first + len(colors)] = colors
-        state = self._asked.turned_on().with_mode(Mode.PICTURE)
+        state = self._asked.turned_on().with_mode(
+            Mode.PICTURE, Named(name) if name else None
+        )
+        if name is not None:
+            self._pictures.async_set(self.key, name, bytes(picture))
         await self._async_ask(
             replace(state, picture=bytes(picture)),
             transition_s,
@@ -92,7 +108,7 @@ class StripLight(StripEntity, BaseLight):
     @property
     @override
     def _modes(self) -> Sequence[str]:
-        return self._asked.modes(self.config)
+        return [*self._asked.modes(self.config), *self._pictures.names(self.key)]
 
     @property
     @override
@@ -102,6 +118,13 @@ class StripLight(StripEntity, BaseLight):
     @override
     def _places(self, pixels: tuple[int, ...] | None) -> tuple[int, ...] | None:
         return None if pixels is None else tuple(pixel - 1 for pixel in pixels)
+
+    @override
+    def _with_effect(self, state: PixelState, effect: str) -> PixelState:
+        steady = state.with_light(replace(state.light, effect=None))
+        return self._showing_picture(steady, effect) or super()._with_effect(
+            state, effect
+        )
 
     @override
     def _resume(self, saved: dict[str, Any]) -> Resume:
@@ -122,3 +145,22 @@ class StripLight(StripEntity, BaseLight):
         super()._async_follow_strip()
         if speed != strip.speed:
             self._memory.async_note()
+
+    def _showing_picture(self, state: PixelState, name: str) -> PixelState | None:
+        if (found := self._pictures.find(self.key, name)) is None:
+            return None
+        state = state.with_mode(Mode.PICTURE, Named(found.name))
+        return state.with_picture(found.colors, self._pixel_count)
+
+    @callback
+    def _async_follow_names(self) -> None:
+        """Take on the effects. A deleted picture that shows only loses its name."""
+        state = self._asked
+        if (
+            state.named
+            and not state.bar
+            and not self._pictures.find(self.key, state.named.name)
+        ):
+            state = state.with_mode(Mode.PICTURE)
+        self._set_asked(state)
+        self.async_write_ha_state()

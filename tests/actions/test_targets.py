@@ -84,6 +84,7 @@ async def test_a_target_without_our_lights_is_an_error(hass, rig, strip, target)
         "show_alert": {"name": "door"},
         "show_level": {"value": 1},
         "set_pixels": {"colors": "red"},
+        "delete_picture": {"name": "Flag"},
     }
     for action in hass.services.async_services_for_domain("lv52xx"):
         with pytest.raises(ServiceValidationError, match="has no LV52xx light"):

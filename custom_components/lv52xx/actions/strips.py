@@ -7,6 +7,7 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.components.light import ATTR_TRANSITION
+from homeassistant.const import ATTR_NAME
 from homeassistant.core import ServiceCall
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 
@@ -18,11 +19,13 @@ from ..settings.typed_colors import parse_colors
 from ..settings.typed_values import (
     COUNT,
     parse_duration,
+    parse_name,
     parse_number,
     parse_readings,
 )
+from ..state.pictures import DATA_PICTURES
 from ..strip_light import StripLight
-from .targets import Lights, targeted_lights
+from .targets import Lights, async_allowed_lights, targeted_lights
 
 _WEEK_S = 7 * 86400
 # As for any light.
@@ -41,6 +44,10 @@ SET_PIXELS_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required("colors"): cv.match_all,
     vol.Optional("start", default=1): cv.match_all,
     vol.Optional(ATTR_TRANSITION): cv.match_all,
+    vol.Optional(ATTR_NAME): cv.match_all,
+}
+DELETE_PICTURE_FIELDS: dict[str | vol.Marker, Any] = {
+    vol.Required(ATTR_NAME): cv.match_all
 }
 
 
@@ -65,14 +72,35 @@ async def async_set_pixels(lights: Lights, call: ServiceCall) -> None:
         _transition_s(call.data, _LONGEST_FADE_S),
         start + len(colors) // 3 - 1,
     )
+    name = (
+        parse_name(ATTR_NAME, call.data[ATTR_NAME]) if ATTR_NAME in call.data else None
+    )
     for strip in strips:
+        if name is not None:
+            call.hass.data[DATA_PICTURES].check_name(strip.strip.entry, name)
         if last > (count := len(strip.strip.config.pixels)):
             raise SettingError(
                 "past_the_end", light=strip.entity_id, last=last, count=count
             )
     await asyncio.gather(
-        *(strip.async_set_pixels(colors, start - 1, transition_s) for strip in strips)
+        *(
+            strip.async_set_pixels(colors, start - 1, transition_s, name)
+            for strip in strips
+        )
     )
+
+
+async def async_delete_picture(call: ServiceCall) -> None:
+    """Delete a named picture from each strip that has it, unavailable ones too."""
+    store, name = (
+        call.hass.data[DATA_PICTURES],
+        parse_name(ATTR_NAME, call.data[ATTR_NAME]),
+    )
+    keys = [light.unique_id for light in await async_allowed_lights(call)]
+    if not (owners := [key for key in keys if store.find(key, name)]):
+        raise SettingError("unknown_picture", name=name)
+    for key in owners:
+        store.async_set(key, name, None)
 
 
 def _strips(lights: Lights, call: ServiceCall) -> list[StripLight]:
