@@ -22,6 +22,7 @@ from tests.harness.kernel import Kernel
 from tests.harness.overlap import Overlap
 from tests.harness.rig import ALL_CHIPS, Rig
 from tests.harness.strip import add_row
+from tests.harness.watch import add_alert, add_bar, set_state
 
 from .core import start_core
 
@@ -47,6 +48,8 @@ async def use_everything(rig: Rig, model: str) -> bool:
     await rig.call("lv52xx.stop_pattern", bench.light)
     await rig.call("lv52xx.stop_transition", bench.light)
     await bench.alert("tour", duration=60)
+    await add_alert(bench, "Leak", "binary_sensor.leak")
+    await set_state(rig, "binary_sensor.leak", "on")
     await bench.press("check_wiring")
     await bench.press("clear_alerts")
     await bench.press("restart")
@@ -73,6 +76,8 @@ async def use_a_strip(rig: Rig) -> None:
     await rig.call("light.turn_on", row.light, effect="fire", transition=1)
     await rig.call("number.set_value", row.speed, value=200)
     await rig.call("lv52xx.show_level", row.light, value=0, transition=60)
+    await add_bar(row, "Tank", "sensor.tank")
+    await set_state(rig, "sensor.tank", "50")
     await rig.call("lv52xx.set_pixels", row.light, colors=["red", "blue"], name="Flag")
     await rig.call("lv52xx.delete_picture", row.light, name="Flag")
     await rig.call("lv52xx.show_alert", row.light, name="tour", pixels="9-10")

@@ -23,6 +23,8 @@ from homeassistant import components, const
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import SelectSelector, validate_selector
 from manual.tables import WIRING, with_table
+from tests.harness.strip import add_row
+from tests.harness.watch import Form
 
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components" / DOMAIN
@@ -96,7 +98,7 @@ def test_the_release_zip_gets_its_addresses(tmp_path):
 
 
 def test_every_error_has_a_text_and_every_text_an_error():
-    groups = (TEXTS["config"], TEXTS["options"], TEXTS["config_subentries"]["light"])
+    groups = (TEXTS["config"], TEXTS["options"], *TEXTS["config_subentries"].values())
     texts = [item for group in groups for item in group["error"].items()]
     texts += [(key, value["message"]) for key, value in TEXTS["exceptions"].items()]
     keys = {key for key, _ in texts}
@@ -119,6 +121,8 @@ def test_every_error_has_a_text_and_every_text_an_error():
         "chip_unreadable",
         "light_unreadable",
         "near_maximum",
+        "watch_unreadable",
+        "watched_gone",
     }
     in_code = {node.value for _, node in nodes(SOURCE, ast.Constant)}
     by_setting = {f"{chip.SETTINGS[0].key}_too_low" for chip in CHIPS.values()}
@@ -173,6 +177,15 @@ async def test_every_field_of_a_light_has_a_label_and_a_description(hass, rig):
         check_form(
             await hass.config_entries.subentries.async_configure(flow_id, answer), texts
         )
+
+
+async def test_every_field_of_an_alert_and_a_bar_has_a_label_and_a_description(rig):
+    bench, row = await rig.add("lv5217gp"), await add_row(rig)
+    for owner, kind in ((bench, "alert"), (row, "alert"), (row, "level")):
+        form, texts = Form(rig, owner.entry, kind), TEXTS["config_subentries"][kind]
+        check_form(await form.open(), texts)
+        await form.submit(name=f"My {kind}", watched="sensor.tank")
+        assert check_form(await form.open(), texts)["step_id"] == "reconfigure"
 
 
 async def test_actions(hass, rig):

@@ -34,6 +34,7 @@ from .settings.strip import StripConfig, is_strip
 from .state.alerts import DATA_ALERTS, AlertStore
 from .state.pictures import DATA_PICTURES, PictureStore
 from .state.store import DATA_STATES, StateStore
+from .watching.watchers import async_start_watchers
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
@@ -53,6 +54,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     for key, kind in _STORES.items():
         store = hass.data[key] = kind(hass)
         await store.async_load()
+    async_start_watchers(hass)
     async_follow_entries(hass)
     async_follow_replacements(hass)
     async_setup_services(hass)

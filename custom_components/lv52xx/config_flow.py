@@ -24,6 +24,8 @@ from .const import (
     DOMAIN,
     ENTRY_MINOR_VERSION,
     ENTRY_VERSION,
+    SUBENTRY_ALERT,
+    SUBENTRY_LEVEL,
     SUBENTRY_LIGHT,
 )
 from .driver.buses.wiring import Connection, Wiring
@@ -35,6 +37,7 @@ from .flows.new_chip import NewChip, board_fields
 from .flows.node import package_text, proxy_text, to_copy
 from .flows.options import ChipOptionsFlow
 from .flows.strip import StripSteps
+from .flows.watch import AlertSubentryFlow, LevelSubentryFlow
 from .flows.wiring import (
     CONFIRM_BUS,
     MUX_ADDRESS,
@@ -85,7 +88,12 @@ class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return {} if is_strip(config_entry) else {SUBENTRY_LIGHT: LightSubentryFlow}
+        if is_strip(config_entry):
+            return {
+                SUBENTRY_ALERT: AlertSubentryFlow,
+                SUBENTRY_LEVEL: LevelSubentryFlow,
+            }
+        return {SUBENTRY_LIGHT: LightSubentryFlow, SUBENTRY_ALERT: AlertSubentryFlow}
 
     @classmethod
     @callback

@@ -16,7 +16,11 @@ CONF_CHIP: Final = "chip"
 CONF_CONNECTION: Final = "connection"
 CONF_LAYOUT: Final = "layout"
 CONF_STRIP: Final = "strip"
+CONF_WATCHED: Final = "watched"
+SUBENTRY_ALERT: Final = "alert"
+SUBENTRY_LEVEL: Final = "level"
 SUBENTRY_LIGHT: Final = "light"
+WATCH_SUBENTRIES: Final = (SUBENTRY_ALERT, SUBENTRY_LEVEL)
 
 # The options that every chip has, beside its own.
 REFRESH_INTERVAL: Final = Quantity("refresh_interval", 30, 0, 86400, "s")

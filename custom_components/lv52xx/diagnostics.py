@@ -3,10 +3,11 @@
 import re
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntryState
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.redact import REDACTED, async_redact_data
 
+from .const import SUBENTRY_LIGHT, WATCH_SUBENTRIES
 from .driver.buses.wiring import Connection
 from .driver.sending.snapshot import take_snapshot
 from .runtime.board import Lv52xxConfigEntry
@@ -20,7 +21,8 @@ async def async_get_config_entry_diagnostics(
     """Return the settings and, if the chip is set up, what was written to it."""
     if is_strip(entry):
         # Its chips have the rest.
-        return {"settings": dict(entry.data), "fault": entry.reason}
+        watches = _subentries(entry, WATCH_SUBENTRIES)
+        return {"settings": {**entry.data, "watches": watches}, "fault": entry.reason}
     wiring = dict(entry.data)
     if isinstance(wiring.get("bus_id"), str):
         # A USB bridge is known by its serial number.
@@ -33,10 +35,8 @@ async def async_get_config_entry_diagnostics(
     settings = {
         "wiring": wiring,
         "options": dict(entry.options),
-        "lights": [
-            {"name": subentry.title, **subentry.data}
-            for subentry in entry.subentries.values()
-        ],
+        "lights": _subentries(entry, (SUBENTRY_LIGHT,)),
+        "watches": _subentries(entry, WATCH_SUBENTRIES),
     }
     if entry.state is not ConfigEntryState.LOADED:
         return {"settings": settings, "fault": entry.reason}
@@ -55,3 +55,11 @@ async def async_get_config_entry_diagnostics(
         "errors": taken.errors,
         "simulator_violations": board.virtual and list(board.virtual.violations),
     }
+
+
+def _subentries(entry: ConfigEntry, kinds: tuple[str, ...]) -> list[dict[str, Any]]:
+    return [
+        {"name": subentry.title, **subentry.data}
+        for subentry in entry.subentries.values()
+        if subentry.subentry_type in kinds
+    ]

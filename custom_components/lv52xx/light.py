@@ -8,7 +8,7 @@ from .base_light import BaseLight
 from .entity import LampEntity, async_setup_lamps
 from .settings.strip import is_strip
 from .state.light import ABILITIES
-from .strip_light import StripLight
+from .watching_light import WatchingLight
 
 # Commands are gathered, and the planner puts them in order.
 PARALLEL_UPDATES = 0
@@ -21,7 +21,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up a chip's lights, or a strip."""
     if is_strip(entry):
-        async_add_entities([StripLight(entry.runtime_data)])
+        async_add_entities([WatchingLight(entry.runtime_data)])
         return
     await async_setup_lamps(
         entry.runtime_data, async_add_entities, ABILITIES, Lv52xxLight

@@ -177,4 +177,4 @@ async def test_an_edit_can_change_the_kind(rig):
 async def test_a_strip_has_no_options_and_no_lights(hass, rig):
     row = await add_row(rig)
     assert not row.entry.supports_options
-    assert row.entry.supported_subentry_types == {}
+    assert set(row.entry.supported_subentry_types) == {"alert", "level"}

@@ -6,7 +6,7 @@ from custom_components.lv52xx.state.pictures import DATA_PICTURES, PictureStore
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.setup import async_setup_component
 from tests.harness.strip import add_row
-from tests.harness.watch import settle
+from tests.harness.watch import add_bar, settle
 
 
 @pytest.fixture
@@ -70,10 +70,12 @@ async def test_one_that_is_deleted_only_loses_its_name(hass, hass_storage, row, 
         ("Rainbow", "name_built_in"),
         ("off", "name_built_in"),
         ("Level", "name_built_in"),
+        ("tank", "name_taken"),
         ("One too many", "too_many_pictures"),
     ],
 )
 async def test_a_refused_name_changes_nothing(row, name, error):
+    await add_bar(row, "Tank", "sensor.tank")
     for number in (*range(32), 0):
         await row.paint("red", name=f"P{number}")
     with pytest.raises(ServiceValidationError) as refusal:

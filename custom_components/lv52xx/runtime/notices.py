@@ -7,7 +7,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from ..const import DOMAIN
+from ..const import DOMAIN, WATCH_SUBENTRIES
 from ..driver.errors import BusError, Cause
 from ..settings.chip import is_readable
 from ..settings.lamp import lamp_configs
@@ -86,7 +86,9 @@ def async_report_unreadable(
             cause = "light_unreadable"
     elif is_wanted and not is_readable(entry):
         cause = "chip_unreadable"
-    elif is_wanted and len(lamp_configs(entry)) < len(entry.subentries):
+    elif is_wanted and len(lamp_configs(entry)) < sum(
+        own.subentry_type not in WATCH_SUBENTRIES for own in entry.subentries.values()
+    ):
         cause = "light_unreadable"
     _async_set_notice(hass, entry.title, f"{entry.entry_id}_unreadable", cause)
 
@@ -107,3 +109,21 @@ def async_report_margins(
         details,
         severity=ir.IssueSeverity.WARNING,
     )
+
+
+@callback
+def async_report_unreadable_watch(
+    hass: HomeAssistant, entry: ConfigEntry, *, has_one: bool
+) -> None:
+    """Raise a notice while an alert or level bar is set aside, or else clear it."""
+    cause = "watch_unreadable" if has_one else None
+    _async_set_notice(hass, entry.title, f"{entry.entry_id}_unreadable_watch", cause)
+
+
+@callback
+def async_report_gone(
+    hass: HomeAssistant, key: str, name: str, entity_id: str, *, is_gone: bool
+) -> None:
+    """Raise a notice while the entity of an alert or level bar is gone."""
+    cause = "watched_gone" if is_gone else None
+    _async_set_notice(hass, name, f"{key}_gone", cause, {"entity_id": entity_id})

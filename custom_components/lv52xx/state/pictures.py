@@ -70,7 +70,7 @@ class PictureStore:
 
     def check_name(self, strip: ConfigEntry, name: str) -> None:
         """Raise SettingError unless a strip can keep a picture of this name."""
-        check_effect_name(name)
+        check_effect_name(strip, name)
         own = self._pictures.get(strip.entry_id, {})
         if len(own.keys() | {plain_name(name)}) > MOST_PICTURES:
             raise SettingError(

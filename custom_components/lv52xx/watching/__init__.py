@@ -1,0 +1,1 @@
+"""Makes what shows a function of the present state of other entities."""

@@ -1,0 +1,1 @@
+"""Alerts and level bars that follow other entities."""
