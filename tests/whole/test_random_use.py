@@ -1,4 +1,4 @@
-"""Commands, time, faults, restarts and disabling in random order.
+"""Commands, time, faults, restarts, disabling and watched entities in random order.
 
 A twin, whose plain lights are strips of one pixel, gets the same calls.
 docs/development.md has the command for the long profile.
@@ -7,6 +7,7 @@ docs/development.md has the command for the long profile.
 from collections import defaultdict, namedtuple
 from contextlib import suppress
 import math
+import re
 
 from hypothesis import Phase, strategies as st
 from hypothesis.stateful import initialize, invariant, precondition, rule
@@ -18,6 +19,7 @@ from homeassistant.helpers import entity_registry as er
 from tests.harness.house import House
 from tests.harness.machine import COLORS, ERRNOS, TRANSITIONS, Machine, on_loop
 from tests.harness.rig import ALL_CHIPS, FRAME_S
+from tests.harness.watch import Form, set_state
 
 OPTIONS = {
     "lv5207lp": [{}, {"current_budget": 50}, {"charge_pump": "forced_x1"}],
@@ -55,6 +57,9 @@ PUMP_RULES = {
     "an LED was lit during the pump's soft start",
 }
 Alert = namedtuple("Alert", "priority channel style end_s pixels")
+LEAK, TANK, TIMER = "binary_sensor.leak", "sensor.tank", "timer.tea"
+LEAK_ALERT = Alert(50, 1, "steady", math.inf, None)
+ABSENT = ["unavailable", None]
 with_a_strip = precondition(lambda self: self.has_strip)
 
 
@@ -84,6 +89,49 @@ class RandomUse(Machine):
             options = answers["options"]
             usual_ma = 98 if "led_supply" in options else 1000
             self.watch_rises(bench, options.get("current_budget", usual_ma))
+        await self.add_watches()
+
+    async def add_watches(self):
+        """Give the first light an alert, and the strip a level bar and a timer."""
+        rig = self.rig
+        for entity_id, state in ((LEAK, "off"), (TANK, "0"), (TIMER, "idle")):
+            await set_state(rig, entity_id, state)
+        self.is_leaking, self.timer_share = False, None
+        for house in (self.house, self.twin):
+            entry = rig.hass.config_entries.async_get_entry(house.entry_id(0))
+            look = {"lights": house.lights[:1], "style": "steady", "color_name": "lime"}
+            await Form(rig, entry, "alert").submit(name="Leak", watched=LEAK, **look)
+            for name in (TANK, TIMER) if self.has_strip else ():
+                form = Form(rig, house.row.entry, "level")
+                await form.submit(name=name, watched=name, colors="blue")
+                await house.row.off()
+
+    @rule(state=st.sampled_from(["on", "on", "off", *ABSENT]))
+    @on_loop
+    async def change_the_leak(self, state):
+        await set_state(self.rig, LEAK, state)
+        if state == "off":
+            self.alerts[0].pop("Leak", None)
+        elif state == "on" and not self.is_leaking:
+            self.alerts[0]["Leak"] = LEAK_ALERT
+        self.is_leaking = self.is_leaking if state in ABSENT else state == "on"
+
+    @with_a_strip
+    @rule(state=st.sampled_from(["0", "31", "77", "100", *ABSENT]))
+    @on_loop
+    async def change_the_tank(self, state):
+        await set_state(self.rig, TANK, state)
+
+    @with_a_strip
+    @rule(left_s=st.sampled_from([None, 31, 77]))
+    @on_loop
+    async def change_the_timer(self, left_s):
+        if self.is_disabled(-1):
+            return
+        await set_state(self.rig, TIMER, "idle")
+        self.timer_share = left_s and left_s / 100
+        if left_s:
+            await set_state(self.rig, TIMER, "paused", duration=100, remaining=left_s)
 
     def state(self, light):
         return self.rig.hass.states.get(self.house.lights[light])
@@ -100,6 +148,9 @@ class RandomUse(Machine):
         house = self.house
         numbers = {light % len(house.lights) for light in lights}
         numbers = sorted(light for light in numbers if not self.is_disabled(light))
+        is_command = not re.search("alert|pattern", action)
+        if is_command and len(house.lights) - 1 in numbers and self.is_there(-1):
+            self.timer_share = None
         # In one call, unless that would make one chase of both.
         is_chase = data.get("phase_offset")
         for own in [[house], [self.twin]] if is_chase else [[house, self.twin]]:
@@ -167,7 +218,7 @@ class RandomUse(Machine):
 
     @with_a_strip
     @rule(
-        effect=st.sampled_from(["rainbow", "comet", "twinkle", "fire"]),
+        effect=st.sampled_from(["rainbow", "comet", "twinkle", "fire", TANK, TANK]),
         transition=TRANSITIONS,
     )
     @on_loop
@@ -413,8 +464,15 @@ class RandomUse(Machine):
     def check_lit(self, state, pixel, pins, count):
         """Whatever is on and not black is lit, and nothing else."""
         effect, color = state.attributes["effect"], state.attributes.get("rgb_color")
-        if state.state == "off":
+        tank = self.rig.hass.states.get(TANK)
+        if self.timer_share and state.entity_id == self.house.row.light:
+            assert (pins[2] > 0) == (pixel - 1 < self.timer_share * count), state
+        elif state.state == "off":
             assert not any(pins), state
+        elif effect == TANK and (tank is None or tank.state in ABSENT):
+            assert pixel == 1 or not any(pins), state
+        elif effect == TANK and color != (0, 0, 0):
+            assert any(pins) == (pixel - 1 < float(tank.state) / 100 * count), state
         elif effect == "picture" and pixel <= len(self.picture):
             assert any(pins) == any(self.picture[pixel - 1]), state
         elif effect in ("off", "candle", "colorloop", "rainbow", "twinkle"):
@@ -479,6 +537,7 @@ class RandomUse(Machine):
         rig, house, twin = self.rig, self.house, self.twin
         lights = range(len(house.lights))
         await self.call("lv52xx.clear_alert", lights)
+        await set_state(rig, TIMER, "idle")
         await rig.call("light.turn_off", twin.lights)
         for light, theirs in enumerate(twin.lights):
             assert self.state(light).state in ("on", "off")
