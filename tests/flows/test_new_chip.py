@@ -35,7 +35,8 @@ async def add_as_suggested(rig, model, **answers):
     ],
 )
 async def test_what_is_suggested(hass, rig, model, values):
-    assert suggested(await form_after(hass, {"chip": model})) == values
+    form = await form_after(hass, {"chip": model})
+    assert suggested(form) == values | {"color_order": "rgb"}
     await add_as_suggested(rig, model)
     assert issues(hass) == []
 
@@ -53,7 +54,8 @@ async def test_rt_holds_from_the_first_write(rig):
 async def test_an_unsafe_rt_is_refused(hass, rig, model, key, low, good):
     refused = await rig.try_add(model, "simulated", layout="none", **{key: low})
     assert refused["errors"] == {"base": f"{key}_too_low"}
-    assert suggested(refused) == {"connection": "simulated", "layout": "none", key: low}
+    typed = {"connection": "simulated", "layout": "none", key: low}
+    assert typed.items() <= suggested(refused).items()
     answers = {"connection": "simulated", key: good}
     result = await cured(hass.config_entries.flow, refused, answers)
     assert result["result"].options == {key: good}

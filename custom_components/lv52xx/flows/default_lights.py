@@ -9,7 +9,8 @@ from homeassistant.config_entries import ConfigSubentryData
 from ..const import SUBENTRY_LIGHT
 from ..driver.chips import Chip
 from ..driver.chips.description import DefaultLight
-from ..settings.lamp import Kind, LampConfig, default_limit_ma
+from ..settings.color_order import ColorOrder
+from ..settings.lamp import RGB, Kind, LampConfig, default_limit_ma
 
 
 class Layout(StrEnum):
@@ -27,14 +28,16 @@ class Layout(StrEnum):
         return {Layout.STRIP: Kind.RGB, Layout.BAR: Kind.DIMMER}.get(self)
 
 
-def pixels_of(chip: Chip, kind: Kind) -> list[tuple[str, ...]]:
+def pixels_of(
+    chip: Chip, kind: Kind, order: ColorOrder = ColorOrder.RGB
+) -> list[tuple[str, ...]]:
     """Return the channels of a chip's RGB groups, or else its channels in order."""
     if kind is Kind.RGB:
         pixels = [light.channels for light in chip.LIGHTS]
     else:
         names = [c.name for c in chip.channels if kind.suits(c)]
         pixels = list(batched(names, len(kind.roles), strict=False))
-    return [pins for pins in pixels if len(pins) == len(kind.roles)]
+    return [order.by_color(pins) for pins in pixels if len(pins) == len(kind.roles)]
 
 
 def numbered(stem: str) -> Iterator[str]:
@@ -51,6 +54,7 @@ def default_lights(
     *,
     switched_leds: bool = True,
     limit_ma: float | None = None,
+    order: ColorOrder = ColorOrder.RGB,
 ) -> list[ConfigSubentryData]:
     """Return the subentries, with names that a voice assistant can tell apart."""
     if layout is Layout.NONE:
@@ -58,9 +62,10 @@ def default_lights(
     channels = {channel.name: channel for channel in chip.channels}
     pixels = pixels_of(chip, layout.pixel_kind) if layout.pixel_kind else []
     in_strip = {name for pixel in pixels for name in pixel}
+    wired = [own._replace(channels=order.by_color(own.channels)) for own in chip.LIGHTS]
     lights = [
         light
-        for light in (_split(chip) if layout is Layout.CHANNELS else chip.LIGHTS)
+        for light in (_split(wired) if layout is Layout.CHANNELS else wired)
         if (switched_leds or channels[light.channels[0]].dimmable)
         and in_strip.isdisjoint(light.channels)
     ]
@@ -95,13 +100,10 @@ def default_lights(
     return subentries
 
 
-def _split(chip: Chip) -> Iterator[DefaultLight]:
-    colors = {channel.name: channel.color for channel in chip.channels}
-    for light in chip.LIGHTS:
+def _split(lights: Iterable[DefaultLight]) -> Iterator[DefaultLight]:
+    for light in lights:
         if len(light.channels) == 1:
             yield light
             continue
-        for name in light.channels:
-            yield DefaultLight(
-                f"{colors[name].capitalize()} LED", (name,), light.number
-            )
+        for color, name in zip(RGB, light.channels, strict=True):
+            yield DefaultLight(f"{color.capitalize()} LED", (name,), light.number)

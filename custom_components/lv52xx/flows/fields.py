@@ -10,6 +10,7 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
 from ..driver.errors import DriverError, SettingError
+from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.typed_values import SECONDS, parse_number, without_blanks
 
 ADVANCED = "advanced"
@@ -94,6 +95,12 @@ def choice(
             mode=mode,
         )
     )
+
+
+def color_order_field() -> Fields:
+    """Return the field for the order of the colours."""
+    orders = choice(ColorOrder, CONF_COLOR_ORDER, is_folded=True)
+    return {suggesting(CONF_COLOR_ORDER, ColorOrder.RGB.value): orders}
 
 
 def with_advanced(fields: Fields, advanced: Fields) -> vol.Schema:

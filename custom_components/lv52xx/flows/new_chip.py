@@ -15,11 +15,12 @@ from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import Quantity, Toggle
 from ..driver.light.lamp import Pixel
 from ..settings.chip import wiring_as_data
+from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import LampConfig, default_limit_ma
 from ..settings.margins import suggested_limit_ma
 from ..settings.strip import StripConfig
 from .default_lights import Layout, default_lights, numbered, pixels_of
-from .fields import Fields, choice, number, suggesting
+from .fields import Fields, choice, color_order_field, number, suggesting
 
 _SWITCHED_LEDS = "switched_leds"
 
@@ -34,6 +35,7 @@ def board_fields(chip: type[Chip]) -> Fields:
         vol.Required(CONF_LAYOUT, default=Layout.RGB.value): choice(
             Layout, CONF_LAYOUT
         ),
+        **color_order_field(),
     }
     for setting in _asked(chip):
         field = number(setting.minimum, setting.maximum, setting.unit)
@@ -53,6 +55,7 @@ class NewChip:
     layout: Layout
     switched_leds: bool
     limit_ma: float | None
+    order: ColorOrder
 
     @classmethod
     def from_answers(cls, model: str, name: str, answers: Mapping[str, Any]) -> Self:
@@ -72,6 +75,7 @@ class NewChip:
             Layout(answers[CONF_LAYOUT]),
             answers.get(_SWITCHED_LEDS, True),
             suggested_limit_ma(chip) if given else None,
+            ColorOrder(answers.get(CONF_COLOR_ORDER, ColorOrder.RGB)),
         )
 
     def entry(
@@ -97,6 +101,7 @@ class NewChip:
                 taken,
                 switched_leds=self.switched_leds,
                 limit_ma=self.limit_ma,
+                order=self.order,
             ),
         }
 
@@ -119,6 +124,8 @@ class NewChip:
             current_limit=self.limit_ma or default_limit_ma(chip),
         )
         pixels = (
-            Pixel(e.entry_id, own) for e in chips for own in pixels_of(chip, kind)
+            Pixel(e.entry_id, own)
+            for e in chips
+            for own in pixels_of(chip, kind, self.order)
         )
         return {"title": title, "data": StripConfig(light, tuple(pixels)).as_data()}

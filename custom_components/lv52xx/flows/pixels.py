@@ -12,6 +12,7 @@ from ..driver.chips import CHIPS, Chip
 from ..driver.errors import SettingError
 from ..driver.light.lamp import Pixel
 from ..settings.chip import is_readable
+from ..settings.color_order import ColorOrder
 from ..settings.lamp import Kind
 from ..settings.owners import channel_owners
 from ..settings.strip import MOST_PIXELS
@@ -58,7 +59,19 @@ class PixelText:
             pixels += [Pixel(entry.entry_id, names) for names in own]
         return pixels[:MOST_PIXELS]
 
-    def write(self, pixels: Iterable[Pixel]) -> str:
+    def order_of(self, pixels: Sequence[Pixel]) -> ColorOrder:
+        """Return the order in which the most of some pixels can be given by number."""
+        own, chips = set(pixels), self.chips.keys() & {pixel.chip for pixel in pixels}
+        return max(
+            ColorOrder,
+            key=lambda order: sum(
+                Pixel(key, names) in own
+                for key in chips
+                for names in pixels_of(self.chips[key], self._kind, order)
+            ),
+        )
+
+    def write(self, pixels: Iterable[Pixel], order: ColorOrder = ColorOrder.RGB) -> str:
         """Return the text for some pixels."""
         lines = []
         for key, run in groupby(
@@ -68,7 +81,7 @@ class PixelText:
             if key is None:
                 lines.append(f"{_GAP}: {len(own)}")
                 continue
-            usual = pixels_of(self.chips[key], self._kind)
+            usual = pixels_of(self.chips[key], self._kind, order)
             if set(own) <= set(usual):
                 items = _ranges([usual.index(pixel) + 1 for pixel in own])
             else:
@@ -76,8 +89,8 @@ class PixelText:
             lines.append(f"{self._names[key]}: {', '.join(items)}")
         return "\n".join(lines)
 
-    def read(self, text: str) -> tuple[Pixel, ...]:
-        """Return a text's pixels, or raise SettingError."""
+    def read(self, text: str, order: ColorOrder) -> tuple[Pixel, ...]:
+        """Return a text's pixels, or raise SettingError. Named pins stay in order."""
         lines = [
             *filter(str.strip, as_text("pixels", text, _LONGEST_TEXT).splitlines())
         ]
@@ -85,7 +98,7 @@ class PixelText:
             raise SettingError("too_many_pixels", maximum=MOST_PIXELS)
         pixels: list[Pixel] = []
         for line in lines:
-            pixels += self._read_line(line.strip())
+            pixels += self._read_line(line.strip(), order)
             if len(pixels) > MOST_PIXELS:
                 raise SettingError("too_many_pixels", maximum=MOST_PIXELS)
         if not any(pixel.chip for pixel in pixels):
@@ -93,7 +106,7 @@ class PixelText:
         self._check_owners(pixels)
         return tuple(pixels)
 
-    def _read_line(self, line: str) -> list[Pixel]:
+    def _read_line(self, line: str, order: ColorOrder) -> list[Pixel]:
         name, _, items = line.rpartition(":")
         if _plain(line) in self._entries:
             # A chip's name alone stands for all its pixels.
@@ -105,7 +118,7 @@ class PixelText:
         if (entry := self._entries.get(_plain(name))) is None:
             raise SettingError("unknown_chip_name", value=(name or line)[:100])
         chip = self.chips[entry.entry_id]
-        usual = pixels_of(chip, self._kind)
+        usual = pixels_of(chip, self._kind, order)
         pins = re.findall(r"[^\s,;]+", items.upper())
         if pins and pins[0][0].isalpha():
             known = self._pins(chip)

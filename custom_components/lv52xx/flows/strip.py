@@ -17,10 +17,12 @@ from homeassistant.helpers import selector
 
 from ..const import CONF_STRIP
 from ..driver.errors import SettingError
+from ..driver.levels.color import Role
+from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import Kind, LampConfig
 from ..settings.owners import on_chip
 from ..settings.strip import KINDS, StripConfig
-from .fields import choice, flattened, form_error, suggestions
+from .fields import choice, color_order_field, flattened, form_error, suggestions
 from .light import KIND, look_schema, look_values, with_look
 from .pixels import PixelText
 
@@ -99,11 +101,19 @@ class StripSteps(ConfigFlow):
             _PIXELS: text.write(listed),
             _REVERSED: bool(old and old.is_reversed),
         }
+        fields = list(look_schema(self._draft.kind, own, values).schema.items())
+        if Role.RED in self._draft.kind.roles:
+            fields[1:1] = color_order_field().items()
+            # Only suggested, since a program that does not know of orders names pins.
+            order = text.order_of(listed)
+            values |= {
+                _PIXELS: text.write(listed, order),
+                CONF_COLOR_ORDER: order.value,
+            }
         return self.async_show_form(
             step_id="pixels",
             data_schema=self.add_suggested_values_to_schema(
-                look_schema(self._draft.kind, own, values),
-                user_input or suggestions(values),
+                vol.Schema(dict(fields)), user_input or suggestions(values)
             ),
             last_step=True,
             **form_error(error),
@@ -126,7 +136,10 @@ class StripSteps(ConfigFlow):
 
     def _checked_strip(self, text: PixelText, values: Mapping[str, Any]) -> StripConfig:
         light = with_look(self._draft, values)
-        config = StripConfig(light, text.read(values[_PIXELS]), values[_REVERSED])
+        order = ColorOrder(values.get(CONF_COLOR_ORDER, ColorOrder.RGB))
+        config = StripConfig(
+            light, text.read(values[_PIXELS], order), values[_REVERSED]
+        )
         for key, names in config.channels.items():
             if (chip := text.chips.get(key)) is not None:
                 on_chip(light, type(chip), names).check_limit(chip)
