@@ -32,7 +32,12 @@ def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> 
 
 def _field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
     marker: vol.Marker = vol.Required(setting.key, default=setting.default)
+    # A caller that does not know a field must not change it.
+    staying = vol.Required(
+        setting.key, default=stored.get(setting.key, setting.default)
+    )
     if isinstance(setting, Choice):
+        marker = staying if setting.stays else marker
         return {marker: choice(setting.values, setting.key)}
     if isinstance(setting, Quantity):
         if setting.default is None:
@@ -40,12 +45,7 @@ def _field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
             kept = stored.get(setting.key) if setting.suggested else None
             marker = vol.Optional(setting.key, default=kept or vol.UNDEFINED)
         return {marker: number(setting.minimum, setting.maximum, setting.unit)}
-    if setting.for_new_chips is not None:
-        # A caller that does not know this field must not change it.
-        marker = vol.Required(
-            setting.key, default=stored.get(setting.key, setting.default)
-        )
-    return {marker: BooleanSelector()}
+    return {marker if setting.for_new_chips is None else staying: BooleanSelector()}
 
 
 def _shown(options: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -14,6 +14,18 @@ class VirtualLV5213LP(VirtualChip):
     standby = False
 
     @override
+    def receive(self, message: bytes) -> None:
+        bits = "".join(f"{byte:08b}" for byte in message)
+        match self.parts.get("bit_order"):
+            case "lsb_first":
+                bits = bits[7::-1] + bits[:7:-1]
+            case "reversed":
+                bits = bits[::-1]
+            case "data_first":
+                bits = bits[8:] + bits[:8]
+        super().receive(int(bits or "0", 2).to_bytes(len(message)))
+
+    @override
     def pins_ma(self, at_s: float | None = None) -> dict[str, float]:
         scale = 0 if self.standby else 82 / self.parts.get("rt", 82)
         return {

@@ -155,13 +155,16 @@ class Chip(ABC):
     def _held(self, register: int) -> int:
         return self.registers[register] or 0
 
+    def _message(self, register: int, value: int) -> bytes:
+        return bytes((register, value))
+
     def _write(self, register: int, value: int) -> Steps:
         if self.registers[register] != value:
-            yield bytes((register, value))
+            yield self._message(register, value)
             self.registers[register] = int(value)
 
     def _rewrite(self, register: int) -> Steps:
-        yield bytes((register, self._held(register)))
+        yield self._message(register, self._held(register))
 
     def _write_decreases_first(self, values: Mapping[int, int]) -> Steps:
         for register in sorted(values, key=lambda r: values[r] > self._held(r)):

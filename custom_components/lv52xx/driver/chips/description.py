@@ -72,6 +72,8 @@ class Choice:
 
     key: str
     values: tuple[str, ...]
+    # Whether a caller that leaves it out keeps the stored value.
+    stays: bool = False
 
     @property
     def default(self) -> str:

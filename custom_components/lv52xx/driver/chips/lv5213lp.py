@@ -1,8 +1,17 @@
 """LV5213LP: one RGB LED with 32 currents, on a 3-wire bus."""
 
+from typing import override
+
 from ..interface import Connection
-from .description import BUDGET, EnablePin, Field, rt_setting
+from .description import BUDGET, Choice, EnablePin, Field, rt_setting
 from .single_rgb import SingleRgbChip
+
+# The datasheet's text does not say how its 16 bits go out. No frame in one of these
+# orders names a register in another.
+BIT_ORDER = Choice(
+    "bit_order", ("msb_first", "lsb_first", "reversed", "data_first"), stays=True
+)
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 class LV5213LP(SingleRgbChip):
@@ -11,7 +20,7 @@ class LV5213LP(SingleRgbChip):
     MODEL = "LV5213LP"
     CONNECTIONS = (Connection.SPI, Connection.GPIO)
     # Assumption: the datasheet's 82 Ω means 82 kΩ.
-    SETTINGS = (rt_setting(82), BUDGET)
+    SETTINGS = (rt_setting(82), BUDGET, BIT_ORDER)
     # From the mode tables; the datasheet's register map is garbled.
     FIELDS = (
         Field("RSW", 0x01, 0x20),
@@ -29,3 +38,10 @@ class LV5213LP(SingleRgbChip):
     MAX_CLOCK_KHZ = 2000
     SWITCH = 0x20
     CURRENTS_MA = tuple(0.544 + (4.737 - 0.544) * code / 31 for code in range(32))
+
+    @override
+    def _message(self, register: int, value: int) -> bytes:
+        order, message = self.options[BIT_ORDER.key], bytes((register, value))
+        if order in ("lsb_first", "reversed"):
+            message = message.translate(_MIRRORED)
+        return message[::-1] if order in ("reversed", "data_first") else message
