@@ -225,5 +225,6 @@ class Board:
         self.virtual = async_get_host(self.hass).virtual_chips.setdefault(
             self.entry.entry_id, VIRTUAL_CHIPS[self.data[CONF_CHIP]](self.clock.now)
         )
-        self.virtual.parts = {**self.options, "address": self.wiring.address}
+        parts = {**self.options, "address": self.wiring.address}
+        self.virtual.parts = parts | self.virtual.miswiring
         return Port(SimulatedLink(self.virtual), self.clock, self.chip.ENABLE_PIN)

@@ -3,8 +3,12 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Mapping
+from itertools import cycle
 import math
+import re
 from typing import Any, ClassVar
+
+_COLORS = {"r": "red", "g": "green", "b": "blue"}
 
 
 class VirtualChip(ABC):
@@ -20,6 +24,8 @@ class VirtualChip(ABC):
         """Power up, on a board whose parts are named like the integration's options."""
         self.now = now
         self.parts = dict(parts or {})
+        # The parts that are not as the integration was told.
+        self.miswiring: dict[str, Any] = {}
         self.violations: deque[str] = deque(maxlen=100)
         # Each is called with the register and its value, after every write.
         self.listeners: list[Callable[[int, int], None]] = []
@@ -28,6 +34,23 @@ class VirtualChip(ABC):
     def power_cycle(self) -> None:
         """Lose everything, as after a cut in the supply or a reset."""
         self.registers = dict.fromkeys(self.WRITABLE, 0)
+
+    def miswire(self, **parts: Any) -> None:
+        """Have another address, bit_order or color_order, whatever the settings say."""
+        self.miswiring |= parts
+        self.parts |= parts
+
+    def led_colors(self) -> dict[str, str]:
+        """Return what an eye sees on each pin of an RGB group.
+
+        A color_order is one text such as grb, or a list with one for each group.
+        """
+        pins = [pin for pin in self.pins_ma() if re.match("[RGB]LED|LED[RGB]", pin)]
+        orders = self.parts.get("color_order", "rgb")
+        letters = cycle("".join(orders))
+        return {
+            pin: _COLORS[letter] for pin, letter in zip(pins, letters, strict=False)
+        }
 
     def receive(self, message: bytes) -> None:
         """Take one transaction, without the I²C address."""

@@ -17,11 +17,19 @@ def _or_new(board: Board, snapshot: Snapshot | None) -> Snapshot:
     return snapshot or take_snapshot(board.controller, board.clock.now())
 
 
+def miswired_colors(board: Board) -> dict[str, str]:
+    """Return the LEDs' real colours by pin, for a simulator that was given any."""
+    virtual = board.virtual
+    return (
+        virtual.led_colors() if virtual and "color_order" in virtual.miswiring else {}
+    )
+
+
 def describe_board(board: Board, snapshot: Snapshot | None = None) -> dict[str, Any]:
     """Return what changes seldom: the chip, its lamps and their pins."""
     lamps = _or_new(board, snapshot).lamps
     registry = er.async_get(board.hass)
-    budget_ma = board.chip.budget_ma
+    budget_ma, seen = board.chip.budget_ma, miswired_colors(board)
     return {
         "name": board.entry.title,
         "model": board.chip.MODEL,
@@ -34,7 +42,11 @@ def describe_board(board: Board, snapshot: Snapshot | None = None) -> dict[str, 
                 "name": config.name,
                 "entity_id": registry.async_get_entity_id(Platform.LIGHT, DOMAIN, key),
                 "pins": [
-                    {"name": name, "color": color, "full_ma": round(full_ma, 2)}
+                    {
+                        "name": name,
+                        "color": seen.get(name, color),
+                        "full_ma": round(full_ma, 2),
+                    }
                     for name, color, full_ma in lamps[key].pins
                 ],
             }

@@ -10,8 +10,10 @@ from ..driver.sending.snapshot import channels_ma, sent_levels
 from ..runtime.board import Board
 from ..runtime.lights import async_get_lights
 from ..runtime.strip import Strip
+from ..settings.lamp import RGB
 from ..state.alerts import DATA_ALERTS
 from ..state.mixing import frame_to_srgb
+from .picture import miswired_colors
 
 
 def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
@@ -35,6 +37,13 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
             currents_ma[piece.places] = [
                 [own_ma[c] for c in own] for own in piece.channels
             ]
+        seen = miswired_colors(board)
+        for place in layout.pieces[key].places if seen else ():
+            colors = [seen.get(pin) for pin in layout.pixels[place].channels[:3]]
+            if set(colors) == set(RGB):
+                currents_ma[place, :3] = currents_ma[
+                    place, list(map(colors.index, RGB))
+                ]
     entity_id = er.async_get(strip.hass).async_get_entity_id(
         Platform.LIGHT, DOMAIN, strip.key
     )
