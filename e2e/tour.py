@@ -18,6 +18,7 @@ from homeassistant.const import __version__
 from homeassistant.helpers import entity_registry as er, frame
 from homeassistant.setup import async_setup_component
 from tests.harness.clock import RealClock
+from tests.harness.eye import Eye
 from tests.harness.kernel import Kernel
 from tests.harness.overlap import Overlap
 from tests.harness.rig import ALL_CHIPS, Rig
@@ -50,6 +51,10 @@ async def use_everything(rig: Rig, model: str) -> bool:
     await bench.alert("tour", duration=60)
     await add_alert(bench, "Leak", "binary_sensor.leak")
     await set_state(rig, "binary_sensor.leak", "on")
+    check = await Eye(bench).begin()
+    await check.answer()
+    check.flows.async_abort(check.result["flow_id"])
+    await check.settle()
     await bench.press("check_wiring")
     await bench.press("clear_alerts")
     await bench.press("restart")

@@ -11,6 +11,7 @@ from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
 from .card import async_setup_card
+from .checking.reports import DATA_REPORTS, Reports
 from .compat import old_names
 from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
@@ -39,10 +40,11 @@ from .watching.watchers import async_start_watchers
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
 _STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
-_STORES: dict[HassKey[Any], type[StateStore | AlertStore | PictureStore]] = {
+_STORES: dict[HassKey[Any], type[StateStore | AlertStore | PictureStore | Reports]] = {
     DATA_STATES: StateStore,
     DATA_ALERTS: AlertStore,
     DATA_PICTURES: PictureStore,
+    DATA_REPORTS: Reports,
 }
 
 # Here, because Home Assistant imports this file outside the event loop.

@@ -18,6 +18,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 
 from .const import (
+    CONF_CHECK,
     CONF_CHIP,
     CONF_CONNECTION,
     CONF_STRIP,
@@ -31,6 +32,7 @@ from .const import (
 from .driver.buses.wiring import Connection, Wiring
 from .driver.chips import CHIPS
 from .driver.errors import DriverError, SettingError
+from .flows.check import CheckSteps
 from .flows.fields import Fields, Form, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow
 from .flows.new_chip import NewChip, board_fields
@@ -61,7 +63,7 @@ _STEPS = {
 _KNOWN_KEYS = {CONF_CHIP, *(field.name for field in dataclasses.fields(Wiring))}
 
 
-class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
+class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
     """Asks which chip, then which connection, then how it is wired."""
 
     VERSION = ENTRY_VERSION
@@ -110,9 +112,11 @@ class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
             self._name = user_input.get(CONF_NAME, "").strip()
             if self._chip == CONF_STRIP:
                 return await self.async_step_strip()
+            if self._chip == CONF_CHECK:
+                return await self.async_step_check()
             return await self.async_step_connection()
         has_chips = any(map(is_readable, self._async_current_entries()))
-        choices = [*CHIPS, CONF_STRIP] if has_chips else CHIPS
+        choices = [*CHIPS, CONF_STRIP, CONF_CHECK] if has_chips else CHIPS
         fields = {
             vol.Required(CONF_CHIP): choice(choices, CONF_CHIP),
             vol.Optional(CONF_NAME): TextSelector(),
@@ -302,7 +306,10 @@ class Lv52xxConfigFlow(StripSteps, domain=DOMAIN):
 
         # A flow makes one entry.
         self._added = [await self._async_import(entry_for(w)) for w in wirings[:-1]]
-        return self.async_create_entry(**entry_for(wirings[-1]))
+        is_real = self._connection is not Connection.SIMULATED
+        return self.async_create_entry(
+            **entry_for(wirings[-1]), description=CONF_CHECK if is_real else None
+        )
 
     @override
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:

@@ -12,6 +12,7 @@ ENTRY_VERSION: Final = 1
 ENTRY_MINOR_VERSION: Final = 2
 
 ATTR_ALERTS: Final = "alerts"
+CONF_CHECK: Final = "check"
 CONF_CHIP: Final = "chip"
 CONF_CONNECTION: Final = "connection"
 CONF_LAYOUT: Final = "layout"

@@ -7,6 +7,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.redact import REDACTED, async_redact_data
 
+from .checking.reports import DATA_REPORTS
 from .const import SUBENTRY_LIGHT, WATCH_SUBENTRIES
 from .driver.buses.wiring import Connection
 from .driver.sending.snapshot import take_snapshot
@@ -38,12 +39,15 @@ async def async_get_config_entry_diagnostics(
         "lights": _subentries(entry, (SUBENTRY_LIGHT,)),
         "watches": _subentries(entry, WATCH_SUBENTRIES),
     }
+    reports = hass.data.get(DATA_REPORTS)
+    check = reports and reports.of(entry.entry_id)
     if entry.state is not ConfigEntryState.LOADED:
-        return {"settings": settings, "fault": entry.reason}
+        return {"settings": settings, "check": check, "fault": entry.reason}
     board = entry.runtime_data
     taken = take_snapshot(board.controller, board.clock.now())
     return {
         "settings": settings,
+        "check": check,
         "fault": board.fault and str(board.fault),
         "pins_ma": picture.pins_ma(board, taken),
         "registers": picture.registers(board, taken),

@@ -1,0 +1,61 @@
+"""Stores what the check has found."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.core import callback
+
+from ..const import CONF_STRIP
+from ..driver.light.lamp import Pixel
+from ..runtime.board import Board
+from ..settings.strip import StripConfig
+from .questions import Findings, Subject
+from .subject import async_subject_of, is_free
+
+
+@callback
+def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool:
+    """Return whether the chip and its lights are still those that were checked."""
+    if board.stopped or not board.available:
+        return False
+    now, echo = async_subject_of(board), findings.echo
+    is_same = (now.leds, now.further_leds) == (subject.leds, subject.further_leds)
+    return is_same and (echo is None or is_free(board, echo.address))
+
+
+@callback
+def async_mend(board: Board, findings: Findings) -> None:
+    """Edit the lights, strips and chip in place, so that all IDs stay."""
+    entries, chip = board.hass.config_entries, board.entry
+    by_light: defaultdict[str, dict[int, tuple[str, ...]]] = defaultdict(dict)
+    for led, pins in findings.pins.items():
+        by_light[led.light][led.place] = pins
+    for key, places in by_light.items():
+        if (subentry := chip.subentries.get(key)) is not None:
+            data = {**subentry.data, "channels": list(places[0])}
+            entries.async_update_subentry(chip, subentry, data=data)
+        elif (strip := entries.async_get_entry(key)) and (
+            config := StripConfig.from_entry(strip)
+        ):
+            own = strip.data[CONF_STRIP] | _with_pins(config, places)[CONF_STRIP]
+            entries.async_update_entry(strip, data={**strip.data, CONF_STRIP: own})
+    data, options = dict(chip.data), dict(chip.options)
+    if (echo := findings.echo) is not None:
+        data["address"] = echo.address
+        options.update(echo.options)
+    if findings.has_odd_gradation:
+        options["hardware_fades"] = False
+    entries.async_update_entry(chip, data=data, options=options)
+
+
+def _with_pins(
+    config: StripConfig, places: dict[int, tuple[str, ...]]
+) -> dict[str, Any]:
+    pixels = tuple(
+        Pixel(chip, places.get(place, pins))
+        for place, (chip, pins) in enumerate(config.pixels)
+    )
+    return replace(
+        config, listed=pixels[::-1] if config.is_reversed else pixels
+    ).as_data()

@@ -1,0 +1,199 @@
+"""Which question comes next, and what the answers mean. This does no I/O."""
+
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from ..driver.budget.plan import Echo
+from ..driver.levels.color import Role
+from ..settings.lamp import RGB
+
+
+class Seen(StrEnum):
+    """The answers."""
+
+    NOTHING = "nothing"
+    RED = "red"
+    GREEN = "green"
+    BLUE = "blue"
+    WHITE = "white"
+    FADE_IN = "fade_in"
+    FADE_OUT = "fade_out"
+    BLINK = "blink"
+    OTHER = "other"
+
+
+class Step(StrEnum):
+    """The kinds of question."""
+
+    ONE = "check_one"
+    ALL = "check_all"
+    ANY = "check_any"
+    FADE_IN = "check_fade_in"
+    FADE_OUT = "check_fade_out"
+    BLINK = "check_blink"
+
+
+_PRIMARIES = {Seen.RED, Seen.GREEN, Seen.BLUE}
+# What shows if the LV5223GR's gradation is as assumed.
+MOVEMENTS = {
+    Step.FADE_IN: Seen.FADE_IN,
+    Step.FADE_OUT: Seen.FADE_OUT,
+    Step.BLINK: Seen.BLINK,
+}
+
+
+class Led(NamedTuple):
+    """One pixel of a light."""
+
+    light: str
+    # Counted from 0.
+    place: int
+    name: str
+    pins: tuple[str, ...]
+    roles: tuple[Role, ...]
+    is_dimmable: bool
+
+
+class Question(NamedTuple):
+    """What to light: some LEDs, each with the numbers of some of its pins."""
+
+    step: Step
+    lit: tuple[tuple[Led, tuple[int, ...]], ...]
+    echoes: tuple[Echo, ...] = ()
+
+
+class Subject(NamedTuple):
+    """What there is to check."""
+
+    leds: Sequence[Led]
+    # Those of its strips that are on other chips.
+    further_leds: Sequence[Led]
+    # Where else the chip could be.
+    echoes: Sequence[Echo]
+    has_gradation: bool
+
+
+@dataclass(slots=True)
+class Findings:
+    """What the answers have shown so far."""
+
+    answers: dict[Question, Seen] = field(default_factory=dict)
+    is_lit: bool | None = None
+    echo: Echo | None = None
+    # The LEDs whose pins belong in another order.
+    pins: dict[Led, tuple[str, ...]] = field(default_factory=dict)
+    dark: dict[Led, tuple[str, ...]] = field(default_factory=dict)
+    unclear: list[Led] = field(default_factory=list)
+    has_odd_gradation: bool = False
+
+
+type _Asking[T] = Generator[Question, Seen, T]
+
+
+def examine(subject: Subject, findings: Findings) -> _Asking[None]:
+    """Yield questions and take their answers, until all is known that can be."""
+    examination = _Examination(subject, findings)
+    findings.is_lit = yield from examination.find_the_chip()
+    if findings.is_lit:
+        yield from examination.sort_the_colors()
+        if subject.has_gradation:
+            yield from examination.try_the_gradation()
+
+
+def _by_color(led: Led, seen: Sequence[Seen]) -> tuple[str, ...] | None:
+    """Return an LED's pins in the order of its roles, given what the first ones show.
+
+    One colour may be missing if only one pin can have it. White LEDs keep their order.
+    """
+    places = {Role(c): n for n, c in enumerate(seen) if c in _PRIMARIES}
+    rest = [n for n in range(len(led.pins)) if n not in places.values()]
+    if missing := [color for color in RGB if color not in places]:
+        dark = [n for n in rest if n >= len(seen) or seen[n] is Seen.NOTHING]
+        if len(missing) > 1 or len(dark) != 1:
+            return None
+        places[missing[0]] = dark[0]
+        rest.remove(dark[0])
+    return tuple(led.pins[n] for n in (*map(places.__getitem__, RGB), *rest))
+
+
+class _Examination:
+    def __init__(self, subject: Subject, findings: Findings) -> None:
+        self._subject, self._findings = subject, findings
+        self._colored = [led for led in subject.leds if Role.RED in led.roles]
+
+    def find_the_chip(self) -> _Asking[bool]:
+        """Return whether anything lights, where the chip should be or elsewhere."""
+        if self._colored:
+            seen = yield from self._ask_about(self._colored[:1], 0)
+            if seen is not Seen.NOTHING:
+                return True
+        if (yield from self._is_any_lit(())):
+            return True
+        echoes = tuple(self._subject.echoes)
+        if not (echoes and (yield from self._is_any_lit(echoes))):
+            return False
+        while half := len(echoes) // 2:
+            is_lit = yield from self._is_any_lit(echoes[:half])
+            echoes = echoes[:half] if is_lit else echoes[half:]
+        self._findings.echo = echoes[0]
+        return True
+
+    def sort_the_colors(self) -> _Asking[None]:
+        """Take all LEDs to be like the first, until the answers say otherwise."""
+        if not (own := self._colored):
+            return
+        further = [led for led in self._subject.further_leds if Role.RED in led.roles]
+        for leds in (own + further, own):
+            seen = [(yield from self._ask_about(own[:1], 0))]
+            while len(seen) < len(RGB) and len({*seen} & _PRIMARIES) == len(seen):
+                seen.append((yield from self._ask_about(leds, len(seen))))
+            if {*seen} == _PRIMARIES:
+                for led in leds:
+                    self._note(led, seen)
+                return
+        for led in own:
+            seen = []
+            while len(seen) < len(led.pins) and _by_color(led, seen) is None:
+                seen.append((yield from self._ask_about([led], len(seen))))
+            self._note(led, seen)
+
+    def try_the_gradation(self) -> _Asking[None]:
+        """Stop at the first movement that is not as assumed."""
+        leds = [led for led in self._subject.leds if led.is_dimmable]
+        lit = tuple((led, self._working_pins(led)[:1]) for led in leds)
+        for step, expected in MOVEMENTS.items() if any(n for _, n in lit) else ():
+            if (yield from self._ask(Question(step, lit))) is not expected:
+                self._findings.has_odd_gradation = True
+                return
+
+    def _working_pins(self, led: Led) -> tuple[int, ...]:
+        dark = self._findings.dark.get(led, ())
+        return tuple(n for n, pin in enumerate(led.pins) if pin not in dark)
+
+    def _note(self, led: Led, seen: Sequence[Seen]) -> None:
+        findings, pins = self._findings, _by_color(led, seen)
+        shown = zip(led.pins, seen, strict=False)
+        if dark := tuple(pin for pin, own in shown if own is Seen.NOTHING):
+            findings.dark[led] = dark
+        elif pins is None:
+            findings.unclear.append(led)
+        if pins not in (None, led.pins):
+            findings.pins[led] = pins
+
+    def _ask_about(self, leds: Iterable[Led], pin: int) -> _Asking[Seen]:
+        lit, echo = tuple((led, (pin,)) for led in leds), self._findings.echo
+        step = Step.ALL if lit[1:] else Step.ONE
+        return self._ask(Question(step, lit, (echo,) if echo else ()))
+
+    def _is_any_lit(self, echoes: tuple[Echo, ...]) -> _Asking[bool]:
+        lit = tuple((led, tuple(range(len(led.pins)))) for led in self._subject.leds)
+        seen = yield from self._ask(Question(Step.ANY, lit, echoes))
+        return seen is not Seen.NOTHING
+
+    def _ask(self, question: Question) -> _Asking[Seen]:
+        answers = self._findings.answers
+        if question not in answers:
+            answers[question] = yield question
+        return answers[question]

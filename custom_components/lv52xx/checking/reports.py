@@ -1,0 +1,99 @@
+"""Keeps each chip's last check, for its diagnostics."""
+
+from collections.abc import Collection
+from typing import Any
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..driver.chips.lv5213lp import BIT_ORDER
+from ..driver.interface import Connection
+from ..runtime.board import Board
+from ..state.journal import Data, PacedFile
+from .questions import MOVEMENTS, Findings, Question, Step
+
+DATA_REPORTS: HassKey[Reports] = HassKey(f"{DOMAIN}_checks")
+_CREDIT_S = 86400
+_WRITE_DELAY_S = 15
+# The numbers of docs/assumptions.md.
+_BIT_ORDER, _TWO_WIRES, _SYNC = 8, 12, 5
+_GRADATION = {Step.FADE_IN: (1, 2, 3), Step.FADE_OUT: (2,), Step.BLINK: (1,)}
+
+
+def _verdicts(
+    board: Board, findings: Findings, run_by_chip: Collection[Question]
+) -> dict[int, str]:
+    verdicts, options = {}, board.chip.options
+    if findings.is_lit and BIT_ORDER.key in options:
+        options = options | dict(findings.echo.options if findings.echo else ())
+        is_assumed = options[BIT_ORDER.key] == BIT_ORDER.default
+        verdicts[_BIT_ORDER] = "holds" if is_assumed else "fails"
+    two_wires = Connection.SPI_TWO_WIRE, Connection.GPIO_TWO_WIRE
+    if findings.is_lit and board.wiring.protocol in two_wires:
+        verdicts[_TWO_WIRES] = "holds"
+    for question, seen in findings.answers.items():
+        if question.step in MOVEMENTS and question in run_by_chip:
+            numbers = _GRADATION[question.step]
+            groups = {led.pins[n][-1] for led, lit in question.lit for n in lit}
+            numbers += (
+                (_SYNC,) if question.step is Step.BLINK and len(groups) > 1 else ()
+            )
+            # An eye cannot tell which of several is to blame.
+            verdict = "holds" if seen is MOVEMENTS[question.step] else "doubtful"
+            verdicts |= dict.fromkeys(numbers, verdict)
+    return verdicts
+
+
+class Reports:
+    """By the chip's entry ID."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Prepare the file, without reading it yet."""
+        self._hass = hass
+        self._file = PacedFile(hass, "checks", _CREDIT_S)
+        self._reports: Data = {}
+
+    async def async_load(self) -> None:
+        """Read the file. It is only ever shown, so any value will do."""
+        self._reports = await self._file.async_load()
+
+    async def async_remove(self) -> None:
+        """Forget all reports, and remove the file."""
+        self._reports = {}
+        await self._file.async_remove()
+
+    def of(self, chip: str) -> Any:
+        """Return a chip's last report, if it has one."""
+        return self._reports.get(chip)
+
+    @callback
+    def async_note(
+        self, board: Board, findings: Findings, run_by_chip: Collection[Question]
+    ) -> None:
+        """Keep the answers so far, and the verdicts that only an earlier check gave."""
+        key, verdicts = board.entry.entry_id, _verdicts(board, findings, run_by_chip)
+        earlier = (
+            old.get("assumptions") if isinstance(old := self.of(key), dict) else None
+        )
+        self._reports[key] = {
+            "assumptions": (earlier if isinstance(earlier, dict) else {})
+            | {str(number): verdicts[number] for number in sorted(verdicts)},
+            "answers": [
+                {
+                    "step": question.step.value,
+                    "leds": len(question.lit),
+                    "first_pins": [
+                        question.lit[0][0].pins[n] for n in question.lit[0][1]
+                    ],
+                    "also_at": [dict(e.options) or e.address for e in question.echoes],
+                    "seen": seen.value,
+                }
+                for question, seen in findings.answers.items()
+            ],
+        }
+        self._file.async_write_when_paid(_WRITE_DELAY_S, self._as_data)
+
+    def _as_data(self) -> Data:
+        find = self._hass.config_entries.async_get_entry
+        return {key: report for key, report in self._reports.items() if find(key)}

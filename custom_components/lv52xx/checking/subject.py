@@ -1,0 +1,62 @@
+"""Gathers what the check needs to know of a chip that is set up."""
+
+from dataclasses import replace
+
+from homeassistant.core import callback
+
+from ..driver.budget.plan import Echo
+from ..driver.buses.clashes import Placement, check_placement
+from ..driver.chips.lv5213lp import BIT_ORDER
+from ..driver.errors import SettingError
+from ..runtime.board import Board, async_get_boards
+from ..runtime.lights import async_get_lights
+from ..settings.chip import other_placements
+from ..settings.owners import owners_of
+from .questions import Led, Subject
+
+
+@callback
+def async_subject_of(board: Board) -> Subject:
+    """Return a chip's LEDs. A free pin may be tied to the supply, and is none."""
+    lights, boards = async_get_lights(board.hass), async_get_boards(board.hass)
+    own, further = list[Led](), list[Led]()
+    for key, name, _, config, _ in owners_of(board.hass, board.entry):
+        light = lights.planner.lights.get(key)
+        if not (light and config) or config.use.push_pull or key not in lights.enabled:
+            continue
+        layout = light.layout
+        for chip, piece in layout.pieces.items():
+            leds = own if chip == board.entry.entry_id else further
+            leds += (
+                Led(
+                    key,
+                    place,
+                    f"{name} {place + 1}" if layout.count > 1 else name,
+                    layout.pixels[place].channels,
+                    config.kind.roles,
+                    config.kind.dimmable,
+                )
+                for place in piece.places
+                if chip in boards and boards[chip].available
+            )
+    return Subject(own, further, _echoes(board), board.chip.gradation is not None)
+
+
+def is_free(board: Board, address: int) -> bool:
+    """Return whether no other entry has this address on a chip's wires."""
+    ours = Placement("", type(board.chip), replace(board.wiring, address=address))
+    try:
+        # This blocks only for I²C, whose chips have no address to choose.
+        check_placement(ours, other_placements(board.hass, board.entry))
+    except SettingError:
+        return False
+    return True
+
+
+def _echoes(board: Board) -> list[Echo]:
+    chip = board.chip
+    if BIT_ORDER in chip.SETTINGS:
+        others = (o for o in BIT_ORDER.values if o != chip.options[BIT_ORDER.key])
+        return [Echo(chip.address, ((BIT_ORDER.key, order),)) for order in others]
+    addresses = (a for a in range(chip.ADDRESSES) if a != chip.address)
+    return [Echo(address) for address in addresses if is_free(board, address)]

@@ -1,0 +1,82 @@
+"""The check's results as lists in Markdown, in the user's language."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from homeassistant.helpers.translation import async_get_translations
+
+from ..const import CONF_CHIP, DOMAIN
+from ..driver.interface import Connection
+from ..runtime.board import Board
+from ..runtime.notices import as_markdown
+from .questions import Findings, Led
+
+type Line = tuple[str, Mapping[str, str]]
+
+_MOST_NAMES = 4
+# The likeliest first. An I²C chip has acknowledged, so its bus is in order.
+_CAUSES = {
+    "lv5207lp": ("led", "pump", "sctl", "rt"),
+    "lv5213lp": ("select", "color_pins", "standby", "low_logic", "wires", "led", "rt"),
+    "lv5217gp": ("ledon", "led", "rt"),
+    "lv5223gr": ("led", "pump", "sctl", "rt"),
+    "lv5239ta": ("select", "ctlsct", "reset", "logic", "wires", "taken", "led", "rt"),
+}
+
+
+def changes(board: Board, findings: Findings) -> Iterator[Line]:
+    """Yield what would be changed."""
+    if (echo := findings.echo) is not None:
+        if echo.options:
+            yield "change_bit_order", {}
+        else:
+            yield (
+                "change_address",
+                {"old": str(board.chip.address), "new": str(echo.address)},
+            )
+    by_move: defaultdict[tuple[int, ...], list[Led]] = defaultdict(list)
+    for led, pins in findings.pins.items():
+        by_move[tuple(map(led.pins.index, pins))].append(led)
+    for leds in by_move.values():
+        red, green, blue, *_ = map(as_markdown, findings.pins[leds[0]])
+        key = "change_colors_alike" if leds[1:] else "change_colors"
+        yield key, {"leds": _names(leds), "red": red, "green": green, "blue": blue}
+    if findings.has_odd_gradation:
+        yield "change_fades", {}
+
+
+def remarks(findings: Findings) -> Iterator[Line]:
+    """Yield what no setting can mend."""
+    for led, pins in findings.dark.items():
+        yield "remark_dark", {"leds": _names([led]), "pins": ", ".join(pins)}
+    if findings.unclear:
+        yield "remark_unclear", {"leds": _names(findings.unclear)}
+
+
+def causes(board: Board) -> Iterator[Line]:
+    """Yield why a chip on its kind of connection may be dark."""
+    wiring = board.wiring
+    for cause in _CAUSES[board.data[CONF_CHIP]]:
+        if cause != "select":
+            yield f"cause_{cause}", {}
+        elif wiring.protocol is Connection.SPI and wiring.select_line is None:
+            yield "cause_spi_select", {}
+        elif wiring.select_line is not None:
+            yield "cause_select", {"line": str(wiring.select_line)}
+
+
+async def async_as_list(board: Board, lines: Iterable[Line]) -> str:
+    """Return some lines as a list."""
+    hass = board.hass
+    texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
+    return "\n".join(
+        "- " + texts[f"component.{DOMAIN}.common.{key}"].format_map(details)
+        for key, details in lines
+    )
+
+
+def _names(leds: list[Led]) -> str:
+    names = [as_markdown(led.name) for led in leds]
+    if len(names) > _MOST_NAMES:
+        return f"{names[0]} … {names[-1]} ({len(names)})"
+    return ", ".join(names)

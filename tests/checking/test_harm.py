@@ -1,0 +1,154 @@
+"""The check lights only what it may, and leaves all as it was."""
+
+import errno
+
+import pytest
+
+from custom_components.lv52xx.checking.probe import PATIENCE_S
+from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+from tests.harness.eye import Eye, color_seen, movement_in
+from tests.harness.rig import Bench
+from tests.harness.storage import lit
+
+
+@pytest.fixture
+async def bus(rig):
+    """Return a lit chip, a lit neighbour, one that no entry has, and their wires."""
+    bench, spi = await rig.add_wired("lv5239ta", led_supply=12)
+    near, stranger = (rig.virtual("lv5239ta", address=n, led_supply=12) for n in (1, 9))
+    for chip in (near, stranger):
+        spi.wires.attach(chip)
+    device = bench.entry.data["device"]
+    neighbour = await rig.add("lv5239ta", "spi", near, device=device, address=1)
+    await bench.remove_lights(*bench.lights[3:])
+    await bench.edit_light(current_limit=2)
+    await bench.on(bench.lights[1], rgb_color=(0, 0, 255))
+    await bench.alert("Leak", bench.lights[2], style="steady")
+    await neighbour.on()
+    return bench, neighbour, Bench(rig, "lv5239ta", None, stranger), spi
+
+
+async def search(bench):
+    """Start a check, and go on until all free addresses are lit."""
+    eye = await Eye(bench).begin()
+    for _ in range(2):
+        await eye.submit({"seen": "nothing"})
+    return eye
+
+
+async def test_it_keeps_to_the_lights_pins_and_limits(rig, bus, wait):
+    bench, neighbour, stranger, _ = bus
+    untouched, states = neighbour.record(), rig.hass.states.async_all("light")
+    pins = [own.record(own.chip.pins_ma) for own in (bench, stranger)]
+    eye = await search(bench)
+    shown = lit(stranger.chip)
+    assert (len(shown), untouched) == (9, [])
+    await rig.advance(100)
+    await wait(1, 100)
+    assert lit(stranger.chip) == lit(bench.chip) == shown
+    while eye.is_asked:
+        await eye.submit({"seen": color_seen(stranger.chip)})
+    for _, own in (*pins[0], *pins[1]):
+        assert {pin[-1] for pin, ma in own.items() if ma} <= {"1", "2", "3"}
+        assert max(own[f"LED{color}1"] for color in "RGB") <= 2
+        assert sum(own.values()) <= 98
+    assert "becomes 9 instead of 0" in eye.result["description_placeholders"]["changes"]
+    assert (bench.entry.data["address"], stranger.total) == (0, 0)
+    assert rig.hass.states.async_all("light") == states
+
+
+@pytest.mark.parametrize(
+    "how", ["closed", "time-out", "reload", "restart", "stop", "edit", "another"]
+)
+async def test_however_it_ends_all_is_as_before(hass, rig, bus, wait, how):
+    bench, _, stranger, _ = bus
+    before, eye = lit(bench.chip), await search(bench)
+    assert lit(bench.chip) != before
+    match how:
+        case "closed":
+            eye.flows.async_abort(eye.result["flow_id"])
+        case "time-out":
+            await wait(1, PATIENCE_S)
+        case "stop":
+            hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
+        case "edit":
+            await bench.edit_light(current_limit=1)
+        case "another":
+            eye.flows.async_abort((await Eye(bench).begin()).result["flow_id"])
+        case _:
+            await getattr(bench, how)()
+    await eye.settle()
+    assert (lit(bench.chip), stranger.total) == (before, 0)
+    if how != "closed":
+        await eye.submit({"seen": "red"})
+        assert eye.result["reason"] == "check_ended"
+
+
+async def test_a_bus_that_fails_is_tidied_when_it_is_back(rig, bus):
+    bench, _, stranger, spi = bus
+    before, eye = lit(bench.chip), await search(bench)
+    spi.failing = errno.EIO
+    await eye.submit({"seen": "white"})
+    assert (eye.result["reason"], stranger.total > 0) == ("check_unreachable", True)
+    assert (await Eye(bench).begin()).result["reason"] == "check_unreachable"
+    spi.failing = None
+    await rig.advance(2)
+    assert (lit(bench.chip), stranger.total) == (before, 0)
+
+
+async def test_commands_meanwhile_show_afterwards_and_switches_at_once(rig):
+    bench = await rig.add("lv5223gr", layout="none")
+    await bench.add_light(name="Lamp", kind="rgb")
+    await bench.add_light(name="Relay", kind="switch")
+    await rig.call("switch.turn_on", "switch.relay")
+    eye = await Eye(bench).begin()
+    await bench.on(color_name="blue")
+    assert (color_seen(bench.chip), bench.chip.gpo_levels()) == ("red", {"LED3": True})
+    await rig.call("switch.turn_off", "switch.relay")
+    assert bench.chip.gpo_levels() == {"LED3": False}
+    await eye.submit(None)
+    assert color_seen(bench.chip) == "red"
+    eye.flows.async_abort(eye.result["flow_id"])
+    await eye.settle()
+    assert color_seen(bench.chip) == "blue"
+
+
+async def test_a_fade_is_repeated_until_it_is_answered(rig, wait):
+    bench = await rig.add("lv5223gr")
+    eye = await Eye(bench).begin()
+    for _ in range(3):
+        await eye.answer()
+    for movement in ("fade_in", "fade_out"):
+        for wait_s in (3.6, 1.5):
+            await rig.advance(wait_s)
+            await wait(1, wait_s + 0.1)
+            await eye.settle()
+        assert movement_in(await bench.watch(2.6, 0.1, lambda: bench.total)) == movement
+        await eye.submit({"seen": movement})
+    eye.flows.async_abort(eye.result["flow_id"])
+
+
+@pytest.mark.parametrize("change", ["address", "light", "disable"])
+async def test_a_summary_that_is_out_of_date_changes_nothing(hass, rig, bus, change):
+    bench, _, stranger, _ = bus
+    eye = await search(bench)
+    while eye.is_asked:
+        await eye.submit({"seen": color_seen(stranger.chip)})
+    if change == "address":
+        await rig.try_add(
+            "lv5239ta", "spi", device=bench.entry.data["device"], address=9
+        )
+    elif change == "light":
+        await bench.remove_lights(bench.light)
+    else:
+        await hass.config_entries.async_set_disabled_by(
+            bench.entry.entry_id, ConfigEntryDisabler.USER
+        )
+    await eye.submit({})
+    assert (eye.result["reason"], bench.entry.data["address"]) == ("check_ended", 0)
+
+
+async def test_a_chip_without_lights_is_left_dark(rig):
+    eye = await Eye(await rig.add("lv5239ta", layout="none")).begin()
+    assert eye.result["reason"] == "check_no_lights"
