@@ -13,6 +13,7 @@ import pytest
 
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.flows.node import package_text
+from tests.driver.buses.node.test_check import *  # noqa: F403
 from tests.driver.buses.node.test_chips import *  # noqa: F403
 from tests.driver.buses.node.test_lost_answers import *  # noqa: F403
 from tests.driver.buses.node.test_stalls import *  # noqa: F403
@@ -62,6 +63,7 @@ def stall_s(request):
 async def node(hass, rig, tmp_path, request):
     proxy = PROXY if request.param == "proxy" else FIXTURES / f"{request.param}.yaml"
     async with running(Firmware(hass, tmp_path, proxy=proxy)) as node:
+        rig.clock.decoders.append(node.catch_up)
         yield node
 
 

@@ -11,8 +11,17 @@ def worker_threads():
 
 
 class RealClock(Clock):
+    def __init__(self):
+        # Each brings some wires up to date with what was written to them.
+        self.decoders = []
+
+    def advance(self, duration_s):
+        assert not duration_s, "real time cannot be skipped"
+
     def settle(self):
-        """Wait for nothing: a call returns when its first write is out."""
+        """Wait for no worker: a call returns when its first write is out."""
+        for catch_up in self.decoders:
+            catch_up()
 
 
 class ManualClock(Clock):
