@@ -5,7 +5,7 @@ import asyncio
 import logging
 from pathlib import Path
 
-from . import crowd, nodes, single, strips
+from . import crowd, nodes, single, strips, watching
 from .plot import plot, plot_sunrise
 
 CASES = {
@@ -32,6 +32,8 @@ CASES = {
         strips.open_card,
         strips.countdown,
         strips.node_strip,
+        watching.watched_latency,
+        watching.idle_alerts,
     )
 }
 VERDICTS = {True: "yes", False: "**no**", None: ""}

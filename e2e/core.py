@@ -28,3 +28,15 @@ async def add_chip(
         result = await flows.async_configure(result["flow_id"], answers)
     assert "result" in result, result
     return result["result"]
+
+
+async def add_subentry(
+    hass: HomeAssistant,
+    entry: config_entries.ConfigEntry,
+    kind: str,
+    answers: dict[str, Any],
+) -> None:
+    flows = hass.config_entries.subentries
+    form = await flows.async_init((entry.entry_id, kind), context={"source": "user"})
+    result = await flows.async_configure(form["flow_id"], answers)
+    assert result["type"] == "create_entry", result
