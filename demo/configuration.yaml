@@ -35,19 +35,11 @@ input_number:
     min: 0
     max: 100
 
-automation demo:
-  - alias: Level
-    use_blueprint:
-      path: lv52xx/level_bar.yaml
-      input: { watched: input_number.level, strip: light.gauge, colors: "lime, yellow, red" }
-  - alias: Leak
-    use_blueprint:
-      path: lv52xx/status_light.yaml
-      input: { watched: input_boolean.leak, lights: [light.door_rgb], priority: 90 }
-  - alias: Door
-    use_blueprint:
-      path: lv52xx/status_light.yaml
-      input: { watched: input_boolean.door, lights: [light.door_rgb], color: [0, 0, 255] }
+timer:
+  tea:
+    name: Tea
+    icon: mdi:tea
+    duration: 20
 
 automation: !include automations.yaml
 scene: !include scenes.yaml

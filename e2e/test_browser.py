@@ -1,7 +1,5 @@
 """The demo in Chromium, used as a person would use it."""
 
-import os
-from pathlib import Path
 import re
 import signal
 import subprocess
@@ -11,11 +9,26 @@ import psutil
 import pytest
 
 from .demo import ROOT, chromium, environment, lamp, open_page, running_demo
+from .pages import (
+    attributes_of,
+    call,
+    choose_in_menu,
+    color_seen,
+    enter_device,
+    expect_lit,
+    expect_pins,
+    expect_soon,
+    finish,
+    form,
+    lit_pixels,
+    open_add_form,
+    pick,
+    picture,
+    submit,
+    visit,
+)
 
 expect.set_options(timeout=30000)
-# Set this to a folder to get a picture of each stage.
-PICTURES = os.environ.get("LV52XX_PICTURES")
-RAW_KEY = re.compile(r"component\.lv52xx|\b[a-z0-9]+_[a-z0-9_]+\b|\{\w+\}|Translation")
 MARKUP = "<img src=x onerror=alert(1)> **Strip**"
 # Where core logs an error of its own if a page is left at the wrong moment: while it
 # fetches an icon with no network, or compresses a large websocket message.
@@ -52,58 +65,14 @@ def page(browser, demo):
         ),
     )
     opened.reload()
+    lamp(opened, "Desk RGB 1").wait_for()
     yield opened
     opened.context.close()
     assert [problem for problem in problems if "lv52xx" in problem.lower()] == []
 
 
-def picture(page, name):
-    if PICTURES:
-        page.wait_for_timeout(700)
-        page.screenshot(path=Path(PICTURES) / f"{name}.png")
-
-
-def form(page, title, name):
-    """Return the open form, having checked that all of it is translated."""
-    dialog = page.locator("dialog-data-entry-flow")
-    expect(dialog.get_by_text(title, exact=True)).to_be_visible()
-    expect(dialog.locator("ha-form").first).to_be_visible()
-    for panel in dialog.locator("ha-expansion-panel:not([expanded]) #summary").all():
-        panel.click()
-    picture(page, name)
-    shown = dialog.locator("ha-form").first.aria_snapshot()
-    assert not RAW_KEY.search(re.sub(r"dtparam=\S+", "", shown)), shown
-    return dialog
-
-
-def open_add_form(page, demo, name):
-    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
-    page.get_by_role("button", name="Add device").click()
-    return form(page, "Add an LED driver", name)
-
-
-def submit(dialog):
-    dialog.get_by_role("button", name=re.compile("^(Submit|Next)$")).click()
-
-
-def enter_device(dialog, label, text):
-    if (typed := dialog.get_by_role("textbox", name=label)).count():
-        typed.fill(text)
-    else:
-        # This host has buses, so there is a list with a search box.
-        dialog.locator("ha-selector-select").first.click()
-        dialog.get_by_placeholder("Search").fill(text)
-        dialog.get_by_role("option", name=text).click()
-
-
-def expect_pins(page, name, **currents_ma):
-    for pin, current_ma in currents_ma.items():
-        row = lamp(page, name).locator(".pin", has_text=pin)
-        expect(row.locator(".value")).to_have_text(f"{current_ma:.1f} mA")
-
-
 def test_the_demo_opens_on_its_boards_without_a_login(page):
-    expect(page.locator("lv52xx-board-card")).to_have_count(6)
+    expect(page.locator("lv52xx-board-card")).to_have_count(7)
     expect(lamp(page, "Desk RGB 1")).to_contain_text("Run by the chip")
     expect(lamp(page, "Door RGB")).to_contain_text("Run by the host")
     led, glows = lamp(page, "Desk RGB 1").locator(".led"), set()
@@ -141,7 +110,7 @@ def test_the_leak_the_door_and_the_alert_form(page, demo):
     card = page.locator("lv52xx-board-card", has_text="Door RGB")
     toggle("Leak")
     toggle("Door")
-    expect(card.locator("li")).to_contain_text(["automation.leak", "automation.door"])
+    expect(card.locator("li")).to_contain_text(["Leak", "Door"])
     expect_pins(page, "Door RGB", GLED=0, BLED=0)
     picture(page, "alerts")
     toggle("Leak")
@@ -154,14 +123,16 @@ def test_the_leak_the_door_and_the_alert_form(page, demo):
         "([key, draft]) => localStorage.setItem(key, JSON.stringify(draft))",
         ["panel-dev-action-state-service-data", draft],
     )
-    page.goto(f"{demo.url}/developer-tools/action")
+    visit(page, demo, "developer-tools/action")
     action = page.locator("ha-service-control")
     action.locator("ha-selector-text").first.get_by_role("textbox").fill(MARKUP)
     expect(action).to_contain_text("Double blink")
     picture(page, "alert-form")
     page.get_by_role("button", name="Perform action").click()
-    page.wait_for_timeout(500)
-    page.goto(demo.url)
+    expect_soon(
+        page, lambda: MARKUP in str(attributes_of(page, "light.door_rgb")), True
+    )
+    visit(page, demo, "")
     expect(card.locator("li")).to_contain_text([MARKUP])
     expect(card.locator("img")).to_have_count(0)
     card.get_by_role("button", name="Dismiss").click()
@@ -191,7 +162,7 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
     start_flow("Simulated").get_by_role(
         "button", name=re.compile("finish", re.IGNORECASE)
     ).click()
-    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    visit(page, demo)
     # The switched pins got no lights, because the form suggests none.
     expect(page.locator("ha-config-sub-entry-row", has_text="Hall")).to_have_count(2)
     for name in ("Hall RGB 1", "Hall RGB 2"):
@@ -215,7 +186,7 @@ def test_add_a_chip_and_an_rgbw_light(page, demo):
     chip.get_by_role("button", name="Configure").first.click()
     form(page, "Chip options", "options")
 
-    page.goto(f"{demo.url}/lv52xx-demo/boards?edit=1")
+    visit(page, demo, "lv52xx-demo/boards?edit=1")
     page.get_by_role("button", name="Add card").first.click()
     page.get_by_role("tab", name="By card").click()
     page.get_by_role("button", name="LV52xx board").first.click()
@@ -298,23 +269,8 @@ def test_the_switched_leds_and_a_bus_that_takes_a_confirmation(page, demo):
     start_flow("Simulated").get_by_role(
         "button", name=re.compile("finish", re.IGNORECASE)
     ).click()
-    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    visit(page, demo)
     expect(page.locator("ha-config-sub-entry-row", has_text="Porch")).to_have_count(5)
-
-
-def lit_pixels(card):
-    """Return how many pixels of a strip's row are drawn brighter than its last."""
-    return card.locator("canvas").evaluate(
-        """canvas => {
-            const context = canvas.getContext("2d");
-            const { data } = context.getImageData(0, 0, canvas.width, 1);
-            const sums = [];
-            for (let x = 0; x < canvas.width; x += 32) {
-                sums.push(data[4 * x] + data[4 * x + 1] + data[4 * x + 2]);
-            }
-            return sums.filter((sum) => sum > sums.at(-1)).length;
-        }"""
-    )
 
 
 def test_the_slider_moves_the_strip(page):
@@ -323,20 +279,134 @@ def test_the_slider_moves_the_strip(page):
     # 77 % of 24 pixels reach into the 19th.
     for key, count in (("Shift", 19), ("Home", 0), ("ArrowRight", 1)):
         slider.press(key)
-        page.wait_for_timeout(2000)
-        assert lit_pixels(card) == count
+        expect_lit(card, count)
     card.get_by_role("button", name="Open Gauge").click()
-    expect(page.locator("ha-more-info-dialog")).to_contain_text("Level")
+    expect(page.locator("ha-more-info-dialog")).to_contain_text("Tank")
     picture(page, "strip-dialog")
 
 
-def test_add_and_edit_a_strip(page, demo):
-    def finish(dialog):
-        submit(dialog)
-        dialog.get_by_role(
-            "button", name=re.compile("finish", re.IGNORECASE)
-        ).last.click()
+def add_watch(page, demo, owner, kind, name, entity):
+    choose_in_menu(page, demo, "entry", owner, f"Add {kind.split(' ', 1)[1]}")
+    dialog = form(page, f"Add {kind}", f"{name}-add")
+    dialog.get_by_role("textbox", name="Name").first.fill(name)
+    dialog.locator("ha-entity-picker").first.click()
+    page.get_by_placeholder("Search").last.fill(entity)
+    page.locator("ha-combo-box-item:visible", has_text=entity).first.click()
+    expect(page.locator("ha-picker-combo-box")).to_have_count(0)
+    return dialog
 
+
+def edit_watch(page, demo, kind, name, field, text):
+    visit(page, demo)
+    row = page.locator("ha-config-sub-entry-row", has_text=name)
+    row.get_by_role("button", name=re.compile("^(Edit|Configure)")).first.click()
+    dialog = form(page, f"Edit {kind}", f"{name}-edit")
+    dialog.get_by_role("textbox", name=field, exact=True).fill(text)
+    submit(dialog)
+    expect(dialog).to_contain_text("Reconfiguration was successful")
+
+
+def delete_watch(page, demo, name):
+    row = choose_in_menu(page, demo, "sub-entry", name, "Delete")
+    page.locator("dialog-box").get_by_role("button", name="Delete").click()
+    expect(row).to_have_count(0)
+
+
+def test_add_edit_and_delete_an_alert(page, demo):
+    call(page, "input_number.set_value", entity_id="input_number.level", value=10)
+    lights = ["light.panel_rgb", "light.panel_backlight"]
+    call(page, "light.turn_off", entity_id=lights)
+    boards = page.context.new_page()
+    boards.goto(demo.url)
+    listed = boards.locator("lv52xx-board-card", has_text="Panel RGB").locator("li")
+
+    dialog = add_watch(page, demo, "Panel", "an alert", "Refill", "Level")
+    dialog.get_by_role("textbox", name="Below").fill("little")
+    submit(dialog)
+    expect(dialog.locator("ha-alert")).to_contain_text("little")
+    picture(page, "Refill-error")
+    dialog.get_by_role("textbox", name="Below").fill("20 %")
+    dialog.get_by_text("Steady", exact=True).click()
+    picture(page, "Refill-filled")
+    finish(dialog)
+    expect(listed.first).to_contain_text("Refill")
+    expect_pins(boards, "Panel RGB", RLED=19.4, GLED=0, BLED=0)
+
+    edit_watch(page, demo, "an alert", "Refill", "Colour name", "blue")
+    expect_pins(boards, "Panel RGB", RLED=0, GLED=0, BLED=19.4)
+    picture(boards, "Refill-shown")
+    delete_watch(page, demo, "Refill")
+    expect(listed).to_have_count(0)
+    expect_pins(boards, "Panel RGB", RLED=0, GLED=0, BLED=0)
+
+
+def test_add_edit_and_delete_a_level_bar_and_a_timer(page, demo):
+    call(page, "input_number.set_value", entity_id="input_number.level", value=25)
+    boards = page.context.new_page()
+    boards.goto(demo.url)
+    card = boards.locator("lv52xx-board-card", has_text="Strip of 24 pixels")
+    expect_lit(card, 6)
+    dialog = add_watch(page, demo, "Gauge", "a level bar", "Cistern", "Level")
+    dialog.get_by_role("textbox", name="Full at").fill("50")
+    finish(dialog)
+    expect_lit(card, 12)
+    edit_watch(page, demo, "a level bar", "Cistern", "Full at", "200")
+    expect_lit(card, 3)
+
+    boards.get_by_role("button", name="Start").click()
+    expect_soon(boards, lambda: lit_pixels(card) > 12, True)
+    picture(boards, "timer-running")
+    call(page, "timer.cancel", entity_id="timer.tea")
+    expect_lit(card, 3)
+    delete_watch(page, demo, "Tea")
+    # A quarter is left of it.
+    call(page, "timer.start", entity_id="timer.tea", duration=40000)
+    call(page, "timer.change", entity_id="timer.tea", duration=-30100)
+    expect_lit(card, 3)
+    finish(add_watch(page, demo, "Gauge", "a level bar", "Brew", "Tea"))
+    expect_lit(card, 6)
+    edit_watch(page, demo, "a level bar", "Brew", "Colours", "blue")
+    expect_lit(card, 6)
+    picture(boards, "Brew-shown")
+    delete_watch(page, demo, "Brew")
+    expect_lit(card, 3)
+    delete_watch(page, demo, "Cistern")
+    # All pixels have the light's colour.
+    expect_lit(card, 0)
+
+
+def test_the_check_mends_the_miswired_chip(page, demo):
+    def expect_color(color):
+        expect_soon(boards, lambda: color_seen(boards, "Miswired RGB"), color)
+
+    boards = page.context.new_page()
+    boards.goto(demo.url)
+    expect_pins(boards, "Miswired RGB", RLED=19.9, GLED=0)
+    expect_color("Green")
+
+    dialog = open_add_form(page, demo, "check-choice")
+    dialog.get_by_text("Check a chip").click()
+    submit(dialog)
+    pick(form(page, "Check a chip", "check-chip"), "Miswired")
+    submit(dialog)
+    for number, color in enumerate(("Green", "Red", "Blue"), 1):
+        form(page, f"Question {number}", f"check-{number}")
+        expect_color(color)
+        lamp(boards, "Miswired RGB").scroll_into_view_if_needed()
+        picture(boards, f"check-{number}-board")
+        dialog.get_by_text(color, exact=True).click()
+        submit(dialog)
+    expect(dialog).to_contain_text("red is on GLED, green on RLED and blue on BLED")
+    picture(page, "check-summary")
+    expect_color("Green")
+    submit(dialog)
+    expect(dialog).to_contain_text("The changes were made")
+    picture(page, "check-done")
+    expect_pins(boards, "Miswired RGB", RLED=0, GLED=19.9)
+    expect_color("Red")
+
+
+def test_add_and_edit_a_strip(page, demo):
     dialog = open_add_form(page, demo, "strip-chip")
     dialog.get_by_text("LV5239TA").click()
     dialog.get_by_role("textbox", name="Name").fill("Ledge")
@@ -347,7 +417,6 @@ def test_add_and_edit_a_strip(page, demo):
     finish(dialog)
 
     dialog = open_add_form(page, demo, "strip-choice")
-    dialog.locator("ha-selector-select").first.click()
     dialog.get_by_text("A strip, on chips").click()
     submit(dialog)
     form(page, "Strip", "strip-name").get_by_role("textbox", name="Name").fill("Meter")
@@ -361,10 +430,7 @@ def test_add_and_edit_a_strip(page, demo):
     finish(dialog)
 
     for before, after in (("Ledge: 4-1", "Ledge"), ("Ledge: 1-8", "Ledge: 2")):
-        page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
-        row = page.locator("ha-config-entry-row", has_text="Meter")
-        row.get_by_role("button", name="Menu").first.click()
-        row.get_by_role("menuitem", name="Reconfigure").first.click()
+        choose_in_menu(page, demo, "entry", "Meter", "Reconfigure")
         submit(form(page, "Strip", "strip-edit"))
         form(page, "Pixels and settings", "strip-edit-pixels")
         expect(pixels).to_have_value(before)
@@ -401,7 +467,7 @@ def test_the_esphome_steps(page, demo):
         dialog.get_by_role("spinbutton", name=f"{name} pin").fill(str(pin))
     submit(dialog)
     dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
-    page.goto(f"{demo.url}/config/integrations/integration/lv52xx")
+    visit(page, demo)
     expect(page.locator("ha-config-sub-entry-row", has_text="Stairs")).to_have_count(8)
 
 

@@ -1,7 +1,8 @@
-"""On the demo's first start, adds simulated chips, a strip and a dashboard."""
+"""On the demo's first start, adds simulated chips, a strip, alerts and a dashboard."""
 
 from typing import Any
 
+from custom_components.lv52xx.runtime.host import async_get_host
 from homeassistant.components.lovelace.const import LOVELACE_DATA
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -11,16 +12,41 @@ from homeassistant.helpers.typing import ConfigType
 
 CONFIG_SCHEMA = cv.empty_config_schema("lv52xx_demo")
 DASHBOARD = "lv52xx-demo"
+# This chip has red and green swapped, for the check to mend.
+MISWIRED = "Miswired"
 # The dashboard's columns: each chip, and a name for it.
 COLUMNS = (
     {"lv5223gr": "Desk", "lv5217gp": "Door"},
     {"lv5239ta": "Shelf"},
-    {"lv5207lp": "Panel", "lv5213lp": "Night"},
+    {"lv5207lp": "Panel", "lv5213lp": "Night", "lv5217gp": MISWIRED},
 )
+
 TRY_IT = {
     "type": "entities",
-    "entities": ["input_boolean.leak", "input_boolean.door", "input_number.level"],
+    "entities": [
+        "input_boolean.leak",
+        "input_boolean.door",
+        "input_number.level",
+        {
+            "type": "button",
+            "entity": "timer.tea",
+            "action_name": "Start",
+            "tap_action": {
+                "action": "perform-action",
+                "perform_action": "timer.start",
+                "target": {"entity_id": "timer.tea"},
+            },
+        },
+    ],
 }
+ALERTS = (
+    {"name": "Leak", "watched": "input_boolean.leak", "priority": 90},
+    {"name": "Door", "watched": "input_boolean.door", "color_name": "blue"},
+)
+LEVELS = (
+    {"name": "Tank", "watched": "input_number.level", "colors": "lime, yellow, red"},
+    {"name": "Tea", "watched": "timer.tea", "colors": "orange"},
+)
 FIRST_LOOKS = {
     "light.desk_rgb_1": {"rgb_color": (0, 190, 255), "effect": "breathe"},
     "light.desk_rgb_2": {"rgb_color": (255, 160, 0)},
@@ -29,15 +55,19 @@ FIRST_LOOKS = {
     "light.panel_rgb": {"rgb_color": (255, 0, 120)},
     "light.panel_backlight": {"brightness": 180},
     "light.night_rgb": {"color_temp_kelvin": 2200, "effect": "candle"},
+    "light.miswired_rgb": {"rgb_color": (255, 0, 0)},
     **{f"light.shelf_rgb_{n + 1}": {"hs_color": (45 * n, 100)} for n in range(8)},
 }
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async def async_start(hass: HomeAssistant) -> None:
-        # Before the automations first run, because they need the lights.
         if not hass.config_entries.async_entries("lv52xx"):
             await _async_furnish(hass)
+        chips = async_get_host(hass).virtual_chips
+        for entry in hass.config_entries.async_entries("lv52xx"):
+            if entry.title == MISWIRED and entry.entry_id in chips:
+                chips[entry.entry_id].miswire(color_order="grb")
 
     async def async_started(hass: HomeAssistant) -> None:
         print(
@@ -73,6 +103,17 @@ async def _async_add_strip(hass: HomeAssistant) -> ConfigEntry:
     return await _async_add(hass, {"chip": "strip"}, {"name": "Gauge"}, pixels)
 
 
+async def _async_watch(
+    hass: HomeAssistant, entry: ConfigEntry, kind: str, *forms: dict[str, Any]
+) -> None:
+    flows = hass.config_entries.subentries
+    for answers in forms:
+        form = await flows.async_init(
+            (entry.entry_id, kind), context={"source": "user"}
+        )
+        await flows.async_configure(form["flow_id"], answers)
+
+
 def _card(entry: ConfigEntry) -> dict[str, Any]:
     return {"type": "custom:lv52xx-board-card", "chip": entry.entry_id}
 
@@ -85,12 +126,15 @@ def _controls(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
 
 
 async def _async_furnish(hass: HomeAssistant) -> None:
-    boards, controls = [], []
+    boards, controls, chips = [], [], {}
     for column in COLUMNS:
         entries = [await _async_add_chip(hass, *chip) for chip in column.items()]
+        chips |= {entry.title: entry for entry in entries}
         boards.append({"type": "grid", "cards": list(map(_card, entries))})
         controls += [_controls(hass, entry) for entry in entries]
     strip = await _async_add_strip(hass)
+    await _async_watch(hass, chips["Door"], "alert", *ALERTS)
+    await _async_watch(hass, strip, "level", *LEVELS)
     row = [card | {"grid_options": {"columns": 18}} for card in (_card(strip), TRY_IT)]
     boards.insert(0, {"type": "grid", "column_span": 3, "cards": row})
     controls.append(_controls(hass, strip))
