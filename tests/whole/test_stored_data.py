@@ -5,8 +5,12 @@ Never change these fixtures. A new format version gets a folder and a test of it
 
 import pytest
 
+from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
 from tests.harness.kernel import I2cBus, Mux, SpiDevice, Wires
+from tests.harness.rig import Bench
 from tests.harness.storage import lit, load_storage, start_whole
+from tests.harness.strip import Row, groups
+from tests.harness.watch import set_state
 
 
 @pytest.mark.parametrize("load_registries", [False])
@@ -77,3 +81,39 @@ async def test_version_3(hass, hass_storage, rig):
     assert lit(shelf.runtime_data.virtual).keys() & {"LEDR4", "LEDB4", "LEDR5"} == {
         "LEDR5"
     }
+
+
+@pytest.mark.parametrize("load_registries", [False])
+async def test_version_4(hass, hass_storage, rig):
+    await load_storage(rig, hass_storage, "storage_v4")
+    hass.states.async_set("sensor.tank", "50")
+    paused = {"duration": "0:04:00", "remaining": "0:03:00"}
+    hass.states.async_set("timer.tea", "paused", paused)
+    shelf, spare, strip, night = await start_whole(hass)
+    await rig.advance(1)
+    spare = Bench(rig, "lv5239ta", spare, spare.runtime_data.virtual)
+    row, shelf = Row(rig, strip, groups(spare, range(1, 5))), shelf.runtime_data.virtual
+
+    # The leak's sensor is late, the door's alert is silenced, and the rest is news.
+    await set_state(rig, "binary_sensor.door", "on")
+    assert lit(shelf) == {"LEDB1": 17.6, "LEDR3": 17.6, "LEDG8": 17.6}
+    await set_state(rig, "binary_sensor.leak", "off")
+    await set_state(rig, "binary_sensor.door", "off")
+    await set_state(rig, "binary_sensor.door", "on")
+    assert lit(shelf).keys() == {"LEDR2", "LEDR3", "LEDG8"}
+
+    # The timer was dismissed.
+    assert (row.letters, row.state.attributes["effect"]) == ("g g - -", "Tank")
+    await set_state(rig, "sensor.tank", "25")
+    assert row.letters == "g - - r"
+    await set_state(rig, "sensor.tank", "100")
+    await row.on(effect="Flag")
+    assert row.letters == "r g b -"
+    await set_state(rig, "timer.tea", "idle")
+    await set_state(rig, "timer.tea", "paused", **paused)
+    assert row.letters == "r r r -"
+
+    assert night.options == {"bit_order": "lsb_first"}
+    assert lit(night.runtime_data.virtual) == {"RLED": 4.7}
+    diagnostics = await async_get_config_entry_diagnostics(hass, night)
+    assert diagnostics["check"]["assumptions"] == {"8": "fails"}
