@@ -33,6 +33,7 @@ from ..settings.margins import highest_safe_ma, suggested_limit_ma
 from ..settings.owners import channel_owners
 from .fields import (
     Fields,
+    Form,
     choice,
     flattened,
     form_error,
@@ -128,11 +129,12 @@ class LightSubentryFlow(ConfigSubentryFlow):
                 return self._save(self._checked(flattened(user_input)))
             except SettingError as refusal:
                 error = refusal
+        schema = self.add_suggested_values_to_schema(
+            self._schema(), user_input or suggestions(self._suggested())
+        )
         return self.async_show_form(
             step_id="switch" if self._draft.kind is Kind.SWITCH else "light",
-            data_schema=self.add_suggested_values_to_schema(
-                self._schema(), user_input or suggestions(self._suggested())
-            ),
+            data_schema=Form(schema),
             last_step=True,
             **form_error(error, safe=f"{highest_safe_ma(self._chip):g}"),
         )

@@ -11,7 +11,7 @@ from homeassistant.helpers import selector
 from ..driver.buses.proxy import NO_PIN
 from ..driver.buses.wiring import Connection
 from ..driver.chips import Chip
-from .fields import Fields, number
+from .fields import Fields, Form, number
 
 _PIN = number(0, NO_PIN - 1)
 _PROXY_FILE = Path(__file__).parent.parent / "proxy" / "lv52xx-proxy.yaml"
@@ -84,4 +84,4 @@ def to_copy(text: str) -> vol.Schema:
     """Return a form with a text to copy from."""
     marker = vol.Optional("yaml", description={"suggested_value": text})
     config = selector.TextSelectorConfig(multiline=True)
-    return vol.Schema({marker: selector.TextSelector(config)})
+    return Form(vol.Schema({marker: selector.TextSelector(config)}))

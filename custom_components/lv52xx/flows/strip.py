@@ -22,7 +22,7 @@ from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import Kind, LampConfig
 from ..settings.owners import on_chip
 from ..settings.strip import KINDS, StripConfig
-from .fields import choice, color_order_field, flattened, form_error, suggestions
+from .fields import Form, choice, color_order_field, flattened, form_error, suggestions
 from .light import KIND, look_schema, look_values, with_look
 from .pixels import PixelText
 
@@ -110,11 +110,12 @@ class StripSteps(ConfigFlow):
                 _PIXELS: text.write(listed, order),
                 CONF_COLOR_ORDER: order.value,
             }
+        schema = self.add_suggested_values_to_schema(
+            vol.Schema(dict(fields)), user_input or suggestions(values)
+        )
         return self.async_show_form(
             step_id="pixels",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(dict(fields)), user_input or suggestions(values)
-            ),
+            data_schema=Form(schema),
             last_step=True,
             **form_error(error),
         )
