@@ -54,13 +54,11 @@ def is_whole(hass: HomeAssistant, strip: ConfigEntry) -> bool:
     """Return whether a strip can be read, and each of its chips has its pins."""
     if (config := StripConfig.from_entry(strip)) is None:
         return False
-    chips = map(hass.config_entries.async_get_entry, config.channels)
+    find, kind = hass.config_entries.async_get_entry, config.light.kind
     return all(
-        owner.config is not None
-        for chip in chips
-        if chip is not None and is_readable(chip)
-        for owner in owners_of(hass, chip)
-        if owner.key == strip.entry_id
+        suited_channels(chip.data[CONF_CHIP], kind).issuperset(channels)
+        for key, channels in config.channels.items()
+        if (chip := find(key)) is not None and is_readable(chip)
     )
 
 
