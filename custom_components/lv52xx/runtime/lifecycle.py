@@ -68,9 +68,8 @@ async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) ->
     """Darken a strip that is given up, or edit it. Return whether it needs a reload."""
     is_wanted, lights = _is_wanted(hass, entry), async_get_lights(hass)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
-    old = lights.planner.lights.get(entry.entry_id)
     config = StripConfig.from_entry(entry)
-    chips = {*(old.layout.pieces if old else ()), *(config.channels if config else ())}
+    chips = {*lights.chips_of(entry.entry_id), *(config.channels if config else ())}
     if config is None or not is_wanted:
         await lights.async_remove_light(entry.entry_id)
     elif entry.state is ConfigEntryState.LOADED and entry.runtime_data.config != config:

@@ -80,6 +80,11 @@ class Lights:
         self._next: Handover | None = None
         self._planning: Iterator[None] | None = None
 
+    def chips_of(self, key: str) -> Iterable[str]:
+        """Return the chips in the plan that have a light's pins."""
+        light = self.planner.lights.get(key)
+        return () if light is None else light.layout.pieces
+
     @callback
     def async_set_lamps(
         self, key: str, chip: SetUpChip, lamps: Mapping[str, LampConfig]
@@ -157,7 +162,7 @@ class Lights:
 
     async def async_send(self, key: str, command: Command) -> None:
         """Return once a command's first write is out. Raise if it reached no chip."""
-        chips = map(self._set_up.get, self._chips_of(key))
+        chips = map(self._set_up.get, self.chips_of(key))
         if not any(chip and chip.running for chip in chips):
             raise HomeAssistantError(
                 translation_domain=DOMAIN, translation_key="stopped"
@@ -247,20 +252,16 @@ class Lights:
 
     async def _async_fault(self, handover: Handover, key: str) -> BusError | None:
         """Return a fault if all of a light's chips have one."""
-        faults = await self.async_faults(handover, self._chips_of(key))
+        faults = await self.async_faults(handover, self.chips_of(key))
         return faults[0] if faults and all(faults) else None
 
     def _name_of(self, key: str) -> str:
         chip = next(
-            (c for c in self._chips_of(key) if key in self._lamps.get(c, ())), key
+            (c for c in self.chips_of(key) if key in self._lamps.get(c, ())), key
         )
         entry = self._hass.config_entries.async_get_entry(chip)
         title = entry.title if entry else chip
         return title if chip == key else f"{title}, {self._lamps[chip][key].name}"
-
-    def _chips_of(self, key: str) -> Iterable[str]:
-        light = self.planner.lights.get(key)
-        return () if light is None else light.layout.pieces
 
     def _outputs(self, key: str) -> Outputs | None:
         entry = self._hass.config_entries.async_get_entry(key)

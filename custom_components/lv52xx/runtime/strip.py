@@ -51,10 +51,8 @@ class Strip:
     @property
     def boards(self) -> list[Board]:
         """Return the chips that are set up, and have its pins."""
-        light = async_get_lights(self.hass).planner.lights.get(self.key)
-        boards = map(
-            async_get_boards(self.hass).get, light.layout.pieces if light else ()
-        )
+        chips = async_get_lights(self.hass).chips_of(self.key)
+        boards = map(async_get_boards(self.hass).get, chips)
         return [board for board in boards if board is not None and not board.stopped]
 
     @property
@@ -66,10 +64,7 @@ class Strip:
     def async_set_config(self, config: StripConfig) -> None:
         """Take on an edit, without touching the chips' other lights."""
         lights, self.config = async_get_lights(self.hass), config
-        old = lights.planner.lights.get(self.key)
-        lights.async_follow_chips(
-            {*config.channels, *(old.layout.pieces if old else ())}
-        )
+        lights.async_follow_chips({*config.channels, *lights.chips_of(self.key)})
         lights.async_set_light(self.key, config.light.lamp, config.pixels)
         self._async_stop_listening()
         connect = partial(async_dispatcher_connect, self.hass)

@@ -22,11 +22,7 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
     if (light := planner.lights.get(strip.key)) is None:
         return {"board": None}
     layout = light.layout
-    reached = {
-        b.entry.entry_id: b
-        for b in boards
-        if b.available and b.entry.entry_id in layout.pieces
-    }
+    reached = {board.entry.entry_id: board for board in boards if board.available}
     currents_ma = layout.currents_ma(
         {k: sent_levels(b.controller) for k, b in reached.items()}
     )
