@@ -12,7 +12,7 @@ import numpy as np
 
 from ..levels.table import Frame
 from ..light.layout import Load, Mask
-from ..timeline.look import SLACK_MA, Look
+from ..timeline.look import BUDGET_SLACK_MA, Look
 
 FIRST_STEP = -1.0
 _HALVINGS = 20
@@ -136,7 +136,7 @@ def less(rooms_ma: Mapping[str, float], loads: Iterable[Load]) -> dict[str, floa
 
 def overfull(loads: Iterable[Load], rooms_ma: Mapping[str, float]) -> set[str]:
     """Return the chips on which some loads do not fit."""
-    return {c for c, ma in total(loads).items() if ma > rooms_ma[c] + SLACK_MA}
+    return {c for c, ma in total(loads).items() if ma > rooms_ma[c] + BUDGET_SLACK_MA}
 
 
 def connected[T](

@@ -10,7 +10,7 @@ from ..buses.port import Port
 from ..chips.base import Chip, Steps
 from ..chips.gradation import Run
 from ..levels.palette import Table, level_below
-from ..timeline.look import SLACK_MA
+from ..timeline.look import BUDGET_SLACK_MA
 
 # A port may hear of a failure only after a few more writes.
 _FRAMES_IN_FLIGHT = 4
@@ -32,10 +32,10 @@ def rise_within(
     tables: Sequence[Sequence[float]], old: bytes, new: bytes, room_ma: float
 ) -> bytes:
     """Return the new levels, with those that rise going as far as there is room."""
-    if (wanted_ma := sum(map(getitem, tables, new))) <= room_ma + SLACK_MA:
+    if (wanted_ma := sum(map(getitem, tables, new))) <= room_ma + BUDGET_SLACK_MA:
         return new
     base = bytes(map(min, old, new))
-    if (base_ma := sum(map(getitem, tables, base))) > room_ma + SLACK_MA:
+    if (base_ma := sum(map(getitem, tables, base))) > room_ma + BUDGET_SLACK_MA:
         base, base_ma = bytes(len(new)), 0.0
     part = max(room_ma - base_ma, 0) / (wanted_ma - base_ma)
     return bytes(
@@ -154,7 +154,7 @@ class Output:
         """Lower what must fall first, if a mix of old and new could pass the budget."""
         frames = (frame, frame, *self._doubts)
         most = bytes(map(max, *frames))
-        if sum(map(getitem, self.tables, most)) > self.room_ma + SLACK_MA:
+        if sum(map(getitem, self.tables, most)) > self.room_ma + BUDGET_SLACK_MA:
             least = bytes(map(min, *frames))
             self._recent.append(least)
             self._play(self._chip.show(least), least)

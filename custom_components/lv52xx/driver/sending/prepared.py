@@ -21,7 +21,7 @@ from ..chips.base import Chip
 from ..chips.bursts import block_bursts
 from ..errors import BusError
 from ..levels.table import Levels
-from ..timeline.look import SLACK_MA
+from ..timeline.look import BUDGET_SLACK_MA
 from .output import Output
 from .sender import Sender
 
@@ -200,7 +200,7 @@ def _hold_within_budgets(outputs: Sequence[Output], block: Levels) -> NDArray[np
     """
     # Every level of such a chip is a whole number of its channel's first step.
     steps_ma = np.array([[table[1] for table in output.tables] for output in outputs])
-    rooms_ma = np.array([output.room_ma for output in outputs]) + SLACK_MA
+    rooms_ma = np.array([output.room_ma for output in outputs]) + BUDGET_SLACK_MA
     totals_ma = np.einsum("tcp,cp->tc", block, steps_ma)
     for number, chip in np.argwhere(totals_ma[1:] > rooms_ma).tolist():
         before, frame = (row.tobytes() for row in block[number : number + 2, chip])

@@ -16,7 +16,8 @@ from .commands import Target
 from .contents import SOLID, Content, Picture, widened
 from .effects import PATTERNS, Effect, Wheel
 
-SLACK_MA = 1e-6
+# Keeps float noise in a sum of currents from passing a budget that it just meets.
+BUDGET_SLACK_MA = 1e-6
 # An effect has no exact period, so an engine's nearest one will do.
 _EFFECT_PERIOD_TOLERANCE = 0.5
 
@@ -68,7 +69,9 @@ class Look:
 
         def is_over(rung: int) -> bool:
             load = self.load(rung)
-            return any(ma > layout.rooms_ma[c] + SLACK_MA for c, ma in load.items())
+            return any(
+                ma > layout.rooms_ma[c] + BUDGET_SLACK_MA for c, ma in load.items()
+            )
 
         if not is_over(top):
             return self
