@@ -149,15 +149,21 @@ def against(ours: list[Window], theirs: list[Window]) -> str:
     return f"{own / reference:.3f} × ({own:.1f} % to {reference:.0f} %)"
 
 
+async def lag_s() -> float:
+    """Return how late one short sleep ends."""
+    before_s = time.monotonic()
+    await asyncio.sleep(0.002)
+    return time.monotonic() - before_s - 0.002
+
+
 async def loop_lag_ms(bench: Bench, lights: list[str]) -> float:
     """Return how late a short sleep ends while the lights fade, at the 99th centile."""
     lags_s = []
     for brightness in (LOW, HIGH) * 2:
         await bench.call(lights, brightness=brightness, transition=FADE_S)
         end_s = time.monotonic() + FADE_S
-        while (before_s := time.monotonic()) < end_s:
-            await asyncio.sleep(0.002)
-            lags_s.append(time.monotonic() - before_s - 0.002)
+        while time.monotonic() < end_s:
+            lags_s.append(await lag_s())
     return quantiles(lags_s, n=100)[-1] * 1000
 
 

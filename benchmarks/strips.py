@@ -28,6 +28,7 @@ from .crowd import (
     against,
     calls_a_frame,
     frame_rate,
+    lag_s,
     load,
     measure,
     pwmled_window,
@@ -100,11 +101,7 @@ async def strip_costs(buses: int) -> tuple[float, float, float]:
         await bench.call(light, effect="fire")
         windows = [await measure(bench, 2) for _ in range(3)]
         frame_s = median(w.cpu_s / (256 * len(w.calls)) for w in windows)
-        lags_s = []
-        for _ in range(2000):
-            before_s = time.monotonic()
-            await asyncio.sleep(0.002)
-            lags_s.append(time.monotonic() - before_s - 0.002)
+        lags_s = [await lag_s() for _ in range(2000)]
 
         await bench.call(light, "turn_off")
         manager = bench.hass.config_entries
@@ -143,9 +140,7 @@ async def picture_stream() -> AsyncIterator[Row]:
 
     async def watch_the_loop() -> None:
         while True:
-            before_s = time.monotonic()
-            await asyncio.sleep(0.002)
-            lags_s.append(time.monotonic() - before_s - 0.002)
+            lags_s.append(await lag_s())
 
     async with running() as bench:
         light = await add_strip(bench, 10)
