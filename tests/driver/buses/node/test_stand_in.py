@@ -11,6 +11,7 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
     get_diagnostics_for_config_entry,
 )
 
+from custom_components.lv52xx.runtime.esphome import NodeChannel
 from homeassistant.exceptions import HomeAssistantError
 from tests.harness.node import until
 from tests.harness.rig import DARK, I2C_CHIPS, cured
@@ -101,6 +102,16 @@ async def test_a_node_that_is_off_in_the_form(hass, rig, node):
     assert "result" in await cured(hass.config_entries.flow, result, {})
 
 
+@pytest.fixture
+def never_overdue(monkeypatch):
+    """Keep a pause of the host from drawing a probe, which would be a message too."""
+    send = NodeChannel.send
+    monkeypatch.setattr(
+        NodeChannel, "send", lambda self, text, _, call: send(self, text, 60, call)
+    )
+
+
+@pytest.mark.usefixtures("never_overdue")
 async def test_a_frame_is_one_message_and_a_hardware_fade_few(rig, node):
     node.keeps_deadlines = False
     benches = [await node.add(rig, "lv5239ta", address=n) for n in range(3)]
@@ -115,6 +126,7 @@ async def test_a_frame_is_one_message_and_a_hardware_fade_few(rig, node):
     assert len(node.messages) == (4 if node.has_queue else 3)
 
 
+@pytest.mark.usefixtures("never_overdue")
 async def test_a_full_bus_is_split_into_lists_that_the_node_takes(hass, rig, node):
     node.keeps_deadlines = False
     pins = {"clock_line": 6, "data_line": 7}
