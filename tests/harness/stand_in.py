@@ -38,6 +38,8 @@ class StandIn(NodeWires):
         self.version, self.has_i2c, self.round_trip_s = 1, True, 0
         # Off where a test counts messages, to which a pause of the host would add.
         self.keeps_deadlines = True
+        # How long each list waits for its turn.
+        self.turn_s = 0
         self.services = {1: ACTION}
         self.messages, self._answer_s = [], 0
         self._awake, self._in_order = asyncio.Event(), asyncio.Lock()
@@ -114,6 +116,8 @@ class StandIn(NodeWires):
     async def _receive(self, message):
         async with self._in_order:
             await self._awake.wait()
+            if self.turn_s:
+                await asyncio.sleep(self.turn_s)
             news = self._run(message)
         ms, room = self._ms, f" room={self.room}" if self.has_queue else ""
         if self._to_lose:

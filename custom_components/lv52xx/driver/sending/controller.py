@@ -62,6 +62,8 @@ class Controller:
         # Set while what was asked for has yet to be sent to a node that is stalled.
         self._owes_frame = False
         self._is_in_doubt = False
+        # How often a node has dropped frames.
+        self._setbacks = 0
         self._waiting: list[Callable[[], None]] = []
         port.on_error = self.fail
         port.on_late = self._fall_back
@@ -154,12 +156,17 @@ class Controller:
 
     def when_shown(self, callback: Callable[[], None]) -> None:
         """Call back once the chip has all that it was told so far, or has been lost."""
+        if self._owes_frame and self._started and self.fault is None:
+            self._waiting.append(callback)
+            return
+        setbacks = self._setbacks
 
         def check() -> None:
-            if self._owes_frame and self._started and self.fault is None:
-                self._waiting.append(callback)
-            else:
+            if self._setbacks == setbacks:
                 callback()
+            else:
+                # What takes the place of a dropped frame is in a later message.
+                self.when_shown(callback)
 
         self.worker.frame.when_delivered(check)
 
@@ -174,6 +181,7 @@ class Controller:
 
     def _fall_back(self, memo: object) -> None:
         self.sender.fall_back(memo)
+        self._setbacks += 1
         self._owe_frame()
 
     def _forget(self) -> None:
@@ -186,6 +194,7 @@ class Controller:
     def _doubt(self) -> None:
         self._forget()
         self._is_in_doubt = True
+        self._setbacks += 1
         self._owe_frame()
 
     def _render_and_wait(self) -> None:

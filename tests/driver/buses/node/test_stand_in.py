@@ -14,7 +14,7 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 from custom_components.lv52xx.runtime.esphome import NodeChannel
 from homeassistant.exceptions import HomeAssistantError
 from tests.harness.node import until
-from tests.harness.rig import DARK, I2C_CHIPS, cured
+from tests.harness.rig import DARK, FULL_MA, I2C_CHIPS, cured
 from tests.harness.stand_in import CHIP, LATER, StandIn, split
 from tests.harness.strip import add_strip, groups
 from tests.runtime.test_health import issues
@@ -100,6 +100,20 @@ async def test_a_node_that_is_off_in_the_form(hass, rig, node):
     assert result["errors"] == {"base": "node_offline"}
     await node.boot()
     assert "result" in await cured(hass.config_entries.flow, result, {})
+
+
+async def test_a_call_waits_for_the_frame_that_replaces_a_late_one(rig, node):
+    bench = await node.add(rig, "lv5217gp")
+    node.turn_s = 0.04
+    async with node.frozen():
+        late = asyncio.create_task(bench.on(rgb_color=RED))
+        await asyncio.sleep(0.2)
+        # The node will skip this one, and answer it after the next is on its way.
+        skipped = asyncio.create_task(bench.on(rgb_color=(0, 0, 255)))
+        await asyncio.sleep(0.05)
+    await skipped
+    assert bench.rgb == (0, 0, FULL_MA["lv5217gp"])
+    await late
 
 
 @pytest.fixture
