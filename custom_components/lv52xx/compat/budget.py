@@ -1,13 +1,13 @@
-"""The first release's way to fit lights into a budget, which nothing else uses."""
+"""The released way to fit lights into a budget, on top of the planner's shares."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, override
 
+from ..driver.budget.shares import FIRST_STEP, Demand, share_out
 from ..driver.levels.ladder import Ladder
 from ..driver.levels.palette import Palette, level_below
 
-_SHRINK = 0.97
-_SMALLEST_FACTOR = 0.002
+_CHIP = ""
 
 
 class Load(NamedTuple):
@@ -43,23 +43,25 @@ def total_ma(loads: Sequence[Load], levels: Sequence[bytes]) -> float:
     return sum(map(Load.total_ma, loads, levels))
 
 
+class _Demand(Demand):
+    """A load, with the planner's scales spread over the factors from 0 to 1."""
+
+    def __init__(self, load: Load) -> None:
+        super().__init__(())
+        self._own = load
+
+    def levels(self, scale: float | None) -> bytes:
+        if scale is None:
+            return self._own.palette.dark
+        return self._own.dimmed((scale - FIRST_STEP) / (1 - FIRST_STEP))
+
+    @override
+    def at(self, scale: float | None) -> dict[str, float]:
+        return {_CHIP: self._own.total_ma(self.levels(scale))}
+
+
 def fit(loads: Sequence[Load], budget_ma: float) -> list[bytes]:
     """Return each light's levels, with a total that is within the budget."""
-    levels = [load.levels for load in loads]
-    drawn_ma = total_ma(loads, levels)
-    if drawn_ma <= budget_ma:
-        return levels
-    # Lights that cannot dim any further leave less for the rest, hence the search.
-    factor = budget_ma / drawn_ma
-    while True:
-        levels = [load.dimmed(factor) for load in loads]
-        if (drawn_ma := total_ma(loads, levels)) <= budget_ma:
-            return levels
-        if factor < _SMALLEST_FACTOR:
-            break
-        factor *= min(_SHRINK, budget_ma / drawn_ma)
-    # Not even the dimmest mixes fit. The hungriest light goes dark, and the rest share.
-    hungriest = max(range(len(loads)), key=lambda i: loads[i].total_ma(levels[i]))
-    rest = list(loads)
-    rest[hungriest] = rest[hungriest]._replace(levels=rest[hungriest].palette.dark)
-    return fit(rest, budget_ma)
+    demands = list(map(_Demand, loads))
+    scales = share_out((), demands, {_CHIP: max(budget_ma, 0)})
+    return [demand.levels(scales[demand]) for demand in demands]
