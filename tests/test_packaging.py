@@ -121,6 +121,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
         "chip_unreadable",
         "light_unreadable",
         "near_maximum",
+        "alert_unseen",
         "watch_unreadable",
         "watched_gone",
     }

@@ -168,6 +168,36 @@ async def test_it_follows_a_new_id_and_names_one_that_is_gone(hass, rig, bench):
     assert notices(hass) == []
 
 
+async def test_a_notice_names_one_whose_lights_are_gone(hass, rig):
+    bench = await rig.add("lv5239ta")
+    first, second, *_ = bench.lights
+    form = await add_alert(bench, "*Leak*", LEAK, lights=[first, second])
+    await add_alert(bench, "Door", LEAK)
+    await bench.remove_lights(first)
+    assert notices(hass) == []
+    await bench.remove_lights(second)
+    assert notices(hass) == [
+        ("alert_unseen", {"name": "LV5239TA", "alerts": r"\*Leak\*"})
+    ]
+    await form.submit(lights=bench.lights[:1])
+    assert notices(hass) == []
+    await bench.remove_lights()
+    assert [given["alerts"] for _, given in notices(hass)] == [r"\*Leak\*, Door"]
+    await hass.config_entries.async_remove(bench.entry.entry_id)
+    assert notices(hass) == []
+
+
+async def test_a_notice_names_one_whose_pixels_are_gone(hass, rig):
+    row = await add_row(rig)
+    form = await add_alert(row, "Leak", LEAK, pixels="5-8")
+    await row.edit(pixels="LV5239TA: 1-5")
+    assert notices(hass) == []
+    await row.edit(pixels="LV5239TA: 1-4")
+    assert notices(hass) == [("alert_unseen", {"name": "Row", "alerts": "Leak"})]
+    await form.delete()
+    assert notices(hass) == []
+
+
 async def test_an_entity_that_is_late_gets_no_notice(hass, rig, bench, wait):
     hass.set_state(CoreState.starting)
     registered = er.async_get(hass).async_get_or_create("sensor", "test", "1")

@@ -1,6 +1,6 @@
 """The repair notices, none of which a flow can fix."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 import re
 
 from homeassistant.config_entries import ConfigEntry
@@ -118,6 +118,16 @@ def async_report_unreadable_watch(
     """Raise a notice while an alert or level bar is set aside, or else clear it."""
     cause = "watch_unreadable" if has_one else None
     _async_set_notice(hass, entry.title, f"{entry.entry_id}_unreadable_watch", cause)
+
+
+@callback
+def async_report_unseen(
+    hass: HomeAssistant, entry: ConfigEntry, alerts: Sequence[str]
+) -> None:
+    """Raise a notice while some alerts have no light or pixel left, or clear it."""
+    cause = "alert_unseen" if alerts else None
+    details = {"alerts": ", ".join(map(as_markdown, alerts))}
+    _async_set_notice(hass, entry.title, f"{entry.entry_id}_unseen", cause, details)
 
 
 @callback

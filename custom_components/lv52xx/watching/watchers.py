@@ -1,6 +1,7 @@
 """Keeps one watcher for each alert and level bar."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+import math
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -14,13 +15,13 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_WATCHED, DOMAIN, SUBENTRY_ALERT, WATCH_SUBENTRIES
-from ..runtime.notices import async_report_unreadable_watch
+from ..runtime.notices import async_report_unreadable_watch, async_report_unseen
 from ..settings.chip import is_readable
-from ..settings.strip import is_strip
+from ..settings.strip import StripConfig, is_strip
 from ..settings.watches import BarWatch, Watch, bars_of, watches_of
 from ..state.alerts import DATA_ALERTS
 from ..state.bars import BarNews, async_tell_strip
-from .alert import AlertWatch
+from .alert import AlertWatch, lights_of
 from .watcher import AlertWatcher, BarWatcher, Watcher
 
 _DATA_WATCHERS: HassKey[_Watchers] = HassKey(f"{DOMAIN}_watchers")
@@ -66,6 +67,7 @@ class _Watchers:
         async_report_unreadable_watch(
             hass, entry, has_one=exists and len(watches) < count
         )
+        async_report_unseen(hass, entry, _unseen_alerts(entry, watches.values()))
         new = {key: old[key] for key in old if old[key].watch == watches.get(key)}
         for key in old.keys() - new.keys():
             old[key].async_stop()
@@ -112,6 +114,17 @@ def _watches(entry: ConfigEntry) -> Mapping[str, Watch]:
         return {}
     alerts = watches_of(entry, SUBENTRY_ALERT, AlertWatch.from_fields)
     return {**alerts, **(bars_of(entry) if is_strip(entry) else {})}
+
+
+def _unseen_alerts(entry: ConfigEntry, watches: Iterable[Watch]) -> list[str]:
+    """Return the names of the alerts whose lights or pixels an edit has taken away."""
+    if not (alerts := [watch for watch in watches if isinstance(watch, AlertWatch)]):
+        return []
+    if not is_strip(entry):
+        lights = set(lights_of(entry))
+        return [a.name for a in alerts if lights.isdisjoint(a.lights or lights)]
+    count = len(strip.pixels) if (strip := StripConfig.from_entry(entry)) else math.inf
+    return [a.name for a in alerts if min(a.alert.pixels or (1,)) > count]
 
 
 @callback
