@@ -101,6 +101,19 @@ async def test_a_fade_may_end_at_any_point_of_a_block(rig, crowd):
         assert crowd.row.state.state == "on"
 
 
+async def test_a_chip_gets_one_transfer_a_frame_from_block_to_block(rig, crowd):
+    # Left to itself, a chip writes the two ends of its row apart.
+    await crowd.row.paint(["red", *["black"] * 6, "red"] * CHIPS)
+    await crowd.row.on(brightness=128)
+    await crowd.row.on(brightness=255, transition=1.5)
+    await rig.advance(0.1)
+    crowd.bus.calls.clear()
+    trace = crowd.benches[-1].record()
+    await rig.advance(1.2)
+    assert crowd.bus.calls == [CHIPS] * 75
+    assert (reds := [rgb[0] for _, rgb in trace]) == sorted(reds)
+
+
 async def test_no_write_passes_the_budget(rig, crowd):
     bench = crowd.benches[-1]
     trace = bench.record(lambda: bench.total)

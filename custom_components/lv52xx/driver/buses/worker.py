@@ -20,6 +20,11 @@ _JOB_DELAY_S = 0.002
 _WAKE_UP_S = 0.001
 
 
+def is_crowd(moving: int) -> bool:
+    """Return whether a bus with this many moving chips takes fewer frames."""
+    return moving > CROWD
+
+
 class Renderer(Protocol):
     """A chip, as its worker sees it."""
 
@@ -171,9 +176,8 @@ class BusWorker:
     def _render(self, now_s: float, planned_s: float) -> float:
         """Run a frame, and return the earliest time for the next."""
         moving = self._prepared_chips()
-        is_crowded = (
-            moving > CROWD
-            or moving + sum(r.due_s <= now_s for r in self.renderers) > CROWD
+        is_crowded = is_crowd(moving) or is_crowd(
+            moving + sum(r.due_s <= now_s for r in self.renderers)
         )
         if not is_crowded:
             self.stop_prepared()

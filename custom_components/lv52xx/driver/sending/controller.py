@@ -70,6 +70,11 @@ class Controller:
         port.on_doubt = self._doubt
         port.on_return = self._owe_frame
 
+    @property
+    def chores_s(self) -> float:
+        """Return when a refresh is due, or the end of an alert or pattern."""
+        return min(self._refresh_due_s, self._expiry_s)
+
     def start(self) -> None:
         """Take over the chip through the open port, or raise BusError."""
         self.chip.forget()
@@ -229,7 +234,7 @@ class Controller:
         if now_s >= self._expiry_s:
             self._expiry_s = math.inf
             self.on_expiry()
-        self.due_s = min(due_s, self._refresh_due_s, self._expiry_s)
+        self.due_s = min(due_s, self.chores_s)
         if self._waiting:
             self._pay_waiting()
         while self.after_frame:

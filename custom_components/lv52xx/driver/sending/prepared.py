@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..buses.gathering import GatheringPort, Prepared, SpiOutbox, prepare
 from ..buses.port import Port
-from ..buses.worker import CROWDED_FRAME_S, BusWorker
+from ..buses.worker import CROWDED_FRAME_S, BusWorker, is_crowd
 from ..chips.base import Chip
 from ..chips.bursts import block_bursts
 from ..errors import BusError
@@ -40,6 +40,10 @@ class Member(Protocol):
     sent_frame: Callable[[], bytes] | None
     after_frame: set[Callable[[], object]]
 
+    @property
+    def chores_s(self) -> float:
+        """Return when it next needs a turn for anything but a frame."""
+
     def fail_on(self, error: Exception) -> None:
         """Count the chip as lost."""
 
@@ -61,12 +65,11 @@ def _outbox_of(member: Member) -> SpiOutbox | None:
 
 
 class _Frames:
-    """One block of frames. Its chips learn what they were sent when it stops."""
+    """Blocks of frames. The chips learn what they were sent at the end of each."""
 
     def __init__(self, outbox: SpiOutbox, worker: BusWorker) -> None:
         """Start with no chip."""
         self.due_s = -math.inf
-        self._has_begun = False
         self._outbox = outbox
         self._worker = worker
         self._members: list[Member] = []
@@ -78,6 +81,8 @@ class _Frames:
         # When each frame was sent, and how many of them the chips know of.
         self._sent_s: list[float] = []
         self._known = 0
+        # The last one that was sent. It is replaced whole, for other threads to read.
+        self._last: Levels | None = None
 
     def __len__(self) -> int:
         """Return the number of chips."""
@@ -86,8 +91,10 @@ class _Frames:
     def tick(self) -> None:
         """Send the frame that is due, or stop."""
         now_s = self._worker.clock.now()
-        if not self._has_begun:
-            self._has_begun = True
+        if (number := self._number_at(now_s)) >= len(self._frames) and self._goes_on():
+            self._tell_members()
+            self._frames, self._sent_s, self._last = [], [], None
+            number = self._known = 0
             try:
                 self._gather(now_s)
                 self._prepare(now_s)
@@ -95,15 +102,14 @@ class _Frames:
                 for member in self._members:
                     member.fail_on(error)
                 return
-        sent_s = self._sent_s
-        number = round((now_s - sent_s[0]) / CROWDED_FRAME_S) if sent_s else 0
-        if max(number, len(sent_s)) >= len(self._frames):
+        if number >= len(self._frames):
             self._worker.stop_prepared_on(self._outbox)
             return
-        if number > len(sent_s):
+        if number > len(self._sent_s):
             self._skip_to(number)
-        self._outbox.prepared = self._frames[len(sent_s)]
-        sent_s.append(now_s)
+        self._outbox.prepared = self._frames[number]
+        self._sent_s.append(now_s)
+        self._last = self._block[number + 1]
         if any(self._watchers):
             self._tell_members()
 
@@ -114,10 +120,25 @@ class _Frames:
         for member in self._members:
             member.due_s, member.sent_frame = -math.inf, None
 
+    def _number_at(self, now_s: float) -> int:
+        """Return the frame that is due, which is never one that has been sent."""
+        if not (sent_s := self._sent_s):
+            return 0
+        return max(round((now_s - sent_s[0]) / CROWDED_FRAME_S), len(sent_s))
+
+    def _goes_on(self) -> bool:
+        """Return whether a block can follow, without a turn for each chip between."""
+        if not self._frames:
+            return True
+        last, now_s = self._frames[-1], self._worker.clock.now()
+        return is_crowd(len({*last.ports}) if last else 0) and all(
+            now_s < member.chores_s for member in self._members
+        )
+
     def _sent(self, chip: int) -> bytes:
-        if not (count := len(self._sent_s)):
+        if (last := self._last) is None:
             return self._members[chip].sender.output.written
-        return bytes(self._block[count, chip])
+        return bytes(last[chip])
 
     def _gather(self, now_s: float) -> None:
         """Take on the device's chips that would have a turn meanwhile."""
@@ -137,10 +158,11 @@ class _Frames:
         count = int((now_s - self._worker.disturbed_s) / CROWDED_FRAME_S)
         # Buses that began together drift apart, and so do not all want the CPU at once.
         most = _MOST_FRAMES - crc32(self._worker.name.encode()) % _FEWEST_FRAMES
-        times_s = now_s + CROWDED_FRAME_S * np.arange(
+        senders = [member.sender for member in self._members]
+        start_s = max((sender.now() for sender in senders), default=now_s)
+        times_s = start_s + CROWDED_FRAME_S * np.arange(
             min(max(count, _FEWEST_FRAMES), most)
         )
-        senders = [member.sender for member in self._members]
         times_s = times_s[
             times_s < min((s.plan.figures.until_s for s in senders), default=now_s)
         ]

@@ -47,6 +47,10 @@ class Sender:
         # The time of the last frame that was made ahead, which may be yet to come.
         self._shown_s = -math.inf
 
+    def now(self) -> float:
+        """Return the time for a frame, which is never before that of the last."""
+        return max(self._clock.now(), self._shown_s)
+
     def follow(self, plan: Plan) -> None:
         """Take on a plan. Nothing is written before the next frame."""
         old, self.plan = self.plan, plan
@@ -64,7 +68,7 @@ class Sender:
         self._cut()
         plan = Plan() if dark else self.plan.to_leave(pause=pause)
         part = Part(plan, len(self._chip.channels))
-        now_s = self._now()
+        now_s = self.now()
         self._left = ChipLevels({self: part}, now_s).at(np.array([now_s])).tobytes()
         self._offers, self._offers_until_s = [], math.inf
         self._set_part()
@@ -96,7 +100,7 @@ class Sender:
         """Take pixels off their engines, held at what they show this instant."""
         if not (offers := list(offers)) or (engines := self.engines) is None:
             return
-        levels, now_s = bytearray(self.output.written), self._now()
+        levels, now_s = bytearray(self.output.written), self.now()
         for offer in offers:
             for channel in offer.channels:
                 table = self._chip.channels[channel].currents_ma
@@ -136,7 +140,7 @@ class Sender:
             for channel in pixel
         }
         if unsure:
-            self.output.doubt_channels(self._sample(self._now())[0], unsure)
+            self.output.doubt_channels(self._sample(self.now())[0], unsure)
 
     def render(self, *, ahead: bool = False) -> float:
         """Write the present frame, and return when the next one is due.
@@ -144,11 +148,11 @@ class Sender:
         A node is sent frames ahead only if that is asked for, so that no command waits.
         """
         frames, engines, output = self._ahead, self.engines, self.output
-        if frames is not None and frames.is_ahead(now_s := self._now()):
+        if frames is not None and frames.is_ahead(now_s := self.now()):
             return frames.extend(now_s, self._offers_until_s)
         if engines:
             self._run_engines(engines)
-        frame, due_s = self._sample(now_s := self._now())
+        frame, due_s = self._sample(now_s := self.now())
         self._write(output.within_budget(frame, output.written))
         if self._echoes.are_due(plan := self.plan):
             output.write_aside(self._echoes.steps(plan, output.written))
@@ -164,7 +168,7 @@ class Sender:
         return frames.extend(now_s, self._offers_until_s)
 
     def _run_engines(self, engines: Engines) -> None:
-        now_s = self._now()
+        now_s = self.now()
         if now_s + MARGIN_S >= self._offers_until_s:
             assert self._chip.gradation is not None
             self._offers, self._offers_until_s = offers_in(
@@ -173,7 +177,7 @@ class Sender:
         offers, over = self._offers, engines.over_by(now_s)
         self.take_back(o for o in engines.playing if o in over or o not in offers)
         playing = len(engines.playing)
-        engines.take_all(offers, now_s := self._now())
+        engines.take_all(offers, now_s := self.now())
         if len(engines.playing) != playing:
             self._set_part()
         if ramps := [offer for offer in engines.playing if offer.is_ramp]:
@@ -192,9 +196,6 @@ class Sender:
         skipped = self.engines.channels if self.engines else set()
         part = Part(self.plan, len(self._chip.channels), skipped)
         self.renderer.set_part(self, None if self._left else part)
-
-    def _now(self) -> float:
-        return max(self._clock.now(), self._shown_s)
 
     def _cut(self) -> None:
         """Drop the frames that a node has yet to play."""
