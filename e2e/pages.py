@@ -19,7 +19,7 @@ EXAMPLES = re.compile(r"dtparam=\S+|current_temperature")
 def picture(page, name):
     if PICTURES:
         page.wait_for_timeout(700)
-        page.screenshot(path=Path(PICTURES) / f"{name}.png")
+        page.screenshot(path=Path(PICTURES) / f"{name}.png", animations="disabled")
 
 
 def visit(page, demo, path="config/integrations/integration/lv52xx"):
