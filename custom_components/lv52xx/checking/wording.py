@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from homeassistant.helpers.translation import async_get_translations
 
-from ..const import CONF_CHIP, DOMAIN
+from ..const import DOMAIN
 from ..driver.interface import Connection
 from ..runtime.board import Board
 from ..runtime.notices import as_markdown
@@ -14,14 +14,6 @@ from .questions import Findings, Led
 type Line = tuple[str, Mapping[str, str]]
 
 _MOST_NAMES = 4
-# The likeliest first. An I²C chip has acknowledged, so its bus is in order.
-_CAUSES = {
-    "lv5207lp": ("led", "pump", "sctl", "rt"),
-    "lv5213lp": ("select", "color_pins", "standby", "low_logic", "wires", "led", "rt"),
-    "lv5217gp": ("ledon", "led", "rt"),
-    "lv5223gr": ("led", "pump", "sctl", "rt"),
-    "lv5239ta": ("select", "ctlsct", "reset", "logic", "wires", "taken", "led", "rt"),
-}
 
 
 def changes(board: Board, findings: Findings) -> Iterator[Line]:
@@ -56,7 +48,7 @@ def remarks(findings: Findings) -> Iterator[Line]:
 def causes(board: Board) -> Iterator[Line]:
     """Yield why a chip on its kind of connection may be dark."""
     wiring = board.wiring
-    for cause in _CAUSES[board.data[CONF_CHIP]]:
+    for cause in board.chip.DARK_CAUSES:
         if cause != "select":
             yield f"cause_{cause}", {}
         elif wiring.protocol is Connection.SPI and wiring.select_line is None:

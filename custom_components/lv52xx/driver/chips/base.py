@@ -33,6 +33,8 @@ class Chip(ABC):
     LIGHTS: ClassVar[tuple[DefaultLight, ...]]
     FIELDS: ClassVar[tuple[Field, ...]]
     ENABLE_PIN: ClassVar[EnablePin]
+    # Why it may stay dark although its bus reports no fault, the likeliest first.
+    DARK_CAUSES: ClassVar[tuple[str, ...]] = ("led", "rt")
     MAX_PIN_MA: ClassVar[float]
     # How far a real current can pass the nominal one, where MAX_PIN_MA is absolute.
     TOLERANCE: ClassVar[float] = 0.0

@@ -76,6 +76,7 @@ class LV5207LP(Chip):
         Field("BC", 0x04, CODE),
     )
     ENABLE_PIN = EnablePin("RESET", runs_when_high=True, after_registers=False)
+    DARK_CAUSES = ("led", "pump", "sctl", "rt")
     # No absolute maximum is given; this is the most that the datasheet mentions.
     MAX_PIN_MA = 20.4
     MIN_RT = 95.1

@@ -31,6 +31,7 @@ class LV5213LP(SingleRgbChip):
         Field("B", 0x03, 0x1F),
     )
     ENABLE_PIN = EnablePin("STBY1", runs_when_high=True, after_registers=True)
+    DARK_CAUSES = ("select", "color_pins", "standby", "low_logic", "wires", "led", "rt")
     MAX_PIN_MA = 12.0
     # The datasheet gives none; its linearity error alone is 9 % of full scale.
     TOLERANCE = 0.1

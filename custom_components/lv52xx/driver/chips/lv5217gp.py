@@ -41,6 +41,7 @@ class LV5217GP(SingleRgbChip):
         Field("B", 0x02, 0x7F),
     )
     ENABLE_PIN = EnablePin("STBY", runs_when_high=True, after_registers=True)
+    DARK_CAUSES = ("ledon", "led", "rt")
     MAX_PIN_MA = 30.0
     TOLERANCE = 28.0 / 25.4 - 1
     MIN_RT = 47.6

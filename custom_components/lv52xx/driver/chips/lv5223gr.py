@@ -58,6 +58,7 @@ class LV5223GR(Chip):
     )
     FIELDS = reg.FIELDS
     ENABLE_PIN = EnablePin("RESET", runs_when_high=True, after_registers=False)
+    DARK_CAUSES = ("led", "pump", "sctl", "rt")
     MAX_PIN_MA = 40.0
     TOLERANCE = 17 / 16 - 1
     # The datasheet's own example. It costs the three codes that would pass 40 mA.

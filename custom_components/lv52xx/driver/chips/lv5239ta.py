@@ -106,6 +106,7 @@ class LV5239TA(Chip):
         ),
     )
     ENABLE_PIN = EnablePin("RESET", runs_when_high=False, after_registers=False)
+    DARK_CAUSES = ("select", "ctlsct", "reset", "logic", "wires", "taken", "led", "rt")
     MAX_PIN_MA = 100.0
     TOLERANCE = 34.8 / 32.4 - 1
     MIN_RT = 10.1
