@@ -107,16 +107,17 @@ class LightState:
 
     def with_look(self, params: Mapping[str, Any]) -> Self:
         """Return the state with the colour and brightness that a call names."""
-        state = replace(self, brightness=params.get(ATTR_BRIGHTNESS) or self.brightness)
+        brightness = params.get(ATTR_BRIGHTNESS) or self.brightness
         for mode, attribute in COLOR_ATTRIBUTES.items():
             if attribute in params:
                 # A colour loop would hide the colour that has just been asked for.
                 effect = None if self.effect is Effect.COLORLOOP else self.effect
-                state = replace(state, effect=effect, black=None)
-                if mode in _CHANNEL_MODES and not any(params[attribute]):
-                    return replace(state, black=mode)
-                return replace(state, mode=mode, color=params[attribute])
-        return state
+                color, black = params[attribute], None
+                if mode in _CHANNEL_MODES and not any(color):
+                    color, black = self.color, mode
+                kept = self.mode if black else mode
+                return type(self)(kept, color, self.is_on, brightness, effect, black)
+        return replace(self, brightness=brightness)
 
     def within(self, config: LampConfig) -> Self:
         """Return the state with its temperature clamped to the light's range."""
