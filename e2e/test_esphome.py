@@ -256,7 +256,7 @@ async def small_node(hass, tmp_path):
         yield node
 
 
-@pytest.mark.parametrize("chips", [1, 3, 8])
+@pytest.mark.parametrize("chips", [1, 3, 8, 32])
 async def test_a_strips_effect_fits_an_esp8266s_heap(rig, small_node, chips):
     benches = [
         await small_node.add(rig, "lv5239ta", address=n, layout="none", led_supply=12)
@@ -266,7 +266,12 @@ async def test_a_strips_effect_fits_an_esp8266s_heap(rig, small_node, chips):
     idle, _ = await small_node.heap_bytes()
     for effect in ("fire", "rainbow"):
         await rig.call("light.turn_on", row.light, effect=effect)
-        await asyncio.sleep(1.5)
+        # After a stall, all that the host may send comes at once.
+        for stall_s in (0.05, 0.1, 0.2, 0.4, 0.8):
+            await asyncio.sleep(0.2)
+            async with small_node.frozen():
+                await asyncio.sleep(stall_s)
+    await asyncio.sleep(0.2)
     _, peak = await small_node.heap_bytes()
     print(f"{chips} chips: {peak - idle} bytes")
     assert row.state.state == "on"

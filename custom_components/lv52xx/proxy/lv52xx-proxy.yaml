@@ -56,7 +56,7 @@ api:
                 LV52XX_GROUP_US = 10000, LV52XX_I2C_BYTE_US = 180, LV52XX_SHIFT_BYTE_US = 40,
               // C++'s other spelling of the hash sign, which a template would take for its own.
               %:ifdef USE_ESP8266
-                LV52XX_QUEUE_BYTES = 3072, LV52XX_WAITING_BYTES = 1536, LV52XX_FIRST_SHIFT_US = 100
+                LV52XX_QUEUE_BYTES = 3072, LV52XX_WAITING_BYTES = 1024, LV52XX_FIRST_SHIFT_US = 100
               %:else
                 LV52XX_QUEUE_BYTES = 8192, LV52XX_WAITING_BYTES = 12288, LV52XX_FIRST_SHIFT_US = 40
               %:endif

@@ -234,9 +234,9 @@ async def test_a_deleted_node_raises_a_repair(hass, rig, node):
         ("8192:12288:40", 12, 6, True),
         ("8192:12288:40", 5, 10, True),
         ("8192:12288:40", 5, 11, False),
-        ("3072:1536:100", 12, 3, True),
-        ("3072:1536:100", 5, 4, True),
-        ("3072:1536:100", 5, 5, False),
+        ("3072:1024:100", 12, 3, True),
+        ("3072:1024:100", 5, 4, True),
+        ("3072:1024:100", 5, 5, False),
     ],
 )
 async def test_how_many_chips_get_frames_ahead(
