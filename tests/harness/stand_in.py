@@ -70,7 +70,9 @@ class StandIn(NodeWires):
         self.queue = []
         if self._player is not None:
             await self._player
-        await asyncio.sleep(self._answer_s - time.monotonic() + 0.01)
+        # No one waits for a probe, so one may still be in line.
+        async with self._in_order:
+            await asyncio.sleep(self._answer_s - time.monotonic() + 0.01)
         await self.unload_entry()
 
     async def reload_entry(self):

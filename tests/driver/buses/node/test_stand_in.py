@@ -114,6 +114,7 @@ async def test_a_call_waits_for_the_frame_that_replaces_a_late_one(rig, node):
     await skipped
     assert bench.rgb == (0, 0, FULL_MA["lv5217gp"])
     await late
+    node.turn_s = 0
 
 
 @pytest.fixture
