@@ -8,9 +8,10 @@ from .proxy import Room
 
 # How far ahead frames are sent: well over the way there on a bad day.
 _LEAD_S = 0.35
-# A node is kept busy for at most half its time. Beyond this interval, frames are rather
-# sent one by one, as fast as it answers.
-_SLOWEST_FRAME_S = 0.024
+# A node is kept busy for half its time, or for more if frames would be too far apart.
+_SLOWEST_FRAME_S = 0.019
+# Frames that take it longer are rather sent one by one, as fast as it answers.
+_MOST_BUSY_S = 0.012
 _IDLE_AFTER_S = 0.5
 
 
@@ -39,8 +40,9 @@ def shared_pace(node: Node, chips: Sequence[Sharer], now_s: float) -> Pace | Non
     if node.room is None:
         return None
     busy_us = sum(chip.frame_us for chip in _moving(chips, now_s)) * node.room.slowness
-    if (frame_s := max(node.frame_s, 2 * busy_us / 1e6)) > _SLOWEST_FRAME_S:
+    if (busy_s := busy_us / 1e6) > _MOST_BUSY_S:
         return None
+    frame_s = min(max(node.frame_s, 2 * busy_s), _SLOWEST_FRAME_S)
     return Pace(frame_s, node.clock.usual_way_s, _LEAD_S)
 
 
