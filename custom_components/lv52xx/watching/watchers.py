@@ -21,7 +21,7 @@ from ..settings.strip import StripConfig, is_strip
 from ..settings.watches import BarWatch, Watch, bars_of, watches_of
 from ..state.alerts import DATA_ALERTS
 from ..state.bars import BarNews, async_tell_strip
-from .alert import AlertWatch, lights_of
+from .alert import AlertWatch
 from .watcher import AlertWatcher, BarWatcher, Watcher
 
 _DATA_WATCHERS: HassKey[_Watchers] = HassKey(f"{DOMAIN}_watchers")
@@ -121,8 +121,7 @@ def _unseen_alerts(entry: ConfigEntry, watches: Iterable[Watch]) -> list[str]:
     if not (alerts := [watch for watch in watches if isinstance(watch, AlertWatch)]):
         return []
     if not is_strip(entry):
-        lights = set(lights_of(entry))
-        return [a.name for a in alerts if lights.isdisjoint(a.lights or lights)]
+        return [a.name for a in alerts if not a.lights_in(entry)]
     count = len(strip.pixels) if (strip := StripConfig.from_entry(entry)) else math.inf
     return [a.name for a in alerts if min(a.alert.pixels or (1,)) > count]
 
