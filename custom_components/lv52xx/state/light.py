@@ -112,11 +112,10 @@ class LightState:
             if attribute in params:
                 # A colour loop would hide the colour that has just been asked for.
                 effect = None if self.effect is Effect.COLORLOOP else self.effect
-                color, black = params[attribute], None
-                if mode in _CHANNEL_MODES and not any(color):
-                    color, black = self.color, mode
-                kept = self.mode if black else mode
-                return type(self)(kept, color, self.is_on, brightness, effect, black)
+                color = params[attribute]
+                if mode not in _CHANNEL_MODES or any(color):
+                    return type(self)(mode, color, self.is_on, brightness, effect)
+                return replace(self, brightness=brightness, effect=effect, black=mode)
         return replace(self, brightness=brightness)
 
     def within(self, config: LampConfig) -> Self:

@@ -155,8 +155,7 @@ def _scaled(weights: Weights) -> Weights:
 
 
 def _from_srgb(components: Weights) -> Weights:
-    strongest = max(components) or 1
-    return tuple([min(linear(part / strongest), 1.0) for part in components])
+    return tuple(min(linear(part), 1.0) for part in _scaled(components))
 
 
 def _encoded(light: float) -> float:
