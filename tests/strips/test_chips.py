@@ -44,6 +44,17 @@ async def test_pixels_on_different_models_look_alike(rig):
         assert all(pixel[0] for pixel in row.pixels)
 
 
+async def test_the_budget_counts_what_pixels_on_different_models_draw(hass, rig):
+    benches = [await rig.add(m, layout="none") for m in ("lv5207lp", "lv5217gp")]
+    row = await add_strip(rig, [(bench, RGB_PINS[bench.model]) for bench in benches])
+    sensors = [s for b in benches for s in b.entities("sensor") if "current" in s]
+    for brightness in range(1, 256, 7):
+        await row.on(rgb_color=(255, 160, 60), brightness=brightness)
+        estimates = [float(hass.states.get(sensor).state) for sensor in sensors]
+        assert estimates == pytest.approx(list(map(sum, row.pixels)), abs=0.03)
+        await rig.advance(10)
+
+
 async def test_the_others_carry_on_while_a_chip_is_away(rig, wired):
     row, buses = wired
     buses[1].failing = errno.EIO

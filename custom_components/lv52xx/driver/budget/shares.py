@@ -24,7 +24,7 @@ class Demand:
     def __init__(self, looks: Sequence[tuple[Look, Mask | None]]) -> None:
         """Take looks and their pixels. A pixel that has several counts its worst."""
         self._looks = looks
-        self._peaks: list[list[Frame]] = []
+        self._peaks: list[Frame] = []
         self._loads: dict[tuple[int, ...], Load] = {}
 
     def at(self, scale: float | None) -> Load:

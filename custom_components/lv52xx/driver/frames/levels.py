@@ -9,7 +9,7 @@ from weakref import WeakSet
 import numpy as np
 
 from ..budget.plan import Plan
-from ..levels.table import Frame, Levels, LevelTable, nearest_levels
+from ..levels.table import Frame, Levels, LevelTable
 from ..light.layout import Piece
 from ..timeline.commands import Target
 from ..timeline.currents import Currents
@@ -114,11 +114,10 @@ class ChipLevels[K]:
             if not pixels:
                 return
             piece = Piece._make(map(list, zip(*pixels, strict=True)))
-        if (color_ma := timeline.color_ma(self.from_s)) is None:
+        if (levels := timeline.steady_levels(self.from_s)) is None:
             self._lights.setdefault(timeline, []).append(_Run(piece, first))
             return
-        for channels, tables in zip(piece.channels, piece.tables, strict=True):
-            levels = nearest_levels(tables, color_ma)
+        for channels in piece.channels:
             for channel, level in zip(channels, levels, strict=True):
                 self._steady[first + channel] = level
 

@@ -6,7 +6,7 @@ from functools import lru_cache, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from .palette import SLACK_MA, Table, nearest
+from .palette import SLACK_MA, Table
 
 # Currents or shares, with the pixel and then the colour as the last two axes.
 type Frame = NDArray[np.float64]
@@ -47,15 +47,6 @@ class LevelTable:
         """Return the currents that some levels stand for."""
         found: Frame = self._currents_ma.take(self._numbers * _SIZE + levels)
         return found
-
-
-def nearest_levels(tables: Sequence[Table], currents_ma: Sequence[float]) -> list[int]:
-    """Return what a LevelTable would for one pixel, which is not worth building one."""
-    lit_from_ma = max(*currents_ma, SLACK_MA)
-    return [
-        nearest(table, current_ma) or int(current_ma >= lit_from_ma)
-        for table, current_ma in zip(tables, currents_ma, strict=True)
-    ]
 
 
 @lru_cache(maxsize=32)

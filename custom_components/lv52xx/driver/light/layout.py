@@ -1,17 +1,15 @@
 """Where a light's pixels are, which currents they can have, and what they draw."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 import math
-from operator import getitem
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..levels.palette import Palette, Table
-from ..levels.table import Frame, LevelTable, nearest_levels
+from ..levels.table import Frame, LevelTable
 from .lamp import Lamp, Outputs, Pixel, within
 
 type Mask = NDArray[np.bool_]
@@ -39,9 +37,21 @@ class _Kind(NamedTuple):
     # How many LEDs carry each channel's current.
     leds: tuple[int, ...]
 
-    def draw_ma(self, currents_ma: Sequence[float]) -> float:
-        levels = nearest_levels(self.tables, currents_ma)
-        return math.sumprod(map(getitem, self.tables, levels), self.leds)
+
+class _Meter:
+    """Tells what pixels of some kinds draw."""
+
+    def __init__(self, kinds: Sequence[_Kind]) -> None:
+        self.table = LevelTable([kind.tables for kind in kinds])
+        self._leds = np.array([kind.leds for kind in kinds], float)
+
+    def draws_ma(self, currents_ma: Frame) -> Frame:
+        rounded_ma = self.table.currents_ma(self.table.levels(currents_ma))
+        draws_ma: Frame = np.vecdot(rounded_ma, self._leds)
+        return draws_ma
+
+
+_shared_meter = lru_cache(maxsize=16)(_Meter)
 
 
 class Layout:
@@ -75,6 +85,8 @@ class Layout:
             piece.channels.append(indexes)
             piece.tables.append(kind.tables)
         self._kinds = [kind for _, kind in kinds.values()]
+        # Whether the palette's levels are every pixel's own.
+        self.is_uniform = all(kind == self._kinds[0] for kind in self._kinds)
         self.palette = self._common_palette()
         # A gap has the last kind, and the chip after the last.
         self._kinds.append(_Kind(self.palette.tables, (0,) * self.width))
@@ -82,12 +94,6 @@ class Layout:
         self._chip_of = np.full(self.count, len(self.pieces))
         for number, piece in enumerate(self.pieces.values()):
             self._chip_of[piece.places] = number
-        # How many pixels of each kind each chip has.
-        self._counts = Counter(
-            (chip, kind_of[place])
-            for chip, own in self.pieces.items()
-            for place in own.places
-        )
         self.rooms_ma = {chip: chips[chip].room_ma for chip in self.pieces}
         gradations = (chips[chip].gradation for chip in self.pieces)
         self.gradation = next(filter(None, gradations), None)
@@ -99,27 +105,16 @@ class Layout:
             for name in ("lamp", "count", "pieces", "_kinds", "rooms_ma", "gradation")
         )
 
-    def color_load(self, currents_ma: Sequence[float]) -> Load:
-        """Return what all pixels draw with one mix of the palette's currents."""
-        draws_ma = [
-            math.sumprod(currents_ma, kind.leds)
-            if kind.tables == self.palette.tables
-            else kind.draw_ma(currents_ma)
-            for kind in self._kinds
-        ]
-        load = dict.fromkeys(self.pieces, 0.0)
-        for (chip, kind), count in self._counts.items():
-            load[chip] += count * draws_ma[kind]
-        return load
+    def rung_load(self, currents_ma: Sequence[float]) -> Load:
+        """Return what uniform pixels draw with one mix of the palette's currents."""
+        draw_ma = math.sumprod(currents_ma, self._kinds[0].leds)
+        return {chip: len(own.places) * draw_ma for chip, own in self.pieces.items()}
 
     def draws_ma(self, currents_ma: Frame) -> Frame:
-        """Return what each pixel draws for a frame."""
-        if len(currents_ma) == 1:
-            color_ma = currents_ma[0].tolist()
-            return np.take([k.draw_ma(color_ma) for k in self._kinds], self._kind_of)
-        table, leds = self._by_pixel
-        rounded_ma = table.currents_ma(table.levels(currents_ma))
-        return (rounded_ma * leds) @ np.ones(self.width)
+        """Return what each pixel draws for a frame, or for each of several."""
+        if currents_ma.shape[-2] == 1:
+            return self._by_kind.draws_ma(currents_ma).take(self._kind_of, -1)
+        return self._by_pixel.draws_ma(currents_ma)
 
     def load(self, draws_ma: Frame) -> Load:
         """Return what the pixels' draws come to on each chip."""
@@ -132,7 +127,7 @@ class Layout:
             frames.get(chip, b"").ljust(_MOST_CHANNELS, b"\0") for chip in self.pieces
         ]
         levels = np.frombuffer(b"".join(rows) + bytes(_MOST_CHANNELS), np.uint8)
-        return self._by_pixel[0].currents_ma(levels.take(self._channel_of))
+        return self._by_pixel.table.currents_ma(levels.take(self._channel_of))
 
     def ranks(self, shown: Mask | None) -> NDArray[np.intp]:
         """Return for each pixel how many that show come before it on its chip."""
@@ -144,10 +139,12 @@ class Layout:
         return ranks
 
     @cached_property
-    def _by_pixel(self) -> tuple[LevelTable, Frame]:
-        kinds = [self._kinds[number] for number in self._kind_of.tolist()]
-        leds = np.array([kind.leds for kind in kinds], float)
-        return LevelTable([kind.tables for kind in kinds]), leds
+    def _by_kind(self) -> _Meter:
+        return _shared_meter(tuple(self._kinds))
+
+    @cached_property
+    def _by_pixel(self) -> _Meter:
+        return _Meter([self._kinds[number] for number in self._kind_of.tolist()])
 
     @cached_property
     def _channel_of(self) -> NDArray[np.intp]:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from copy import copy
-from functools import cached_property, partial, reduce
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -85,6 +85,12 @@ class Look:
         """Return whether the table rounds its currents, and no ladder keeps a hue."""
         return not self.target.weights or isinstance(self.content, Wheel)
 
+    @property
+    def shows_rungs(self) -> bool:
+        """Return whether every pixel has a rung's own levels, with nothing to round."""
+        is_one_color = self.content is SOLID and bool(self.target.weights)
+        return is_one_color and self.layout.is_uniform
+
     def undimmed(self) -> Self:
         """Return the look without its effect."""
         look = copy(self)
@@ -124,28 +130,28 @@ class Look:
         """Return the current of a rung's strongest channel."""
         return max(self.ladder.currents_ma(rung))
 
-    def peaks(self, shown: Mask | None = None) -> list[Frame]:
+    def peaks(self, shown: Mask | None = None) -> Frame:
         """Return frames among which each pixel has its most, if only some show."""
         if self.content is SOLID:
-            return [np.ones((1, 1))]
-        frames = self.content.peaks(self.layout.ranks(shown))
-        return [widened(frame, self.layout.width) for frame in frames]
+            return np.ones((1, 1, 1))
+        frames = np.array(self.content.peaks(self.layout.ranks(shown)))
+        return widened(frames, self.layout.width)
 
     def load(self, rung: int) -> Load:
         """Return the most that it draws on each chip, if all its pixels show."""
-        if self.content is SOLID:
-            return self.layout.color_load(self.ladder.currents_ma(rung))
+        if self.shows_rungs:
+            return self.layout.rung_load(self.ladder.currents_ma(rung))
         if rung not in self._loads:
             self._loads[rung] = self.layout.load(self.draws_ma(self._peaks, rung))
         return self._loads[rung]
 
-    def draws_ma(self, peaks: list[Frame], rung: int) -> Frame:
+    def draws_ma(self, peaks: Frame, rung: int) -> Frame:
         """Return the most that each pixel draws on a rung."""
-        frames = map(partial(np.multiply, self.ladder.currents_ma(rung)), peaks)
-        return reduce(np.maximum, map(self.layout.draws_ma, frames))
+        draws_ma = self.layout.draws_ma(peaks * self.ladder.currents_ma(rung))
+        return np.asarray(draws_ma.max(axis=0))
 
     @cached_property
-    def _peaks(self) -> list[Frame]:
+    def _peaks(self) -> Frame:
         return self.peaks()
 
     @property

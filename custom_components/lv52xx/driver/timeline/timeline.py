@@ -13,7 +13,6 @@ from ..levels.palette import nearest
 from ..levels.table import Frame
 from ..light.layout import Mask
 from ..pattern import Pattern, Window
-from .contents import SOLID
 from .effects import Effect, Tempo, flicker
 from .look import Look
 from .span import MARGIN_S, OVER, Span, between
@@ -133,15 +132,15 @@ class Timeline:
         is_alone = all(other.priority < top.priority for other in others)
         return is_plain and is_alone and top.until_s == math.inf
 
-    def color_ma(self, at_s: float) -> list[float] | None:
-        """Return the currents of all its pixels, if they are alike and stay."""
+    def steady_levels(self, at_s: float) -> bytes | None:
+        """Return the levels of all its pixels, if they stay dark or on one rung."""
         if not self.is_still(at_s):
             return None
         tops = ((s.look, rung) for s, rung in self.signals if at_s < s.until_s)
         look, rung = next(tops, (self.look, self.rung))
         if look is None or rung is None:
-            return [0.0] * self.look.layout.width
-        return look.ladder.currents_ma(rung) if look.content is SOLID else None
+            return self.look.layout.palette.dark
+        return look.ladder.rung(rung) if look.shows_rungs else None
 
     def lightness_of(self, rung: int | None) -> float:
         """Return the lightness of a rung, or of darkness."""
