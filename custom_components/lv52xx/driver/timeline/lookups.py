@@ -13,6 +13,9 @@ from ..pattern import Pattern, Window
 
 type Indexes = NDArray[np.intp]
 
+# What is added to a place between two rungs before it is rounded down.
+DOWN, NEAREST, UP = 1e-7, 0.5, 1 - 1e-7
+
 _APART = 200
 _KNEE = 8.0
 _STEADY: tuple[tuple[float, float], ...] = ((0.0, 1.0), (1.0, 1.0))
@@ -62,7 +65,7 @@ class Ladders:
         self,
         numbers: Indexes | slice,
         lightnesses: Frame,
-        rounding: Frame | float = 0.5,
+        rounding: Frame | float = NEAREST,
     ) -> Indexes:
         """Return the rungs of some ladders, each counted from its first."""
         found = np.clip(lightnesses, self._bottom[numbers], 100) + self._offset[numbers]

@@ -12,13 +12,12 @@ from ..levels.table import Frame
 from ..light.layout import Mask
 from .contents import SOLID, Content, Moments, Places, widened
 from .effects import Effect, Tempo, flicker
-from .lookups import Indexes, Ladders, Waves, lightnesses_of, shares_of
+from .lookups import NEAREST, Indexes, Ladders, Waves, lightnesses_of, shares_of
 from .signals import Row
 from .span import MARGIN_S, Span
+from .timeline import Timeline
 
 _ALL = slice(None)
-# What is added to a place between two rungs before it is rounded down.
-_DOWN, _NEAREST, _UP = 1e-7, 0.5, 1 - 1e-7
 
 
 def _progress(spans: Frame, times_s: Frame) -> Frame:
@@ -90,7 +89,7 @@ class States:
             shares = shares_of(value) * gain
             is_dimmed = gain < 1
             value = np.where(is_dimmed, lightnesses_of(shares), value)
-            rounding = np.where(is_dimmed, _NEAREST, rounding)
+            rounding = np.where(is_dimmed, NEAREST, rounding)
             is_lit &= ~(goes_dark & is_dimmed & (shares < ladders.dark_below))
         rungs = ladders.rungs(_ALL, value, rounding)
         rungs_ma = ladders.currents_ma.take(rungs + ladders.first, axis=0)
@@ -119,12 +118,10 @@ class States:
         padded = [points + points[-1:] * (most - len(points)) for points in lines]
         times_s, values_at = np.array(padded).T
         legs: list[tuple[Frame, ...]] = []
-        is_table = [t.look.has_own_colors for t in self._timelines]
         for leg in range(most - 1):
             change = values_at[leg + 1] - values_at[leg]
-            rounding = np.where(is_table, _NEAREST, np.where(change < 0, _UP, _DOWN))
-            rounding[is_ramp] = _DOWN
-            legs.append((times_s[leg : leg + 2], change, rounding))
+            rounding = map(Timeline.rounding, self._timelines, change.tolist())
+            legs.append((times_s[leg : leg + 2], change, np.fromiter(rounding, float)))
         dark_s = [
             t.brightness.end_s if t.rung is None else math.inf for t in self._timelines
         ]

@@ -1,6 +1,6 @@
 """One light from one command on: its look, its fades, and what lies over them."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 import math
 from typing import NamedTuple
@@ -9,16 +9,16 @@ import numpy as np
 
 from ..chips.gradation import Timing
 from ..levels.curve import lightness, share_of
-from ..levels.palette import nearest
 from ..levels.table import Frame
 from ..light.layout import Mask
 from ..pattern import Pattern, Window
 from .effects import Effect, Tempo, flicker
 from .look import Look
+from .lookups import DOWN, NEAREST, UP
 from .span import MARGIN_S, OVER, Span, between
 
 PATTERN_PRIORITY = -1
-_SLACK = 1e-9
+_RUNGS = np.arange(256.0)
 _ALWAYS = Window(0, 1)
 
 
@@ -150,17 +150,25 @@ class Timeline:
         # Darkness counts as one more step, so the dimmest rung gets its turn.
         return 2 * steps[0] - steps[1] if len(steps) > 1 else 0.0
 
+    def rounding(self, change: float) -> float:
+        """Return how a change of its lightness is rounded to rungs.
+
+        One colour never runs ahead, and so ends on time.
+        """
+        if self.brightness.ramp is not None:
+            return DOWN
+        if self.look.has_own_colors:
+            return NEAREST
+        return UP if change < 0 else DOWN
+
     def reached(self, at_s: float) -> int | None:
-        """Return the rung that shows. One colour never runs ahead, and ends on time."""
+        """Return the rung that shows."""
         fade, steps = self.brightness, self.look.ladder.lightness
         if at_s >= fade.end_s:
             return self.rung
         here, heading = fade.at(at_s)
-        if self.look.has_own_colors and fade.ramp is None:
-            return nearest(steps, here)
-        if heading < here and fade.ramp is None:
-            return bisect_left(steps, here - _SLACK, hi=len(steps) - 1)
-        return max(bisect_right(steps, here + _SLACK) - 1, 0)
+        place = np.interp(here, steps, _RUNGS[: len(steps)])
+        return int(place + self.rounding(heading - here))
 
     def lightness_to_leave(self, at_s: float, goal: float) -> float:
         """Return where a new fade starts. One that turns back starts on its rung."""
