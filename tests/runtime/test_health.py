@@ -226,7 +226,7 @@ async def test_a_bus_that_hangs_in_a_fade_and_through_shutdown(hass, rig):
 async def test_a_bug_in_one_light_spares_the_others(rig, caplog):
     bench = await rig.add("lv5239ta")
     await bench.on(transition=2)
-    broken = "custom_components.lv52xx.driver.timeline.states.flicker"
+    broken = "custom_components.lv52xx.driver.timeline.gains.flicker"
     with patch(broken, side_effect=ZeroDivisionError):
         await bench.on("light.rgb_2", effect="candle")
         assert len(steps(await bench.watch(2.1))) > 50

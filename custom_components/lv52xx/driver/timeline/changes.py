@@ -10,6 +10,7 @@ from ..levels.table import Frame, LevelTable
 from .commands import Show
 from .contents import SOLID, Picture
 from .currents import currents_of
+from .gains import gain_of
 from .look import Look
 from .span import OVER, span_until
 from .timeline import PATTERN_PRIORITY, Brightness, Timeline
@@ -51,7 +52,9 @@ def after_show(
     if look.effect is not old.look.effect or (
         type(look.content) is not type(old.look.content) and old.effect.runs(now_s)
     ):
-        new = replace(new, effect=span_until(now_s, end_s), from_gain=old.gain(now_s))
+        span = span_until(now_s, end_s)
+        gain = 1.0 if span is OVER else gain_of(old, now_s)
+        new = replace(new, effect=span, from_gain=gain)
     return new
 
 

@@ -13,6 +13,7 @@ from ..pattern import Pattern, Window
 
 type Indexes = NDArray[np.intp]
 
+ALL = slice(None)
 # What is added to a place between two rungs before it is rounded down.
 DOWN, NEAREST, UP = 1e-7, 0.5, 1 - 1e-7
 

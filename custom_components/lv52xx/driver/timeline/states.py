@@ -9,26 +9,13 @@ import numpy as np
 
 from ..levels.curve import share_of
 from ..levels.table import Frame
-from ..light.layout import Mask
 from .contents import SOLID, Content, Moments, Places, widened
-from .effects import Effect, Tempo, flicker
-from .lookups import NEAREST, Indexes, Ladders, Waves, lightnesses_of, shares_of
+from .effects import Effect, Tempo
+from .gains import Gains
+from .lookups import ALL, NEAREST, Indexes, Ladders, lightnesses_of, shares_of
 from .signals import Row
-from .span import MARGIN_S, Span
+from .span import progresses, side_by_side
 from .timeline import Timeline
-
-_ALL = slice(None)
-
-
-def _progress(spans: Frame, times_s: Frame) -> Frame:
-    """Return how far some spans have come, given as a row of starts and one of ends."""
-    lengths_s = np.maximum(spans[1] - spans[0], MARGIN_S / 2)
-    progress: Frame = np.clip((times_s - spans[0]) / lengths_s, 0, 1)
-    return progress
-
-
-def _finite(span: Span, at_s: float) -> Span:
-    return span if span.runs(at_s) else Span(at_s - 2, at_s - 1)
 
 
 class States:
@@ -40,11 +27,12 @@ class States:
         self._timelines = timelines = [timeline for timeline, _ in rows]
         counts = [len(places) for _, places in rows]
         self._bounds = list(pairwise(accumulate(counts, initial=0)))
-        self._row_of: Indexes | slice = _ALL
+        self._row_of: Indexes | slice = ALL
         if max(counts) > 1:
             self._row_of = np.repeat(np.arange(len(rows)), counts)
         self._ladders = Ladders([t.look.ladder for t in timelines], width)
-        self._dims = any(t.look.effect or t.effect.runs(at_s) for t in timelines)
+        dims = any(timeline.dims(at_s) for timeline in timelines)
+        self._gains = Gains(timelines, at_s) if dims else None
         self._blends = any(t.color.runs(at_s) for t in timelines)
         self._ends_s = {end_s for timeline in timelines for end_s in timeline.edges_s}
         self.moves = any(
@@ -59,15 +47,15 @@ class States:
         if self._blends:
             before_ma, spans = self._blend
             before_ma = before_ma * shares[:, self._row_of, None]
-            progress = _progress(spans, times_s[:, None])[..., None]
+            progress = progresses(spans, times_s[:, None])[..., None]
             currents_ma = before_ma + (currents_ma - before_ma) * progress
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
         """Return when a fade next ends or bends, or a pattern has a corner."""
         edge_s = min((s for s in self._ends_s if s > at_s), default=math.inf)
-        if any(timeline.look.pattern for timeline in self._timelines):
-            edge_s = min(edge_s, at_s + self._gain[0].wait_s(_ALL, np.array(at_s)))
+        if self._gains is not None and self._gains.has_pattern.any():
+            edge_s = min(edge_s, at_s + self._gains.waves.wait_s(ALL, np.array(at_s)))
         return edge_s
 
     def _rungs(self, times_s: Frame) -> tuple[Frame, Frame]:
@@ -75,23 +63,20 @@ class States:
         ladders, (value, legs, is_ramp, dark_s) = self._ladders, self._brightness
         rounding = legs[0][2]
         for spans, change, own in legs:
-            value = value + change * _progress(spans, times_s)
+            value = value + change * progresses(spans, times_s)
             rounding = np.where(times_s >= spans[0], own, rounding)
         if is_ramp.any():
             value = np.where(is_ramp, lightnesses_of(value), value)
         is_lit = times_s < dark_s
-        if self._dims:
-            waves, is_candle, goes_dark, from_gain, spans = self._gain
-            gain = waves.gains(_ALL, times_s)
-            if is_candle.any():
-                gain = np.where(is_candle, flicker(times_s), gain)
-            gain = from_gain + (gain - from_gain) * _progress(spans, times_s)
+        if self._gains is not None:
+            gain = self._gains.at(times_s)
             shares = shares_of(value) * gain
             is_dimmed = gain < 1
             value = np.where(is_dimmed, lightnesses_of(shares), value)
             rounding = np.where(is_dimmed, NEAREST, rounding)
-            is_lit &= ~(goes_dark & is_dimmed & (shares < ladders.dark_below))
-        rungs = ladders.rungs(_ALL, value, rounding)
+            is_faint = is_dimmed & (shares < ladders.dark_below)
+            is_lit &= ~(self._gains.has_pattern & is_faint)
+        rungs = ladders.rungs(ALL, value, rounding)
         rungs_ma = ladders.currents_ma.take(rungs + ladders.first, axis=0)
         return rungs_ma * is_lit[..., None], ladders.shares(rungs) * is_lit
 
@@ -128,18 +113,6 @@ class States:
         return values_at[0], legs, np.array(is_ramp), np.array(dark_s)
 
     @cached_property
-    def _gain(self) -> tuple[Waves, Mask, Mask, Frame, Frame]:
-        timelines = self._timelines
-        patterns = [timeline.look.pattern for timeline in timelines]
-        return (
-            Waves((p, p.window if p else None) for p in patterns),
-            np.array([t.look.effect is Effect.CANDLE for t in timelines]),
-            np.array([pattern is not None for pattern in patterns]),
-            np.array([timeline.from_gain for timeline in timelines]),
-            np.array([_finite(t.effect, self._from_s) for t in timelines]).T,
-        )
-
-    @cached_property
     def _contents(self) -> list[tuple[Content, Tempo, float, Places, Indexes | slice]]:
         """Return each content, with the widest level and the pixels that show it."""
         alike: dict[object, list[int]] = {}
@@ -167,8 +140,8 @@ class States:
     @cached_property
     def _blend(self) -> tuple[Frame, Frame]:
         """Return what each column blends from, and when."""
-        spans = np.array([_finite(t.color, self._from_s) for t in self._timelines])
-        spans = spans[self._row_of].T
+        spans = side_by_side((t.color for t in self._timelines), self._from_s)
+        spans = spans[:, self._row_of]
         before_ma = np.zeros((spans.shape[1], self._width))
         for (timeline, places), bounds in zip(self._rows, self._bounds, strict=True):
             own, columns = timeline.before_ma, slice(*bounds)

@@ -12,10 +12,10 @@ from ..levels.curve import lightness, share_of
 from ..levels.table import Frame
 from ..light.layout import Mask
 from ..pattern import Pattern, Window
-from .effects import Effect, Tempo, flicker
+from .effects import Tempo
 from .look import Look
 from .lookups import DOWN, NEAREST, UP
-from .span import MARGIN_S, OVER, Span, between
+from .span import OVER, Span, between
 
 PATTERN_PRIORITY = -1
 _RUNGS = np.arange(256.0)
@@ -112,12 +112,9 @@ class Timeline:
 
     def moves(self, at_s: float) -> bool:
         """Return whether anything of its own but the brightness changes."""
-        look = self.look
-        return (
-            look.content.MOVES
-            or look.effect is not None
-            or at_s < max(self.color.end_s, self.effect.end_s, look.content.end_s)
-        )
+        content = self.look.content
+        changes = at_s < max(self.color.end_s, content.end_s)
+        return content.MOVES or changes or self.dims(at_s)
 
     def is_still(self, at_s: float) -> bool:
         """Return whether it shows the same from this time on."""
@@ -179,14 +176,9 @@ class Timeline:
                 return here
         return self.lightness_of(self.reached(at_s))
 
-    def gain(self, at_s: float) -> float:
-        """Return the share of the brightness that the effect lets through."""
-        end, look = 1.0, self.look
-        if look.effect is Effect.CANDLE:
-            end = float(flicker(np.array(at_s + MARGIN_S)))
-        elif look.pattern is not None:
-            end = look.pattern.gain(look.pattern.window, at_s + MARGIN_S)[0]
-        return between(self.from_gain, end, self.effect.progress(at_s))
+    def dims(self, at_s: float) -> bool:
+        """Return whether an effect dims it, or has yet to stop doing so."""
+        return self.look.effect is not None or self.effect.runs(at_s)
 
     def undimmed(self) -> Timeline:
         """Return its own state alone, without an effect that dims."""

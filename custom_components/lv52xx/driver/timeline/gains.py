@@ -1,0 +1,38 @@
+"""The share of their brightness that many lights' effects let through."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..levels.table import Frame
+from .effects import Effect, flicker
+from .lookups import ALL, Waves
+from .span import MARGIN_S, progresses, side_by_side
+from .timeline import Timeline
+
+
+class Gains:
+    """Has a column for each timeline."""
+
+    def __init__(self, timelines: Sequence[Timeline], at_s: float) -> None:
+        """Prepare to be asked about this time and later ones."""
+        patterns = [timeline.look.pattern for timeline in timelines]
+        self.has_pattern = np.array([pattern is not None for pattern in patterns])
+        self.waves = Waves((p, p.window if p else None) for p in patterns)
+        self._is_candle = np.array([t.look.effect is Effect.CANDLE for t in timelines])
+        self._first: Frame = np.array([timeline.from_gain for timeline in timelines])
+        self._spans = side_by_side((timeline.effect for timeline in timelines), at_s)
+
+    def at(self, times_s: Frame) -> Frame:
+        """Return a row for each time in a column."""
+        gains = self.waves.gains(ALL, times_s)
+        if self._is_candle.any():
+            gains = np.where(self._is_candle, flicker(times_s), gains)
+        return self._first + (gains - self._first) * progresses(self._spans, times_s)
+
+
+def gain_of(timeline: Timeline, at_s: float) -> float:
+    """Return one light's gain."""
+    if not timeline.dims(at_s):
+        return 1.0
+    return float(Gains([timeline], at_s).at(np.array([[at_s + MARGIN_S]])).item())
