@@ -4,6 +4,10 @@ from collections.abc import Callable
 from enum import StrEnum
 import math
 
+import numpy as np
+
+from .table import Frame
+
 # CIE 1976 lightness: a cube root, with a straight piece near black.
 _KNEE = 216 / 24389
 _SLOPE = 24389 / 27
@@ -19,6 +23,18 @@ def share_of(lightness: float) -> float:
     if lightness > _KNEE * _SLOPE:
         return ((lightness + 16) / 116) ** 3
     return lightness / _SLOPE
+
+
+def lightnesses_of(shares: Frame) -> Frame:
+    """Do what lightness() does, to an array."""
+    return np.where(shares > _KNEE, 116 * np.cbrt(shares) - 16, _SLOPE * shares)
+
+
+def shares_of(lightnesses: Frame) -> Frame:
+    """Do what share_of() does, to an array."""
+    root = (lightnesses + 16) / 116
+    is_curved = lightnesses > _KNEE * _SLOPE
+    return np.where(is_curved, root * root * root, lightnesses / _SLOPE)
 
 
 class Curve(StrEnum):

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..levels.curve import lightness, share_of
+from ..levels.curve import shares_of
 from ..levels.ladder import Ladder
 from ..levels.table import Frame, padded
 from ..pattern import Pattern, Window
@@ -18,21 +18,7 @@ ALL = slice(None)
 DOWN, NEAREST, UP = 1e-7, 0.5, 1 - 1e-7
 
 _APART = 200
-_KNEE = 8.0
 _STEADY: tuple[tuple[float, float], ...] = ((0.0, 1.0), (1.0, 1.0))
-
-
-def shares_of(lightnesses: Frame) -> Frame:
-    """Do what share_of() does, to an array."""
-    root = (lightnesses + 16) / 116
-    return np.where(lightnesses > _KNEE, root * root * root, lightnesses * share_of(1))
-
-
-def lightnesses_of(shares: Frame) -> Frame:
-    """Do what lightness() does, to an array."""
-    knee = share_of(_KNEE)
-    straight = shares * (lightness(knee) / knee)
-    return np.where(shares > knee, 116 * np.cbrt(shares) - 16, straight)
 
 
 class Ladders:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..levels.curve import lightnesses_of
 from ..levels.table import Frame
 from ..pattern import Window
 from .look import Look
-from .lookups import Indexes, Ladders, Waves, lightnesses_of
+from .lookups import Indexes, Ladders, Waves
 from .span import MARGIN_S
 from .timeline import Signal, Timeline
 

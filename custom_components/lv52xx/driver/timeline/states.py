@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from ..levels.curve import share_of
+from ..levels.curve import lightnesses_of, share_of, shares_of
 from ..levels.table import Frame
 from .contents import SOLID, Content, Moments, Places, widened
 from .effects import Effect, Tempo
 from .gains import Gains
-from .lookups import ALL, NEAREST, Indexes, Ladders, lightnesses_of, shares_of
+from .lookups import ALL, NEAREST, Indexes, Ladders
 from .signals import Row
 from .span import progresses, side_by_side
 from .timeline import Timeline
