@@ -6,7 +6,7 @@ from typing import Any, override
 
 from homeassistant.core import callback
 
-from .driver.timeline.commands import SetCover, Show
+from .driver.timeline.commands import SetTimer, Show
 from .runtime.strip import Strip
 from .settings.lamp import LampConfig
 from .state.bars import BarNews, Bars, async_listen_to_bars
@@ -21,7 +21,7 @@ class WatchingLight(StripLight):
     def __init__(self, strip: Strip) -> None:
         """Start off."""
         self._bars = Bars(strip.hass, strip.entry)
-        self._is_covered = False
+        self._shows_timer = False
         super().__init__(strip)
 
     @override
@@ -77,7 +77,7 @@ class WatchingLight(StripLight):
     @override
     def _async_follow_config(self, config: LampConfig) -> None:
         super()._async_follow_config(config)
-        self._async_cover()
+        self._async_show_timer()
 
     def _showing_bar(self, state: PixelState, key: str | None) -> PixelState | None:
         named = self._bars.reading(key)
@@ -98,7 +98,7 @@ class WatchingLight(StripLight):
         if news is BarNews.WANTED:
             bars.dismissed.discard(key)
         if key not in bars.numbers:
-            self._async_cover()
+            self._async_show_timer()
         if news is not BarNews.READING or key not in bars.numbers:
             self._async_follow_names()
             self._memory.async_note()
@@ -115,18 +115,18 @@ class WatchingLight(StripLight):
             self._lights.async_queue(self.key, show)
 
     @callback
-    def _async_cover(self) -> None:
+    def _async_show_timer(self) -> None:
         level, target = self._bars.countdown(self._clock.now()), None
         if level is not None:
             state = PixelState(self._asked.light, Mode.LEVEL, level).turned_on()
             target = state.target(self.config, self._pixel_count)
-        if target is not None or self._is_covered:
-            self._is_covered = target is not None
-            self._lights.async_queue(self.key, SetCover(target))
+        if target is not None or self._shows_timer:
+            self._shows_timer = target is not None
+            self._lights.async_queue(self.key, SetTimer(target))
 
     @callback
     def _async_dismiss_timers(self) -> None:
-        if self._is_covered:
-            self._is_covered = False
+        if self._shows_timer:
+            self._shows_timer = False
             self._bars.dismiss_timers()
             self._memory.async_note()

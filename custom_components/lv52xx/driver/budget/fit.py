@@ -12,8 +12,8 @@ from ..timeline.changes import as_ramp
 from ..timeline.commands import Show
 from ..timeline.look import Look
 from ..timeline.timeline import Signal
+from .fades import Mover, set_ends, set_waypoints, tight_chips
 from .light import Light
-from .pace import Mover, set_ends, set_waypoints, tight_chips
 from .plan import Figures
 from .shares import Demand, Scales, less, share_out, total
 

@@ -18,8 +18,8 @@ from ..timeline.commands import (
     PlayEach,
     Resume,
     SetAlerts,
-    SetCover,
     SetSpeed,
+    SetTimer,
     Show,
     Target,
 )
@@ -54,7 +54,7 @@ class Light:
         self.asked: Show | Resume | None = None
         self._alerts: tuple[Alert, ...] = ()
         self._plays: tuple[Play, ...] = ()
-        self._cover: Target | None = None
+        self._timer: Target | None = None
 
     @property
     def until_s(self) -> float:
@@ -207,21 +207,21 @@ class Light:
                 plays = (command,)
             case PlayEach():
                 plays = command.plays
-            case SetCover():
-                self._cover = command.target
+            case SetTimer():
+                self._timer = command.target
             case Show(keeps_pattern=True):
                 return
             case _:
-                plays, self._cover = (), None
+                plays, self._timer = (), None
         self._set_plays(plays)
 
     def _set_plays(self, plays: tuple[Play, ...]) -> None:
         self._plays = plays
         self.patterns = [self._signal(play, PATTERN_PRIORITY) for play in plays]
-        if self._cover is not None:
-            look = self._look(self._cover)
-            cover = Signal(look, None, 0, math.inf, PATTERN_PRIORITY, None, True)
-            self.patterns.append(cover)
+        if self._timer is not None:
+            look = self._look(self._timer)
+            timer = Signal(look, None, 0, math.inf, PATTERN_PRIORITY, None, True)
+            self.patterns.append(timer)
 
     def _signal(self, asked: Alert | Play, priority: int) -> Signal:
         pixels = None

@@ -79,8 +79,8 @@ class PlayEach:
 
 
 @dataclass(frozen=True, slots=True)
-class SetCover:
-    """Show this over the light's own state until that is next commanded, or nothing."""
+class SetTimer:
+    """Show a timer's bar, or none, over the light's own state until that is changed."""
 
     target: Target | None
 
@@ -151,7 +151,7 @@ type Command = (
     | SetSpeed
     | Play
     | PlayEach
-    | SetCover
+    | SetTimer
     | StopPlaying
     | SetAlerts
     | Resume

@@ -54,7 +54,7 @@ class Brightness(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Signal:
-    """An alert, a pattern or a cover, on some pixels or on all."""
+    """An alert, a pattern or a timer's bar, on some pixels or on all."""
 
     # None for black.
     look: Look | None
@@ -63,8 +63,8 @@ class Signal:
     until_s: float
     priority: int
     pixels: Mask | None
-    # A cover counts as a pattern, but may have any content. It is the last signal.
-    is_cover: bool = False
+    # A timer counts as a pattern, but has a content. It is the last signal.
+    is_timer: bool = False
 
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
@@ -100,11 +100,11 @@ class Timeline:
         return *self.brightness.times_s, *ends_s
 
     def as_shown(self) -> Timeline:
-        """Return the timeline whose own state is the cover, if it has one."""
-        if not (self.signals and self.signals[-1][0].is_cover):
+        """Return the timeline whose own state is the timer's bar, if it has one."""
+        if not (self.signals and self.signals[-1][0].is_timer):
             return self
-        cover, rung = self.signals[-1]
-        return Timeline(cover.look or self.look, rung, signals=self.signals[:-1])
+        timer, rung = self.signals[-1]
+        return Timeline(timer.look or self.look, rung, signals=self.signals[:-1])
 
     def is_lit(self, at_s: float) -> bool:
         """Return whether its own state is on, or still fading off."""

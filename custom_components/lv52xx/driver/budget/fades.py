@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 import math
+from typing import NamedTuple
 
 from ..light.layout import Load, Mask
 from ..timeline.changes import toward
@@ -20,6 +21,20 @@ from .shares import Demand, overfull, total
 _COLOR_PIECES = 4
 # How finely the way from the lowest rungs to the planned ones is searched.
 _PARTS = [part / 256 for part in range(-256, 257)]
+
+
+class _Range(NamedTuple):
+    """The rungs that a fade could be on at some time."""
+
+    planned: int
+    # The lowest from which it need not turn back.
+    onward: int
+    lowest: int
+
+    def rung(self, part: float) -> int:
+        """Return the lowest for -1, the onward one for 0, and the planned one for 1."""
+        width = self.planned - self.onward if part > 0 else self.onward - self.lowest
+        return math.floor(self.onward + width * part)
 
 
 class Mover:
@@ -85,14 +100,14 @@ class Mover:
         fade = Brightness(times_s, tuple(map(timeline.lightness_of, rungs)), is_asked)
         self.timeline = replace(timeline, brightness=fade)
 
-    def leeway(self, at_s: float, now_s: float) -> tuple[int, int, int]:
-        """Return its planned rung, the lowest without turning back, and the lowest."""
+    def range_at(self, at_s: float, now_s: float) -> _Range:
+        """Return how far it could be lowered at some time."""
         timeline = self.timeline
         planned = timeline.reached(at_s) or 0
         last = self.waypoints[-1][1] if self.waypoints else timeline.reached(now_s)
         onward = min(planned, last or 0, self.rung or 0)
         # A colour that draws more than the one it leads to has no other way.
-        return planned, onward, 0 if timeline.color.runs(at_s) else onward
+        return _Range(planned, onward, 0 if timeline.color.runs(at_s) else onward)
 
 
 def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> None:
@@ -127,7 +142,11 @@ def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> Non
 def set_waypoints(
     movers: Collection[Mover], rooms_ma: Mapping[str, float], now_s: float
 ) -> None:
-    """Hold fades lower wherever their overlap would pass the budget."""
+    """Hold fades lower wherever their overlap would pass the budget.
+
+    If what rises only waited for room, a light that is switched on would stay dim for
+    as long as its neighbours take to fade off.
+    """
     times_s = {now_s}
     for timeline in (mover.timeline for mover in movers):
         ends_s = timeline.brightness.end_s, timeline.color.end_s
@@ -140,17 +159,17 @@ def set_waypoints(
         loads = {mover: mover.load(at_s) for mover in movers}
         if not (full := overfull(loads.values(), rooms_ma)):
             continue
-        leeways = {
-            mover: mover.leeway(at_s, now_s)
+        ranges = {
+            mover: mover.range_at(at_s, now_s)
             for mover, load in loads.items()
             if not full.isdisjoint(load)
             and max(mover.timeline.brightness.end_s, mover.timeline.color.end_s) > at_s
         }
-        fixed = total(load for mover, load in loads.items() if mover not in leeways)
-        is_over = partial(_is_over, leeways, fixed, rooms_ma, at_s)
+        fixed = total(load for mover, load in loads.items() if mover not in ranges)
+        is_over = partial(_is_over, ranges, fixed, rooms_ma, at_s)
         part = _PARTS[bisect_left(_PARTS, True, 1, key=is_over) - 1]
-        for mover, leeway in leeways.items():
-            if (rung := _rung(leeway, part)) < leeway[0]:
+        for mover, own in ranges.items():
+            if (rung := own.rung(part)) < own.planned:
                 mover.lower(at_s, rung, now_s)
 
 
@@ -165,19 +184,12 @@ def tight_chips(
     return overfull(loads, rooms_ma)
 
 
-def _rung(leeway: tuple[int, int, int], part: float) -> int:
-    planned, onward, lowest = leeway
-    return math.floor(
-        onward + (planned - onward if part > 0 else onward - lowest) * part
-    )
-
-
 def _is_over(
-    leeways: Mapping[Mover, tuple[int, int, int]],
+    ranges: Mapping[Mover, _Range],
     fixed: Load,
     rooms_ma: Mapping[str, float],
     at_s: float,
     part: float,
 ) -> bool:
-    loads = (m.load_on(_rung(leeway, part), at_s) for m, leeway in leeways.items())
+    loads = (mover.load_on(own.rung(part), at_s) for mover, own in ranges.items())
     return bool(overfull((fixed, *loads), rooms_ma))
