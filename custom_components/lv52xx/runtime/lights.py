@@ -27,8 +27,18 @@ from .host import async_get_host
 _DATA_LIGHTS: HassKey[Lights] = HassKey(f"{DOMAIN}_lights")
 _SLICE_S = 0.002
 
-# By chip: the batch that takes its new plan to the bus.
-type Handover = asyncio.Future[dict[str, Batch]]
+
+class Handover:
+    """The commands of one turn of the event loop, and the batches that they become."""
+
+    def __init__(self) -> None:
+        """Start with no command."""
+        self.commands: list[tuple[str, Command]] = []
+        # Hundreds of calls can wait for it, which a shielded future makes costly.
+        self.is_planned = asyncio.Event()
+        # By chip.
+        self.batches: dict[str, Batch] = {}
+        self.error: Exception | None = None
 
 
 class SetUpChip(Protocol):
@@ -76,7 +86,6 @@ class Lights:
         self.borrowers: dict[str, Borrower] = {}
         self._set_up: dict[str, SetUpChip] = {}
         self._lamps: dict[str, Mapping[str, LampConfig]] = {}
-        self._commands: list[tuple[str, Command]] = []
         self._next: Handover | None = None
         self._planning: Iterator[None] | None = None
 
@@ -149,8 +158,8 @@ class Lights:
         """Give a light a command, together with all others of this turn."""
         if LOGGER.isEnabledFor(logging.DEBUG):
             LOGGER.debug("%s: %s", self._name_of(key), command)
-        self._commands.append((key, command))
-        return self._async_schedule()
+        (handover := self._async_schedule()).commands.append((key, command))
+        return handover
 
     @callback
     def async_queue_and_watch(
@@ -175,11 +184,13 @@ class Lights:
     ) -> list[BusError | None]:
         """Wait until some chips have their plans, and return how each stands."""
         chips = {key: self._set_up[key] for key in keys if key in self._set_up}
-        batches = await asyncio.shield(handover)
+        await handover.is_planned.wait()
+        if handover.error is not None:
+            raise handover.error
         return [
-            await chip.async_fault_after(batches[key])
+            await chip.async_fault_after(handover.batches[key])
             for key, chip in chips.items()
-            if key in batches
+            if key in handover.batches
         ]
 
     @callback
@@ -208,20 +219,17 @@ class Lights:
         """Plan for a while. A call for hundreds of lights must not hold the loop."""
         loop = self._hass.loop
         if self._planning is None and self._next is not None:
-            self._planning = self._plan_and_pass_on(self._commands, self._next)
-            self._commands, self._next = [], None
+            self._planning, self._next = self._plan_and_pass_on(self._next), None
         until_s = loop.time() + most_s
         if not any(loop.time() > until_s for _ in self._planning or ()):
             self._planning = None
         if self._planning or self._next:
             loop.call_soon(self._async_plan)
 
-    def _plan_and_pass_on(
-        self, commands: list[tuple[str, Command]], handover: Handover
-    ) -> Iterator[None]:
+    def _plan_and_pass_on(self, handover: Handover) -> Iterator[None]:
         try:
-            yield from self.planner.obey_in_steps(commands, self._clock.now())
-            batches = {
+            yield from self.planner.obey_in_steps(handover.commands, self._clock.now())
+            handover.batches = {
                 key: self._set_up[key].async_show(
                     self.borrowers[key].in_place_of(plan)
                     if key in self.borrowers
@@ -231,21 +239,20 @@ class Lights:
                 if key in self._set_up
             }
         except Exception as error:  # noqa: BLE001
-            # The callers must not wait for ever.
-            handover.set_exception(error)
-        else:
-            handover.set_result(batches)
+            LOGGER.exception("Cannot plan the lights")
+            handover.error = error
+        handover.is_planned.set()
 
     @callback
     def _async_obey(self) -> None:
         """Carry out the commands, which are for the lights as they are now."""
-        if self._commands or self._planning:
+        if self._planning or (self._next and self._next.commands):
             self.async_hand_over()
 
     @callback
     def _async_schedule(self) -> Handover:
         if self._next is None:
-            self._next = self._hass.loop.create_future()
+            self._next = Handover()
             if self._planning is None:
                 self._hass.loop.call_soon(self._async_plan)
         return self._next
