@@ -6,6 +6,8 @@ from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
+from ..driver.levels.table import Frame
+from ..driver.light.layout import Layout
 from ..driver.sending.snapshot import channels_ma, sent_levels
 from ..runtime.board import Board
 from ..runtime.lights import async_get_lights
@@ -23,23 +25,6 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
         return {"board": None}
     layout = light.layout
     reached = {board.entry.entry_id: board for board in boards if board.available}
-    currents_ma = layout.currents_ma(
-        {k: sent_levels(b.controller) for k, b in reached.items()}
-    )
-    for key, board in reached.items():
-        # Their levels do not tell all.
-        if board.virtual is not None or board.chip.gradation is not None:
-            piece, own_ma = layout.pieces[key], _currents_ma(board)
-            currents_ma[piece.places] = [
-                [own_ma[c] for c in own] for own in piece.channels
-            ]
-        seen = miswired_colors(board)
-        for place in layout.pieces[key].places if seen else ():
-            colors = [seen.get(pin) for pin in layout.pixels[place].channels[:3]]
-            if set(colors) == set(RGB):
-                currents_ma[place, :3] = currents_ma[
-                    place, list(map(colors.index, RGB))
-                ]
     entity_id = er.async_get(strip.hass).async_get_entity_id(
         Platform.LIGHT, DOMAIN, strip.key
     )
@@ -57,12 +42,28 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
             ],
             "is_strip": True,
         },
-        "pixels": frame_to_srgb(
-            currents_ma / layout.palette.full_ma, strip.config.light
-        ).hex(),
+        "pixels": frame_to_srgb(_frame(layout, reached), strip.config.light).hex(),
         "alerts": {strip.key: names} if names else {},
         "dimming": round(100 * dimming) if light.look else 0,
     }
+
+
+def _frame(layout: Layout, boards: dict[str, Board]) -> Frame:
+    """Return the shares of full output that an eye would see."""
+    levels = {key: sent_levels(board.controller) for key, board in boards.items()}
+    frame_ma = layout.currents_ma(levels)
+    for key, board in boards.items():
+        piece = layout.pieces[key]
+        # Their levels do not tell all.
+        if board.virtual is not None or board.chip.gradation is not None:
+            own_ma = _currents_ma(board)
+            frame_ma[piece.places] = [[own_ma[c] for c in p] for p in piece.channels]
+        seen = miswired_colors(board)
+        for place in piece.places if seen else ():
+            colors = [seen.get(pin) for pin in layout.pixels[place].channels[:3]]
+            if set(colors) == set(RGB):
+                frame_ma[place, :3] = frame_ma[place, list(map(colors.index, RGB))]
+    return frame_ma / layout.palette.full_ma
 
 
 def _currents_ma(board: Board) -> list[float]:
