@@ -33,14 +33,7 @@ CHECK_BRIGHTNESS = 192
 async def _async_check_wiring(board: Board) -> None:
     """Light each channel in turn, in the chip's order."""
     lights, chip = async_get_lights(board.hass), board.entry.entry_id
-    layouts = {
-        key: light.layout
-        for key, light in lights.planner.lights_on(chip).items()
-        if key in lights.enabled
-        and chip in light.layout.pieces
-        and not light.layout.lamp.use.push_pull
-    }
-    # Never a free channel: the datasheets have unused pins tied to the supply.
+    layouts = lights.leds_on(chip)
     pixels = (p for layout in layouts.values() for p in layout.pieces[chip].channels)
     turns, now_s = (
         sorted(channel for pixel in pixels for channel in pixel),

@@ -17,14 +17,13 @@ from .questions import Led, Subject
 
 @callback
 def async_subject_of(board: Board) -> Subject:
-    """Return a chip's LEDs. A free pin may be tied to the supply, and is none."""
-    lights, boards = async_get_lights(board.hass), async_get_boards(board.hass)
+    """Return a chip's LEDs."""
+    layouts = async_get_lights(board.hass).leds_on(board.entry.entry_id)
+    boards = async_get_boards(board.hass)
     own, further = list[Led](), list[Led]()
     for key, name, _, config, _ in owners_of(board.hass, board.entry):
-        light = lights.planner.lights.get(key)
-        if not (light and config) or config.use.push_pull or key not in lights.enabled:
+        if config is None or (layout := layouts.get(key)) is None:
             continue
-        layout = light.layout
         for chip, piece in layout.pieces.items():
             leds = own if chip == board.entry.entry_id else further
             leds += (

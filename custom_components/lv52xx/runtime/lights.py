@@ -16,6 +16,7 @@ from ..driver.budget.planner import Planner
 from ..driver.chips import CHIPS
 from ..driver.errors import BusError
 from ..driver.light.lamp import Lamp, Outputs, Pixel
+from ..driver.light.layout import Layout
 from ..driver.timeline.commands import OFF, Command, Resume
 from ..errors import translated
 from ..settings.chip import is_readable
@@ -93,6 +94,19 @@ class Lights:
         """Return the chips in the plan that have a light's pins."""
         light = self.planner.lights.get(key)
         return () if light is None else light.layout.pieces
+
+    def leds_on(self, chip: str) -> dict[str, Layout]:
+        """Return the enabled lights that have LEDs on a chip.
+
+        No other pin may be tried: the datasheets have unused ones tied to the supply.
+        """
+        return {
+            key: light.layout
+            for key, light in self.planner.lights_on(chip).items()
+            if key in self.enabled
+            and chip in light.layout.pieces
+            and not light.layout.lamp.use.push_pull
+        }
 
     @callback
     def async_set_lamps(
