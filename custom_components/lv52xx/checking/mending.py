@@ -2,11 +2,9 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
 
 from homeassistant.core import callback
 
-from ..const import CONF_STRIP
 from ..driver.light.lamp import Pixel
 from ..runtime.board import Board
 from ..settings.strip import StripConfig
@@ -38,8 +36,8 @@ def async_mend(board: Board, findings: Findings) -> None:
         elif (strip := entries.async_get_entry(key)) and (
             config := StripConfig.from_entry(strip)
         ):
-            own = strip.data[CONF_STRIP] | _with_pins(config, places)[CONF_STRIP]
-            entries.async_update_entry(strip, data={**strip.data, CONF_STRIP: own})
+            data = _with_pins(config, places).as_data_of(strip)
+            entries.async_update_entry(strip, data=data)
     data, options = dict(chip.data), dict(chip.options)
     if (echo := findings.echo) is not None:
         data["address"] = echo.address
@@ -49,13 +47,9 @@ def async_mend(board: Board, findings: Findings) -> None:
     entries.async_update_entry(chip, data=data, options=options)
 
 
-def _with_pins(
-    config: StripConfig, places: dict[int, tuple[str, ...]]
-) -> dict[str, Any]:
+def _with_pins(config: StripConfig, places: dict[int, tuple[str, ...]]) -> StripConfig:
     pixels = tuple(
         Pixel(chip, places.get(place, pins))
         for place, (chip, pins) in enumerate(config.pixels)
     )
-    return replace(
-        config, listed=pixels[::-1] if config.is_reversed else pixels
-    ).as_data()
+    return replace(config, listed=pixels[::-1] if config.is_reversed else pixels)

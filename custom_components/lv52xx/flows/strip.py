@@ -15,7 +15,6 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
-from ..const import CONF_STRIP
 from ..driver.errors import SettingError
 from ..driver.levels.color import Role
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
@@ -147,11 +146,9 @@ class StripSteps(ConfigFlow):
         return config
 
     def _save_strip(self, config: StripConfig) -> ConfigFlowResult:
-        title, data = config.light.name, config.as_data()
+        title = config.light.name
         if (entry := self._strip_entry) is None:
-            return self.async_create_entry(title=title, data=data)
-        # Keys from a later release stay.
-        data = {CONF_STRIP: entry.data[CONF_STRIP] | data[CONF_STRIP]}
+            return self.async_create_entry(title=title, data=config.as_data())
         return self.async_update_and_abort(
-            entry, title=title, data_updates=data, reason="strip_changed"
+            entry, title=title, data=config.as_data_of(entry), reason="strip_changed"
         )

@@ -62,6 +62,11 @@ class StripConfig:
             }
         }
 
+    def as_data_of(self, entry: ConfigEntry) -> dict[str, Any]:
+        """Return an edited entry's data. Keys from a later release stay."""
+        own = entry.data[CONF_STRIP] | self.as_data()[CONF_STRIP]
+        return {**entry.data, CONF_STRIP: own}
+
     @cached_property
     def pixels(self) -> tuple[Pixel, ...]:
         """Return the pixels from the first to the last."""
