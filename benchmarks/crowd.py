@@ -108,7 +108,7 @@ async def pwmled_window(bench: Bench, leds: list[RgbLed]) -> Window:
 def replay(bench: Bench, window: Window) -> Window:
     """Send a window's frames again from a bare loop, to see what sending costs."""
     device = bench.wires.node("spidev9.0")
-    link = SpiLink(Wiring(connection=Connection.SPI, device=device))
+    link = SpiLink(Wiring(connection=Connection.SPI, device=device), {})
     link.open()
     cpu_s = time.process_time()
     for call in window.calls:

@@ -19,10 +19,12 @@ from driver.budget.planner import Planner
 from driver.buses import discovery
 from driver.buses.pool import BusPool
 from driver.buses.wiring import Connection, Wiring
+from driver.buses.worker import FRAME_S
 from driver.chips import CHIPS
 from driver.chips.description import Use
 from driver.clock import Clock
 from driver.errors import BusError
+from driver.frames.renderer import Renderer
 from driver.levels.color import Role
 from driver.light.lamp import Lamp, Outputs, Pixel
 from driver.sending.controller import Controller
@@ -38,8 +40,16 @@ worker = pool.worker(wiring.physical_bus)
 
 def drive(model: str) -> dict[str, str]:
     chip = CHIPS[model]({})
-    port = pool.port(wiring, chip.ENABLE_PIN)
-    controller = Controller(chip, port, worker, pool.clock)
+    port = pool.port(wiring, chip.ENABLE_PIN, (), {})
+    controller = Controller(
+        chip,
+        port,
+        worker,
+        pool.clock,
+        refresh_s=0,
+        on_fault=print,
+        renderer=Renderer(FRAME_S),
+    )
     lamp = Lamp(
         chip.LIGHTS[0].channels, (Role.RED, Role.GREEN, Role.BLUE), (1, 1, 1), Use()
     )
@@ -78,7 +88,7 @@ def refusal(**changes: object) -> str | None:
         tried = discovery.identify(
             Wiring(**{"connection": Connection.I2C, "device": device, **changes})
         )
-        pool.port(tried, CHIPS["lv5217gp"].ENABLE_PIN).check()
+        pool.port(tried, CHIPS["lv5217gp"].ENABLE_PIN, (), {}).check()
     except BusError as error:
         return error.cause
     return None

@@ -113,7 +113,7 @@ async def test_stopping_holds_a_fade_and_ends_an_effect(hass, rig, bench, data):
     hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
     await hass.async_block_till_done()
     with pytest.raises(HomeAssistantError, match="has been stopped"):
-        await bench.entry.runtime_data.async_send("any", None)
+        await hass.data["light"].get_entity(bench.light).async_turn_on()
     (steady,) = set(await bench.watch(10, 0.1))
     assert steady == pytest.approx(expected, abs=0.2)
     assert worker_threads() == []

@@ -12,7 +12,6 @@ from homeassistant.util.hass_dict import HassKey
 
 from .card import async_setup_card
 from .checking.reports import DATA_REPORTS, Reports
-from .compat import old_names
 from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
 from .driver.errors import BusError
 from .errors import translated
@@ -46,9 +45,6 @@ _STORES: dict[HassKey[Any], type[StateStore | AlertStore | PictureStore | Report
     DATA_PICTURES: PictureStore,
     DATA_REPORTS: Reports,
 }
-
-# Here, because Home Assistant imports this file outside the event loop.
-old_names.install()
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:

@@ -81,18 +81,8 @@ class DrivenEntity(RestoreEntity):
     def async_entity_id_changed(self, old_entity_id: str) -> None:
         """Have core change the ID in place. It asks each class that has hooks."""
 
-    async def async_show(
-        self,
-        transition_s: float = 0.0,
-        *,
-        keeps_brightness: bool = False,
-        keeps_color: bool = False,
-    ) -> None:
-        """Report the state that was asked for at once, and make the pins follow."""
-        show = Show(self.target, transition_s, keeps_brightness, keeps_color)
-        await self._async_send_show(show)
-
     async def _async_send_show(self, show: Show) -> None:
+        """Report the state that was asked for at once, and make the pins follow."""
         self.async_write_ha_state()
         # Core lets NaN through.
         if not show.transition_s >= 0:

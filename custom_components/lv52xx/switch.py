@@ -6,7 +6,7 @@ from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .driver.timeline.commands import OFF, Target
+from .driver.timeline.commands import OFF, Show, Target
 from .entity import LampEntity, async_setup_lamps
 from .runtime.board import Lv52xxConfigEntry
 from .settings.lamp import Kind
@@ -48,9 +48,9 @@ class Lv52xxSwitch(LampEntity, SwitchEntity):
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
         self._attr_is_on = True
-        await self.async_show()
+        await self._async_send_show(Show(self.target))
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         self._attr_is_on = False
-        await self.async_show()
+        await self._async_send_show(Show(self.target))

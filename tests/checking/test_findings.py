@@ -3,6 +3,7 @@
 import pytest
 
 from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
+from custom_components.lv52xx.driver.sending.snapshot import take_snapshot
 from custom_components.lv52xx.simulator.lv5223gr import Assumptions
 from custom_components.lv52xx.view.picture import describe_board
 from custom_components.lv52xx.view.strip import strip_picture
@@ -201,7 +202,9 @@ async def test_the_card_shows_what_an_eye_would_see(rig):
     bench, row = await rig.add("lv5217gp"), await add_row(rig, 1)
     for chip in (bench.chip, row.benches[0].chip):
         chip.miswire(color_order="gbr")
-    (lamp,) = describe_board(bench.entry.runtime_data)["lamps"]
+    board = bench.entry.runtime_data
+    snapshot = take_snapshot(board.controller, rig.clock.now())
+    (lamp,) = describe_board(board, snapshot)["lamps"]
     assert [pin["color"] for pin in lamp["pins"]] == ["green", "blue", "red"]
     await row.on(rgb_color=(255, 0, 0))
     strip = row.entry.runtime_data

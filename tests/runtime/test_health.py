@@ -282,7 +282,7 @@ async def test_the_refresh_never_starts_the_pump_under_load(
     assert bench.total == 0
     await rig.advance(30)
     assert not bench.chip.violations
-    assert bench.total == pytest.approx(bench.entry.runtime_data.estimated_ma)
+    assert bench.total == pytest.approx(bench.entry.runtime_data.current.value)
 
 
 @pytest.mark.parametrize("hardware_fades", [False, True])

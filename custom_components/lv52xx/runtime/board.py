@@ -17,7 +17,6 @@ from ..driver.buses.wiring import Connection
 from ..driver.chips import CHIPS
 from ..driver.errors import BusError
 from ..driver.sending.controller import Controller
-from ..driver.timeline.commands import Command
 from ..errors import translated
 from ..settings.chip import other_placements, wiring_from_data
 from ..settings.lamp import LampConfig
@@ -60,7 +59,7 @@ class Board:
         self.has_failed = False
         # Since when the lights have been held by a stop, and whether it was a pause.
         self.held_s: float | None = None
-        self._paused = False
+        self.paused = False
         previous = async_get_boards(hass).get(entry.entry_id)
         self.follows_pause: bool = previous is not None and previous.paused
 
@@ -103,16 +102,6 @@ class Board:
         return self.running and self.fault is None
 
     @property
-    def estimated_ma(self) -> float:
-        """Return the total current once all fades have ended."""
-        return self.current.value
-
-    @property
-    def paused(self) -> bool:
-        """Return whether a stop has held the pins for a start that is yet to come."""
-        return self._paused
-
-    @property
     def left_frames(self) -> Collection[bytes]:
         """Return the frames of which a stop has left some mix, if that is known."""
         controller = self.controller
@@ -122,11 +111,6 @@ class Board:
     def async_listen_to_lamps(self, listener: Callable[[], Awaitable[None]]) -> None:
         """Have a platform told whenever lamps are added, changed or removed."""
         self._lamp_listeners.append(listener)
-
-    @callback
-    def async_end_pause(self) -> None:
-        """Note that no start has followed the pause."""
-        self._paused = False
 
     async def async_open(self) -> None:
         """Take hold of the bus, or raise BusError."""
@@ -158,7 +142,7 @@ class Board:
         self._health.async_stopped()
         dark = dark or self.options.get(OFF_AT_STOP.key, OFF_AT_STOP.default)
         if not dark:
-            self.held_s, self._paused = self.clock.now(), pause
+            self.held_s, self.paused = self.clock.now(), pause
         LOGGER.debug("%s stops (dark: %s, pause: %s)", self.entry.title, dark, pause)
         stop = partial(self.controller.stop, dark=dark, pause=pause)
         with suppress(BusError):
@@ -182,15 +166,6 @@ class Board:
         batch = self.bus.batcher.async_add_job(self.controller, self.controller.restart)
         if (fault := await self.async_fault_after(batch)) is not None:
             raise translated(HomeAssistantError, fault) from fault
-
-    async def async_send(self, key: str, command: Command) -> None:
-        """Give a lamp a command, and return once its first write is on the bus."""
-        await self._lights.async_send(key, command)
-
-    @callback
-    def async_queue(self, key: str, command: Command) -> asyncio.Task[BusError | None]:
-        """Give a lamp a command. Those of one call start together."""
-        return self._lights.async_queue_and_watch(key, command)
 
     @callback
     def async_show(self, plan: Plan) -> Batch:

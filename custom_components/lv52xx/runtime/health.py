@@ -86,7 +86,7 @@ class ChipHealth:
     def _async_set_fault(self, fault: BusError | None) -> None:
         if not self.running:
             return
-        log_change(self._entry.title, self.fault, fault)
+        _log_change(self._entry.title, self.fault, fault)
         self.fault = fault
         async_update_issue(self._hass, self._entry, fault)
         async_dispatcher_send(self._hass, self.signal_availability)
@@ -94,7 +94,7 @@ class ChipHealth:
             self._on_recovery()
 
 
-def log_change(name: str, before: BusError | None, after: BusError | None) -> None:
+def _log_change(name: str, before: BusError | None, after: BusError | None) -> None:
     """Log one line when a chip is lost and one when it is back."""
     if before is None and after is not None:
         LOGGER.info(

@@ -171,7 +171,7 @@ async def _async_end_pause(board: Board | None) -> None:
     """Finish the fades to off of a chip whose unload was not followed by a set-up."""
     if board is None or not board.paused:
         return
-    board.async_end_pause()
+    board.paused = False
     timelines = board.controller.sender.plan.timelines.values()
     if any(t.rung is None and t.is_lit(board.held_s or 0.0) for t in timelines):
         await _async_visit(board, dark=False)

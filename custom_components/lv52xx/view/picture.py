@@ -7,14 +7,10 @@ from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..driver.sending.snapshot import Snapshot, take_snapshot
+from ..driver.sending.snapshot import Snapshot
 from ..runtime.board import Board
 from ..settings.lamp import Kind
 from ..state.alerts import DATA_ALERTS
-
-
-def _or_new(board: Board, snapshot: Snapshot | None) -> Snapshot:
-    return snapshot or take_snapshot(board.controller, board.clock.now())
 
 
 def miswired_colors(board: Board) -> dict[str, str]:
@@ -25,10 +21,9 @@ def miswired_colors(board: Board) -> dict[str, str]:
     )
 
 
-def describe_board(board: Board, snapshot: Snapshot | None = None) -> dict[str, Any]:
+def describe_board(board: Board, snapshot: Snapshot) -> dict[str, Any]:
     """Return what changes seldom: the chip, its lamps and their pins."""
-    lamps = _or_new(board, snapshot).lamps
-    registry = er.async_get(board.hass)
+    lamps, registry = snapshot.lamps, er.async_get(board.hass)
     budget_ma, seen = board.chip.budget_ma, miswired_colors(board)
     return {
         "name": board.entry.title,
@@ -57,23 +52,23 @@ def describe_board(board: Board, snapshot: Snapshot | None = None) -> dict[str, 
     }
 
 
-def pins_ma(board: Board, snapshot: Snapshot | None = None) -> dict[str, float]:
+def pins_ma(board: Board, snapshot: Snapshot) -> dict[str, float]:
     """Return the simulator's pins, or for a real chip what our writes should give."""
     virtual = board.virtual
-    pins = virtual.pins_ma() if virtual else _or_new(board, snapshot).pins_ma
+    pins = virtual.pins_ma() if virtual else snapshot.pins_ma
     return {pin: round(current_ma, 2) for pin, current_ma in pins.items()}
 
 
-def movers(board: Board, snapshot: Snapshot | None = None) -> dict[str, str]:
+def movers(board: Board, snapshot: Snapshot) -> dict[str, str]:
     """Return who runs each fade or effect: the chip or the host."""
     return {
         key: "chip" if lamp.run_by_chip else "host"
-        for key, lamp in _or_new(board, snapshot).lamps.items()
+        for key, lamp in snapshot.lamps.items()
         if lamp.is_moving and key in board.lamps
     }
 
 
-def registers(board: Board, snapshot: Snapshot | None = None) -> list[dict[str, Any]]:
+def registers(board: Board, snapshot: Snapshot) -> list[dict[str, Any]]:
     """Return our copy of the registers, decoded by field."""
     fields = sorted(board.chip.FIELDS, key=lambda field: -field.mask)
     return [
@@ -86,7 +81,7 @@ def registers(board: Board, snapshot: Snapshot | None = None) -> list[dict[str, 
                 if field.register == register
             },
         }
-        for register, value in _or_new(board, snapshot).registers.items()
+        for register, value in snapshot.registers.items()
     ]
 
 

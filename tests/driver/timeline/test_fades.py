@@ -4,21 +4,22 @@ from itertools import pairwise
 
 import pytest
 
-from custom_components.lv52xx.compat.player import palette_for
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.levels.curve import Curve
 from custom_components.lv52xx.driver.levels.ladder import Ladder
+from custom_components.lv52xx.driver.light.lamp import Outputs, Pixel
+from custom_components.lv52xx.driver.light.layout import Layout
 from custom_components.lv52xx.settings.lamp import Kind, LampConfig
 from tests.harness.light import color_grid, hue_error
 from tests.harness.rig import FRAME_S
 
 
 def rgb_palette(model):
-    channels = CHIPS[model]({}).channels[:3]
-    config = LampConfig(
-        name="", kind=Kind.RGB, channels=tuple(c.name for c in channels)
-    )
-    return palette_for(config.lamp, channels)
+    chip = CHIPS[model]({})
+    pins = chip.LIGHTS[0].channels
+    lamp = LampConfig(name="", kind=Kind.RGB, channels=pins).lamp
+    outputs = Outputs.of(chip, dict.fromkeys(pins, lamp.use))
+    return Layout(lamp, [Pixel("chip", pins)], {"chip": outputs}).palette
 
 
 def test_current_tables_rise_strictly(model):
@@ -51,7 +52,9 @@ def test_hue_holds_while_dimming(model, share):
     palette, held = rgb_palette(model), 0
     for color in color_grid().values():
         ladder = Ladder(palette, color)
-        indexes = {ladder.index_for(b, Curve.PERCEPTUAL) for b in range(1, 256)}
+        indexes = {
+            ladder.index_for(b, Curve.PERCEPTUAL, ladder.floor) for b in range(1, 256)
+        }
         mixes = [palette.currents_ma(ladder.rung(index)) for index in sorted(indexes)]
         held += all(hue_error(color, mix) <= 0.04 for mix in mixes)
         assert max(mixes[0]) <= max(mixes[-1]) / 4

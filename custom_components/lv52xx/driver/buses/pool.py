@@ -47,8 +47,8 @@ class BusPool:
         self,
         wiring: Wiring,
         pin: EnablePin,
-        neighbours: Iterable[Wiring] = (),
-        clocks_khz: Mapping[str, int] | None = None,
+        neighbours: Iterable[Wiring],
+        clocks_khz: Mapping[str, int],
     ) -> Port:
         """Return a closed port for a chip, given how all the others are wired."""
         lines = {

@@ -40,11 +40,9 @@ class _Call(NamedTuple):
 class SpiLink:
     """Shifts bytes out through spidev."""
 
-    def __init__(
-        self, wiring: Wiring, clocks_khz: Mapping[str, int] | None = None
-    ) -> None:
+    def __init__(self, wiring: Wiring, clocks_khz: Mapping[str, int]) -> None:
         """Name the device, without opening it yet. The bus may set another clock."""
-        self._clocks_khz = {} if clocks_khz is None else clocks_khz
+        self._clocks_khz = clocks_khz
         self._clock_khz = wiring.clock_khz
         self._wiring, self._bus_id = wiring, wiring.bus_id
         self._spi: SPI | None = None

@@ -28,13 +28,8 @@ _BELOW = np.array([[1], [0]])
 class Ladder:
     """One colour's mixes, with a rung for each level of its strongest channel."""
 
-    def __init__(
-        self, palette: Palette, weights: tuple[float, ...], whole: bool = False
-    ) -> None:
-        """Find the mixes for each channel's share of full output, not all zero.
-
-        The rungs start where the hue holds, or on a whole ladder at the first level.
-        """
+    def __init__(self, palette: Palette, weights: tuple[float, ...]) -> None:
+        """Find the mixes for each channel's share of full output, not all zero."""
         self.palette, self.weights, self.width = palette, weights, len(weights)
         self._wanted_ma = list(map(mul, weights, palette.full_ma))
         most_ma = max(self._wanted_ma)
@@ -44,7 +39,6 @@ class Ladder:
         # Packed, because every light may hold a ladder of its own.
         exact = self._exact(_FINE_LEVEL + 1, self._top)
         self._fine = bytes(self._steps.halfway.searchsorted(exact).astype(np.uint8))
-        self._first_level = 1 if whole else self._floor_level
         self._set_top(self._top)
 
     def __len__(self) -> int:
@@ -54,39 +48,34 @@ class Ladder:
     @property
     def rungs(self) -> bytes:
         """Return the levels of all rungs."""
-        mixes = self._coarse[0] + self._fine
-        return mixes[(self._first_level - 1) * self.width : self._top * self.width]
+        return (self._coarse[0] + self._fine)[: self._top * self.width]
 
     @cached_property
     def floor(self) -> int:
         """Return the dimmest rung that is true to the colour."""
-        return self._floor_level - self._first_level
+        table = self.palette.tables[self._lead]
+        highest_start = max(1, level_below(table, table[self._top] * HIGHEST_START))
+        return min(self._coarse[1], highest_start) - 1
 
     def up_to(self, index: int) -> Self:
         """Return the ladder that has this rung as its top."""
         floor, cut = self.floor, copy(self)
-        cut._set_top(index + self._first_level)  # noqa: SLF001
+        cut._set_top(index + 1)  # noqa: SLF001
         cut.floor = min(floor, max(level_below(cut.shares, HIGHEST_START), 0))
         return cut
 
     def rung(self, index: int) -> bytes:
         """Return the levels of a rung."""
-        place = index + self._first_level - 1
-        if place < _FINE_LEVEL:
-            return self._coarse[0][place * self.width : (place + 1) * self.width]
-        place -= _FINE_LEVEL
+        if index < _FINE_LEVEL:
+            return self._coarse[0][index * self.width : (index + 1) * self.width]
+        place = index - _FINE_LEVEL
         return self._fine[place * self.width : (place + 1) * self.width]
 
     def currents_ma(self, index: int) -> list[float]:
         """Return the currents of a rung."""
         return self.palette.currents_ma(self.rung(index))
 
-    def index(self, levels: bytes) -> int | None:
-        """Return the rung that has these levels, if there is one."""
-        index = levels[self._lead] - self._first_level
-        return index if index >= 0 and self.rung(index) == levels else None
-
-    def index_for(self, brightness: float, curve: Curve, lowest: int = 0) -> int:
+    def index_for(self, brightness: float, curve: Curve, lowest: int) -> int:
         """Return the rung for a brightness: 1 is the lowest and 255 the last."""
         steps = self._scales[curve]
         bottom = steps[lowest]
@@ -96,21 +85,9 @@ class Ladder:
             return above - 1
         return above
 
-    def near(self, share: float) -> bytes:
-        """Return the rung closest to a share of the top one, or darkness."""
-        if share < self.shares[0] / 2:
-            return bytes(self.width)
-        return self.rung(nearest(self.shares, share))
-
-    @property
-    def _floor_level(self) -> int:
-        table = self.palette.tables[self._lead]
-        highest_start = max(1, level_below(table, table[self._top] * HIGHEST_START))
-        return min(self._coarse[1], highest_start)
-
     def _set_top(self, level: int) -> None:
         self._top, table = level, self.palette.tables[self._lead]
-        self._scales = _scales(table[self._first_level : level + 1])
+        self._scales = _scales(table[1 : level + 1])
         self.shares = self._scales[Curve.LINEAR]
         self.lightness = self._scales[Curve.PERCEPTUAL]
 
@@ -157,12 +134,10 @@ _IN_USE: WeakValueDictionary[object, Ladder] = WeakValueDictionary()
 
 # The last few are kept, for an alert or a colour that comes again.
 @lru_cache(maxsize=8)
-def ladder_for(
-    palette: Palette, weights: tuple[float, ...], whole: bool = False
-) -> Ladder:
+def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
     """Return a ladder, shared between lights that are alike."""
-    if (ladder := _IN_USE.get(key := (palette, weights, whole))) is None:
-        ladder = _IN_USE[key] = Ladder(palette, weights, whole)
+    if (ladder := _IN_USE.get(key := (palette, weights))) is None:
+        ladder = _IN_USE[key] = Ladder(palette, weights)
     return ladder
 
 

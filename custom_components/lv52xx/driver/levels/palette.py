@@ -31,11 +31,6 @@ def level_below(currents_ma: Sequence[float], current_ma: float) -> int:
     return bisect_right(currents_ma, current_ma + SLACK_MA) - 1
 
 
-def level_above(currents_ma: Sequence[float], current_ma: float) -> int:
-    """Return the lowest level that reaches a current, or else the highest."""
-    return bisect_left(currents_ma, current_ma - SLACK_MA, hi=len(currents_ma) - 1)
-
-
 @dataclass(frozen=True, slots=True)
 class Palette:
     """A light's channels, cut off at its current limit."""

@@ -7,7 +7,7 @@ import math
 
 from ..budget.plan import Plan
 from ..buses.port import Port
-from ..buses.worker import FRAME_S, BusWorker
+from ..buses.worker import BusWorker
 from ..chips.base import Chip
 from ..clock import Clock
 from ..errors import BusError, Cause
@@ -30,17 +30,17 @@ class Controller:
         worker: BusWorker,
         clock: Clock,
         *,
-        refresh_s: float = 0,
-        on_fault: Callable[[BusError | None], None] = lambda _fault: None,
-        renderer: Renderer | None = None,
+        refresh_s: float,
+        on_fault: Callable[[BusError | None], None],
+        renderer: Renderer,
     ) -> None:
         """Prepare to drive a chip. on_fault hears of new causes and of recovery.
 
-        The chips of a bus can share a renderer, to have their frames made at once.
+        The chips of a bus share a renderer, to have their frames made at once.
         """
         self.chip = chip
         self.port = port
-        self.sender = Sender(chip, port, clock, renderer or Renderer(FRAME_S))
+        self.sender = Sender(chip, port, clock, renderer)
         self.fault: BusError | None = None
         self.due_s = math.inf
         # Set while its frames are sent for it. It returns the last of them.

@@ -63,7 +63,7 @@ class Sender:
                 self.output.follow_channels()
             self._set_part()
 
-    def settle(self, *, dark: bool, pause: bool = False) -> None:
+    def settle(self, *, dark: bool, pause: bool) -> None:
         """Make every light steady: dark, just as it is, or fit to be left alone."""
         self._cut()
         plan = Plan() if dark else self.plan.to_leave(pause=pause)
@@ -123,7 +123,7 @@ class Sender:
         """Switch every channel off."""
         self._write(bytes(len(self._chip.channels)))
 
-    def make_room(self, left: Collection[bytes] = ()) -> None:
+    def make_room(self, left: Collection[bytes]) -> None:
         """Have the first frame allow for what the chip was left with.
 
         Without knowing the registers, one light could rise into a full budget before
@@ -142,7 +142,7 @@ class Sender:
         if unsure:
             self.output.doubt_channels(self._sample(self.now())[0], unsure)
 
-    def render(self, *, ahead: bool = False) -> float:
+    def render(self, *, ahead: bool) -> float:
         """Write the present frame, and return when the next one is due.
 
         A node is sent frames ahead only if that is asked for, so that no command waits.

@@ -36,7 +36,7 @@ class Look:
             weights, self.content, self.effect = (), Wheel(), None
         if not weights:
             weights, palette = (1.0,) * layout.width, unrounded(palette)
-        self.ladder = ladder_for(palette, weights, True)
+        self.ladder = ladder_for(palette, weights)
         # The whole look, for a row whose top is cut.
         self.uncut: Look | None = None
         self._loads: dict[int, Load] = {}
