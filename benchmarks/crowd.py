@@ -15,8 +15,9 @@ from pwmled.driver import Driver
 from pwmled.led.rgb import RgbLed
 
 from custom_components.lv52xx.driver.buses.spi import SpiLink
-from custom_components.lv52xx.driver.buses.wiring import Connection, Wiring
+from custom_components.lv52xx.driver.buses.wiring import Wiring
 from custom_components.lv52xx.driver.buses.worker import CROWDED_FRAME_S
+from custom_components.lv52xx.driver.interface import Connection
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event

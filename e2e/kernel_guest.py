@@ -18,13 +18,14 @@ sys.path.append(str(Path(__file__).parent.parent / "custom_components/lv52xx"))
 from driver.budget.planner import Planner
 from driver.buses import discovery
 from driver.buses.pool import BusPool
-from driver.buses.wiring import Connection, Wiring
+from driver.buses.wiring import Wiring
 from driver.buses.worker import FRAME_S
 from driver.chips import CHIPS
 from driver.chips.description import Use
 from driver.clock import Clock
 from driver.errors import BusError
 from driver.frames.renderer import Renderer
+from driver.interface import Connection
 from driver.levels.color import Role
 from driver.light.lamp import Lamp, Outputs, Pixel
 from driver.sending.controller import Controller

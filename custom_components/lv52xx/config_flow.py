@@ -29,9 +29,10 @@ from .const import (
     SUBENTRY_LEVEL,
     SUBENTRY_LIGHT,
 )
-from .driver.buses.wiring import Connection, Wiring
+from .driver.buses.wiring import Wiring
 from .driver.chips import CHIPS
 from .driver.errors import DriverError, SettingError
+from .driver.interface import Connection
 from .flows.check import CheckSteps
 from .flows.fields import Fields, Form, choice, flattened, form_error, suggestions
 from .flows.light import LightSubentryFlow

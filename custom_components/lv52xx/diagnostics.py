@@ -9,7 +9,7 @@ from homeassistant.helpers.redact import REDACTED, async_redact_data
 
 from .checking.reports import DATA_REPORTS
 from .const import SUBENTRY_LIGHT, WATCH_SUBENTRIES
-from .driver.buses.wiring import Connection
+from .driver.interface import Connection
 from .driver.sending.snapshot import take_snapshot
 from .runtime.board import Lv52xxConfigEntry
 from .settings.strip import is_strip

@@ -10,7 +10,7 @@ from homeassistant.helpers import selector
 
 from ..driver.buses import discovery, hosts
 from ..driver.buses.hosts import HostKind
-from ..driver.buses.wiring import Connection
+from ..driver.interface import Connection
 from .fields import Fields
 
 # Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other job.

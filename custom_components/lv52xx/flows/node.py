@@ -9,8 +9,8 @@ from homeassistant.const import CONF_DEVICE
 from homeassistant.helpers import selector
 
 from ..driver.buses.proxy import NO_PIN
-from ..driver.buses.wiring import Connection
 from ..driver.chips import Chip
+from ..driver.interface import Connection
 from .fields import Fields, Form, number
 
 _PIN = number(0, NO_PIN - 1)

@@ -15,9 +15,10 @@ from homeassistant.core import HomeAssistant
 from ..driver.buses import discovery, hosts
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.buses.i2c import MUX_CHANNELS
-from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Connection, Wiring
+from ..driver.buses.wiring import DEFAULT_CLOCK_KHZ, Wiring
 from ..driver.chips import Chip
 from ..driver.errors import SettingError
+from ..driver.interface import Connection
 from ..runtime.bus import async_get_bus
 from ..runtime.esphome import async_list_nodes
 from ..settings.chip import on_node, other_placements

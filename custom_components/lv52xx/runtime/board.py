@@ -13,9 +13,9 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import CONF_CHIP, DOMAIN, LOGGER, OFF_AT_STOP, REFRESH_INTERVAL
 from ..driver.budget.plan import Plan
 from ..driver.buses.port import Port
-from ..driver.buses.wiring import Connection
 from ..driver.chips import CHIPS
 from ..driver.errors import BusError
+from ..driver.interface import Connection
 from ..driver.sending.controller import Controller
 from ..errors import translated
 from ..settings.chip import other_placements, wiring_from_data

@@ -13,11 +13,11 @@ from ..driver.buses.node import Node
 from ..driver.buses.node_port import NodePort
 from ..driver.buses.pool import muxes_beside
 from ..driver.buses.port import Port
-from ..driver.buses.wiring import Connection, Wiring
+from ..driver.buses.wiring import Wiring
 from ..driver.buses.worker import FRAME_S
-from ..driver.chips.description import EnablePin
 from ..driver.errors import BusError
 from ..driver.frames.renderer import Renderer
+from ..driver.interface import Connection, EnablePin
 from ..driver.sending.controller import Controller
 from .batch import Batcher, Outcomes, Report
 from .esphome import NodeChannel

@@ -19,8 +19,8 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..const import DOMAIN, LOGGER
 from ..driver.budget.plan import Plan
 from ..driver.buses.clashes import Placement, check_placement
-from ..driver.buses.wiring import Connection
 from ..driver.errors import BusError, SettingError
+from ..driver.interface import Connection
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs

@@ -17,10 +17,11 @@ from ..const import (
     REFRESH_INTERVAL,
 )
 from ..driver.buses.clashes import Placement
-from ..driver.buses.wiring import Connection, Wiring
+from ..driver.buses.wiring import Wiring
 from ..driver.chips import CHIPS
 from ..driver.chips.description import Choice, Quantity, Setting
 from ..driver.errors import SettingError
+from ..driver.interface import Connection
 
 _WIRING_TYPES = get_type_hints(Wiring) | {CONF_CONNECTION: str}
 

@@ -17,8 +17,8 @@ from homeassistant.util import dt as dt_util
 
 from ..driver.buses import discovery
 from ..driver.buses.i2c import MUX_ADDRESSES
-from ..driver.buses.wiring import Connection
 from ..driver.errors import SettingError, plain_number
+from ..driver.interface import Connection
 
 _TERM = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([^\d\s.+-]*)"
 # Either a thousand or so, or a fraction.

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import SettingError
-from ..interface import ChipType
+from ..interface import ChipType, Connection
 from .discovery import disconnects_when_idle
-from .wiring import Connection, Wiring
+from .wiring import Wiring
 
 
 class Placement(NamedTuple):

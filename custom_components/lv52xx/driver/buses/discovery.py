@@ -9,8 +9,9 @@ import re
 import struct
 
 from ..errors import BusError, Cause
+from ..interface import Connection
 from .link import open_error
-from .wiring import Connection, Wiring
+from .wiring import Wiring
 
 DEV = Path("/dev")
 SYS = Path("/sys")

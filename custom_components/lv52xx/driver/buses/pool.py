@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from weakref import WeakValueDictionary
 
 from ..clock import Clock
-from ..interface import EnablePin
+from ..interface import Connection, EnablePin
 from .framing import SelectedLink, TwoWireLink, TwoWireSpiLink
 from .gathering import GatheringPort
 from .gpio import BitBangLink
@@ -14,7 +14,7 @@ from .lines import Line, LineTable
 from .link import Link
 from .port import Port
 from .spi import SpiLink
-from .wiring import Connection, Wiring
+from .wiring import Wiring
 from .worker import BusWorker
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..interface import Connection as Connection
+from ..interface import Connection
 
 DEFAULT_CLOCK_KHZ = 1000
 

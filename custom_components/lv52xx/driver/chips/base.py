@@ -7,17 +7,8 @@ import math
 from typing import Any, ClassVar, Self
 
 from ..errors import SettingError
-from ..interface import Connection
-from .description import (
-    BUDGET,
-    Channel,
-    DefaultLight,
-    EnablePin,
-    Field,
-    Pause,
-    Setting,
-    Use,
-)
+from ..interface import Connection, EnablePin, Pause
+from .description import BUDGET, Channel, DefaultLight, Field, Setting, Use
 from .gradation import Gradation, Run
 
 # Each bytes object is one transaction, without the I²C address.

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..interface import EnablePin as EnablePin, Pause as Pause
 from ..levels.color import Role
 
 DEFAULT_LIMIT_MA = 20.0

@@ -5,7 +5,7 @@ from enum import IntFlag
 import math
 from typing import override
 
-from ..interface import Connection
+from ..interface import Connection, EnablePin
 from ..levels.color import Role
 from ..levels.palette import level_below
 from .base import Chip, Steps
@@ -14,7 +14,6 @@ from .description import (
     Channel,
     Choice,
     DefaultLight,
-    EnablePin,
     Field,
     Quantity,
     Toggle,

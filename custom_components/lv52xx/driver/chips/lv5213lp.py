@@ -2,8 +2,8 @@
 
 from typing import override
 
-from ..interface import Connection
-from .description import BUDGET, Choice, EnablePin, Field, rt_setting
+from ..interface import Connection, EnablePin
+from .description import BUDGET, Choice, Field, rt_setting
 from .single_rgb import SingleRgbChip
 
 # The datasheet's text does not say how its 16 bits go out. No frame in one of these

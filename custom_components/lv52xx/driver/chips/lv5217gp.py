@@ -1,7 +1,7 @@
 """LV5217GP: one RGB LED with 128 currents, on I²C."""
 
-from ..interface import Connection
-from .description import BUDGET, EnablePin, Field, rt_setting
+from ..interface import Connection, EnablePin
+from .description import BUDGET, Field, rt_setting
 from .single_rgb import SingleRgbChip
 
 # Codes 17, 70, 71, 96 and 108 are misprinted or missing in the datasheet, and

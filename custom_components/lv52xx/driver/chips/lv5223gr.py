@@ -5,7 +5,7 @@ import math
 from typing import Any, Self, override
 
 from ..errors import SettingError
-from ..interface import Connection
+from ..interface import Connection, EnablePin, Pause
 from ..levels.color import Role
 from . import lv5223gr_registers as reg
 from .base import Chip, Steps
@@ -15,8 +15,6 @@ from .description import (
     Channel,
     Choice,
     DefaultLight,
-    EnablePin,
-    Pause,
     Quantity,
     Toggle,
     Use,

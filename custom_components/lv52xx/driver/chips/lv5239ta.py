@@ -8,7 +8,7 @@ import re
 from typing import override
 
 from ..errors import SettingError
-from ..interface import Connection
+from ..interface import Connection, EnablePin
 from ..levels.color import Role
 from ..levels.palette import level_below
 from .base import Chip, Steps
@@ -20,7 +20,6 @@ from .description import (
     Channel,
     Choice,
     DefaultLight,
-    EnablePin,
     Field,
     Quantity,
     Toggle,
