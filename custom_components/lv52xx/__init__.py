@@ -12,7 +12,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from .card import async_setup_card
 from .checking.reports import DATA_REPORTS, Reports
-from .const import DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION
+from .const import DOMAIN, ENTRY_MINOR_VERSION
 from .driver.errors import BusError
 from .errors import translated
 from .runtime.board import Board, Lv52xxConfigEntry, async_get_boards
@@ -116,13 +116,20 @@ async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> No
 
 
 async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Update an entry. Version 1.2 only adds keys, and without them acts as 1.1 did."""
-    if (
-        entry.version == ENTRY_VERSION
-        and entry.minor_version < ENTRY_MINOR_VERSION
-        and is_readable(entry)
+    """Bring an entry up to version 1.3. One that cannot be read is left as it is."""
+    if entry.minor_version >= ENTRY_MINOR_VERSION or not (
+        is_readable(entry) or StripConfig.from_entry(entry)
     ):
-        hass.config_entries.async_update_entry(entry, minor_version=ENTRY_MINOR_VERSION)
+        return True
+    options = dict(entry.options)
+    # The LV5223GR now always recovers from a power loss.
+    options.pop("refresh_restarts_pump", None)
+    # Version 1.1 stored this guess unasked, and it would override the LED supply.
+    if options.get("pin_voltage") == 2.5 and "led_supply" not in options:
+        del options["pin_voltage"]
+    hass.config_entries.async_update_entry(
+        entry, options=options, minor_version=ENTRY_MINOR_VERSION
+    )
     return True
 
 

@@ -9,7 +9,7 @@ DOMAIN: Final = "lv52xx"
 LOGGER = logging.getLogger(__package__)
 
 ENTRY_VERSION: Final = 1
-ENTRY_MINOR_VERSION: Final = 2
+ENTRY_MINOR_VERSION: Final = 3
 
 ATTR_ALERTS: Final = "alerts"
 CONF_CHECK: Final = "check"

@@ -194,7 +194,7 @@ async def test_what_is_asked_during_an_outage_counts(
 
 @pytest.mark.parametrize("style", ["blink", "breathe"])
 async def test_the_lv5223gr_runs_it_whatever_happens_beneath(rig, style):
-    bench = await rig.add("lv5223gr")
+    bench = await rig.add("lv5223gr", options={"refresh_interval": 0})
     await bench.alert("a", style=style)
     trace = bench.record()
     await bench.on(transition=1, effect="candle")

@@ -141,7 +141,8 @@ async def test_the_groups_fade_independently(rig, bench):
 
 
 @pytest.mark.parametrize(("effect", "period_s"), [("breathe", 4.194), ("blink", 1.049)])
-async def test_effects_make_no_write(rig, bench, effect, period_s):
+async def test_effects_make_no_write(rig, effect, period_s):
+    bench = await rig.add("lv5223gr", options={"refresh_interval": 0})
     await bench.on(effect=effect, rgb_color=(255, 0, 0), brightness=255)
     trace = bench.record()
     await rig.advance(100)

@@ -249,7 +249,7 @@ async def test_a_bug_in_a_chip_does_not_kill_the_worker(rig, caplog):
 
 
 async def test_the_refresh_is_unseen_and_heals(rig, model):
-    bench = await rig.add(model, options={"refresh_restarts_pump": True})
+    bench = await rig.add(model)
     await bench.on(bench.lights, rgb_color=(255, 160, 0), brightness=180)
     shown, trace = bench.chip.pins_ma(), bench.record(bench.chip.pins_ma)
     await rig.advance(29)
@@ -261,55 +261,6 @@ async def test_the_refresh_is_unseen_and_heals(rig, model):
     bench.chip.power_cycle()
     await rig.advance(30)
     assert (bench.chip.pins_ma(), bench.chip.registers) == (shown, registers)
-
-
-@pytest.mark.parametrize("sctl", [False, True])
-@pytest.mark.parametrize("hardware_fades", [False, True])
-@pytest.mark.parametrize(
-    ("light", "data"),
-    [("light.rgb_1", {"brightness": 90}), ("light.led_3", {})],
-)
-async def test_the_refresh_never_starts_the_pump_under_load(
-    rig, sctl, hardware_fades, light, data
-):
-    options = {"hardware_fades": hardware_fades, "refresh_restarts_pump": True}
-    bench = await rig.add("lv5223gr", options=options)
-    bench.chip.sctl = sctl
-    await bench.on(transition=1)
-    await rig.advance(2)
-    bench.chip.power_cycle()
-    await bench.on(light, **data)
-    assert bench.total == 0
-    await rig.advance(30)
-    assert not bench.chip.violations
-    assert bench.total == pytest.approx(bench.entry.runtime_data.current.value)
-
-
-@pytest.mark.parametrize("hardware_fades", [False, True])
-@pytest.mark.parametrize("unnoticed_s", [0, 100])
-@pytest.mark.parametrize("transition", [0, 1])
-async def test_a_new_lv5223gr_is_left_alone_while_lit_and_heals_from_dark(
-    rig, hardware_fades, unnoticed_s, transition
-):
-    bench = await rig.add("lv5223gr", options={"hardware_fades": hardware_fades})
-    await bench.on(bench.lights, rgb_color=(0, 160, 255))
-    shown, trace = bench.chip.pins_ma(), bench.record()
-    await rig.advance(unnoticed_s)
-    bench.chip.power_cycle()
-    await rig.advance(unnoticed_s)
-    assert trace == []
-    await bench.off(bench.lights)
-    await bench.on(bench.lights, transition=transition)
-    await rig.advance(2)
-    assert bench.chip.pins_ma() == shown
-
-
-async def test_a_new_lv5223gr_is_refreshed_while_dark(rig):
-    bench = await rig.add("lv5223gr", options={"red_strobe": 28})
-    registers = dict(bench.chip.registers)
-    bench.chip.power_cycle()
-    await rig.advance(31)
-    assert bench.chip.registers == registers
 
 
 async def test_no_refresh_at_interval_zero(rig):

@@ -30,7 +30,6 @@ OPTIONS = {
         {"current_budget": 70},
         {"charge_pump": "off"},
         {"rt": 10},
-        {"refresh_restarts_pump": True},
         {"hardware_fades": False},
     ],
     "lv5239ta": [{"led_supply": 12}, {}, {"current_budget": 60, "true_full": True}],
@@ -51,11 +50,6 @@ LOOKS = st.fixed_dictionaries(
     },
 )
 STEADY = (None, "off", "picture")
-# No driver can know that a chip has lost power, so its next command may break these.
-PUMP_RULES = {
-    "the charge pump started under load",
-    "an LED was lit during the pump's soft start",
-}
 Alert = namedtuple("Alert", "priority channel style end_s pixels")
 LEAK, TANK, TIMER = "binary_sensor.leak", "sensor.tank", "timer.tea"
 LEAK_ALERT = Alert(50, 1, "steady", math.inf, None)
@@ -71,7 +65,9 @@ class RandomUse(Machine):
     @on_loop
     async def add_chips(self, layout, variant):
         options = OPTIONS[self.model][variant % len(OPTIONS[self.model])]
-        chips = [(self.model, {"layout": layout, "options": options})]
+        chips = [
+            (self.model, {"layout": layout, "options": options, "switched_leds": True})
+        ]
         chips += [SECOND] * self.has_strip
         self.house, self.twin = [
             await House.build(self.rig, chips, has_strip=self.has_strip, is_twin=twin)
@@ -152,8 +148,10 @@ class RandomUse(Machine):
         if is_command and len(house.lights) - 1 in numbers and self.is_there(-1):
             self.timer_share = None
         # In one call, unless that would make one chase of both.
-        is_chase = data.get("phase_offset")
+        is_chase, start_s = data.get("phase_offset"), self.rig.clock.time
         for own in [[house], [self.twin]] if is_chase else [[house, self.twin]]:
+            # A chip's pause in the first call makes the twin's chase start later.
+            self.in_step &= self.rig.clock.time == start_s
             if targets := [each.lights[light] for each in own for light in numbers]:
                 try:
                     await self.rig.call(action, targets, **data)
@@ -354,7 +352,6 @@ class RandomUse(Machine):
             # Stopping is an ordinary command, but the start that follows has no excuse.
             if bench.entry.state is ConfigEntryState.LOADED:
                 await bench.entry.runtime_data.async_stop(pause=what != "restart")
-            self.pass_the_soft_start()
             whole = row if row and bench in row.benches else bench
             await (whole.restart(down_s) if what == "restart" else bench.reload())
             self.note_start(bench)
@@ -365,7 +362,6 @@ class RandomUse(Machine):
     @on_loop
     async def press_restart(self, chip):
         self.in_step = False
-        self.pass_the_soft_start()
         with suppress(HomeAssistantError):
             await self.house.benches[chip].press("restart")
             self.note_start(self.house.benches[chip])
@@ -410,11 +406,6 @@ class RandomUse(Machine):
             await self.rig.advance(0)
         await self.rig.advance(0.002)
         self.taking_over, self.in_step = False, self.in_step and disabled
-
-    def pass_the_soft_start(self):
-        """Settle what the last command did to a pump that had lost power."""
-        self.rig.clock.advance(0.002)
-        self.check_rules()
 
     def note_start(self, bench):
         if self.is_up(bench):
@@ -485,8 +476,10 @@ class RandomUse(Machine):
             getattr(house.benches[0].chip, "gradation_running", bool)()
             for house in (self.house, self.twin)
         ):
-            if self.house.pins() != self.twin.pins():
-                self.finish_a_paused_frame()
+            # An LV5223GR pauses in each frame, so the next one may differ too.
+            for _ in range(10):
+                if self.house.pins() != self.twin.pins():
+                    self.finish_a_paused_frame()
             assert self.house.pins() == self.twin.pins()
 
     @on_loop
@@ -504,9 +497,7 @@ class RandomUse(Machine):
 
     def check_rules(self):
         for bench in self.house.benches:
-            broken = set(bench.chip.violations)
-            bench.chip.violations.clear()
-            assert broken <= (PUMP_RULES if bench.entry.entry_id in self.cut else set())
+            assert not bench.chip.violations
         assert max(self.excesses_ma, default=0) <= 0.1
 
     @on_loop
@@ -554,10 +545,6 @@ class RandomUse(Machine):
                 await rig.call("light.turn_on", targets, effect="off", **look)
         # Long enough for any fade to end, and for a refresh after that.
         await rig.advance(41 if self.cut else 9)
-        for bench in house.benches:
-            if self.cut and bench.entry.options.get("refresh_restarts_pump") is False:
-                await bench.press("restart")
-        await rig.advance(0.1)
         assert await house.benches[0].watch(8.8, 1.1, house.pins) == [twin.pins()] * 8
         self.check_rules()
 

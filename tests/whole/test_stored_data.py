@@ -33,7 +33,7 @@ async def test_version_1(hass, hass_storage, rig):
     assert lv5207lp.registers[0] & 0x10
     assert (lit(lv5213lp), gpio.log[-1]) == ({"GLED": 4.7}, (4, True))
     assert lv5223gr.gradation_running()
-    assert {entry.minor_version for entry in entries} == {2}
+    assert {entry.minor_version for entry in entries} == {3}
     assert (lv5223gr.registers[0x17], lv5223gr.registers[0x18]) == (0x85, 0x89)
     assert hass.states.get("light.rgb_1").attributes["color_temp_kelvin"] == 2700
     assert lv5239ta.registers[0] == 0x43

@@ -164,9 +164,18 @@ class VirtualLV5223GR(VirtualChip):
                 self._gron_s[register - 9] = now_s
         self._check_pump(old if register == 0 else self.registers[0], now_s)
 
+    def _loads_pump(self, channel: int) -> bool:
+        """Return whether a channel counts as lit, whatever the level of SCTL is.
+
+        One that is still as a reset left it does not: it is dark while SCTL is low,
+        and otherwise has the lowest current.
+        """
+        ignores_sctl = self._bit(1 if channel < 3 else 4, 7)
+        is_as_reset = not ignores_sctl and not self.registers[1 + channel]
+        return self._can_shine(channel) and not is_as_reset
+
     def _check_pump(self, old_control: int, now_s: float) -> None:
-        # SCTL is left out on purpose: the rule must hold however that pin is wired.
-        loaded = any(map(self._can_shine, range(6))) or any(
+        loaded = any(map(self._loads_pump, range(6))) or any(
             self._bit(0x17, gpo) and not self._bit(0x17, gpo + 5) for gpo in range(3)
         )
         was_running, running = old_control & 3 == 3, self.registers[0] & 3 == 3

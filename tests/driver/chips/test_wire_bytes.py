@@ -72,19 +72,20 @@ async def test_lv5217gp(rig):
 
 
 async def test_lv5223gr(rig):
-    bench, bus = await rig.add_wired("lv5223gr")
+    bench, bus = await rig.add_wired("lv5223gr", switched_leds=True)
     start_up = taken(bus)[2:]
     assert start_up[:4] == ["75 0A 00", "75 09 00", "75 17 00", "75 00 01"]
     assert {"75 01 80", "75 04 80", "75 18 00", "75 19 00"} <= set(start_up)
     assert sorted(int(write[3:5], 16) for write in start_up) == list(range(0x1A))
     await bench.on(rgb_color=(255, 0, 0))
     assert taken(bus) == ["75 00 03", "75 01 9F", "75 00 07"]
+    # Register 00 goes first again, in case the chip has lost power meanwhile.
     await bench.on("light.rgb_2", rgb_color=(0, 0, 255))
-    assert taken(bus) == ["75 06 1F", "75 00 87"]
+    assert taken(bus) == ["75 00 07", "75 06 1F", "75 00 87"]
     await bench.on("light.led_4")
-    assert taken(bus) == ["75 17 02"]
+    assert taken(bus) == ["75 00 87", "75 17 02"]
     await bench.off(bench.lights)
-    assert taken(bus) == ["75 00 03", "75 17 00", "75 00 01"]
+    assert taken(bus) == ["75 00 87", "75 00 03", "75 17 00", "75 00 01"]
 
 
 async def test_lv5223gr_hardware_fade(rig):
@@ -98,7 +99,7 @@ async def test_lv5223gr_hardware_fade(rig):
     assert taken(bus) == ["75 00 1F", "75 09 05"]
     await bench.off(transition=1)
     positions = ["75 0B 01", "75 0D 01", "75 0F 01"]
-    assert taken(bus) == ["75 07 20", *positions, "75 09 1D", "75 00 03"]
+    assert taken(bus) == [*positions, "75 07 20", "75 09 1D", "75 00 03"]
     await rig.advance(2)
     assert taken(bus) == ["75 09 15", "75 00 01"]
 

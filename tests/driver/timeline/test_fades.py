@@ -101,8 +101,9 @@ async def test_no_unchanged_register_is_written(rig, bench, data):
     bench.chip.listeners.append(note)
     await bench.on(brightness=255, rgb_color=(255, 160, 0), **data)
     await rig.advance(20)
-    # Green lies inside a burst from red to blue.
-    assert set(unchanged) <= ({0x07} if bench.model == "lv5239ta" else set())
+    # Green lies inside a burst from red to blue, and register 00 guards the pump.
+    allowed = {"lv5239ta": {0x07}, "lv5223gr": {0x00}}
+    assert set(unchanged) <= allowed.get(bench.model, set())
 
 
 @pytest.mark.parametrize("color", [(255, 255, 255), (255, 0, 40)])

@@ -1,7 +1,7 @@
 """What all chips have in common: levels in, ordered writes out, and no I/O."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 import math
 from typing import Any, ClassVar, Self
@@ -105,8 +105,11 @@ class Chip(ABC):
         """
         return ()
 
-    def refresh(self) -> Steps:
-        """Yield writes that change nothing, unless the chip has lost power."""
+    def refresh(self, restarting: Collection[Run] = ()) -> Steps:
+        """Yield writes that change nothing, unless the chip has lost power.
+
+        Such a chip starts only the given runs again, whose periods begin about now.
+        """
         # Where switches have a register of their own it is the first, and goes last.
         for register in reversed(self.registers):
             yield from self._rewrite(register)

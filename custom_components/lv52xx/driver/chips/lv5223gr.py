@@ -1,6 +1,6 @@
 """LV5223GR: two RGB LEDs with gradation, three switches and a charge pump, on I²C."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 import math
 from typing import Any, Self, override
 
@@ -20,7 +20,7 @@ from .description import (
     Use,
     rt_setting,
 )
-from .gradation import PERIOD_CYCLES, POSITIONS, Gradation, Run
+from .gradation import POSITIONS, Gradation, Run
 from .lv5223gr_registers import Control, Engine
 
 RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
@@ -30,6 +30,8 @@ PUMP_RATING_MA = 200.0
 SOFT_START_CYCLES = 500
 STROBE_STEP_MA = 2.8
 STROBE_MAX_MA = 50
+# The registers that let current flow on a chip that has been reset.
+_LOAD_REGISTERS = frozenset((*reg.CURRENTS, reg.GPO))
 
 
 class LV5223GR(Chip):
@@ -42,7 +44,6 @@ class LV5223GR(Chip):
         BUDGET,
         Toggle("hardware_fades", default=True),
         Choice("charge_pump", ("automatic", "off")),
-        Toggle("refresh_restarts_pump", default=True, for_new_chips=False),
         Quantity("oscillator", 500, 100, 2000, "kHz"),
         EXTERNAL_CURRENT,
         Toggle("sctl_gating_1"),
@@ -72,9 +73,6 @@ class LV5223GR(Chip):
         if self.reserved_ma >= self.budget_ma:
             raise SettingError("strobe_over_budget", strobe=self.reserved_ma)
         self._runs: Sequence[Run | None] = (None, None)
-        # What was written since the last write that was sure to leave the pump running.
-        self._unproven: set[int] = set()
-        self._refresh_is_overdue = False
 
     @property
     @override
@@ -134,12 +132,22 @@ class LV5223GR(Chip):
     def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
         if self.registers[reg.CONTROL] is None:
             yield from self._start(levels)
-        before = dict(self.registers)
-        yield from self._change(levels, tuple(runs) or (None, None))
-        written = {r for r, value in self.registers.items() if value != before[r]}
-        self._unproven = set() if reg.CONTROL in written else self._unproven | written
-        if self._refresh_is_overdue and not self._pump_runs:
-            yield from self.refresh()
+        pump_check = self._start_pump_if_reset()
+        steps = list(self._change(levels, tuple(runs) or (None, None)))
+        if any(isinstance(s, bytes) and s[0] in _LOAD_REGISTERS for s in steps):
+            yield from pump_check
+        yield from steps
+
+    def _start_pump_if_reset(self) -> list[bytes | Pause]:
+        """Return steps that start the pump of a chip that has lost power unnoticed.
+
+        They change nothing on a healthy chip. A reset one has its RGB pins gated by
+        SCTL and at their lowest current, so its pump starts without load. That holds
+        only until a current or GPO is written, so these steps go before any such write.
+        """
+        if not self._pump_runs:
+            return []
+        return [*self._rewrite(reg.CONTROL), self._soft_start]
 
     def _change(self, levels: bytes, runs: Sequence[Run | None]) -> Steps:
         graded = {channel: run for run in runs if run for channel in run.positions}
@@ -169,8 +177,7 @@ class LV5223GR(Chip):
         if pump and not self._held(reg.CONTROL) & pump:
             yield from self._write(reg.CONTROL, Control.STBY | pump)
             yield self._soft_start
-            if not self.options["refresh_restarts_pump"]:
-                yield from self._write_currents_afresh(levels)
+            yield from self._write_currents_afresh(levels)
         yield from self._write_decreases_first(
             {reg.CURRENTS[c]: self._current(c, levels[c]) for c in lit}
         )
@@ -234,15 +241,16 @@ class LV5223GR(Chip):
             register = reg.ENGINES[group]
             yield from self._write(register, self._held(register) & ~int(Engine.GRON))
         if 1 in groups:
-            register = reg.ENGINES[0]
-            yield from self._write(register, self._held(register) & ~int(Engine.SYNC))
+            value = self._held(reg.ENGINES[0]) & ~int(Engine.SYNC)
+            yield from self._write_engine(0, value)
 
     def _program_engines(self, runs: Sequence[Run | None], lit: list[int]) -> Steps:
         yield from self._stop_engines([g for g in (0, 1) if runs[g] is None])
         for group, run in enumerate(runs):
             if run is not None:
+                # It is sent just before the engine starts.
                 slopes = run.timing.fade_out << 3 | run.timing.fade_in
-                yield from self._write(reg.SLOPES[group], slopes)
+                self.registers[reg.SLOPES[group]] = slopes
             for channel in reg.GROUPS[group]:
                 yield from self._write_positions(channel, run, lit)
         _, synced = self._clock(runs, 1)
@@ -251,8 +259,18 @@ class LV5223GR(Chip):
                 value = run.timing.period | (Engine.GR1M if run.timing.one_shot else 0)
                 if group == 0 or not synced:
                     value |= Engine.GRON | (Engine.SYNC if synced else 0)
-                yield from self._write(reg.ENGINES[group], value)
+                yield from self._write_engine(group, value)
         self._runs = runs
+
+    def _write_engine(self, group: int, value: int) -> Steps:
+        """Write an engine's register, after the slopes of the groups that it runs.
+
+        A chip that has lost power lacks them, and they may not change while it runs.
+        """
+        if value & Engine.GRON and value != self.registers[reg.ENGINES[group]]:
+            for follower in (0, 1) if value & Engine.SYNC else (group,):
+                yield from self._rewrite(reg.SLOPES[follower])
+        yield from self._write(reg.ENGINES[group], value)
 
     def _write_positions(self, channel: int, run: Run | None, lit: list[int]) -> Steps:
         on_register, off_register = (
@@ -271,16 +289,14 @@ class LV5223GR(Chip):
         yield from self._write(on_register, on)
 
     @override
-    def refresh(self) -> Steps:
-        restarts_pump = self.options["refresh_restarts_pump"]
-        # Written to a chip that lost power, CONTROL would start its pump under load.
-        self._refresh_is_overdue = self._pump_runs and not restarts_pump
-        if self._refresh_is_overdue:
-            return
-        if self._pump_runs:
-            yield from self._restart_pump_unseen()
-        yield from super().refresh()
-        self._unproven = set()
+    def refresh(self, restarting: Collection[Run] = ()) -> Steps:
+        yield from self._start_pump_if_reset() or self._rewrite(reg.CONTROL)
+        for register in sorted(self.registers.keys() - {reg.CONTROL, *reg.ENGINES}):
+            yield from self._rewrite(register)
+        for register, run in zip(reg.ENGINES[::-1], self._runs[::-1], strict=True):
+            # On a chip that was reset, GRON starts the period from its beginning.
+            if run in restarting or not self._held(register) & Engine.GRON:
+                yield from self._rewrite(register)
 
     @override
     def recover(self, twins: Sequence[Self], *, may_be_reset: bool) -> Steps:
@@ -292,55 +308,11 @@ class LV5223GR(Chip):
         }
         if twins:
             self.become(twins[-1])
-        if not (
-            twins
-            and self._pump_runs
-            and doubts.keys() <= {*reg.CURRENTS}
-            and not (may_be_reset and any(self._runs))
-        ):
+        if not (twins and self._pump_runs and doubts.keys() <= {*reg.CURRENTS}):
             self.forget()
-            return
-        for register, value in doubts.items():
-            self.registers[register] = value
-            yield from self._rewrite(register)
-        if may_be_reset:
-            self._unproven = self._unproven | doubts.keys()
-            yield from self._restart_pump_unseen()
-            yield from super().refresh()
-            self._unproven = set()
-
-    def _restart_pump_unseen(self) -> Steps:
-        """Go through the pump's start-up with the switches off, yet keep the light.
-
-        The waveform carries the lit channels meanwhile. If the chip has lost power
-        its positions are all equal, the waveform is dark, and so the pump starts
-        without load. That holds only for what was written before such a loss;
-        anything newer is switched off for the millisecond that this takes.
-        """
-        held = {register: self._held(register) for register in self.registers}
-        if reg.GPO in self._unproven:
-            yield from self._write(reg.GPO, held[reg.GPO] & ~self._gpo_led_bits)
-        for group, channels in enumerate(reg.GROUPS):
-            carried = [
-                channel
-                for channel in channels
-                if held[reg.CONTROL] & reg.SWITCHES[channel]
-                and reg.OFF_POSITIONS[channel] not in self._unproven
-            ]
-            if not carried or self.gradation is None:
-                continue
-            yield from self._write(reg.SLOPES[group], 0)
-            for channel in channels:
-                if channel not in carried:
-                    yield from self._write(reg.OFF_POSITIONS[channel], 0)
-            longest = len(PERIOD_CYCLES) - 1
-            yield from self._write(reg.ENGINES[group], Engine.GRON | longest)
-        yield bytes((reg.CONTROL, Control.STBY | Control.CPSW))
-        yield self._soft_start
-        # After a loss of power the currents are at their lowest, so this is safe.
-        yield from self._rewrite(reg.CONTROL)
-        for register in (reg.GPO, *reg.ENGINES, *reg.SLOPES, *reg.OFF_POSITIONS):
-            yield from self._write(register, held[register])
+        elif doubts or may_be_reset:
+            self.registers.update(doubts)
+            yield from self.refresh()
 
     def _current(self, channel: int, level: int) -> int:
         group, color = divmod(channel, 3)

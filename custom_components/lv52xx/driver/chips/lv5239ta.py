@@ -1,6 +1,6 @@
 """LV5239TA: eight RGB LEDs with 8-bit PWM, on a 3-wire or 2-wire bus."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import accumulate
 from operator import mul, sub
@@ -223,7 +223,7 @@ class LV5239TA(Chip):
         yield from self.show(levels)
 
     @override
-    def refresh(self) -> Steps:
+    def refresh(self, restarting: Collection[Run] = ()) -> Steps:
         yield self._frame(CURRENTS, bytes(map(self._held, self.registers)))
 
     @override

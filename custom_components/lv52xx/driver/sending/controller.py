@@ -40,7 +40,7 @@ class Controller:
         """
         self.chip = chip
         self.port = port
-        self.sender = Sender(chip, port, clock, renderer)
+        self.sender = Sender(chip, port, clock, renderer, refresh_s)
         self.fault: BusError | None = None
         self.due_s = math.inf
         # Set while its frames are sent for it. It returns the last of them.
@@ -54,8 +54,6 @@ class Controller:
         self._expiry_s = math.inf
         self.worker = worker
         self._clock = clock
-        self._refresh_s = refresh_s or math.inf
-        self._refresh_due_s = math.inf
         self._on_fault = on_fault
         self._started = False
         self._has_written = False
@@ -73,7 +71,7 @@ class Controller:
     @property
     def chores_s(self) -> float:
         """Return when a refresh is due, or the end of an alert or pattern."""
-        return min(self._refresh_due_s, self._expiry_s)
+        return min(self.sender.refresh_due_s, self._expiry_s)
 
     def start(self) -> None:
         """Take over the chip through the open port, or raise BusError."""
@@ -228,8 +226,7 @@ class Controller:
             return
         self._owes_frame = False
         due_s = self.sender.render(ahead=ahead)
-        if (now_s := self._clock.now()) >= self._refresh_due_s:
-            self._refresh_due_s = now_s + self._refresh_s
+        if (now_s := self._clock.now()) >= self.sender.refresh_due_s:
             self.sender.refresh()
         if now_s >= self._expiry_s:
             self._expiry_s = math.inf
@@ -256,7 +253,7 @@ class Controller:
     def _take_over(self, prepare: Callable[[], None]) -> None:
         _LOGGER.debug("Starting up an %s, with all its registers", self.chip.MODEL)
         self._is_in_doubt = False
-        self._refresh_due_s = self._clock.now() + self._refresh_s
+        self.sender.refreshed_s = self._clock.now()
         with self.worker.frame:
             prepare()
             self._render()

@@ -117,6 +117,22 @@ class Engines:
         """Return the fades that the host has to have taken over by some time."""
         return [offer for offer, own in self.playing.items() if own.due_s <= at_s]
 
+    def restarts_s(self, after_s: float, interval_s: float) -> dict[Run, float]:
+        """Return when to write each repeating run's start again, in case it was lost.
+
+        That is at the beginning of a period, so that a chip that was reset goes on in
+        phase. It happens at least once in each interval, or else once in each period.
+        """
+        times_s = {}
+        for offer, own in self.playing.items():
+            if not offer.is_ramp and interval_s < math.inf:
+                start_s = own.run.start_s
+                period_s = self._gradation.pattern(offer.timing).period_s
+                step_s = period_s * max(interval_s // period_s, 1)
+                done = max(after_s + MARGIN_S - start_s, 0) // step_s
+                times_s[own.run] = start_s + step_s * (done + 1)
+        return times_s
+
     def with_peaks(self, frame: bytes, at_s: float) -> bytes:
         """Return a frame with the levels that the engines need, or leave at its end."""
         levels = bytearray(frame)

@@ -115,9 +115,9 @@ class Output:
         self._play(self._chip.show(frame, runs), frame)
         self.written = frame
 
-    def refresh(self) -> None:
-        """Write the registers again."""
-        self._play(self._chip.refresh(), self.written)
+    def refresh(self, restarting: Collection[Run]) -> None:
+        """Write the registers again, with the starts of some runs."""
+        self._play(self._chip.refresh(restarting), self.written)
 
     def write_aside(self, steps: Steps) -> None:
         """Make writes that are not for this chip, and wait until they are out."""

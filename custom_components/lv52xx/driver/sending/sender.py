@@ -9,6 +9,7 @@ from ..budget.plan import Plan
 from ..buses.node_port import NodePort
 from ..buses.port import Port
 from ..chips.base import Chip
+from ..chips.gradation import Run
 from ..clock import Clock
 from ..frames.levels import ChipLevels, Part
 from ..frames.renderer import Renderer
@@ -25,9 +26,9 @@ class Sender:
     """Writes what the renderer gives, or lets the chip play it. Raises BusError."""
 
     def __init__(
-        self, chip: Chip, port: Port, clock: Clock, renderer: Renderer
+        self, chip: Chip, port: Port, clock: Clock, renderer: Renderer, refresh_s: float
     ) -> None:
-        """Start with nothing lit."""
+        """Start with nothing lit. A refresh interval of 0 means no refresh."""
         self._chip = chip
         self._port = port
         self._clock = clock
@@ -46,6 +47,14 @@ class Sender:
             self._ahead = FramesAhead(self.output, port, self.engines, self._sample)
         # The time of the last frame that was made ahead, which may be yet to come.
         self._shown_s = -math.inf
+        self._refresh_s = refresh_s or math.inf
+        # When all registers were last written.
+        self.refreshed_s = math.inf
+
+    @property
+    def refresh_due_s(self) -> float:
+        """Return when all registers are next written again."""
+        return min((self.refreshed_s + self._refresh_s, *self._restarts_s().values()))
 
     def now(self) -> float:
         """Return the time for a frame, which is never before that of the last."""
@@ -112,12 +121,13 @@ class Sender:
         self._write(bytes(levels))
 
     def refresh(self) -> None:
-        """Write all registers again, unless the chip is playing something."""
-        if self.engines and self.engines.playing:
-            return
-        if not (self._ahead and self._ahead.add_refresh()):
+        """Write all registers again, in case the chip has lost power."""
+        now_s = self._clock.now()
+        restarting = [run for run, at_s in self._restarts_s().items() if at_s <= now_s]
+        self.refreshed_s = now_s
+        if restarting or not (self._ahead and self._ahead.add_refresh()):
             self._cut()
-            self.output.refresh()
+            self.output.refresh(restarting)
 
     def blank(self) -> None:
         """Switch every channel off."""
@@ -166,6 +176,11 @@ class Sender:
         if not ahead:
             return -math.inf
         return frames.extend(now_s, self._offers_until_s)
+
+    def _restarts_s(self) -> dict[Run, float]:
+        if self.engines is None:
+            return {}
+        return self.engines.restarts_s(self.refreshed_s, self._refresh_s)
 
     def _run_engines(self, engines: Engines) -> None:
         now_s = self.now()

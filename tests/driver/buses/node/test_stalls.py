@@ -82,7 +82,7 @@ async def test_a_stall_in_a_refresh_a_fade_an_effect_and_a_call(
 
 
 async def test_a_stall_in_an_idle_chips_refresh(rig, node, stall_s, undisturbed):
-    options = {"refresh_interval": 1, "refresh_restarts_pump": True}
+    options = {"refresh_interval": 1}
     bench = await node.add(rig, "lv5223gr", options=options)
     is_undisturbed = undisturbed()
     await bench.on(rgb_color=RED)
@@ -95,6 +95,26 @@ async def test_a_stall_in_an_idle_chips_refresh(rig, node, stall_s, undisturbed)
     assert (bench.rgb, is_undisturbed()) == ((0, 0, 16), True)
     assert steps(rgb for _, rgb in trace)[0] == (16, 0, 0)
     assert steps(rgb for _, rgb in trace).count(DARK) <= 1
+
+
+async def test_a_leak_alert_comes_back_after_a_power_loss_and_a_stall(rig, node):
+    bench = await node.add(rig, "lv5223gr", options={"refresh_interval": 1})
+    await bench.alert("Leak", style="blink", period=0.26)
+    await bench.on(bench.lights[1])
+    cuts = []
+
+    def cut_after_a_refresh(register, _value):
+        if register == 0x09 and not cuts:
+            bench.chip.power_cycle()
+            cuts.append(bench.total)
+
+    bench.chip.listeners.append(cut_after_a_refresh)
+    await until(lambda: cuts == [0])
+    async with node.frozen():
+        await asyncio.sleep(1.2)
+    for shown in ((16, 0, 0), DARK, (16, 0, 0)):
+        await until(lambda shown=shown: bench.rgb == shown)
+    await until(lambda: min(bench.pins("RLED2", "GLED2", "BLED2")) > 5)
 
 
 async def test_a_stall_in_a_hardware_fade(rig, node, stall_s, undisturbed):

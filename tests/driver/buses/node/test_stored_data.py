@@ -23,7 +23,7 @@ async def test_version_2(hass, hass_storage, rig, monkeypatch):
     # The states file is newer than the restore data, which has red.
     assert lit(lv5223gr) == {"GLED1": 16}
     assert (8, True) in node.gpio.log
-    assert hall.options["refresh_restarts_pump"] is False
+    assert hall.options == {"rt": 27}
     assert wall.runtime_data.chip.budget_ma == 98
     # The first step; and half way in both, which is a fifth of full, shared.
     half = pytest.approx(1.8, abs=0.15)
