@@ -45,9 +45,9 @@ class Bench:
     async def add(
         self, chip: str, connection: str, node: str = "", **wiring: Any
     ) -> ConfigEntry:
-        """Add a chip with what the form suggests."""
-        suggested = {"led_supply": 12} if chip == "lv5239ta" else {}
-        forms = [{"chip": chip}, {"connection": connection, **suggested}]
+        """Add a chip with what the form suggests, and an LV5239TA on 12 V."""
+        supply = {"led_supply": 12} if chip == "lv5239ta" else {}
+        forms = [{"chip": chip}, {"connection": connection, **supply}]
         if node:
             forms.append({"device": self.wires.node(node), **wiring})
         return await add_chip(self.hass, *forms)

@@ -6,7 +6,8 @@ from .harness.rig import steps
 from .harness.strip import add_row, add_strip, groups
 
 
-async def test_the_wiring_check_lights_each_channel_in_turn(bench):
+async def test_the_wiring_check_lights_each_channel_in_turn(rig, model):
+    bench = await rig.add(model, switched_leds=True)
     await bench.on(brightness=50)
     before = bench.chip.pins_ma()
     await bench.press("check_wiring")
@@ -22,7 +23,7 @@ async def test_the_wiring_check_lights_each_channel_in_turn(bench):
 
 
 async def test_the_wiring_check_leaves_free_pins_and_switches_alone(rig):
-    bench = await rig.add("lv5223gr")
+    bench = await rig.add("lv5223gr", switched_leds=True)
     await bench.remove_lights("light.rgb_2", "light.led_3")
     await bench.edit_light("light.led_4", kind="switch")
     trace = bench.record(lambda: (bench.pins("RLED2", "LED3"), bench.chip.gpo_levels()))

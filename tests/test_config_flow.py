@@ -70,13 +70,13 @@ async def mend(rig, refused, model, connection):
     ],
 )
 async def test_default_lights(hass, rig, model, layout, names):
-    bench = await rig.add(model, layout=layout)
+    bench = await rig.add(model, layout=layout, switched_leds=True)
     assert [hass.states.get(light).name for light in bench.lights] == names
 
 
 @pytest.mark.parametrize("layout", ["rgb", "channels"])
 async def test_every_pin_belongs_to_exactly_one_default_light(rig, model, layout):
-    bench = await rig.add(model, layout=layout)
+    bench = await rig.add(model, layout=layout, switched_leds=True)
     lit = []
     for light in bench.lights:
         await bench.on(light)

@@ -47,7 +47,10 @@ async def test_toggle(rig, lamp):
 
 
 async def test_a_group_of_every_kind_takes_every_effect(hass, rig):
-    big, small = await rig.add("lv5239ta"), await rig.add("lv5223gr")
+    big, small = (
+        await rig.add("lv5239ta"),
+        await rig.add("lv5223gr", switched_leds=True),
+    )
     await big.remove_lights()
     for kind in KINDS[1:]:
         await big.add_light(name=kind, kind=kind)

@@ -23,6 +23,7 @@ from homeassistant import components, const
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import SelectSelector, validate_selector
 from manual.tables import WIRING, with_table
+from tests.harness.rig import answers_for
 from tests.harness.strip import add_row
 from tests.harness.watch import Form
 
@@ -158,6 +159,7 @@ async def test_every_field_of_a_chip_has_a_label_and_a_description(hass, rig, be
         result = await flows.async_init(DOMAIN, context={"source": "user"})
         for answer in ({"chip": bench.model}, {"connection": connection}):
             check_form(result, TEXTS["config"])
+            answer = answers_for(result["data_schema"], answer)
             result = await flows.async_configure(result["flow_id"], answer)
         check_form(result, TEXTS["config"])
     context = {"source": "reconfigure", "entry_id": bench.entry.entry_id}

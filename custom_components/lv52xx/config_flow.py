@@ -221,7 +221,7 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
             except DriverError as refusal:
                 error = refusal
 
-        schema, fallbacks = await async_wiring_form(
+        schema = await async_wiring_form(
             self.hass, chip, self._connection, several=self._entry is None
         )
         self._doubted = error.details if error and error.cause == "host_bus" else None
@@ -234,7 +234,7 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
         )
         return self.async_show_form(
             step_id=_STEPS[self._connection],
-            data_schema=Form(schema, fallbacks),
+            data_schema=Form(schema),
             last_step=True,
             **form_error(error, model=chip.MODEL, pin=chip.ENABLE_PIN.name),
         )

@@ -20,6 +20,7 @@ COLUMNS = (
     {"lv5239ta": "Shelf"},
     {"lv5207lp": "Panel", "lv5213lp": "Night", "lv5217gp": MISWIRED},
 )
+BOARDS = {"lv5223gr": {"switched_leds": True}, "lv5239ta": {"led_supply": 3.3}}
 
 TRY_IT = {
     "type": "entities",
@@ -91,7 +92,7 @@ async def _async_add(hass: HomeAssistant, *forms: dict[str, Any]) -> ConfigEntry
 async def _async_add_chip(
     hass: HomeAssistant, chip: str, name: str, **board: str
 ) -> ConfigEntry:
-    connection = {"connection": "simulated", **board}
+    connection = {"connection": "simulated", **BOARDS.get(chip, {}), **board}
     return await _async_add(hass, {"chip": chip, "name": name}, connection)
 
 

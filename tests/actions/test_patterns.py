@@ -71,7 +71,7 @@ async def test_flash(bench, flash, count):
 
 
 async def test_an_on_off_light_blinks(rig):
-    bench = await rig.add("lv5223gr")
+    bench = await rig.add("lv5223gr", switched_leds=True)
     await bench.on("light.led_3", effect="blink")
     assert set(await bench.watch(2, read=lambda: bench.total)) == {0, 20}
 

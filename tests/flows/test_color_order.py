@@ -4,6 +4,7 @@ import pytest
 
 from tests.harness.rig import RGB_PINS
 from tests.harness.strip import Row, add_by_layout, groups, try_add_strip
+from tests.test_config_flow import field
 
 
 @pytest.mark.parametrize(
@@ -32,9 +33,8 @@ async def test_a_row_of_256_needs_no_pin_names(rig):
     manager = rig.hass.config_entries.flow
     form = await manager.async_configure((await row.flow())["flow_id"], {"name": "A"})
     shown = {str(k): k.description for k in form["data_schema"].schema if k.description}
-    assert shown["color_order"] == {"suggested_value": "grb"}
+    assert field(form, "color_order")[0].default() == "grb"
     assert shown["pixels"]["suggested_value"].startswith("LV5239TA 0: 1-8\n")
-    # A program that leaves both fields out changes nothing.
     await row.edit()
     assert set(row.letters.split()) == {"g"}
     await row.edit(pixels=shown["pixels"]["suggested_value"], color_order="bgr")

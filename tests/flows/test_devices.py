@@ -56,22 +56,15 @@ async def test_what_is_preselected(hass, rig, host, i2c, spi, lines):
 async def test_an_empty_form_is_not_taken_for_a_pis(rig, host, model, connection):
     host(rig.kernel)
     with pytest.raises(InvalidData):
-        await rig.try_add(model, connection)
-
-
-async def test_a_program_in_a_container_still_gets_a_pis_lines(rig):
-    hosts.pi5_in_a_container(rig.kernel)
-    bench = await rig.add("lv5213lp", "gpio", rig.virtual("lv5213lp"))
-    assert (
-        PI_LINES | {"gpio_label": "pinctrl-rp1"}
-    ).items() <= bench.entry.data.items()
+        await form_after(rig.hass, {"chip": model}, {"connection": connection}, {})
 
 
 @pytest.mark.parametrize("host", [hosts.pi5, hosts.pi5_in_a_container])
 @pytest.mark.parametrize("connection", ["spi", "spi_two_wire"])
 async def test_the_boot_eeprom_is_never_listed_or_opened(hass, rig, host, connection):
     host(rig.kernel)
-    result = await form_after(hass, {"chip": "lv5239ta"}, {"connection": connection})
+    board = {"connection": connection, "led_supply": 5}
+    result = await form_after(hass, {"chip": "lv5239ta"}, board)
     assert "spidev10" not in str(field(result, "device")[1].config)
     (alias := rig.kernel.dev / "leds").symlink_to(rig.kernel.path("spidev10.0"))
     for typed in ("10.0", "spidev10.0", str(alias)):

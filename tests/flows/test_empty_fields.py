@@ -12,13 +12,10 @@ async def shelf(rig):
 
 
 @pytest.mark.parametrize("blank", [None, "", " "], ids=repr)
-@pytest.mark.parametrize("field", ["color_order", "advanced"])
-async def test_an_empty_field_of_a_strip_is_one_left_out(
-    hass, rig, shelf, field, blank
-):
+async def test_an_empty_section_of_a_strip_is_one_left_out(hass, rig, shelf, blank):
     flows = hass.config_entries.flow
     result = await flows.async_init("lv52xx", context={"source": "user"})
-    last = {"pixels": "Shelf: 1", field: blank}
+    last = {"pixels": "Shelf: 1", "advanced": blank}
     for answers in ({"chip": "strip"}, {"name": "Row"}, last):
         result = await flows.async_configure(result["flow_id"], answers)
     await hass.async_block_till_done()

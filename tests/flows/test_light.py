@@ -181,7 +181,7 @@ async def test_limit_balance_and_curve(rig):
 
 
 async def test_a_gpo_as_a_switch_and_back(hass, rig):
-    bench = await rig.add("lv5223gr")
+    bench = await rig.add("lv5223gr", switched_leds=True)
     await bench.on("light.led_4")
     manager = hass.config_entries.subentries
     flow = await bench.light_flow("light.led_4")

@@ -1,27 +1,26 @@
 """What the add flow asks about the board, so that its defaults are safe."""
 
 import pytest
+import voluptuous as vol
 
 from custom_components.lv52xx.const import DOMAIN
 from homeassistant.data_entry_flow import InvalidData
 from tests.harness.kernel import SpiDevice
 from tests.harness.rig import cured
 from tests.runtime.test_health import issues
-from tests.test_config_flow import field, form_after, refusal
+from tests.test_config_flow import form_after, refusal
 from tests.test_packaging import TEXTS
 
 
 def suggested(result):
+    """Return what a form's fields show before anything is typed."""
     return {
         str(key): key.description["suggested_value"]
-        for key in result["data_schema"].schema
         if key.description
+        else key.default()
+        for key in result["data_schema"].schema
+        if key.description or key.default is not vol.UNDEFINED
     }
-
-
-async def add_as_suggested(rig, model, **answers):
-    form = await form_after(rig.hass, {"chip": model})
-    return await rig.add(model, **suggested(form) | answers)
 
 
 @pytest.mark.parametrize(
@@ -31,13 +30,14 @@ async def add_as_suggested(rig, model, **answers):
         ("lv5213lp", {"rt": 82}),
         ("lv5217gp", {"rt": 56}),
         ("lv5223gr", {"rt": 27, "switched_leds": False}),
-        ("lv5239ta", {"rt": 30, "led_supply": 12}),
+        ("lv5239ta", {"rt": 30}),
     ],
 )
 async def test_what_is_suggested(hass, rig, model, values):
     form = await form_after(hass, {"chip": model})
-    assert suggested(form) == values | {"color_order": "rgb"}
-    await add_as_suggested(rig, model)
+    shown = suggested(form) | {"connection": None}
+    assert shown == values | {"connection": None, "layout": "rgb", "color_order": "rgb"}
+    await rig.add(model)
     assert issues(hass) == []
 
 
@@ -68,7 +68,7 @@ async def test_an_rt_that_is_not_a_number(rig):
 
 @pytest.mark.parametrize("supply_v", [5, 12, 24])
 async def test_the_supply_sets_a_budget_with_a_margin(rig, supply_v):
-    bench = await add_as_suggested(rig, "lv5239ta", led_supply=supply_v)
+    bench = await rig.add("lv5239ta", led_supply=supply_v)
     await bench.on(bench.lights)
     # With red LEDs, and currents at the top of their tolerance.
     watts = bench.total * 34.8 / 32.4 * (supply_v - 1.8) / 1000
@@ -77,31 +77,19 @@ async def test_the_supply_sets_a_budget_with_a_margin(rig, supply_v):
     assert f"{int(1000 / (supply_v - 1.8))} mA at {supply_v} V" in said
 
 
-async def test_leds_in_series_and_a_caller_that_knows_no_supply(hass, rig):
-    bench = await add_as_suggested(rig, "lv5239ta")
+async def test_leds_in_series(rig):
+    bench = await rig.add("lv5239ta", led_supply=12)
     await bench.on(bench.lights)
-    options = hass.config_entries.options
-    flow = await options.async_init(bench.entry.entry_id)
-    await options.async_configure(flow["flow_id"], {})
-    await hass.async_block_till_done()
     assert bench.total < 98
     await bench.set_options(pin_voltage=4)
     assert 245 < bench.total <= 250
 
 
-async def test_an_old_default_pin_voltage_does_not_override_a_new_supply(hass, rig):
-    bench = await rig.add("lv5239ta", options={"pin_voltage": 2.5})
-    flow = await hass.config_entries.options.async_init(bench.entry.entry_id)
-    assert "pin_voltage" not in suggested(flow)
-
-
 async def test_switched_pins_get_no_light_unless_asked_for(rig):
-    bench = await add_as_suggested(rig, "lv5223gr")
+    bench = await rig.add("lv5223gr")
     await bench.on("all")
     assert (len(bench.lights), bench.pins("LED3", "LED4", "LED5")) == (2, (0, 0, 0))
-    assert (
-        len((await add_as_suggested(rig, "lv5223gr", switched_leds=True)).lights) == 5
-    )
+    assert len((await rig.add("lv5223gr", switched_leds=True)).lights) == 5
 
 
 async def test_a_chip_without_lights(rig, model):
@@ -113,15 +101,14 @@ async def test_a_chip_without_lights(rig, model):
 
 
 async def test_a_suggested_limit_allows_for_tolerance(hass, rig):
-    bench = await add_as_suggested(rig, "lv5213lp", rt=32.4)
+    bench = await rig.add("lv5213lp", rt=32.4)
     await bench.on()
     assert (10 < bench.rgb[0] <= 12 / 1.1, issues(hass)) == (True, [])
     await bench.remove_lights()
     form = await hass.config_entries.subentries.async_configure(
         (await bench.light_flow())["flow_id"], {"name": "Mine"}
     )
-    key, _ = field(form, "current_limit")
-    assert (suggested(form)["current_limit"], key.default()) == (10.9, 12)
+    assert suggested(form)["current_limit"] == 10.9
 
 
 @pytest.mark.parametrize(
@@ -175,7 +162,7 @@ async def test_several_addresses_in_one_pass(hass, rig, typed, addresses):
     await rig.try_add("lv5239ta", "spi", address=typed, name="Wall", led_supply=5)
     entries = hass.config_entries.async_loaded_entries(DOMAIN)
     assert [entry.data["address"] for entry in entries] == list(addresses)
-    assert all(entry.options == {"led_supply": 5} for entry in entries)
+    assert all(entry.options == {"rt": 30, "led_supply": 5} for entry in entries)
     names = {state.name for state in hass.states.async_all("light")}
     assert len(names) == 8 * len(entries)
     assert len(entries) == 1 or f"Wall {addresses[-1]} RGB 8" in names
@@ -185,3 +172,11 @@ async def test_one_taken_address_stores_none(rig):
     rig.kernel.plug("spidev0.0", SpiDevice())
     await rig.try_add("lv5239ta", "spi", address=6)
     assert await refusal(rig, "lv5239ta", "spi", address="0-7") == "chip_already_there"
+
+
+@pytest.mark.parametrize("answer", [{}, {"led_supply": None}, {"led_supply": ""}])
+async def test_the_led_supply_cannot_be_left_empty(hass, rig, answer):
+    with pytest.raises(InvalidData):
+        await form_after(
+            hass, {"chip": "lv5239ta"}, {"connection": "simulated", **answer}
+        )

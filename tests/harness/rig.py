@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from itertools import groupby
 
+import voluptuous as vol
+
 from custom_components.lv52xx.const import DOMAIN
 from custom_components.lv52xx.runtime.board import async_get_boards
 from custom_components.lv52xx.runtime.host import async_get_host
@@ -37,16 +39,23 @@ FIRST_MA = {
 }
 DARK = (0, 0, 0)
 FRAME_S = 0.008
+# The answers where a form suggests nothing. All lights fit this supply's budget.
+USUAL_BOARD = {"led_supply": 3.8, "clock_line": 17, "data_line": 27, "select_line": 22}
 
 
 def answers_for(schema, answers):
-    """Return those of the answers that a form asks for, in its sections."""
+    """Return what a form asks for: these answers, or else the usual board's."""
     picked = {}
     for key, field in schema.schema.items():
         if isinstance(field, section):
             picked[str(key)] = answers_for(field.schema, answers)
         elif key in answers:
             picked[str(key)] = answers[key]
+        elif isinstance(key, vol.Required) and key.default is vol.UNDEFINED:
+            if key in USUAL_BOARD:
+                picked[str(key)] = USUAL_BOARD[key]
+            elif key == "device" and "options" in field.config:
+                picked["device"] = field.config["options"][0]["value"]
     return picked
 
 

@@ -10,7 +10,8 @@ from ..const import SUBENTRY_LIGHT
 from ..driver.chips import Chip
 from ..driver.chips.description import DefaultLight
 from ..settings.color_order import ColorOrder
-from ..settings.lamp import RGB, Kind, LampConfig, default_limit_ma
+from ..settings.lamp import RGB, Kind, LampConfig
+from ..settings.margins import default_limit_ma
 
 
 class Layout(StrEnum):
@@ -52,9 +53,8 @@ def default_lights(
     chip_name: str,
     taken: Iterable[str],
     *,
-    switched_leds: bool = True,
-    limit_ma: float | None = None,
-    order: ColorOrder = ColorOrder.RGB,
+    switched_leds: bool,
+    order: ColorOrder,
 ) -> list[ConfigSubentryData]:
     """Return the subentries, with names that a voice assistant can tell apart."""
     if layout is Layout.NONE:
@@ -87,7 +87,7 @@ def default_lights(
             name=name,
             kind=kind,
             channels=light.channels,
-            current_limit=limit_ma or default_limit_ma(chip),
+            current_limit=default_limit_ma(chip),
         )
         subentries.append(
             ConfigSubentryData(

@@ -9,7 +9,6 @@ import voluptuous as vol
 from homeassistant.helpers import selector
 
 from ..driver.buses import discovery, hosts
-from ..driver.buses.hosts import HostKind
 from ..driver.interface import Connection
 from .fields import Fields
 
@@ -25,8 +24,6 @@ class Offer:
     devices: dict[str, str]
     # What the form fills in.
     defaults: dict[str, Any]
-    # What a program gets if it leaves a field out. A person has to answer.
-    fallbacks: dict[str, Any]
 
     def marker(self, key: str) -> vol.Required:
         """Return the marker of a field that needs an answer."""
@@ -71,12 +68,7 @@ def offer_for(connection: Connection) -> Offer:
         _pick(anywhere, header or list(devices))
         if header or not devices:
             on_a_pi |= _PI_LINES
-    host = hosts.host_kind()
-    return Offer(
-        devices,
-        defaults=(on_a_pi if host is HostKind.PI_WITH_HEADER else {}) | anywhere,
-        fallbacks=on_a_pi if host is HostKind.UNKNOWN else {},
-    )
+    return Offer(devices, (on_a_pi if hosts.has_pi_header() else {}) | anywhere)
 
 
 def _pick(answers: dict[str, Any], paths: list[str]) -> None:

@@ -9,6 +9,7 @@ import voluptuous as vol
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
+from ..driver.chips.description import Choice, Setting, Toggle
 from ..driver.errors import DriverError, SettingError
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.typed_values import SECONDS, parse_number, without_blanks
@@ -22,24 +23,13 @@ type Fields = dict[vol.Marker, Any]
 class Form(vol.Schema):
     """A form whose empty fields count as left out, unless they are needed."""
 
-    def __init__(
-        self, form: vol.Schema, fallbacks: Mapping[str, Any] | None = None
-    ) -> None:
-        """Take defaults that are not shown, so that only a program can use them."""
+    def __init__(self, form: vol.Schema) -> None:
+        """Take on the fields of a schema."""
         super().__init__(form.schema)
-        self._fallbacks = {
-            str(key): fallbacks[str(key)]
-            for key in form.schema
-            if isinstance(key, vol.Required)
-            and fallbacks is not None
-            and str(key) in fallbacks
-            and key.default is vol.UNDEFINED
-        }
 
     @override
     def __call__(self, data: Any, **options: Any) -> Any:
-        given = self._fallbacks | without_blanks(self.schema, data)
-        return super().__call__(given, **options)
+        return super().__call__(without_blanks(self.schema, data), **options)
 
 
 class _Number(selector.NumberSelector):
@@ -78,7 +68,7 @@ def number(
 
 
 def suggesting(key: str, value: Any) -> vol.Optional:
-    """Return a field that starts with a value, and that a program can leave out."""
+    """Return a field that starts with a value, and may be emptied."""
     return vol.Optional(key, description={"suggested_value": value})
 
 
@@ -97,10 +87,25 @@ def choice(
     )
 
 
-def color_order_field() -> Fields:
+def setting_field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
+    """Return the field for one of a chip's settings."""
+    value = stored.get(setting.key, setting.default)
+    marker = vol.Required(
+        setting.key, default=vol.UNDEFINED if value is None else value
+    )
+    if isinstance(setting, Choice):
+        return {marker: choice(setting.values, setting.key)}
+    if isinstance(setting, Toggle):
+        return {marker: selector.BooleanSelector()}
+    field = number(setting.minimum, setting.maximum, setting.unit)
+    may_be_empty = setting.default is None and not setting.is_asked_first
+    return {vol.Optional(setting.key) if may_be_empty else marker: field}
+
+
+def color_order_field(default: ColorOrder = ColorOrder.RGB) -> Fields:
     """Return the field for the order of the colours."""
     orders = choice(ColorOrder, CONF_COLOR_ORDER, is_folded=True)
-    return {suggesting(CONF_COLOR_ORDER, ColorOrder.RGB.value): orders}
+    return {vol.Required(CONF_COLOR_ORDER, default=default.value): orders}
 
 
 def with_advanced(fields: Fields, advanced: Fields) -> vol.Schema:

@@ -26,10 +26,9 @@ from ..settings.lamp import (
     LampConfig,
     LowEnd,
     Startup,
-    default_limit_ma,
     lamp_configs,
 )
-from ..settings.margins import highest_safe_ma, suggested_limit_ma
+from ..settings.margins import default_limit_ma, highest_safe_ma
 from ..settings.owners import channel_owners
 from .fields import (
     Fields,
@@ -130,7 +129,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
             except SettingError as refusal:
                 error = refusal
         schema = self.add_suggested_values_to_schema(
-            self._schema(), user_input or suggestions(self._suggested())
+            self._schema(), user_input or suggestions(self._values())
         )
         return self.async_show_form(
             step_id="switch" if self._draft.kind is Kind.SWITCH else "light",
@@ -221,11 +220,6 @@ class LightSubentryFlow(ConfigSubentryFlow):
             _channel_keys(self._draft.kind), self._draft.channels, strict=False
         )
         return look_values(self._draft) | dict(channels)
-
-    def _suggested(self) -> dict[str, Any]:
-        if self.source == SOURCE_RECONFIGURE:
-            return self._values()
-        return self._values() | {"current_limit": suggested_limit_ma(self._chip)}
 
     def _schema(self) -> vol.Schema:
         kind, values = self._draft.kind, self._values()

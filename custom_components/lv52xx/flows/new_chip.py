@@ -12,25 +12,25 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..const import CONF_LAYOUT, SUBENTRY_LIGHT
 from ..driver.buses.wiring import Wiring
 from ..driver.chips import CHIPS, Chip
-from ..driver.chips.description import Quantity, Toggle
+from ..driver.chips.description import Quantity
 from ..driver.light.lamp import Pixel
 from ..settings.chip import wiring_as_data
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
-from ..settings.lamp import LampConfig, default_limit_ma
-from ..settings.margins import suggested_limit_ma
+from ..settings.lamp import LampConfig
+from ..settings.margins import default_limit_ma
 from ..settings.strip import StripConfig
 from .default_lights import Layout, default_lights, numbered, pixels_of
-from .fields import Fields, choice, color_order_field, number, suggesting
+from .fields import Fields, choice, color_order_field, setting_field
 
 _SWITCHED_LEDS = "switched_leds"
 
 
 def _asked(chip: type[Chip]) -> list[Quantity]:
-    return [s for s in chip.SETTINGS if isinstance(s, Quantity) and s.suggested]
+    return [s for s in chip.SETTINGS if isinstance(s, Quantity) and s.is_asked_first]
 
 
 def board_fields(chip: type[Chip]) -> Fields:
-    """Return the questions. They only suggest, so that a program can leave them out."""
+    """Return the questions about the board."""
     fields: Fields = {
         vol.Required(CONF_LAYOUT, default=Layout.RGB.value): choice(
             Layout, CONF_LAYOUT
@@ -38,10 +38,9 @@ def board_fields(chip: type[Chip]) -> Fields:
         **color_order_field(),
     }
     for setting in _asked(chip):
-        field = number(setting.minimum, setting.maximum, setting.unit)
-        fields[suggesting(setting.key, setting.suggested)] = field
+        fields |= setting_field(setting, {})
     if not all(channel.dimmable for channel in chip({}).channels):
-        fields[suggesting(_SWITCHED_LEDS, False)] = BooleanSelector()
+        fields[vol.Required(_SWITCHED_LEDS, default=False)] = BooleanSelector()
     return fields
 
 
@@ -54,28 +53,21 @@ class NewChip:
     options: dict[str, Any]
     layout: Layout
     switched_leds: bool
-    limit_ma: float | None
     order: ColorOrder
 
     @classmethod
     def from_answers(cls, model: str, name: str, answers: Mapping[str, Any]) -> Self:
         """Read the form. Raise SettingError if a value is unsafe."""
         chip_type = CHIPS[model]
-        given = {s.key: answers[s.key] for s in _asked(chip_type) if s.key in answers}
-        options = given | {
-            setting.key: setting.for_new_chips
-            for setting in chip_type.SETTINGS
-            if isinstance(setting, Toggle) and setting.for_new_chips is not None
-        }
-        chip = chip_type(options)
+        options = {s.key: answers[s.key] for s in _asked(chip_type)}
+        chip_type(options)
         return cls(
             model,
             name,
             options,
             Layout(answers[CONF_LAYOUT]),
-            answers.get(_SWITCHED_LEDS, True),
-            suggested_limit_ma(chip) if given else None,
-            ColorOrder(answers.get(CONF_COLOR_ORDER, ColorOrder.RGB)),
+            answers.get(_SWITCHED_LEDS, False),
+            ColorOrder(answers[CONF_COLOR_ORDER]),
         )
 
     def entry(
@@ -100,7 +92,6 @@ class NewChip:
                 prefix,
                 taken,
                 switched_leds=self.switched_leds,
-                limit_ma=self.limit_ma,
                 order=self.order,
             ),
         }
@@ -121,7 +112,7 @@ class NewChip:
             name=title,
             kind=kind,
             channels=kind.roles,
-            current_limit=self.limit_ma or default_limit_ma(chip),
+            current_limit=default_limit_ma(chip),
         )
         pixels = (
             Pixel(e.entry_id, own)

@@ -1,24 +1,20 @@
 """The form for a chip's options."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL
 from ..driver.chips import CHIPS
-from ..driver.chips.description import Choice, Quantity, Setting
 from ..driver.errors import SettingError
 from ..settings.chip import is_readable
 from ..settings.owners import owners_of
-from .fields import Fields, Form, choice, form_error, number
+from .fields import Fields, Form, form_error, setting_field
 
 MIN_REFRESH_S = 1
-_OLD_PIN_VOLTAGE = 2.5
 
 
 def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> None:
@@ -28,31 +24,6 @@ def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> 
     for owner in owners_of(hass, entry):
         if owner.config is not None:
             owner.config.check_limit(chip)
-
-
-def _field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
-    marker: vol.Marker = vol.Required(setting.key, default=setting.default)
-    # A caller that does not know a field must not change it.
-    staying = vol.Required(
-        setting.key, default=stored.get(setting.key, setting.default)
-    )
-    if isinstance(setting, Choice):
-        marker = staying if setting.stays else marker
-        return {marker: choice(setting.values, setting.key)}
-    if isinstance(setting, Quantity):
-        if setting.default is None:
-            # One that was asked for with the chip stays if a caller leaves it out.
-            kept = stored.get(setting.key) if setting.suggested else None
-            marker = vol.Optional(setting.key, default=kept or vol.UNDEFINED)
-        return {marker: number(setting.minimum, setting.maximum, setting.unit)}
-    return {marker if setting.for_new_chips is None else staying: BooleanSelector()}
-
-
-def _shown(options: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Hide the pin voltage that old forms stored unasked, lest it override a supply."""
-    if options.get("pin_voltage") == _OLD_PIN_VOLTAGE and "led_supply" not in options:
-        return {key: value for key, value in options.items() if key != "pin_voltage"}
-    return options
 
 
 class ChipOptionsFlow(OptionsFlow):
@@ -81,9 +52,9 @@ class ChipOptionsFlow(OptionsFlow):
 
         fields: Fields = {}
         for setting in settings:
-            fields |= _field(setting, entry.options)
+            fields |= setting_field(setting, entry.options)
         schema = self.add_suggested_values_to_schema(
-            vol.Schema(fields), user_input or _shown(entry.options)
+            vol.Schema(fields), user_input or entry.options
         )
         return self.async_show_form(
             step_id="init", data_schema=Form(schema), **form_error(error)

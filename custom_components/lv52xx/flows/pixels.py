@@ -71,7 +71,7 @@ class PixelText:
             ),
         )
 
-    def write(self, pixels: Iterable[Pixel], order: ColorOrder = ColorOrder.RGB) -> str:
+    def write(self, pixels: Iterable[Pixel], order: ColorOrder) -> str:
         """Return the text for some pixels."""
         lines = []
         for key, run in groupby(

@@ -96,19 +96,14 @@ class StripSteps(ConfigFlow):
             _PIXELS: selector.TextSelector(selector.TextSelectorConfig(multiline=True)),
             _REVERSED: selector.BooleanSelector(),
         }
+        order = text.order_of(listed)
         values = look_values(self._draft) | {
-            _PIXELS: text.write(listed),
+            _PIXELS: text.write(listed, order),
             _REVERSED: bool(old and old.is_reversed),
         }
         fields = list(look_schema(self._draft.kind, own, values).schema.items())
         if Role.RED in self._draft.kind.roles:
-            fields[1:1] = color_order_field().items()
-            # Only suggested, since a program that does not know of orders names pins.
-            order = text.order_of(listed)
-            values |= {
-                _PIXELS: text.write(listed, order),
-                CONF_COLOR_ORDER: order.value,
-            }
+            fields[1:1] = color_order_field(order).items()
         schema = self.add_suggested_values_to_schema(
             vol.Schema(dict(fields)), user_input or suggestions(values)
         )

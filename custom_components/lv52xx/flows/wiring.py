@@ -23,7 +23,7 @@ from ..runtime.bus import async_get_bus
 from ..runtime.esphome import async_list_nodes
 from ..settings.chip import on_node, other_placements
 from ..settings.typed_values import parse_device, parse_mux_address
-from .devices import Offer, offer_for
+from .devices import offer_for
 from .fields import Fields, NumberOrText, number, with_advanced
 from .node import node_field, pin_fields
 
@@ -49,26 +49,21 @@ def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
 
 async def async_wiring_form(
     hass: HomeAssistant, chip: type[Chip], connection: Connection, *, several: bool
-) -> tuple[vol.Schema, dict[str, Any]]:
-    """Return the form for any connection, and its fallbacks."""
+) -> vol.Schema:
+    """Return the form for any connection."""
     if connection is Connection.ESPHOME:
         fields = node_field(async_list_nodes(hass))
         fields |= _place_fields(chip, several=several) | pin_fields(chip)
-        return vol.Schema(fields), {}
-    offer = await hass.async_add_executor_job(offer_for, connection)
-    schema = partial(wiring_schema, chip, connection, offer, several=several)
-    return await hass.async_add_executor_job(schema), offer.fallbacks
+        return vol.Schema(fields)
+    schema = partial(_host_form, chip, connection, several=several)
+    return await hass.async_add_executor_job(schema)
 
 
-def wiring_schema(
-    chip: type[Chip],
-    connection: Connection,
-    offer: Offer | None = None,
-    *,
-    several: bool = False,
+def _host_form(
+    chip: type[Chip], connection: Connection, *, several: bool
 ) -> vol.Schema:
-    """Return the form for one connection. This lists devices, and so blocks."""
-    offer = offer or offer_for(connection)
+    """Return the form for a bus of this host. This lists devices, and so blocks."""
+    offer = offer_for(connection)
     fields = offer.field(offer.marker(CONF_DEVICE))
     fields |= _place_fields(chip, several=several)
     advanced: Fields = {}
@@ -144,7 +139,7 @@ async def async_check_wiring(
     connection: Connection,
     values: Mapping[str, Any],
     own: ConfigEntry | None,
-    confirmed: str | None = None,
+    confirmed: str | None,
 ) -> Wiring:
     """Return the wiring that a form describes, or raise DriverError.
 

@@ -206,8 +206,3 @@ def has_sound_numbers(config: LampConfig) -> bool:
         and config.white_kelvin > 0
         and 0 < config.warm_kelvin < config.cold_kelvin
     )
-
-
-def default_limit_ma(chip: Chip) -> float:
-    """Return the limit that a new light gets."""
-    return min(DEFAULT_LIMIT_MA, chip.MAX_PIN_MA)

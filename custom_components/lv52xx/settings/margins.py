@@ -7,9 +7,8 @@ from homeassistant.config_entries import ConfigEntry
 
 from ..const import CONF_CHIP
 from ..driver.chips import CHIPS, Chip
-from ..driver.chips.description import Use
+from ..driver.chips.description import DEFAULT_LIMIT_MA, Use
 from ..driver.levels.palette import level_below
-from .lamp import default_limit_ma
 
 
 def highest_safe_ma(chip: Chip | type[Chip]) -> float:
@@ -17,9 +16,9 @@ def highest_safe_ma(chip: Chip | type[Chip]) -> float:
     return math.floor(10 * chip.MAX_PIN_MA / (1 + chip.TOLERANCE)) / 10
 
 
-def suggested_limit_ma(chip: Chip) -> float:
-    """Return the limit to suggest for a new light."""
-    return min(default_limit_ma(chip), highest_safe_ma(chip))
+def default_limit_ma(chip: Chip) -> float:
+    """Return the limit that a new light gets."""
+    return min(DEFAULT_LIMIT_MA, highest_safe_ma(chip))
 
 
 def _close_calls(chip: Chip, uses: Mapping[str, Use]) -> list[str]:

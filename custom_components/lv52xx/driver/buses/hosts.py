@@ -1,6 +1,5 @@
 """What kind of computer this is, and which of its buses belong to its own parts."""
 
-from enum import Enum, auto
 import os
 from pathlib import Path
 import re
@@ -24,26 +23,13 @@ _DISPLAY_OR_SMBUS = re.compile(
 _DISPLAY_OR_SMBUS_PCI_CLASSES = ("0x03", "0x0c05")
 
 
-class HostKind(Enum):
-    """What is known of the host's pins."""
-
-    PI_WITH_HEADER = auto()
-    OTHER = auto()
-    # A container may be shown no firmware tables.
-    UNKNOWN = auto()
-
-
 def _device_tree(name: str) -> str:
     return read_sysfs(discovery.SYS / "firmware/devicetree/base" / name)
 
 
-def host_kind() -> HostKind:
-    """Return what this host is."""
-    if compatible := _device_tree("compatible"):
-        has_header = _PI_WITH_HEADER.search(compatible)
-        return HostKind.PI_WITH_HEADER if has_header else HostKind.OTHER
-    is_pc = any((discovery.SYS / n).exists() for n in ("firmware/acpi", "class/dmi"))
-    return HostKind.OTHER if is_pc else HostKind.UNKNOWN
+def has_pi_header() -> bool:
+    """Return whether the host is known to be a Raspberry Pi with the 40-pin header."""
+    return _PI_WITH_HEADER.search(_device_tree("compatible")) is not None
 
 
 def is_pi_gpio(label: str) -> bool:

@@ -61,8 +61,6 @@ class Toggle:
 
     key: str
     default: bool = False
-    # What a new chip is given, where stored ones must keep another default.
-    for_new_chips: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,8 +69,6 @@ class Choice:
 
     key: str
     values: tuple[str, ...]
-    # Whether a caller that leaves it out keeps the stored value.
-    stays: bool = False
 
     @property
     def default(self) -> str:
@@ -82,15 +78,15 @@ class Choice:
 
 @dataclass(frozen=True, slots=True)
 class Quantity:
-    """A numeric setting. One with no default may be left empty."""
+    """A numeric setting."""
 
     key: str
     default: float | None
     minimum: float
     maximum: float
     unit: str
-    # What the form that adds a chip suggests. Only such a setting is asked for there.
-    suggested: float | None = None
+    # Whether the form that adds a chip asks for it. No form lets it be empty.
+    is_asked_first: bool = False
 
 
 type Setting = Toggle | Choice | Quantity
@@ -102,4 +98,4 @@ EXTERNAL_CURRENT = Quantity("external_current", DEFAULT_LIMIT_MA, 0.1, 100, "mA"
 
 def rt_setting(default_kohm: float) -> Quantity:
     """Return the setting for the resistor that scales a chip's currents."""
-    return Quantity("rt", default_kohm, 0.1, 1000, "kΩ", suggested=default_kohm)
+    return Quantity("rt", default_kohm, 0.1, 1000, "kΩ", is_asked_first=True)

@@ -58,7 +58,7 @@ class LV5207LP(Chip):
     CONNECTIONS = (Connection.I2C,)
     SETTINGS = (
         # The datasheet's text names no value for RT, so this one is relative.
-        Quantity("rt_percent", 100, 1, 1000, "%", suggested=100),
+        Quantity("rt_percent", 100, 1, 1000, "%", is_asked_first=True),
         BUDGET,
         Choice("charge_pump", ("automatic", "forced_x1", "off")),
         Toggle("half_clock"),

@@ -8,9 +8,7 @@ from .single_rgb import SingleRgbChip
 
 # The datasheet's text does not say how its 16 bits go out. No frame in one of these
 # orders names a register in another.
-BIT_ORDER = Choice(
-    "bit_order", ("msb_first", "lsb_first", "reversed", "data_first"), stays=True
-)
+BIT_ORDER = Choice("bit_order", ("msb_first", "lsb_first", "reversed", "data_first"))
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 

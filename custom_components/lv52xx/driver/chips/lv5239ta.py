@@ -43,6 +43,7 @@ _PLANNED_DISSIPATION_MW = 1000
 # A red LED's, which leaves the most on the pin.
 _LOWEST_FORWARD_V = 1.8
 _UNKNOWN_PIN_V = 2.5
+LED_SUPPLY = Quantity("led_supply", None, 3, 42, "V", is_asked_first=True)
 
 
 @lru_cache(maxsize=16)
@@ -86,8 +87,7 @@ class LV5239TA(Chip):
         Toggle("true_full"),
         Choice("outsct", tuple(OPEN_DRAIN_GROUPS)),
         EXTERNAL_CURRENT,
-        # The highest that can feed SVCC too. Guessing too high only dims.
-        Quantity("led_supply", None, 3, 42, "V", suggested=12),
+        LED_SUPPLY,
         Quantity("pin_voltage", None, 0.1, 42, "V"),
     )
     LIGHTS = tuple(
