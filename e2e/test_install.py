@@ -34,16 +34,26 @@ def pip_install(requirement, folder):
     )
 
 
-@pytest.fixture(scope="module", params=["folder", "zip", "wheel", "git"])
+def marketplace_install(config: Path) -> None:
+    python = environment("demo") / "bin/python"
+    assert json.loads(run(python, ROOT / "e2e/marketplace.py", cwd=config)) == {
+        "name": "LV52xx LED drivers",
+        # Not "pending-restart": the core that installed it opens its setup at once.
+        "status": "installed",
+        "first_step": "user",
+        "folder": str(config / "custom_components/lv52xx"),
+    }
+    # The oldest release need not be able to read what the newest has stored.
+    run("rm", "-r", config / ".storage")
+
+
+@pytest.fixture(scope="module", params=["marketplace", "zip", "wheel", "git"])
 def installed(request, tmp_path_factory):
     """Return a folder with a config folder and a folder of packages in it."""
     folder = tmp_path_factory.mktemp(request.param)
     (folder / "config").mkdir()
-    if request.param == "folder":
-        # As HACS does it: this folder of a commit, and nothing else.
-        source, archive = "custom_components/lv52xx", folder / "folder.tar"
-        run("git", "archive", "--output", archive, "HEAD", source, cwd=ROOT)
-        run("tar", "-xf", archive, "-C", folder / "config")
+    if request.param == "marketplace":
+        marketplace_install(folder / "config")
     elif request.param == "zip":
         run(ROOT / "scripts/release", "--output", folder / "lv52xx.zip")
         with zipfile.ZipFile(folder / "lv52xx.zip") as archive:
