@@ -23,18 +23,18 @@ async def test_no_pump_no_default_budget(rig):
     assert bench.total == pytest.approx(135.8)
 
 
-async def test_the_lv5223gr_keeps_to_its_pump(rig):
+async def test_the_lv5223gr_keeps_to_its_dissipation(rig):
     bench = await rig.add("lv5223gr", options={"rt": 10})
     for light in bench.lights[:2]:
         await bench.edit_light(light, current_limit=40)
     await bench.on(bench.lights)
-    assert 190 < bench.total <= 200
+    assert 95 < bench.total <= 102
 
 
 async def test_the_lv5239ta_keeps_to_its_dissipation(rig):
     bench = await rig.add("lv5239ta", options={"pin_voltage": 5})
     await bench.on(bench.lights)
-    assert 245 < bench.total <= 250
+    assert 195 < bench.total <= 200
 
 
 @pytest.mark.parametrize("transition", [0, 1, 1.3])

@@ -133,6 +133,7 @@ async def test_a_limit_within_tolerance_of_the_maximum_warns(
     ("model", "options"),
     [
         ("lv5223gr", {"rt": 25, "red_strobe": 50}),
+        ("lv5223gr", {"current_budget": 160}),
         ("lv5239ta", {"rt": 10.1, "red_current": 100}),
         ("lv5239ta", {"led_supply": 12, "current_budget": 120}),
     ],

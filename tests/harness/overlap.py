@@ -82,7 +82,9 @@ class Overlap:
 
     def save_options(self, bench):
         options = {"current_budget": self.chance.randrange(10, 200)}
-        self.entries.async_update_entry(bench.entry, options=options)
+        self.entries.async_update_entry(
+            bench.entry, options=bench.entry.options | options
+        )
 
     def edit_light(self, bench):
         if subentry := self.pick_subentry(bench):

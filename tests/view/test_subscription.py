@@ -39,7 +39,7 @@ async def test_the_picture_follows_fades(hass, hass_ws_client, rig, simulated):
     client, _ = await subscribe(hass_ws_client, hass, bench.entry.entry_id)
     frame = (await client.receive_json())["event"]
     board = frame["board"]
-    assert (board["simulated"], board["budget_ma"]) == (simulated, 200)
+    assert (board["simulated"], board["budget_ma"]) == (simulated, 102)
     assert [lamp["entity_id"] for lamp in board["lamps"]] == bench.lights
     assert board["lamps"][0]["pins"][1] == {
         "name": "GLED1",
@@ -53,10 +53,9 @@ async def test_the_picture_follows_fades(hass, hass_ws_client, rig, simulated):
     await rig.advance(4.194 / 4)
     await follow(client, frame, lambda f: f["pins"]["RLED1"] > 3)
     assert frame["pins"] == pytest.approx(bench.chip.pins_ma(), abs=0.01)
-    assert [frame["movers"].get(lamp["id"]) for lamp in board["lamps"][:3]] == [
+    assert [frame["movers"].get(lamp["id"]) for lamp in board["lamps"]] == [
         "chip",
         "host",
-        None,
     ]
     assert frame["registers"][9]["fields"]["GRON1"] == 1
     assert events == []

@@ -84,6 +84,8 @@ class RandomUse(Machine):
         for bench, (_, answers) in zip(self.house.benches, chips, strict=True):
             options = answers["options"]
             usual_ma = 98 if "led_supply" in options else 1000
+            if bench.model == "lv5223gr" and "charge_pump" not in options:
+                usual_ma = 102
             self.watch_rises(bench, options.get("current_budget", usual_ma))
         await self.add_watches()
 

@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant
 
 from ..const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL
 from ..driver.chips import CHIPS
+from ..driver.chips.description import BUDGET
 from ..driver.errors import SettingError
 from ..settings.chip import is_readable
 from ..settings.owners import owners_of
@@ -21,6 +22,8 @@ def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> 
     if 0 < options[REFRESH_INTERVAL.key] < MIN_REFRESH_S:
         raise SettingError("refresh_too_often", minimum=MIN_REFRESH_S)
     chip = CHIPS[entry.data[CONF_CHIP]](options)
+    if options.get(BUDGET.key, 0) > chip.rated_ma:
+        raise SettingError("budget_too_high", maximum=chip.rated_ma)
     for owner in owners_of(hass, entry):
         if owner.config is not None:
             owner.config.check_limit(chip)

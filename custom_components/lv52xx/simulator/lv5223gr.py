@@ -148,7 +148,9 @@ class VirtualLV5223GR(VirtualChip):
 
     @override
     def _max_total_ma(self) -> float:
-        return 200 if self._bit(0, 1) else math.inf
+        # The chip burns twice VBAT, less about 1.8 V for a red LED.
+        heat_ma = 800 / (2 * (self.parts.get("vbat") or 3.3) - 1.8)
+        return min(200, heat_ma) if self._bit(0, 1) else math.inf
 
     @override
     def _written(self, register: int, old: int) -> None:

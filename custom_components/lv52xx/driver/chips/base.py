@@ -50,9 +50,6 @@ class Chip(ABC):
             sorted({field.register for field in self.FIELDS})
         )
         self.assign({})
-        budget_ma = self.options[BUDGET.key]
-        if budget_ma is not None and budget_ma > self.rated_ma:
-            raise SettingError("budget_too_high", maximum=self.rated_ma)
 
     @property
     def rated_ma(self) -> float:
@@ -66,8 +63,13 @@ class Chip(ABC):
 
     @property
     def budget_ma(self) -> float:
-        """Return the total current that must never be exceeded."""
-        return float(self.options[BUDGET.key] or self.default_budget_ma)
+        """Return the total current that must never be exceeded.
+
+        A stored budget above the chip's rating is ignored.
+        """
+        own_ma = self.options[BUDGET.key]
+        is_allowed = own_ma is not None and own_ma <= self.rated_ma
+        return float(own_ma if is_allowed else self.default_budget_ma)
 
     @property
     def default_budget_ma(self) -> float:
@@ -80,7 +82,8 @@ class Chip(ABC):
 
     def close_calls(self) -> list[str]:
         """Return the options that tolerance could take past an absolute maximum."""
-        return []
+        safe_ma = max(self.rated_ma / (1 + self.TOLERANCE), self.default_budget_ma)
+        return [BUDGET.key] if self.budget_ma > safe_ma else []
 
     def assign(self, uses: Mapping[str, Use]) -> None:
         """Take note of how the lights use the channels, by name."""

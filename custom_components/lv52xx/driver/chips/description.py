@@ -6,6 +6,8 @@ from typing import NamedTuple
 from ..levels.color import Role
 
 DEFAULT_LIMIT_MA = 20.0
+# A red LED's forward voltage. Other colours drop more, and so heat the chip less.
+LOWEST_FORWARD_V = 1.8
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from .base import Chip, Steps
 from .description import (
     BUDGET,
     EXTERNAL_CURRENT,
+    LOWEST_FORWARD_V,
     Channel,
     Choice,
     DefaultLight,
@@ -26,6 +27,12 @@ from .lv5223gr_registers import Control, Engine
 RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
 GPO_PINS = ("LED3", "LED4", "LED5")
 PUMP_RATING_MA = 200.0
+PUMP_IDLE_MA = 4
+DISSIPATION_MW = 800
+MAX_PIN_V = 6
+SWITCH_OHM = 5
+# The manual's wiring has the first for VBAT, and allows up to the second.
+_USUAL_SUPPLY_V, _HIGHEST_SUPPLY_V = 3.3, 4.5
 # The typical soft start is 400 cycles; a slow oscillator needs more.
 SOFT_START_CYCLES = 500
 STROBE_STEP_MA = 2.8
@@ -41,6 +48,7 @@ class LV5223GR(Chip):
     CONNECTIONS = (Connection.I2C,)
     SETTINGS = (
         rt_setting(27),
+        Quantity("vbat", None, 3, 5, "V"),
         BUDGET,
         Toggle("hardware_fades", default=True),
         Choice("charge_pump", ("automatic", "off")),
@@ -77,7 +85,12 @@ class LV5223GR(Chip):
     @property
     @override
     def rated_ma(self) -> float:
-        return PUMP_RATING_MA if self._has_pump else math.inf
+        return self._most_ma(self.options["vbat"] or _USUAL_SUPPLY_V, 0)
+
+    @property
+    @override
+    def default_budget_ma(self) -> float:
+        return self._most_ma(self.options["vbat"] or _HIGHEST_SUPPLY_V, self.TOLERANCE)
 
     @property
     @override
@@ -88,7 +101,7 @@ class LV5223GR(Chip):
     @override
     def close_calls(self) -> list[str]:
         most_ma = STROBE_STEP_MA * self._rt_scale * (1 + self.TOLERANCE)
-        return [
+        return super().close_calls() + [
             f"{color}_strobe"
             for color in reg.STROBES
             if self._strobe_steps(color) * most_ma > STROBE_MAX_MA
@@ -101,6 +114,20 @@ class LV5223GR(Chip):
     @property
     def _pump_runs(self) -> bool:
         return bool(self._held(reg.CONTROL) & Control.CPSW)
+
+    def _most_ma(self, vbat: float, tolerance: float) -> float:
+        """Return the total current that the package and the pump can take."""
+        if self._has_pump:
+            # The pump draws twice the LEDs' current from VBAT.
+            mw_per_ma = (2 * vbat - LOWEST_FORWARD_V) * (1 + tolerance)
+            spare_mw = DISSIPATION_MW - PUMP_IDLE_MA * vbat
+            return min(spare_mw // mw_per_ma, PUMP_RATING_MA)
+        # The LEDs have a supply of their own, which may be as high as a pin allows.
+        switch_mw = SWITCH_OHM * self.options[EXTERNAL_CURRENT.key] ** 2 / 1000
+        spare_mw = DISSIPATION_MW - len(GPO_PINS) * switch_mw
+        most_ma = spare_mw // ((MAX_PIN_V - LOWEST_FORWARD_V) * (1 + tolerance))
+        rgb_ma = len(RGB_PINS) * self.channels[0].currents_ma[-1] + self.reserved_ma
+        return most_ma if rgb_ma > most_ma else math.inf
 
     def _strobe_steps(self, color: str) -> int:
         if (wanted_ma := self.options[f"{color}_strobe"]) is None:

@@ -17,6 +17,7 @@ from .description import (
     BUDGET,
     DEFAULT_LIMIT_MA,
     EXTERNAL_CURRENT,
+    LOWEST_FORWARD_V,
     Channel,
     Choice,
     DefaultLight,
@@ -38,11 +39,8 @@ PWM_PERIODS = ("500us", "1ms", "2ms", "4ms", "8ms")
 OPEN_DRAIN_GROUPS = {"low": (), "middle": (7, 8), "high": GROUPS}
 DISSIPATION_MW = 1250
 TOP_DUTY = 255
-# That is an absolute maximum at 25 °C, so a budget from the supply keeps a fifth spare.
+# That is an absolute maximum at 25 °C, so the default budget keeps a fifth spare.
 _PLANNED_DISSIPATION_MW = 1000
-# A red LED's, which leaves the most on the pin.
-_LOWEST_FORWARD_V = 1.8
-_UNKNOWN_PIN_V = 2.5
 LED_SUPPLY = Quantity("led_supply", None, 3, 42, "V", is_asked_first=True)
 
 
@@ -137,25 +135,17 @@ class LV5239TA(Chip):
     @property
     @override
     def default_budget_ma(self) -> float:
-        if self.options["led_supply"] is None:
-            return self.rated_ma
         return _PLANNED_DISSIPATION_MW // self._pin_v
 
     @property
     def _pin_v(self) -> float:
-        pin_v, supply_v = self.options["pin_voltage"], self.options["led_supply"]
-        if pin_v is None and supply_v is not None:
-            return float(supply_v - _LOWEST_FORWARD_V)
-        return float(pin_v or _UNKNOWN_PIN_V)
+        """Return the most that is left on a pin, from the highest supply if unknown."""
+        supply_v = self.options[LED_SUPPLY.key] or LED_SUPPLY.maximum
+        return float(self.options["pin_voltage"] or supply_v - LOWEST_FORWARD_V)
 
     @override
     def peak_ma(self, channel: Channel, level: int) -> float:
         return channel.currents_ma[min(level, 1)] * 256
-
-    @override
-    def close_calls(self) -> list[str]:
-        budget_ma = self.options[BUDGET.key] or 0
-        return [BUDGET.key] if budget_ma * (1 + self.TOLERANCE) > self.rated_ma else []
 
     @override
     def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:
