@@ -120,6 +120,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
     assert TEXTS["issues"].keys() == {
         *REPAIRABLE,
         "chip_unreadable",
+        "led_supply_missing",
         "light_unreadable",
         "near_maximum",
         "alert_unseen",

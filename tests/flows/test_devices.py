@@ -140,7 +140,7 @@ async def test_a_stored_chip_on_the_boot_eeprom_is_never_written_to(hass, rig):
     eeprom = rig.kernel.device("spidev10.0")
     data = {"device": rig.kernel.path("spidev10.0"), "bus_id": "spidev10.0"}
     entry = MockConfigEntry(
-        domain="lv52xx", data={"chip": "lv5239ta", "connection": "spi", **data}
+        domain="lv52xx", data={"chip": "lv5213lp", "connection": "spi", **data}
     )
     entry.add_to_hass(hass)
     await hass.config_entries.async_setup(entry.entry_id)

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from custom_components.lv52xx.const import DOMAIN
+from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.config_entries import ConfigEntries, ConfigEntryState
 from homeassistant.helpers import (
     area_registry as ar,
@@ -46,6 +47,18 @@ async def start_whole(hass):
     assert set() < stored_ids <= ids()
     assert all(state.state != "unavailable" for state in hass.states.async_all())
     return entries
+
+
+async def enter_led_supplies(hass):
+    """Answer each repair that asks for an LED supply, and return how many did."""
+    assert await async_setup_component(hass, "repairs", {})
+    flows, issues = repairs_flow_manager(hass), list(ir.async_get(hass).issues.values())
+    for issue in issues:
+        assert issue.translation_key == "led_supply_missing"
+        form = await flows.async_init(DOMAIN, context={"issue_id": issue.issue_id})
+        await flows.async_configure(form["flow_id"], {"led_supply": 5})
+    await hass.async_block_till_done()
+    return len(issues)
 
 
 def lit(chip):

@@ -36,6 +36,7 @@ async def load(rig, data=None, lights=(LIGHT,), **stored):
         "bus_id": "spidev1.0",
         "address": 9,
     }
+    stored.setdefault("options", {})["led_supply"] = 5
     entry = MockConfigEntry(
         domain=DOMAIN,
         data=wiring | (data or {}),
@@ -58,7 +59,9 @@ async def load(rig, data=None, lights=(LIGHT,), **stored):
 
 async def test_a_later_minor_version_loads_and_keeps_its_keys(hass, rig):
     extra = {"later": [1]}
-    bench, _ = await load(rig, extra, [LIGHT | extra], minor_version=9, options=extra)
+    bench, _ = await load(
+        rig, extra, [LIGHT | extra], minor_version=9, options={**extra}
+    )
     assert (bench.rgb[0] > 17, issues(hass)) == (True, [])
     await rig.add("lv5239ta", "spi", rig.virtual("lv5239ta"))
     await bench.set_options(true_full=True)

@@ -8,7 +8,7 @@ import pytest
 from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
 from tests.harness.kernel import I2cBus, Mux, SpiDevice, Wires
 from tests.harness.rig import Bench
-from tests.harness.storage import lit, load_storage, start_whole
+from tests.harness.storage import enter_led_supplies, lit, load_storage, start_whole
 from tests.harness.strip import Row, groups
 from tests.harness.watch import set_state
 
@@ -29,6 +29,8 @@ async def test_version_1(hass, hass_storage, rig):
 
     entries = await start_whole(hass)
     assert len(entries) == 5
+    assert 23 < sum(lv5239ta.pins_ma().values()) <= 24
+    assert await enter_led_supplies(hass) == 1
     assert lit(lv5207lp) == {"RLED": 19.4, "MLED1": 0.8, "MLED2": 0.8, "MLED3": 0.8}
     assert lv5207lp.registers[0] & 0x10
     assert (lit(lv5213lp), gpio.log[-1]) == ({"GLED": 4.7}, (4, True))
@@ -63,6 +65,7 @@ async def test_version_1(hass, hass_storage, rig):
 async def test_version_3(hass, hass_storage, rig):
     await load_storage(rig, hass_storage, "storage_v3")
     shelf, spare, _ = await start_whole(hass)
+    assert await enter_led_supplies(hass) == 2
     # One alert had a minute left.
     await rig.advance(61)
     assert lit(shelf.runtime_data.virtual) == {
@@ -90,6 +93,7 @@ async def test_version_4(hass, hass_storage, rig):
     paused = {"duration": "0:04:00", "remaining": "0:03:00"}
     hass.states.async_set("timer.tea", "paused", paused)
     shelf, spare, strip, night = await start_whole(hass)
+    assert await enter_led_supplies(hass) == 2
     await rig.advance(1)
     spare = Bench(rig, "lv5239ta", spare, spare.runtime_data.virtual)
     row, shelf = Row(rig, strip, groups(spare, range(1, 5))), shelf.runtime_data.virtual

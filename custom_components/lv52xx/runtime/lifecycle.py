@@ -29,7 +29,12 @@ from .board import Board, Lv52xxConfigEntry, async_get_boards
 from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
 from .lights import async_get_lights
-from .notices import async_report_margins, async_report_unreadable, async_update_issue
+from .notices import (
+    async_report_margins,
+    async_report_missing_setting,
+    async_report_unreadable,
+    async_update_issue,
+)
 
 
 @callback
@@ -75,21 +80,22 @@ async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) ->
     elif entry.state is ConfigEntryState.LOADED and entry.runtime_data.config != config:
         entry.runtime_data.async_set_config(config)
     for chip in filter(None, map(hass.config_entries.async_get_entry, chips)):
-        _async_check_margins(hass, chip)
+        _async_check_settings(hass, chip)
     return is_wanted and config is None and entry.state is ConfigEntryState.LOADED
 
 
 @callback
-def _async_check_margins(hass: HomeAssistant, chip: ConfigEntry) -> None:
+def _async_check_settings(hass: HomeAssistant, chip: ConfigEntry) -> None:
     is_driven = _is_wanted(hass, chip) and is_readable(chip)
     async_report_margins(hass, chip, is_driven=is_driven)
+    async_report_missing_setting(hass, chip, is_driven=is_driven)
 
 
 async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Do what needs no reload, and return whether one is needed."""
     is_wanted = _is_wanted(hass, entry)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
-    _async_check_margins(hass, entry)
+    _async_check_settings(hass, entry)
     if not is_wanted:
         async_update_issue(hass, entry, None)
         await async_darken_if_abandoned(hass, entry)

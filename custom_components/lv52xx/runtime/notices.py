@@ -1,4 +1,4 @@
-"""The repair notices, none of which a flow can fix."""
+"""The repair notices."""
 
 from collections.abc import Mapping, Sequence
 import re
@@ -9,7 +9,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN, WATCH_SUBENTRIES
 from ..driver.errors import BusError, Cause
-from ..settings.chip import is_readable
+from ..settings.chip import is_readable, missing_setting
 from ..settings.lamp import lamp_configs
 from ..settings.margins import margin_warning
 from ..settings.owners import is_whole, owners_of, uses_of
@@ -47,8 +47,12 @@ def _async_set_notice(
     details: Mapping[str, str] | None = None,
     *,
     severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
+    fix_for: str | None = None,
 ) -> None:
-    """Raise a notice with a name in its title, or clear it if there is no cause."""
+    """Raise a notice with a name in its title, or clear it if there is no cause.
+
+    With an entry ID as fix_for, the notice opens the flow in repairs.py.
+    """
     if cause is None:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
         return
@@ -56,7 +60,8 @@ def _async_set_notice(
         hass,
         DOMAIN,
         issue_id,
-        is_fixable=False,
+        is_fixable=fix_for is not None,
+        data=None if fix_for is None else {"entry_id": fix_for},
         severity=severity,
         translation_key=cause,
         translation_placeholders={"name": name, **(details or {})},
@@ -108,6 +113,22 @@ def async_report_margins(
         "near_maximum" if details else None,
         details,
         severity=ir.IssueSeverity.WARNING,
+    )
+
+
+@callback
+def async_report_missing_setting(
+    hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
+) -> None:
+    """Raise a notice that asks for a chip's missing setting, or else clear it."""
+    setting = missing_setting(entry) if is_driven else None
+    _async_set_notice(
+        hass,
+        entry.title,
+        f"{entry.entry_id}_missing",
+        None if setting is None else f"{setting.key}_missing",
+        severity=ir.IssueSeverity.WARNING,
+        fix_for=entry.entry_id,
     )
 
 

@@ -74,6 +74,18 @@ def is_readable(entry: ConfigEntry) -> bool:
     return True
 
 
+def missing_setting(entry: ConfigEntry) -> Quantity | None:
+    """Return a required setting that a chip was stored without."""
+    for setting in CHIPS[entry.data[CONF_CHIP]].SETTINGS:
+        if (
+            isinstance(setting, Quantity)
+            and setting.is_asked_first
+            and entry.options.get(setting.key, setting.default) is None
+        ):
+            return setting
+    return None
+
+
 def _allows(setting: Setting, value: Any) -> bool:
     if isinstance(setting, Choice):
         return value in setting.values
