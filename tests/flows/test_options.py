@@ -109,6 +109,22 @@ async def test_the_shared_pulse_current_follows_the_weakest_led(rig):
 
 
 @pytest.mark.parametrize(
+    ("limit_ma", "code", "shown_ma"), [(7, 0, 6.375), (2, 0, 2), (14, 2, 13.85)]
+)
+async def test_low_limits_on_all_lights_lower_the_pulses(rig, limit_ma, code, shown_ma):
+    bench = await rig.add("lv5239ta")
+    await bench.on(bench.lights)
+    for light in bench.lights:
+        await bench.edit_light(light, current_limit=limit_ma)
+    assert [bench.chip.registers[register] for register in range(3)] == [code] * 3
+    assert bench.rgb == pytest.approx((shown_ma,) * 3, abs=0.01)
+    trace = bench.record()
+    await bench.edit_light(bench.lights[-1], current_limit=20)
+    assert bench.chip.registers[0] == 3
+    assert max(max(rgb) for _, rgb in trace) <= limit_ma
+
+
+@pytest.mark.parametrize(
     ("model", "options", "cause"),
     [
         ("lv5207lp", {"rt_percent": 90}, "rt_percent_too_low"),

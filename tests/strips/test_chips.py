@@ -144,12 +144,12 @@ async def test_pixels_that_no_strip_has_go_dark(hass, wired, how):
 
 
 async def test_a_new_resistor_keeps_the_limit(rig):
-    row = await add_row(rig, 9, current_limit=10)
+    row = await add_row(rig, 9, current_limit=10.15)
     await row.on(rgb_color=(255, 0, 0))
     await row.benches[1].set_options(true_full=True)
     await rig.advance(0.1)
-    assert row.pixels == [pytest.approx((10, 0, 0), abs=0.1)] * 9
-    assert max(row.pixels)[0] <= 10
+    assert row.pixels == [pytest.approx((10.15, 0, 0), abs=0.1)] * 9
+    assert max(row.pixels)[0] <= 10.15
 
 
 @pytest.mark.logs_errors

@@ -50,6 +50,17 @@ def _duty_table(peak_ma: float, true_full: bool) -> tuple[float, ...]:
     return tuple(peak_ma * duty / 256 for duty in duties)
 
 
+def _pulse_ma(limits_ma: Sequence[float]) -> float:
+    """Return the most for the pulse current that outputs with these limits share.
+
+    The lowest limit decides. But below the default limit, one weak LED does not dim
+    the others: its own limit is then met by duty.
+    """
+    if not limits_ma:
+        return DEFAULT_LIMIT_MA
+    return max(min(limits_ma), min(max(limits_ma), DEFAULT_LIMIT_MA))
+
+
 def _header(address: int, first: int) -> bytes:
     return bytes((0x80 | address << 1, first))
 
@@ -155,11 +166,8 @@ class LV5239TA(Chip):
         for color, role in COLORS.items():
             wanted_ma = self.options[f"{role}_current"]
             if wanted_ma is None:
-                # All eight outputs get these pulses, so the weakest LED decides.
-                # Limits below the default are met by duty and dim no other light.
                 pins = (f"LED{color}{g}" for g in GROUPS if g not in open_drain)
-                limits_ma = [uses[pin].limit_ma for pin in pins if pin in uses]
-                wanted_ma = max(min(limits_ma, default=0), DEFAULT_LIMIT_MA)
+                wanted_ma = _pulse_ma([uses[p].limit_ma for p in pins if p in uses])
             elif wanted_ma < steps_ma[0]:
                 raise SettingError("current_too_low", minimum=steps_ma[0])
             codes[color] = max(level_below(steps_ma, wanted_ma), 0)
