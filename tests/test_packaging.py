@@ -119,6 +119,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
     assert set(Cause) <= TEXTS["config"]["error"].keys() & TEXTS["exceptions"].keys()
     assert TEXTS["issues"].keys() == {
         *REPAIRABLE,
+        "budget_too_low",
         "chip_unreadable",
         "led_supply_missing",
         "light_unreadable",

@@ -96,16 +96,15 @@ async def test_lights_dim_together_and_keep_their_hue(rig):
 
 
 async def test_what_cannot_dim_enough_stays_dark(rig):
-    bench = await rig.add(
-        "lv5223gr", switched_leds=True, options={"current_budget": 15}
-    )
+    bench = await rig.add("lv5223gr", switched_leds=True)
+    await bench.store_options(current_budget=15)
     await bench.on(["light.rgb_1", "light.led_3"])
     assert (bench.rgb, bench.pins("LED3")) == ((5, 5, 5), (0,))
 
 
 async def test_the_budget_can_darken_a_light_that_the_chip_plays(rig):
-    options = {"current_budget": 2, "external_current": 1}
-    bench = await rig.add("lv5223gr", switched_leds=True, options=options)
+    bench = await rig.add("lv5223gr", switched_leds=True)
+    await bench.store_options(current_budget=2, external_current=1)
     await bench.on(effect="blink")
     trace = bench.record(lambda: bench.total)
     await bench.on("light.led_3")

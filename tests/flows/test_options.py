@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.harness.rig import DARK, FULL_MA, cured
+from tests.harness.rig import ALL_CHIPS, DARK, FULL_MA, cured
+from tests.harness.strip import try_add_strip
+from tests.runtime.test_health import issues
 
 
 @pytest.mark.parametrize(
@@ -139,6 +141,9 @@ async def test_low_limits_on_all_lights_lower_the_pulses(rig, limit_ma, code, sh
         ("lv5223gr", {"red_strobe": 2}, "current_too_low"),
         ("lv5239ta", {"green_current": 6}, "current_too_low"),
         ("lv5223gr", {"red_strobe": 45, "current_budget": 40}, "strobe_over_budget"),
+        *((model, {"current_budget": 1}, "budget_too_low") for model in ALL_CHIPS),
+        ("lv5207lp", {"current_budget": 5.5}, "budget_too_low"),
+        ("lv5223gr", {"red_strobe": 28, "current_budget": 30}, "budget_too_low"),
         ("lv5217gp", {"refresh_interval": 0.01}, "refresh_too_often"),
     ],
 )
@@ -147,11 +152,37 @@ async def test_refusals_change_nothing(hass, bench, options, cause):
     refused = await bench.set_options(**options)
     assert refused["errors"] == {"base": cause}
     assert (bench.entry.options, trace) == (before, [])
-    await cured(hass.config_entries.options, refused, {"current_budget": 5})
-    assert bench.entry.options["current_budget"] == 5
+    await cured(hass.config_entries.options, refused, {"current_budget": 6})
+    assert bench.entry.options["current_budget"] == 6
 
 
 async def test_a_resistor_cannot_put_a_light_over_its_limit(rig):
     bench = await rig.add("lv5223gr")
     await bench.edit_light(current_limit=1)
     assert (await bench.set_options(rt=10))["errors"] == {"base": "limit_too_low"}
+
+
+async def test_the_lowest_budget_lights_everything(rig):
+    bench = await rig.add("lv5207lp", options={"current_budget": 5.6})
+    await bench.on(bench.lights)
+    assert set(bench.chip.pins_ma().values()) == {0.8}
+
+
+async def test_a_light_or_strip_that_the_budget_cannot_light_is_refused(rig):
+    bench = await rig.add("lv5223gr", options={"current_budget": 30})
+    assert "errors" not in await bench.add_light(name="One", kind="on_off")
+    assert "errors" not in await bench.edit_light("light.one", channel="LED5")
+    for refused in (
+        await bench.add_light(name="Two", kind="on_off"),
+        await try_add_strip(rig, kind="on_off", pixels="LV5223GR: LED3"),
+    ):
+        assert refused["errors"] == {"base": "budget_too_low"}
+        assert refused["description_placeholders"]["minimum"] == "43"
+
+
+async def test_a_stored_budget_that_is_too_low_raises_a_repair(hass, rig):
+    bench = await rig.add("lv5223gr")
+    await bench.store_options(current_budget=1)
+    assert issues(hass) == ["budget_too_low"]
+    await bench.set_options(current_budget=3)
+    assert issues(hass) == []

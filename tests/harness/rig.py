@@ -164,6 +164,12 @@ class Bench:
         result = await manager.async_init(self.entry.entry_id)
         return await fill_in(manager, result, {**self.entry.options, **options})
 
+    async def store_options(self, **options):
+        """Take on options that an earlier release's form would have accepted."""
+        entries = self.rig.hass.config_entries
+        entries.async_update_entry(self.entry, options=self.entry.options | options)
+        await self.rig.hass.async_block_till_done()
+
     async def reconfigure(self, **answers):
         manager = self.rig.hass.config_entries.flow
         context = {"source": "reconfigure", "entry_id": self.entry.entry_id}

@@ -29,7 +29,7 @@ from ..settings.lamp import (
     lamp_configs,
 )
 from ..settings.margins import default_limit_ma, highest_safe_ma
-from ..settings.owners import channel_owners
+from ..settings.owners import channel_owners, check_room_for
 from .fields import (
     Fields,
     Form,
@@ -245,7 +245,8 @@ class LightSubentryFlow(ConfigSubentryFlow):
                 raise SettingError(
                     "channel_taken", channel=channel, light=owners[channel]
                 )
-        config.check_limit(self._chip)
+        key = self.context.get("subentry_id")
+        check_room_for(self.hass, self._get_entry(), config, key)
         return config
 
     def _save(self, config: LampConfig) -> SubentryFlowResult:

@@ -12,7 +12,8 @@ from ..driver.chips import CHIPS
 from ..driver.chips.description import BUDGET
 from ..driver.errors import SettingError
 from ..settings.chip import is_readable
-from ..settings.owners import owners_of
+from ..settings.margins import check_budget
+from ..settings.owners import owners_of, uses_of
 from .fields import Fields, Form, form_error, setting_field
 
 MIN_REFRESH_S = 1
@@ -24,9 +25,11 @@ def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> 
     chip = CHIPS[entry.data[CONF_CHIP]](options)
     if options.get(BUDGET.key, 0) > chip.rated_ma:
         raise SettingError("budget_too_high", maximum=chip.rated_ma)
-    for owner in owners_of(hass, entry):
+    owners = owners_of(hass, entry)
+    for owner in owners:
         if owner.config is not None:
             owner.config.check_limit(chip)
+    check_budget(chip, uses_of(owners))
 
 
 class ChipOptionsFlow(OptionsFlow):

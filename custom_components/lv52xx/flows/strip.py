@@ -19,7 +19,7 @@ from ..driver.errors import SettingError
 from ..driver.levels.color import Role
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import Kind, LampConfig
-from ..settings.owners import on_chip
+from ..settings.owners import check_room_for, on_chip
 from ..settings.strip import KINDS, StripConfig
 from .fields import Form, choice, color_order_field, flattened, form_error, suggestions
 from .light import KIND, look_schema, look_values, with_look
@@ -135,9 +135,11 @@ class StripSteps(ConfigFlow):
         config = StripConfig(
             light, text.read(values[_PIXELS], order), values[_REVERSED]
         )
+        own = self._strip_entry.entry_id if self._strip_entry else None
         for key, names in config.channels.items():
             if (chip := text.chips.get(key)) is not None:
-                on_chip(light, type(chip), names).check_limit(chip)
+                entry = self.hass.config_entries.async_get_known_entry(key)
+                check_room_for(self.hass, entry, on_chip(light, type(chip), names), own)
         return config
 
     def _save_strip(self, config: StripConfig) -> ConfigFlowResult:

@@ -7,11 +7,12 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from ..const import DOMAIN, WATCH_SUBENTRIES
-from ..driver.errors import BusError, Cause
+from ..const import CONF_CHIP, DOMAIN, WATCH_SUBENTRIES
+from ..driver.chips import CHIPS
+from ..driver.errors import BusError, Cause, SettingError
 from ..settings.chip import is_readable, missing_setting
 from ..settings.lamp import lamp_configs
-from ..settings.margins import margin_warning
+from ..settings.margins import check_budget, margin_warning
 from ..settings.owners import is_whole, owners_of, uses_of
 from ..settings.strip import is_strip
 
@@ -102,15 +103,22 @@ def async_report_unreadable(
 def async_report_margins(
     hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
 ) -> None:
-    """Raise a warning while a chip is run too near its limits, or else clear it."""
-    details = None
+    """Raise a warning while a chip has too much current or too little, or clear it."""
+    cause = details = None
     if is_driven:
-        details = margin_warning(entry, uses_of(owners_of(hass, entry)))
+        chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
+        uses = uses_of(owners_of(hass, entry))
+        if details := margin_warning(chip, uses):
+            cause = "near_maximum"
+        try:
+            check_budget(chip, uses)
+        except SettingError as error:
+            cause, details = error.cause, error.details
     _async_set_notice(
         hass,
         entry.title,
         f"{entry.entry_id}_margin",
-        "near_maximum" if details else None,
+        cause,
         details,
         severity=ir.IssueSeverity.WARNING,
     )

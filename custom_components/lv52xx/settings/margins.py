@@ -1,14 +1,15 @@
-"""Keeps suggested currents a tolerance below absolute maximums, and warns beyond."""
+"""The currents that a chip can work with: enough to light, and a margin to spare."""
 
 from collections.abc import Mapping
 import math
 
-from homeassistant.config_entries import ConfigEntry
-
-from ..const import CONF_CHIP
-from ..driver.chips import CHIPS, Chip
+from ..driver.chips import Chip
 from ..driver.chips.description import DEFAULT_LIMIT_MA, Use
+from ..driver.errors import SettingError
 from ..driver.levels.palette import level_below
+
+# Below this, even a single RGB LED has hardly any range to dim over.
+_LOWEST_BUDGET_MA = 2
 
 
 def highest_safe_ma(chip: Chip | type[Chip]) -> float:
@@ -19,6 +20,21 @@ def highest_safe_ma(chip: Chip | type[Chip]) -> float:
 def default_limit_ma(chip: Chip) -> float:
     """Return the limit that a new light gets."""
     return min(DEFAULT_LIMIT_MA, highest_safe_ma(chip))
+
+
+def check_budget(chip: Chip, uses: Mapping[str, Use]) -> None:
+    """Raise SettingError unless the budget can light all used channels at once."""
+    chip.assign(uses)
+    needed_ma = chip.reserved_ma + sum(
+        c.currents_ma[1] * len(c.pins) for c in chip.channels if c.name in uses
+    )
+    if chip.budget_ma < (lowest_ma := max(round(needed_ma, 6), _LOWEST_BUDGET_MA)):
+        raise SettingError(
+            "budget_too_low",
+            model=chip.MODEL,
+            budget=chip.budget_ma,
+            minimum=math.ceil(lowest_ma),
+        )
 
 
 def _close_calls(chip: Chip, uses: Mapping[str, Use]) -> list[str]:
@@ -33,11 +49,8 @@ def _close_calls(chip: Chip, uses: Mapping[str, Use]) -> list[str]:
     return [*pins, *(f"`{key}`" for key in chip.close_calls())]
 
 
-def margin_warning(
-    entry: ConfigEntry, uses: Mapping[str, Use]
-) -> dict[str, str] | None:
+def margin_warning(chip: Chip, uses: Mapping[str, Use]) -> dict[str, str] | None:
     """Return the details of a chip's warning, if it needs one."""
-    chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
     if not (close_calls := _close_calls(chip, uses)):
         return None
     return {

@@ -12,7 +12,7 @@ from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import Use
 from .chip import is_readable
 from .lamp import LampConfig, lamp_configs, suited_channels
-from .margins import highest_safe_ma
+from .margins import check_budget, highest_safe_ma
 from .strip import StripConfig, shared_settings, strips_on
 
 
@@ -76,6 +76,19 @@ def uses_of(owners: Iterable[Owner]) -> dict[str, Use]:
         if owner.config is not None and not owner.is_disabled
         for name in owner.channels
     }
+
+
+def check_room_for(
+    hass: HomeAssistant, chip: ConfigEntry, light: LampConfig, key: str | None
+) -> None:
+    """Raise SettingError unless a chip can drive a new light, or an edited one.
+
+    The key is the subentry ID or entry ID of the light or strip that is edited.
+    """
+    described = CHIPS[chip.data[CONF_CHIP]](chip.options)
+    light.check_limit(described)
+    uses = uses_of(owner for owner in owners_of(hass, chip) if owner.key != key)
+    check_budget(described, uses | dict.fromkeys(light.channels, light.use))
 
 
 def channel_owners(
