@@ -34,7 +34,15 @@ from .driver.chips import CHIPS
 from .driver.errors import DriverError, SettingError
 from .driver.interface import Connection
 from .flows.check import CheckSteps
-from .flows.fields import Fields, Form, choice, flattened, form_error, suggestions
+from .flows.fields import (
+    Fields,
+    Form,
+    choice,
+    flattened,
+    form_error,
+    suggestions,
+    typed_name,
+)
 from .flows.light import LightSubentryFlow
 from .flows.new_chip import NewChip, board_fields
 from .flows.node import package_text, proxy_text, to_copy
@@ -108,22 +116,31 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
+        error = None
         if user_input is not None:
-            self._chip = user_input[CONF_CHIP]
-            self._name = user_input.get(CONF_NAME, "").strip()
-            if self._chip == CONF_STRIP:
-                return await self.async_step_strip()
-            if self._chip == CONF_CHECK:
-                return await self.async_step_check()
-            return await self.async_step_connection()
+            self._chip, name = user_input[CONF_CHIP], user_input.get(CONF_NAME)
+            try:
+                self._name = typed_name(name) if name else ""
+            except SettingError as refusal:
+                error = refusal
+            else:
+                if self._chip == CONF_STRIP:
+                    return await self.async_step_strip()
+                if self._chip == CONF_CHECK:
+                    return await self.async_step_check()
+                return await self.async_step_connection()
         has_chips = any(map(is_readable, self._async_current_entries()))
         choices = [*CHIPS, CONF_STRIP, CONF_CHECK] if has_chips else CHIPS
         fields = {
             vol.Required(CONF_CHIP): choice(choices, CONF_CHIP),
             vol.Optional(CONF_NAME): TextSelector(),
         }
+        schema = self.add_suggested_values_to_schema(vol.Schema(fields), user_input)
         return self.async_show_form(
-            step_id="user", data_schema=Form(vol.Schema(fields)), last_step=False
+            step_id="user",
+            data_schema=Form(schema),
+            last_step=False,
+            **form_error(error, CONF_NAME),
         )
 
     async def async_step_reconfigure(

@@ -6,13 +6,14 @@ from typing import Any, override
 
 import voluptuous as vol
 
+from homeassistant.const import CONF_NAME
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
 from ..driver.chips.description import Choice, Setting, Toggle
 from ..driver.errors import DriverError, SettingError
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
-from ..settings.typed_values import SECONDS, parse_number, without_blanks
+from ..settings.typed_values import SECONDS, parse_name, parse_number, without_blanks
 
 ADVANCED = "advanced"
 _LARGEST = sys.float_info.max
@@ -127,9 +128,16 @@ def suggestions(values: Mapping[str, Any]) -> dict[str, Any]:
     return {**values, ADVANCED: values}
 
 
-def form_error(error: DriverError | None, **placeholders: str) -> dict[str, Any]:
+def typed_name(typed: str, old: str | None = None) -> str:
+    """Return a new name, or raise SettingError. An unchanged one is always accepted."""
+    return typed if typed == old else parse_name(CONF_NAME, typed)
+
+
+def form_error(
+    error: DriverError | None, field: str = "base", **placeholders: str
+) -> dict[str, Any]:
     """Return the arguments that show an error, and other placeholders, on a form."""
     return {
-        "errors": {"base": error.cause} if error else {},
+        "errors": {field: error.cause} if error else {},
         "description_placeholders": placeholders | (error.details if error else {}),
     }

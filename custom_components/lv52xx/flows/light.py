@@ -38,6 +38,7 @@ from .fields import (
     form_error,
     number,
     suggestions,
+    typed_name,
     with_advanced,
 )
 
@@ -156,12 +157,15 @@ class LightSubentryFlow(ConfigSubentryFlow):
         kinds = [kind for kind in Kind if len(self._free(kind)) >= len(kind.roles)]
         if not kinds:
             return self.async_abort(reason="no_free_channels")
-        errors = {}
+        error = None
         if user_input is not None:
-            if name := user_input[CONF_NAME].strip():
+            try:
+                name = typed_name(user_input[CONF_NAME], old.name if old else None)
+            except SettingError as refusal:
+                error = refusal
+            else:
                 self._draft = self._make_draft(name, Kind(user_input[KIND]), old)
                 return await self.async_step_light()
-            errors[CONF_NAME] = "name_needed"
         schema = vol.Schema(
             {
                 vol.Required(CONF_NAME): selector.TextSelector(),
@@ -175,8 +179,8 @@ class LightSubentryFlow(ConfigSubentryFlow):
             data_schema=self.add_suggested_values_to_schema(
                 schema, user_input or ({CONF_NAME: old.name} if old else None)
             ),
-            errors=errors,
             last_step=False,
+            **form_error(error, CONF_NAME),
         )
 
     @property

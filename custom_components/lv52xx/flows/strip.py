@@ -21,12 +21,29 @@ from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import Kind, LampConfig
 from ..settings.owners import check_room_for, on_chip
 from ..settings.strip import KINDS, StripConfig
-from .fields import Form, choice, color_order_field, flattened, form_error, suggestions
+from .fields import (
+    Form,
+    choice,
+    color_order_field,
+    flattened,
+    form_error,
+    suggestions,
+    typed_name,
+)
 from .light import KIND, look_schema, look_values, with_look
 from .pixels import PixelText
 
 _PIXELS = "pixels"
 _REVERSED = "reversed"
+
+
+def _draft_of(name: str, kind: Kind, old: StripConfig | None) -> LampConfig:
+    """Return the settings that the second form starts with."""
+    draft = old.light if old else LampConfig(name=name, kind=kind, channels=())
+    balance = draft.white_balance if draft.kind is kind else ()
+    return replace(
+        draft, name=name, kind=kind, channels=kind.roles, white_balance=balance
+    )
 
 
 class StripSteps(ConfigFlow):
@@ -42,26 +59,20 @@ class StripSteps(ConfigFlow):
         old = self._old_strip
         if self._strip_entry is not None and old is None:
             return self.async_abort(reason="light_unreadable")
-        errors = {}
+        error, field = None, CONF_NAME
         if user_input is not None:
-            name, kind = user_input[CONF_NAME].strip(), Kind(user_input[KIND])
-            if not name:
-                errors[CONF_NAME] = "name_needed"
-            elif old is None and not self._pixel_text(kind).free():
-                errors["base"] = "no_free_pixels"
+            kind = Kind(user_input[KIND])
+            try:
+                name = typed_name(
+                    user_input[CONF_NAME], old.light.name if old else None
+                )
+            except SettingError as refusal:
+                error = refusal
             else:
-                draft = (
-                    old.light if old else LampConfig(name=name, kind=kind, channels=())
-                )
-                balance = draft.white_balance if draft.kind is kind else ()
-                self._draft = replace(
-                    draft,
-                    name=name,
-                    kind=kind,
-                    channels=kind.roles,
-                    white_balance=balance,
-                )
-                return await self.async_step_pixels()
+                if old is not None or self._pixel_text(kind).free():
+                    self._draft = _draft_of(name, kind, old)
+                    return await self.async_step_pixels()
+                error, field = SettingError("no_free_pixels"), "base"
         kind = old.light.kind if old else Kind.RGB
         fields = {
             vol.Required(CONF_NAME): selector.TextSelector(),
@@ -73,8 +84,8 @@ class StripSteps(ConfigFlow):
             data_schema=self.add_suggested_values_to_schema(
                 vol.Schema(fields), user_input or {CONF_NAME: name}
             ),
-            errors=errors,
             last_step=False,
+            **form_error(error, field),
         )
 
     async def async_step_pixels(
