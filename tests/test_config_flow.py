@@ -7,6 +7,7 @@ from unittest.mock import patch
 import pytest
 
 from custom_components.lv52xx.const import DOMAIN
+from custom_components.lv52xx.driver.buses.hosts import has_pi_header
 from homeassistant.config_entries import ConfigEntryState
 from tests.harness import hosts
 from tests.harness.kernel import SPI_SPEED, I2cBus, Mux, SpiDevice, os_error
@@ -34,6 +35,8 @@ def working_answers(rig, model, connection):
         rig.kernel.plug(name := "i2c-40", I2cBus(rig.virtual(model)))
     elif connection.startswith("spi"):
         rig.kernel.plug(name := "spidev40.0", SpiDevice())
+        if has_pi_header():
+            return {"device": name, "select_line": 22}
     else:
         rig.kernel.gpio(name := "gpiochip40", "spare")
         return {"device": name, "clock_line": 1, "data_line": 2, "select_line": 3}

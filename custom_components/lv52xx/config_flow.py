@@ -51,6 +51,7 @@ from .flows.strip import StripSteps
 from .flows.watch import AlertSubentryFlow, LevelSubentryFlow
 from .flows.wiring import (
     CONFIRM_BUS,
+    DOUBTS,
     MUX_ADDRESS,
     async_check_wiring,
     async_wiring_form,
@@ -84,7 +85,7 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
     _entry: ConfigEntry | None = None
     # The chips that were stored before the one that this flow ends with.
     _added: list[ConfigEntry] | None = None
-    # The device and adapter of the host's own bus that the last form asked about.
+    # The details of the device that the last form asked the user to confirm.
     _doubted: dict[str, str] | None = None
 
     @staticmethod
@@ -241,7 +242,7 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
         schema = await async_wiring_form(
             self.hass, chip, self._connection, several=self._entry is None
         )
-        self._doubted = error.details if error and error.cause == "host_bus" else None
+        self._doubted = error.details if error and error.cause in DOUBTS else None
         if self._doubted is not None:
             # A tick holds only for the bus that it stood beside.
             user_input = {**(user_input or {}), CONFIRM_BUS: False}
@@ -289,8 +290,13 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
     def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
         if self._doubted is not None and user_input.get(CONFIRM_BUS):
             return self._doubted[CONF_DEVICE]
-        # The bus that a chip is on already was agreed to before.
-        return self._entry.data.get(CONF_DEVICE) if self._entry else None
+        # The bus that a chip is on already was agreed to, for the way that it is used.
+        stored = self._entry.data if self._entry else {}
+        is_used_alike = (
+            stored.get(CONF_CONNECTION) == self._connection
+            and "select_line" not in stored
+        )
+        return stored.get(CONF_DEVICE) if is_used_alike else None
 
     def _stored_wiring(self) -> dict[str, Any] | None:
         if self._entry is None:

@@ -1,6 +1,7 @@
 """A form offers only what can hold a chip on this host."""
 
 from pathlib import Path
+import shutil
 
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
@@ -160,3 +161,59 @@ async def test_a_yellows_clock_bus_takes_a_confirmation(rig):
         [],
     )
     assert "result" in await rig.try_add("lv5217gp", "i2c", device="1")
+
+
+@pytest.mark.parametrize("host", [hosts.pi4, hosts.pi5])
+@pytest.mark.parametrize("model", ["lv5213lp", "lv5239ta"])
+async def test_a_stock_pis_own_select_is_refused(hass, rig, host, model):
+    host(rig.kernel)
+    refused = await rig.try_add(model, "spi")
+    assert refused["errors"] == {"base": "select_active_low"}
+    assert "result" in await cured(
+        hass.config_entries.flow, refused, {"select_line": 22}
+    )
+
+
+async def test_the_overlay_works_until_it_is_removed(hass, rig):
+    hosts.pi4(rig.kernel)
+    hosts.invert_select(rig.kernel)
+    rig.kernel.device("spidev0.0").wires.attach(virtual := rig.virtual("lv5213lp"))
+    bench = await rig.add("lv5213lp", "spi", virtual)
+    await bench.on()
+    assert bench.total > 14
+    next(rig.kernel.sys.glob("firmware/**/spi-cs-high")).unlink()
+    await bench.reload()
+    assert (issues(hass), bench.state.state) == (["select_active_low"], "unavailable")
+
+
+@pytest.mark.parametrize(
+    ("cs_gpios", "select", "works"),
+    [
+        ((), 0, True),
+        ((0, 7, 8, 1), 0, True),
+        ((0, 7, 8, 1), 1, False),
+        ((7, 8, 1, 0), 1, True),
+    ],
+)
+async def test_only_a_select_that_is_a_gpio_line_is_refused(
+    rig, cs_gpios, select, works
+):
+    hosts.spi(rig.kernel, 0, "platform/fe610000.spi")
+    hosts.describe_spi(rig.kernel, cs_gpios, select)
+    assert ("result" in await rig.try_add("lv5213lp", "spi")) is works
+
+
+async def test_a_select_that_a_container_hides_takes_a_confirmation(hass, rig):
+    hosts.pi4(rig.kernel)
+    shutil.rmtree(rig.kernel.sys / "firmware")
+    bench = await rig.add("lv5213lp", "spi", rig.virtual("lv5213lp"), select_line=22)
+    refused = check_form(await bench.reconfigure(), TEXTS["config"])
+    assert refused["errors"] == {"base": "select_unknown"}
+    await cured(hass.config_entries.flow, refused, {"confirm_bus": True})
+    assert (await bench.reconfigure(clock_khz=500))["type"] == "abort"
+    assert "select_line" not in bench.entry.data
+
+
+async def test_two_wires_need_no_select_on_a_pi(rig):
+    hosts.pi4(rig.kernel)
+    assert "result" in await rig.try_add("lv5239ta", "spi_two_wire")

@@ -2,6 +2,9 @@
 
 from .kernel import I2cBus, SpiDevice
 
+# GPIO8 and GPIO7, active low.
+PI_SELECTS = (7, 8, 1, 7, 7, 1)
+
 
 def device_tree(kernel, model, *compatible):
     base = kernel.sys / "firmware/devicetree/base"
@@ -21,7 +24,28 @@ def spi(kernel, number, controller):
     (folder := master / f"spi{number}.0/spidev" / name).mkdir(parents=True)
     (kernel.sys / "class/spidev").mkdir(parents=True, exist_ok=True)
     (kernel.sys / "class/spidev" / name).symlink_to(folder)
+    (folder / "device").symlink_to(folder.parent.parent)
     return kernel.plug(name, SpiDevice())
+
+
+def describe_spi(kernel, cs_gpios, select=0, *flags):
+    """Put spidev0.0 into the device tree, with its controller's cs-gpios cells."""
+    node = kernel.sys / "firmware/devicetree/base/soc/spi/spidev"
+    node.mkdir(parents=True, exist_ok=True)
+    (node / "reg").write_bytes(select.to_bytes(4))
+    if cs_gpios:
+        (node.parent / "cs-gpios").write_bytes(
+            b"".join(c.to_bytes(4) for c in cs_gpios)
+        )
+    for flag in flags:
+        (node / flag).touch()
+    (link := kernel.sys / "class/spidev/spidev0.0/device/of_node").unlink(True)
+    link.symlink_to(node)
+
+
+def invert_select(kernel):
+    """Do what dtoverlay=spi0-1cs-inverted does."""
+    describe_spi(kernel, (7, 8, 0), 0, "spi-cs-high")
 
 
 def usb_bridge(kernel, number):
@@ -39,6 +63,7 @@ def pi4(kernel):
     i2c(kernel, 20, "platform/soc/fef04500.i2c", "fef04500.i2c")
     i2c(kernel, 21, "platform/soc/fef09500.i2c", "fef09500.i2c")
     spi(kernel, 0, "platform/soc/fe204000.spi")
+    describe_spi(kernel, PI_SELECTS)
     kernel.gpio("gpiochip0", "pinctrl-bcm2711")
     kernel.gpio("gpiochip1", "raspberrypi-exp-gpio")
 
@@ -63,6 +88,7 @@ def pi5(kernel):
     rp1 = "platform/axi/1000120000.pcie"
     i2c(kernel, 1, f"{rp1}/1f00074000.i2c", "Synopsys DesignWare I2C adapter")
     spi(kernel, 0, f"{rp1}/1f00050000.spi")
+    describe_spi(kernel, PI_SELECTS)
 
 
 def green(kernel):

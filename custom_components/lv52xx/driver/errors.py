@@ -27,6 +27,7 @@ class Cause(StrEnum):
     PROXY_VERSION = "proxy_version"
     PROXY_WITHOUT_I2C = "proxy_without_i2c"
     PROXY_WITHOUT_PIN = "proxy_without_pin"
+    SELECT_ACTIVE_LOW = "select_active_low"
     SELECT_UNSUPPORTED = "select_unsupported"
     SPI_MISSING = "spi_missing"
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 import os
+from pathlib import Path
 from typing import Any
 
 import voluptuous as vol
@@ -31,6 +32,8 @@ GPIO_DEVICE = "gpio_device"
 MUX_ADDRESS = "mux_address"
 MUX_CHANNEL = "mux_channel"
 CONFIRM_BUS = "confirm_bus"
+# The errors that the user can overrule with that field.
+DOUBTS = ("host_bus", "select_unknown")
 _LINE = number(0, 65535)
 
 
@@ -109,16 +112,21 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     return wiring
 
 
-def _refuse_the_hosts_own(wiring: Wiring, confirmed: str | None) -> None:
-    """Raise SettingError for a device that is the host's own. This blocks."""
+def _check_device(wiring: Wiring, confirmed: str | None) -> None:
+    """Raise SettingError for a device that may not suit a chip. This blocks."""
     device = wiring.device
     if wiring.connection.is_spi and hosts.is_boot_eeprom(device):
         raise SettingError("boot_eeprom", device=device)
+    if device == confirmed:
+        return
     if (
-        wiring.connection is Connection.I2C
-        and device != confirmed
-        and hosts.serves_the_host(device)
+        wiring.connection is Connection.SPI
+        and wiring.select_line is None
+        and Path(device).exists()
+        and hosts.has_active_low_select(device) is None
     ):
+        raise SettingError("select_unknown", device=device)
+    if wiring.connection is Connection.I2C and hosts.serves_the_host(device):
         names = discovery.list_devices(Connection.I2C)
         adapter = names.get(os.path.realpath(device)) or wiring.bus_id
         raise SettingError("host_bus", device=device, adapter=adapter)
@@ -148,7 +156,7 @@ async def async_check_wiring(
     wiring = _parse(connection, values)
     if connection is not Connection.ESPHOME:
         wiring = await hass.async_add_executor_job(discovery.identify, wiring)
-        await hass.async_add_executor_job(_refuse_the_hosts_own, wiring, confirmed)
+        await hass.async_add_executor_job(_check_device, wiring, confirmed)
     others = list(other_placements(hass, own))
     if own is not None and own.data.get("bus_id") == wiring.bus_id:
         others = [_at_clock_of(wiring, other) for other in others]

@@ -30,6 +30,7 @@ REPAIRABLE = (
     Cause.PROXY_VERSION,
     Cause.PROXY_WITHOUT_I2C,
     Cause.PROXY_WITHOUT_PIN,
+    Cause.SELECT_ACTIVE_LOW,
     Cause.SPI_MISSING,
 )
 

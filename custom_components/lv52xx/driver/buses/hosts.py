@@ -50,6 +50,26 @@ def is_boot_eeprom(device: str) -> bool:
     )
 
 
+def has_active_low_select(device: str) -> bool | None:
+    """Return whether an SPI device's select stays active low whatever it is asked.
+
+    The kernel takes the polarity of a select that is a GPIO line, as on a Raspberry Pi,
+    from the device tree alone. Return None if that tree is hidden, as in a container.
+    """
+    name = Path(os.path.realpath(device)).name
+    node = discovery.SYS / "class/spidev" / name / "device/of_node"
+    if not node.exists():
+        return None if node.is_symlink() or has_pi_header() else False
+    selects = node.resolve().parent / "cs-gpios"
+    if (node / "spi-cs-high").exists() or not selects.exists():
+        return False
+    # A GPIO line takes three cells, and a select of the controller's own is one zero.
+    cells = selects.read_bytes()
+    for _ in range(int.from_bytes((node / "reg").read_bytes())):
+        cells = cells[12 if any(cells[:4]) else 4 :]
+    return any(cells[:4])
+
+
 def _folders(device: str) -> list[Path]:
     """Return an I²C adapter's folder in sysfs, and those of what it hangs on."""
     adapter = adapter_folder(Path(os.path.realpath(device)))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from periphery import SPI
 
 from ..errors import BusError, Cause
-from .hosts import is_boot_eeprom
+from .hosts import has_active_low_select, is_boot_eeprom
 from .link import bus_error, open_error
 from .wiring import Wiring
 
@@ -58,6 +58,8 @@ class SpiLink:
         if is_boot_eeprom(wiring.device):
             raise BusError(Cause.BOOT_EEPROM, device=wiring.device)
         own_select = wiring.connection.has_select and wiring.select_line is None
+        if own_select and has_active_low_select(wiring.device):
+            raise BusError(Cause.SELECT_ACTIVE_LOW, device=wiring.device)
         flags = _SPI_CS_HIGH if own_select else 0
         self._clock_khz = self._wanted_khz
         try:
