@@ -21,6 +21,8 @@ from homeassistant.util.async_ import get_scheduled_timer_handles
 from .harness.clock import worker_threads
 from .harness.kernel import SpiDevice, open_paths
 from .harness.rig import DARK, FULL_MA
+from .harness.strip import add_row
+from .harness.watch import settle
 
 
 @pytest.mark.parametrize(
@@ -230,3 +232,27 @@ async def test_what_is_given_up_during_set_up_retry_is_dark(hass, rig, model, ho
         )
     await hass.async_block_till_done()
     assert bench.total == 0
+
+
+@pytest.mark.parametrize("startup", ["on", "off"])
+@pytest.mark.parametrize("how", ["options", "reload", "disable"])
+async def test_the_start_up_state_is_for_a_restart_alone(hass, rig, startup, how):
+    row = await add_row(rig, 2, startup=startup)
+    (bench,) = row.benches
+    await bench.add_light(name="Lamp", startup=startup)
+    await (bench.off if startup == "on" else bench.on)([bench.light, row.light])
+    before = bench.chip.pins_ma()
+    for entry in (bench.entry, row.entry):
+        if how == "options":
+            await bench.set_options(refresh_interval=60)
+        elif how == "reload":
+            await hass.config_entries.async_reload(entry.entry_id)
+        else:
+            for by in (ConfigEntryDisabler.USER, None):
+                await hass.config_entries.async_set_disabled_by(entry.entry_id, by)
+                await settle(rig)
+    await settle(rig)
+    assert startup not in (bench.state.state, row.state.state)
+    assert bench.chip.pins_ma() == before
+    await row.restart()
+    assert (bench.state.state, row.state.state) == (startup, startup)

@@ -94,6 +94,10 @@ class DrivenEntity(RestoreEntity):
 
     async def _async_restore(self) -> None:
         platform, startup = self.platform.domain, self.config.startup
+        if self.key in self._lights.started:
+            # The setting is for Home Assistant's start, and not for a reload.
+            startup = Startup.RESTORE
+        self._lights.started.add(self.key)
         memory = self._memory = Memory(self.hass, self.key, platform, self.save)
         saved = {} if self.starts_afresh else await memory.async_latest(self)
         if not self.starts_afresh and startup is not Startup.RESTORE:

@@ -239,11 +239,12 @@ class Rig:
     async def forget(self, *entries):
         """Drop what only the running integration knows of some unloaded entries."""
         await self.hass.async_block_till_done()
-        planner = async_get_lights(self.hass).planner
+        lights = async_get_lights(self.hass)
         for entry in entries:
             async_get_boards(self.hass).pop(entry.entry_id, None)
             for key in (entry.entry_id, *entry.subentries):
-                planner.remove_light(key)
+                lights.planner.remove_light(key)
+                lights.started.discard(key)
 
     def virtual(self, model, **parts):
         return VIRTUAL_CHIPS[model](self.clock.now, parts)

@@ -83,6 +83,8 @@ class Lights:
         self.planner = Planner()
         # The lights whose entities exist and are not disabled.
         self.enabled: set[str] = set()
+        # The lights that have had an entity since Home Assistant started.
+        self.started: set[str] = set()
         # By chip.
         self.borrowers: dict[str, Borrower] = {}
         self._set_up: dict[str, SetUpChip] = {}

@@ -62,7 +62,7 @@ _ROLES = {
 
 
 class Startup(StrEnum):
-    """What a light does when its chip is set up."""
+    """What a light does when Home Assistant starts."""
 
     RESTORE = "restore"
     OFF = "off"
