@@ -1,12 +1,14 @@
 """The LV5223GR's gradation, for fades and for patterns."""
 
 from dataclasses import fields
-from itertools import pairwise
+import errno
+from itertools import pairwise, product
 from unittest.mock import patch
 
 import pytest
 
 from custom_components.lv52xx.simulator.lv5223gr import Assumptions
+from homeassistant.exceptions import HomeAssistantError
 from tests.harness.rig import DARK, steps
 
 FULL = (16, 16, 16)
@@ -234,3 +236,50 @@ async def test_a_pattern_that_starts_mid_pulse_is_whole(rig, bench, shape):
     )
     wrong = [ours for ours, theirs in pairs if ours != pytest.approx(theirs, abs=2.5)]
     assert (len(wrong) < 12, bench.chip.gradation_running()) == (True, True)
+
+
+@pytest.mark.parametrize("rising", [True, False])
+@pytest.mark.parametrize(
+    ("from_s", "layer"),
+    [
+        *product([0.1, 0.6], ["alert", "timed alert", "flash", "pattern"]),
+        (-1, "alert"),
+        (-1, "timed alert"),
+    ],
+)
+async def test_a_fade_goes_on_beneath_a_layer(rig, bench, rising, from_s, layer):
+    plain = await rig.add("lv5223gr")
+    both = [bench.light, plain.light]
+    await (bench.off if rising else bench.on)(both)
+
+    async def cover():
+        if layer == "flash":
+            await bench.on(flash="short")
+        elif layer == "pattern":
+            await rig.call("lv52xx.play_pattern", bench.light, period=1)
+        else:
+            await bench.alert("Leak", **{"duration": 1} if layer != "alert" else {})
+
+    if from_s < 0:
+        await cover()
+        await rig.advance(0.5)
+    await (bench.on if rising else bench.off)(both, transition=4)
+    if from_s > 0:
+        await rig.advance(from_s)
+        await cover()
+    await rig.advance(1.1)
+    await bench.clear()
+    pairs = await bench.watch(4, read=lambda: (bench.rgb[0], plain.rgb[0]))
+    assert max(abs(ours - theirs) for ours, theirs in pairs) < 0.6
+    assert pairs[-1] == ((16, 16) if rising else (0, 0))
+
+
+async def test_a_fade_whose_start_an_outage_hid_is_not_started_late(rig):
+    (bench, bus), plain = await rig.add_wired("lv5223gr"), await rig.add("lv5223gr")
+    bus.failing = errno.EIO
+    with pytest.raises(HomeAssistantError):
+        await bench.on([plain.light, bench.light], transition=4)
+    bus.failing = None
+    await rig.advance(1.2)
+    pairs = await bench.watch(4, read=lambda: (bench.rgb[0], plain.rgb[0]))
+    assert max(abs(ours - theirs) for ours, theirs in pairs) < 1.1

@@ -16,6 +16,8 @@ _RISING = (0, POSITIONS - 1)
 _FALLING = (0, 1)
 # A signal that is no later than this may start from its beginning all the same.
 _LATE_S = 0.03
+# The same for a fade. The host plays one that is later, such as after an alert.
+_LATE_FADE_S = 0.05
 
 
 @dataclass(slots=True)
@@ -64,7 +66,10 @@ class Engines:
             if offer in self.playing:
                 _LOGGER.debug("The chip runs %s: %s fits", offer.names, offer.timing)
             elif offer not in self._seen:
-                _LOGGER.debug("The host runs %s: its engine is busy", offer.names)
+                _LOGGER.debug(
+                    "The host runs %s: its engine is busy, or it is under way",
+                    offer.names,
+                )
         self._seen = set(offers)
 
     def take(self, offer: Offer, now_s: float) -> None:
@@ -77,7 +82,7 @@ class Engines:
         if not groups:
             return
         if offer.is_ramp:
-            if now_s - offer.epoch_s > self._ramp_end_s(offer.timing) / 2:
+            if self._is_under_way(offer, now_s):
                 return
             run = self._run_for_ramp(offer.timing, groups, now_s)
         elif self._misses_no_pulse(offer, groups, now_s):
@@ -157,6 +162,13 @@ class Engines:
                 window = Window(positions[0] / POSITIONS, positions[1] / POSITIONS)
                 return self._gradation.pattern(run.timing).gain(window, elapsed_s)[0]
         return 1.0
+
+    def _is_under_way(self, fade: Offer, now_s: float) -> bool:
+        """Return whether a fade is past its beginning, where an engine would start."""
+        times = self._gradation.pattern(fade.timing)
+        # A fade-out holds for one position before its slope begins.
+        start_s = fade.epoch_s - fade.timing.one_shot * times.period_s / POSITIONS
+        return now_s - start_s > min(_LATE_FADE_S, self._ramp_end_s(fade.timing) / 2)
 
     def _into_pulse_s(self, offer: Offer, now_s: float) -> float:
         """Return for how long the oldest running pulse has run, or 0 in the dark."""
