@@ -98,7 +98,7 @@ async def test_a_glitch_and_then_an_outage(hass, rig, model, number, caplog):
     down, back = our_log(caplog)
     assert "is unavailable" in down.getMessage()
     assert "available again" in back.getMessage()
-    assert (down.levelno, back.levelno) == (logging.INFO, logging.INFO)
+    assert (down.levelno, back.levelno) == (logging.WARNING, logging.INFO)
     assert down.exc_info is None
     assert issues(hass) == []
 

@@ -97,7 +97,7 @@ class ChipHealth:
 def _log_change(name: str, before: BusError | None, after: BusError | None) -> None:
     """Log one line when a chip is lost and one when it is back."""
     if before is None and after is not None:
-        LOGGER.info(
+        LOGGER.warning(
             "%s is unavailable: %s", name, translated(HomeAssistantError, after)
         )
     elif before is not None and after is None:
