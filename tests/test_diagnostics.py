@@ -3,11 +3,17 @@
 import errno
 import logging
 
+import pytest
 from pytest_homeassistant_custom_component.components.diagnostics import (
     get_diagnostics_for_config_entry,
 )
 
+from homeassistant.setup import async_setup_component
+
 from .harness.rig import steps
+from .harness.stand_in import StandIn
+from .harness.strip import add_row
+from .harness.watch import add_alert, add_bar, set_state
 
 
 async def test_download(hass, hass_client, rig):
@@ -16,12 +22,16 @@ async def test_download(hass, hass_client, rig):
     bus.glitches = [errno.EREMOTEIO]
     await bench.on(rgb_color=(255, 0, 0))
     data = await get_diagnostics_for_config_entry(hass, hass_client, bench.entry)
-    assert data["settings"]["wiring"]["bus_id"] == "usb-10c4:ea90-**REDACTED**"
+    assert data["settings"]["wiring"] == {
+        "chip": "lv5207lp",
+        "connection": "i2c",
+        "device": "i2c-11",
+        "bus": ["usb-10c4:ea90"],
+        "address": 0,
+        "clock_khz": 1000,
+    }
     assert data["settings"]["options"]["half_clock"] is True
-    assert [light["name"] for light in data["settings"]["lights"]] == [
-        "RGB",
-        "Backlight",
-    ]
+    assert [light["kind"] for light in data["settings"]["lights"]] == ["rgb", "dimmer"]
     control = {"CPSW": 1, "SCTEN": 1, "C10": 0, "CKSW": 1, "RSW": 1, "GSW": 0, "BSW": 0}
     assert data["registers"][0] == {"register": "00", "value": "D8", "fields": control}
     assert data["registers"][2]["fields"] == {"RC": 31}
@@ -37,7 +47,57 @@ async def test_download_without_a_bus(hass, hass_client, rig):
     rig.kernel.unplug("spidev1.0")
     await bench.reload()
     data = await get_diagnostics_for_config_entry(hass, hass_client, bench.entry)
-    assert "There is no SPI device" in data["fault"]
+    assert (data["state"], data["fault"]) == ("setup_retry", "spi_missing")
+
+
+async def download_all(hass, hass_client):
+    """Return the whole text of each entry's download, with what core adds."""
+    assert await async_setup_component(hass, "diagnostics", {})
+    await hass.async_block_till_done()
+    client, texts = await hass_client(), []
+    for entry in hass.config_entries.async_entries("lv52xx"):
+        response = await client.get(f"/api/diagnostics/config_entry/{entry.entry_id}")
+        assert response.status == 200
+        texts.append(await response.text())
+    return "".join(texts).lower()
+
+
+@pytest.mark.parametrize("is_loaded", [True, False])
+async def test_nothing_that_a_user_typed_is_in_it(hass, hass_client, rig, is_loaded):
+    rig.kernel.usb_bridge("i2c-11", "1-2", "SECRET")
+    bench, bus = await rig.add_wired("lv5217gp", 11, name="Secret chip")
+    rig.kernel.plug("secret-bus", bus)
+    await bench.reconfigure(device=rig.kernel.path("secret-bus"))
+    row = await add_row(rig, 2, name="Secret strip")
+    for owner in (bench, row):
+        await add_alert(owner, "Secret visit", "person.secret", state="Secret clinic")
+        await owner.alert("Secret action")
+        hass.config_entries.async_update_entry(
+            owner.entry,
+            data=owner.entry.data | {"later": "secret"},
+            options=owner.entry.options | {"later": "secret"},
+        )
+    await add_bar(
+        row, "Secret bar", "sensor.secret", attribute="secret", max="7 secret"
+    )
+    await row.paint(["red"], name="Secret picture")
+    await set_state(rig, "person.secret", "Secret clinic")
+    bus.failing = errno.EREMOTEIO
+    await (rig.advance(31) if is_loaded else bench.reload())
+    text = await download_all(hass, hass_client)
+    assert "secret" not in text
+    assert ('"fault": "no_acknowledge"' in text, text.count('"steady"')) == (True, 2)
+
+
+async def test_a_node_is_not_named(hass, hass_client, rig):
+    await (node := StandIn(hass)).add_entry()
+    bench = await node.add(rig, "lv5239ta")
+    await node.remove_entry()
+    await bench.reload()
+    text = await download_all(hass, hass_client)
+    assert '"fault": "node_unknown"' in text
+    assert node.mac.lower() not in text
+    await node.finish()
 
 
 async def test_the_register_copy_is_what_the_chip_holds(hass, hass_client, bench):

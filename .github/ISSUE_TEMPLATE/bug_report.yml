@@ -28,4 +28,7 @@ body:
     id: log
     attributes:
       label: Log lines that name lv52xx
+      description: >-
+        Optional. Unlike the diagnostics, these have the names of your chips and lights,
+        so take out what you do not want to publish.
       render: text

@@ -1,54 +1,124 @@
-"""The diagnostics download."""
+"""The diagnostics download, which users post in public.
 
+It is built from values that are known to be harmless: numbers, choices and pin names.
+Nothing that a user has typed goes into it, and no entity, address or serial number.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict
 import re
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.redact import REDACTED, async_redact_data
 
 from .checking.reports import DATA_REPORTS
-from .const import SUBENTRY_LIGHT, WATCH_SUBENTRIES
-from .driver.interface import Connection
+from .const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL, SUBENTRY_ALERT
+from .driver.chips import CHIPS
 from .driver.sending.snapshot import take_snapshot
-from .runtime.board import Lv52xxConfigEntry
-from .settings.strip import is_strip
+from .runtime.board import Board
+from .settings.chip import is_readable, wiring_from_data
+from .settings.lamp import lamp_configs
+from .settings.strip import StripConfig
+from .settings.watches import bars_of, watches_of
 from .view import picture
+from .watching.alert import AlertWatch
+
+_KERNEL_NAME = re.compile(r"(?:i2c-|spidev|gpiochip)\d{1,3}(?:\.\d{1,3})?")
+# A USB bridge's vendor and product, and the channels of the kernel's multiplexers.
+_BUS_PARTS = re.compile(r"^usb-[0-9a-f]{4}:[0-9a-f]{4}|(?<=/)[0-9a-f]{2}:\d\b")
 
 
 async def async_get_config_entry_diagnostics(
-    hass: HomeAssistant, entry: Lv52xxConfigEntry
+    hass: HomeAssistant, entry: ConfigEntry
 ) -> dict[str, Any]:
-    """Return the settings and, if the chip is set up, what was written to it."""
-    if is_strip(entry):
-        # Its chips have the rest.
-        watches = _subentries(entry, WATCH_SUBENTRIES)
-        return {"settings": {**entry.data, "watches": watches}, "fault": entry.reason}
-    wiring = dict(entry.data)
-    if isinstance(wiring.get("bus_id"), str):
-        # A USB bridge is known by its serial number.
-        wiring["bus_id"] = re.sub(
-            r"^(usb-[^-]+-)[^/]+", rf"\1{REDACTED}", wiring["bus_id"]
-        )
-    if wiring.get("connection") == Connection.ESPHOME:
-        # A node is known by its MAC address.
-        wiring = async_redact_data(wiring, ("device", "bus_id", "gpio_label"))
-    settings = {
-        "wiring": wiring,
-        "options": dict(entry.options),
-        "lights": _subentries(entry, (SUBENTRY_LIGHT,)),
-        "watches": _subentries(entry, WATCH_SUBENTRIES),
+    """Return the settings and, if a chip is set up, what was written to it."""
+    report: dict[str, Any] = {
+        "version": f"{entry.version}.{entry.minor_version}",
+        "state": entry.state.value,
+        "fault": entry.error_reason_translation_key,
     }
+    if (strip := StripConfig.from_entry(entry)) is not None:
+        return report | {"settings": _strip_settings(hass, entry, strip)}
+    if not is_readable(entry):
+        return report
     reports = hass.data.get(DATA_REPORTS)
-    check = reports and reports.of(entry.entry_id)
-    if entry.state is not ConfigEntryState.LOADED:
-        return {"settings": settings, "check": check, "fault": entry.reason}
-    board = entry.runtime_data
+    report |= {
+        "settings": _chip_settings(entry),
+        "check": reports and reports.of(entry.entry_id),
+    }
+    if entry.state is ConfigEntryState.LOADED:
+        report |= _writes(entry.runtime_data)
+    return report
+
+
+def _chip_settings(entry: ConfigEntry) -> dict[str, Any]:
+    model = entry.data[CONF_CHIP]
+    keys = [s.key for s in (*CHIPS[model].SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP)]
+    return {
+        "wiring": {CONF_CHIP: model, **_wiring(entry.data)},
+        "options": {key: entry.options[key] for key in keys if key in entry.options},
+        "lights": [light.as_data() for light in lamp_configs(entry).values()],
+        "alerts": _alerts(entry),
+    }
+
+
+def _wiring(data: Mapping[str, Any]) -> dict[str, Any]:
+    wiring = wiring_from_data(data)
+    paths = {"device": wiring.device, "gpio_device": wiring.gpio_device}
+    names = {key: path.rpartition("/")[2] for key, path in paths.items()}
+    return {
+        "connection": wiring.connection.value,
+        **{key: name for key, name in names.items() if _KERNEL_NAME.fullmatch(name)},
+        "bus": _BUS_PARTS.findall(wiring.bus_id),
+        **{key: n for key, n in asdict(wiring).items() if isinstance(n, int)},
+    }
+
+
+def _strip_settings(
+    hass: HomeAssistant, entry: ConfigEntry, strip: StripConfig
+) -> dict[str, Any]:
+    """Return a strip's settings. Its chips' diagnostics have the rest."""
+    runs = []
+    for key, pins in strip.channels.items():
+        chip = hass.config_entries.async_get_entry(key)
+        model = chip.data[CONF_CHIP] if chip and is_readable(chip) else None
+        known = {c.name for c in CHIPS[model]({}).channels} if model else set()
+        runs.append(
+            {CONF_CHIP: model, "pins": [p if p in known else None for p in pins]}
+        )
+    return {
+        **strip.light.as_data(),
+        "channels": runs,
+        "reversed": strip.is_reversed,
+        "alerts": _alerts(entry),
+        "bars": [
+            {"is_timer": bar.is_timer, "origin": bar.scale.looks.origin.value}
+            for bar in bars_of(entry).values()
+        ],
+    }
+
+
+def _alerts(entry: ConfigEntry) -> list[dict[str, Any]]:
+    """Return how each alert looks, and nothing of what it is about."""
+    watches = watches_of(entry, SUBENTRY_ALERT, AlertWatch.from_fields)
+    return [
+        {
+            "style": alert.style.value,
+            "period_s": alert.period_s,
+            "priority": alert.priority,
+            "rgb_color": alert.rgb_color,
+            "brightness": alert.brightness,
+        }
+        for alert in (watch.alert for watch in watches.values())
+    ]
+
+
+def _writes(board: Board) -> dict[str, Any]:
     taken = take_snapshot(board.controller, board.clock.now())
     return {
-        "settings": settings,
-        "check": check,
-        "fault": board.fault and str(board.fault),
+        # Without its details, which can name an ESPHome device or its address.
+        "fault": board.fault and board.fault.cause,
         "pins_ma": picture.pins_ma(board, taken),
         "registers": picture.registers(board, taken),
         "writes": taken.writes,
@@ -59,11 +129,3 @@ async def async_get_config_entry_diagnostics(
         "errors": taken.errors,
         "simulator_violations": board.virtual and list(board.virtual.violations),
     }
-
-
-def _subentries(entry: ConfigEntry, kinds: tuple[str, ...]) -> list[dict[str, Any]]:
-    return [
-        {"name": subentry.title, **subentry.data}
-        for subentry in entry.subentries.values()
-        if subentry.subentry_type in kinds
-    ]

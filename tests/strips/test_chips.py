@@ -204,5 +204,5 @@ async def test_a_later_releases_strip_keeps_no_chip_waiting(hass, rig):
 async def test_diagnostics(hass, wired):
     row, _ = wired
     report = await async_get_config_entry_diagnostics(hass, row.entry)
-    runs = json.loads(json.dumps(report))["settings"]["strip"]["runs"]
-    assert [run["channels"] for run in runs] == [["LEDR1", "LEDG1", "LEDB1"]] * 3
+    runs = json.loads(json.dumps(report))["settings"]["channels"]
+    assert [run["pins"] for run in runs] == [["LEDR1", "LEDG1", "LEDB1"]] * 3
