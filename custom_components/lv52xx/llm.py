@@ -1,13 +1,14 @@
 """Tools by which an assistant can tell of a light's alerts, and dismiss one."""
 
-from typing import override
+from typing import NamedTuple, override
 
 import voluptuous as vol
 
+from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.components.homeassistant.exposed_entities import async_should_expose
 from homeassistant.components.llm import LLMTools
 from homeassistant.const import ATTR_ENTITY_ID, ATTR_NAME, Platform
-from homeassistant.core import HomeAssistant, State, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er, intent
 from homeassistant.helpers.llm import (
     LLM_API_ASSIST,
@@ -19,10 +20,20 @@ from homeassistant.helpers.llm import (
 )
 
 from .const import DOMAIN
+from .settings.typed_values import without_blanks
 from .state.alerts import DATA_ALERTS
 
 _LIGHT, _ALERT = "light", "alert"
 _LIGHT_FIELD = vol.Optional(_LIGHT, description="The light's name. Without it, all.")
+
+
+class _StatusLight(NamedTuple):
+    """One of our lights, as an assistant knows it."""
+
+    entity_id: str
+    # The first is the one that the tools return.
+    names: list[str]
+    alerts: list[str]
 
 
 @callback
@@ -30,28 +41,56 @@ def async_get_tools(
     hass: HomeAssistant, llm_context: LLMContext, api_id: str
 ) -> LLMTools | None:
     """Return the tools, if any of our lights is exposed."""
-    if api_id != LLM_API_ASSIST or not _alerts(hass, llm_context):
+    if api_id != LLM_API_ASSIST or not _exposed(hass, llm_context):
         return None
     return LLMTools(tools=[GetAlertsTool(), DismissAlertTool()])
 
 
-def _alerts(
-    hass: HomeAssistant, context: LLMContext, name: str | None = None
-) -> list[tuple[State, list[str]]]:
-    """Return our exposed lights, or those with a name, and each one's alerts."""
+def _exposed(hass: HomeAssistant, context: LLMContext) -> list[_StatusLight]:
     registry, store = er.async_get(hass), hass.data[DATA_ALERTS]
-    keys = {
-        state.entity_id: entry.unique_id
+    return [
+        _StatusLight(
+            state.entity_id,
+            [*intent.async_get_entity_aliases(hass, entry, state=state), state.name],
+            store.names_of(entry.unique_id),
+        )
         for state in hass.states.async_all(Platform.LIGHT)
         if (entry := registry.async_get(state.entity_id))
         and entry.platform == DOMAIN
         and async_should_expose(hass, context.assistant, state.entity_id)
-    }
-    states = [state for state in map(hass.states.get, keys) if state]
-    if name and states:
-        wanted = intent.MatchTargetsConstraints(name=name, allow_duplicate_names=True)
-        states = intent.async_match_targets(hass, wanted, states=states).states
-    return [(state, store.names_of(keys[state.entity_id])) for state in states]
+    ]
+
+
+async def _async_find(
+    hass: HomeAssistant, context: LLMContext, name: str | None
+) -> list[_StatusLight]:
+    """Return the exposed lights that the user may read, or those with a name."""
+    lights = _exposed(hass, context)
+    if context.context is not None and context.context.user_id is not None:
+        user = await hass.auth.async_get_user(context.context.user_id)
+        lights = [
+            light
+            for light in lights
+            if user and user.permissions.check_entity(light.entity_id, POLICY_READ)
+        ]
+    if name is None:
+        return lights
+    return [
+        light
+        for light in lights
+        if _plain(name) in map(_plain, (light.entity_id, *light.names))
+    ]
+
+
+def _plain(name: str) -> str:
+    return name.strip().casefold()
+
+
+def _arguments(tool: Tool, tool_input: ToolInput) -> dict[str, str]:
+    """Return a call's arguments. Models often send null or a blank for none."""
+    schema = tool.parameters
+    given: dict[str, str] = schema(without_blanks(schema.schema, tool_input.tool_args))
+    return given
 
 
 def _error(text: str) -> ToolResult:
@@ -77,15 +116,15 @@ class GetAlertsTool(Tool):
     async def async_call(
         self, hass: HomeAssistant, tool_input: ToolInput, llm_context: LLMContext
     ) -> ToolResult:
-        name = self.parameters(tool_input.tool_args).get(_LIGHT)
-        if not (lights := _alerts(hass, llm_context, name)):
+        name = _arguments(self, tool_input).get(_LIGHT)
+        if not (lights := await _async_find(hass, llm_context, name)):
             return _error("No status light has that name.")
         return ToolResult(
             data={
                 "lights": [
-                    {ATTR_NAME: state.name, "alerts": [*alerts]}
-                    for state, alerts in lights
-                    if alerts or name
+                    {ATTR_NAME: light.names[0], "alerts": [*light.alerts]}
+                    for light in lights
+                    if light.alerts or name
                 ]
             }
         )
@@ -107,21 +146,21 @@ class DismissAlertTool(Tool):
     async def async_call(
         self, hass: HomeAssistant, tool_input: ToolInput, llm_context: LLMContext
     ) -> ToolResult:
-        given = self.parameters(tool_input.tool_args)
+        given = _arguments(self, tool_input)
         found = [
-            (state, alert)
-            for state, alerts in _alerts(hass, llm_context, given.get(_LIGHT))
-            for alert in alerts
-            if alert.casefold() == given[_ALERT].strip().casefold()
+            (light, alert)
+            for light in await _async_find(hass, llm_context, given.get(_LIGHT))
+            for alert in light.alerts
+            if _plain(alert) == _plain(given[_ALERT])
         ]
         if not found:
             return _error("No such light shows an alert with that name.")
-        for state, alert in found:
+        for light, alert in found:
             await hass.services.async_call(
                 DOMAIN,
                 "clear_alert",
-                {ATTR_ENTITY_ID: state.entity_id, ATTR_NAME: alert},
+                {ATTR_ENTITY_ID: light.entity_id, ATTR_NAME: alert},
                 blocking=True,
                 context=llm_context.context,
             )
-        return ToolResult(data={"dismissed_on": [state.name for state, _ in found]})
+        return ToolResult(data={"dismissed_on": [light.names[0] for light, _ in found]})
