@@ -396,6 +396,8 @@ def test_the_check_mends_the_miswired_chip(page, demo):
         expect_color(color)
         lamp(boards, "Miswired RGB").scroll_into_view_if_needed()
         picture(boards, f"check-{number}-board")
+        expect(dialog.get_by_role("radio")).to_have_count(6)
+        expect(dialog.get_by_role("radio", checked=True)).to_have_count(0)
         dialog.get_by_text(color, exact=True).click()
         submit(dialog)
     expect(dialog).to_contain_text("red is on GLED, green on RLED and blue on BLED")

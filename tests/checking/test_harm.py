@@ -3,6 +3,7 @@
 import errno
 
 import pytest
+import voluptuous as vol
 
 from custom_components.lv52xx.checking.probe import PATIENCE_S
 from homeassistant.config_entries import ConfigEntryDisabler
@@ -10,6 +11,9 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from tests.harness.eye import Eye, color_seen, movement_in
 from tests.harness.rig import Bench
 from tests.harness.storage import lit
+from tests.harness.strip import add_row
+from tests.harness.watch import add_alert, add_bar, set_state
+from tests.test_config_flow import field
 
 
 @pytest.fixture
@@ -82,7 +86,8 @@ async def test_however_it_ends_all_is_as_before(hass, rig, bus, wait, how):
     assert (lit(bench.chip), stranger.total) == (before, 0)
     if how != "closed":
         await eye.submit({"seen": "red"})
-        assert eye.result["reason"] == "check_ended"
+        reason = "check_timed_out" if how == "time-out" else "check_ended"
+        assert eye.result["reason"] == reason
 
 
 async def test_a_bus_that_fails_is_tidied_when_it_is_back(rig, bus):
@@ -97,21 +102,99 @@ async def test_a_bus_that_fails_is_tidied_when_it_is_back(rig, bus):
     assert (lit(bench.chip), stranger.total) == (before, 0)
 
 
-async def test_commands_meanwhile_show_afterwards_and_switches_at_once(rig):
+@pytest.mark.parametrize("what", ["on", "off", "flash", "alert", "same look", "leak"])
+async def test_it_gives_way_at_once(rig, what):
+    bench = await rig.add("lv5239ta")
+    look = {"color_name": "blue", "style": "steady"}
+    await add_alert(bench, "Leak", "binary_sensor.leak", **look)
+    if what == "same look":
+        await bench.alert("Mail", **look)
+    eye = await Eye(bench).begin()
+    assert color_seen(bench.chip) == "red"
+    match what:
+        case "on":
+            await bench.on(bench.lights[5], color_name="blue")
+        case "off":
+            await bench.off()
+        case "flash":
+            await bench.on(color_name="blue", flash="short")
+        case "leak":
+            await set_state(rig, "binary_sensor.leak", "on")
+        case _:
+            await bench.alert("Door", **look)
+    assert color_seen(bench.chip) == ("nothing" if what == "off" else "blue")
+    await eye.submit({"seen": "red"})
+    assert eye.result["reason"] == "check_gave_way"
+
+
+async def test_a_switch_works_and_does_not_end_it(rig):
     bench = await rig.add("lv5223gr", layout="none")
     await bench.add_light(name="Lamp", kind="rgb")
     await bench.add_light(name="Relay", kind="switch")
     await rig.call("switch.turn_on", "switch.relay")
     eye = await Eye(bench).begin()
-    await bench.on(color_name="blue")
-    assert (color_seen(bench.chip), bench.chip.gpo_levels()) == ("red", {"LED3": True})
+    assert bench.chip.gpo_levels() == {"LED3": True}
     await rig.call("switch.turn_off", "switch.relay")
-    assert bench.chip.gpo_levels() == {"LED3": False}
     await eye.submit(None)
-    assert color_seen(bench.chip) == "red"
+    assert (color_seen(bench.chip), bench.chip.gpo_levels()) == ("red", {"LED3": False})
     eye.flows.async_abort(eye.result["flow_id"])
-    await eye.settle()
-    assert color_seen(bench.chip) == "blue"
+
+
+async def test_readings_and_renewed_alerts_do_not_end_it(rig):
+    row = await add_row(rig)
+    await add_bar(row, "Power", "sensor.power")
+    await row.alert("Washer", duration=60, color_name="blue")
+    eye = await Eye(row.benches[0]).begin()
+    for watts in ("10", "70", "20"):
+        await rig.advance(1)
+        await set_state(rig, "sensor.power", watts)
+        await row.alert("Washer", duration=60, color_name="blue")
+        await eye.answer()
+    assert eye.result["reason"] == "check_passed"
+
+
+async def at_the_blink(bench):
+    eye = await Eye(bench).begin()
+    while eye.result["step_id"] != "check_blink":
+        await eye.answer()
+    return eye
+
+
+@pytest.mark.parametrize("is_back", [False, True])
+async def test_an_outage_is_not_blamed_on_hardware_fades(rig, is_back):
+    bench, bus = await rig.add_wired("lv5223gr")
+    eye, bus.failing = await at_the_blink(bench), errno.EREMOTEIO
+    if is_back:
+        await rig.advance(31)
+        bus.failing = None
+        await rig.advance(2)
+    await eye.submit({"seen": "nothing"})
+    bus.failing = None
+    assert eye.result["reason"] == "check_unreachable"
+    assert (
+        "No chip acknowledges" in eye.result["description_placeholders"]["reason_text"]
+    )
+    assert "hardware_fades" not in bench.entry.options
+
+
+async def test_a_power_loss_is_not_blamed_on_hardware_fades(rig):
+    bench = await rig.add("lv5223gr")
+    eye = await at_the_blink(bench)
+    bench.chip.power_cycle()
+    await eye.answer()
+    assert eye.result["errors"] == {"base": "look_again"}
+    await eye.answer()
+    assert eye.result["reason"] == "check_passed"
+
+
+async def test_no_answer_is_preselected(rig):
+    eye = await Eye(await rig.add("lv5217gp")).begin()
+    key, _ = field(eye.result, "seen")
+    assert (type(key), key.default) == (vol.Optional, vol.UNDEFINED)
+    await eye.submit({})
+    assert eye.result["errors"] == {"base": "answer_needed"}
+    assert eye.result["description_placeholders"]["number"] == "1"
+    eye.flows.async_abort(eye.result["flow_id"])
 
 
 async def test_a_fade_is_repeated_until_it_is_answered(rig, wait):

@@ -1,13 +1,17 @@
 """Borrows a chip's LEDs for the check's questions, and gives them back."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from enum import StrEnum
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from homeassistant.core import CALLBACK_TYPE, HassJob, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_call_later
 
 from ..driver.budget.plan import Echo, Plan
@@ -15,18 +19,36 @@ from ..driver.budget.planner import Planner
 from ..driver.chips.gradation import Timing
 from ..driver.errors import BusError
 from ..driver.light.layout import Layout
-from ..driver.timeline.commands import OFF, Show, Target
+from ..driver.timeline.commands import (
+    OFF,
+    Alert,
+    Command,
+    SetAlerts,
+    SetSpeed,
+    Show,
+    Target,
+)
 from ..driver.timeline.contents import Picture
 from ..driver.timeline.effects import Effect
-from ..runtime.board import Board
+from ..runtime.board import Board, async_get_boards
+from ..runtime.health import availability_signal
 from ..runtime.lights import Handover, async_get_lights
 from .questions import Led, Question, Step
 
-PATIENCE_S = 600
+PATIENCE_S = 180
 _BRIGHTNESS = 192
 # About 2.1 s, at the usual oscillator.
 _FADE = Timing(5, 5, 0)
 _REST_S = 1.5
+
+
+class Ending(StrEnum):
+    """Why the LEDs were given back. Each is a reason for the flow to abort."""
+
+    CHANGED = "check_ended"
+    GAVE_WAY = "check_gave_way"
+    TIMED_OUT = "check_timed_out"
+    UNREACHABLE = "check_unreachable"
 
 
 class _Move(NamedTuple):
@@ -34,6 +56,14 @@ class _Move(NamedTuple):
 
     shows: tuple[tuple[bool, float], ...]
     wait_s: float | None = None
+
+
+def _has_new(alerts: Sequence[Alert], before: Sequence[Alert]) -> bool:
+    """Return whether any alert is new, and not just renewed for a longer time."""
+    known = [replace(alert, until_s=0) for alert in before]
+    return len(alerts) > len(before) or any(
+        replace(alert, until_s=0) not in known for alert in alerts
+    )
 
 
 class Probe:
@@ -54,7 +84,14 @@ class Probe:
         self._plans: dict[str, Plan] = {}
         self._echoes: tuple[Echo, ...] = ()
         self._timers: dict[str, CALLBACK_TYPE] = {}
-        self.has_ended = False
+        self.ending: Ending | None = None
+        # Why a chip could not be reached, if that was the ending.
+        self.fault: BusError | None = None
+        connect = partial(async_dispatcher_connect, board.hass)
+        self._unsubscribes = [
+            connect(availability_signal(chip), partial(self._async_lose, chip))
+            for chip in chips
+        ]
         for chip in chips:
             if (earlier := lights.borrowers.get(chip)) is not None:
                 earlier.async_give_back()
@@ -66,8 +103,8 @@ class Probe:
         engines = self._board.controller.sender.engines
         return engines is not None and bool(engines.playing)
 
-    async def async_show(self, question: Question) -> BusError | None:
-        """Light what a question is about, and return why that failed, if it did."""
+    async def async_show(self, question: Question) -> None:
+        """Light what a question is about. If that fails, the probe has an ending."""
         self._echoes = question.echoes
         frames = {
             key: np.zeros((light.layout.count, light.layout.width))
@@ -80,10 +117,15 @@ class Probe:
             key: Target((), _BRIGHTNESS, effect, Picture(frame)) if frame.any() else OFF
             for key, frame in frames.items()
         }
-        self._async_call_later("patience", PATIENCE_S, self.async_give_back)
+        self._async_call_later("patience", PATIENCE_S, self._async_time_out)
         handover = self._async_move(targets, self._moves(question.step))
-        faults = await self._lights.async_faults(handover, [self._key])
-        return next(iter(faults), None)
+        await self._lights.async_faults(handover, [self._key])
+
+    async def async_restart_chip(self) -> None:
+        """Write the chip afresh, which finds an outage and undoes a power loss."""
+        # An outage becomes the probe's ending.
+        with suppress(HomeAssistantError):
+            await self._board.async_restart()
 
     def in_place_of(self, plan: Plan) -> Plan:
         """Return the plan that a borrowed chip gets. Its switches go on as they are."""
@@ -101,15 +143,41 @@ class Probe:
         return replace(plan, timelines=timelines, echoes=echoes)
 
     @callback
-    def async_give_back(self, _now: object = None) -> None:
+    def async_hear(self, key: str, command: Command) -> None:
+        """Give way to a command or a new alert, but not to a bar's next reading."""
+        light = self._lights.planner.lights[key]
+        match command:
+            case SetAlerts(alerts):
+                must_show = _has_new(alerts, light.asked_alerts)
+            case SetSpeed() | Show(keeps_pattern=True):
+                must_show = False
+            case _:
+                # A switch works during the check anyway.
+                must_show = not light.layout.lamp.use.push_pull
+        if must_show:
+            self.async_give_back(Ending.GAVE_WAY)
+
+    @callback
+    def async_give_back(self, ending: Ending = Ending.CHANGED) -> None:
         """Let the chips show their own lights again."""
-        if not self.has_ended:
-            self.has_ended = True
-            while self._timers:
-                self._timers.popitem()[1]()
-            for chip in self._layouts:
-                del self._lights.borrowers[chip]
-            self._lights.async_pass_on_again(self._layouts)
+        if self.ending is not None:
+            return
+        self.ending = ending
+        for cancel in (*self._timers.values(), *self._unsubscribes):
+            cancel()
+        for chip in self._layouts:
+            del self._lights.borrowers[chip]
+        self._lights.async_pass_on_again(self._layouts)
+
+    @callback
+    def _async_time_out(self, _now: object) -> None:
+        self.async_give_back(Ending.TIMED_OUT)
+
+    @callback
+    def _async_lose(self, chip: str) -> None:
+        """End at a chip's outage, since what the user saw meanwhile proves nothing."""
+        self.fault = async_get_boards(self._board.hass)[chip].fault
+        self.async_give_back(Ending.UNREACHABLE)
 
     def _layouts_on(self, chip: str) -> list[Layout]:
         return [light.layout for light in self._lights.planner.lights_on(chip).values()]

@@ -12,7 +12,7 @@ from homeassistant.helpers import selector
 
 from ..checking import wording
 from ..checking.mending import async_is_current, async_mend
-from ..checking.probe import Probe
+from ..checking.probe import Ending, Probe
 from ..checking.questions import MOVEMENTS, Findings, Question, Seen, Subject, examine
 from ..checking.reports import DATA_REPORTS
 from ..checking.subject import async_subject_of
@@ -22,7 +22,7 @@ from ..runtime.board import Board, async_get_boards
 from ..runtime.host import async_get_host
 from ..runtime.notices import as_markdown
 from ..settings.chip import is_readable
-from .fields import choice
+from .fields import Form, choice
 
 _ENTRY, _SEEN = "entry_id", "seen"
 
@@ -37,6 +37,8 @@ class CheckSteps(ConfigFlow):
     _question: Question
     _run_by_chip: set[Question]
     _probe: Probe | None = None
+    # Whether the question is being asked for the second time.
+    _is_repeat = False
 
     async def async_step_check(
         self, user_input: dict[str, Any] | None = None
@@ -62,18 +64,30 @@ class CheckSteps(ConfigFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Take an answer. Without one, as after a reload of the page, ask again."""
-        if self._probe is None or self._probe.has_ended:
-            return self._ended()
-        if user_input is not None:
-            try:
-                self._question = self._questions.send(Seen(user_input[_SEEN]))
-            except StopIteration:
-                self._probe.async_give_back()
-                return await self.async_step_check_summary()
-            finally:
-                reports = self.hass.data[DATA_REPORTS]
-                reports.async_note(self._board, self._findings, self._run_by_chip)
-        return await self._async_ask(self._probe)
+        assert self._probe is not None
+        probe = self._probe
+        if user_input is not None and _SEEN in user_input and probe.ending is None:
+            await probe.async_restart_chip()
+        if probe.ending is not None:
+            return self._abort_for(probe.ending, probe.fault)
+        if user_input is None or _SEEN not in user_input:
+            error = None if user_input is None else "answer_needed"
+            return await self._async_ask(probe, error)
+        seen, question = Seen(user_input[_SEEN]), self._question
+        if MOVEMENTS.get(question.step, seen) is not seen and not self._is_repeat:
+            # A short power loss cannot be noticed, and would look like a bad fade.
+            self._is_repeat = True
+            return await self._async_ask(probe, "look_again")
+        self._is_repeat = False
+        try:
+            self._question = self._questions.send(seen)
+        except StopIteration:
+            probe.async_give_back()
+            return await self.async_step_check_summary()
+        finally:
+            reports = self.hass.data[DATA_REPORTS]
+            reports.async_note(self._board, self._findings, self._run_by_chip)
+        return await self._async_ask(probe)
 
     # One form in several guises, because each needs its own words.
     async_step_check_all = async_step_check_any = async_step_check_one
@@ -115,7 +129,9 @@ class CheckSteps(ConfigFlow):
     async def _async_begin(self, entry: ConfigEntry) -> ConfigFlowResult:
         board = async_get_boards(self.hass).get(entry.entry_id)
         if board is None or not board.available:
-            return self._unreachable(board.fault if board else None, entry.reason)
+            return self._abort_for(
+                Ending.UNREACHABLE, board.fault if board else None, entry.reason
+            )
         self._board, self._subject = board, async_subject_of(board)
         if not self._subject.leds:
             return self.async_abort(reason="check_no_lights")
@@ -125,17 +141,21 @@ class CheckSteps(ConfigFlow):
         self._probe = Probe(board, [*self._subject.leds, *self._subject.further_leds])
         return await self._async_ask(self._probe)
 
-    async def _async_ask(self, probe: Probe) -> ConfigFlowResult:
-        question = self._question
-        if (fault := await probe.async_show(question)) is not None:
-            return self._unreachable(fault)
+    async def _async_ask(
+        self, probe: Probe, error: str | None = None
+    ) -> ConfigFlowResult:
+        await probe.async_show(question := self._question)
+        if probe.ending is not None:
+            return self._abort_for(probe.ending, probe.fault)
         if probe.is_run_by_chip:
             self._run_by_chip.add(question)
         moves = question.step in MOVEMENTS
         answers = [seen for seen in Seen if moves or seen not in MOVEMENTS.values()]
         return self.async_show_form(
             step_id=question.step,
-            data_schema=vol.Schema({vol.Required(_SEEN): choice(answers, _SEEN)}),
+            # The frontend would preselect the first answer of a required field.
+            data_schema=Form(vol.Schema({vol.Optional(_SEEN): choice(answers, _SEEN)})),
+            errors={"base": error} if error else None,
             description_placeholders={
                 "number": str(len(self._findings.answers) + 1),
                 "chip": as_markdown(self._board.entry.title),
@@ -145,14 +165,14 @@ class CheckSteps(ConfigFlow):
             last_step=False,
         )
 
-    def _unreachable(
-        self, fault: BusError | None, reason: str | None = None
+    def _abort_for(
+        self, ending: Ending, fault: BusError | None, reason: str | None = None
     ) -> ConfigFlowResult:
         text = str(translated(HomeAssistantError, fault)) if fault else reason or ""
-        return self._abort("check_unreachable", reason_text=as_markdown(text))
+        return self._abort(ending, reason_text=as_markdown(text))
 
     def _ended(self) -> ConfigFlowResult:
-        return self.async_abort(reason="check_ended")
+        return self.async_abort(reason=Ending.CHANGED)
 
     def _abort(self, reason: str, **details: str) -> ConfigFlowResult:
         return self.async_abort(reason=reason, description_placeholders=details)

@@ -66,6 +66,9 @@ class Borrower(Protocol):
     def in_place_of(self, plan: Plan) -> Plan:
         """Return the plan to pass on."""
 
+    def async_hear(self, key: str, command: Command) -> None:
+        """Take note of a command to a light on one of those chips."""
+
     def async_give_back(self) -> None:
         """Stop being any chip's borrower."""
 
@@ -174,6 +177,9 @@ class Lights:
         """Give a light a command, together with all others of this turn."""
         if LOGGER.isEnabledFor(logging.DEBUG):
             LOGGER.debug("%s: %s", self._name_of(key), command)
+        for chip in self.chips_of(key) if self.borrowers else ():
+            if borrower := self.borrowers.get(chip):
+                borrower.async_hear(key, command)
         (handover := self._async_schedule()).commands.append((key, command))
         return handover
 

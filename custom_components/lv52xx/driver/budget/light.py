@@ -52,7 +52,7 @@ class Light:
         self.is_sure = True
         # The command that waits for its rung.
         self.asked: Show | Resume | None = None
-        self._alerts: tuple[Alert, ...] = ()
+        self.asked_alerts: tuple[Alert, ...] = ()
         self._plays: tuple[Play, ...] = ()
         self._timer: Target | None = None
 
@@ -80,7 +80,7 @@ class Light:
             self.asked = Resume(self.target, resuming.fades_of(self.timeline, now_s))
         self.layout = layout
         self._aim(self.target)
-        self._set_alerts(self._alerts)
+        self._set_alerts(self.asked_alerts)
         self._set_plays(self._plays)
 
     def ask(self, command: Command, now_s: float) -> bool:
@@ -196,7 +196,7 @@ class Light:
         )
 
     def _set_alerts(self, alerts: tuple[Alert, ...]) -> None:
-        self._alerts = alerts
+        self.asked_alerts = alerts
         highest_first = sorted(alerts, key=lambda alert: -alert.priority)
         self.alerts = [self._signal(alert, alert.priority) for alert in highest_first]
 
