@@ -153,6 +153,25 @@ async def test_readings_and_renewed_alerts_do_not_end_it(rig):
     assert eye.result["reason"] == "check_passed"
 
 
+@pytest.mark.parametrize("shows", ["alert", "alert on the strip", "light"])
+async def test_what_another_chip_of_a_strip_shows_stays(rig, shows):
+    row = await add_row(rig, 12)
+    first, second = row.benches
+    await second.add_light(name="Status")
+    if shows == "alert":
+        await second.alert("Leak", style="steady")
+    elif shows == "light":
+        await second.on()
+    else:
+        await row.alert("Leak", pixels="10")
+    first.chip.miswire(color_order="grb")
+    shown, trace = lit(second.chip), second.record()
+    eye = await Eye(first).answer_all()
+    assert (len(eye.steps), trace, lit(second.chip) == shown != {}) == (3, [], True)
+    await eye.submit({})
+    assert eye.result["reason"] == "check_mended"
+
+
 async def at_the_blink(bench):
     eye = await Eye(bench).begin()
     while eye.result["step_id"] != "check_blink":

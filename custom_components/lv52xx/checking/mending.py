@@ -9,7 +9,7 @@ from ..driver.light.lamp import Pixel
 from ..runtime.board import Board
 from ..settings.strip import StripConfig
 from .questions import Findings, Subject
-from .subject import async_subject_of, is_free
+from .subject import async_leds_of, is_free
 
 
 @callback
@@ -17,8 +17,8 @@ def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool
     """Return whether the chip and its lights are still those that were checked."""
     if board.stopped or not board.available:
         return False
-    now, echo = async_subject_of(board), findings.echo
-    is_same = (now.leds, now.further_leds) == (subject.leds, subject.further_leds)
+    (own, further), echo = async_leds_of(board), findings.echo
+    is_same = own == subject.leds and {*further} >= {*subject.further_leds}
     return is_same and (echo is None or is_free(board, echo.address))
 
 

@@ -75,7 +75,7 @@ class Probe:
         self._lights = lights = async_get_lights(board.hass)
         self._planner = Planner()
         layouts = {led.light: lights.planner.lights[led.light].layout for led in leds}
-        chips = {self._key, *(layouts[d.light].pixels[d.place].chip for d in leds)}
+        chips = {self._key, *(led.chip for led in leds)}
         now_s = board.clock.now()
         self._planner.set_chips({c: lights.planner.chips[c] for c in chips}, now_s)
         for key, layout in layouts.items():

@@ -50,6 +50,7 @@ class Led(NamedTuple):
     light: str
     # Counted from 0.
     place: int
+    chip: str
     name: str
     pins: tuple[str, ...]
     roles: tuple[Role, ...]

@@ -17,7 +17,17 @@ from .questions import Led, Subject
 
 @callback
 def async_subject_of(board: Board) -> Subject:
-    """Return a chip's LEDs."""
+    """Return what to check. Of a strip's other chips, only the idle ones take part."""
+    own, further = async_leds_of(board)
+    lights = {led.light for led in own}
+    idle = {c for c in {led.chip for led in further} if _is_idle(board, c, lights)}
+    further = [led for led in further if led.chip in idle]
+    return Subject(own, further, echoes_of(board), board.chip.gradation is not None)
+
+
+@callback
+def async_leds_of(board: Board) -> tuple[list[Led], list[Led]]:
+    """Return a chip's LEDs, and those that its strips have on other chips."""
     layouts = async_get_lights(board.hass).leds_on(board.entry.entry_id)
     boards = async_get_boards(board.hass)
     own, further = list[Led](), list[Led]()
@@ -30,6 +40,7 @@ def async_subject_of(board: Board) -> Subject:
                 Led(
                     key,
                     place,
+                    chip,
                     f"{name} {place + 1}" if layout.count > 1 else name,
                     layout.pixels[place].channels,
                     config.kind.roles,
@@ -38,7 +49,16 @@ def async_subject_of(board: Board) -> Subject:
                 for place in piece.places
                 if chip in boards and boards[chip].available
             )
-    return Subject(own, further, _echoes(board), board.chip.gradation is not None)
+    return own, further
+
+
+def _is_idle(board: Board, chip: str, checked: set[str]) -> bool:
+    """Return whether a chip shows no alert, and no light but those being checked."""
+    now_s, planner = board.clock.now(), async_get_lights(board.hass).planner
+    return all(
+        not light.alerts if key in checked else light.is_idle(now_s)
+        for key, light in planner.lights_on(chip).items()
+    )
 
 
 def is_free(board: Board, address: int) -> bool:
@@ -52,7 +72,8 @@ def is_free(board: Board, address: int) -> bool:
     return True
 
 
-def _echoes(board: Board) -> list[Echo]:
+def echoes_of(board: Board) -> list[Echo]:
+    """Return the other addresses or bit orders at which a chip could answer."""
     chip = board.chip
     if BIT_ORDER in chip.SETTINGS:
         others = (o for o in BIT_ORDER.values if o != chip.options[BIT_ORDER.key])
