@@ -12,6 +12,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from .card import async_setup_card
 from .checking.reports import DATA_REPORTS, Reports
+from .checking.searches import DATA_SEARCHES, Searches
 from .const import DOMAIN, ENTRY_MINOR_VERSION
 from .driver.errors import BusError
 from .errors import translated
@@ -39,11 +40,14 @@ from .watching.watchers import async_start_watchers
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
 _STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
-_STORES: dict[HassKey[Any], type[StateStore | AlertStore | PictureStore | Reports]] = {
+_STORES: dict[
+    HassKey[Any], type[StateStore | AlertStore | PictureStore | Reports | Searches]
+] = {
     DATA_STATES: StateStore,
     DATA_ALERTS: AlertStore,
     DATA_PICTURES: PictureStore,
     DATA_REPORTS: Reports,
+    DATA_SEARCHES: Searches,
 }
 
 

@@ -1,11 +1,14 @@
 """The check lights only what it may, and leaves all as it was."""
 
+from copy import deepcopy
 import errno
+from functools import partial
 
 import pytest
 import voluptuous as vol
 
 from custom_components.lv52xx.checking.probe import PATIENCE_S
+from custom_components.lv52xx.checking.searches import DATA_SEARCHES, Searches
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from tests.harness.eye import Eye, color_seen, movement_in
@@ -90,6 +93,76 @@ async def test_however_it_ends_all_is_as_before(hass, rig, bus, wait, how):
         assert eye.result["reason"] == reason
 
 
+@pytest.mark.parametrize("limit_ma", [20, 32])
+async def test_the_search_stays_under_300_ma_in_all(rig, limit_ma):
+    bench, spi = await rig.add_wired("lv5239ta", led_supply=3)
+    for light in bench.lights:
+        await bench.edit_light(light, current_limit=limit_ma)
+    chips = [bench.chip, *(rig.virtual("lv5239ta", address=n) for n in range(1, 32))]
+    totals_ma, peaks_ma = {}, []
+
+    def note(chip, *_):
+        totals_ma[chip] = sum(chip.pins_ma().values())
+        peaks_ma.append(sum(totals_ma.values()))
+
+    for chip in chips:
+        chip.listeners.append(partial(note, chip))
+    for chip in chips[1:]:
+        spi.wires.attach(chip)
+    eye = await search(bench)
+    assert [len(lit(chip)) for chip in chips] == [24] * 32
+    while eye.is_asked:
+        await eye.submit({"seen": color_seen(chips[21])})
+    assert "becomes 21" in eye.result["description_placeholders"]["changes"]
+    assert (200 < max(peaks_ma) < 300, peaks_ma[-1]) == (True, 0)
+
+
+@pytest.mark.parametrize("has_outage", [False, True])
+async def test_a_chip_that_is_added_meanwhile_is_left_alone(rig, bus, has_outage):
+    bench, _, stranger, spi = bus
+    eye = await search(bench)
+    if has_outage:
+        spi.failing = errno.EIO
+        await eye.submit({"seen": "white"})
+        spi.failing = None
+    device = bench.entry.data["device"]
+    added = await rig.add("lv5239ta", "spi", stranger.chip, device=device, address=9)
+    await added.on(rgb_color=(0, 255, 0))
+    trace = added.record()
+    await rig.advance(2)
+    await eye.settle()
+    if not has_outage:
+        await eye.submit({"seen": "white"})
+        assert eye.result["reason"] == "check_ended"
+    assert (trace, lit(added.chip)) == ([], {"LEDG1": 17.6})
+
+
+@pytest.mark.parametrize("how", ["reload", "crash"])
+async def test_what_a_search_left_lit_is_dark_after_the_next_start(
+    hass, hass_storage, rig, bus, how
+):
+    bench, neighbour, stranger, spi = bus
+    before, eye = lit(bench.chip), await search(bench)
+    on_disk = deepcopy(hass_storage["lv52xx.searches"])
+    # Nothing more gets out.
+    spi.failing = errno.EIO
+    await bench.unload()
+    if how == "crash":
+        await hass.data[DATA_SEARCHES].async_remove()
+        hass_storage["lv52xx.searches"] = on_disk
+        hass.data[DATA_SEARCHES] = Searches(hass)
+        await hass.data[DATA_SEARCHES].async_load()
+    assert stranger.total > 0
+    spi.failing, untouched = None, neighbour.record()
+    await bench.reload()
+    await eye.settle()
+    assert (lit(bench.chip), stranger.total, untouched) == (before, 0, [])
+    assert hass_storage["lv52xx.searches"]["data"] == {}
+    trace = stranger.record()
+    await bench.reload()
+    assert trace == []
+
+
 async def test_a_bus_that_fails_is_tidied_when_it_is_back(rig, bus):
     bench, _, stranger, spi = bus
     before, eye = lit(bench.chip), await search(bench)
@@ -99,6 +172,7 @@ async def test_a_bus_that_fails_is_tidied_when_it_is_back(rig, bus):
     assert (await Eye(bench).begin()).result["reason"] == "check_unreachable"
     spi.failing = None
     await rig.advance(2)
+    await eye.settle()
     assert (lit(bench.chip), stranger.total) == (before, 0)
 
 

@@ -9,11 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+)
 from homeassistant.core import CALLBACK_TYPE, HassJob, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_call_later
 
+from ..const import DOMAIN
 from ..driver.budget.plan import Echo, Plan
 from ..driver.budget.planner import Planner
 from ..driver.chips.gradation import Timing
@@ -34,12 +40,18 @@ from ..runtime.board import Board, async_get_boards
 from ..runtime.health import availability_signal
 from ..runtime.lights import Handover, async_get_lights
 from .questions import Led, Question, Step
+from .searches import DATA_SEARCHES
+from .subject import echoes_of
 
 PATIENCE_S = 180
 _BRIGHTNESS = 192
 # About 2.1 s, at the usual oscillator.
 _FADE = Timing(5, 5, 0)
 _REST_S = 1.5
+# What each address may draw during the search, so that all 32 stay under 300 mA.
+_SEARCH_MA = 8
+# The same for the other questions, which light at most two addresses.
+_UNSURE_MA = 120
 
 
 class Ending(StrEnum):
@@ -82,6 +94,9 @@ class Probe:
             self._planner.set_light(key, layout.lamp, layout.pixels, now_s)
         self._layouts = {chip: self._layouts_on(chip) for chip in chips}
         self._plans: dict[str, Plan] = {}
+        self._outputs = lights.planner.chips[self._key]
+        # Where the chip could be, and where the present question lights it too.
+        self._free = echoes_of(board)
         self._echoes: tuple[Echo, ...] = ()
         self._timers: dict[str, CALLBACK_TYPE] = {}
         self.ending: Ending | None = None
@@ -92,6 +107,9 @@ class Probe:
             connect(availability_signal(chip), partial(self._async_lose, chip))
             for chip in chips
         ]
+        self._unsubscribes.append(
+            connect(SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed)
+        )
         for chip in chips:
             if (earlier := lights.borrowers.get(chip)) is not None:
                 earlier.async_give_back()
@@ -105,6 +123,16 @@ class Probe:
 
     async def async_show(self, question: Question) -> None:
         """Light what a question is about. If that fails, the probe has an ending."""
+        if question.echoes:
+            await self._board.hass.data[DATA_SEARCHES].async_begin(self._key)
+        if self.ending is not None:
+            return
+        outputs = self._outputs
+        if self._free:
+            is_search = question.echoes and question.step is Step.ANY
+            most_ma = _SEARCH_MA if is_search else _UNSURE_MA
+            outputs = outputs._replace(room_ma=min(outputs.room_ma, most_ma))
+        self._planner.set_chips({self._key: outputs}, self._board.clock.now())
         self._echoes = question.echoes
         frames = {
             key: np.zeros((light.layout.count, light.layout.width))
@@ -168,6 +196,14 @@ class Probe:
         for chip in self._layouts:
             del self._lights.borrowers[chip]
         self._lights.async_pass_on_again(self._layouts)
+        self._board.hass.data[DATA_SEARCHES].async_finish(self._key)
+
+    @callback
+    def _async_entry_changed(
+        self, _change: ConfigEntryChange, entry: ConfigEntry
+    ) -> None:
+        if entry.domain == DOMAIN and echoes_of(self._board) != self._free:
+            self.async_give_back()
 
     @callback
     def _async_time_out(self, _now: object) -> None:

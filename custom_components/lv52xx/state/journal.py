@@ -28,6 +28,7 @@ _RATES = {
     "recent_alerts": 130,
     "pictures": 14,
     "checks": 1,
+    "searches": 1,
 }
 NEWS_INTERVAL_S = 10
 # An hour's worth can be saved up. Half of it is kept for what the news cannot hold.
@@ -90,6 +91,10 @@ class PacedFile:
     def async_write_when_paid(self, delay_s: float, take: Callable[[], Data]) -> None:
         """Have it written once it has credit, but not before a delay."""
         self.async_write_within(max(self.wait_s, delay_s), take)
+
+    async def async_write_now(self, data: Data) -> None:
+        """Return once it is written. This is for what only a person's click changes."""
+        await self._store.async_save(data)
 
     def _pay_for(self, take: Callable[[], Data]) -> Data:
         self._due_s, data = math.inf, take()

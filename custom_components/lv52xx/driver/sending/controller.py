@@ -1,11 +1,11 @@
 """Keeps one chip showing its plan, through start-up, outages and shutdown."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 import logging
 import math
 
-from ..budget.plan import Plan
+from ..budget.plan import Echo, Plan
 from ..buses.port import Port
 from ..buses.worker import BusWorker
 from ..chips.base import Chip
@@ -126,11 +126,18 @@ class Controller:
             self.fault = None
             self._on_fault(None)
 
+    def darken(self, echoes: Sequence[Echo]) -> None:
+        """Switch off whatever answers at some other places, if the chip is there."""
+        if self._started and self.fault is None:
+            self._guard(partial(self.sender.darken, echoes))
+            self.show()
+
     def fail(self, error: BusError) -> None:
         """Count the chip as lost, until it has been started up afresh."""
         if not self._started:
             return
         self._forget()
+        self.sender.echoes.drop()
         self.port.drop()
         self.due_s = self._clock.now() + RECONNECT_S
         is_news = self.fault is None or self.fault.cause != error.cause

@@ -23,17 +23,31 @@ class Echoes:
         """Yield the writes that give a plan's echoes a frame, and darken all others."""
         for echo in plan.echoes:
             if echo not in self._twins:
-                options = self._chip.options | dict(echo.options)
-                self._twins[echo] = type(self._chip)(options, echo.address)
+                self._twins[echo] = self._twin(echo)
                 self._twins[echo].assign(plan.uses)
         for echo, twin in self._twins.items():
             yield from twin.show(frame if echo in plan.echoes else bytes(len(frame)))
 
+    def suspect(self, echoes: Sequence[Echo]) -> None:
+        """Have the next steps darken some echoes, whatever they hold."""
+        self._twins |= {echo: self._twin(echo) for echo in echoes}
+
     def keep_only(self, echoes: Sequence[Echo]) -> None:
-        """Let go of the others, which are known to be dark by now."""
-        self._twins = {echo: self._twins[echo] for echo in echoes}
+        """Let go of the others that are known to be dark by now."""
+        self._twins = {
+            echo: twin
+            for echo, twin in self._twins.items()
+            if echo in echoes or None in twin.registers.values()
+        }
+
+    def drop(self) -> None:
+        """Let go of all. Their addresses may be taken by the end of an outage."""
+        self._twins = {}
 
     def forget(self) -> None:
         """Stop trusting the copies of the registers."""
         for twin in self._twins.values():
             twin.forget()
+
+    def _twin(self, echo: Echo) -> Chip:
+        return type(self._chip)(self._chip.options | dict(echo.options), echo.address)

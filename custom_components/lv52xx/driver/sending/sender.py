@@ -1,11 +1,12 @@
 """Takes one chip through its plan, a frame at a time."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 import math
 
 import numpy as np
 
-from ..budget.plan import Plan
+from ..budget.plan import Echo, Plan
 from ..buses.node_port import NodePort
 from ..buses.port import Port
 from ..chips.base import Chip
@@ -35,7 +36,7 @@ class Sender:
         self.renderer = renderer
         self.plan = Plan()
         self.output = Output(chip, port)
-        self._echoes = Echoes(chip)
+        self.echoes = Echoes(chip)
         self.engines = Engines(chip.gradation) if chip.gradation else None
         # What the engines could play, and until when.
         self._offers: list[Offer] = []
@@ -99,7 +100,7 @@ class Sender:
 
     def lose(self) -> None:
         """Stop counting on what the chip plays."""
-        self._echoes.forget()
+        self.echoes.forget()
         if self.engines and self.engines.playing:
             for offer in list(self.engines.playing):
                 self.engines.release(offer)
@@ -128,6 +129,12 @@ class Sender:
         if restarting or not (self._ahead and self._ahead.add_refresh()):
             self._cut()
             self.output.refresh(restarting)
+
+    def darken(self, echoes: Sequence[Echo]) -> None:
+        """Have the next frame switch off whatever answers at some other places."""
+        self._cut()
+        self.plan = replace(self.plan, echoes=())
+        self.echoes.suspect(echoes)
 
     def blank(self) -> None:
         """Switch every channel off."""
@@ -164,9 +171,9 @@ class Sender:
             self._run_engines(engines)
         frame, due_s = self._sample(now_s := self.now())
         self._write(output.within_budget(frame, output.written))
-        if self._echoes.are_due(plan := self.plan):
-            output.write_aside(self._echoes.steps(plan, output.written))
-            self._echoes.keep_only(plan.echoes)
+        if self.echoes.are_due(plan := self.plan):
+            output.write_aside(self.echoes.steps(plan, output.written))
+            self.echoes.keep_only(plan.echoes)
         if engines:
             # Only the write tells when a fade that the chip plays ends.
             due_s = min(due_s, engines.due_s, self._offers_until_s)

@@ -1,0 +1,74 @@
+"""Makes sure that a search for a chip leaves nothing lit at the places that it tried.
+
+No entity reaches those places. So a search is noted on disk before it lights anything,
+and is only forgotten once they have been switched off.
+"""
+
+from functools import partial
+
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..runtime.batch import Batch
+from ..runtime.board import Board, async_get_boards
+from ..runtime.health import availability_signal
+from ..state.journal import PacedFile
+from .subject import echoes_of
+
+DATA_SEARCHES: HassKey[Searches] = HassKey(f"{DOMAIN}_searches")
+
+
+class Searches:
+    """The chips whose search may have left something lit."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Prepare the file, without reading it yet."""
+        self._hass = hass
+        self._file = PacedFile(hass, "searches", 0)
+        # By the chip's entry ID: what stops waiting for that chip to be reachable.
+        self._unfinished: dict[str, CALLBACK_TYPE] = {}
+
+    async def async_load(self) -> None:
+        """Read the file. Each search in it is finished when its chip has started."""
+        for chip in await self._file.async_load():
+            self._async_follow(chip)
+
+    async def async_remove(self) -> None:
+        """Forget all searches, and remove the file."""
+        while self._unfinished:
+            self._unfinished.popitem()[1]()
+        await self._file.async_remove()
+
+    async def async_begin(self, chip: str) -> None:
+        """Return once a chip's search is noted on disk."""
+        if chip not in self._unfinished:
+            self._async_follow(chip)
+            await self._async_save()
+
+    @callback
+    def async_finish(self, chip: str) -> None:
+        """Switch off all that a search may have lit, now or once the chip is back."""
+        board = async_get_boards(self._hass).get(chip)
+        if chip in self._unfinished and board is not None and board.available:
+            darken = partial(board.controller.darken, echoes_of(board))
+            batch = board.bus.batcher.async_add_job(board.controller, darken)
+            self._hass.async_create_task(self._async_forget_after(board, batch))
+
+    @callback
+    def _async_follow(self, chip: str) -> None:
+        self._unfinished[chip] = async_dispatcher_connect(
+            self._hass, availability_signal(chip), partial(self.async_finish, chip)
+        )
+
+    async def _async_forget_after(self, board: Board, batch: Batch) -> None:
+        if await board.async_fault_after(batch) is None and (
+            stop_waiting := self._unfinished.pop(board.entry.entry_id, None)
+        ):
+            stop_waiting()
+            await self._async_save()
+
+    async def _async_save(self) -> None:
+        chips = filter(self._hass.config_entries.async_get_entry, self._unfinished)
+        await self._file.async_write_now(dict.fromkeys(chips, True))
