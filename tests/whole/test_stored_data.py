@@ -6,11 +6,13 @@ Never change these fixtures. A new format version gets a folder and a test of it
 import pytest
 
 from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
+from custom_components.lv52xx.runtime.host import async_get_host
 from tests.harness.kernel import I2cBus, Mux, SpiDevice, Wires
 from tests.harness.rig import Bench
 from tests.harness.storage import enter_led_supplies, lit, load_storage, start_whole
 from tests.harness.strip import Row, groups
 from tests.harness.watch import set_state
+from tests.runtime.test_health import issues
 
 
 @pytest.mark.parametrize("load_registries", [False])
@@ -121,3 +123,21 @@ async def test_version_4(hass, hass_storage, rig):
     assert lit(night.runtime_data.virtual) == {"RLED": 4.7}
     diagnostics = await async_get_config_entry_diagnostics(hass, night)
     assert diagnostics["check"]["assumptions"] == {"8": "fails"}
+
+
+@pytest.mark.parametrize("load_registries", [False])
+async def test_version_5(hass, hass_storage, rig):
+    await load_storage(rig, hass_storage, "storage_v5")
+    # The host stopped while the check had lit this chip, at another address.
+    (key,) = hass_storage["lv52xx.searches"]["data"]
+    stray = async_get_host(hass).virtual_chips[key] = rig.virtual("lv5239ta")
+    stray.miswire(address=9)
+    stray.receive(bytes.fromhex("92 06 ff"))
+    assert lit(stray) == {"LEDR1": 6.4}
+
+    hall, wall, _ = await start_whole(hass)
+    await rig.advance(0)
+    assert (lit(stray), issues(hass)) == ({}, [])
+    assert hass.states.get("light.row").attributes["rgb_color"] == (0, 0, 255)
+    assert list(lit(hall.runtime_data.virtual).values()) == [18.9] * 6
+    assert [e.runtime_data.chip.budget_ma for e in (hall, wall)] == [154, 45]
