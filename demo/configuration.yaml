@@ -28,6 +28,11 @@ input_boolean:
     name: Door
     icon: mdi:door
 
+input_button:
+  power_cut:
+    name: Cut Desk's power
+    icon: mdi:power-plug-off
+
 input_number:
   level:
     name: Level

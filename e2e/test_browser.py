@@ -139,6 +139,31 @@ def test_the_leak_the_door_and_the_alert_form(page, demo):
     expect(card.locator("li")).to_have_count(0)
 
 
+def test_a_leak_alert_comes_back_after_a_power_loss(page):
+    def reds_ma(duration_s):
+        row, seen = lamp(page, "Desk RGB 2").locator(".pin", has_text="RLED2"), set()
+        for _ in range(round(10 * duration_s)):
+            seen.add(float(row.locator(".value").inner_text().split()[0]))
+            page.wait_for_timeout(100)
+        return seen
+
+    def is_dark_after_a_cut():
+        # A refresh can come just after the cut, and the cut is then repeated.
+        page.get_by_role("button", name="Press").click()
+        page.wait_for_timeout(500)
+        return reds_ma(2.5) == {0}
+
+    call(page, "input_boolean.turn_on", entity_id="input_boolean.leak")
+    expect_pins(page, "Desk RGB 2", GLED2=0)
+    expect_soon(page, is_dark_after_a_cut, True)
+    picture(page, "power-cut")
+    expect_soon(page, lambda: max(reds_ma(0.5)) > 0, True)
+    assert len(reds_ma(2.5)) > 3
+    expect_pins(page, "Desk RGB 2", GLED2=0)
+    call(page, "input_boolean.turn_off", entity_id="input_boolean.leak")
+    expect_pins(page, "Desk RGB 2", RLED2=16, GLED2=5.5)
+
+
 def test_add_a_chip_and_an_rgbw_light(page, demo):
     def start_flow(connection):
         dialog = open_add_form(page, demo, "add-chip")
@@ -413,6 +438,10 @@ def test_the_check_mends_the_miswired_chip(page, demo):
 def test_add_and_edit_a_strip(page, demo):
     dialog = open_add_form(page, demo, "strip-chip")
     dialog.get_by_text("LV5239TA").click()
+    dialog.get_by_role("textbox", name="Name").fill("Ledge" * 21)
+    submit(dialog)
+    expect(dialog).to_contain_text("at most 100 characters")
+    picture(page, "strip-long-name")
     dialog.get_by_role("textbox", name="Name").fill("Ledge")
     submit(dialog)
     form(page, "Connect the LV5239TA", "strip-connection")

@@ -2,11 +2,15 @@
 
 from typing import Any
 
+from custom_components.lv52xx.runtime.board import async_get_boards
 from custom_components.lv52xx.runtime.host import async_get_host
+from custom_components.lv52xx.state.alerts import SIGNAL_ALERTS
 from homeassistant.components.lovelace.const import LOVELACE_DATA
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.start import async_at_start, async_at_started
 from homeassistant.helpers.typing import ConfigType
 
@@ -20,6 +24,8 @@ COLUMNS = (
     {"lv5239ta": "Shelf"},
     {"lv5207lp": "Panel", "lv5213lp": "Night", "lv5217gp": MISWIRED},
 )
+# This button cuts the power of one chip for a moment.
+POWER_CUT, CUT_CHIP = "input_button.power_cut", "Desk"
 BOARDS = {"lv5223gr": {"switched_leds": True}, "lv5239ta": {"led_supply": 3.3}}
 
 TRY_IT = {
@@ -27,6 +33,7 @@ TRY_IT = {
     "entities": [
         "input_boolean.leak",
         "input_boolean.door",
+        POWER_CUT,
         "input_number.level",
         {
             "type": "button",
@@ -70,7 +77,16 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
             if entry.title == MISWIRED and entry.entry_id in chips:
                 chips[entry.entry_id].miswire(color_order="grb")
 
+    @callback
+    def async_cut_power(_event: Event[EventStateChangedData]) -> None:
+        for board in async_get_boards(hass).values():
+            if board.entry.title == CUT_CHIP and board.virtual is not None:
+                board.bus.worker.submit(board.virtual.power_cycle)
+                # The integration is not told, but the card should look again.
+                async_dispatcher_send(hass, SIGNAL_ALERTS)
+
     async def async_started(hass: HomeAssistant) -> None:
+        async_track_state_change_event(hass, POWER_CUT, async_cut_power)
         print(
             f"\nThe demo is ready: http://127.0.0.1:{hass.http.server_port}\n",
             flush=True,
@@ -135,6 +151,8 @@ async def _async_furnish(hass: HomeAssistant) -> None:
         controls += [_controls(hass, entry) for entry in entries]
     strip = await _async_add_strip(hass)
     await _async_watch(hass, chips["Door"], "alert", *ALERTS)
+    leak = ALERTS[0] | {"lights": ["light.desk_rgb_2"]}
+    await _async_watch(hass, chips[CUT_CHIP], "alert", leak)
     await _async_watch(hass, strip, "level", *LEVELS)
     row = [card | {"grid_options": {"columns": 18}} for card in (_card(strip), TRY_IT)]
     boards.insert(0, {"type": "grid", "column_span": 3, "cards": row})
