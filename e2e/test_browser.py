@@ -1,5 +1,6 @@
 """The demo in Chromium, used as a person would use it."""
 
+import json
 import re
 import signal
 import subprocess
@@ -245,6 +246,7 @@ def test_the_board_questions_and_several_addresses(page, demo):
     expect(supply).to_have_value("")
     submit(dialog)
     expect(dialog).to_contain_text("Not all required fields are filled in")
+    picture(page, "wall-empty")
     supply.fill("5")
     dialog.get_by_text("mA at 24 V").scroll_into_view_if_needed()
     picture(page, "wall-supply")
@@ -499,7 +501,9 @@ def test_the_esphome_steps(page, demo):
     submit(dialog)
     form(page, "ESPHome wiring", "node-wiring")
     for name, pin in (("Clock", 18), ("Data", 19), ("Select", 23)):
-        dialog.get_by_role("spinbutton", name=f"{name} pin").fill(str(pin))
+        box = dialog.get_by_role("spinbutton", name=f"{name} pin")
+        expect(box).to_have_value("")
+        box.fill(str(pin))
     submit(dialog)
     dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
     visit(page, demo)
@@ -540,6 +544,32 @@ def test_the_demo_stays_on_loopback_and_ends_cleanly(demo):
         if re.search("ERROR|Traceback|Detected|blocking", record)
         and not PAGE_WAS_LEFT.search(record)
     ] == []
+
+
+def test_the_repair_asks_for_a_stored_chips_led_supply(browser, tmp_path):
+    with running_demo(tmp_path):
+        pass
+    stored = tmp_path / "config/.storage/core.config_entries"
+    content = json.loads(stored.read_text())
+    (shelf,) = (e for e in content["data"]["entries"] if e["title"] == "Shelf")
+    shelf |= {"options": {}, "minor_version": 2}
+    stored.write_text(json.dumps(content))
+    with running_demo(tmp_path) as upgraded:
+        boards, page = (open_page(browser, upgraded) for _ in range(2))
+        card = boards.locator("lv52xx-board-card", has_text="Shelf RGB 1")
+        expect(card).to_contain_text("of 24 mA")
+        visit(page, upgraded, "config/repairs")
+        page.get_by_role("listitem").filter(has_text="Shelf needs its LED").click()
+        dialog = page.locator("dialog-data-entry-flow")
+        expect(dialog).to_contain_text("How much current Shelf can give")
+        picture(page, "repair")
+        supply = dialog.get_by_role("spinbutton", name="LED supply")
+        expect(supply).to_have_value("")
+        supply.fill("12")
+        submit(dialog)
+        expect(card).to_contain_text("of 98 mA")
+        for opened in (boards, page):
+            opened.context.close()
 
 
 def test_the_oldest_home_assistant_boots_and_shows_the_card(browser, tmp_path):

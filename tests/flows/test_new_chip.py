@@ -30,7 +30,7 @@ def suggested(result):
         ("lv5213lp", {"rt": 82}),
         ("lv5217gp", {"rt": 56}),
         ("lv5223gr", {"rt": 27, "switched_leds": False}),
-        ("lv5239ta", {"rt": 30}),
+        ("lv5239ta", {"rt": 30, "led_supply": ""}),
     ],
 )
 async def test_what_is_suggested(hass, rig, model, values):

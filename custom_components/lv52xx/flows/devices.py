@@ -10,7 +10,7 @@ from homeassistant.helpers import selector
 
 from ..driver.buses import discovery, hosts
 from ..driver.interface import Connection
-from .fields import Fields
+from .fields import Fields, required
 
 # Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other job.
 _PI_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
@@ -27,7 +27,7 @@ class Offer:
 
     def marker(self, key: str) -> vol.Required:
         """Return the marker of a field that needs an answer."""
-        return vol.Required(key, default=self.defaults.get(key, vol.UNDEFINED))
+        return required(key, self.defaults.get(key))
 
     def field(self, marker: vol.Marker) -> Fields:
         """Return the field that picks a device."""

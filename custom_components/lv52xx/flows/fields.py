@@ -68,6 +68,14 @@ def number(
     return _Number(config)
 
 
+def required(key: str, default: Any = None) -> vol.Required:
+    """Return a field that needs an answer. Without a default, it starts empty."""
+    if default is not None:
+        return vol.Required(key, default=default)
+    # The frontend would fill in the lowest number, or the first choice.
+    return vol.Required(key, description={"suggested_value": ""})
+
+
 def suggesting(key: str, value: Any) -> vol.Optional:
     """Return a field that starts with a value, and may be emptied."""
     return vol.Optional(key, description={"suggested_value": value})
@@ -90,10 +98,7 @@ def choice(
 
 def setting_field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
     """Return the field for one of a chip's settings."""
-    value = stored.get(setting.key, setting.default)
-    marker = vol.Required(
-        setting.key, default=vol.UNDEFINED if value is None else value
-    )
+    marker = required(setting.key, stored.get(setting.key, setting.default))
     if isinstance(setting, Choice):
         return {marker: choice(setting.values, setting.key)}
     if isinstance(setting, Toggle):

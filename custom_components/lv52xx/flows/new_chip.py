@@ -31,14 +31,11 @@ def _asked(chip: type[Chip]) -> list[Quantity]:
 
 def board_fields(chip: type[Chip]) -> Fields:
     """Return the questions about the board."""
-    fields: Fields = {
-        vol.Required(CONF_LAYOUT, default=Layout.RGB.value): choice(
-            Layout, CONF_LAYOUT
-        ),
-        **color_order_field(),
-    }
+    fields: Fields = {}
     for setting in _asked(chip):
         fields |= setting_field(setting, {})
+    layout = vol.Required(CONF_LAYOUT, default=Layout.RGB.value)
+    fields |= {layout: choice(Layout, CONF_LAYOUT), **color_order_field()}
     if not all(channel.dimmable for channel in chip({}).channels):
         fields[vol.Required(_SWITCHED_LEDS, default=False)] = BooleanSelector()
     return fields

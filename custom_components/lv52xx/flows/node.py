@@ -11,7 +11,7 @@ from homeassistant.helpers import selector
 from ..driver.buses.proxy import NO_PIN
 from ..driver.chips import Chip
 from ..driver.interface import Connection
-from .fields import Fields, Form, number
+from .fields import Fields, Form, number, required
 
 _PIN = number(0, NO_PIN - 1)
 _PROXY_FILE = Path(__file__).parent.parent / "proxy" / "lv52xx-proxy.yaml"
@@ -63,8 +63,8 @@ def pin_fields(chip: type[Chip]) -> Fields:
     fields: Fields = {}
     if Connection.GPIO in chip.CONNECTIONS:
         has_two_wires = Connection.GPIO_TWO_WIRE in chip.CONNECTIONS
-        fields[vol.Required("clock_line")] = fields[vol.Required("data_line")] = _PIN
-        fields[(vol.Optional if has_two_wires else vol.Required)("select_line")] = _PIN
+        fields[required("clock_line")] = fields[required("data_line")] = _PIN
+        fields[(vol.Optional if has_two_wires else required)("select_line")] = _PIN
     return fields | {vol.Optional("enable_line"): _PIN}
 
 
