@@ -246,7 +246,7 @@ def test_a_chips_wiring_table_is_up_to_date_and_has_every_led(model):
 
 
 def test_the_manuals_links_lead_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
+    for page in (*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")):
         for target, anchor in re.findall(
             r"]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()
         ):
