@@ -270,6 +270,15 @@ async def test_an_outage_is_not_blamed_on_hardware_fades(rig, is_back):
     assert "hardware_fades" not in bench.entry.options
 
 
+async def test_a_question_that_cannot_be_shown_is_not_asked(rig):
+    bench, bus = await rig.add_wired("lv5217gp")
+    bus.failing = errno.EREMOTEIO
+    assert (await Eye(bench).begin()).result["reason"] == "check_unreachable"
+    bus.failing = None
+    await rig.advance(2)
+    assert (bench.state.state, bench.total) == ("off", 0)
+
+
 async def test_a_power_loss_is_not_blamed_on_hardware_fades(rig):
     bench = await rig.add("lv5223gr")
     eye = await at_the_blink(bench)
