@@ -547,9 +547,11 @@ def test_the_demo_stays_on_loopback_and_ends_cleanly(demo):
 
 
 def test_the_repair_asks_for_a_stored_chips_led_supply(browser, tmp_path):
-    with running_demo(tmp_path):
-        pass
     stored = tmp_path / "config/.storage/core.config_entries"
+    with running_demo(tmp_path) as first:
+        page = open_page(browser, first)
+        expect_soon(page, stored.exists, True)
+        page.context.close()
     content = json.loads(stored.read_text())
     (shelf,) = (e for e in content["data"]["entries"] if e["title"] == "Shelf")
     shelf |= {"options": {}, "minor_version": 2}
