@@ -13,11 +13,11 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
 
 from .checking.reports import DATA_REPORTS
-from .const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL, SUBENTRY_ALERT
+from .const import CONF_CHIP, SUBENTRY_ALERT
 from .driver.chips import CHIPS
 from .driver.sending.snapshot import take_snapshot
 from .runtime.board import Board
-from .settings.chip import is_readable, wiring_from_data
+from .settings.chip import is_readable, option_settings, wiring_from_data
 from .settings.lamp import lamp_configs
 from .settings.strip import StripConfig
 from .settings.watches import bars_of, watches_of
@@ -54,7 +54,7 @@ async def async_get_config_entry_diagnostics(
 
 def _chip_settings(entry: ConfigEntry) -> dict[str, Any]:
     model = entry.data[CONF_CHIP]
-    keys = [s.key for s in (*CHIPS[model].SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP)]
+    keys = [s.key for s in option_settings(CHIPS[model])]
     return {
         "wiring": {CONF_CHIP: model, **_wiring(entry.data)},
         "options": {key: entry.options[key] for key in keys if key in entry.options},

@@ -1,6 +1,6 @@
 """Borrows a chip's LEDs for the check's questions, and gives them back."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from enum import StrEnum
@@ -39,7 +39,7 @@ from ..driver.timeline.effects import Effect
 from ..runtime.board import Board, async_get_boards
 from ..runtime.health import availability_signal
 from ..runtime.lights import Handover, async_get_lights
-from .questions import Led, Question, Step
+from .questions import Question, Step, Subject
 from .searches import DATA_SEARCHES
 from .subject import echoes_of
 
@@ -81,8 +81,9 @@ def _has_new(alerts: Sequence[Alert], before: Sequence[Alert]) -> bool:
 class Probe:
     """Plans for the LEDs by itself. The lights' own plans go on unseen meanwhile."""
 
-    def __init__(self, board: Board, leds: Collection[Led]) -> None:
-        """Take over the chips that some LEDs are on, from any earlier check too."""
+    def __init__(self, board: Board, subject: Subject) -> None:
+        """Take over the chips that the LEDs are on, and end any earlier check there."""
+        leds = [*subject.leds, *subject.further_leds]
         self._board, self._key = board, board.entry.entry_id
         self._lights = lights = async_get_lights(board.hass)
         self._planner = Planner()
@@ -96,7 +97,7 @@ class Probe:
         self._plans: dict[str, Plan] = {}
         self._outputs = lights.planner.chips[self._key]
         # Where the chip could be, and where the present question lights it too.
-        self._free = echoes_of(board)
+        self._free = subject.echoes
         self._echoes: tuple[Echo, ...] = ()
         self._timers: dict[str, CALLBACK_TYPE] = {}
         self.ending: Ending | None = None

@@ -138,7 +138,7 @@ class CheckSteps(ConfigFlow):
         self._findings, self._run_by_chip = Findings(), set()
         self._questions = examine(self._subject, self._findings)
         self._question = next(self._questions)
-        self._probe = Probe(board, [*self._subject.leds, *self._subject.further_leds])
+        self._probe = Probe(board, self._subject)
         return await self._async_ask(self._probe)
 
     async def _async_ask(

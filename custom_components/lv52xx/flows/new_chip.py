@@ -12,9 +12,8 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..const import CONF_LAYOUT, SUBENTRY_LIGHT
 from ..driver.buses.wiring import Wiring
 from ..driver.chips import CHIPS, Chip
-from ..driver.chips.description import Quantity
 from ..driver.light.lamp import Pixel
-from ..settings.chip import wiring_as_data
+from ..settings.chip import required_settings, wiring_as_data
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import LampConfig
 from ..settings.margins import default_limit_ma
@@ -25,14 +24,10 @@ from .fields import Fields, choice, color_order_field, setting_field
 _SWITCHED_LEDS = "switched_leds"
 
 
-def _asked(chip: type[Chip]) -> list[Quantity]:
-    return [s for s in chip.SETTINGS if isinstance(s, Quantity) and s.is_asked_first]
-
-
 def board_fields(chip: type[Chip]) -> Fields:
     """Return the questions about the board."""
     fields: Fields = {}
-    for setting in _asked(chip):
+    for setting in required_settings(chip):
         fields |= setting_field(setting, {})
     layout = vol.Required(CONF_LAYOUT, default=Layout.RGB.value)
     fields |= {layout: choice(Layout, CONF_LAYOUT), **color_order_field()}
@@ -56,7 +51,7 @@ class NewChip:
     def from_answers(cls, model: str, name: str, answers: Mapping[str, Any]) -> Self:
         """Read the form. Raise SettingError if a value is unsafe."""
         chip_type = CHIPS[model]
-        options = {s.key: answers[s.key] for s in _asked(chip_type)}
+        options = {s.key: answers[s.key] for s in required_settings(chip_type)}
         chip_type(options)
         return cls(
             model,

@@ -7,11 +7,11 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
 from homeassistant.core import HomeAssistant
 
-from ..const import CONF_CHIP, OFF_AT_STOP, REFRESH_INTERVAL
+from ..const import CONF_CHIP, REFRESH_INTERVAL
 from ..driver.chips import CHIPS
 from ..driver.chips.description import BUDGET
 from ..driver.errors import SettingError
-from ..settings.chip import is_readable
+from ..settings.chip import is_readable, option_settings
 from ..settings.margins import check_budget
 from ..settings.owners import owners_of, uses_of
 from .fields import Fields, Form, form_error, setting_field
@@ -43,7 +43,7 @@ class ChipOptionsFlow(OptionsFlow):
         if not is_readable(entry):
             return self.async_abort(reason="chip_unreadable")
         chip_type = CHIPS[entry.data[CONF_CHIP]]
-        settings = (*chip_type.SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP)
+        settings = option_settings(chip_type)
         error = None
         if user_input is not None:
             try:

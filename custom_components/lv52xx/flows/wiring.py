@@ -120,8 +120,7 @@ def _check_device(wiring: Wiring, confirmed: str | None) -> None:
     if device == confirmed:
         return
     if (
-        wiring.connection is Connection.SPI
-        and wiring.select_line is None
+        wiring.uses_spi_select
         and Path(device).exists()
         and hosts.has_active_low_select(device) is None
     ):

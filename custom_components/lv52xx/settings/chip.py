@@ -18,7 +18,7 @@ from ..const import (
 )
 from ..driver.buses.clashes import Placement
 from ..driver.buses.wiring import Wiring
-from ..driver.chips import CHIPS
+from ..driver.chips import CHIPS, Chip
 from ..driver.chips.description import Choice, Quantity, Setting
 from ..driver.errors import SettingError
 from ..driver.interface import Connection
@@ -57,6 +57,16 @@ def other_placements(
                 yield Placement(entry.title, chip, wiring)
 
 
+def option_settings(chip: type[Chip]) -> tuple[Setting, ...]:
+    """Return every setting that the options of a chip's config entry can hold."""
+    return (*chip.SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP)
+
+
+def required_settings(chip: type[Chip]) -> list[Quantity]:
+    """Return the settings that the user must give when adding a chip."""
+    return [s for s in chip.SETTINGS if isinstance(s, Quantity) and s.is_asked_first]
+
+
 def is_readable(entry: ConfigEntry) -> bool:
     """Return whether a chip can be driven as its entry says. Extra keys do no harm."""
     try:
@@ -64,7 +74,7 @@ def is_readable(entry: ConfigEntry) -> bool:
         wiring_from_data(entry.data)
         if entry.version != ENTRY_VERSION or not all(
             _allows(setting, entry.options[setting.key])
-            for setting in (*chip.SETTINGS, REFRESH_INTERVAL, OFF_AT_STOP)
+            for setting in option_settings(chip)
             if setting.key in entry.options
         ):
             return False
@@ -76,12 +86,8 @@ def is_readable(entry: ConfigEntry) -> bool:
 
 def missing_setting(entry: ConfigEntry) -> Quantity | None:
     """Return a required setting that a chip was stored without."""
-    for setting in CHIPS[entry.data[CONF_CHIP]].SETTINGS:
-        if (
-            isinstance(setting, Quantity)
-            and setting.is_asked_first
-            and entry.options.get(setting.key, setting.default) is None
-        ):
+    for setting in required_settings(CHIPS[entry.data[CONF_CHIP]]):
+        if entry.options.get(setting.key, setting.default) is None:
             return setting
     return None
 

@@ -57,10 +57,9 @@ class SpiLink:
         wiring = self._wiring
         if is_boot_eeprom(wiring.device):
             raise BusError(Cause.BOOT_EEPROM, device=wiring.device)
-        own_select = wiring.connection.has_select and wiring.select_line is None
-        if own_select and has_active_low_select(wiring.device):
+        if wiring.uses_spi_select and has_active_low_select(wiring.device):
             raise BusError(Cause.SELECT_ACTIVE_LOW, device=wiring.device)
-        flags = _SPI_CS_HIGH if own_select else 0
+        flags = _SPI_CS_HIGH if wiring.uses_spi_select else 0
         self._clock_khz = self._wanted_khz
         try:
             self._spi = SPI(
@@ -72,7 +71,7 @@ class SpiLink:
             return
         # Raised out here so that the traceback, and with it the descriptor inside
         # python-periphery's half-built object, is gone.
-        if own_select and failure.errno == errno.EINVAL:
+        if wiring.uses_spi_select and failure.errno == errno.EINVAL:
             raise BusError(Cause.SELECT_UNSUPPORTED, device=wiring.device)
         raise open_error(failure, wiring.device, Cause.SPI_MISSING)
 

@@ -37,6 +37,11 @@ class Wiring:
         return Connection.GPIO_TWO_WIRE if self.select_line is None else Connection.GPIO
 
     @property
+    def uses_spi_select(self) -> bool:
+        """Return whether the SPI controller drives the chip select, not a GPIO line."""
+        return self.connection is Connection.SPI and self.select_line is None
+
+    @property
     def physical_bus(self) -> str:
         """Return a name that is the same for all chips that share wires."""
         if self.connection.is_spi:
