@@ -1,26 +1,21 @@
 """The flow that adds a chip or a strip, or changes one."""
 
-import dataclasses
 from typing import Any, override
 
 import voluptuous as vol
 
 from homeassistant.config_entries import (
-    SOURCE_IMPORT,
-    SOURCE_RECONFIGURE,
     ConfigEntry,
-    ConfigEntryState,
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
-from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_NAME
+from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
-from homeassistant.helpers.selector import BooleanSelector, TextSelector
+from homeassistant.helpers.selector import TextSelector
 
 from .const import (
     CONF_CHECK,
     CONF_CHIP,
-    CONF_CONNECTION,
     CONF_STRIP,
     DOMAIN,
     ENTRY_MINOR_VERSION,
@@ -29,64 +24,29 @@ from .const import (
     SUBENTRY_LEVEL,
     SUBENTRY_LIGHT,
 )
-from .driver.buses.wiring import Wiring
 from .driver.chips import CHIPS
-from .driver.errors import DriverError, SettingError
-from .driver.interface import Connection
+from .driver.errors import SettingError
 from .flows.check import CheckSteps
+from .flows.chip import ChipSteps
 from .flows.fields import (
-    Fields,
     Form,
     choice,
-    flattened,
     form_error,
-    suggestions,
     typed_name,
 )
 from .flows.light import LightSubentryFlow
-from .flows.new_chip import NewChip, board_fields
-from .flows.node import package_text, proxy_text, to_copy
 from .flows.options import ChipOptionsFlow
 from .flows.strip import StripSteps
 from .flows.watch import AlertSubentryFlow, LevelSubentryFlow
-from .flows.wiring import (
-    CONFIRM_BUS,
-    DOUBTS,
-    MUX_ADDRESS,
-    async_check_wiring,
-    async_wiring_form,
-)
-from .runtime.esphome import async_list_nodes
-from .runtime.host import async_get_host
-from .settings.chip import is_readable, wiring_as_data
+from .settings.chip import is_readable
 from .settings.strip import is_strip
-from .settings.typed_ranges import parse_addresses
-
-_STEPS = {
-    Connection.I2C: "i2c",
-    Connection.SPI: "spi",
-    Connection.SPI_TWO_WIRE: "spi",
-    Connection.GPIO: "gpio",
-    Connection.GPIO_TWO_WIRE: "gpio",
-    Connection.ESPHOME: "esphome",
-}
-_KNOWN_KEYS = {CONF_CHIP, *(field.name for field in dataclasses.fields(Wiring))}
 
 
-class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
-    """Asks which chip, then which connection, then how it is wired."""
+class Lv52xxConfigFlow(CheckSteps, ChipSteps, StripSteps, domain=DOMAIN):
+    """Asks what to add, and continues with the forms for that choice."""
 
     VERSION = ENTRY_VERSION
     MINOR_VERSION = ENTRY_MINOR_VERSION
-
-    _chip: str
-    _connection: Connection
-    _new: NewChip
-    _entry: ConfigEntry | None = None
-    # The chips that were stored before the one that this flow ends with.
-    _added: list[ConfigEntry] | None = None
-    # The details of the device that the last form asked the user to confirm.
-    _doubted: dict[str, str] | None = None
 
     @staticmethod
     @callback
@@ -119,17 +79,17 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
     ) -> ConfigFlowResult:
         error = None
         if user_input is not None:
-            self._chip, name = user_input[CONF_CHIP], user_input.get(CONF_NAME)
+            chosen, name = user_input[CONF_CHIP], user_input.get(CONF_NAME)
             try:
                 self._name = typed_name(name) if name else ""
             except SettingError as refusal:
                 error = refusal
             else:
-                if self._chip == CONF_STRIP:
+                if chosen == CONF_STRIP:
                     return await self.async_step_strip()
-                if self._chip == CONF_CHECK:
+                if chosen == CONF_CHECK:
                     return await self.async_step_check()
-                return await self.async_step_connection()
+                return await self.async_add_chip(chosen, self._name)
         has_chips = any(map(is_readable, self._async_current_entries()))
         choices = [*CHIPS, CONF_STRIP, CONF_CHECK] if has_chips else CHIPS
         fields = {
@@ -148,214 +108,7 @@ class Lv52xxConfigFlow(CheckSteps, StripSteps, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Change the connection. The chip and its lights stay as they are."""
-        self._entry = self._get_reconfigure_entry()
-        if is_strip(self._entry):
+        entry = self._get_reconfigure_entry()
+        if is_strip(entry):
             return await self.async_step_strip()
-        if not is_readable(self._entry):
-            return self.async_abort(reason="chip_unreadable")
-        self._chip = self._entry.data[CONF_CHIP]
-        return await self.async_step_connection(user_input)
-
-    async def async_step_connection(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Ask for the connection, and for a new chip about its board."""
-        chip = CHIPS[self._chip]
-        error = None
-        if user_input is not None:
-            self._connection = Connection(user_input[CONF_CONNECTION])
-            try:
-                self._take_answers(user_input)
-            except DriverError as refusal:
-                error = refusal
-            else:
-                if self._connection is Connection.SIMULATED:
-                    return await self._async_finish(
-                        [Wiring(connection=self._connection)]
-                    )
-                if self._connection is Connection.ESPHOME and not async_list_nodes(
-                    self.hass
-                ):
-                    return await self.async_step_proxy_file()
-                return await self.async_step_wiring()
-
-        default = (
-            self._entry.data[CONF_CONNECTION] if self._entry else chip.CONNECTIONS[0]
-        )
-        fields: Fields = {
-            vol.Required(CONF_CONNECTION, default=str(default)): choice(
-                (*chip.CONNECTIONS, Connection.ESPHOME, Connection.SIMULATED),
-                CONF_CONNECTION,
-            )
-        }
-        if self._entry is None:
-            fields |= board_fields(chip)
-        return self.async_show_form(
-            step_id=SOURCE_RECONFIGURE if self._entry else "connection",
-            data_schema=Form(
-                self.add_suggested_values_to_schema(vol.Schema(fields), user_input)
-            ),
-            **form_error(error, model=chip.MODEL),
-        )
-
-    def _take_answers(self, user_input: dict[str, Any]) -> None:
-        if self._entry is None:
-            self._new = NewChip.from_answers(self._chip, self._name, user_input)
-
-    async def async_step_proxy_file(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Show the proxy, since no ESPHome device runs it yet."""
-        if user_input is not None:
-            return await self.async_step_proxy_package()
-        text = await self.hass.async_add_executor_job(proxy_text)
-        return self.async_show_form(
-            step_id="proxy_file", data_schema=to_copy(text), last_step=False
-        )
-
-    async def async_step_proxy_package(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Show how to include the proxy, and go on once a device runs it."""
-        if user_input is not None and async_list_nodes(self.hass):
-            return await self.async_step_wiring()
-        return self.async_show_form(
-            step_id="proxy_package",
-            data_schema=to_copy(package_text(CHIPS[self._chip])),
-            last_step=False,
-            **form_error(None if user_input is None else SettingError("no_proxy")),
-        )
-
-    async def async_step_wiring(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Ask for the bus and the lines, and check that they can be used."""
-        chip = CHIPS[self._chip]
-        error = None
-        if user_input is not None:
-            try:
-                async with async_get_host(self.hass).placement_lock:
-                    return await self._async_finish(await self._async_check(user_input))
-            except DriverError as refusal:
-                error = refusal
-
-        schema = await async_wiring_form(
-            self.hass, chip, self._connection, several=self._entry is None
-        )
-        self._doubted = error.details if error and error.cause in DOUBTS else None
-        if self._doubted is not None:
-            # A tick holds only for the bus that it stood beside.
-            user_input = {**(user_input or {}), CONFIRM_BUS: False}
-            schema = schema.extend({vol.Optional(CONFIRM_BUS): BooleanSelector()})
-        schema = self.add_suggested_values_to_schema(
-            schema, user_input or self._stored_wiring()
-        )
-        return self.async_show_form(
-            step_id=_STEPS[self._connection],
-            data_schema=Form(schema),
-            last_step=True,
-            **form_error(error, model=chip.MODEL, pin=chip.ENABLE_PIN.name),
-        )
-
-    # One form in four guises, because each kind of bus needs its own advice.
-    async_step_i2c = async_step_spi = async_step_gpio = async_step_esphome = (
-        async_step_wiring
-    )
-
-    async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
-        """Store one more of the chips that another flow has checked, or its strip."""
-        return self.async_create_entry(**entry)
-
-    async def _async_check(self, user_input: dict[str, Any]) -> list[Wiring]:
-        """Return a wiring for each address, or raise DriverError."""
-        chip, values = CHIPS[self._chip], flattened(user_input)
-        addresses = [values.get(CONF_ADDRESS, 0)]
-        if isinstance(addresses[0], str):
-            is_row = self._entry is None and self._new.layout.pixel_kind is not None
-            addresses = parse_addresses(
-                addresses[0], chip.ADDRESSES, order_counts=is_row
-            )
-        return [
-            await async_check_wiring(
-                self.hass,
-                chip,
-                self._connection,
-                values | {CONF_ADDRESS: address},
-                self._entry,
-                self._confirmed_device(user_input),
-            )
-            for address in addresses
-        ]
-
-    def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
-        if self._doubted is not None and user_input.get(CONFIRM_BUS):
-            return self._doubted[CONF_DEVICE]
-        # The bus that a chip is on already was agreed to, for the way that it is used.
-        stored = self._entry.data if self._entry else {}
-        is_used_alike = (
-            stored.get(CONF_CONNECTION) == self._connection
-            and "select_line" not in stored
-        )
-        return stored.get(CONF_DEVICE) if is_used_alike else None
-
-    def _stored_wiring(self) -> dict[str, Any] | None:
-        if self._entry is None:
-            return None
-        values = dict(self._entry.data)
-        if _STEPS.get(values[CONF_CONNECTION]) != _STEPS[self._connection]:
-            # Only the straps on the chip still hold on another kind of bus.
-            return {"address": values["address"]}
-        if MUX_ADDRESS in values:
-            values[MUX_ADDRESS] = f"{values[MUX_ADDRESS]:#x}"
-        return suggestions(values)
-
-    def _share_clock(self, wiring: Wiring) -> None:
-        """Store the clock with every chip on its SPI device."""
-        for entry in self._async_current_entries(include_ignore=False):
-            if (
-                wiring.connection.is_spi
-                and entry.data.get("bus_id") == wiring.bus_id
-                and is_readable(entry)
-            ):
-                data = entry.data | {"clock_khz": wiring.clock_khz}
-                self.hass.config_entries.async_update_entry(entry, data=data)
-
-    async def _async_finish(self, wirings: list[Wiring]) -> ConfigFlowResult:
-        if self._entry is not None:
-            return self._rewire(self._entry, wirings[0])
-
-        def entry_for(wiring: Wiring) -> dict[str, Any]:
-            others = self._async_current_entries(include_ignore=False)
-            return self._new.entry(wiring, others, is_one_of_many=len(wirings) > 1)
-
-        # A flow makes one entry.
-        self._added = [await self._async_import(entry_for(w)) for w in wirings[:-1]]
-        is_real = self._connection is not Connection.SIMULATED
-        return self.async_create_entry(
-            **entry_for(wirings[-1]), description=CONF_CHECK if is_real else None
-        )
-
-    @override
-    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
-        # Only now does the last of a strip's chips have an ID.
-        if self._added is not None:
-            chips = [*self._added, result["result"]]
-            if strip := self._new.strip(chips, self._async_current_entries()):
-                await self._async_import(strip)
-        return result
-
-    async def _async_import(self, entry: dict[str, Any]) -> ConfigEntry:
-        result = await self.hass.config_entries.flow.async_init(
-            DOMAIN, context={"source": SOURCE_IMPORT}, data=entry
-        )
-        return result["result"]
-
-    def _rewire(self, entry: ConfigEntry, wiring: Wiring) -> ConfigFlowResult:
-        self._share_clock(wiring)
-        # Keys from a later release stay.
-        later = {k: v for k, v in entry.data.items() if k not in _KNOWN_KEYS}
-        data = later | wiring_as_data(self._chip, wiring)
-        if entry.state is ConfigEntryState.SETUP_RETRY:
-            # Also with the same wiring, whose fault may have been mended.
-            return self.async_update_reload_and_abort(entry, data=data)
-        return self.async_update_and_abort(entry, data=data)
+        return await self.async_reconfigure_chip(entry, user_input)
