@@ -7,12 +7,11 @@ from typing import Any, Self, override
 from ..errors import SettingError
 from ..interface import Connection, EnablePin, Pause
 from ..levels.color import Role
-from . import lv5223gr_registers as reg
+from . import lv5223gr_ratings as ratings, lv5223gr_registers as reg
 from .base import Chip, Steps
 from .description import (
     BUDGET,
     EXTERNAL_CURRENT,
-    LOWEST_FORWARD_V,
     Channel,
     Choice,
     DefaultLight,
@@ -26,13 +25,6 @@ from .lv5223gr_registers import Control, Engine
 
 RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
 GPO_PINS = ("LED3", "LED4", "LED5")
-PUMP_RATING_MA = 200.0
-PUMP_IDLE_MA = 4
-DISSIPATION_MW = 800
-MAX_PIN_V = 6
-SWITCH_OHM = 5
-# The manual's wiring has the first for VBAT, and allows up to the second.
-_USUAL_SUPPLY_V, _HIGHEST_SUPPLY_V = 3.3, 4.5
 # The typical soft start is 400 cycles; a slow oscillator needs more.
 SOFT_START_CYCLES = 500
 STROBE_STEP_MA = 2.8
@@ -85,12 +77,13 @@ class LV5223GR(Chip):
     @property
     @override
     def rated_ma(self) -> float:
-        return self._most_ma(self.options["vbat"] or _USUAL_SUPPLY_V, 0)
+        return self._most_ma(self.options["vbat"] or ratings.USUAL_SUPPLY_V, 0)
 
     @property
     @override
     def default_budget_ma(self) -> float:
-        return self._most_ma(self.options["vbat"] or _HIGHEST_SUPPLY_V, self.TOLERANCE)
+        vbat = self.options["vbat"] or ratings.HIGHEST_SUPPLY_V
+        return self._most_ma(vbat, self.TOLERANCE)
 
     @property
     @override
@@ -118,14 +111,9 @@ class LV5223GR(Chip):
     def _most_ma(self, vbat: float, tolerance: float) -> float:
         """Return the total current that the package and the pump can take."""
         if self._has_pump:
-            # The pump draws twice the LEDs' current from VBAT.
-            mw_per_ma = (2 * vbat - LOWEST_FORWARD_V) * (1 + tolerance)
-            spare_mw = DISSIPATION_MW - PUMP_IDLE_MA * vbat
-            return min(spare_mw // mw_per_ma, PUMP_RATING_MA)
-        # The LEDs have a supply of their own, which may be as high as a pin allows.
-        switch_mw = SWITCH_OHM * self.options[EXTERNAL_CURRENT.key] ** 2 / 1000
-        spare_mw = DISSIPATION_MW - len(GPO_PINS) * switch_mw
-        most_ma = spare_mw // ((MAX_PIN_V - LOWEST_FORWARD_V) * (1 + tolerance))
+            return ratings.most_ma_with_pump(vbat, tolerance)
+        switched_ma = self.options[EXTERNAL_CURRENT.key]
+        most_ma = ratings.most_ma_without_pump(len(GPO_PINS), switched_ma, tolerance)
         rgb_ma = len(RGB_PINS) * self.channels[0].currents_ma[-1] + self.reserved_ma
         return most_ma if rgb_ma > most_ma else math.inf
 
