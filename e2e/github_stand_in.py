@@ -1,4 +1,4 @@
-"""Answers for GitHub and the catalog, on loopback, from the checkout's last commit."""
+"""A mock of GitHub and the catalog, which serves the last commit on loopback."""
 
 import asyncio
 from base64 import b64encode
@@ -21,7 +21,7 @@ REPOSITORY = "owner/name"
 BRANCH = "main"
 API = f"/api.github.com/repos/{REPOSITORY}"
 
-# Each path starts with the host that it stands in for.
+# Each path starts with the name of the host that is being mocked.
 routes = web.RouteTableDef()
 
 
@@ -64,7 +64,7 @@ async def repository(request: web.Request) -> web.Response:
 
 @routes.get(f"{API}/releases")
 async def releases(request: web.Request) -> web.Response:
-    # The harder case: it must install before any release is published.
+    # No releases: the integration must install before any release is published.
     return web.json_response([])
 
 
@@ -95,14 +95,14 @@ async def raw_file(request: web.Request) -> web.Response:
 
 @routes.get(f"/github.com/{REPOSITORY}/archive/refs/heads/{BRANCH}.zip")
 async def archive(request: web.Request) -> web.Response:
-    # GitHub puts everything in one folder, which the Marketplace takes off.
+    # GitHub's archives have one top folder, which the Marketplace removes.
     content = await git("archive", "--format=zip", f"--prefix=name-{BRANCH}/", "HEAD")
     return web.Response(body=content)
 
 
 @asynccontextmanager
 async def github_session() -> AsyncIterator[ClientSession]:
-    """Yield an HTTP client whose every request ends at the stand-in."""
+    """Yield an HTTP client that sends every request to the mock server."""
     application = web.Application()
     application.add_routes(routes)
 

@@ -48,7 +48,7 @@ class Panel:
 
 
 def stay_on_loopback(event: str, arguments: tuple[Any, ...]) -> None:
-    """Stop a later Home Assistant from getting past the stand-in."""
+    """Refuse connections beyond loopback, in case a new release bypasses the mock."""
     if event in ("socket.bind", "socket.connect", "socket.sendto"):
         address = arguments[1]
     elif event == "socket.getaddrinfo":
@@ -62,7 +62,7 @@ def stay_on_loopback(event: str, arguments: tuple[Any, ...]) -> None:
 def serve_on_loopback(config: Path) -> None:
     with socket.create_server((HOST, 0)) as probe:
         port = probe.getsockname()[1]
-    # To import it, the checkout and its copy of lv52xx would have to be on the path.
+    # An import would put the checkout on the path, and so its own copy of lv52xx.
     runpy.run_path(str(ROOT / "demo/start.py"))["bind_to_loopback"](config, port)
 
 
@@ -92,7 +92,7 @@ async def open_panel(hass: HomeAssistant) -> AsyncIterator[Panel]:
 
 
 async def connect_github(hass: HomeAssistant, panel: Panel) -> None:
-    """Log in, as the Marketplace takes no link without an account."""
+    """Log in to the mock GitHub, because the Marketplace requires an account."""
     flow_id = (await panel.ask("github/connect"))["flow_id"]
     await hass.config_entries.flow.async_configure(flow_id, {})
     await hass.async_block_till_done()
@@ -151,7 +151,7 @@ async def main() -> None:
                 await hass.async_stop()
 
 
-# The frontend takes the log for itself, and a failed test should show it.
+# The frontend adds its own log handler. A failed test needs the log on stderr.
 logging.basicConfig()
 sys.addaudithook(stay_on_loopback)
 asyncio.run(main())

@@ -149,7 +149,8 @@ def test_a_leak_alert_comes_back_after_a_power_loss(page):
         return seen
 
     def is_dark_after_a_cut():
-        # A refresh can come just after the cut, and the cut is then repeated.
+        # A refresh may restore the chip before the test sees it dark. The test then
+        # cuts the power again.
         page.get_by_role("button", name="Press").click()
         page.wait_for_timeout(500)
         return reds_ma(2.5) == {0}

@@ -38,7 +38,7 @@ def marketplace_install(config: Path) -> None:
     python = environment("demo") / "bin/python"
     assert json.loads(run(python, ROOT / "e2e/marketplace.py", cwd=config)) == {
         "name": "LV52xx LED drivers",
-        # Not "pending-restart": the core that installed it opens its setup at once.
+        # The status is not "pending-restart", so the user can start the setup at once.
         "status": "installed",
         "first_step": "user",
         "folder": str(config / "custom_components/lv52xx"),

@@ -120,15 +120,16 @@ async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> No
 
 
 async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Bring an entry up to version 1.3. One that cannot be read is left as it is."""
+    """Migrate an entry to version 1.3. An unreadable entry is left unchanged."""
     if entry.minor_version >= ENTRY_MINOR_VERSION or not (
         is_readable(entry) or StripConfig.from_entry(entry)
     ):
         return True
     options = dict(entry.options)
-    # The LV5223GR now always recovers from a power loss.
+    # This option is obsolete: the LV5223GR always recovers from a power loss.
     options.pop("refresh_restarts_pump", None)
-    # Version 1.1 stored this guess unasked, and it would override the LED supply.
+    # Version 1.1 stored 2.5 V as a default, without asking the user. If it stayed, it
+    # would override the pin voltage that is calculated from the LED supply.
     if options.get("pin_voltage") == 2.5 and "led_supply" not in options:
         del options["pin_voltage"]
     hass.config_entries.async_update_entry(

@@ -1,7 +1,8 @@
 """The diagnostics download, which users post in public.
 
-It is built from values that are known to be harmless: numbers, choices and pin names.
-Nothing that a user has typed goes into it, and no entity, address or serial number.
+The download is built only from harmless values: numbers, choices and pin names. It
+contains no text that a user typed, no entity ID, no network address and no serial
+number.
 """
 
 from collections.abc import Mapping
@@ -25,7 +26,8 @@ from .view import picture
 from .watching.alert import AlertWatch
 
 _KERNEL_NAME = re.compile(r"(?:i2c-|spidev|gpiochip)\d{1,3}(?:\.\d{1,3})?")
-# A USB bridge's vendor and product, and the channels of the kernel's multiplexers.
+# Matches the harmless parts of a bus ID: a USB bridge's vendor and product IDs, and the
+# address and channel of each multiplexer.
 _BUS_PARTS = re.compile(r"^usb-[0-9a-f]{4}:[0-9a-f]{4}|(?<=/)[0-9a-f]{2}:\d\b")
 
 
@@ -78,7 +80,7 @@ def _wiring(data: Mapping[str, Any]) -> dict[str, Any]:
 def _strip_settings(
     hass: HomeAssistant, entry: ConfigEntry, strip: StripConfig
 ) -> dict[str, Any]:
-    """Return a strip's settings. Its chips' diagnostics have the rest."""
+    """Return a strip's settings. The wiring is in the diagnostics of its chips."""
     runs = []
     for key, pins in strip.channels.items():
         chip = hass.config_entries.async_get_entry(key)
@@ -100,7 +102,7 @@ def _strip_settings(
 
 
 def _alerts(entry: ConfigEntry) -> list[dict[str, Any]]:
-    """Return how each alert looks, and nothing of what it is about."""
+    """Return each alert's appearance, without its name or the entity it watches."""
     watches = watches_of(entry, SUBENTRY_ALERT, AlertWatch.from_fields)
     return [
         {
@@ -117,7 +119,7 @@ def _alerts(entry: ConfigEntry) -> list[dict[str, Any]]:
 def _writes(board: Board) -> dict[str, Any]:
     taken = take_snapshot(board.controller, board.clock.now())
     return {
-        # Without its details, which can name an ESPHome device or its address.
+        # Only the cause: the error's details can name an ESPHome device or its address.
         "fault": board.fault and board.fault.cause,
         "pins_ma": picture.pins_ma(board, taken),
         "registers": picture.registers(board, taken),

@@ -82,7 +82,7 @@ class DrivenEntity(RestoreEntity):
         """Have core change the ID in place. It asks each class that has hooks."""
 
     async def _async_send_show(self, show: Show) -> None:
-        """Report the state that was asked for at once, and make the pins follow."""
+        """Report the requested state at once, and send the command to the chip."""
         self.async_write_ha_state()
         # Core lets NaN through.
         if not show.transition_s >= 0:
@@ -95,7 +95,8 @@ class DrivenEntity(RestoreEntity):
     async def _async_restore(self) -> None:
         platform, startup = self.platform.domain, self.config.startup
         if self.key in self._lights.started:
-            # The setting is for Home Assistant's start, and not for a reload.
+            # The start-up setting applies only when Home Assistant starts. After a
+            # reload, the light keeps its state.
             startup = Startup.RESTORE
         self._lights.started.add(self.key)
         memory = self._memory = Memory(self.hass, self.key, platform, self.save)

@@ -28,10 +28,10 @@ _LIGHT_FIELD = vol.Optional(_LIGHT, description="The light's name. Without it, a
 
 
 class _StatusLight(NamedTuple):
-    """One of our lights, as an assistant knows it."""
+    """A light of this integration that is exposed to an assistant."""
 
     entity_id: str
-    # The first is the one that the tools return.
+    # All names that the light answers to. The tools' results use the first name.
     names: list[str]
     alerts: list[str]
 
@@ -64,7 +64,10 @@ def _exposed(hass: HomeAssistant, context: LLMContext) -> list[_StatusLight]:
 async def _async_find(
     hass: HomeAssistant, context: LLMContext, name: str | None
 ) -> list[_StatusLight]:
-    """Return the exposed lights that the user may read, or those with a name."""
+    """Return the exposed lights that the calling user has permission to read.
+
+    If `name` is given, return only the lights with that name or entity ID.
+    """
     lights = _exposed(hass, context)
     if context.context is not None and context.context.user_id is not None:
         user = await hass.auth.async_get_user(context.context.user_id)
@@ -87,7 +90,10 @@ def _plain(name: str) -> str:
 
 
 def _arguments(tool: Tool, tool_input: ToolInput) -> dict[str, str]:
-    """Return a call's arguments. Models often send null or a blank for none."""
+    """Return a tool call's arguments, without those that are null or blank.
+
+    Language models often send such values for an argument that they mean to omit.
+    """
     schema = tool.parameters
     given: dict[str, str] = schema(without_blanks(schema.schema, tool_input.tool_args))
     return given

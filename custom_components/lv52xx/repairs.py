@@ -1,4 +1,4 @@
-"""The repair that asks for a setting which a stored chip lacks."""
+"""The repair flow that asks for a required setting which a stored chip lacks."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from .settings.chip import missing_setting
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
-    """Return the flow for our only fixable issue."""
+    """Return the repair flow. A missing setting is the only issue that has one."""
     return MissingSettingFlow(data["entry_id"])
 
 
@@ -23,19 +23,27 @@ class MissingSettingFlow(RepairsFlow):
     """Asks for the setting, and stores it among the chip's options."""
 
     def __init__(self, entry_id: str) -> None:
-        """Name the chip."""
+        """Remember the ID of the chip's config entry."""
         self._entry_id = entry_id
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Go on to the form. Core passes the issue's ID as this step's input."""
+        """Show the form for the setting.
+
+        Home Assistant passes the issue's ID in `user_input`. That is not an answer from
+        the user, so it is ignored.
+        """
         return await self.async_step_setting()
 
     async def async_step_setting(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Ask for the value, unless the chip has been deleted or edited meanwhile."""
+        """Ask for the missing setting and save it.
+
+        The flow ends early if the chip has been deleted, or no longer lacks the
+        setting.
+        """
         entries = self.hass.config_entries
         entry = entries.async_get_entry(self._entry_id)
         if entry is None or (setting := missing_setting(entry)) is None:

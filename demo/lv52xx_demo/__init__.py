@@ -82,7 +82,8 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
         for board in async_get_boards(hass).values():
             if board.entry.title == CUT_CHIP and board.virtual is not None:
                 board.bus.worker.submit(board.virtual.power_cycle)
-                # The integration is not told, but the card should look again.
+                # The integration must not learn of the power cut, but the card has to
+                # redraw.
                 async_dispatcher_send(hass, SIGNAL_ALERTS)
 
     async def async_started(hass: HomeAssistant) -> None:

@@ -75,7 +75,7 @@ async def test_a_bit_order(rig, reading):
     assert await (eye := Eye(bench)).mend() == "check_mended"
     forgive_other_readings(bench.chip)
     assert len(eye.steps) <= 8
-    # The options form starts with it.
+    # The options form shows the value that the check stored.
     options = rig.hass.config_entries.options
     await fill_in(options, await options.async_init(bench.entry.entry_id), {})
     assert bench.entry.options["bit_order"] == reading

@@ -144,7 +144,7 @@ async def test_what_a_search_left_lit_is_dark_after_the_next_start(
     bench, neighbour, stranger, spi = bus
     before, eye = lit(bench.chip), await search(bench)
     on_disk = deepcopy(hass_storage["lv52xx.searches"])
-    # Nothing more gets out.
+    # From here on, every write fails.
     spi.failing = errno.EIO
     await bench.unload()
     if how == "crash":

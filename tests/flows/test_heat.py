@@ -1,4 +1,4 @@
-"""Whatever the forms accept, a default budget keeps a chip within its dissipation."""
+"""With any accepted settings, the default budget keeps a chip from overheating."""
 
 from random import Random
 
@@ -7,7 +7,8 @@ import pytest
 from tests.harness.rig import ALL_CHIPS
 from tests.runtime.test_health import issues
 
-# From the datasheets. The LV5213LP's 5.5 W is taken for a misprint of its sibling's.
+# From the datasheets. The LV5213LP's 5.5 W is assumed to be a misprint, so the rating
+# of the similar chip is used.
 DISSIPATION_MW = {
     "lv5207lp": 800,
     "lv5213lp": 550,
@@ -15,13 +16,13 @@ DISSIPATION_MW = {
     "lv5223gr": 800,
     "lv5239ta": 1250,
 }
-# The highest current over the typical one.
+# The ratio of the maximum current to the typical current.
 TOLERANCES = {"lv5223gr": 17 / 16, "lv5239ta": 34.8 / 32.4}
 RED_V = 1.8
 
 
 def heat_mw(model, options, pins_ma):
-    """Return the dissipation with red LEDs, at the worst supply unless it is given."""
+    """Return the heat with red LEDs. An unknown supply counts as the highest one."""
     total_ma = sum(pins_ma.values()) * TOLERANCES.get(model, 1.1)
     has_pump = options.get("charge_pump") != "off"
     match model:
@@ -84,7 +85,8 @@ async def test_no_default_budget_overheats_a_chip(hass, rig, model):
         await hass.config_entries.async_remove(bench.entry.entry_id)
     assert tried >= 15
     assert hottest_mw <= DISSIPATION_MW[model]
-    # Where heat sets the budget, the search must have come near it.
+    # For chips whose budget depends on heat, some random case must come near the limit.
+    # Otherwise this test would prove little.
     assert model not in TOLERANCES or hottest_mw > 0.8 * DISSIPATION_MW[model]
 
 

@@ -39,12 +39,13 @@ FIRST_MA = {
 }
 DARK = (0, 0, 0)
 FRAME_S = 0.008
-# The answers where a form suggests nothing. All lights fit this supply's budget.
+# The answers for fields that have no default. With this LED supply, all lights fit the
+# budget.
 USUAL_BOARD = {"led_supply": 3.8, "clock_line": 17, "data_line": 27, "select_line": 22}
 
 
 def answers_for(schema, answers):
-    """Return what a form asks for: these answers, or else the usual board's."""
+    """Return the input for a form: the given answers, completed from USUAL_BOARD."""
     picked = {}
     for key, field in schema.schema.items():
         if isinstance(field, section):
@@ -165,7 +166,7 @@ class Bench:
         return await fill_in(manager, result, {**self.entry.options, **options})
 
     async def store_options(self, **options):
-        """Take on options that an earlier release's form would have accepted."""
+        """Store options directly, as an earlier release would have saved them."""
         entries = self.rig.hass.config_entries
         entries.async_update_entry(self.entry, options=self.entry.options | options)
         await self.rig.hass.async_block_till_done()

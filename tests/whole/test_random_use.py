@@ -152,7 +152,8 @@ class RandomUse(Machine):
         # In one call, unless that would make one chase of both.
         is_chase, start_s = data.get("phase_offset"), self.rig.clock.time
         for own in [[house], [self.twin]] if is_chase else [[house, self.twin]]:
-            # A chip's pause in the first call makes the twin's chase start later.
+            # If a chip paused during the first call, the second light's chase starts
+            # later.
             self.in_step &= self.rig.clock.time == start_s
             if targets := [each.lights[light] for each in own for light in numbers]:
                 try:
@@ -478,7 +479,8 @@ class RandomUse(Machine):
             getattr(house.benches[0].chip, "gradation_running", bool)()
             for house in (self.house, self.twin)
         ):
-            # An LV5223GR pauses in each frame, so the next one may differ too.
+            # An LV5223GR pauses for 1 ms in each frame, so the next frame may differ
+            # too.
             for _ in range(10):
                 if self.house.pins() != self.twin.pins():
                     self.finish_a_paused_frame()

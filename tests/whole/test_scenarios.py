@@ -223,7 +223,7 @@ async def test_fade_off_during_an_effect_is_never_brighter(
         await bench.off(transition=transition)
         after = await bench.watch(2) + [rgb for _, rgb in trace]
         for ceiling, *pin in zip(before, *after, strict=True):
-            # An LV5223GR's own slope goes on for the 1 ms that guards its pump.
+            # An LV5223GR's hardware fade continues during the 1 ms wait for its pump.
             assert max(pin) <= ceiling + 0.011
         assert bench.rgb == DARK
 

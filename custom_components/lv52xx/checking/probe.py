@@ -48,14 +48,16 @@ _BRIGHTNESS = 192
 # About 2.1 s, at the usual oscillator.
 _FADE = Timing(5, 5, 0)
 _REST_S = 1.5
-# What each address may draw during the search, so that all 32 stay under 300 mA.
+# The current limit for each address while the check searches for the chip. All 32
+# addresses together then stay under 300 mA.
 _SEARCH_MA = 8
-# The same for the other questions, which light at most two addresses.
+# The current limit for each address during the other questions, which light at most two
+# addresses.
 _UNSURE_MA = 120
 
 
 class Ending(StrEnum):
-    """Why the LEDs were given back. Each is a reason for the flow to abort."""
+    """The reason why a check stopped. Each value is an abort reason of the flow."""
 
     CHANGED = "check_ended"
     GAVE_WAY = "check_gave_way"
@@ -71,7 +73,7 @@ class _Move(NamedTuple):
 
 
 def _has_new(alerts: Sequence[Alert], before: Sequence[Alert]) -> bool:
-    """Return whether any alert is new, and not just renewed for a longer time."""
+    """Return whether an alert is new or has changed, apart from its end time."""
     known = [replace(alert, until_s=0) for alert in before]
     return len(alerts) > len(before) or any(
         replace(alert, until_s=0) not in known for alert in alerts
@@ -96,12 +98,13 @@ class Probe:
         self._layouts = {chip: self._layouts_on(chip) for chip in chips}
         self._plans: dict[str, Plan] = {}
         self._outputs = lights.planner.chips[self._key]
-        # Where the chip could be, and where the present question lights it too.
+        # The other addresses or bit orders at which the chip might respond.
         self._free = subject.echoes
+        # The addresses or bit orders that the current question also writes to.
         self._echoes: tuple[Echo, ...] = ()
         self._timers: dict[str, CALLBACK_TYPE] = {}
         self.ending: Ending | None = None
-        # Why a chip could not be reached, if that was the ending.
+        # The bus error that ended the check, if a chip became unreachable.
         self.fault: BusError | None = None
         connect = partial(async_dispatcher_connect, board.hass)
         self._unsubscribes = [
@@ -123,7 +126,7 @@ class Probe:
         return engines is not None and bool(engines.playing)
 
     async def async_show(self, question: Question) -> None:
-        """Light what a question is about. If that fails, the probe has an ending."""
+        """Light the LEDs that a question asks about. On failure, `ending` is set."""
         if question.echoes:
             await self._board.hass.data[DATA_SEARCHES].async_begin(self._key)
         if self.ending is not None:
@@ -151,8 +154,11 @@ class Probe:
         await self._lights.async_faults(handover, [self._key])
 
     async def async_restart_chip(self) -> None:
-        """Write the chip afresh, which finds an outage and undoes a power loss."""
-        # An outage becomes the probe's ending.
+        """Rewrite all of the chip's registers.
+
+        This detects a chip that is unreachable, and restores one that has lost power.
+        """
+        # If the chip is unreachable, _async_lose ends the check and keeps the error.
         with suppress(HomeAssistantError):
             await self._board.async_restart()
 
@@ -173,7 +179,10 @@ class Probe:
 
     @callback
     def async_hear(self, key: str, command: Command) -> None:
-        """Give way to a command or a new alert, but not to a bar's next reading."""
+        """End the check if a light gets a command or a new alert.
+
+        The check continues if only an effect's speed or a level bar's value changes.
+        """
         light = self._lights.planner.lights[key]
         match command:
             case SetAlerts(alerts):
@@ -181,7 +190,7 @@ class Probe:
             case SetSpeed() | Show(keeps_pattern=True):
                 must_show = False
             case _:
-                # A switch works during the check anyway.
+                # The check does not take over switch entities, so they keep working.
                 must_show = not light.layout.lamp.use.push_pull
         if must_show:
             self.async_give_back(Ending.GAVE_WAY)
@@ -212,7 +221,10 @@ class Probe:
 
     @callback
     def _async_lose(self, chip: str) -> None:
-        """End at a chip's outage, since what the user saw meanwhile proves nothing."""
+        """End the check when a chip's availability changes.
+
+        The LEDs may have shown the wrong thing, so the user's answer cannot be trusted.
+        """
         self.fault = async_get_boards(self._board.hass)[chip].fault
         self.async_give_back(Ending.UNREACHABLE)
 

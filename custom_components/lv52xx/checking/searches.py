@@ -1,7 +1,8 @@
-"""Makes sure that a search for a chip leaves nothing lit at the places that it tried.
+"""Switches off the LEDs that the check lit while it searched for a chip.
 
-No entity reaches those places. So a search is noted on disk before it lights anything,
-and is only forgotten once they have been switched off.
+A search writes to other addresses or bit orders than the configured one. No entity
+controls those, so the user could not switch the LEDs off. Each search is therefore
+saved to disk before it starts, and deleted only after the LEDs have been switched off.
 """
 
 from functools import partial
@@ -21,17 +22,17 @@ DATA_SEARCHES: HassKey[Searches] = HassKey(f"{DOMAIN}_searches")
 
 
 class Searches:
-    """The chips whose search may have left something lit."""
+    """Tracks the chips whose search may have left LEDs on."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the file, without reading it yet."""
         self._hass = hass
         self._file = PacedFile(hass, "searches", 0)
-        # By the chip's entry ID: what stops waiting for that chip to be reachable.
+        # For each chip's entry ID, the function that removes its availability listener.
         self._unfinished: dict[str, CALLBACK_TYPE] = {}
 
     async def async_load(self) -> None:
-        """Read the file. Each search in it is finished when its chip has started."""
+        """Load the unfinished searches. Each is cleaned up when its chip starts."""
         for chip in await self._file.async_load():
             self._async_follow(chip)
 
@@ -42,14 +43,17 @@ class Searches:
         await self._file.async_remove()
 
     async def async_begin(self, chip: str) -> None:
-        """Return once a chip's search is noted on disk."""
+        """Record that a search for a chip begins, and wait until that is on disk."""
         if chip not in self._unfinished:
             self._async_follow(chip)
             await self._async_save()
 
     @callback
     def async_finish(self, chip: str) -> None:
-        """Switch off all that a search may have lit, now or once the chip is back."""
+        """Switch off the LEDs that a search may have lit.
+
+        If the chip is unreachable, this method is called again when the chip returns.
+        """
         board = async_get_boards(self._hass).get(chip)
         if chip in self._unfinished and board is not None and board.available:
             darken = partial(board.controller.darken, echoes_of(board))

@@ -17,7 +17,11 @@ from .questions import Led, Subject
 
 @callback
 def async_subject_of(board: Board) -> Subject:
-    """Return what to check. Of a strip's other chips, only the idle ones take part."""
+    """Return the LEDs and addresses that the check of a chip covers.
+
+    If a strip continues on other chips, its LEDs there are included too. A chip that is
+    showing an alert or another light is left out.
+    """
     own, further = async_leds_of(board)
     lights = {led.light for led in own}
     idle = {c for c in {led.chip for led in further} if _is_idle(board, c, lights)}
@@ -27,7 +31,7 @@ def async_subject_of(board: Board) -> Subject:
 
 @callback
 def async_leds_of(board: Board) -> tuple[list[Led], list[Led]]:
-    """Return a chip's LEDs, and those that its strips have on other chips."""
+    """Return two lists: the chip's LEDs, and its strips' LEDs on other chips."""
     layouts = async_get_lights(board.hass).leds_on(board.entry.entry_id)
     boards = async_get_boards(board.hass)
     own, further = list[Led](), list[Led]()
@@ -53,7 +57,11 @@ def async_leds_of(board: Board) -> tuple[list[Led], list[Led]]:
 
 
 def _is_idle(board: Board, chip: str, checked: set[str]) -> bool:
-    """Return whether a chip shows no alert, and no light but those being checked."""
+    """Return whether the check can take over a chip without hiding anything.
+
+    `checked` holds the keys of the lights that are being checked. Those lights must
+    have no alert, and every other light on the chip must be idle.
+    """
     now_s, planner = board.clock.now(), async_get_lights(board.hass).planner
     return all(
         not light.alerts if key in checked else light.is_idle(now_s)

@@ -75,7 +75,8 @@ class CheckSteps(ConfigFlow):
             return await self._async_ask(probe, error)
         seen, question = Seen(user_input[_SEEN]), self._question
         if MOVEMENTS.get(question.step, seen) is not seen and not self._is_repeat:
-            # A short power loss cannot be noticed, and would look like a bad fade.
+            # The driver cannot detect a short power loss, which would look like a
+            # faulty fade. So the user is asked to look once more.
             self._is_repeat = True
             return await self._async_ask(probe, "look_again")
         self._is_repeat = False

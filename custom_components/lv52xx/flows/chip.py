@@ -69,7 +69,8 @@ class ChipSteps(ConfigFlow):
     _entry: ConfigEntry | None = None
     # The chips that were stored before the one that this flow ends with.
     _added: list[ConfigEntry] | None = None
-    # The details of the device that the last form asked the user to confirm.
+    # The placeholders of the warning that the previous form showed, such as the path of
+    # a bus that the host itself uses. None if the form showed no warning.
     _doubted: dict[str, str] | None = None
 
     async def async_add_chip(self, model: str, name: str) -> ConfigFlowResult:
@@ -220,7 +221,8 @@ class ChipSteps(ConfigFlow):
     def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
         if self._doubted is not None and user_input.get(CONFIRM_BUS):
             return self._doubted[CONF_DEVICE]
-        # The bus that a chip is on already was agreed to, for the way that it is used.
+        # The user confirmed the stored bus earlier. That still counts if the connection
+        # type is the same and the stored wiring has no GPIO line as chip select.
         stored = self._entry.data if self._entry else {}
         is_used_alike = (
             stored.get(CONF_CONNECTION) == self._connection

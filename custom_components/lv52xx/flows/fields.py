@@ -25,7 +25,7 @@ class Form(vol.Schema):
     """A form whose empty fields count as left out, unless they are needed."""
 
     def __init__(self, form: vol.Schema) -> None:
-        """Take on the fields of a schema."""
+        """Use the fields of an existing schema."""
         super().__init__(form.schema)
 
     @override
@@ -72,7 +72,8 @@ def required(key: str, default: Any = None) -> vol.Required:
     """Return a field that needs an answer. Without a default, it starts empty."""
     if default is not None:
         return vol.Required(key, default=default)
-    # The frontend would fill in the lowest number, or the first choice.
+    # Without an empty suggestion, the frontend would fill in the lowest number or the
+    # first choice.
     return vol.Required(key, description={"suggested_value": ""})
 
 
@@ -134,7 +135,10 @@ def suggestions(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def typed_name(typed: str, old: str | None = None) -> str:
-    """Return a new name, or raise SettingError. An unchanged one is always accepted."""
+    """Return the cleaned name, or raise SettingError if it is not valid.
+
+    A name that equals `old`, the stored name, is accepted without a check.
+    """
     return typed if typed == old else parse_name(CONF_NAME, typed)
 
 

@@ -25,7 +25,7 @@ _SWITCHED_LEDS = "switched_leds"
 
 
 def board_fields(chip: type[Chip]) -> Fields:
-    """Return the questions about the board."""
+    """Return the form fields that describe a new chip's board and LEDs."""
     fields: Fields = {}
     for setting in required_settings(chip):
         fields |= setting_field(setting, {})

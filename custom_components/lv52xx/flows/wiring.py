@@ -32,7 +32,7 @@ GPIO_DEVICE = "gpio_device"
 MUX_ADDRESS = "mux_address"
 MUX_CHANNEL = "mux_channel"
 CONFIRM_BUS = "confirm_bus"
-# The errors that the user can overrule with that field.
+# The errors that the user can override by ticking the CONFIRM_BUS box.
 DOUBTS = ("host_bus", "select_unknown")
 _LINE = number(0, 65535)
 
@@ -53,7 +53,7 @@ def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
 async def async_wiring_form(
     hass: HomeAssistant, chip: type[Chip], connection: Connection, *, several: bool
 ) -> vol.Schema:
-    """Return the form for any connection."""
+    """Return the wiring form for a connection, on this host or on an ESPHome node."""
     if connection is Connection.ESPHOME:
         fields = node_field(async_list_nodes(hass))
         fields |= _place_fields(chip, several=several) | pin_fields(chip)
@@ -65,7 +65,10 @@ async def async_wiring_form(
 def _host_form(
     chip: type[Chip], connection: Connection, *, several: bool
 ) -> vol.Schema:
-    """Return the form for a bus of this host. This lists devices, and so blocks."""
+    """Return the wiring form for a bus of this host.
+
+    Listing the devices is blocking I/O, so call this function in the executor.
+    """
     offer = offer_for(connection)
     fields = offer.field(offer.marker(CONF_DEVICE))
     fields |= _place_fields(chip, several=several)
@@ -113,7 +116,11 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
 
 
 def _check_device(wiring: Wiring, confirmed: str | None) -> None:
-    """Raise SettingError for a device that may not suit a chip. This blocks."""
+    """Raise SettingError if a bus device is unsafe to use, or needs confirmation.
+
+    `confirmed` is the device that the user has already confirmed. This function does
+    blocking I/O.
+    """
     device = wiring.device
     if wiring.connection.is_spi and hosts.is_boot_eeprom(device):
         raise SettingError("boot_eeprom", device=device)

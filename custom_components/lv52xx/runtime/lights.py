@@ -67,7 +67,7 @@ class Borrower(Protocol):
         """Return the plan to pass on."""
 
     def async_hear(self, key: str, command: Command) -> None:
-        """Take note of a command to a light on one of those chips."""
+        """React to a command for a light that is on a borrowed chip."""
 
     def async_give_back(self) -> None:
         """Stop being any chip's borrower."""

@@ -1,4 +1,4 @@
-"""The repair notices."""
+"""Creates and deletes the repair issues, which this module calls notices."""
 
 from collections.abc import Mapping, Sequence
 import re
@@ -51,9 +51,9 @@ def _async_set_notice(
     severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
     fix_for: str | None = None,
 ) -> None:
-    """Raise a notice with a name in its title, or clear it if there is no cause.
+    """Create a repair issue, or delete the issue if there is no cause.
 
-    With an entry ID as fix_for, the notice opens the flow in repairs.py.
+    If `fix_for` is an entry ID, the issue opens the repair flow in repairs.py.
     """
     if cause is None:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
@@ -104,7 +104,10 @@ def async_report_unreadable(
 def async_report_margins(
     hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
 ) -> None:
-    """Raise a warning while a chip has too much current or too little, or clear it."""
+    """Create or delete the repair issue about a chip's currents.
+
+    The issue exists while a current is close to a rating, or the budget is too low.
+    """
     cause = details = None
     if is_driven:
         chip = CHIPS[entry.data[CONF_CHIP]](entry.options)
@@ -129,7 +132,7 @@ def async_report_margins(
 def async_report_missing_setting(
     hass: HomeAssistant, entry: ConfigEntry, *, is_driven: bool
 ) -> None:
-    """Raise a notice that asks for a chip's missing setting, or else clear it."""
+    """Create or delete the repair issue that asks for a chip's missing setting."""
     setting = missing_setting(entry) if is_driven else None
     _async_set_notice(
         hass,

@@ -85,7 +85,7 @@ def is_readable(entry: ConfigEntry) -> bool:
 
 
 def missing_setting(entry: ConfigEntry) -> Quantity | None:
-    """Return a required setting that a chip was stored without."""
+    """Return a required setting that is missing from a chip's entry, or None."""
     for setting in required_settings(CHIPS[entry.data[CONF_CHIP]]):
         if entry.options.get(setting.key, setting.default) is None:
             return setting

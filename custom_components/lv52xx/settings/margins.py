@@ -1,4 +1,4 @@
-"""The currents that a chip can work with: enough to light, and a margin to spare."""
+"""Checks that currents are high enough for the LEDs, and safe for the chip."""
 
 from collections.abc import Mapping
 import math
@@ -8,7 +8,7 @@ from ..driver.chips.description import DEFAULT_LIMIT_MA, Use
 from ..driver.errors import SettingError
 from ..driver.levels.palette import level_below
 
-# Below this, even a single RGB LED has hardly any range to dim over.
+# With a lower budget, even a single RGB LED has too few levels to be dimmed.
 _LOWEST_BUDGET_MA = 2
 
 
@@ -18,7 +18,7 @@ def highest_safe_ma(chip: Chip | type[Chip]) -> float:
 
 
 def default_limit_ma(chip: Chip) -> float:
-    """Return the limit that a new light gets."""
+    """Return the default current limit for a new light on this chip."""
     return min(DEFAULT_LIMIT_MA, highest_safe_ma(chip))
 
 

@@ -81,9 +81,9 @@ def uses_of(owners: Iterable[Owner]) -> dict[str, Use]:
 def check_room_for(
     hass: HomeAssistant, chip: ConfigEntry, light: LampConfig, key: str | None
 ) -> None:
-    """Raise SettingError unless a chip can drive a new light, or an edited one.
+    """Raise SettingError unless a chip can drive a new or edited light.
 
-    The key is the subentry ID or entry ID of the light or strip that is edited.
+    For an edit, `key` is the subentry ID of the light or the entry ID of the strip.
     """
     described = CHIPS[chip.data[CONF_CHIP]](chip.options)
     light.check_limit(described)

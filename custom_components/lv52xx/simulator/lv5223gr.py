@@ -148,7 +148,7 @@ class VirtualLV5223GR(VirtualChip):
 
     @override
     def _max_total_ma(self) -> float:
-        # The chip burns twice VBAT, less about 1.8 V for a red LED.
+        # The voltage across the chip is twice VBAT, minus about 1.8 V for a red LED.
         heat_ma = 800 / (2 * (self.parts.get("vbat") or 3.3) - 1.8)
         return min(200, heat_ma) if self._bit(0, 1) else math.inf
 
@@ -167,10 +167,10 @@ class VirtualLV5223GR(VirtualChip):
         self._check_pump(old if register == 0 else self.registers[0], now_s)
 
     def _loads_pump(self, channel: int) -> bool:
-        """Return whether a channel counts as lit, whatever the level of SCTL is.
+        """Return whether a channel loads the charge pump, at either level of SCTL.
 
-        One that is still as a reset left it does not: it is dark while SCTL is low,
-        and otherwise has the lowest current.
+        A channel that still has its reset values does not count. It is off while SCTL
+        is low, and draws only the lowest current while SCTL is high.
         """
         ignores_sctl = self._bit(1 if channel < 3 else 4, 7)
         is_as_reset = not ignores_sctl and not self.registers[1 + channel]

@@ -93,7 +93,11 @@ class PacedFile:
         self.async_write_within(max(self.wait_s, delay_s), take)
 
     async def async_write_now(self, data: Data) -> None:
-        """Return once it is written. This is for what only a person's click changes."""
+        """Write the data at once, and wait until it is on disk.
+
+        This bypasses the rate limit, so use it only for changes that a user makes by
+        hand.
+        """
         await self._store.async_save(data)
 
     def _pay_for(self, take: Callable[[], Data]) -> Data:

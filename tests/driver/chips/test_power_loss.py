@@ -1,4 +1,4 @@
-"""An LV5223GR that loses power heals within one refresh, and no pump rule breaks."""
+"""After a power loss, one refresh restores an LV5223GR and breaks no pump rule."""
 
 import errno
 
@@ -23,7 +23,7 @@ async def expect_alike(bench, healthy, duration_s=9):
         duration_s, 0.13, lambda: (bench.chip.pins_ma(), healthy.chip.pins_ma())
     )
     assert any(any(theirs.values()) for _, theirs in readings)
-    # A blink's edge can fall between the two.
+    # A blink can switch between the two readings of a pair.
     differing = [1 for a, b in readings if a != pytest.approx(b, abs=1.1)]
     assert len(differing) <= 2
 

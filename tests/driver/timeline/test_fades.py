@@ -101,7 +101,8 @@ async def test_no_unchanged_register_is_written(rig, bench, data):
     bench.chip.listeners.append(note)
     await bench.on(brightness=255, rgb_color=(255, 160, 0), **data)
     await rig.advance(20)
-    # Green lies inside a burst from red to blue, and register 00 guards the pump.
+    # A burst from red to blue also writes green's register. An LV5223GR gets register
+    # 00 before each change of current, in case its pump has stopped.
     allowed = {"lv5239ta": {0x07}, "lv5223gr": {0x00}}
     assert set(unchanged) <= allowed.get(bench.model, set())
 

@@ -51,10 +51,11 @@ def is_boot_eeprom(device: str) -> bool:
 
 
 def has_active_low_select(device: str) -> bool | None:
-    """Return whether an SPI device's select stays active low whatever it is asked.
+    """Return whether an SPI device's chip select is fixed as active low.
 
-    The kernel takes the polarity of a select that is a GPIO line, as on a Raspberry Pi,
-    from the device tree alone. Return None if that tree is hidden, as in a container.
+    If the chip select is a GPIO line, as on a Raspberry Pi, the kernel takes its
+    polarity from the device tree and ignores a request for active high. Return None if
+    the device tree cannot be read, as in a container.
     """
     name = Path(os.path.realpath(device)).name
     node = discovery.SYS / "class/spidev" / name / "device/of_node"
@@ -63,7 +64,8 @@ def has_active_low_select(device: str) -> bool | None:
     selects = node.resolve().parent / "cs-gpios"
     if (node / "spi-cs-high").exists() or not selects.exists():
         return False
-    # A GPIO line takes three cells, and a select of the controller's own is one zero.
+    # In cs-gpios, a GPIO line takes three 32-bit cells. A chip select that is built
+    # into the controller takes one cell, which is zero.
     cells = selects.read_bytes()
     for _ in range(int.from_bytes((node / "reg").read_bytes())):
         cells = cells[12 if any(cells[:4]) else 4 :]

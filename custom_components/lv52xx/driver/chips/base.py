@@ -109,9 +109,11 @@ class Chip(ABC):
         return ()
 
     def refresh(self, restarting: Collection[Run] = ()) -> Steps:
-        """Yield writes that change nothing, unless the chip has lost power.
+        """Yield writes that restore the registers of a chip that has lost power.
 
-        Such a chip starts only the given runs again, whose periods begin about now.
+        The writes change nothing on a healthy chip. `restarting` lists the hardware
+        patterns whose period begins about now. Only those patterns are started again,
+        so that they stay in phase.
         """
         # Where switches have a register of their own it is the first, and goes last.
         for register in reversed(self.registers):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..levels.color import Role
 
 DEFAULT_LIMIT_MA = 20.0
-# A red LED's forward voltage. Other colours drop more, and so heat the chip less.
+# The forward voltage of a red LED, which is the worst case for heat. LEDs of other
+# colours have a higher forward voltage, which leaves less voltage across the chip.
 LOWEST_FORWARD_V = 1.8
 
 
@@ -87,7 +88,8 @@ class Quantity:
     minimum: float
     maximum: float
     unit: str
-    # Whether the form that adds a chip asks for it. No form lets it be empty.
+    # Whether the form that adds a chip asks for this setting. If so, the setting is
+    # required in every form.
     is_asked_first: bool = False
 
 

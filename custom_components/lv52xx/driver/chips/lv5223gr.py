@@ -154,11 +154,12 @@ class LV5223GR(Chip):
         yield from steps
 
     def _start_pump_if_reset(self) -> list[bytes | Pause]:
-        """Return steps that start the pump of a chip that has lost power unnoticed.
+        """Return steps that start the charge pump, in case the chip has lost power.
 
-        They change nothing on a healthy chip. A reset one has its RGB pins gated by
-        SCTL and at their lowest current, so its pump starts without load. That holds
-        only until a current or GPO is written, so these steps go before any such write.
+        The steps change nothing on a healthy chip. After a reset, the RGB pins are
+        gated by SCTL and set to their lowest current, so the pump starts without load.
+        A write to a current or GPO register would add load, so these steps must come
+        first.
         """
         if not self._pump_runs:
             return []
@@ -263,7 +264,7 @@ class LV5223GR(Chip):
         yield from self._stop_engines([g for g in (0, 1) if runs[g] is None])
         for group, run in enumerate(runs):
             if run is not None:
-                # It is sent just before the engine starts.
+                # _write_engine sends this value just before it starts the engine.
                 slopes = run.timing.fade_out << 3 | run.timing.fade_in
                 self.registers[reg.SLOPES[group]] = slopes
             for channel in reg.GROUPS[group]:
@@ -278,9 +279,11 @@ class LV5223GR(Chip):
         self._runs = runs
 
     def _write_engine(self, group: int, value: int) -> Steps:
-        """Write an engine's register, after the slopes of the groups that it runs.
+        """Write the control register of a fade generator (an engine).
 
-        A chip that has lost power lacks them, and they may not change while it runs.
+        If the write starts the generator, the slope registers of its groups are written
+        first. A chip that has lost power has lost the slopes, and the datasheet forbids
+        changing them while the generator runs.
         """
         if value & Engine.GRON and value != self.registers[reg.ENGINES[group]]:
             for follower in (0, 1) if value & Engine.SYNC else (group,):
@@ -293,7 +296,8 @@ class LV5223GR(Chip):
             reg.OFF_POSITIONS[channel],
         )
         if run is None:
-            # Idle positions start lit: refresh() needs that, and fades then write less.
+            # An idle channel keeps positions that light it, so that a later fade needs
+            # fewer writes.
             on, off = 0, self._held(off_register) or POSITIONS - 1
         elif channel in lit and channel in run.positions:
             on, off = run.positions[channel]
@@ -309,7 +313,8 @@ class LV5223GR(Chip):
         for register in sorted(self.registers.keys() - {reg.CONTROL, *reg.ENGINES}):
             yield from self._rewrite(register)
         for register, run in zip(reg.ENGINES[::-1], self._runs[::-1], strict=True):
-            # On a chip that was reset, GRON starts the period from its beginning.
+            # On a chip that was reset, writing GRON starts a new period. A running
+            # pattern is therefore rewritten only when its period begins.
             if run in restarting or not self._held(register) & Engine.GRON:
                 yield from self._rewrite(register)
 

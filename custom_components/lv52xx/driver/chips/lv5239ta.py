@@ -39,7 +39,7 @@ PWM_PERIODS = ("500us", "1ms", "2ms", "4ms", "8ms")
 OPEN_DRAIN_GROUPS = {"low": (), "middle": (7, 8), "high": GROUPS}
 DISSIPATION_MW = 1250
 TOP_DUTY = 255
-# That is an absolute maximum at 25 °C, so the default budget keeps a fifth spare.
+# DISSIPATION_MW is an absolute maximum at 25 °C, so the default budget uses 80 % of it.
 _PLANNED_DISSIPATION_MW = 1000
 LED_SUPPLY = Quantity("led_supply", None, 3, 42, "V", is_asked_first=True)
 
@@ -51,10 +51,11 @@ def _duty_table(peak_ma: float, true_full: bool) -> tuple[float, ...]:
 
 
 def _pulse_ma(limits_ma: Sequence[float]) -> float:
-    """Return the most for the pulse current that outputs with these limits share.
+    """Return the highest pulse current for the outputs of one colour.
 
-    The lowest limit decides. But below the default limit, one weak LED does not dim
-    the others: its own limit is then met by duty.
+    The outputs share one current setting, so the lowest of their limits normally
+    applies. A limit below the default does not lower the current for the other outputs.
+    The PWM duty of that output is reduced instead.
     """
     if not limits_ma:
         return DEFAULT_LIMIT_MA
@@ -150,7 +151,11 @@ class LV5239TA(Chip):
 
     @property
     def _pin_v(self) -> float:
-        """Return the most that is left on a pin, from the highest supply if unknown."""
+        """Return the highest voltage across an output pin.
+
+        If the LED supply is unknown, the highest supply that the chip allows is
+        assumed.
+        """
         supply_v = self.options[LED_SUPPLY.key] or LED_SUPPLY.maximum
         return float(self.options["pin_voltage"] or supply_v - LOWEST_FORWARD_V)
 

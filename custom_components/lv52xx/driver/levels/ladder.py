@@ -29,7 +29,10 @@ class Ladder:
     """One colour's mixes, with a rung for each level of its strongest channel."""
 
     def __init__(self, palette: Palette, weights: tuple[float, ...]) -> None:
-        """Find the mixes for each channel's share of full output, not all zero."""
+        """Build the brightness table for one colour.
+
+        `weights` holds each channel's share of full output. At least one is above zero.
+        """
         self.palette, self.weights, self.width = palette, weights, len(weights)
         self._wanted_ma = list(map(mul, weights, palette.full_ma))
         most_ma = max(self._wanted_ma)

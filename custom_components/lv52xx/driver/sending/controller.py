@@ -34,9 +34,10 @@ class Controller:
         on_fault: Callable[[BusError | None], None],
         renderer: Renderer,
     ) -> None:
-        """Prepare to drive a chip. on_fault hears of new causes and of recovery.
+        """Prepare to drive a chip.
 
-        The chips of a bus share a renderer, to have their frames made at once.
+        `on_fault` is called with each new bus error, and with None on recovery. The
+        chips of a bus share one `renderer`, so that their frames are computed together.
         """
         self.chip = chip
         self.port = port
@@ -127,7 +128,10 @@ class Controller:
             self._on_fault(None)
 
     def darken(self, echoes: Sequence[Echo]) -> None:
-        """Switch off whatever answers at some other places, if the chip is there."""
+        """Switch off all outputs at the given addresses or bit orders.
+
+        Nothing is sent while the chip is stopped or unreachable.
+        """
         if self._started and self.fault is None:
             self._guard(partial(self.sender.darken, echoes))
             self.show()

@@ -1,4 +1,8 @@
-"""Repeats a chip's frame at other addresses or in other bit orders, to find it."""
+"""Repeats a chip's frame at other addresses or in other bit orders, to find it.
+
+An echo is one such address or bit order. Its twin is a copy of the chip's driver that
+remembers the register values which were written there.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -29,11 +33,17 @@ class Echoes:
             yield from twin.show(frame if echo in plan.echoes else bytes(len(frame)))
 
     def suspect(self, echoes: Sequence[Echo]) -> None:
-        """Have the next steps darken some echoes, whatever they hold."""
+        """Make the next call of `steps` switch off all outputs at these echoes.
+
+        Their register values are treated as unknown, so every register is written.
+        """
         self._twins |= {echo: self._twin(echo) for echo in echoes}
 
     def keep_only(self, echoes: Sequence[Echo]) -> None:
-        """Let go of the others that are known to be dark by now."""
+        """Stop tracking the echoes that are not listed and have been switched off.
+
+        An echo is kept while any of its register values is unknown.
+        """
         self._twins = {
             echo: twin
             for echo, twin in self._twins.items()
@@ -41,7 +51,10 @@ class Echoes:
         }
 
     def drop(self) -> None:
-        """Let go of all. Their addresses may be taken by the end of an outage."""
+        """Stop tracking all echoes, because the chip is unreachable.
+
+        Another chip may be given one of their addresses before this chip returns.
+        """
         self._twins = {}
 
     def forget(self) -> None:

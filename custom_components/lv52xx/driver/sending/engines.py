@@ -16,7 +16,8 @@ _RISING = (0, POSITIONS - 1)
 _FALLING = (0, 1)
 # A signal that is no later than this may start from its beginning all the same.
 _LATE_S = 0.03
-# The same for a fade. The host plays one that is later, such as after an alert.
+# The chip may start a fade that is at most this late. The host plays a fade that is
+# later, such as one that an alert has covered.
 _LATE_FADE_S = 0.05
 
 
@@ -123,10 +124,11 @@ class Engines:
         return [offer for offer, own in self.playing.items() if own.due_s <= at_s]
 
     def restarts_s(self, after_s: float, interval_s: float) -> dict[Run, float]:
-        """Return when to write each repeating run's start again, in case it was lost.
+        """Return when each repeating hardware pattern should next be started again.
 
-        That is at the beginning of a period, so that a chip that was reset goes on in
-        phase. It happens at least once in each interval, or else once in each period.
+        A chip that has lost power needs the start command again. Each time is the
+        beginning of a period after `after_s`, so that the pattern stays in phase. The
+        times are at most `interval_s` apart, or one period if the period is longer.
         """
         times_s = {}
         for offer, own in self.playing.items():
@@ -164,9 +166,13 @@ class Engines:
         return 1.0
 
     def _is_under_way(self, fade: Offer, now_s: float) -> bool:
-        """Return whether a fade is past its beginning, where an engine would start."""
+        """Return whether a fade has progressed too far for the chip to play it.
+
+        The chip can only play a fade from its beginning.
+        """
         times = self._gradation.pattern(fade.timing)
-        # A fade-out holds for one position before its slope begins.
+        # The chip holds a fade-out for one step of its waveform before the slope
+        # begins.
         start_s = fade.epoch_s - fade.timing.one_shot * times.period_s / POSITIONS
         return now_s - start_s > min(_LATE_FADE_S, self._ramp_end_s(fade.timing) / 2)
 

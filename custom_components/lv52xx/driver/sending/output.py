@@ -116,7 +116,7 @@ class Output:
         self.written = frame
 
     def refresh(self, restarting: Collection[Run]) -> None:
-        """Write the registers again, with the starts of some runs."""
+        """Rewrite the registers, and start the given hardware patterns again."""
         self._play(self._chip.refresh(restarting), self.written)
 
     def write_aside(self, steps: Steps) -> None:

@@ -131,7 +131,7 @@ class Sender:
             self.output.refresh(restarting)
 
     def darken(self, echoes: Sequence[Echo]) -> None:
-        """Have the next frame switch off whatever answers at some other places."""
+        """Make the next frame switch off all outputs at the given other addresses."""
         self._cut()
         self.plan = replace(self.plan, echoes=())
         self.echoes.suspect(echoes)
