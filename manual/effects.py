@@ -13,8 +13,8 @@ from custom_components.lv52xx.driver.timeline.effects import (
     Twinkle,
     Wipe,
 )
+from custom_components.lv52xx.model.mixing import frame_to_srgb
 from custom_components.lv52xx.settings.lamp import Kind, LampConfig
-from custom_components.lv52xx.state.mixing import frame_to_srgb
 
 PIXELS, SECONDS, ROWS = 24, 8, 400
 SKY = (0.1, 0.5, 1.0)

@@ -16,9 +16,9 @@ from custom_components.lv52xx.const import DOMAIN, OFF_AT_STOP, REFRESH_INTERVAL
 from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.errors import Cause
 from custom_components.lv52xx.driver.timeline.effects import Effect
+from custom_components.lv52xx.model.pixel_state import Mode
 from custom_components.lv52xx.runtime.notices import REPAIRABLE
 from custom_components.lv52xx.settings.lamp import Kind
-from custom_components.lv52xx.state.pixels import Mode
 from homeassistant import components, const
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import SelectSelector, validate_selector

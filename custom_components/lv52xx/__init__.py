@@ -17,6 +17,7 @@ from .const import DOMAIN, ENTRY_MINOR_VERSION
 from .driver.errors import BusError
 from .errors import translated
 from .runtime.board import Board, Lv52xxConfigEntry, async_get_boards
+from .runtime.commands import async_get_queue
 from .runtime.esphome import async_follow_replacements
 from .runtime.host import async_get_host
 from .runtime.lifecycle import (
@@ -25,7 +26,6 @@ from .runtime.lifecycle import (
     async_register_chip,
     async_start_if_current,
 )
-from .runtime.lights import async_get_lights
 from .runtime.notices import async_update_issue
 from .runtime.strip import Strip, async_get_tried, async_wait_for_strips
 from .services import async_setup_services
@@ -78,7 +78,7 @@ async def _async_setup_strip(hass: HomeAssistant, entry: ConfigEntry) -> None:
             )
         entry.runtime_data = Strip(hass, entry, config)
         await hass.config_entries.async_forward_entry_setups(entry, _STRIP_PLATFORMS)
-        async_get_lights(hass).async_darken_disabled([entry.entry_id])
+        async_get_queue(hass).async_darken_disabled([entry.entry_id])
     finally:
         async_get_tried(hass, entry.entry_id).set()
 
@@ -109,7 +109,7 @@ async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> No
         # The entities restore their states first, so that no write shows anything else.
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
         has_platforms = True
-        async_get_lights(hass).async_darken_disabled(board.lamps)
+        async_get_queue(hass).async_darken_disabled(board.lamps)
         await async_wait_for_strips(hass, entry.entry_id)
         await async_start_if_current(board)
     except BusError as error:
@@ -150,7 +150,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> b
 
 async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
     """Leave what is removed dark, unless it was disabled and may be gone."""
-    await async_get_lights(hass).async_remove_light(entry.entry_id)
+    await async_get_queue(hass).async_remove_light(entry.entry_id)
     boards = async_get_boards(hass)
     if entry.entry_id not in boards and not entry.disabled_by and is_readable(entry):
         # Never reached in this run, but an earlier one may have left it lit.

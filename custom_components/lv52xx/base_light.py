@@ -36,12 +36,12 @@ from .driver.timeline.commands import (
     Target,
 )
 from .driver.timeline.effects import PATTERNS, Effect
+from .model.light_state import ABILITIES, COLOR_ATTRIBUTES, LightState, target_for_rgb
+from .model.pixel_state import Mode, PixelState
 from .settings.lamp import Kind, LampConfig
 from .settings.typed_values import LONGEST_TEXT
 from .state.alerts import DATA_ALERTS
 from .state.effect_names import STEADY, plain_name
-from .state.light import ABILITIES, COLOR_ATTRIBUTES, LightState, target_for_rgb
-from .state.pixels import Mode, PixelState
 
 FLASH_COUNTS = {FLASH_SHORT: 1, FLASH_LONG: 10}
 
@@ -64,7 +64,7 @@ class BaseLight(DrivenEntity, LightEntity):
     @property
     def gradation(self) -> Gradation | None:
         """Return the engines that could play a pattern for this light."""
-        light = self._lights.planner.lights.get(self.key)
+        light = self._queue.planner.lights.get(self.key)
         return light.layout.gradation if light else None
 
     @property
@@ -91,7 +91,7 @@ class BaseLight(DrivenEntity, LightEntity):
         # One may have changed while the entity was away for a new ID.
         if self.key in store.outdated:
             store.outdated.discard(self.key)
-            self._lights.async_queue(self.key, SetAlerts(self._alerts()))
+            self._queue.async_queue(self.key, SetAlerts(self._alerts()))
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
@@ -147,18 +147,18 @@ class BaseLight(DrivenEntity, LightEntity):
         look = replace(self._asked.light, effect=None, black=None).with_look(params)
         play = Play(self._pattern_target(look), pattern, epoch_s, until_s)
         self._pattern = _LastPattern(play, look, (self.config.kind, self._pixel_count))
-        await self._lights.async_send(self.key, play)
+        await self._queue.async_send(self.key, play)
 
     async def async_stop_playing(self) -> None:
         """End a pattern early."""
         self._pattern = None
-        await self._lights.async_send(self.key, StopPlaying())
+        await self._queue.async_send(self.key, StopPlaying())
 
     async def async_hold(self) -> None:
         """Stop the fades, and make what the light shows its state."""
         asked, self._pattern = self._asked, None
-        await self._lights.async_send(self.key, Hold())
-        light = self._lights.planner.lights.get(self.key)
+        await self._queue.async_send(self.key, Hold())
+        light = self._queue.planner.lights.get(self.key)
         # A call that came meanwhile has the last word.
         if (
             light
@@ -215,21 +215,19 @@ class BaseLight(DrivenEntity, LightEntity):
     @override
     def _async_follow_config(self, config: LampConfig) -> None:
         super()._async_follow_config(config)
-        self._lights.async_queue(self.key, SetAlerts(self._alerts()))
+        self._queue.async_queue(self.key, SetAlerts(self._alerts()))
         # With other pixels, the planner starts the light anew.
         shape = config.kind, self._pixel_count
         if self._pattern and self._pattern.shape != shape:
             self._pattern = pattern = self._pattern._replace(shape=shape)
             play = replace(pattern.play, target=self._pattern_target(pattern.look))
-            self._lights.async_queue(self.key, play)
+            self._queue.async_queue(self.key, play)
 
     @callback
     def _async_follow_alerts(self, context: Context | None) -> Awaitable[object]:
         if context is not None:
             self.async_set_context(context)
-        written = self._lights.async_queue_and_watch(
-            self.key, SetAlerts(self._alerts())
-        )
+        written = self._queue.async_queue_and_watch(self.key, SetAlerts(self._alerts()))
         # Afterwards, so that the LEDs do not wait for the states of all their lights.
         written.add_done_callback(lambda _: self.async_write_ha_state())
         return written

@@ -19,7 +19,7 @@ from .driver.pattern import Pattern, Window
 from .driver.timeline.commands import OFF, Play, PlayEach, Target
 from .entity import ChipEntity
 from .runtime.board import Board, Lv52xxConfigEntry
-from .runtime.lights import async_get_lights
+from .runtime.commands import async_get_queue
 from .settings.owners import owners_of
 from .state.alerts import DATA_ALERTS
 
@@ -32,8 +32,8 @@ CHECK_BRIGHTNESS = 192
 
 async def _async_check_wiring(board: Board) -> None:
     """Light each channel in turn, in the chip's order."""
-    lights, chip = async_get_lights(board.hass), board.entry.entry_id
-    layouts = lights.leds_on(chip)
+    queue, chip = async_get_queue(board.hass), board.entry.entry_id
+    layouts = queue.leds_on(chip)
     pixels = (p for layout in layouts.values() for p in layout.pieces[chip].channels)
     turns, now_s = (
         sorted(channel for pixel in pixels for channel in pixel),
@@ -41,7 +41,7 @@ async def _async_check_wiring(board: Board) -> None:
     )
     await asyncio.gather(
         *(
-            lights.async_send(key, _in_turn(layout, chip, turns, now_s))
+            queue.async_send(key, _in_turn(layout, chip, turns, now_s))
             for key, layout in layouts.items()
         )
     )

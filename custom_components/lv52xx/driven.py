@@ -9,8 +9,8 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .driver.timeline.commands import OFF, Resume, Show, Target
+from .runtime.commands import async_get_queue
 from .runtime.host import async_get_host
-from .runtime.lights import async_get_lights
 from .settings.lamp import LampConfig, Startup
 from .state.memory import Memory
 
@@ -29,7 +29,7 @@ class DrivenEntity(RestoreEntity):
         """Start off."""
         self.key = self._attr_unique_id = key
         self.config = config
-        self._lights = async_get_lights(hass)
+        self._queue = async_get_queue(hass)
         self._clock = async_get_host(hass).pool.clock
         self.restore({})
 
@@ -64,8 +64,8 @@ class DrivenEntity(RestoreEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self._lights.enabled.add(self.key)
-        self.async_on_remove(partial(self._lights.enabled.discard, self.key))
+        self._queue.enabled.add(self.key)
+        self.async_on_remove(partial(self._queue.enabled.discard, self.key))
         # Before Home Assistant 2026.12, a new entity ID adds the entity again.
         if not self._is_restored:
             self._is_restored = True
@@ -75,7 +75,7 @@ class DrivenEntity(RestoreEntity):
     async def async_will_remove_from_hass(self) -> None:
         self._memory.async_close()
         if self.registry_entry is not None and self.registry_entry.disabled:
-            self._lights.async_queue(self.key, Resume(OFF))
+            self._queue.async_queue(self.key, Resume(OFF))
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
@@ -88,17 +88,17 @@ class DrivenEntity(RestoreEntity):
         if not show.transition_s >= 0:
             show = replace(show, transition_s=0.0)
         try:
-            await self._lights.async_send(self.key, show)
+            await self._queue.async_send(self.key, show)
         finally:
             self._memory.async_note()
 
     async def _async_restore(self) -> None:
         platform, startup = self.platform.domain, self.config.startup
-        if self.key in self._lights.started:
+        if self.key in self._queue.started:
             # The start-up setting applies only when Home Assistant starts. After a
             # reload, the light keeps its state.
             startup = Startup.RESTORE
-        self._lights.started.add(self.key)
+        self._queue.started.add(self.key)
         memory = self._memory = Memory(self.hass, self.key, platform, self.save)
         saved = {} if self.starts_afresh else await memory.async_latest(self)
         if not self.starts_afresh and startup is not Startup.RESTORE:
@@ -107,7 +107,7 @@ class DrivenEntity(RestoreEntity):
         # Unless it was only paused, a fade to off has been finished.
         if self.target.is_dark and not self._follows_pause:
             saved |= {"fades": None}
-        self._lights.async_queue(self.key, self._resume(saved))
+        self._queue.async_queue(self.key, self._resume(saved))
         if self.starts_afresh:
             memory.async_note(force=True)
 
@@ -123,6 +123,6 @@ class DrivenEntity(RestoreEntity):
         saved, self.config = self.save(), config
         self.restore(saved)
         self.async_write_ha_state()
-        light = self._lights.planner.lights.get(self.key)
+        light = self._queue.planner.lights.get(self.key)
         if light is not None and light.target != self.target:
-            self._lights.async_queue(self.key, Show(self.target, keeps_brightness=True))
+            self._queue.async_queue(self.key, Show(self.target, keeps_brightness=True))

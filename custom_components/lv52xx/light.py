@@ -6,8 +6,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .base_light import BaseLight
 from .entity import LampEntity, async_setup_lamps
+from .model.light_state import ABILITIES
 from .settings.strip import is_strip
-from .state.light import ABILITIES
 from .watching_light import WatchingLight
 
 # Commands are gathered, and the planner puts them in order.

@@ -10,7 +10,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .driver.timeline.commands import SetSpeed
 from .entity import StripEntity
-from .runtime.lights import async_get_lights
+from .runtime.commands import async_get_queue
 from .runtime.strip import SPEEDS, Strip, StripConfigEntry
 
 PARALLEL_UPDATES = 0
@@ -50,6 +50,4 @@ class SpeedNumber(StripEntity, NumberEntity):
         if not math.isnan(value):
             self.strip.speed = speed = value / 100
             self.strip.async_notify()
-            await async_get_lights(self.hass).async_send(
-                self.strip.key, SetSpeed(speed)
-            )
+            await async_get_queue(self.hass).async_send(self.strip.key, SetSpeed(speed))

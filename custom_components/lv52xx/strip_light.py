@@ -11,9 +11,9 @@ from .driver.timeline.bar import Level
 from .driver.timeline.commands import Resume, SetSpeed, Show
 from .driver.timeline.span import OVER, span_until
 from .entity import StripEntity
+from .model.pixel_state import Mode, Named, PixelState
 from .runtime.strip import SPEEDS, Strip
 from .state.pictures import DATA_PICTURES
-from .state.pixels import Mode, Named, PixelState
 
 # A longer transition to an empty bar is a countdown.
 _SMOOTHING_S = 1.0
@@ -102,7 +102,7 @@ class StripLight(StripEntity, BaseLight):
             self._set_asked(replace(self._asked, level=level))
             if self._asked.light.is_on:
                 show = Show(self.target, keeps_brightness=True, keeps_color=True)
-                self._lights.async_queue(self.key, show)
+                self._queue.async_queue(self.key, show)
         await super().async_hold()
 
     @property
@@ -141,7 +141,7 @@ class StripLight(StripEntity, BaseLight):
             self._async_update_device()
             self._pixel_count = len(strip.config.pixels)
             self._async_follow_config(strip.config.light)
-            self._lights.async_queue(self.key, SetSpeed(strip.speed))
+            self._queue.async_queue(self.key, SetSpeed(strip.speed))
         super()._async_follow_strip()
         if speed != strip.speed:
             self._memory.async_note()

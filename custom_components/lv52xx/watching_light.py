@@ -7,11 +7,11 @@ from typing import Any, override
 from homeassistant.core import callback
 
 from .driver.timeline.commands import SetTimer, Show
+from .model.pixel_state import Mode, PixelState
 from .runtime.strip import Strip
 from .settings.lamp import LampConfig
 from .state.bars import BarNews, Bars, async_listen_to_bars
 from .state.effect_names import plain_name
-from .state.pixels import Mode, PixelState
 from .strip_light import StripLight
 
 
@@ -112,7 +112,7 @@ class WatchingLight(StripLight):
         is_new = state != old or state.shown_level.share != old.shown_level.share
         if state.light.is_on and is_new:
             show = Show(self.target, 0, was_on, was_on, keeps_pattern=True)
-            self._lights.async_queue(self.key, show)
+            self._queue.async_queue(self.key, show)
 
     @callback
     def _async_show_timer(self) -> None:
@@ -122,7 +122,7 @@ class WatchingLight(StripLight):
             target = state.target(self.config, self._pixel_count)
         if target is not None or self._shows_timer:
             self._shows_timer = target is not None
-            self._lights.async_queue(self.key, SetTimer(target))
+            self._queue.async_queue(self.key, SetTimer(target))
 
     @callback
     def _async_dismiss_timers(self) -> None:

@@ -7,8 +7,8 @@ import voluptuous as vol
 
 from custom_components.lv52xx.const import DOMAIN
 from custom_components.lv52xx.runtime.board import async_get_boards
+from custom_components.lv52xx.runtime.commands import async_get_queue
 from custom_components.lv52xx.runtime.host import async_get_host
-from custom_components.lv52xx.runtime.lights import async_get_lights
 from custom_components.lv52xx.simulator import VIRTUAL_CHIPS, VirtualChip
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType, section
@@ -240,12 +240,12 @@ class Rig:
     async def forget(self, *entries):
         """Drop what only the running integration knows of some unloaded entries."""
         await self.hass.async_block_till_done()
-        lights = async_get_lights(self.hass)
+        queue = async_get_queue(self.hass)
         for entry in entries:
             async_get_boards(self.hass).pop(entry.entry_id, None)
             for key in (entry.entry_id, *entry.subentries):
-                lights.planner.remove_light(key)
-                lights.started.discard(key)
+                queue.planner.remove_light(key)
+                queue.started.discard(key)
 
     def virtual(self, model, **parts):
         return VIRTUAL_CHIPS[model](self.clock.now, parts)

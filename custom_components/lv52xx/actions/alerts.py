@@ -17,6 +17,14 @@ from homeassistant.core import HomeAssistant, ServiceCall
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 
 from ..driver.errors import SettingError
+from ..model.alert import (
+    DEFAULTS,
+    LONGEST_S,
+    MOST_ALERTS,
+    SHORTEST_S,
+    LightAlert,
+    has_room,
+)
 from ..runtime.host import async_get_host
 from ..settings.strip import StripConfig
 from ..settings.typed_values import (
@@ -24,14 +32,6 @@ from ..settings.typed_values import (
     is_blank,
     parse_duration,
     parse_name,
-)
-from ..state.alert import (
-    DEFAULTS,
-    LONGEST_S,
-    MOST_ALERTS,
-    SHORTEST_S,
-    LightAlert,
-    has_room,
 )
 from ..state.alerts import DATA_ALERTS
 from .targets import async_allowed_lights

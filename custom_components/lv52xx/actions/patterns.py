@@ -27,7 +27,7 @@ from ..settings.typed_values import (
     parse_brightness,
     parse_number,
 )
-from .targets import Lights
+from .targets import Targets
 
 _COLOR_ROLES = {
     "red": (Role.RED,),
@@ -79,7 +79,7 @@ def _pattern(numbers: Mapping[str, float]) -> Pattern:
     return pattern
 
 
-async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
+async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
     """Play a pattern, with each light lagging behind the one before it."""
     numbers = {
         name: parse_number(name, text, *NUMBERS[name])
@@ -116,6 +116,6 @@ async def async_play_pattern(lights: Lights, call: ServiceCall) -> None:
     )
 
 
-async def async_stop_pattern(lights: Lights, call: ServiceCall) -> None:
+async def async_stop_pattern(lights: Targets, call: ServiceCall) -> None:
     """Return each light to what it showed."""
     await asyncio.gather(*(light.async_stop_playing() for light in lights.values()))

@@ -25,7 +25,7 @@ from ..settings.typed_values import (
 )
 from ..state.pictures import DATA_PICTURES
 from ..strip_light import StripLight
-from .targets import Lights, async_allowed_lights, targeted_lights
+from .targets import Targets, async_allowed_lights, targeted_lights
 
 _WEEK_S = 7 * 86400
 # As for any light.
@@ -51,7 +51,7 @@ DELETE_PICTURE_FIELDS: dict[str | vol.Marker, Any] = {
 }
 
 
-async def async_show_level(lights: Lights, call: ServiceCall) -> None:
+async def async_show_level(lights: Targets, call: ServiceCall) -> None:
     """Show a value as a bar."""
     level, transition_s = _level(call.data), _transition_s(call.data, _WEEK_S)
     await asyncio.gather(
@@ -64,7 +64,7 @@ async def async_show_level(lights: Lights, call: ServiceCall) -> None:
     )
 
 
-async def async_set_pixels(lights: Lights, call: ServiceCall) -> None:
+async def async_set_pixels(lights: Targets, call: ServiceCall) -> None:
     """Give pixels their colours, or none if they do not fit on every strip."""
     strips, colors = _strips(lights, call), parse_colors("colors", call.data["colors"])
     start = int(parse_number("start", call.data["start"], COUNT, 1, MOST_PIXELS))
@@ -103,7 +103,7 @@ async def async_delete_picture(call: ServiceCall) -> None:
         store.async_set(key, name, None)
 
 
-def _strips(lights: Lights, call: ServiceCall) -> list[StripLight]:
+def _strips(lights: Targets, call: ServiceCall) -> list[StripLight]:
     strips = [light for light in lights.values() if isinstance(light, StripLight)]
     if not strips:
         # A strip that is only unavailable is skipped, like any entity.

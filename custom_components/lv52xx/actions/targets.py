@@ -20,8 +20,8 @@ from ..base_light import BaseLight
 from ..const import DOMAIN
 
 # The lights that can be reached, by their place among all that were named.
-type Lights = dict[int, BaseLight]
-type Action = Callable[[Lights, ServiceCall], Awaitable[None]]
+type Targets = dict[int, BaseLight]
+type Action = Callable[[Targets, ServiceCall], Awaitable[None]]
 
 
 async def async_call_lights(action: Action, call: ServiceCall) -> None:

@@ -37,8 +37,8 @@ from ..driver.timeline.commands import (
 from ..driver.timeline.contents import Picture
 from ..driver.timeline.effects import Effect
 from ..runtime.board import Board, async_get_boards
+from ..runtime.commands import Handover, async_get_queue
 from ..runtime.health import availability_signal
-from ..runtime.lights import Handover, async_get_lights
 from .questions import Question, Step, Subject
 from .searches import DATA_SEARCHES
 from .subject import echoes_of
@@ -87,17 +87,17 @@ class Probe:
         """Take over the chips that the LEDs are on, and end any earlier check there."""
         leds = [*subject.leds, *subject.further_leds]
         self._board, self._key = board, board.entry.entry_id
-        self._lights = lights = async_get_lights(board.hass)
+        self._queue = queue = async_get_queue(board.hass)
         self._planner = Planner()
-        layouts = {led.light: lights.planner.lights[led.light].layout for led in leds}
+        layouts = {led.light: queue.planner.lights[led.light].layout for led in leds}
         chips = {self._key, *(led.chip for led in leds)}
         now_s = board.clock.now()
-        self._planner.set_chips({c: lights.planner.chips[c] for c in chips}, now_s)
+        self._planner.set_chips({c: queue.planner.chips[c] for c in chips}, now_s)
         for key, layout in layouts.items():
             self._planner.set_light(key, layout.lamp, layout.pixels, now_s)
         self._layouts = {chip: self._layouts_on(chip) for chip in chips}
         self._plans: dict[str, Plan] = {}
-        self._outputs = lights.planner.chips[self._key]
+        self._outputs = queue.planner.chips[self._key]
         # The other addresses or bit orders at which the chip might respond.
         self._free = subject.echoes
         # The addresses or bit orders that the current question also writes to.
@@ -115,9 +115,9 @@ class Probe:
             connect(SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed)
         )
         for chip in chips:
-            if (earlier := lights.borrowers.get(chip)) is not None:
+            if (earlier := queue.borrowers.get(chip)) is not None:
                 earlier.async_give_back()
-            lights.borrowers[chip] = self
+            queue.borrowers[chip] = self
 
     @property
     def is_run_by_chip(self) -> bool:
@@ -151,7 +151,7 @@ class Probe:
         }
         self._async_call_later("patience", PATIENCE_S, self._async_time_out)
         handover = self._async_move(targets, self._moves(question.step))
-        await self._lights.async_faults(handover, [self._key])
+        await self._queue.async_faults(handover, [self._key])
 
     async def async_restart_chip(self) -> None:
         """Rewrite all of the chip's registers.
@@ -183,7 +183,7 @@ class Probe:
 
         The check continues if only an effect's speed or a level bar's value changes.
         """
-        light = self._lights.planner.lights[key]
+        light = self._queue.planner.lights[key]
         match command:
             case SetAlerts(alerts):
                 must_show = _has_new(alerts, light.asked_alerts)
@@ -204,8 +204,8 @@ class Probe:
         for cancel in (*self._timers.values(), *self._unsubscribes):
             cancel()
         for chip in self._layouts:
-            del self._lights.borrowers[chip]
-        self._lights.async_pass_on_again(self._layouts)
+            del self._queue.borrowers[chip]
+        self._queue.async_pass_on_again(self._layouts)
         self._board.hass.data[DATA_SEARCHES].async_finish(self._key)
 
     @callback
@@ -229,7 +229,7 @@ class Probe:
         self.async_give_back(Ending.UNREACHABLE)
 
     def _layouts_on(self, chip: str) -> list[Layout]:
-        return [light.layout for light in self._lights.planner.lights_on(chip).values()]
+        return [light.layout for light in self._queue.planner.lights_on(chip).values()]
 
     def _moves(self, step: Step) -> Sequence[_Move]:
         """Return what to do, over and over."""
@@ -255,7 +255,7 @@ class Probe:
         self._plans |= self._planner.take_plans()
         again = partial(self._async_move, targets, [*later, move])
         self._async_call_later("move", move.wait_s, again)
-        return self._lights.async_pass_on_again(self._layouts)
+        return self._queue.async_pass_on_again(self._layouts)
 
     @callback
     def _async_call_later(

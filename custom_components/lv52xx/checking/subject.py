@@ -9,7 +9,7 @@ from ..driver.buses.clashes import Placement, check_placement
 from ..driver.chips.lv5213lp import BIT_ORDER
 from ..driver.errors import SettingError
 from ..runtime.board import Board, async_get_boards
-from ..runtime.lights import async_get_lights
+from ..runtime.commands import async_get_queue
 from ..settings.chip import other_placements
 from ..settings.owners import owners_of
 from .questions import Led, Subject
@@ -32,7 +32,7 @@ def async_subject_of(board: Board) -> Subject:
 @callback
 def async_leds_of(board: Board) -> tuple[list[Led], list[Led]]:
     """Return two lists: the chip's LEDs, and its strips' LEDs on other chips."""
-    layouts = async_get_lights(board.hass).leds_on(board.entry.entry_id)
+    layouts = async_get_queue(board.hass).leds_on(board.entry.entry_id)
     boards = async_get_boards(board.hass)
     own, further = list[Led](), list[Led]()
     for key, name, _, config, _ in owners_of(board.hass, board.entry):
@@ -62,7 +62,7 @@ def _is_idle(board: Board, chip: str, checked: set[str]) -> bool:
     `checked` holds the keys of the lights that are being checked. Those lights must
     have no alert, and every other light on the chip must be idle.
     """
-    now_s, planner = board.clock.now(), async_get_lights(board.hass).planner
+    now_s, planner = board.clock.now(), async_get_queue(board.hass).planner
     return all(
         not light.alerts if key in checked else light.is_idle(now_s)
         for key, light in planner.lights_on(chip).items()

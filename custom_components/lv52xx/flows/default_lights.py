@@ -14,7 +14,7 @@ from ..settings.lamp import RGB, Kind, LampConfig
 from ..settings.margins import default_limit_ma
 
 
-class Layout(StrEnum):
+class LayoutChoice(StrEnum):
     """How an RGB group becomes lights."""
 
     RGB = "rgb"
@@ -26,7 +26,7 @@ class Layout(StrEnum):
     @property
     def pixel_kind(self) -> Kind | None:
         """Return what a pixel is, if the layout makes a strip."""
-        return {Layout.STRIP: Kind.RGB, Layout.BAR: Kind.DIMMER}.get(self)
+        return {LayoutChoice.STRIP: Kind.RGB, LayoutChoice.BAR: Kind.DIMMER}.get(self)
 
 
 def pixels_of(
@@ -49,7 +49,7 @@ def numbered(stem: str) -> Iterator[str]:
 
 def default_lights(
     chip: Chip,
-    layout: Layout,
+    layout: LayoutChoice,
     chip_name: str,
     taken: Iterable[str],
     *,
@@ -57,7 +57,7 @@ def default_lights(
     order: ColorOrder,
 ) -> list[ConfigSubentryData]:
     """Return the subentries, with names that a voice assistant can tell apart."""
-    if layout is Layout.NONE:
+    if layout is LayoutChoice.NONE:
         return []
     channels = {channel.name: channel for channel in chip.channels}
     pixels = pixels_of(chip, layout.pixel_kind) if layout.pixel_kind else []
@@ -65,7 +65,7 @@ def default_lights(
     wired = [own._replace(channels=order.by_color(own.channels)) for own in chip.LIGHTS]
     lights = [
         light
-        for light in (_split(wired) if layout is Layout.CHANNELS else wired)
+        for light in (_split(wired) if layout is LayoutChoice.CHANNELS else wired)
         if (switched_leds or channels[light.channels[0]].dimmable)
         and in_strip.isdisjoint(light.channels)
     ]

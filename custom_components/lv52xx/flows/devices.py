@@ -17,7 +17,7 @@ _PI_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
 
 
 @dataclass(frozen=True, slots=True)
-class Offer:
+class DeviceChoice:
     """The devices for one connection, and the answers that are safe to assume."""
 
     # With their names, by path.
@@ -46,7 +46,7 @@ class Offer:
         return {marker: selector.SelectSelector(config)}
 
 
-def offer_for(connection: Connection) -> Offer:
+def offer_for(connection: Connection) -> DeviceChoice:
     """Look at the host. This blocks."""
     devices = {
         path: name
@@ -68,7 +68,7 @@ def offer_for(connection: Connection) -> Offer:
         _pick(anywhere, header or list(devices))
         if header or not devices:
             on_a_pi |= _PI_LINES
-    return Offer(devices, (on_a_pi if hosts.has_pi_header() else {}) | anywhere)
+    return DeviceChoice(devices, (on_a_pi if hosts.has_pi_header() else {}) | anywhere)
 
 
 def _pick(answers: dict[str, Any], paths: list[str]) -> None:

@@ -18,7 +18,7 @@ from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import LampConfig
 from ..settings.margins import default_limit_ma
 from ..settings.strip import StripConfig
-from .default_lights import Layout, default_lights, numbered, pixels_of
+from .default_lights import LayoutChoice, default_lights, numbered, pixels_of
 from .fields import Fields, choice, color_order_field, setting_field
 
 _SWITCHED_LEDS = "switched_leds"
@@ -29,8 +29,8 @@ def board_fields(chip: type[Chip]) -> Fields:
     fields: Fields = {}
     for setting in required_settings(chip):
         fields |= setting_field(setting, {})
-    layout = vol.Required(CONF_LAYOUT, default=Layout.RGB.value)
-    fields |= {layout: choice(Layout, CONF_LAYOUT), **color_order_field()}
+    layout = vol.Required(CONF_LAYOUT, default=LayoutChoice.RGB.value)
+    fields |= {layout: choice(LayoutChoice, CONF_LAYOUT), **color_order_field()}
     if not all(channel.dimmable for channel in chip({}).channels):
         fields[vol.Required(_SWITCHED_LEDS, default=False)] = BooleanSelector()
     return fields
@@ -43,7 +43,7 @@ class NewChip:
     model: str
     name: str
     options: dict[str, Any]
-    layout: Layout
+    layout: LayoutChoice
     switched_leds: bool
     order: ColorOrder
 
@@ -57,7 +57,7 @@ class NewChip:
             model,
             name,
             options,
-            Layout(answers[CONF_LAYOUT]),
+            LayoutChoice(answers[CONF_LAYOUT]),
             answers.get(_SWITCHED_LEDS, False),
             ColorOrder(answers[CONF_COLOR_ORDER]),
         )

@@ -33,12 +33,12 @@ from homeassistant.helpers import entity_registry as er, selector
 from ..const import CONF_WATCHED, DOMAIN, SUBENTRY_ALERT
 from ..driver.errors import SettingError
 from ..driver.timeline.bar import Origin
+from ..model.alert import DEFAULT_COLOR, DEFAULTS, Style
 from ..settings.chip import is_readable
 from ..settings.scale import SCALE_DEFAULTS
 from ..settings.strip import StripConfig, is_strip
 from ..settings.typed_values import parse_name
 from ..settings.watches import WATCH_VERSION, BarWatch, number_in
-from ..state.alert import DEFAULT_COLOR, DEFAULTS, Style
 from ..state.effect_names import check_effect_name
 from ..state.pictures import DATA_PICTURES
 from ..watching.alert import CONF_LIGHTS, AlertWatch, lights_of

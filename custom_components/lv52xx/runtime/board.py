@@ -24,9 +24,9 @@ from ..simulator import VIRTUAL_CHIPS, VirtualChip
 from ..simulator.link import SimulatedLink
 from .batch import Batch
 from .bus import async_get_bus
+from .commands import async_get_queue
 from .health import ChipHealth
 from .host import OPEN_TIMEOUT_S, async_get_host
-from .lights import async_get_lights
 
 type Lv52xxConfigEntry = ConfigEntry[Board]
 
@@ -52,7 +52,7 @@ class Board:
         self.chip = CHIPS[entry.data[CONF_CHIP]](entry.options, self.wiring.address)
         self.virtual: VirtualChip | None = None
         self.lamps: dict[str, LampConfig] = {}
-        self._lights = async_get_lights(hass)
+        self._queue = async_get_queue(hass)
         self._lamp_listeners: list[Callable[[], Awaitable[None]]] = []
         self.stopped = False
         # Whether the set-up could not reach the chip.
@@ -77,7 +77,7 @@ class Board:
         self.controller.left_frames = previous.left_frames if previous else ()
         self.controller.on_expiry = partial(
             hass.loop.call_soon_threadsafe,
-            self._lights.async_share_anew,
+            self._queue.async_share_anew,
             entry.entry_id,
         )
         self._health = ChipHealth(
@@ -122,7 +122,7 @@ class Board:
     async def async_start(self) -> None:
         """Make the first writes, with what the lamps were told so far."""
         controller = self.controller
-        self._lights.async_hand_over()
+        self._queue.async_hand_over()
         await self._async_run_patiently(
             controller.start_when_reachable
             if self._comes_and_goes
@@ -137,7 +137,7 @@ class Board:
         """
         if self.stopped:
             return
-        self._lights.async_let_go(self.entry.entry_id, self)
+        self._queue.async_let_go(self.entry.entry_id, self)
         self.stopped = True
         self._health.async_stopped()
         dark = dark or self.options.get(OFF_AT_STOP.key, OFF_AT_STOP.default)
@@ -156,10 +156,10 @@ class Board:
         """Add, change and remove lamps, without touching the rest."""
         self.lamps = lamps
         key = self.entry.entry_id
-        handover = self._lights.async_set_lamps(key, self, lamps)
+        handover = self._queue.async_set_lamps(key, self, lamps)
         for listener in self._lamp_listeners:
             await listener()
-        await self._lights.async_faults(handover, [key])
+        await self._queue.async_faults(handover, [key])
 
     async def async_restart(self) -> None:
         """Run the chip's whole start-up sequence."""

@@ -26,9 +26,9 @@ from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import lamp_configs
 from ..settings.strip import StripConfig, is_strip
 from .board import Board, Lv52xxConfigEntry, async_get_boards
+from .commands import async_get_queue
 from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
-from .lights import async_get_lights
 from .notices import (
     async_report_margins,
     async_report_missing_setting,
@@ -71,12 +71,12 @@ def async_follow_entries(hass: HomeAssistant) -> None:
 
 async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Darken a strip that is given up, or edit it. Return whether it needs a reload."""
-    is_wanted, lights = _is_wanted(hass, entry), async_get_lights(hass)
+    is_wanted, queue = _is_wanted(hass, entry), async_get_queue(hass)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
     config = StripConfig.from_entry(entry)
-    chips = {*lights.chips_of(entry.entry_id), *(config.channels if config else ())}
+    chips = {*queue.chips_of(entry.entry_id), *(config.channels if config else ())}
     if config is None or not is_wanted:
-        await lights.async_remove_light(entry.entry_id)
+        await queue.async_remove_light(entry.entry_id)
     elif entry.state is ConfigEntryState.LOADED and entry.runtime_data.config != config:
         entry.runtime_data.async_set_config(config)
     for chip in filter(None, map(hass.config_entries.async_get_entry, chips)):
@@ -99,7 +99,7 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     if not is_wanted:
         async_update_issue(hass, entry, None)
         await async_darken_if_abandoned(hass, entry)
-    async_get_lights(hass).async_follow_chips([entry.entry_id])
+    async_get_queue(hass).async_follow_chips([entry.entry_id])
     if not is_wanted:
         return False
     if entry.state is ConfigEntryState.NOT_LOADED:

@@ -18,9 +18,9 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN
 from ..settings.strip import StripConfig, shared_settings, strips_on
 from .board import Board, async_get_boards
+from .commands import async_get_queue
 from .health import availability_signal
 from .host import OPEN_TIMEOUT_S
-from .lights import async_get_lights
 
 SPEEDS = (0.1, 5.0)
 
@@ -39,7 +39,7 @@ class Strip:
         """Put the strip into the plan, where it may be already."""
         self.hass, self.key, self.config = hass, entry.entry_id, config
         self.entry = entry
-        self.follows_reload = self.key in async_get_lights(hass).planner.lights
+        self.follows_reload = self.key in async_get_queue(hass).planner.lights
         # How fast its own effects run, where 1 is usual.
         self.speed = 1.0
         # Each is called when the settings, availability or speed may have changed.
@@ -51,7 +51,7 @@ class Strip:
     @property
     def boards(self) -> list[Board]:
         """Return the chips that are set up, and have its pins."""
-        chips = async_get_lights(self.hass).chips_of(self.key)
+        chips = async_get_queue(self.hass).chips_of(self.key)
         boards = map(async_get_boards(self.hass).get, chips)
         return [board for board in boards if board is not None and not board.stopped]
 
@@ -63,9 +63,9 @@ class Strip:
     @callback
     def async_set_config(self, config: StripConfig) -> None:
         """Take on an edit, without touching the chips' other lights."""
-        lights, self.config = async_get_lights(self.hass), config
-        lights.async_follow_chips({*config.channels, *lights.chips_of(self.key)})
-        lights.async_set_light(self.key, config.light.lamp, config.pixels)
+        queue, self.config = async_get_queue(self.hass), config
+        queue.async_follow_chips({*config.channels, *queue.chips_of(self.key)})
+        queue.async_set_light(self.key, config.light.lamp, config.pixels)
         self._async_stop_listening()
         connect = partial(async_dispatcher_connect, self.hass)
         self._unsubscribes = [

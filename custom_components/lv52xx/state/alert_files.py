@@ -7,8 +7,8 @@ from typing import Any, TypeIs, override
 from homeassistant.core import HomeAssistant, callback
 
 from ..driver.errors import SettingError
+from ..model.alert import LightAlert, has_room
 from ..runtime.host import async_get_host
-from .alert import LightAlert, has_room
 from .journal import Data, Journal
 
 

@@ -24,9 +24,9 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..driver.pattern import Pattern, Window
+from ..model.alert import LightAlert
 from ..runtime.board import async_get_boards
 from ..runtime.host import async_get_host
-from .alert import LightAlert
 from .alert_files import AlertFiles
 
 # Brings one light's pins and state in line with its alerts.

@@ -21,8 +21,8 @@ from homeassistant.util import dt as dt_util
 from ..const import DOMAIN
 from ..driver.timeline.bar import Level
 from ..driver.timeline.span import span_until
+from ..model.pixel_state import Named
 from ..settings.watches import BarWatch, bars_of, number_in
-from .pixels import Named
 
 _ACTIVE = "active"
 

@@ -8,8 +8,8 @@ from homeassistant.config_entries import ConfigEntry
 from ..const import SUBENTRY_LEVEL
 from ..driver.errors import SettingError
 from ..driver.timeline.effects import Effect
+from ..model.pixel_state import Mode
 from ..settings.typed_values import LONGEST_TEXT
-from .pixels import Mode
 
 STEADY = (EFFECT_OFF, "none", "false", "")
 

@@ -12,8 +12,8 @@ from ..driver.clock import Clock
 from ..driver.timeline.commands import STILL, Fades
 from ..driver.timeline.resuming import fades_of
 from ..driver.timeline.span import OVER, Span
+from ..runtime.commands import async_get_queue
 from ..runtime.host import async_get_host
-from ..runtime.lights import async_get_lights
 from .store import DATA_STATES, Record, changed_at
 
 RESTORE_VERSION = 2
@@ -40,7 +40,7 @@ class Memory:
         self._key = key
         self._platform = platform
         self._save = save
-        self._lights = async_get_lights(hass)
+        self._queue = async_get_queue(hass)
         self._clock = async_get_host(hass).pool.clock
         self._store = hass.data[DATA_STATES]
         # What the store last heard of, and the Unix time at which that changed.
@@ -79,7 +79,7 @@ class Memory:
     @callback
     def async_note(self, *, force: bool = False) -> None:
         """Have the store write the light's record, if that has changed."""
-        light = self._lights.planner.lights.get(self._key)
+        light = self._queue.planner.lights.get(self._key)
         present = self._gist(light.timeline.fade_ends_s if light else ())
         if present != self._noted or force:
             # Never earlier than the last one, whatever the wall clock says.
@@ -107,7 +107,7 @@ class Memory:
         }
 
     def _fades(self, held_s: float | None) -> Fades:
-        if (light := self._lights.planner.lights.get(self._key)) is None:
+        if (light := self._queue.planner.lights.get(self._key)) is None:
             return STILL
         return fades_of(light.timeline, self._clock.now() if held_s is None else held_s)
 

@@ -9,18 +9,18 @@ from ..const import DOMAIN
 from ..driver.levels.table import Frame
 from ..driver.light.layout import Layout
 from ..driver.sending.snapshot import channels_ma, sent_levels
+from ..model.mixing import frame_to_srgb
 from ..runtime.board import Board
-from ..runtime.lights import async_get_lights
+from ..runtime.commands import async_get_queue
 from ..runtime.strip import Strip
 from ..settings.lamp import RGB
 from ..state.alerts import DATA_ALERTS
-from ..state.mixing import frame_to_srgb
 from .picture import miswired_colors
 
 
 def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
     """Return the strip as a board with one lamp, and its pixels."""
-    planner, name = async_get_lights(strip.hass).planner, strip.config.light.name
+    planner, name = async_get_queue(strip.hass).planner, strip.config.light.name
     if (light := planner.lights.get(strip.key)) is None:
         return {"board": None}
     layout = light.layout

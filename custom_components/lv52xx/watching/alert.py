@@ -21,11 +21,11 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.translation import async_translate_state
 
 from ..driver.errors import SettingError
+from ..model.alert import DEFAULTS, LightAlert
 from ..settings.lamp import Kind, lamp_configs
 from ..settings.strip import MOST_PIXELS, is_strip
 from ..settings.typed_values import as_text, parse_reading, parse_readings
 from ..settings.watches import Watch, name_and_entity, number_in
-from ..state.alert import DEFAULTS, LightAlert
 
 CONF_LIGHTS = "lights"
 _SYNONYMS = {"true": "on", "false": "off"}

@@ -13,7 +13,7 @@ from ..timeline.commands import Show
 from ..timeline.look import Look
 from ..timeline.timeline import Signal
 from .fades import Mover, set_ends, set_waypoints, tight_chips
-from .light import Light
+from .light import PlannedLight
 from .plan import Figures
 from .shares import Demand, Scales, less, share_out, total
 
@@ -23,7 +23,7 @@ _LOGGER = logging.getLogger(__name__)
 class _Claim:
     """What each of a light's layers would draw, and the scale that each gets."""
 
-    def __init__(self, light: Light) -> None:
+    def __init__(self, light: PlannedLight) -> None:
         self.light, look = light, light.look
         self.alerts, bare = light.alert_demand()
         self._bare = bare
@@ -79,8 +79,8 @@ class _Claim:
 
 
 def fit(
-    lights: Collection[Light],
-    held: Collection[Light],
+    lights: Collection[PlannedLight],
+    held: Collection[PlannedLight],
     rooms_ma: Mapping[str, float],
     now_s: float,
 ) -> dict[str, Figures]:
@@ -154,7 +154,9 @@ def _figures(claims: list[_Claim], chips: Iterable[str]) -> dict[str, Figures]:
 
 
 def _keep_held(
-    lights: Collection[Light], held: Collection[Light], rooms_ma: Mapping[str, float]
+    lights: Collection[PlannedLight],
+    held: Collection[PlannedLight],
+    rooms_ma: Mapping[str, float],
 ) -> None:
     """Give stopped lights the targets that the budget turns into what they show."""
     demands = {light: Demand([(light.look, None)]) for light in lights if light.look}

@@ -36,7 +36,7 @@ def _both(ones: Mask | None, others: Mask | None) -> Mask | None:
     return ones & others
 
 
-class Light:
+class PlannedLight:
     """It is first asked, and then moves, so that a budget can be planned in between."""
 
     def __init__(self, layout: Layout) -> None:

@@ -8,7 +8,7 @@ from ..light.lamp import Lamp, Outputs, Pixel
 from ..light.layout import Layout
 from ..timeline.commands import Command
 from .fit import fit
-from .light import Light
+from .light import PlannedLight
 from .plan import Figures, Plan
 from .shares import connected
 
@@ -19,15 +19,15 @@ class Planner:
     def __init__(self) -> None:
         """Start with no chip and no light."""
         self.chips: dict[str, Outputs] = {}
-        self.lights: dict[str, Light] = {}
+        self.lights: dict[str, PlannedLight] = {}
         # By chip, whether or not that is in the plan.
-        self._lights_on: defaultdict[str, dict[str, Light]] = defaultdict(dict)
+        self._lights_on: defaultdict[str, dict[str, PlannedLight]] = defaultdict(dict)
         self._figures: dict[str, Figures] = {}
         # What must be fitted anew, and the chips whose plans may have changed.
-        self._stale: set[Light] = set()
+        self._stale: set[PlannedLight] = set()
         self._changed: set[str] = set()
 
-    def lights_on(self, chip: str) -> Mapping[str, Light]:
+    def lights_on(self, chip: str) -> Mapping[str, PlannedLight]:
         """Return the lights that have pixels on a chip."""
         return self._lights_on.get(chip, {})
 
@@ -37,7 +37,7 @@ class Planner:
 
     def set_chips(self, chips: Mapping[str, Outputs | None], now_s: float) -> None:
         """Add, change and remove chips. A light has gaps where one is missing."""
-        moved: dict[str, Light] = {}
+        moved: dict[str, PlannedLight] = {}
         for key, outputs in chips.items():
             if outputs != self.chips.pop(key, None):
                 moved |= self.lights_on(key)
@@ -56,7 +56,7 @@ class Planner:
             return
         self.remove_light(key)
         if light is None or _shape(light.layout) != _shape(layout):
-            light = Light(layout)
+            light = PlannedLight(layout)
         else:
             light.lay_out(layout, now_s)
         self.lights[key] = light
@@ -93,7 +93,7 @@ class Planner:
         self, commands: Iterable[tuple[str, Command]], now_s: float
     ) -> Iterator[None]:
         """Do the same, with a yield between lights that have no chip in common."""
-        asked: defaultdict[Light, list[Command]] = defaultdict(list)
+        asked: defaultdict[PlannedLight, list[Command]] = defaultdict(list)
         for key, command in commands:
             if key in self.lights:
                 asked[self.lights[key]].append(command)
@@ -138,7 +138,10 @@ class Planner:
         )
 
     def _fit(
-        self, lights: list[Light], asked: Mapping[Light, Command | None], now_s: float
+        self,
+        lights: list[PlannedLight],
+        asked: Mapping[PlannedLight, Command | None],
+        now_s: float,
     ) -> None:
         before = [light.timeline for light in lights]
         held = [
@@ -153,7 +156,7 @@ class Planner:
         self._figures |= figures
 
 
-def _chips_of(light: Light) -> Iterable[str]:
+def _chips_of(light: PlannedLight) -> Iterable[str]:
     return light.layout.pieces
 
 

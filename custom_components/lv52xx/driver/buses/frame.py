@@ -28,7 +28,7 @@ class Remote(Protocol):
         """Call back once all that was sent has been answered."""
 
 
-class Frame:
+class BusFrame:
     """Open inside a with block. Only the bus's thread may use it."""
 
     def __init__(self) -> None:

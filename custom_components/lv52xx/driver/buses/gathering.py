@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from ..clock import Clock
 from ..errors import BusError
 from ..interface import EnablePin, Pause
-from .frame import Frame
+from .frame import BusFrame
 from .lines import Line
 from .link import Link
 from .port import Port
@@ -91,7 +91,7 @@ class GatheringPort(Port):
         clock: Clock,
         pin: EnablePin,
         enable: Line | None,
-        frame: Frame,
+        frame: BusFrame,
         device: str,
     ) -> None:
         """Share the device's outbox in this frame."""

@@ -9,7 +9,7 @@ import threading
 from typing import Protocol
 
 from ..clock import Clock
-from .frame import Frame, Outbox
+from .frame import BusFrame, Outbox
 
 FRAME_S = 0.008
 # With many chips moving at once the eye gains less than the host pays.
@@ -60,7 +60,7 @@ class BusWorker:
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
         self._running = False
-        self.frame = Frame()
+        self.frame = BusFrame()
         # The interval of the frames in hand, while the bus is crowded.
         self.fixed_frame_s: float | None = None
         # No job meets a chip in one of these: they are stopped first.

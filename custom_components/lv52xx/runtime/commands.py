@@ -25,7 +25,7 @@ from ..settings.owners import owners_of, uses_of
 from .batch import Batch
 from .host import async_get_host
 
-_DATA_LIGHTS: HassKey[Lights] = HassKey(f"{DOMAIN}_lights")
+_DATA_QUEUE: HassKey[CommandQueue] = HassKey(f"{DOMAIN}_queue")
 _SLICE_S = 0.002
 
 
@@ -73,7 +73,7 @@ class Borrower(Protocol):
         """Stop being any chip's borrower."""
 
 
-class Lights:
+class CommandQueue:
     """Gathers what is asked in one turn of the event loop, so that it starts together.
 
     A light stays in the plan while its entry is reloaded, since its pins stay lit too.
@@ -309,8 +309,8 @@ class Lights:
 
 
 @callback
-def async_get_lights(hass: HomeAssistant) -> Lights:
-    """Return the lights."""
-    if (lights := hass.data.get(_DATA_LIGHTS)) is None:
-        lights = hass.data[_DATA_LIGHTS] = Lights(hass)
-    return lights
+def async_get_queue(hass: HomeAssistant) -> CommandQueue:
+    """Return the one queue that all lights share."""
+    if (queue := hass.data.get(_DATA_QUEUE)) is None:
+        queue = hass.data[_DATA_QUEUE] = CommandQueue(hass)
+    return queue

@@ -20,7 +20,7 @@ from ..driver.timeline.effects import Comet, Effect, Fire, Rainbow, Twinkle, Wip
 from ..driver.timeline.look import Look
 from ..driver.timeline.span import OVER, Span
 from ..settings.lamp import LampConfig
-from .light import ABILITIES, LightState
+from .light_state import ABILITIES, LightState
 from .mixing import color_for, frame_from_srgb, frame_to_srgb
 
 

@@ -1,0 +1,1 @@
+"""What each light was asked to show, as plain objects."""
