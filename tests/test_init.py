@@ -211,6 +211,7 @@ async def test_100_reloads_leak_nothing(hass, rig):
 async def test_damaged_restore_data(hass, rig, saved, expected):
     bench = await rig.add("lv5217gp")
     await bench.unload()
+    await rig.forget(bench.entry)
     mock_restore_cache_with_extra_data(hass, [(State(bench.light, "on"), saved)])
     await bench.reload()
     assert bench.rgb == expected

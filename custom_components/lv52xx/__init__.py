@@ -1,61 +1,51 @@
 """Lights on Sanyo and onsemi LV52xx LED drivers on this host or on ESPHome nodes."""
 
-from typing import Any
-
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
-from homeassistant.util.hass_dict import HassKey
 
 from .card import async_setup_card
-from .checking.reports import DATA_REPORTS, Reports
-from .checking.searches import DATA_SEARCHES, Searches
+from .checking.reports import async_get_reports
+from .checking.searches import async_get_searches
 from .const import DOMAIN, ENTRY_MINOR_VERSION
 from .driver.errors import BusError
 from .errors import translated
+from .runtime.alerts import async_get_alerts
 from .runtime.board import Board, Lv52xxConfigEntry, async_get_boards
 from .runtime.commands import async_get_queue
+from .runtime.devices import async_register_chip
 from .runtime.esphome import async_follow_replacements
 from .runtime.host import async_get_host
 from .runtime.lifecycle import (
     async_darken_if_abandoned,
     async_follow_entries,
-    async_register_chip,
+    async_forget_deleted,
     async_start_if_current,
 )
+from .runtime.lights import async_get_lights
 from .runtime.notices import async_update_issue
 from .runtime.strip import Strip, async_get_tried, async_wait_for_strips
 from .services import async_setup_services
 from .settings.chip import is_readable
 from .settings.lamp import lamp_configs
 from .settings.strip import StripConfig, is_strip
-from .state.alerts import DATA_ALERTS, AlertStore
-from .state.pictures import DATA_PICTURES, PictureStore
-from .state.store import DATA_STATES, StateStore
+from .storage.writer import async_get_writers
 from .watching.watchers import async_start_watchers
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
 _STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
-_STORES: dict[
-    HassKey[Any], type[StateStore | AlertStore | PictureStore | Reports | Searches]
-] = {
-    DATA_STATES: StateStore,
-    DATA_ALERTS: AlertStore,
-    DATA_PICTURES: PictureStore,
-    DATA_REPORTS: Reports,
-    DATA_SEARCHES: Searches,
-}
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not depend on any one chip."""
-    for key, kind in _STORES.items():
-        store = hass.data[key] = kind(hass)
-        await store.async_load()
+    await async_get_lights(hass).async_load()
+    await async_get_alerts(hass).async_load()
+    await async_get_reports(hass).async_load()
+    await async_get_searches(hass).async_load()
     async_start_watchers(hass)
     async_follow_entries(hass)
     async_follow_replacements(hass)
@@ -78,7 +68,7 @@ async def _async_setup_strip(hass: HomeAssistant, entry: ConfigEntry) -> None:
             )
         entry.runtime_data = Strip(hass, entry, config)
         await hass.config_entries.async_forward_entry_setups(entry, _STRIP_PLATFORMS)
-        async_get_queue(hass).async_darken_disabled([entry.entry_id])
+        async_get_lights(hass).async_darken_disabled(entry.entry_id)
     finally:
         async_get_tried(hass, entry.entry_id).set()
 
@@ -104,12 +94,12 @@ async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> No
     has_platforms = False
     try:
         await board.async_open()
-        async_register_chip(board)
+        async_register_chip(hass, entry)
         await board.async_set_lamps(lamp_configs(entry))
         # The entities restore their states first, so that no write shows anything else.
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
         has_platforms = True
-        async_get_queue(hass).async_darken_disabled(board.lamps)
+        async_get_lights(hass).async_darken_disabled(entry.entry_id)
         await async_wait_for_strips(hass, entry.entry_id)
         await async_start_if_current(board)
     except BusError as error:
@@ -158,8 +148,9 @@ async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> N
     await async_darken_if_abandoned(hass, entry)
     async_get_host(hass).virtual_chips.pop(entry.entry_id, None)
     async_update_issue(hass, entry, None)
-    if DATA_PICTURES in hass.data:
-        hass.data[DATA_PICTURES].async_forget(entry.entry_id)
+    async_forget_deleted(hass, entry)
+    async_get_reports(hass).async_forget(entry.entry_id)
+    await async_get_searches(hass).async_forget(entry.entry_id)
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
-        for key, kind in _STORES.items():
-            await hass.data.get(key, kind(hass)).async_remove()
+        for writer in async_get_writers(hass).values():
+            await writer.async_remove()

@@ -16,12 +16,13 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .driver.light.layout import Layout
 from .driver.pattern import Pattern, Window
-from .driver.timeline.commands import OFF, Play, PlayEach, Target
+from .driver.timeline.commands import OFF, Layer, LayerKind, Target
 from .entity import ChipEntity
+from .runtime.alerts import async_get_alerts
 from .runtime.board import Board, Lv52xxConfigEntry
 from .runtime.commands import async_get_queue
+from .runtime.lights import async_get_lights
 from .settings.owners import owners_of
-from .state.alerts import DATA_ALERTS
 
 PARALLEL_UPDATES = 0
 
@@ -33,7 +34,7 @@ CHECK_BRIGHTNESS = 192
 async def _async_check_wiring(board: Board) -> None:
     """Light each channel in turn, in the chip's order."""
     queue, chip = async_get_queue(board.hass), board.entry.entry_id
-    layouts = queue.leds_on(chip)
+    layouts, lights = queue.leds_on(chip), async_get_lights(board.hass)
     pixels = (p for layout in layouts.values() for p in layout.pieces[chip].channels)
     turns, now_s = (
         sorted(channel for pixel in pixels for channel in pixel),
@@ -41,18 +42,21 @@ async def _async_check_wiring(board: Board) -> None:
     )
     await asyncio.gather(
         *(
-            queue.async_send(key, _in_turn(layout, chip, turns, now_s))
+            lights.async_ask(
+                lights[key],
+                lights[key].play_layers(*_in_turn(layout, chip, turns, now_s)),
+            )
             for key, layout in layouts.items()
         )
     )
 
 
-def _in_turn(layout: Layout, chip: str, turns: list[int], now_s: float) -> PlayEach:
+def _in_turn(layout: Layout, chip: str, turns: list[int], now_s: float) -> list[Layer]:
     """Return the patterns that light one light's channels, and leave the rest dark."""
     period_s, piece = CHECK_TURN_S * len(turns), layout.pieces[chip]
     never, until_s = Pattern(period_s, Window(0, 0)), now_s + period_s
     elsewhere = tuple({*range(layout.count)}.difference(piece.places))
-    plays = [Play(OFF, never, now_s, until_s, elsewhere)]
+    layers = [Layer(LayerKind.PATTERN, OFF, never, now_s, until_s, elsewhere)]
     for place, channels in zip(piece.places, piece.channels, strict=True):
         windows = {
             role: Window(turn / len(turns), (turn + CHECK_LIT_SHARE) / len(turns))
@@ -62,13 +66,15 @@ def _in_turn(layout: Layout, chip: str, turns: list[int], now_s: float) -> PlayE
         }
         target = Target((1.0,) * layout.width, CHECK_BRIGHTNESS)
         pattern = replace(never, color_windows=windows)
-        plays.append(Play(target, pattern, now_s, until_s, (place,)))
-    return PlayEach(tuple(plays))
+        layers.append(
+            Layer(LayerKind.PATTERN, target, pattern, now_s, until_s, (place,))
+        )
+    return layers
 
 
 async def _async_clear_alerts(board: Board) -> None:
     keys = [owner.key for owner in owners_of(board.hass, board.entry)]
-    await board.hass.data[DATA_ALERTS].async_clear(keys)
+    await async_get_alerts(board.hass).async_clear(keys)
 
 
 @dataclass(frozen=True, kw_only=True)

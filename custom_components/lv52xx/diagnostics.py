@@ -13,7 +13,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
 
-from .checking.reports import DATA_REPORTS
+from .checking.reports import async_get_reports
 from .const import CONF_CHIP, SUBENTRY_ALERT
 from .driver.chips import CHIPS
 from .driver.sending.snapshot import take_snapshot
@@ -44,10 +44,9 @@ async def async_get_config_entry_diagnostics(
         return report | {"settings": _strip_settings(hass, entry, strip)}
     if not is_readable(entry):
         return report
-    reports = hass.data.get(DATA_REPORTS)
     report |= {
         "settings": _chip_settings(entry),
-        "check": reports and reports.of(entry.entry_id),
+        "check": async_get_reports(hass).of(entry.entry_id),
     }
     if entry.state is ConfigEntryState.LOADED:
         report |= _writes(entry.runtime_data)

@@ -1,77 +1,49 @@
 """Base entities, and keeping them in step with a chip's subentries."""
 
-from collections.abc import Callable, Container
-from functools import partial
-from typing import override
+from collections.abc import Awaitable, Callable, Container, Sequence
+from typing import Any, override
 
-from homeassistant.core import callback
+from homeassistant.core import Context, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from homeassistant.helpers.dispatcher import (
-    async_dispatcher_connect,
-    async_dispatcher_send,
-)
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import (
     AddConfigEntryEntitiesCallback,
     async_get_current_platform,
 )
+from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .const import DOMAIN
-from .driven import DrivenEntity
+from .driver.timeline.commands import Command
 from .runtime.board import Board
+from .runtime.host import async_get_host
+from .runtime.lights import async_get_lights, signal_changed
 from .runtime.strip import Strip
-from .settings.lamp import Kind, LampConfig
+from .settings.lamp import Kind
 
-
-def _lamp_device[T](board: Board, key: str, make: Callable[..., T]) -> T:
-    """Pass on the fields of a lamp's device, since a DeviceInfo cannot be unpacked."""
-    config, entry_id = board.lamps[key], board.entry.entry_id
-    return make(
-        identifiers={(DOMAIN, key)},
-        name=config.name,
-        model=f"{board.chip.MODEL} {', '.join(config.channels)}",
-        via_device_id=dr.async_get_device_id_by_identifier(
-            board.hass, (DOMAIN, entry_id), config_entry_id=entry_id
-        ),
-    )
-
-
-@callback
-def _async_update_lamp_device(board: Board, key: str) -> None:
-    dr.async_get(board.hass).async_get_or_create(
-        config_entry_id=board.entry.entry_id,
-        config_subentry_id=key,
-        **_lamp_device(board, key, dict),
-    )
-
-
-def _strip_device[T](strip: Strip, make: Callable[..., T]) -> T:
-    return make(
-        identifiers={(DOMAIN, strip.key)},
-        name=strip.config.light.name,
-        model=f"Strip of {len(strip.config.pixels)} pixels",
-    )
-
-
-def _signal_edited(key: str) -> str:
-    return f"{DOMAIN}_{key}_edited"
+type Hardware = Board | Strip
 
 
 class Lv52xxEntity(Entity):
-    """An entity that is available while its chip is."""
+    """An entity that is available while its chip or strip is."""
 
     _attr_has_entity_name = True
     _attr_should_poll = False
-    board: Board
+
+    def __init__(self, hardware: Hardware, device_key: str) -> None:
+        """Attach to the device of the entry or subentry with this ID."""
+        self.hardware = hardware
+        self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, device_key)})
 
     @property
     @override
     def available(self) -> bool:
-        return self.board.available
+        return self.hardware.available
 
     @property
-    def _listeners(self) -> dict[str, Callable[[], None]]:
-        return {self.board.signal_availability: self.async_write_ha_state}
+    def _listeners(self) -> dict[str, Callable[..., None]]:
+        """Return the function to call for each dispatcher signal."""
+        return {self.hardware.signal_availability: self.async_write_ha_state}
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -81,7 +53,7 @@ class Lv52xxEntity(Entity):
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
-        """Have core change the ID in place, where it can. Nothing here uses it."""
+        """Have core change the ID in place, where it can. Nothing here uses the ID."""
 
 
 class ChipEntity(Lv52xxEntity):
@@ -89,108 +61,116 @@ class ChipEntity(Lv52xxEntity):
 
     def __init__(self, board: Board, description: EntityDescription) -> None:
         """Attach to the chip's device."""
-        entry_id = board.entry.entry_id
+        super().__init__(board, board.entry.entry_id)
         self.board = board
         self.entity_description = description
-        self._attr_unique_id = f"{entry_id}_{description.key}"
-        self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, entry_id)})
+        self._attr_unique_id = f"{board.entry.entry_id}_{description.key}"
 
 
-class StripEntity(Entity):
-    """An entity of a strip, which is available while any of its chips is."""
+class ModelEntity(Lv52xxEntity):
+    """An entity that reads its state from a light's model, and has none of its own."""
 
-    _attr_has_entity_name = True
-    _attr_should_poll = False
+    def __init__(self, hardware: Hardware, key: str) -> None:
+        """Attach to the model and the device of the entry or subentry with this ID."""
+        super().__init__(hardware, key)
+        self.lights = async_get_lights(hardware.hass)
+        self.model = self.lights[key]
 
-    def __init__(self, strip: Strip) -> None:
-        """Attach to the strip's device."""
-        self.strip = strip
-        self._attr_device_info = _strip_device(strip, dr.DeviceInfo)
+    @property
+    @override
+    def _listeners(self) -> dict[str, Callable[..., None]]:
+        return super()._listeners | {signal_changed(self.model.key): self._async_report}
+
+    def async_ask(self, commands: Sequence[Command]) -> Awaitable[None]:
+        """Pass on the commands that the model has just returned."""
+        return self.lights.async_ask(self.model, commands)
+
+    @callback
+    def _async_report(self, context: Context | None) -> None:
+        if context is not None:
+            self.async_set_context(context)
+        self.async_write_ha_state()
+
+
+class OutputEntity(ModelEntity, RestoreEntity):
+    """A light or switch. The pins follow its model only while it is enabled."""
+
+    _attr_name = None
+    _has_resumed = False
+
+    def __init__(self, hardware: Hardware, key: str) -> None:
+        """Stand for the entry or subentry with this ID."""
+        super().__init__(hardware, key)
+        self._attr_unique_id = key
+        self._memory = self.lights.memories[key]
+
+    @property
+    @override
+    def extra_restore_state_data(self) -> RestoredExtraData:
+        return RestoredExtraData(self._memory.record(self._held_s))
 
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self._attr_available = self.strip.available
-        self.strip.listeners.add(self._async_follow_strip)
-        self.async_on_remove(
-            partial(self.strip.listeners.remove, self._async_follow_strip)
-        )
+        # Before Home Assistant 2026.12, a new entity ID adds the entity again.
+        if not self._has_resumed:
+            self._has_resumed = True
+            self.lights.async_resume(
+                self.model.key,
+                await self._async_restore_data(),
+                follows_pause=self.hardware.follows_pause,
+            )
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        self._memory.suspend(self._held_s)
+        if self.registry_entry is not None and self.registry_entry.disabled:
+            self.lights.async_darken(self.model.key)
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
-        """Have core change the ID in place, where it can. Nothing here uses it."""
-
-    @callback
-    def _async_update_device(self) -> None:
-        self._attr_device_info = _strip_device(self.strip, dr.DeviceInfo)
-        dr.async_get(self.hass).async_get_or_create(
-            config_entry_id=self.strip.key, **_strip_device(self.strip, dict)
-        )
-
-    @callback
-    def _async_follow_strip(self) -> None:
-        self._attr_available = self.strip.available
-        self.async_write_ha_state()
-
-
-class LampEntity(Lv52xxEntity, DrivenEntity):
-    """A light or switch. Each has its own device, and so can have its own area."""
-
-    def __init__(self, board: Board, key: str) -> None:
-        """Stand for the subentry with this ID."""
-        self.board = board
-        super().__init__(board.hass, key, board.lamps[key])
-        self._attr_device_info = _lamp_device(board, key, dr.DeviceInfo)
+        """Have core change the ID in place. Each class with the hooks must say so."""
 
     @property
-    @override
-    def _listeners(self) -> dict[str, Callable[[], None]]:
-        return super()._listeners | {_signal_edited(self.key): self._async_follow_lamp}
-
-    @property
-    @override
     def _held_s(self) -> float | None:
-        return self.board.held_s if self.board.stopped else super()._held_s
+        """Return since when a stop has held the pins, if one has or is about to."""
+        if isinstance(self.hardware, Board) and self.hardware.stopped:
+            return self.hardware.held_s
+        clock = async_get_host(self.hass).pool.clock
+        return clock.now() if self.hass.is_stopping else None
 
-    @property
-    @override
-    def _follows_pause(self) -> bool:
-        return self.board.follows_pause
-
-    @callback
-    def _async_follow_lamp(self) -> None:
-        if (config := self.board.lamps.get(self.key)) and config != self.config:
-            self._attr_device_info = _lamp_device(self.board, self.key, dr.DeviceInfo)
-            self._async_follow_config(config)
+    async def _async_restore_data(self) -> dict[str, Any]:
+        state = await self.async_get_last_state()
+        extra = await self.async_get_last_extra_data()
+        if state and extra and isinstance(data := extra.as_dict(), dict):
+            # Version 1 of the restore data has no time of its own.
+            return {"changed": state.last_updated.timestamp(), **data}
+        return {}
 
 
-async def async_setup_lamps(
+@callback
+def async_setup_lamps(
     board: Board,
     async_add_entities: AddConfigEntryEntitiesCallback,
     kinds: Container[Kind],
-    make_entity: Callable[[Board, str], LampEntity],
+    make_entity: Callable[[Board, str], OutputEntity],
 ) -> None:
     """Give each lamp of these kinds an entity, now and whenever the lamps change."""
     platform = async_get_current_platform()
     registry = er.async_get(board.hass)
-    known: dict[str, LampConfig] = {}
+    added: set[str] = set()
 
-    async def async_follow_lamps() -> None:
+    @callback
+    def async_follow_lamps() -> None:
         for key, config in board.lamps.items():
-            # A subentry can be removed while the platforms are still being set up.
-            if (old := known.get(key)) == config or key not in board.entry.subentries:
-                continue
-            known[key] = config
             if config.kind not in kinds:
+                added.discard(key)
                 if stale := registry.async_get_entity_id(platform.domain, DOMAIN, key):
                     registry.async_remove(stale)
-            elif old is not None and old.kind in kinds:
-                _async_update_lamp_device(board, key)
-                async_dispatcher_send(board.hass, _signal_edited(key))
-            else:
-                entity = make_entity(board, key)
-                entity.starts_afresh = old is not None
-                async_add_entities([entity], config_subentry_id=key)
+            # A subentry can be removed while the platforms are still being set up.
+            elif key not in added and key in board.entry.subentries:
+                added.add(key)
+                async_add_entities([make_entity(board, key)], config_subentry_id=key)
 
     board.async_listen_to_lamps(async_follow_lamps)
-    await async_follow_lamps()
+    async_follow_lamps()

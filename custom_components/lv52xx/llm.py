@@ -20,8 +20,8 @@ from homeassistant.helpers.llm import (
 )
 
 from .const import DOMAIN
+from .runtime.lights import async_get_lights
 from .settings.typed_values import without_blanks
-from .state.alerts import DATA_ALERTS
 
 _LIGHT, _ALERT = "light", "alert"
 _LIGHT_FIELD = vol.Optional(_LIGHT, description="The light's name. Without it, all.")
@@ -47,12 +47,12 @@ def async_get_tools(
 
 
 def _exposed(hass: HomeAssistant, context: LLMContext) -> list[_StatusLight]:
-    registry, store = er.async_get(hass), hass.data[DATA_ALERTS]
+    registry, lights = er.async_get(hass), async_get_lights(hass)
     return [
         _StatusLight(
             state.entity_id,
             [*intent.async_get_entity_aliases(hass, entry, state=state), state.name],
-            store.names_of(entry.unique_id),
+            lights[entry.unique_id].layers.alert_names,
         )
         for state in hass.states.async_all(Platform.LIGHT)
         if (entry := registry.async_get(state.entity_id))

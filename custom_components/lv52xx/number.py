@@ -8,10 +8,9 @@ from homeassistant.const import PERCENTAGE, EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .driver.timeline.commands import SetSpeed
-from .entity import StripEntity
-from .runtime.commands import async_get_queue
-from .runtime.strip import SPEEDS, Strip, StripConfigEntry
+from .entity import ModelEntity
+from .model.light import SPEEDS
+from .runtime.strip import Strip, StripConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -25,7 +24,7 @@ async def async_setup_entry(
     async_add_entities([SpeedNumber(entry.runtime_data)])
 
 
-class SpeedNumber(StripEntity, NumberEntity):
+class SpeedNumber(ModelEntity, NumberEntity):
     """The speed in percent. The strip's light stores it with its own state."""
 
     _attr_entity_category = EntityCategory.CONFIG
@@ -36,18 +35,16 @@ class SpeedNumber(StripEntity, NumberEntity):
 
     def __init__(self, strip: Strip) -> None:
         """Attach to a strip."""
-        super().__init__(strip)
+        super().__init__(strip, strip.key)
         self._attr_unique_id = f"{strip.key}_speed"
 
     @property
     @override
     def native_value(self) -> float:
-        return round(100 * self.strip.speed, 3)
+        return round(100 * self.model.speed, 3)
 
     @override
     async def async_set_native_value(self, value: float) -> None:
         # Core lets NaN through.
         if not math.isnan(value):
-            self.strip.speed = speed = value / 100
-            self.strip.async_notify()
-            await async_get_queue(self.hass).async_send(self.strip.key, SetSpeed(speed))
+            await self.async_ask(self.model.set_speed(value / 100))

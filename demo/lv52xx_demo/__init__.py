@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from custom_components.lv52xx.runtime.alerts import SIGNAL_ALERTS
 from custom_components.lv52xx.runtime.board import async_get_boards
 from custom_components.lv52xx.runtime.host import async_get_host
-from custom_components.lv52xx.state.alerts import SIGNAL_ALERTS
 from homeassistant.components.lovelace.const import LOVELACE_DATA
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback

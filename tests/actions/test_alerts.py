@@ -6,7 +6,6 @@ import errno
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.lv52xx.state.alerts import DATA_ALERTS, AlertStore
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
@@ -15,7 +14,9 @@ from homeassistant.helpers import (
     device_registry as dr,
     entity_registry as er,
 )
+from tests.harness.power import after_a_power_cut
 from tests.harness.rig import DARK, FULL_MA, steps
+from tests.harness.storage import stored
 from tests.harness.strip import add_row
 from tests.runtime.test_health import fire_timers
 
@@ -138,7 +139,7 @@ async def test_its_colour_stays_lit_through_a_stop(rig, model, off_at_stop):
 
 
 @pytest.mark.parametrize("behind_s", [0, 3e5])
-async def test_it_outlasts_a_power_cut(hass, rig, wait, monkeypatch, behind_s):
+async def test_it_outlasts_a_power_cut(hass_storage, rig, wait, monkeypatch, behind_s):
     bench = await rig.add("lv5217gp")
     await bench.alert("door", color_name="blue", priority=1)
     await bench.alert("leak", duration=100)
@@ -146,13 +147,11 @@ async def test_it_outlasts_a_power_cut(hass, rig, wait, monkeypatch, behind_s):
     await bench.unload()
     origin_s = rig.clock.origin_s() - behind_s
     monkeypatch.setattr(rig.clock, "origin_s", lambda: origin_s)
-    hass.data[DATA_ALERTS] = AlertStore(hass)
-    await hass.data[DATA_ALERTS].async_load()
-    bench.chip.power_cycle()
-    await bench.reload()
-    assert await colors(bench, 99) == {RED}
-    await rig.advance(1.1)
-    assert await colors(bench) == {BLUE}
+    async with after_a_power_cut(rig, hass_storage) as fresh:
+        bench = fresh.twin_of(bench)
+        assert await colors(bench, 99) == {RED}
+        await rig.advance(1.1)
+        assert await colors(bench) == {BLUE}
 
 
 @pytest.mark.parametrize(
@@ -365,4 +364,4 @@ async def test_it_goes_with_its_light(hass_storage, rig, wait):
     await bench.edit_light("switch.dot", kind="on_off")
     await wait(2)
     assert (bench.state.attributes["alerts"], bench.total) == ([], 0)
-    assert hass_storage["lv52xx.alerts"]["data"]["alerts"] == []
+    assert stored(hass_storage, "alerts") == {}

@@ -8,12 +8,12 @@ import pytest
 import voluptuous as vol
 
 from custom_components.lv52xx.checking.probe import PATIENCE_S
-from custom_components.lv52xx.checking.searches import DATA_SEARCHES, Searches
+from custom_components.lv52xx.checking.searches import async_get_searches
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from tests.harness.eye import Eye, color_seen, movement_in
 from tests.harness.rig import Bench
-from tests.harness.storage import lit
+from tests.harness.storage import lit, stored
 from tests.harness.strip import add_row
 from tests.harness.watch import add_alert, add_bar, set_state
 from tests.test_config_flow import field
@@ -143,21 +143,20 @@ async def test_what_a_search_left_lit_is_dark_after_the_next_start(
 ):
     bench, neighbour, stranger, spi = bus
     before, eye = lit(bench.chip), await search(bench)
-    on_disk = deepcopy(hass_storage["lv52xx.searches"])
+    on_disk = deepcopy(hass_storage)
     # From here on, every write fails.
     spi.failing = errno.EIO
     await bench.unload()
     if how == "crash":
-        await hass.data[DATA_SEARCHES].async_remove()
-        hass_storage["lv52xx.searches"] = on_disk
-        hass.data[DATA_SEARCHES] = Searches(hass)
-        await hass.data[DATA_SEARCHES].async_load()
+        await async_get_searches(hass).async_forget(bench.entry.entry_id)
+        hass_storage.update(on_disk)
+        await async_get_searches(hass).async_load()
     assert stranger.total > 0
     spi.failing, untouched = None, neighbour.record()
     await bench.reload()
     await eye.settle()
     assert (lit(bench.chip), stranger.total, untouched) == (before, 0, [])
-    assert hass_storage["lv52xx.searches"]["data"] == {}
+    assert stored(hass_storage, "searches") == {}
     trace = stranger.record()
     await bench.reload()
     assert trace == []

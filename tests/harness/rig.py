@@ -9,6 +9,7 @@ from custom_components.lv52xx.const import DOMAIN
 from custom_components.lv52xx.runtime.board import async_get_boards
 from custom_components.lv52xx.runtime.commands import async_get_queue
 from custom_components.lv52xx.runtime.host import async_get_host
+from custom_components.lv52xx.runtime.lights import async_get_lights
 from custom_components.lv52xx.simulator import VIRTUAL_CHIPS, VirtualChip
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType, section
@@ -245,7 +246,10 @@ class Rig:
             async_get_boards(self.hass).pop(entry.entry_id, None)
             for key in (entry.entry_id, *entry.subentries):
                 queue.planner.remove_light(key)
-                queue.started.discard(key)
+                queue.enabled.discard(key)
+                if memory := async_get_lights(self.hass).memories.get(key):
+                    memory.is_restored = False
+                    memory.note_alerts()
 
     def virtual(self, model, **parts):
         return VIRTUAL_CHIPS[model](self.clock.now, parts)

@@ -61,5 +61,15 @@ async def enter_led_supplies(hass):
     return len(issues)
 
 
+def stored(hass_storage, name):
+    """Return the records of one of our stores, read as docs/architecture.md says."""
+    records, last_write = {}, 0
+    for tier in reversed(range(5)):
+        data = hass_storage.get(f"{DOMAIN}.{name}.{tier}", {}).get("data")
+        if data and data["write"] > last_write:
+            records, last_write = records | data["records"], data["write"]
+    return {key: record for key, record in records.items() if record is not None}
+
+
 def lit(chip):
     return {pin: round(ma, 1) for pin, ma in chip.pins_ma().items() if ma}

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from custom_components.lv52xx.const import DOMAIN
 from custom_components.lv52xx.runtime.strip import DATA_TRIED
-from custom_components.lv52xx.state.alerts import DATA_ALERTS
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import CoreState
 from homeassistant.data_entry_flow import FlowResultType
@@ -130,7 +129,6 @@ class Row:
         await stored.async_load()
         await self.rig.forget(*entries)
         del hass.data[DATA_TRIED][self.entry.entry_id]
-        hass.data[DATA_ALERTS].outdated.clear()
         await self.rig.advance(down_s)
         # The chips first, as they were added.
         for entry in entries:

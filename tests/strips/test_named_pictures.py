@@ -2,9 +2,10 @@
 
 import pytest
 
-from custom_components.lv52xx.state.pictures import DATA_PICTURES, PictureStore
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.setup import async_setup_component
+from tests.harness.power import after_a_power_cut
+from tests.harness.storage import stored
 from tests.harness.strip import add_row
 from tests.harness.watch import add_bar, settle
 
@@ -34,19 +35,20 @@ async def test_a_scene_brings_back_the_right_one(hass, rig, row):
 
 
 @pytest.mark.parametrize("name", ["<b>*x*</b>", "{{ 1 }}", 2026, "Ünï 🎄"])
-async def test_it_outlasts_a_restart_and_its_name_stays_text(hass, row, wait, name):
+async def test_it_outlasts_a_restart_and_its_name_stays_text(
+    hass_storage, rig, row, wait, name
+):
     await row.paint("red lime", name=name)
     await row.off()
-    await wait(6)
-    store = hass.data[DATA_PICTURES] = PictureStore(hass)
-    await store.async_load()
-    await row.restart()
-    await row.on()
-    assert shown(row) == (str(name), "r g -")
-    await row.on(rgb_color=(0, 0, 255))
-    assert shown(row) == ("off", "b b b")
-    await row.on(effect=str(name))
-    assert shown(row) == (str(name), "r g -")
+    await wait(11)
+    async with after_a_power_cut(rig, hass_storage) as fresh:
+        row = fresh.twin_of(row)
+        await row.on()
+        assert shown(row) == (str(name), "r g -")
+        await row.on(rgb_color=(0, 0, 255))
+        assert shown(row) == ("off", "b b b")
+        await row.on(effect=str(name))
+        assert shown(row) == (str(name), "r g -")
 
 
 async def test_one_that_is_deleted_only_loses_its_name(hass, hass_storage, row, wait):
@@ -61,7 +63,7 @@ async def test_one_that_is_deleted_only_loses_its_name(hass, hass_storage, row, 
     await row.paint("red", name="Kept")
     await hass.config_entries.async_remove(row.entry.entry_id)
     await wait(6)
-    assert hass_storage["lv52xx.pictures"]["data"] == {}
+    assert stored(hass_storage, "pictures") == {}
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ async def test_saving_shows_it_at_once(rig, row):
     assert shown(row) == ("on", "Cistern", "- - - b")
     assert "Tank" not in row.state.attributes["effect_list"]
     await form.delete()
-    assert shown(row) == ("on", "off", "rgb rgb rgb rgb")
+    assert shown(row) == ("off", None, "- - - -")
 
 
 async def test_it_stays_off_and_comes_back_up_to_date(rig, row):

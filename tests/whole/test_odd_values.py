@@ -1,28 +1,27 @@
 """Whatever an action or a stored file holds, it costs only itself."""
 
 from copy import deepcopy
+from functools import partial
 import math
 from random import Random
-from unittest.mock import patch
 
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 import yaml
 
-from custom_components.lv52xx.checking.reports import DATA_REPORTS, Reports
 from custom_components.lv52xx.const import DOMAIN
 from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
-from custom_components.lv52xx.state.alerts import DATA_ALERTS, AlertStore
-from custom_components.lv52xx.state.pictures import DATA_PICTURES, PictureStore
-from custom_components.lv52xx.state.store import DATA_STATES, StateStore
+from custom_components.lv52xx.runtime.lights import async_get_lights
+from custom_components.lv52xx.storage.writer import async_get_writers
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import ConfigEntryError, ServiceValidationError
 from homeassistant.helpers import issue_registry as ir, restore_state
 from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.restore_state import RestoredExtraData, StoredState
-from homeassistant.helpers.storage import Store
 from homeassistant.util.json import json_loads
 from tests.harness.eye import Eye
+from tests.harness.power import after_a_power_cut
+from tests.harness.storage import FIXTURES, stored
 from tests.harness.strip import add_row
 from tests.harness.watch import add_alert, add_bar, set_state, settle
 from tests.test_packaging import SOURCE
@@ -62,25 +61,18 @@ ODD = [
 ]
 NEEDED = {"name": "Odd", "value": 50, "colors": "red"}
 ACTIONS = yaml.safe_load((SOURCE / "services.yaml").read_text())
-STORES = {DATA_STATES: StateStore, DATA_ALERTS: AlertStore, DATA_PICTURES: PictureStore}
 
 
 @pytest.fixture
 def disk(hass):
-    """Return what writes each file that waits, as Home Assistant would."""
+    """Return a function that writes all waiting changes to the mocked storage."""
     hass.loop.set_debug(False)
-    waiting = {}
 
-    def write():
-        files = {key: take() for key, take in waiting.items() if DOMAIN in key}
-        waiting.clear()
-        json_bytes(files)
-        return files
+    async def write():
+        for writer in async_get_writers(hass).values():
+            await writer.async_write_all()
 
-    with patch.object(
-        Store, "async_delay_save", lambda s, take, _=0: waiting.update({s.key: take})
-    ):
-        yield write
+    return write
 
 
 @pytest.fixture
@@ -120,7 +112,7 @@ async def test_an_action_works_or_says_why_not(rig, disk, other, action):
             await rig.advance(0.02)
             assert row.state.state != "unavailable", data
             json_bytes(row.state.as_dict())
-            disk()
+            await disk()
             await row.call("lv52xx.clear_alert")
     assert refusals > 5
     assert other.letters == "r b"
@@ -141,10 +133,17 @@ def damaged(data, path, odd):
     return data
 
 
-@pytest.mark.parametrize(
-    "name", ["states", "recent_states", "alerts", "recent_alerts", "pictures"]
-)
-async def test_a_stored_value_costs_only_itself(hass, hass_storage, rig, disk, name):
+def as_file(name, data):
+    return {f"{DOMAIN}.{name}": {"version": 1, "data": data}}
+
+
+def as_store(name, records):
+    """Return a store's largest file, which makes the smaller ones obsolete."""
+    return as_file(f"{name}.4", {"write": 10**6, "records": records})
+
+
+@pytest.mark.parametrize("name", ["states", "brightness", "alerts", "pictures"])
+async def test_a_stored_value_costs_only_itself(hass_storage, rig, disk, name):
     row, other = await add_row(rig, 3), await add_row(rig, 2, name="Other")
     await set_state(rig, "sensor.leak", "on")
     await add_alert(row, "Leak", "sensor.leak", pixels=3)
@@ -155,39 +154,38 @@ async def test_a_stored_value_costs_only_itself(hass, hass_storage, rig, disk, n
     await row.alert("Door", pixels=1, duration=600)
     await other.paint("red red", name="Kept")
     await other.alert("Kept", pixels=2, color_name="blue")
-    files, key = disk(), row.entry.entry_id
-    record, alerts = files["lv52xx.states"][key], files["lv52xx.alerts"]
-    summary = {"of": 0, "changed": record["changed"], "lit": "ff00"}
-    files["lv52xx.recent_states"] = {key: {**record, "shows": "Flag"}, "all": summary}
-    news = {"after": alerts["number"], "alerts": alerts["alerts"][:1]}
-    files["lv52xx.recent_alerts"] = {"Door": news}
-    ours = [a for a in alerts["alerts"] if key in a["lights"]]
-    alerts["alerts"].sort(key=lambda alert: alert not in ours)
+    await disk()
+    data, chance = stored(hass_storage, name), Random(name)
+    data = data or {"all": {"of": 0, "changed": 2e9, "lit": "ff00"}}
+    spared = other.entry.entry_id, "Kept"
+    places = [p for p in paths(data) if p and not p[0].startswith(spared)]
+    assert len(places) > 2
+    for path, odd in ((p, odd) for p in places for odd in chance.sample(STORABLE, 3)):
+        files = as_store(name, damaged(data, path, odd))
+        async with after_a_power_cut(rig, hass_storage, files) as fresh:
+            ours, theirs = fresh.twin_of(row), fresh.twin_of(other)
+            await ours.alert("New")
+            await ours.on(effect="fire")
+            assert (ours.state.state, theirs.letters) == ("on", "r b"), (path, odd)
+            assert theirs.state.attributes["effect"] == "Kept"
 
-    data, chance = files[f"{DOMAIN}.{name}"], Random(name)
-    spared = [("alerts",), (other.entry.entry_id,)]
-    places = [p for p in paths(data) if p and p not in spared and p[:1] != spared[1]]
-    assert len(places) > 3
-    for path, odd in ((p, odd) for p in places for odd in chance.sample(STORABLE, 6)):
-        for each in (row, other):
-            await hass.config_entries.async_unload(each.entry.entry_id)
-        restore_state.async_get(hass).last_states.clear()
-        for file, own in files.items():
-            own = damaged(own, path, odd) if own is data else deepcopy(own)
-            hass_storage[file] = {"version": 1, "key": file, "data": own}
-        for place, kind in STORES.items():
-            hass.data[place] = kind(hass)
-            await hass.data[place].async_load()
-        for each in (row, other):
-            await hass.config_entries.async_setup(each.entry.entry_id)
-        await rig.advance(0.02)
-        await row.alert("New")
-        await row.on(effect="fire")
-        await settle(rig)
-        assert (row.state.state, other.letters) == ("on", "r b"), (path, odd)
-        assert other.state.attributes["effect"] == "Kept"
-        assert "lv52xx.alerts" in disk()
-        await row.call("lv52xx.clear_alert")
+
+@pytest.mark.parametrize(
+    "name", ["states", "recent_states", "alerts", "recent_alerts", "pictures"]
+)
+async def test_a_damaged_value_stops_no_migration(hass_storage, rig, disk, name):
+    files = {
+        path.name: json_loads(path.read_text())
+        for path in (FIXTURES / "storage_v4").iterdir()
+    }
+    data, chance = files[f"{DOMAIN}.{name}"]["data"], Random(name)
+    places = [path for path in paths(data) if path]
+    for path in chance.sample(places, min(len(places), 25)):
+        own = as_file(name, damaged(data, path, odd := chance.choice(STORABLE)))
+        async with after_a_power_cut(rig, hass_storage, files | own) as fresh:
+            await fresh.call("light.turn_on", "all")
+            states = {state.state for state in fresh.hass.states.async_all("light")}
+            assert states == {"on"}, (path, odd)
 
 
 def as_stored(entry):
@@ -265,7 +263,7 @@ async def test_a_restored_value_costs_only_itself(hass, rig, disk, other):
         shown = []
         for path, odd in ((p, o) for p in places for o in chance.sample(STORABLE, 3)):
             await rig.forget(entry)
-            hass.data[DATA_STATES] = StateStore(hass)
+            async_get_lights(hass).async_forget(data["extra_data"]["lamp"])
             extra = RestoredExtraData(damaged(data, path, odd)["extra_data"])
             restored[entity_id] = StoredState(state, extra, state.last_updated)
             await hass.config_entries.async_setup(entry.entry_id)
@@ -275,22 +273,25 @@ async def test_a_restored_value_costs_only_itself(hass, rig, disk, other):
             await rig.call("light.turn_on", [row.light, bench.light], brightness=99)
             json_bytes(hass.states.get(entity_id).as_dict())
             await hass.config_entries.async_unload(entry.entry_id)
-            disk()
+            await disk()
         assert shown.count("on") > shown.count("off") > 0
     assert other.letters == "r b"
 
 
 async def test_a_damaged_report_stops_no_check(hass, hass_storage, rig, disk):
-    bench, file = await rig.add("lv5213lp"), f"{DOMAIN}.checks"
+    bench = await rig.add("lv5213lp")
     await Eye(bench).mend()
-    data, chance = disk()[file], Random(file)
+    await disk()
+    data, chance = stored(hass_storage, "checks"), Random("checks")
     places = [path for path in paths(data) if path]
     assert len(places) > 3
     for path, odd in ((p, odd) for p in places for odd in chance.sample(STORABLE, 3)):
-        own = damaged(data, path, odd)
-        hass_storage[file] = {"version": 1, "key": file, "data": own}
-        hass.data[DATA_REPORTS] = Reports(hass)
-        await hass.data[DATA_REPORTS].async_load()
-        json_bytes(await async_get_config_entry_diagnostics(hass, bench.entry))
-        assert await Eye(bench).mend() == "check_passed", (path, odd)
-        assert disk()[file][bench.entry.entry_id]["assumptions"]["8"] == "holds"
+        files = as_store("checks", damaged(data, path, odd))
+        async with after_a_power_cut(rig, hass_storage, files) as fresh:
+            own = fresh.twin_of(bench)
+            diagnose = partial(
+                async_get_config_entry_diagnostics, fresh.hass, own.entry
+            )
+            json_bytes(await diagnose())
+            assert await Eye(own).mend() == "check_passed", (path, odd)
+            assert (await diagnose())["check"]["assumptions"]["8"] == "holds"

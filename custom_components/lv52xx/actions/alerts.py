@@ -23,9 +23,10 @@ from ..model.alert import (
     MOST_ALERTS,
     SHORTEST_S,
     LightAlert,
-    has_room,
 )
+from ..runtime.alerts import async_get_alerts
 from ..runtime.host import async_get_host
+from ..runtime.lights import async_get_lights
 from ..settings.strip import StripConfig
 from ..settings.typed_values import (
     CountsIfEmpty,
@@ -33,7 +34,6 @@ from ..settings.typed_values import (
     parse_duration,
     parse_name,
 )
-from ..state.alerts import DATA_ALERTS
 from .targets import async_allowed_lights
 
 # Checked by us, so that the errors are translated.
@@ -58,21 +58,22 @@ CLEAR_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
 async def async_show_alert(call: ServiceCall) -> None:
     """Give each light the alert, or none of them if one has no room."""
     lights = [light for light in await async_allowed_lights(call) if not light.disabled]
-    store = call.hass.data[DATA_ALERTS]
+    models = async_get_lights(call.hass)
     alert = _alert(call.hass, call.data, lights)
     for light in lights:
-        if not has_room(store.of(light.unique_id), alert):
+        if not models[light.unique_id].layers.has_room_for(alert):
             raise SettingError(
                 "too_many_alerts", light=light.entity_id, maximum=MOST_ALERTS
             )
-    await store.async_show([light.unique_id for light in lights], alert, call.context)
+    keys = [light.unique_id for light in lights]
+    await async_get_alerts(call.hass).async_show(keys, alert, call.context)
 
 
 async def async_clear_alert(call: ServiceCall) -> None:
     """Take one alert off each light, disabled ones too, or all of them."""
     keys = [light.unique_id for light in await async_allowed_lights(call)]
     name = _name(call.data[ATTR_NAME]) if ATTR_NAME in call.data else None
-    await call.hass.data[DATA_ALERTS].async_clear(keys, name, call.context)
+    await async_get_alerts(call.hass).async_clear(keys, name, call.context)
 
 
 def _fewest_pixels(hass: HomeAssistant, lights: list[er.RegistryEntry]) -> int:

@@ -18,6 +18,7 @@ from homeassistant.helpers import config_validation as cv
 
 from ..driver.levels.color import Role
 from ..driver.pattern import Pattern, Window
+from ..runtime.commands import async_get_queue
 from ..runtime.host import async_get_host
 from ..settings.typed_colors import parse_color
 from ..settings.typed_values import (
@@ -89,7 +90,9 @@ async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
     pattern = _pattern(numbers)
 
     # All the lights take the times of an engine that fits, so that they stay in step.
-    engines = (light.gradation for light in lights.values())
+    planned = async_get_queue(call.hass).planner.lights
+    keys = (light.model.key for light in lights.values())
+    engines = (planned[key].layout.gradation for key in keys if key in planned)
     if gradation := next(filter(None, engines), None):
         pattern = gradation.snap(pattern)
     look = {
@@ -101,21 +104,21 @@ async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
     now_s = async_get_host(call.hass).pool.clock.now()
     until_s = now_s + (numbers.get("repeat", 1) or math.inf) * pattern.period_s
     offset_s = numbers.get("phase_offset", 0) / 100 * pattern.period_s
-    await asyncio.gather(
-        *(
-            light.async_play(
-                filter_turn_on_params(
-                    light, process_turn_on_params(call.hass, light, look)
-                ),
-                pattern,
-                now_s + place * offset_s,
-                until_s,
-            )
-            for place, light in lights.items()
+    calls = []
+    for place, light in lights.items():
+        params = process_turn_on_params(call.hass, light, look)
+        commands = light.model.play(
+            filter_turn_on_params(light, params),
+            pattern,
+            now_s + place * offset_s,
+            until_s,
         )
-    )
+        calls.append(light.async_ask(commands))
+    await asyncio.gather(*calls)
 
 
 async def async_stop_pattern(lights: Targets, call: ServiceCall) -> None:
     """Return each light to what it showed."""
-    await asyncio.gather(*(light.async_stop_playing() for light in lights.values()))
+    await asyncio.gather(
+        *(light.async_ask(light.model.stop_playing()) for light in lights.values())
+    )

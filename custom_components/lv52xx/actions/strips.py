@@ -13,6 +13,8 @@ from homeassistant.helpers import config_validation as cv, entity_registry as er
 
 from ..driver.errors import SettingError
 from ..driver.timeline.bar import Level
+from ..light import Lv52xxLight
+from ..runtime.lights import async_get_lights
 from ..settings.scale import SCALE_DEFAULTS, Scale
 from ..settings.strip import MOST_PIXELS
 from ..settings.typed_colors import parse_colors
@@ -23,8 +25,6 @@ from ..settings.typed_values import (
     parse_number,
     parse_readings,
 )
-from ..state.pictures import DATA_PICTURES
-from ..strip_light import StripLight
 from .targets import Targets, async_allowed_lights, targeted_lights
 
 _WEEK_S = 7 * 86400
@@ -54,10 +54,11 @@ DELETE_PICTURE_FIELDS: dict[str | vol.Marker, Any] = {
 async def async_show_level(lights: Targets, call: ServiceCall) -> None:
     """Show a value as a bar."""
     level, transition_s = _level(call.data), _transition_s(call.data, _WEEK_S)
+    has_start = _START_VALUE in call.data
     await asyncio.gather(
         *(
-            strip.async_show_level(
-                level, transition_s, has_start=_START_VALUE in call.data
+            strip.async_ask(
+                strip.model.show_level(level, transition_s, has_start=has_start)
             )
             for strip in _strips(lights, call)
         )
@@ -77,34 +78,37 @@ async def async_set_pixels(lights: Targets, call: ServiceCall) -> None:
     )
     for strip in strips:
         if name is not None:
-            call.hass.data[DATA_PICTURES].check_name(strip.strip.entry, name)
-        if last > (count := len(strip.strip.config.pixels)):
+            strip.model.effects.check_picture_name(name, strip.model.config.name)
+        if last > (count := strip.model.pixel_count or 0):
             raise SettingError(
                 "past_the_end", light=strip.entity_id, last=last, count=count
             )
-    await asyncio.gather(
-        *(
-            strip.async_set_pixels(colors, start - 1, transition_s, name)
-            for strip in strips
-        )
-    )
+    calls = []
+    for strip in strips:
+        commands = strip.model.set_pixels(colors, start - 1, transition_s, name)
+        calls.append(strip.async_ask(commands))
+        if name is not None:
+            strip.lights.async_store_picture(strip.model, name)
+    await asyncio.gather(*calls)
 
 
 async def async_delete_picture(call: ServiceCall) -> None:
     """Delete a named picture from each strip that has it, unavailable ones too."""
-    store, name = (
-        call.hass.data[DATA_PICTURES],
+    lights, name = (
+        async_get_lights(call.hass),
         parse_name(ATTR_NAME, call.data[ATTR_NAME]),
     )
-    keys = [light.unique_id for light in await async_allowed_lights(call)]
-    if not (owners := [key for key in keys if store.find(key, name)]):
+    models = [lights[light.unique_id] for light in await async_allowed_lights(call)]
+    if not (owners := [model for model in models if model.effects.picture(name)]):
         raise SettingError("unknown_picture", name=name)
-    for key in owners:
-        store.async_set(key, name, None)
+    for owner in owners:
+        owner.delete_picture(name)
+        lights.async_store_picture(owner, name)
+    await asyncio.wait({lights.async_update(owner) for owner in owners})
 
 
-def _strips(lights: Targets, call: ServiceCall) -> list[StripLight]:
-    strips = [light for light in lights.values() if isinstance(light, StripLight)]
+def _strips(lights: Targets, call: ServiceCall) -> list[Lv52xxLight]:
+    strips = [light for light in lights.values() if light.model.pixel_count]
     if not strips:
         # A strip that is only unavailable is skipped, like any entity.
         entries = map(er.async_get(call.hass).async_get, targeted_lights(call))

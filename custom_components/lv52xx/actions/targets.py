@@ -16,11 +16,11 @@ from homeassistant.helpers.target import (
     async_extract_referenced_entity_ids,
 )
 
-from ..base_light import BaseLight
 from ..const import DOMAIN
+from ..light import Lv52xxLight
 
 # The lights that can be reached, by their place among all that were named.
-type Targets = dict[int, BaseLight]
+type Targets = dict[int, Lv52xxLight]
 type Action = Callable[[Targets, ServiceCall], Awaitable[None]]
 
 
@@ -29,7 +29,9 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
     hass, order = call.hass, targeted_lights(call)
     component = hass.data.get(DATA_INSTANCES, {}).get(LIGHT_DOMAIN)
     found = map(component.get_entity, order) if component else ()
-    lights = {light.entity_id: light for light in found if isinstance(light, BaseLight)}
+    lights = {
+        light.entity_id: light for light in found if isinstance(light, Lv52xxLight)
+    }
 
     async def async_in_order(allowed: list[Entity], _call: ServiceCall) -> None:
         for light in allowed:

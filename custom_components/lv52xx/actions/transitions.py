@@ -9,4 +9,6 @@ from .targets import Targets
 
 async def async_stop_transition(lights: Targets, call: ServiceCall) -> None:
     """Hold each light where its fades have come."""
-    await asyncio.gather(*(light.async_hold() for light in lights.values()))
+    await asyncio.gather(
+        *(light.lights.async_hold(light.model) for light in lights.values())
+    )

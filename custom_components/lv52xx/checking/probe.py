@@ -25,22 +25,14 @@ from ..driver.budget.planner import Planner
 from ..driver.chips.gradation import Timing
 from ..driver.errors import BusError
 from ..driver.light.layout import Layout
-from ..driver.timeline.commands import (
-    OFF,
-    Alert,
-    Command,
-    SetAlerts,
-    SetSpeed,
-    Show,
-    Target,
-)
+from ..driver.timeline.commands import OFF, Show, Target
 from ..driver.timeline.contents import Picture
 from ..driver.timeline.effects import Effect
 from ..runtime.board import Board, async_get_boards
 from ..runtime.commands import Handover, async_get_queue
 from ..runtime.health import availability_signal
 from .questions import Question, Step, Subject
-from .searches import DATA_SEARCHES
+from .searches import async_get_searches
 from .subject import echoes_of
 
 PATIENCE_S = 180
@@ -70,14 +62,6 @@ class _Move(NamedTuple):
 
     shows: tuple[tuple[bool, float], ...]
     wait_s: float | None = None
-
-
-def _has_new(alerts: Sequence[Alert], before: Sequence[Alert]) -> bool:
-    """Return whether an alert is new or has changed, apart from its end time."""
-    known = [replace(alert, until_s=0) for alert in before]
-    return len(alerts) > len(before) or any(
-        replace(alert, until_s=0) not in known for alert in alerts
-    )
 
 
 class Probe:
@@ -128,7 +112,7 @@ class Probe:
     async def async_show(self, question: Question) -> None:
         """Light the LEDs that a question asks about. On failure, `ending` is set."""
         if question.echoes:
-            await self._board.hass.data[DATA_SEARCHES].async_begin(self._key)
+            await async_get_searches(self._board.hass).async_begin(self._key)
         if self.ending is not None:
             return
         outputs = self._outputs
@@ -178,22 +162,9 @@ class Probe:
         return replace(plan, timelines=timelines, echoes=echoes)
 
     @callback
-    def async_hear(self, key: str, command: Command) -> None:
-        """End the check if a light gets a command or a new alert.
-
-        The check continues if only an effect's speed or a level bar's value changes.
-        """
-        light = self._queue.planner.lights[key]
-        match command:
-            case SetAlerts(alerts):
-                must_show = _has_new(alerts, light.asked_alerts)
-            case SetSpeed() | Show(keeps_pattern=True):
-                must_show = False
-            case _:
-                # The check does not take over switch entities, so they keep working.
-                must_show = not light.layout.lamp.use.push_pull
-        if must_show:
-            self.async_give_back(Ending.GAVE_WAY)
+    def async_give_way(self) -> None:
+        """End the check, because a light has been given a command or a new alert."""
+        self.async_give_back(Ending.GAVE_WAY)
 
     @callback
     def async_give_back(self, ending: Ending = Ending.CHANGED) -> None:
@@ -206,7 +177,7 @@ class Probe:
         for chip in self._layouts:
             del self._queue.borrowers[chip]
         self._queue.async_pass_on_again(self._layouts)
-        self._board.hass.data[DATA_SEARCHES].async_finish(self._key)
+        async_get_searches(self._board.hass).async_finish(self._key)
 
     @callback
     def _async_entry_changed(

@@ -1,21 +1,23 @@
 """Keeps each chip's last check, for its diagnostics."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..driver.chips.lv5213lp import BIT_ORDER
 from ..driver.interface import Connection
 from ..runtime.board import Board
-from ..state.journal import Data, PacedFile
+from ..storage.file import Data
+from ..storage.writer import async_get_writers
 from .questions import MOVEMENTS, Findings, Question, Step
 
-DATA_REPORTS: HassKey[Reports] = HassKey(f"{DOMAIN}_checks")
-_CREDIT_S = 86400
-_WRITE_DELAY_S = 15
+_DATA_REPORTS: HassKey[Reports] = HassKey(f"{DOMAIN}_checks")
+_WRITE_DELAY_S = 10
 # The numbers of docs/assumptions.md.
 _BIT_ORDER, _TWO_WIRES, _SYNC = 8, 12, 5
 _GRADATION = {Step.FADE_IN: (1, 2, 3), Step.FADE_OUT: (2,), Step.BLINK: (1,)}
@@ -50,18 +52,18 @@ class Reports:
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the file, without reading it yet."""
-        self._hass = hass
-        self._file = PacedFile(hass, "checks", _CREDIT_S)
+        self._writer = async_get_writers(hass)["checks"]
         self._reports: Data = {}
 
     async def async_load(self) -> None:
         """Read the file. It is only ever shown, so any value will do."""
-        self._reports = await self._file.async_load()
+        self._reports = await self._writer.async_load()
 
-    async def async_remove(self) -> None:
-        """Forget all reports, and remove the file."""
-        self._reports = {}
-        await self._file.async_remove()
+    @callback
+    def async_forget(self, chip: str) -> None:
+        """Delete the report of a chip that is gone."""
+        if self._reports.pop(chip, None) is not None:
+            self._async_write(chip)
 
     def of(self, chip: str) -> Any:
         """Return a chip's last report, if it has one."""
@@ -92,8 +94,14 @@ class Reports:
                 for question, seen in findings.answers.items()
             ],
         }
-        self._file.async_write_when_paid(_WRITE_DELAY_S, self._as_data)
+        self._async_write(key)
 
-    def _as_data(self) -> Data:
-        find = self._hass.config_entries.async_get_entry
-        return {key: report for key, report in self._reports.items() if find(key)}
+    @callback
+    def _async_write(self, chip: str) -> None:
+        self._writer.async_change(chip, partial(self.of, chip), _WRITE_DELAY_S)
+
+
+@singleton(_DATA_REPORTS)
+def async_get_reports(hass: HomeAssistant) -> Reports:
+    """Return the one object that keeps the reports."""
+    return Reports(hass)

@@ -9,16 +9,17 @@ from functools import partial
 
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..runtime.batch import Batch
 from ..runtime.board import Board, async_get_boards
 from ..runtime.health import availability_signal
-from ..state.journal import PacedFile
+from ..storage.writer import async_get_writers
 from .subject import echoes_of
 
-DATA_SEARCHES: HassKey[Searches] = HassKey(f"{DOMAIN}_searches")
+_DATA_SEARCHES: HassKey[Searches] = HassKey(f"{DOMAIN}_searches")
 
 
 class Searches:
@@ -27,26 +28,26 @@ class Searches:
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the file, without reading it yet."""
         self._hass = hass
-        self._file = PacedFile(hass, "searches", 0)
+        self._writer = async_get_writers(hass)["searches"]
         # For each chip's entry ID, the function that removes its availability listener.
         self._unfinished: dict[str, CALLBACK_TYPE] = {}
 
     async def async_load(self) -> None:
         """Load the unfinished searches. Each is cleaned up when its chip starts."""
-        for chip in await self._file.async_load():
+        for chip in await self._writer.async_load():
             self._async_follow(chip)
 
-    async def async_remove(self) -> None:
-        """Forget all searches, and remove the file."""
-        while self._unfinished:
-            self._unfinished.popitem()[1]()
-        await self._file.async_remove()
+    async def async_forget(self, chip: str) -> None:
+        """Delete the record of a chip's search."""
+        if stop_waiting := self._unfinished.pop(chip, None):
+            stop_waiting()
+            await self._async_save(chip)
 
     async def async_begin(self, chip: str) -> None:
         """Record that a search for a chip begins, and wait until that is on disk."""
         if chip not in self._unfinished:
             self._async_follow(chip)
-            await self._async_save()
+            await self._async_save(chip)
 
     @callback
     def async_finish(self, chip: str) -> None:
@@ -67,12 +68,15 @@ class Searches:
         )
 
     async def _async_forget_after(self, board: Board, batch: Batch) -> None:
-        if await board.async_fault_after(batch) is None and (
-            stop_waiting := self._unfinished.pop(board.entry.entry_id, None)
-        ):
-            stop_waiting()
-            await self._async_save()
+        if await board.async_fault_after(batch) is None:
+            await self.async_forget(board.entry.entry_id)
 
-    async def _async_save(self) -> None:
-        chips = filter(self._hass.config_entries.async_get_entry, self._unfinished)
-        await self._file.async_write_now(dict.fromkeys(chips, True))
+    async def _async_save(self, chip: str) -> None:
+        self._writer.async_change(chip, lambda: chip in self._unfinished or None, 0)
+        await self._writer.async_write_all()
+
+
+@singleton(_DATA_SEARCHES)
+def async_get_searches(hass: HomeAssistant) -> Searches:
+    """Return the one object that tracks the searches."""
+    return Searches(hass)

@@ -14,7 +14,7 @@ from ..checking import wording
 from ..checking.mending import async_is_current, async_mend
 from ..checking.probe import Ending, Probe
 from ..checking.questions import MOVEMENTS, Findings, Question, Seen, Subject, examine
-from ..checking.reports import DATA_REPORTS
+from ..checking.reports import async_get_reports
 from ..checking.subject import async_subject_of
 from ..driver.errors import BusError
 from ..errors import translated
@@ -86,7 +86,7 @@ class CheckSteps(ConfigFlow):
             probe.async_give_back()
             return await self.async_step_check_summary()
         finally:
-            reports = self.hass.data[DATA_REPORTS]
+            reports = async_get_reports(self.hass)
             reports.async_note(self._board, self._findings, self._run_by_chip)
         return await self._async_ask(probe)
 

@@ -29,18 +29,19 @@ from homeassistant.const import (
     Platform,
 )
 from homeassistant.helpers import entity_registry as er, selector
+from homeassistant.setup import async_setup_component
 
 from ..const import CONF_WATCHED, DOMAIN, SUBENTRY_ALERT
 from ..driver.errors import SettingError
 from ..driver.timeline.bar import Origin
 from ..model.alert import DEFAULT_COLOR, DEFAULTS, Style
+from ..runtime.lights import async_get_lights
 from ..settings.chip import is_readable
 from ..settings.scale import SCALE_DEFAULTS
 from ..settings.strip import StripConfig, is_strip
 from ..settings.typed_values import parse_name
-from ..settings.watches import WATCH_VERSION, BarWatch, number_in
-from ..state.effect_names import check_effect_name
-from ..state.pictures import DATA_PICTURES
+from ..settings.watches import CONF_REGISTRY_ID, WATCH_VERSION, BarWatch
+from ..sources.reading import number_in
 from ..watching.alert import CONF_LIGHTS, AlertWatch, lights_of
 from ..watching.watchers import async_show_anew
 from .fields import Fields, Form, NumberOrText, choice, form_error, number, suggesting
@@ -55,6 +56,8 @@ class _WatchFlow(ConfigSubentryFlow, ABC):
         """Add or edit one."""
         if (reason := self._obstacle()) is not None:
             return self.async_abort(reason=reason)
+        # While all entries are disabled, core has not set up the integration.
+        await async_setup_component(self.hass, DOMAIN, {})
         error = None
         if user_input is not None:
             try:
@@ -118,7 +121,7 @@ class _WatchFlow(ConfigSubentryFlow, ABC):
             return self.async_create_entry(title=name, data=data)
         subentry = self._get_reconfigure_subentry()
         # Keys from a later release stay.
-        known = {CONF_WATCHED, *map(str, self._fields())}
+        known = {CONF_WATCHED, CONF_REGISTRY_ID, *map(str, self._fields())}
         later = {k: v for k, v in subentry.data.items() if k not in known}
         result = self.async_update_and_abort(
             entry, subentry, title=name, data=later | data
@@ -202,10 +205,8 @@ class LevelSubentryFlow(_WatchFlow):
 
     @override
     def _checked(self, name: str, fields: dict[str, Any]) -> dict[str, Any]:
-        entry, pictures = self._get_entry(), self.hass.data.get(DATA_PICTURES)
-        check_effect_name(entry, name, apart_from=self._key)
-        if pictures and pictures.find(entry.entry_id, name):
-            raise SettingError("name_taken", name=name)
+        strip = async_get_lights(self.hass)[self._get_entry().entry_id]
+        strip.effects.check_name(name, bar=self._key)
         bar = BarWatch.from_fields(name, fields)
         state = self.hass.states.get(bar.watched)
         is_there = state and state.state not in (STATE_UNAVAILABLE, STATE_UNKNOWN)

@@ -1,6 +1,6 @@
 """One alert, as it was asked for and as it is stored."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 import math
@@ -74,6 +74,10 @@ class LightAlert:
     # The subentry whose condition it shows. Clearing such an alert only silences it.
     watch: str | None = None
     is_silenced: bool = False
+    # Alerts of equal priority take turns in this order, which is that of their raising.
+    order: int = 0
+    # When one of its periods began, on the driver's clock.
+    epoch_s: float = 0.0
 
     @property
     def slot(self) -> str:
@@ -93,6 +97,7 @@ class LightAlert:
             "expires": round(clock.origin_s() + self.until_s, 3) if ends else None,
             "left": round(self.until_s - clock.now(), 3) if ends else None,
             "pixels": self.pixels and list(self.pixels),
+            "order": self.order,
         } | ({"watch": self.watch, "silenced": self.is_silenced} if self.watch else {})
 
     @classmethod
@@ -116,7 +121,8 @@ class LightAlert:
     @classmethod
     def from_data(cls, data: Mapping[str, Any], clock: Clock) -> Self:
         """Read a stored alert. Raise KeyError, TypeError or SettingError for damage."""
-        alert = cls.from_fields(data, MOST_PIXELS)
+        order = int(parse_number("order", data["order"], COUNT, 0, 2**53))
+        alert = replace(cls.from_fields(data, MOST_PIXELS), order=order)
         if data.get("watch") is not None:
             watch = parse_name("watch", data["watch"])
             return replace(alert, watch=watch, is_silenced=data["silenced"] is True)
@@ -127,8 +133,3 @@ class LightAlert:
         # A wall clock that is behind cannot add to the time that was left.
         until_s = min(expires - clock.origin_s(), clock.now() + left_s)
         return replace(alert, until_s=until_s)
-
-
-def has_room(alerts: Iterable[LightAlert], new: LightAlert) -> bool:
-    """Return whether a light with these alerts can take another."""
-    return len({a.name for a in (*alerts, new) if a.watch is None}) <= MOST_ALERTS

@@ -48,6 +48,7 @@ class Abilities:
 
 
 ABILITIES = {
+    Kind.SWITCH: Abilities((ColorMode.ONOFF,), None, ()),
     Kind.ON_OFF: Abilities((ColorMode.ONOFF,), None, (Effect.BLINK,)),
     Kind.DIMMER: Abilities((ColorMode.BRIGHTNESS,), None, _WHITE_EFFECTS),
     Kind.TUNABLE_WHITE: Abilities((ColorMode.COLOR_TEMP,), 4000, _WHITE_EFFECTS),

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from enum import StrEnum
 import math
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,26 +19,9 @@ from ..driver.timeline.effects import Comet, Effect, Fire, Rainbow, Twinkle, Wip
 from ..driver.timeline.look import Look
 from ..driver.timeline.span import OVER, Span
 from ..settings.lamp import LampConfig
+from .effects import Entry, Mode, NamedBar, NamedPicture
 from .light_state import ABILITIES, LightState
 from .mixing import color_for, frame_from_srgb, frame_to_srgb
-
-
-class Mode(StrEnum):
-    """What a strip can show beside one colour. Each is reported as its effect."""
-
-    RAINBOW = "rainbow"
-    COMET = "comet"
-    WIPE = "wipe"
-    TWINKLE = "twinkle"
-    FIRE = "fire"
-    LEVEL = "level"
-    PICTURE = "picture"
-
-    @property
-    def is_kept(self) -> bool:
-        """Return whether it outlasts turning the strip off."""
-        return self in (Mode.LEVEL, Mode.PICTURE)
-
 
 _IN_THE_LIGHTS_COLOR = {
     None: SOLID,
@@ -50,16 +32,6 @@ _IN_THE_LIGHTS_COLOR = {
 
 
 _AMBER = bytes((255, 165, 0))
-
-
-class Named(NamedTuple):
-    """A level bar or a picture that is an effect of its own."""
-
-    name: str
-    # A bar's subentry and its level, which is empty while the reading is unknown.
-    bar: str | None = None
-    level: Level | None = None
-    is_known: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +46,7 @@ class PixelState:
     # Whether the level is in the light's colour for now, and not in its own.
     is_tinted: bool = False
     # What the mode shows, if that has a name. A bar's level is never stored.
-    named: Named | None = None
+    named: NamedBar | NamedPicture | None = None
 
     @property
     def effect(self) -> str | None:
@@ -83,9 +55,9 @@ class PixelState:
         return self.named.name if self.named else effect and effect.value
 
     @property
-    def bar(self) -> str | None:
-        """Return the subentry whose reading it shows."""
-        return self.named.bar if self.named else None
+    def bar(self) -> NamedBar | None:
+        """Return the bar whose reading it shows."""
+        return self.named if isinstance(self.named, NamedBar) else None
 
     @classmethod
     def restored(
@@ -110,7 +82,7 @@ class PixelState:
         """Return the state, for storing."""
         saved = self.light.as_dict()
         if self.named is not None:
-            saved["shows"] = self.bar or self.named.name
+            saved["shows"] = self.bar.key if self.bar else self.named.name
         if self.mode is not None and self.bar is None:
             saved[ATTR_EFFECT] = self.mode.value
         if self.level is not None:
@@ -154,7 +126,9 @@ class PixelState:
             return replace(self, is_tinted=True)
         return self.with_mode(None)
 
-    def with_mode(self, mode: Mode | None, named: Named | None = None) -> Self:
+    def with_mode(
+        self, mode: Mode | None, named: NamedBar | NamedPicture | None = None
+    ) -> Self:
         """Return the state in which a mode is shown as it was given."""
         is_tinted = self.is_tinted and mode is not Mode.LEVEL
         return replace(self, mode=mode, named=named, is_tinted=is_tinted)
@@ -168,6 +142,23 @@ class PixelState:
         light = replace(self.light, is_on=True, effect=None, black=None)
         return replace(self, light=light)
 
+    def turned_off(self) -> PixelState:
+        """Return the state that is off. It keeps a level or picture, but no effect."""
+        state = self if self.mode and self.mode.is_kept else self.with_mode(None)
+        return state.with_light(replace(self.light, is_on=False, effect=None))
+
+    def with_effect(self, entry: Entry, count: int) -> PixelState:
+        """Return the state in which an entry of the effect table shows."""
+        effect = entry if isinstance(entry, Effect) else None
+        state = self.with_light(replace(self.light, effect=effect))
+        match entry:
+            case NamedPicture():
+                state = state.with_picture(entry.colors, count)
+                return state.with_mode(Mode.PICTURE, entry)
+            case NamedBar():
+                return state.with_mode(Mode.LEVEL, entry)
+        return state.with_mode(entry if isinstance(entry, Mode) else None)
+
     def is_empty(self, now_s: float) -> bool:
         """Return whether its level or picture leaves every pixel dark from now on."""
         if self.mode is Mode.LEVEL:
@@ -180,8 +171,8 @@ class PixelState:
         target = self.light.target(config)
         if self.mode is None:
             return target
-        if self.named and self.bar and not self.named.is_known:
-            # No reading moves, or has this one colour.
+        if self.bar and self.bar.share is None:
+            # Show a breathing amber pixel, which no real reading looks like.
             effect = Effect.BREATHE if config.kind.dimmable else Effect.BLINK
             frame = frame_from_srgb(_AMBER.ljust(3 * count, b"\0"), config)
             return Target((), self.light.brightness, effect, Picture(frame))
@@ -224,7 +215,7 @@ class PixelState:
     @property
     def shown_level(self) -> Level:
         """Return the level, while that is the mode."""
-        level = self.named.level if self.named else self.level
+        level = self.bar.level if self.bar else self.level
         assert level is not None
         return replace(level, colors=b"", thresholds=()) if self.is_tinted else level
 

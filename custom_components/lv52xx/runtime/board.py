@@ -1,7 +1,7 @@
 """One chip and its lamps, as the event loop sees them."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 
@@ -25,8 +25,10 @@ from ..simulator.link import SimulatedLink
 from .batch import Batch
 from .bus import async_get_bus
 from .commands import async_get_queue
+from .devices import async_register_lamp
 from .health import ChipHealth
 from .host import OPEN_TIMEOUT_S, async_get_host
+from .lights import async_get_lights
 
 type Lv52xxConfigEntry = ConfigEntry[Board]
 
@@ -53,7 +55,7 @@ class Board:
         self.virtual: VirtualChip | None = None
         self.lamps: dict[str, LampConfig] = {}
         self._queue = async_get_queue(hass)
-        self._lamp_listeners: list[Callable[[], Awaitable[None]]] = []
+        self._lamp_listeners: list[Callable[[], None]] = []
         self.stopped = False
         # Whether the set-up could not reach the chip.
         self.has_failed = False
@@ -108,7 +110,7 @@ class Board:
         return controller.sender.output.possible_frames or controller.left_frames
 
     @callback
-    def async_listen_to_lamps(self, listener: Callable[[], Awaitable[None]]) -> None:
+    def async_listen_to_lamps(self, listener: Callable[[], None]) -> None:
         """Have a platform told whenever lamps are added, changed or removed."""
         self._lamp_listeners.append(listener)
 
@@ -154,12 +156,15 @@ class Board:
 
     async def async_set_lamps(self, lamps: dict[str, LampConfig]) -> None:
         """Add, change and remove lamps, without touching the rest."""
-        self.lamps = lamps
-        key = self.entry.entry_id
-        handover = self._queue.async_set_lamps(key, self, lamps)
+        old, self.lamps, chip = self.lamps, lamps, self.entry.entry_id
+        handover = self._queue.async_set_lamps(chip, self, lamps)
+        for key, config in lamps.items():
+            if config != old.get(key):
+                async_register_lamp(self.hass, self.entry, key, config)
+                async_get_lights(self.hass).async_configure(key, config)
         for listener in self._lamp_listeners:
-            await listener()
-        await self._queue.async_faults(handover, [key])
+            listener()
+        await self._queue.async_faults(handover, [chip])
 
     async def async_restart(self) -> None:
         """Run the chip's whole start-up sequence."""

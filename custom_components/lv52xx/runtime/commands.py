@@ -1,7 +1,7 @@
 """All lights of all chips: their commands go to the planner, its plans to the buses."""
 
 import asyncio
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 import logging
 import math
 from typing import Any, Protocol
@@ -17,7 +17,7 @@ from ..driver.chips import CHIPS
 from ..driver.errors import BusError
 from ..driver.light.lamp import Lamp, Outputs, Pixel
 from ..driver.light.layout import Layout
-from ..driver.timeline.commands import OFF, Command, Resume
+from ..driver.timeline.commands import Command, Layer, SetLayers
 from ..errors import translated
 from ..settings.chip import is_readable
 from ..settings.lamp import LampConfig
@@ -35,6 +35,11 @@ class Handover:
     def __init__(self) -> None:
         """Start with no command."""
         self.commands: list[tuple[str, Command]] = []
+        # By light, what returns its layers. They are read once, however often they
+        # have changed.
+        self.layers: dict[str, Callable[[], tuple[Layer, ...]]] = {}
+        # Each is called as soon as the planner has carried out the commands.
+        self.on_planned: list[Callable[[], None]] = []
         # Hundreds of calls can wait for it, which a shielded future makes costly.
         self.is_planned = asyncio.Event()
         # By chip.
@@ -53,6 +58,10 @@ class SetUpChip(Protocol):
     def running(self) -> bool:
         """Return whether it has been started."""
 
+    @property
+    def fault(self) -> BusError | None:
+        """Return why it is known to be unreachable, if it is."""
+
     def async_show(self, plan: Plan) -> Batch:
         """Add a plan to its bus's next batch."""
 
@@ -66,8 +75,8 @@ class Borrower(Protocol):
     def in_place_of(self, plan: Plan) -> Plan:
         """Return the plan to pass on."""
 
-    def async_hear(self, key: str, command: Command) -> None:
-        """React to a command for a light that is on a borrowed chip."""
+    def async_give_way(self) -> None:
+        """Give the chips back, because one of their lights must be seen."""
 
     def async_give_back(self) -> None:
         """Stop being any chip's borrower."""
@@ -84,10 +93,8 @@ class CommandQueue:
         self._hass = hass
         self._clock = async_get_host(hass).pool.clock
         self.planner = Planner()
-        # The lights whose entities exist and are not disabled.
+        # The lights whose entities have been added, and have not been disabled since.
         self.enabled: set[str] = set()
-        # The lights that have had an entity since Home Assistant started.
-        self.started: set[str] = set()
         # By chip.
         self.borrowers: dict[str, Borrower] = {}
         self._set_up: dict[str, SetUpChip] = {}
@@ -128,7 +135,7 @@ class CommandQueue:
             if config != old.get(name) or name not in self.planner.lights:
                 self.async_set_light(name, config.lamp, [Pixel(key, config.channels)])
         self.planner.review(key)
-        return self._async_schedule()
+        return self.async_schedule()
 
     @callback
     def async_let_go(self, key: str, chip: SetUpChip) -> None:
@@ -146,73 +153,76 @@ class CommandQueue:
         chips = {key: self._outputs(key) for key in keys}
         for key in (key for key, outputs in chips.items() if outputs is None):
             for gone in self._lamps.pop(key, ()):
+                self.enabled.discard(gone)
                 self.planner.remove_light(gone)
         self.planner.set_chips(chips, self._clock.now())
-        self._async_schedule()
+        self.async_schedule()
 
     @callback
     def async_set_light(self, key: str, lamp: Lamp, pixels: Sequence[Pixel]) -> None:
         """Add a dark light, or change one."""
         self._async_obey()
         self.planner.set_light(key, lamp, pixels, self._clock.now())
-        self._async_schedule()
+        self.async_schedule()
 
     async def async_remove_light(self, key: str) -> None:
         """Leave a light dark, and free its channels."""
         if (light := self.planner.lights.get(key)) is not None:
             self._async_obey()
+            self.enabled.discard(key)
             self.planner.remove_light(key)
             self.async_follow_chips(light.layout.pieces)
-            await self.async_faults(self._async_schedule(), light.layout.pieces)
+            await self.async_faults(self.async_schedule(), light.layout.pieces)
 
     @callback
-    def async_darken_disabled(self, keys: Iterable[str]) -> None:
-        """Reset those of some lights for which a set-up has made no entity."""
-        for key in keys:
-            if key not in self.enabled:
-                self.async_queue(key, Resume(OFF))
-
-    @callback
-    def async_queue(self, key: str, command: Command) -> Handover:
-        """Give a light a command, together with all others of this turn."""
-        if LOGGER.isEnabledFor(logging.DEBUG):
-            LOGGER.debug("%s: %s", self._name_of(key), command)
-        for chip in self.chips_of(key) if self.borrowers else ():
-            if borrower := self.borrowers.get(chip):
-                borrower.async_hear(key, command)
-        (handover := self._async_schedule()).commands.append((key, command))
+    def async_queue(
+        self,
+        key: str,
+        commands: Iterable[Command],
+        read_layers: Callable[[], tuple[Layer, ...]],
+    ) -> Handover:
+        """Give a light some commands, then the layers that `read_layers` returns."""
+        handover = self.async_schedule()
+        for command in commands:
+            if LOGGER.isEnabledFor(logging.DEBUG):
+                LOGGER.debug("%s: %s", self._name_of(key), command)
+            handover.commands.append((key, command))
+        handover.layers[key] = read_layers
         return handover
 
     @callback
-    def async_queue_and_watch(
-        self, key: str, command: Command
-    ) -> asyncio.Task[BusError | None]:
-        """Queue a command. The task ends with its first write, and does not raise."""
-        handover = self.async_queue(key, command)
-        return self._hass.async_create_task(self._async_fault(handover, key))
+    def async_reclaim(self, key: str) -> None:
+        """Take a light's chips back from whatever has borrowed them."""
+        for chip in self.chips_of(key) if self.borrowers else ():
+            if borrower := self.borrowers.get(chip):
+                borrower.async_give_way()
 
-    async def async_send(self, key: str, command: Command) -> None:
-        """Return once a command's first write is out. Raise if it reached no chip."""
+    async def async_wait_for_light(self, handover: Handover, key: str) -> None:
+        """Return once a light's first write is out. Raise if it reached no chip."""
         chips = map(self._set_up.get, self.chips_of(key))
         if not any(chip and chip.running for chip in chips):
             raise HomeAssistantError(
                 translation_domain=DOMAIN, translation_key="stopped"
             )
-        if fault := await self._async_fault(self.async_queue(key, command), key):
+        faults = await self.async_faults(handover, self.chips_of(key))
+        if faults and all(faults) and (fault := faults[0]):
             raise translated(HomeAssistantError, fault) from fault
 
     async def async_faults(
         self, handover: Handover, keys: Iterable[str]
     ) -> list[BusError | None]:
-        """Wait until some chips have their plans, and return how each stands."""
+        """Wait until some chips have their plans, and return how each stands.
+
+        A chip that is known to be away is not waited for, since its bus may hang.
+        """
         chips = {key: self._set_up[key] for key in keys if key in self._set_up}
         await handover.is_planned.wait()
         if handover.error is not None:
             raise handover.error
         return [
-            await chip.async_fault_after(handover.batches[key])
+            chip.fault or await chip.async_fault_after(handover.batches[key])
             for key, chip in chips.items()
-            if key in handover.batches
+            if chip.running and key in handover.batches
         ]
 
     @callback
@@ -221,14 +231,14 @@ class CommandQueue:
         if self.planner.figures(key).until_s <= self._clock.now():
             self._async_obey()
             self.planner.review(key)
-            self._async_schedule()
+            self.async_schedule()
             self.async_hand_over()
 
     @callback
     def async_pass_on_again(self, keys: Iterable[str]) -> Handover:
         """Give some chips their plans, because a borrower has changed them."""
         self.planner.pass_on_again(keys)
-        return self._async_schedule()
+        return self.async_schedule()
 
     @callback
     def async_hand_over(self) -> None:
@@ -250,7 +260,11 @@ class CommandQueue:
 
     def _plan_and_pass_on(self, handover: Handover) -> Iterator[None]:
         try:
-            yield from self.planner.obey_in_steps(handover.commands, self._clock.now())
+            now_s, commands = self._clock.now(), handover.commands
+            for key, read_layers in handover.layers.items():
+                commands.append((key, SetLayers(read_layers())))
+                yield
+            yield from self.planner.obey_in_steps(commands, now_s)
             handover.batches = {
                 key: self._set_up[key].async_show(
                     self.borrowers[key].in_place_of(plan)
@@ -260,6 +274,8 @@ class CommandQueue:
                 for key, plan in self.planner.take_plans().items()
                 if key in self._set_up
             }
+            for action in handover.on_planned:
+                action()
         except Exception as error:  # noqa: BLE001
             LOGGER.exception("Cannot plan the lights")
             handover.error = error
@@ -268,21 +284,17 @@ class CommandQueue:
     @callback
     def _async_obey(self) -> None:
         """Carry out the commands, which are for the lights as they are now."""
-        if self._planning or (self._next and self._next.commands):
+        if self._planning or (self._next and self._next.layers):
             self.async_hand_over()
 
     @callback
-    def _async_schedule(self) -> Handover:
+    def async_schedule(self) -> Handover:
+        """Return the handover of this turn of the event loop."""
         if self._next is None:
             self._next = Handover()
             if self._planning is None:
                 self._hass.loop.call_soon(self._async_plan)
         return self._next
-
-    async def _async_fault(self, handover: Handover, key: str) -> BusError | None:
-        """Return a fault if all of a light's chips have one."""
-        faults = await self.async_faults(handover, self.chips_of(key))
-        return faults[0] if faults and all(faults) else None
 
     def _name_of(self, key: str) -> str:
         chip = next(

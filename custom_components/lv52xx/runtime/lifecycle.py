@@ -13,7 +13,6 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN, LOGGER
@@ -23,12 +22,15 @@ from ..driver.errors import BusError, SettingError
 from ..driver.interface import Connection
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
-from ..settings.lamp import lamp_configs
+from ..settings.lamp import Kind, lamp_configs
 from ..settings.strip import StripConfig, is_strip
+from .alerts import async_get_alerts
 from .board import Board, Lv52xxConfigEntry, async_get_boards
 from .commands import async_get_queue
+from .devices import async_register_chip
 from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
+from .lights import async_get_lights
 from .notices import (
     async_report_margins,
     async_report_missing_setting,
@@ -53,6 +55,7 @@ def async_follow_entries(hass: HomeAssistant) -> None:
                 _async_bring_strip_in_line if is_strip(entry) else _async_bring_in_line
             )
             needs_reload = await step(hass, entry)
+            async_forget_deleted(hass, entry)
         if needs_reload:
             LOGGER.debug("%s is reloaded for its new settings", entry.title)
             with suppress(UnknownEntry):
@@ -67,6 +70,19 @@ def async_follow_entries(hass: HomeAssistant) -> None:
             )
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, async_changed)
+
+
+@callback
+def async_forget_deleted(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete all that is kept for the lights that an entry no longer has."""
+    lights, alerts = async_get_lights(hass), async_get_alerts(hass)
+    for key in lights.async_find_deleted(entry):
+        alerts.async_forget(key)
+        lights.async_forget(key)
+    if is_readable(entry):
+        for key, config in lamp_configs(entry).items():
+            if config.kind is Kind.SWITCH:
+                alerts.async_forget(key)
 
 
 async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
@@ -118,18 +134,6 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     return False
 
 
-@callback
-def async_register_chip(board: Board) -> None:
-    """Create or update the device of the chip, through which its lights are reached."""
-    dr.async_get(board.hass).async_get_or_create(
-        config_entry_id=board.entry.entry_id,
-        identifiers={(DOMAIN, board.entry.entry_id)},
-        manufacturer="onsemi",
-        model=board.chip.MODEL,
-        name=board.entry.title,
-    )
-
-
 async def async_start_if_current(board: Board) -> None:
     """End a set-up with the first writes, unless they would be for old settings."""
     if not _is_outdated(board):
@@ -141,7 +145,7 @@ async def async_start_if_current(board: Board) -> None:
 async def _async_update_in_place(board: Board) -> None:
     while (lamps := lamp_configs(board.entry)) != board.lamps:
         await board.async_set_lamps(lamps)
-    async_register_chip(board)
+    async_register_chip(board.hass, board.entry)
     if not _has_moved(board):
         board.bus.async_set_clock(wiring_from_data(board.entry.data))
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -12,17 +11,20 @@ from homeassistant.config_entries import (
     ConfigEntryChange,
 )
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.dispatcher import (
+    async_dispatcher_connect,
+    async_dispatcher_send,
+)
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..settings.strip import StripConfig, shared_settings, strips_on
 from .board import Board, async_get_boards
 from .commands import async_get_queue
+from .devices import async_register_strip
 from .health import availability_signal
 from .host import OPEN_TIMEOUT_S
-
-SPEEDS = (0.1, 5.0)
+from .lights import async_get_lights
 
 type StripConfigEntry = ConfigEntry[Strip]
 
@@ -39,11 +41,9 @@ class Strip:
         """Put the strip into the plan, where it may be already."""
         self.hass, self.key, self.config = hass, entry.entry_id, config
         self.entry = entry
-        self.follows_reload = self.key in async_get_queue(hass).planner.lights
-        # How fast its own effects run, where 1 is usual.
-        self.speed = 1.0
-        # Each is called when the settings, availability or speed may have changed.
-        self.listeners: set[Callable[[], None]] = set()
+        # Set if this set-up is the second half of a reload.
+        self.follows_pause = self.key in async_get_queue(hass).planner.lights
+        self.signal_availability = availability_signal(self.key)
         self._unsubscribes: list[CALLBACK_TYPE] = []
         entry.async_on_unload(self._async_stop_listening)
         self.async_set_config(config)
@@ -66,22 +66,24 @@ class Strip:
         queue, self.config = async_get_queue(self.hass), config
         queue.async_follow_chips({*config.channels, *queue.chips_of(self.key)})
         queue.async_set_light(self.key, config.light.lamp, config.pixels)
+        lights, count = async_get_lights(self.hass), len(config.pixels)
+        lights.async_configure(self.key, config.light, count)
+        async_register_strip(self.hass, self.key, config)
         self._async_stop_listening()
         connect = partial(async_dispatcher_connect, self.hass)
         self._unsubscribes = [
             connect(SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed),
             *(
-                connect(availability_signal(c), self.async_notify)
+                connect(availability_signal(c), self._async_notify)
                 for c in config.channels
             ),
         ]
-        self.async_notify()
+        self._async_notify()
 
     @callback
-    def async_notify(self) -> None:
+    def _async_notify(self) -> None:
         """Tell the strip's entities and cards to look again."""
-        for listener in tuple(self.listeners):
-            listener()
+        async_dispatcher_send(self.hass, self.signal_availability)
 
     @callback
     def _async_stop_listening(self) -> None:
@@ -93,7 +95,7 @@ class Strip:
         self, _change: ConfigEntryChange, entry: ConfigEntry
     ) -> None:
         if entry.entry_id in self.config.channels:
-            self.async_notify()
+            self._async_notify()
 
 
 @callback

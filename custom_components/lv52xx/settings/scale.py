@@ -53,13 +53,14 @@ class Scale:
         )
         return cls(lowest, highest, unit, looks)
 
+    def share(self, value: float) -> float:
+        """Return how full the bar is for a value, from 0 to 1."""
+        return _share(value, self.lowest, self.highest)
+
     def level(self, value: float, start_value: float | None = None) -> Level:
         """Return the level for a value, and for the one that it moves from."""
-        share, from_share = (
-            _share(value if own is None else own, self.lowest, self.highest)
-            for own in (value, start_value)
-        )
-        return replace(self.looks, share=share, from_share=from_share)
+        from_share = self.share(value if start_value is None else start_value)
+        return replace(self.looks, share=self.share(value), from_share=from_share)
 
 
 def _share(value: float, lowest: float, highest: float) -> float:

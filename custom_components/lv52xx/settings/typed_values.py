@@ -41,7 +41,7 @@ COUNT = {"": 1.0}
 _ANY = {"": 1.0}
 # Matching takes more than linear time, and runs in the event loop.
 LONGEST_TEXT = 255
-_LONGEST_NAME = 100
+LONGEST_NAME = 100
 _DEEPEST = 3
 _LARGEST = 1e15
 
@@ -104,7 +104,7 @@ def parse_name(field: str, value: Any) -> str:
     if is_blank(value):
         raise SettingError("name_needed")
     # A lone surrogate could be neither.
-    return as_text(field, value, _LONGEST_NAME).encode(errors="replace").decode()
+    return as_text(field, value, LONGEST_NAME).encode(errors="replace").decode()
 
 
 def _number(field: str, text: str, units: Mapping[str, float]) -> float | None:

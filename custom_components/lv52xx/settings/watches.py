@@ -5,16 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_ATTRIBUTE, STATE_UNAVAILABLE
-from homeassistant.core import State, split_entity_id, valid_entity_id
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.const import CONF_ATTRIBUTE
+from homeassistant.core import split_entity_id, valid_entity_id
 
 from ..const import CONF_WATCHED, SUBENTRY_LEVEL
 from ..driver.errors import SettingError
 from .scale import SCALE_DEFAULTS, Scale
-from .typed_values import as_text, parse_name, parse_reading
+from .typed_values import LONGEST_NAME, as_text, parse_name
 
 WATCH_VERSION = 1
+# The watched entity's ID in the registry, which stays when its entity ID changes.
+CONF_REGISTRY_ID = "registry_id"
 
 
 @dataclass(frozen=True)
@@ -69,23 +71,16 @@ def watches_of[W](
         if subentry.subentry_type == kind:
             with suppress(KeyError, TypeError, SettingError):
                 if subentry.data["version"] <= WATCH_VERSION:
-                    watches[key] = read(subentry.title, subentry.data)
+                    watches[key] = read(_name_of(subentry), subentry.data)
     return watches
+
+
+def _name_of(subentry: ConfigSubentry) -> str:
+    """Return a usable name. Core's Rename takes any title, without running our flow."""
+    title = subentry.title.strip() or str(subentry.data[CONF_WATCHED])
+    return title[:LONGEST_NAME]
 
 
 def bars_of(entry: ConfigEntry) -> dict[str, BarWatch]:
     """Return a strip's level bars, by subentry ID."""
     return watches_of(entry, SUBENTRY_LEVEL, BarWatch.from_fields)
-
-
-def number_in(state: State | None, attribute: str | None = None) -> float | None:
-    """Return an entity's reading, if it has one."""
-    if state is not None and state.state != STATE_UNAVAILABLE:
-        value: object = state.state
-        if attribute is not None:
-            # As the frontend shows it, "Current temperature", or as it is.
-            plain = attribute.lower().replace(" ", "_")
-            value = state.attributes.get(attribute, state.attributes.get(plain))
-        with suppress(SettingError):
-            return parse_reading("", value)[0]
-    return None

@@ -9,8 +9,8 @@ from homeassistant.helpers import entity_registry as er
 from ..const import DOMAIN
 from ..driver.sending.snapshot import Snapshot
 from ..runtime.board import Board
+from ..runtime.lights import async_get_lights
 from ..settings.lamp import Kind
-from ..state.alerts import DATA_ALERTS
 
 
 def miswired_colors(board: Board) -> dict[str, str]:
@@ -87,5 +87,5 @@ def registers(board: Board, snapshot: Snapshot) -> list[dict[str, Any]]:
 
 def alerts(board: Board) -> dict[str, list[str]]:
     """Return the names of each lamp's alerts, highest first."""
-    store = board.hass.data[DATA_ALERTS]
-    return {key: names for key in board.lamps if (names := store.names_of(key))}
+    lights = async_get_lights(board.hass)
+    return {k: names for k in board.lamps if (names := lights[k].layers.alert_names)}

@@ -12,9 +12,9 @@ from ..driver.sending.snapshot import channels_ma, sent_levels
 from ..model.mixing import frame_to_srgb
 from ..runtime.board import Board
 from ..runtime.commands import async_get_queue
+from ..runtime.lights import async_get_lights
 from ..runtime.strip import Strip
 from ..settings.lamp import RGB
-from ..state.alerts import DATA_ALERTS
 from .picture import miswired_colors
 
 
@@ -28,7 +28,7 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
     entity_id = er.async_get(strip.hass).async_get_entity_id(
         Platform.LIGHT, DOMAIN, strip.key
     )
-    names = strip.hass.data[DATA_ALERTS].names_of(strip.key)
+    names = async_get_lights(strip.hass)[strip.key].layers.alert_names
     dimming = max((planner.figures(c).dimming for c in layout.pieces), default=0)
     return {
         "board": {

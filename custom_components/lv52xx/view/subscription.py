@@ -1,7 +1,6 @@
 """Sends one card a chip's picture, and does nothing until that changes."""
 
 import asyncio
-from functools import partial
 from typing import Any
 
 from homeassistant.auth.models import User
@@ -20,11 +19,11 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..driver.sending.snapshot import take_snapshot
+from ..runtime.alerts import SIGNAL_ALERTS
 from ..runtime.board import Board, Lv52xxConfigEntry
 from ..runtime.health import availability_signal
 from ..runtime.strip import Strip
 from ..settings.strip import strips_on
-from ..state.alerts import SIGNAL_ALERTS
 from . import picture
 from .strip import strip_picture
 
@@ -128,12 +127,7 @@ class Subscription:
             connection.send_event(self._id, changes)
 
     @callback
-    def _async_follow(self, strip: Strip, boards: list[Board]) -> None:
-        if self._async_wake not in strip.listeners:
-            strip.listeners.add(self._async_wake)
-            self._unsubscribes.append(
-                partial(strip.listeners.discard, self._async_wake)
-            )
+    def _async_follow(self, boards: list[Board]) -> None:
         controllers = [board.controller for board in boards]
         if any(
             c.sent_frame or (c.sender.engines and c.sender.engines.playing)
@@ -150,7 +144,7 @@ class Subscription:
         if self._entry.state is not ConfigEntryState.LOADED:
             return {"board": None}
         if isinstance(strip := self._entry.runtime_data, Strip):
-            self._async_follow(strip, boards := strip.boards)
+            self._async_follow(boards := strip.boards)
             return strip_picture(strip, boards)
         board = self._entry.runtime_data
         # Before looking, so that no frame falls between the two.

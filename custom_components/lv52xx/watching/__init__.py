@@ -1,1 +1,1 @@
-"""Makes what shows a function of the present state of other entities."""
+"""Connects the sources of the alert and level bar subentries to the lights."""

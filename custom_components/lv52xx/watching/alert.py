@@ -1,54 +1,28 @@
-"""An alert that shows while an entity is in some state."""
+"""An alert that shows while an entity meets a condition."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
-import re
-from typing import Any, Self
+from typing import Any, Self, override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import (
-    ATTR_DEVICE_CLASS,
-    CONF_ABOVE,
-    CONF_BELOW,
-    CONF_STATE,
-    STATE_ON,
-    STATE_UNAVAILABLE,
-    STATE_UNKNOWN,
-)
-from homeassistant.core import HomeAssistant, State, callback
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.translation import async_translate_state
+from homeassistant.core import Context, callback
 
-from ..driver.errors import SettingError
 from ..model.alert import DEFAULTS, LightAlert
+from ..runtime.alerts import async_get_alerts
 from ..settings.lamp import Kind, lamp_configs
 from ..settings.strip import MOST_PIXELS, is_strip
-from ..settings.typed_values import as_text, parse_reading, parse_readings
-from ..settings.watches import Watch, name_and_entity, number_in
+from ..settings.watches import Watch, name_and_entity
+from ..sources.condition import Condition, ConditionSource
+from .watcher import Watcher
 
 CONF_LIGHTS = "lights"
-_SYNONYMS = {"true": "on", "false": "off"}
-
-
-@lru_cache(maxsize=64)
-def _plain(state: str) -> str | float:
-    """Return what two spellings of one state have in common."""
-    text = re.sub(r"[\s_-]+", " ", state.casefold()).strip(" '\"")
-    try:
-        number, unit = parse_reading("", state)
-    except SettingError:
-        return _SYNONYMS.get(text, text)
-    return text if unit else number
 
 
 @dataclass(frozen=True)
 class AlertWatch(Watch):
     """A condition, and the alert for it."""
 
-    states: frozenset[str | float]
-    above: float | None
-    below: float | None
+    condition: Condition
     # A chip's lights by subentry ID. With none, all of them.
     lights: tuple[str, ...]
     alert: LightAlert
@@ -58,72 +32,67 @@ class AlertWatch(Watch):
         cls, name: str, fields: Mapping[str, Any], most_pixels: int = MOST_PIXELS
     ) -> Self:
         """Read a form or a subentry. Raise SettingError."""
-        given = [
-            (key, fields[key]) for key in (CONF_ABOVE, CONF_BELOW) if key in fields
-        ]
-        limits = dict(zip(dict(given), parse_readings(given)[0], strict=True))
-        text = as_text(CONF_STATE, fields.get(CONF_STATE, STATE_ON))
-        if limits and _plain(text) != STATE_ON:
-            raise SettingError("state_and_limit")
         if not isinstance(lights := fields.get(CONF_LIGHTS, ()), list | tuple):
             raise TypeError(CONF_LIGHTS)
-        # A decimal comma makes no list.
-        parts = [] if isinstance(_plain(text), float) else re.split(r"[,;]", text)
         return cls(
             *name_and_entity(name, fields),
-            frozenset(_plain(part) for part in (text, *parts) if part.strip()),
-            limits.get(CONF_ABOVE),
-            limits.get(CONF_BELOW),
+            Condition.from_fields(fields),
             tuple(map(str, lights)),
             LightAlert.from_fields({**DEFAULTS, **fields, "name": name}, most_pixels),
         )
 
+
+class AlertWatcher(Watcher[AlertWatch]):
+    """Keeps an alert on its lights while its condition holds."""
+
+    # The unique IDs of the lights that show the alert.
+    lights: Sequence[str] = ()
+    # None until the entity has had a usable state.
+    _holds: bool | None = None
+
     @callback
-    def async_holds(self, hass: HomeAssistant, state: State | None) -> bool | None:
-        """Return whether the condition holds, or None if the entity cannot tell."""
-        if self.above is not None or self.below is not None:
-            return None if (value := number_in(state)) is None else self._passes(value)
-        if state is None:
-            return None
-        if _plain(state.state) in self.states or (
-            _plain(_async_as_shown(hass, state)) in self.states
-        ):
-            return True
-        return None if state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN) else False
+    def async_choose_lights(self, own: Sequence[str]) -> None:
+        """Move the alert to its lights, given all the lights of its entry."""
+        chosen = own if is_strip(self.entry) else self.watch.lights or own
+        if (lights := [key for key in own if key in chosen]) != self.lights:
+            self.lights = lights
+            self._async_update(None)
 
-    def lights_in(self, entry: ConfigEntry) -> list[str]:
-        """Return the unique IDs of the lights that show it."""
-        if is_strip(entry):
-            return [entry.entry_id]
-        return [key for key in lights_of(entry) if key in (self.lights or (key,))]
+    @callback
+    def async_take(self, value: bool, context: Context | None) -> None:
+        """Raise or end the alert."""
+        if value != self._holds:
+            self._holds = value
+            self._async_update(context)
 
-    def alert_of(self, key: str) -> LightAlert:
-        """Return the alert, as that of the subentry with this ID."""
-        return replace(self.alert, watch=key)
+    @override
+    def carries_on(self, old: Watcher[Any]) -> bool:
+        return isinstance(old, AlertWatcher) and old.watch.watched == self.watch.watched
 
-    def _passes(self, value: float) -> bool:
-        above, below = self.above, self.below
-        if above is not None and below is not None and above < below:
-            return above < value < below
-        return (above is not None and value > above) or (
-            below is not None and value < below
-        )
+    @callback
+    @override
+    def async_show_anew(self) -> None:
+        async_get_alerts(self.hass).async_end_silence(self.key)
+
+    @callback
+    @override
+    def async_withdraw(self) -> None:
+        async_get_alerts(self.hass).async_drop(self.key)
+
+    @override
+    def _make_source(self) -> ConditionSource:
+        return ConditionSource(self.hass, self, self.watch.condition)
+
+    @callback
+    def _async_update(self, context: Context | None) -> None:
+        alerts = async_get_alerts(self.hass)
+        holds = alerts.has(self.key) if self._holds is None else self._holds
+        alert = replace(self.watch.alert, watch=self.key)
+        alerts.async_keep(alert, self.lights if holds else (), context)
 
 
-def lights_of(chip: ConfigEntry) -> list[str]:
-    """Return the IDs of a chip's subentries that can show an alert."""
-    return [key for key, c in lamp_configs(chip).items() if c.kind is not Kind.SWITCH]
-
-
-@callback
-def _async_as_shown(hass: HomeAssistant, state: State) -> str:
-    """Return a state as the frontend has it, such as Wet for on."""
-    entry = er.async_get(hass).async_get(state.entity_id)
-    return async_translate_state(
-        hass,
-        state.state,
-        state.domain,
-        entry.platform if entry else None,
-        entry.translation_key if entry else None,
-        state.attributes.get(ATTR_DEVICE_CLASS),
-    )
+def lights_of(entry: ConfigEntry) -> list[str]:
+    """Return the unique IDs of an entry's lights. A switch cannot show an alert."""
+    if is_strip(entry):
+        return [entry.entry_id]
+    return [key for key, c in lamp_configs(entry).items() if c.kind is not Kind.SWITCH]

@@ -1,6 +1,7 @@
 """Keeps one watcher for each alert and level bar."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
+from dataclasses import replace
 import math
 from typing import Any
 
@@ -9,26 +10,23 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigEntryChange,
 )
-from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_WATCHED, DOMAIN, SUBENTRY_ALERT, WATCH_SUBENTRIES
+from ..runtime.alerts import async_get_alerts
+from ..runtime.lights import async_get_lights
 from ..runtime.notices import async_report_unreadable_watch, async_report_unseen
 from ..settings.chip import is_readable
 from ..settings.strip import StripConfig, is_strip
-from ..settings.watches import BarWatch, Watch, bars_of, watches_of
-from ..state.alerts import DATA_ALERTS
-from ..state.bars import BarNews, async_tell_strip
-from .alert import AlertWatch
-from .watcher import AlertWatcher, BarWatcher, Watcher
+from ..settings.watches import CONF_REGISTRY_ID, BarWatch, Watch, bars_of, watches_of
+from .alert import AlertWatch, AlertWatcher, lights_of
+from .bars import NumberWatcher, TimerWatcher
+from .watcher import Watcher
 
 _DATA_WATCHERS: HassKey[_Watchers] = HassKey(f"{DOMAIN}_watchers")
-_WATCHERS: dict[type[Watch], type[Watcher[Any]]] = {
-    AlertWatch: AlertWatcher,
-    BarWatch: BarWatcher,
-}
 
 
 class _Watchers:
@@ -37,93 +35,124 @@ class _Watchers:
     def __init__(self, hass: HomeAssistant) -> None:
         """Follow all entries, from now on."""
         self._hass = hass
-        # By entry and subentry.
+        # By entry ID and subentry ID.
         self.watchers: dict[str, dict[str, Watcher[Any]]] = {}
+        # The IDs of the entries that have changed in this turn of the event loop.
+        self._changed: set[str] = set()
+        for entry in hass.config_entries.async_entries(DOMAIN):
+            self._async_find_renamed_entities(entry)
+            self.async_sync(entry, shows_new_ones=False)
+        keys = {key for own in self.watchers.values() for key in own}
+        async_get_alerts(hass).async_drop_watches_but(keys)
         async_dispatcher_connect(
             hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
         )
-        hass.bus.async_listen(
-            er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_registry_changed
+
+    @callback
+    def async_sync(self, entry: ConfigEntry, *, shows_new_ones: bool = True) -> None:
+        """Start, replace and stop an entry's watchers, to match its subentries."""
+        hass, old = self._hass, self.watchers.pop(entry.entry_id, {})
+        exists = hass.config_entries.async_get_entry(entry.entry_id) is not None
+        watches = self._async_read(entry) if exists else {}
+        new = {key: own for key, own in old.items() if own.watch == watches.get(key)}
+        started = {
+            k: _watcher(hass, entry, k, w) for k, w in watches.items() if k not in new
+        }
+        for key in old.keys() - new.keys():
+            old[key].async_stop()
+            if key not in started or not started[key].carries_on(old[key]):
+                old[key].async_withdraw()
+        new = {key: new.get(key) or started[key] for key in watches}
+        if new:
+            self.watchers[entry.entry_id] = new
+        alerts = [own for own in new.values() if isinstance(own, AlertWatcher)]
+        lights = lights_of(entry) if alerts else []
+        for alert in alerts:
+            alert.async_choose_lights(lights)
+        for key, watcher in started.items():
+            watcher.async_start()
+            if shows_new_ones and key not in old:
+                watcher.async_show_anew()
+        count = sum(
+            s.subentry_type in WATCH_SUBENTRIES for s in entry.subentries.values()
         )
-        for entry in hass.config_entries.async_entries(DOMAIN):
-            self._async_bring_in_line(entry, shows_new_ones=False)
-        self._async_drop_deleted()
+        async_report_unreadable_watch(hass, entry, has_one=exists and len(new) < count)
+        async_report_unseen(hass, entry, _unseen(entry, alerts))
 
     @callback
     def _async_entry_changed(
         self, _change: ConfigEntryChange, entry: ConfigEntry
     ) -> None:
-        if entry.domain == DOMAIN:
-            self._async_bring_in_line(entry, shows_new_ones=True)
-
-    @callback
-    def _async_bring_in_line(self, entry: ConfigEntry, *, shows_new_ones: bool) -> None:
-        hass, old = self._hass, self.watchers.pop(entry.entry_id, {})
-        exists = hass.config_entries.async_get_entry(entry.entry_id) is not None
-        watches = _watches(entry) if exists else {}
-        count = sum(
-            s.subentry_type in WATCH_SUBENTRIES for s in entry.subentries.values()
-        )
-        async_report_unreadable_watch(
-            hass, entry, has_one=exists and len(watches) < count
-        )
-        async_report_unseen(hass, entry, _unseen_alerts(entry, watches.values()))
-        new = {key: old[key] for key in old if old[key].watch == watches.get(key)}
-        for key in old.keys() - new.keys():
-            old[key].async_stop()
-        for key in watches.keys() - new.keys():
-            new[key] = _WATCHERS[type(watches[key])](hass, entry, key, watches[key])
-        if new:
-            self.watchers[entry.entry_id] = new
-        if old.keys() - new.keys():
-            self._async_drop_deleted()
-        if new != old:
-            async_tell_strip(hass, entry, BarNews.EDITED)
-        # Also those that are unchanged, because the entry's lights may not be.
-        for key in watches:
-            new[key].async_follow()
-            if shows_new_ones and key not in old:
-                new[key].async_show_anew()
-
-    @callback
-    def _async_drop_deleted(self) -> None:
-        keys = {key for own in self.watchers.values() for key in own}
-        self._hass.data[DATA_ALERTS].async_drop_watches_but(keys)
-
-    @callback
-    def _async_registry_changed(
-        self, event: Event[er.EventEntityRegistryUpdatedData]
-    ) -> None:
-        data = event.data
-        old_id = data.get("old_entity_id", data["entity_id"])
-        for watcher in [w for own in self.watchers.values() for w in own.values()]:
-            if watcher.watch.watched != old_id:
-                continue
-            if old_id == data["entity_id"]:
-                watcher.async_check_presence(was_removed=data["action"] == "remove")
-                continue
-            subentry = watcher.entry.subentries[watcher.key]
-            fields = {**subentry.data, CONF_WATCHED: data["entity_id"]}
-            self._hass.config_entries.async_update_subentry(
-                watcher.entry, subentry, data=fields
+        # Renaming one sensor changes each subentry that watches it. Sync only once.
+        if entry.domain == DOMAIN and entry.entry_id not in self._changed:
+            self._changed.add(entry.entry_id)
+            self._hass.async_create_task(
+                self._async_sync_soon(entry), eager_start=False
             )
 
+    async def _async_sync_soon(self, entry: ConfigEntry) -> None:
+        self._changed.remove(entry.entry_id)
+        self.async_sync(entry)
 
-def _watches(entry: ConfigEntry) -> Mapping[str, Watch]:
+    @callback
+    def _async_find_renamed_entities(self, entry: ConfigEntry) -> None:
+        """Correct the entity IDs that a power cut has left out of date.
+
+        Core saves its config entries and its entity registry at different times.
+        """
+        registry = er.async_get(self._hass)
+        for key in _watches(entry):
+            subentry = entry.subentries[key]
+            if entity := registry.async_get(str(subentry.data.get(CONF_REGISTRY_ID))):
+                data = {**subentry.data, CONF_WATCHED: entity.entity_id}
+                self._hass.config_entries.async_update_subentry(
+                    entry, subentry, data=data
+                )
+
+    @callback
+    def _async_read(self, entry: ConfigEntry) -> dict[str, Watch]:
+        """Return an entry's watches, and rename each bar whose name is taken."""
+        watches = _watches(entry)
+        wanted = {
+            key: watch.name
+            for key, watch in watches.items()
+            if isinstance(watch, BarWatch) and not watch.is_timer
+        }
+        if wanted:
+            effects = async_get_lights(self._hass)[entry.entry_id].effects
+            for key, name in effects.free_names(wanted).items():
+                if name != wanted[key]:
+                    watches[key] = replace(watches[key], name=name)
+                    self._hass.config_entries.async_update_subentry(
+                        entry, entry.subentries[key], title=name
+                    )
+        return watches
+
+
+def _watches(entry: ConfigEntry) -> dict[str, Watch]:
     if not (is_strip(entry) or is_readable(entry)):
         return {}
     alerts = watches_of(entry, SUBENTRY_ALERT, AlertWatch.from_fields)
     return {**alerts, **(bars_of(entry) if is_strip(entry) else {})}
 
 
-def _unseen_alerts(entry: ConfigEntry, watches: Iterable[Watch]) -> list[str]:
+def _watcher(
+    hass: HomeAssistant, entry: ConfigEntry, key: str, watch: Any
+) -> Watcher[Any]:
+    if isinstance(watch, AlertWatch):
+        return AlertWatcher(hass, entry, key, watch)
+    return (TimerWatcher if watch.is_timer else NumberWatcher)(hass, entry, key, watch)
+
+
+def _unseen(entry: ConfigEntry, alerts: Sequence[AlertWatcher]) -> list[str]:
     """Return the names of the alerts whose lights or pixels an edit has taken away."""
-    if not (alerts := [watch for watch in watches if isinstance(watch, AlertWatch)]):
-        return []
-    if not is_strip(entry):
-        return [a.name for a in alerts if not a.lights_in(entry)]
-    count = len(strip.pixels) if (strip := StripConfig.from_entry(entry)) else math.inf
-    return [a.name for a in alerts if min(a.alert.pixels or (1,)) > count]
+    strip = StripConfig.from_entry(entry) if alerts else None
+    count = len(strip.pixels) if strip else math.inf
+    return [
+        own.watch.name
+        for own in alerts
+        if not own.lights or min(own.watch.alert.pixels or (1,)) > count
+    ]
 
 
 @callback
@@ -134,8 +163,6 @@ def async_start_watchers(hass: HomeAssistant) -> None:
 
 @callback
 def async_show_anew(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
-    """Show an alert or level bar that was just saved."""
-    # With every entry disabled, nothing has been set up.
-    by_entry = hass.data[_DATA_WATCHERS].watchers if _DATA_WATCHERS in hass.data else {}
-    if watcher := by_entry.get(entry.entry_id, {}).get(key):
-        watcher.async_show_anew()
+    """Show an alert or level bar that has just been edited."""
+    hass.data[_DATA_WATCHERS].async_sync(entry)
+    hass.data[_DATA_WATCHERS].watchers[entry.entry_id][key].async_show_anew()

@@ -11,22 +11,20 @@ from ..light.layout import Layout, Mask
 from ..timeline import changes, resuming
 from ..timeline.commands import (
     OFF,
-    Alert,
     Command,
     Hold,
-    Play,
-    PlayEach,
+    Layer,
+    LayerKind,
     Resume,
-    SetAlerts,
+    SetLayers,
     SetSpeed,
-    SetTimer,
     Show,
     Target,
 )
 from ..timeline.contents import SOLID
 from ..timeline.effects import Tempo
 from ..timeline.look import Look
-from ..timeline.timeline import PATTERN_PRIORITY, Signal, Timeline
+from ..timeline.timeline import Signal, Timeline
 from .shares import Demand
 
 
@@ -47,14 +45,20 @@ class PlannedLight:
         self.look: Look | None = None
         self.timeline = self._dark(Tempo())
         self.alerts: list[Signal] = []
+        # With the timer's bar, if there is one, as the last.
         self.patterns: list[Signal] = []
         # Whether pins that a stop of the host has left are where it starts from.
         self.is_sure = True
         # The command that waits for its rung.
         self.asked: Show | Resume | None = None
-        self.asked_alerts: tuple[Alert, ...] = ()
-        self._plays: tuple[Play, ...] = ()
-        self._timer: Target | None = None
+        self._signals: dict[Layer, Signal] = {}
+        # The result of `alert_demand`, and the alerts that it is for.
+        self._demand: tuple[list[Signal], tuple[Demand, Mask | None]] | None = None
+
+    @property
+    def layers(self) -> tuple[Layer, ...]:
+        """Return the layers that it was last given."""
+        return tuple(self._signals)
 
     @property
     def until_s(self) -> float:
@@ -80,29 +84,27 @@ class PlannedLight:
             self.asked = Resume(self.target, resuming.fades_of(self.timeline, now_s))
         self.layout = layout
         self._aim(self.target)
-        self._set_alerts(self.asked_alerts)
-        self._set_plays(self._plays)
+        layers, self._signals = self.layers, {}
+        self._set_layers(layers)
 
     def ask(self, command: Command, now_s: float) -> bool:
         """Take note of a command. Return whether it has stopped a fade."""
+        if isinstance(command, SetLayers) and command.layers == self.layers:
+            return False
         self.is_sure = isinstance(command, Resume) and not command.was_elsewhere
         tempo = self.timeline.tempo
         match command:
-            case SetAlerts(alerts):
-                self._set_alerts(alerts)
-                return False
+            case SetLayers(layers):
+                self._set_layers(layers)
             case SetSpeed(speed):
                 self.timeline = replace(
                     self.timeline, tempo=tempo.changed(speed, now_s)
                 )
-                return False
-        self._follow_patterns(command)
-        match command:
-            case Resume(target, _, alerts, speed):
+            case Resume(target, _, layers, speed):
                 self.asked = command
                 self.timeline = self._dark(tempo.changed(speed, now_s))
                 self._aim(target)
-                self._set_alerts(alerts)
+                self._set_layers(layers)
             case Show(target) if not self._is_unmoved_by(command):
                 self.asked = command
                 self._aim(target)
@@ -145,26 +147,28 @@ class PlannedLight:
 
         None means all pixels.
         """
-        looks: list[tuple[Look, Mask | None]] = []
-        bare: Mask | None = None
-        for _, equals in groupby(self.alerts, attrgetter("priority")):
-            above = bare
-            for signal in equals:
-                if signal.look is not None:
-                    looks.append((signal.look, _both(signal.pixels, above)))
-                others = (
-                    np.zeros(self.layout.count, bool)
-                    if signal.pixels is None
-                    else ~signal.pixels
-                )
-                bare = _both(others, bare)
-        return Demand(looks), bare
+        if self._demand is None or self._demand[0] != self.alerts:
+            self._demand = self.alerts, self._new_alert_demand()
+        return self._demand[1]
 
     def pattern_demand(self, bare: Mask | None) -> Demand:
         """Return what the pattern draws on some pixels."""
         return Demand(
             [(s.look, _both(s.pixels, bare)) for s in self.patterns if s.look]
         )
+
+    def _new_alert_demand(self) -> tuple[Demand, Mask | None]:
+        looks: list[tuple[Look, Mask | None]] = []
+        bare: Mask | None = None
+        for _, group in groupby(self.alerts, attrgetter("priority")):
+            equals = list(group)
+            looks += [(s.look, _both(s.pixels, bare)) for s in equals if s.look]
+            masks = [s.pixels for s in equals if s.pixels is not None]
+            if len(masks) < len(equals):
+                # One covers all pixels, so no lower alert can show.
+                return Demand(looks), np.zeros(self.layout.count, bool)
+            bare = _both(~np.any(masks, axis=0), bare)
+        return Demand(looks), bare
 
     def _dark(self, tempo: Tempo) -> Timeline:
         return Timeline(Look(self.layout, Target((), 255)), tempo=tempo)
@@ -195,43 +199,26 @@ class PlannedLight:
             and ours.content is theirs.content is SOLID
         )
 
-    def _set_alerts(self, alerts: tuple[Alert, ...]) -> None:
-        self.asked_alerts = alerts
-        highest_first = sorted(alerts, key=lambda alert: -alert.priority)
-        self.alerts = [self._signal(alert, alert.priority) for alert in highest_first]
+    def _set_layers(self, layers: tuple[Layer, ...]) -> None:
+        known = self._signals
+        self._signals = {own: known.get(own) or self._signal(own) for own in layers}
+        signals = self._signals.values()
+        self.alerts = [s for s in signals if s.kind is LayerKind.ALERT]
+        self.patterns = [s for s in signals if s.kind is not LayerKind.ALERT]
 
-    def _follow_patterns(self, command: Command) -> None:
-        plays = self._plays
-        match command:
-            case Play():
-                plays = (command,)
-            case PlayEach():
-                plays = command.plays
-            case SetTimer():
-                self._timer = command.target
-            case Show(keeps_pattern=True):
-                return
-            case _:
-                plays, self._timer = (), None
-        self._set_plays(plays)
-
-    def _set_plays(self, plays: tuple[Play, ...]) -> None:
-        self._plays = plays
-        self.patterns = [self._signal(play, PATTERN_PRIORITY) for play in plays]
-        if self._timer is not None:
-            look = self._look(self._timer)
-            timer = Signal(look, None, 0, math.inf, PATTERN_PRIORITY, None, True)
-            self.patterns.append(timer)
-
-    def _signal(self, asked: Alert | Play, priority: int) -> Signal:
+    def _signal(self, layer: Layer) -> Signal:
         pixels = None
-        if asked.pixels is not None:
+        if layer.pixels is not None:
             pixels = np.zeros(count := self.layout.count, bool)
-            pixels[[place for place in asked.pixels if 0 <= place < count]] = True
-        # Only a pattern on all pixels stands in for the light's own state.
-        look = self._look(
-            asked.target, is_whole=isinstance(asked, Play) and pixels is None
-        )
+            pixels[[place for place in layer.pixels if 0 <= place < count]] = True
+        # Only a pattern or timer on all pixels stands in for the light's own state.
+        is_whole = layer.kind is not LayerKind.ALERT and pixels is None
         return Signal(
-            look, asked.pattern, asked.epoch_s, asked.until_s, priority, pixels
+            layer.kind,
+            self._look(layer.target, is_whole=is_whole),
+            layer.pattern,
+            layer.epoch_s,
+            layer.until_s,
+            layer.priority,
+            pixels,
         )

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from ..light.lamp import Lamp, Outputs, Pixel
 from ..light.layout import Layout
-from ..timeline.commands import Command
+from ..timeline.commands import Command, SetLayers
 from .fit import fit
 from .light import PlannedLight
 from .plan import Figures, Plan
@@ -93,10 +93,18 @@ class Planner:
         self, commands: Iterable[tuple[str, Command]], now_s: float
     ) -> Iterator[None]:
         """Do the same, with a yield between lights that have no chip in common."""
-        asked: defaultdict[PlannedLight, list[Command]] = defaultdict(list)
+        # Each light's commands, in the groups that are fitted to the budget together.
+        asked: defaultdict[PlannedLight, list[list[Command]]] = defaultdict(list)
         for key, command in commands:
-            if key in self.lights:
-                asked[self.lights[key]].append(command)
+            if (light := self.lights.get(key)) is None:
+                continue
+            if not isinstance(command, SetLayers):
+                asked[light].append([command])
+            elif light in asked:
+                # A command that ends a pattern must get the pattern's share at once.
+                asked[light][-1].append(command)
+            elif command.layers != light.layers:
+                asked[light].append([command])
         stale, self._stale = self._stale, set()
         groups = connected(
             [*asked, *stale], _chips_of, lambda chip: self.lights_on(chip).values()
@@ -107,7 +115,7 @@ class Planner:
             # In a fixed order, so that a tie always leaves the same light dark.
             lights.sort(key=lambda light: light.layout.pixels[0])
             if not stale.isdisjoint(lights):
-                self._fit(lights, dict.fromkeys(stale.intersection(lights)), now_s)
+                self._fit(lights, dict.fromkeys(stale.intersection(lights), ()), now_s)
             # Each light's first command, then each one's second, and so on.
             for turn in zip_longest(*(asked.get(light, ()) for light in lights)):
                 self._fit(
@@ -140,12 +148,15 @@ class Planner:
     def _fit(
         self,
         lights: list[PlannedLight],
-        asked: Mapping[PlannedLight, Command | None],
+        asked: Mapping[PlannedLight, Sequence[Command]],
         now_s: float,
     ) -> None:
         before = [light.timeline for light in lights]
         held = [
-            own for own, command in asked.items() if command and own.ask(command, now_s)
+            light
+            for light, commands in asked.items()
+            for command in commands
+            if light.ask(command, now_s)
         ]
         rooms_ma = {c: ma for own in lights for c, ma in own.layout.rooms_ma.items()}
         figures = fit(lights, held, rooms_ma, now_s)

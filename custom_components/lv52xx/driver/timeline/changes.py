@@ -7,13 +7,13 @@ import numpy as np
 from ..chips.gradation import POSITIONS
 from ..levels.palette import SLACK_MA
 from ..levels.table import Frame, LevelTable
-from .commands import Show
+from .commands import LayerKind, Show
 from .contents import SOLID, Picture
 from .currents import currents_of
 from .gains import gain_of
 from .look import Look
 from .span import OVER, span_until
-from .timeline import PATTERN_PRIORITY, Brightness, Timeline
+from .timeline import Brightness, Timeline
 
 # The pins can be behind their timeline by a frame and a bit.
 _BEHIND_S = 0.02
@@ -171,7 +171,7 @@ def _patterns(timeline: Timeline, now_s: float) -> Timeline | None:
     signals = tuple(
         (signal, rung)
         for signal, rung in timeline.signals
-        if signal.priority == PATTERN_PRIORITY and now_s < signal.until_s
+        if signal.kind is not LayerKind.ALERT and now_s < signal.until_s
     )
     return replace(timeline, signals=signals) if signals else None
 

@@ -1,6 +1,8 @@
 """What a light can be told."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
+import math
 from typing import NamedTuple
 
 from ..pattern import Pattern
@@ -42,8 +44,6 @@ class Show:
     keeps_color: bool = False
     # The pixels of a picture that it names, counted from 0.
     pixels: slice | None = None
-    # Set when no one has asked: a level has only moved.
-    keeps_pattern: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,56 +58,40 @@ class SetSpeed:
     speed: float
 
 
-@dataclass(frozen=True, slots=True)
-class Play:
-    """Play a pattern for a while, then return to what was shown."""
+class LayerKind(Enum):
+    """What a layer is for. Alerts are on top, then patterns, then a timer's bar."""
 
-    target: Target
-    pattern: Pattern
-    # When some period starts, and when the playing ends, on the driver's clock.
-    epoch_s: float
-    until_s: float
-    # Counted from 0. None means all.
-    pixels: tuple[int, ...] | None = None
+    ALERT = auto()
+    PATTERN = auto()
+    TIMER = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class PlayEach:
-    """Play a pattern of its own on each of some sets of pixels, which has them all."""
+@dataclass(frozen=True, slots=True, eq=False)
+class Layer:
+    """Something that shows in place of a light's own state, which runs on beneath it.
 
-    plays: tuple[Play, ...]
+    Layers are compared by identity. The planner reuses its work for a layer that it
+    gets again.
+    """
 
-
-@dataclass(frozen=True, slots=True)
-class SetTimer:
-    """Show a timer's bar, or none, over the light's own state until that is changed."""
-
-    target: Target | None
-
-
-@dataclass(frozen=True, slots=True)
-class StopPlaying:
-    """End a pattern early."""
-
-
-@dataclass(frozen=True, slots=True)
-class Alert:
-    """Something to show above a light's pattern and its own state."""
-
+    kind: LayerKind
     target: Target
     # None for a steady light.
-    pattern: Pattern | None
-    epoch_s: float
-    until_s: float
-    priority: int
+    pattern: Pattern | None = None
+    # When some period starts, and when the layer ends, on the driver's clock.
+    epoch_s: float = 0.0
+    until_s: float = math.inf
+    # Counted from 0. None means all.
     pixels: tuple[int, ...] | None = None
+    # The highest shows. Only alerts have a priority of their own, from 0 up.
+    priority: int = -1
 
 
 @dataclass(frozen=True, slots=True)
-class SetAlerts:
-    """Have these alerts, and no others."""
+class SetLayers:
+    """Have these layers, from the top down, and no others."""
 
-    alerts: tuple[Alert, ...]
+    layers: tuple[Layer, ...]
 
 
 class Fades(NamedTuple):
@@ -139,20 +123,10 @@ class Resume:
 
     target: Target
     fades: Fades = STILL
-    alerts: tuple[Alert, ...] = ()
+    layers: tuple[Layer, ...] = ()
     speed: float = 1.0
     # Whether the pins were left at other levels than those it starts from.
     was_elsewhere: bool = False
 
 
-type Command = (
-    Show
-    | Hold
-    | SetSpeed
-    | Play
-    | PlayEach
-    | SetTimer
-    | StopPlaying
-    | SetAlerts
-    | Resume
-)
+type Command = Show | Hold | SetSpeed | SetLayers | Resume

@@ -12,12 +12,12 @@ from ..levels.curve import lightness, share_of
 from ..levels.table import Frame
 from ..light.layout import Mask
 from ..pattern import Pattern, Window
+from .commands import LayerKind
 from .effects import Tempo
 from .look import Look
 from .lookups import DOWN, NEAREST, UP
 from .span import OVER, Span, between
 
-PATTERN_PRIORITY = -1
 _RUNGS = np.arange(256.0)
 _ALWAYS = Window(0, 1)
 
@@ -54,8 +54,9 @@ class Brightness(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Signal:
-    """An alert, a pattern or a timer's bar, on some pixels or on all."""
+    """A `Layer`, with its target and pixels worked out for one light."""
 
+    kind: LayerKind
     # None for black.
     look: Look | None
     pattern: Pattern | None
@@ -63,8 +64,6 @@ class Signal:
     until_s: float
     priority: int
     pixels: Mask | None
-    # A timer counts as a pattern, but has a content. It is the last signal.
-    is_timer: bool = False
 
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
@@ -101,7 +100,7 @@ class Timeline:
 
     def as_shown(self) -> Timeline:
         """Return the timeline whose own state is the timer's bar, if it has one."""
-        if not (self.signals and self.signals[-1][0].is_timer):
+        if not (self.signals and self.signals[-1][0].kind is LayerKind.TIMER):
             return self
         timer, rung = self.signals[-1]
         return Timeline(timer.look or self.look, rung, signals=self.signals[:-1])
@@ -189,7 +188,7 @@ class Timeline:
         """Return what a stop leaves: alerts lit, and unless it is short, no more."""
         signals = []
         for signal, rung in self.signals:
-            if signal.priority == PATTERN_PRIORITY:
+            if signal.kind is not LayerKind.ALERT:
                 signals += [(signal, rung)] * pause
             else:
                 # With its period, so that the same one has its turn.

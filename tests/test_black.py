@@ -30,6 +30,7 @@ async def test_the_colour_before_black_comes_back(rig, kind, between, black):
 async def test_a_stored_black_does_not_last(hass, rig, was_on):
     bench = await rig.add("lv5217gp")
     await bench.unload()
+    await rig.forget(bench.entry)
     saved = {"on": was_on, "brightness": 255, "rgb_color": [0, 0, 0]}
     mock_restore_cache_with_extra_data(hass, [(State(bench.light, "on"), saved)])
     await bench.reload()

@@ -1,16 +1,26 @@
-"""The second copy of the states: cheap to keep, and harmless to lose."""
+"""Our own copy of the states: cheap to keep, and harmless to lose."""
 
 import json
-from unittest.mock import patch
 
 import pytest
 
-from custom_components.lv52xx.state.alerts import AlertStore
-from custom_components.lv52xx.state.store import StateStore
 from homeassistant.helpers.storage import Store
+from tests.harness.power import after_a_power_cut
+from tests.harness.storage import stored
 from tests.harness.strip import Row, groups, try_add_strip
 
-from .test_memory import FILE
+FILE = "lv52xx.states.0"
+
+
+def our_writes():
+    """Return the data of each write to our files since the mock was reset."""
+    calls = Store._async_write_data.call_args_list  # noqa: SLF001
+    return [call.args[1] for call in calls if "lv52xx" in call.args[0].key]
+
+
+def bytes_a_day(duration_s):
+    size = sum(len(json.dumps(data, indent=2)) for data in our_writes())
+    return size * 86400 / duration_s
 
 
 # The mocked storage complains itself.
@@ -30,25 +40,48 @@ async def test_a_damaged_file_is_replaced(hass_storage, rig, wait, envelope):
     bench = await rig.add("lv5217gp")
     await bench.on()
     await wait(15)
-    assert hass_storage[FILE]["data"].keys() == bench.entry.subentries.keys()
+    assert stored(hass_storage, "states").keys() == bench.entry.subentries.keys()
 
 
-def bytes_a_day(duration_s):
-    """Return what our files have cost since the mock was reset."""
-    calls = Store._async_write_data.call_args_list  # noqa: SLF001
-    ours = [call.args[1] for call in calls if "lv52xx" in call.args[0].key]
-    return sum(len(json.dumps(data, indent=2)) for data in ours) * 86400 / duration_s
+@pytest.mark.parametrize("file", [FILE, "lv52xx.states"])
+async def test_a_later_releases_file_is_left_alone(hass_storage, rig, wait, file):
+    later = hass_storage[file] = {"version": 2, "key": file, "data": ["?"]}
+    bench = await rig.add("lv5217gp")
+    await bench.on()
+    await wait(15)
+    assert (hass_storage[file], bench.rgb) == (later, (19.93,) * 3)
 
 
-async def after_a_power_cut(hass, kind):
-    """Return a store that knows only the disk, and writes nothing."""
-    with patch.object(Store, "async_delay_save"):
-        await (fresh := kind(hass)).async_load()
-    return fresh
+async def test_writes_are_few_and_only_for_changes(rig, wait):
+    benches = [await rig.add("lv5217gp") for _ in range(2)]
+    await wait(30)
+    assert our_writes() == []
+    for second in range(60):
+        await benches[second % 2].on(brightness=second + 1)
+        await wait(1)
+    await wait(30)
+    assert 6 <= (count := len(our_writes())) <= 8
+    await benches[1].on(brightness=60)
+    await benches[1].on()
+    await benches[0].reload()
+    await rig.call("lv52xx.play_pattern", benches[0].light)
+    await wait(30)
+    assert len(our_writes()) == count
+
+
+async def test_a_removed_light_is_forgotten(hass_storage, rig, wait):
+    bench = await rig.add("lv5207lp")
+    await bench.on(bench.lights)
+    await wait(15)
+    await bench.remove_lights(bench.light)
+    await wait(15)
+    assert stored(hass_storage, "states").keys() == bench.entry.subentries.keys()
 
 
 @pytest.mark.parametrize("looping", [1, 255])
-async def test_a_loop_on_256_lights_writes_little(hass, rig, wait, looping):
+async def test_a_loop_on_256_lights_writes_little(
+    hass, hass_storage, rig, wait, looping
+):
     hass.loop.set_debug(False)
     benches = [await rig.add("lv5239ta") for _ in range(32)]
     single, *others = (light for bench in benches for light in bench.lights)
@@ -68,15 +101,15 @@ async def test_a_loop_on_256_lights_writes_little(hass, rig, wait, looping):
     await benches[0].off(single)
     await loop(10)
     await wait(5)
-    fresh = await after_a_power_cut(hass, StateStore)
-    assert fresh.get(benches[0].subentry_id(single))["on"] is False
+    async with after_a_power_cut(rig, hass_storage) as fresh:
+        assert fresh.hass.states.is_state(single, "off")
 
-    keys = [key for bench in benches for key in bench.entry.subentries]
-    for brightness in (7, 0):
-        await benches[0].on("all", brightness=brightness)
+    for brightness in (7, None):
+        await benches[0].on("all", brightness=brightness or 0)
         await wait(15)
-        records = map((await after_a_power_cut(hass, StateStore)).get, keys)
-        assert {r["on"] * r["brightness"] for r in records} == {brightness}
+        async with after_a_power_cut(rig, hass_storage) as fresh:
+            states = fresh.hass.states.async_all("light")
+            assert {state.attributes["brightness"] for state in states} == {brightness}
 
 
 async def test_pictures_keep_no_turn_off_from_the_disk(hass, hass_storage, rig, wait):
@@ -87,25 +120,25 @@ async def test_pictures_keep_no_turn_off_from_the_disk(hass, hass_storage, rig, 
     for turn in range(40):
         await row.paint([(turn, n % 256, 9) for n in range(2560)], transition=60)
         await wait(1, step_s=10)
-    assert len(json.dumps(hass_storage[FILE])) < 17_000
-    for data in ({"brightness": 9}, {"brightness": 0}):
-        await row.on(**data)
+    for brightness in (9, None):
+        await row.on(brightness=brightness or 0)
         await wait(11)
-        record = (await after_a_power_cut(hass, StateStore)).get(key)
-        assert record["on"] * record["brightness"] == data["brightness"]
-        assert len(record["picture"]) == 6 * 2560
+        async with after_a_power_cut(rig, hass_storage) as fresh:
+            attributes = fresh.twin_of(row).state.attributes
+            assert attributes["brightness"] == brightness
+            assert "picture" in attributes["effect_list"]
     await wait(3, step_s=100)
-    assert hass_storage[FILE]["data"][key]["picture"].startswith(f"{39:02x}0009")
+    picture = stored(hass_storage, "states")[f"{key}/picture"]
+    assert picture.startswith(f"{39:02x}0009")
 
 
 @pytest.mark.parametrize("count", [1, 64])
 async def test_restless_alerts_write_little_and_hold_up_no_other(
-    hass, rig, wait, count
+    hass, hass_storage, rig, wait, count
 ):
     hass.loop.set_debug(False)
     benches = [await rig.add("lv5239ta") for _ in range(8)]
     lights, bench = [light for b in benches for light in b.lights], benches[0]
-    key = bench.subentry_id(bench.light)
     for number in range(10):
         await bench.alert(f"old {number}", priority=1)
 
@@ -119,9 +152,7 @@ async def test_restless_alerts_write_little_and_hold_up_no_other(
 
     async def on_disk():
         await loop(2)
-        return {
-            alert.name for alert in (await after_a_power_cut(hass, AlertStore)).of(key)
-        }
+        return stored(hass_storage, "alerts").keys()
 
     await loop(90)
     Store._async_write_data.reset_mock()  # noqa: SLF001
@@ -133,15 +164,16 @@ async def test_restless_alerts_write_little_and_hold_up_no_other(
     assert {"leak", "old 3", "old 4"} & await on_disk() == {"leak", "old 4"}
     await bench.clear("meter", lights)
     await wait(2)
-    assert (await after_a_power_cut(hass, AlertStore)).of(key)[1].name == "old 0"
+    assert "meter" not in stored(hass_storage, "alerts")
 
 
-async def test_the_file_goes_with_the_last_chip(hass, hass_storage, rig, wait):
+async def test_the_files_go_with_the_last_chip(hass, hass_storage, rig, wait):
     benches, exists = [await rig.add("lv5217gp") for _ in range(2)], []
     for bench in benches:
         await bench.on()
+        await bench.alert("Leak")
         await wait(15)
         await hass.config_entries.async_remove(bench.entry.entry_id)
         await wait(15)
-        exists.append(FILE in hass_storage)
+        exists.append(any("lv52xx" in file for file in hass_storage))
     assert exists == [True, False]

@@ -8,14 +8,11 @@ from pytest_homeassistant_custom_component.common import (
     mock_restore_cache_with_extra_data,
 )
 
-from custom_components.lv52xx.state.store import DATA_STATES, StateStore
 from homeassistant.core import State
 from homeassistant.helpers import entity_registry as er, restore_state
-from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
+from tests.harness.power import after_a_power_cut
 from tests.harness.rig import DARK, FULL_MA
-
-FILE = "lv52xx.states"
 
 
 def full(bench):
@@ -127,22 +124,11 @@ async def test_a_damaged_fade_has_ended(hass, rig, damage):
         hass.data["light"].get_entity(bench.light).extra_restore_state_data.as_dict()
     )
     await bench.unload()
+    await rig.forget(bench.entry)
     saved["fades"] |= damage
     mock_restore_cache_with_extra_data(hass, [(State(bench.light, "on"), saved)])
     await bench.reload()
     assert bench.rgb == full(bench)
-
-
-async def cut_the_hosts_power(bench, hass_storage):
-    """Start again from the files as they are, with no chance to write them."""
-    hass, files = bench.rig.hass, dict(hass_storage)
-    await bench.unload()
-    hass_storage.update(files)
-    await restore_state.async_get(hass).async_load()
-    hass.data[DATA_STATES] = StateStore(hass)
-    await hass.data[DATA_STATES].async_load()
-    bench.chip.power_cycle()
-    await bench.reload()
 
 
 async def test_a_state_survives_a_power_cut_of_the_host(
@@ -153,10 +139,11 @@ async def test_a_state_survives_a_power_cut_of_the_host(
     await wait(1)
     await bench.off()
     await wait(15)
-    await cut_the_hosts_power(bench, hass_storage)
-    assert (bench.state.state, bench.rgb) == ("off", DARK)
-    await bench.on()
-    assert bench.state.attributes["rgb_color"] == (0, 0, 255)
+    async with after_a_power_cut(bench.rig, hass_storage) as fresh:
+        bench = fresh.twin_of(bench)
+        assert (bench.state.state, bench.rgb) == ("off", DARK)
+        await bench.on()
+        assert bench.state.attributes["rgb_color"] == (0, 0, 255)
 
 
 async def test_a_fade_survives_a_power_cut_of_the_host(hass, hass_storage, rig, wait):
@@ -165,46 +152,8 @@ async def test_a_fade_survives_a_power_cut_of_the_host(hass, hass_storage, rig, 
     await bench.on(transition=600)
     await wait(15)
     await rig.advance(300)
-    before = bench.rgb
-    await cut_the_hosts_power(bench, hass_storage)
-    assert DARK != bench.rgb == before
-
-
-async def test_writes_are_few_and_only_for_changes(rig, wait):
-    benches = [await rig.add("lv5217gp") for _ in range(2)]
-    write = Store._async_write_data  # noqa: SLF001
-
-    def count():
-        return sum(call.args[0].key == FILE for call in write.call_args_list)
-
-    await wait(30)
-    assert count() == 0
-    for second in range(60):
-        await benches[second % 2].on(brightness=second + 1)
-        await wait(1)
-    assert count() == 6
-    await benches[1].on(brightness=60)
-    await benches[1].on()
-    await benches[0].reload()
-    await rig.call("lv52xx.play_pattern", benches[0].light)
-    await wait(30)
-    assert count() == 6
-
-
-async def test_a_removed_light_is_forgotten(hass_storage, rig, wait):
-    bench = await rig.add("lv5207lp")
-    await bench.on(bench.lights)
-    await bench.remove_lights(bench.light)
-    await wait(15)
-    assert hass_storage[FILE]["data"].keys() == bench.entry.subentries.keys()
-
-
-async def test_a_later_releases_file_is_left_alone(hass_storage, rig, wait):
-    later = hass_storage[FILE] = {"version": 2, "key": FILE, "data": ["?"]}
-    bench = await rig.add("lv5217gp")
-    await bench.on()
-    await wait(15)
-    assert (hass_storage[FILE], bench.rgb) == (later, full(bench))
+    async with after_a_power_cut(rig, hass_storage) as fresh:
+        assert DARK != fresh.twin_of(bench).rgb == bench.rgb
 
 
 async def test_a_clock_that_is_days_behind_loses_no_state(
@@ -217,8 +166,9 @@ async def test_a_clock_that_is_days_behind_loses_no_state(
         await bench.restart()
     await bench.off()
     await wait(15)
-    await cut_the_hosts_power(bench, hass_storage)
-    assert (bench.state.state, bench.rgb) == ("off", DARK)
+    async with after_a_power_cut(rig, hass_storage) as fresh:
+        bench = fresh.twin_of(bench)
+        assert (bench.state.state, bench.rgb) == ("off", DARK)
 
 
 @pytest.mark.parametrize("behind_s", [100, 3e5])

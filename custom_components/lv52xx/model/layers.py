@@ -1,0 +1,120 @@
+"""The alerts, patterns and timers of one light, which show over its own state."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..driver.timeline.bar import Level
+from ..driver.timeline.commands import Layer, LayerKind
+from ..settings.lamp import LampConfig
+from .alert import MOST_ALERTS, LightAlert
+from .effects import Mode
+from .light_state import LightState, target_for_rgb
+from .pixel_state import PixelState
+
+
+class TimerBar(NamedTuple):
+    """The bar of a timer that runs or is paused."""
+
+    is_paused: bool
+    # When a running timer ends on the driver's clock, or a paused timer's time left.
+    end_s: float
+    level: Level
+
+
+class Layers:
+    """Holds each in the user's terms, and makes the driver's layers when they are read.
+
+    An alert or timer that has not changed keeps its `Layer`, so it costs the planner
+    nothing.
+    """
+
+    def __init__(self) -> None:
+        """Start with no layer."""
+        # By slot, with those that are silenced.
+        self.alerts: dict[str, LightAlert] = {}
+        self.patterns: tuple[Layer, ...] = ()
+        # The timers that are not idle, by subentry ID. None is one that is unavailable.
+        self.timers: dict[str, TimerBar | None] = {}
+        # The timers that a command has ended, each until it next starts.
+        self.dismissed: set[str] = set()
+        # By the identity of an alert or timer's bar, which the entry keeps alive.
+        self._made: dict[int, tuple[LightAlert | TimerBar, Layer]] = {}
+
+    @property
+    def shown_alerts(self) -> list[LightAlert]:
+        """Return the alerts that are not silenced, highest first."""
+        shown = (alert for alert in self.alerts.values() if not alert.is_silenced)
+        return sorted(shown, key=lambda alert: (-alert.priority, alert.order))
+
+    @property
+    def alert_names(self) -> list[str]:
+        """Return the names of those alerts, each once."""
+        return list(dict.fromkeys(alert.name for alert in self.shown_alerts))
+
+    @property
+    def shown_timer(self) -> TimerBar | None:
+        """Return the bar of the timer that ends first. Paused timers come last."""
+        bars = (b for key, b in self.timers.items() if b and key not in self.dismissed)
+        return min(bars, key=lambda bar: (bar.is_paused, bar.end_s), default=None)
+
+    def has_room_for(self, alert: LightAlert) -> bool:
+        """Return whether an action may add this alert."""
+        if alert.slot in self.alerts:
+            return True
+        return sum(own.watch is None for own in self.alerts.values()) < MOST_ALERTS
+
+    def end_pattern_and_timers(self) -> None:
+        """Uncover the light's own state, apart from the alerts."""
+        self.patterns = ()
+        self.dismissed.update(key for key, bar in self.timers.items() if bar)
+
+    def end_timer(self, key: str) -> None:
+        """Forget a timer, and that it was dismissed."""
+        self.timers.pop(key, None)
+        self.dismissed.discard(key)
+
+    def forget_targets(self) -> None:
+        """Have the layers made anew, because the light's settings have changed."""
+        self._made = {}
+
+    def for_driver(
+        self, light: LightState, config: LampConfig, pixel_count: int | None
+    ) -> tuple[Layer, ...]:
+        """Return the layers from the top down. `pixel_count` is None unless a strip."""
+        known, self._made = self._made, {}
+
+        def made(sources: Iterable[LightAlert | TimerBar]) -> Iterable[Layer]:
+            for own in sources:
+                self._made[id(own)] = known.get(id(own)) or (
+                    own,
+                    _alert_layer(own, config, is_strip=pixel_count is not None)
+                    if isinstance(own, LightAlert)
+                    else _timer_layer(own, light, config, pixel_count or 1),
+                )
+                yield self._made[id(own)][1]
+
+        timers = filter(None, [self.shown_timer])
+        return *made(self.shown_alerts), *self.patterns, *made(timers)
+
+
+def _alert_layer(alert: LightAlert, config: LampConfig, *, is_strip: bool) -> Layer:
+    layer = Layer(
+        LayerKind.ALERT,
+        target_for_rgb(config, alert.rgb_color, alert.brightness),
+        alert.style.pattern(alert.period_s),
+        alert.epoch_s,
+        alert.until_s,
+        priority=alert.priority,
+    )
+    # A plain light shows an alert whole, whichever pixels the alert names.
+    if is_strip and alert.pixels is not None:
+        return replace(layer, pixels=tuple(pixel - 1 for pixel in alert.pixels))
+    return layer
+
+
+def _timer_layer(
+    bar: TimerBar, light: LightState, config: LampConfig, count: int
+) -> Layer:
+    state = PixelState(light, Mode.LEVEL, bar.level).turned_on()
+    return Layer(LayerKind.TIMER, state.target(config, count))

@@ -1,0 +1,348 @@
+"""The one owner of what a light was asked to show."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
+    ATTR_EFFECT,
+    ATTR_FLASH,
+    ATTR_TRANSITION,
+    EFFECT_OFF,
+    FLASH_LONG,
+    FLASH_SHORT,
+)
+
+from ..driver.clock import Clock
+from ..driver.pattern import Pattern
+from ..driver.timeline.bar import Level
+from ..driver.timeline.commands import (
+    OFF,
+    Command,
+    Hold,
+    Layer,
+    LayerKind,
+    SetSpeed,
+    Show,
+    Target,
+)
+from ..driver.timeline.effects import PATTERNS, Effect
+from ..driver.timeline.look import Look
+from ..driver.timeline.span import OVER, span_until
+from ..settings.lamp import Kind, LampConfig
+from .effects import EffectTable, Entry, Mode, NamedBar, NamedPicture, plain_name
+from .layers import Layers
+from .light_state import ABILITIES, COLOR_ATTRIBUTES, LightState
+from .pixel_state import PixelState
+
+SPEEDS = (0.1, 5.0)
+_FLASH_COUNTS = {FLASH_SHORT: 1, FLASH_LONG: 10}
+# A longer transition to an empty bar is a countdown.
+_SMOOTHING_S = 1.0
+# A light gets its alerts, pictures and bars before its chip or strip is set up.
+_UNCONFIGURED = LampConfig(name="", kind=Kind.ON_OFF, channels=())
+
+
+class Light:
+    """A plain light, a strip or a switch.
+
+    Its state is what was asked for, whatever a fade shows meanwhile. A method changes
+    the state at once, and returns the commands that make the pins follow. The caller
+    sends those to the driver, together with `driver_layers`.
+    """
+
+    def __init__(self, key: str, clock: Clock) -> None:
+        """Start off. `key` is the unique ID of the light's entity."""
+        self.key, self._clock = key, clock
+        self.config = _UNCONFIGURED
+        # None unless the light is a strip.
+        self.pixel_count: int | None = None
+        self.state = PixelState(LightState.restored(ABILITIES[self.config.kind], {}))
+        # How fast a strip's own effects run, where 1 is usual.
+        self.speed = 1.0
+        self.effects = EffectTable()
+        self.layers = Layers()
+        # The colour of the pattern that is playing, to play it again after an edit.
+        self._pattern_look: LightState | None = None
+
+    @property
+    def target(self) -> Target:
+        """Return what the pins show beneath the layers, once all fades have ended."""
+        if not self.state.light.is_on:
+            return OFF
+        return self.state.target(self.config, self._count)
+
+    @property
+    def effect_names(self) -> list[str]:
+        """Return the names of all effects that the light can show now."""
+        return [EFFECT_OFF, *map(str, self._built_in), *self.effects.own_names]
+
+    def knows_effect(self, name: str) -> bool:
+        """Return whether a name is one of its effects, or an effect of plain lights."""
+        if name not in self.effects:
+            return False
+        entry = self.effects[name]
+        return not isinstance(entry, Mode) or entry in self._built_in
+
+    def driver_layers(self) -> tuple[Layer, ...]:
+        """Return what shows over the light's own state, from the top down."""
+        return self.layers.for_driver(self.state.light, self.config, self.pixel_count)
+
+    def record(self) -> dict[str, Any]:
+        """Return the state, for storing. Alerts and named pictures are stored apart."""
+        record = self.state.as_dict(self._clock)
+        if self.pixel_count is not None:
+            record["speed"] = self.speed
+        if self.layers.dismissed:
+            record["dismissed"] = sorted(self.layers.dismissed)
+        return record
+
+    def restore(self, record: Mapping[str, Any]) -> None:
+        """Take on a stored state, with the default for each part that is damaged."""
+        if self.pixel_count is None:
+            state = PixelState(LightState.restored(ABILITIES[self.config.kind], record))
+        else:
+            state = PixelState.restored(self.config, self._count, record, self._clock)
+            if isinstance(shows := record.get("shows"), str):
+                state = self._showing_again(state, shows)
+        self._set_state(state)
+        speed, dismissed = record.get("speed"), record.get("dismissed")
+        if isinstance(speed, int | float) and SPEEDS[0] <= speed <= SPEEDS[1]:
+            self.speed = speed
+        keys = dismissed if isinstance(dismissed, list) else ()
+        self.layers.dismissed = {key for key in self.layers.timers if key in keys}
+        self.layers.forget_targets()
+
+    def configure(self, config: LampConfig, pixel_count: int | None) -> None:
+        """Take on new settings, and keep as much of the state as still fits."""
+        record, old_shape = self.record(), (self.config.kind, self.pixel_count)
+        if (config.kind is Kind.SWITCH) != (self.config.kind is Kind.SWITCH):
+            record, self._pattern_look = {}, None
+        self.config, self.pixel_count = config, pixel_count
+        self.restore(record)
+        if (config.kind, pixel_count) != old_shape:
+            look = self._pattern_look
+            self.layers.patterns = tuple(
+                replace(layer, target=self._pattern_target(look))
+                for layer in self.layers.patterns
+                if look is not None
+            )
+
+    def turn_on(self, params: Mapping[str, Any]) -> list[Command]:
+        """Carry out `light.turn_on`. An effect that the light lacks makes it steady."""
+        if ATTR_FLASH in params:
+            return self._flash(params)
+        old = self.state
+        light = replace(old.light, is_on=True, black=None).with_look(params)
+        state = old.with_light(light)
+        names_color = not params.keys().isdisjoint(COLOR_ATTRIBUTES.values())
+        only_dims = old.light.is_on and ATTR_BRIGHTNESS in params and not names_color
+        # A bar that follows an entity will fill again by itself.
+        keeps_empty = only_dims or (old.bar is not None and not names_color)
+        if not keeps_empty and state.is_empty(self._clock.now()):
+            state = state.with_mode(None)
+        if names_color:
+            state = state.in_the_lights_color(self.config)
+        if ATTR_EFFECT in params:
+            state = state.with_effect(self._effect(params[ATTR_EFFECT]), self._count)
+            if names_color and state.mode is Mode.LEVEL:
+                state = state.in_the_lights_color(self.config)
+        return self._ask(
+            state,
+            params.get(ATTR_TRANSITION),
+            names_brightness=ATTR_BRIGHTNESS in params,
+            names_color=names_color,
+        )
+
+    def turn_off(self, params: Mapping[str, Any]) -> list[Command]:
+        """Carry out `light.turn_off`."""
+        commands = self._ask(self.state.turned_off(), params.get(ATTR_TRANSITION))
+        return commands + (self._flash(params) if ATTR_FLASH in params else [])
+
+    def play(
+        self,
+        params: Mapping[str, Any],
+        pattern: Pattern,
+        epoch_s: float,
+        until_s: float,
+    ) -> list[Command]:
+        """Play a pattern in the colour that `params` name. The state does not change.
+
+        A period starts at `epoch_s`, and the pattern ends at `until_s`.
+        """
+        look = replace(self.state.light, effect=None, black=None).with_look(params)
+        target = self._pattern_target(look)
+        self.play_layers(Layer(LayerKind.PATTERN, target, pattern, epoch_s, until_s))
+        self._pattern_look = look
+        return []
+
+    def play_layers(self, *layers: Layer) -> list[Command]:
+        """Play patterns that were made for the light's present channels."""
+        self.layers.patterns, self._pattern_look = layers, None
+        return []
+
+    def stop_playing(self) -> list[Command]:
+        """End a pattern early, and dismiss the timers."""
+        self.layers.end_pattern_and_timers()
+        return []
+
+    def hold(self) -> list[Command]:
+        """Stop all fades. Call `stay_at` once the planner has worked out where."""
+        commands, level, now_s = (
+            self.stop_playing(),
+            self.state.level,
+            self._clock.now(),
+        )
+        if level is not None and level.span.runs(now_s):
+            level = replace(level, share=level.share_at(now_s), span=OVER)
+            commands += self._update(replace(self.state, level=level))
+        return [*commands, Hold()]
+
+    def stay_at(self, look: Look) -> None:
+        """Make what a held light shows its state."""
+        self._set_state(self.state.held_at(look, self.config))
+
+    def set_speed(self, speed: float) -> list[Command]:
+        """Change how fast a strip's own effects run."""
+        self.speed = speed
+        return [SetSpeed(speed)]
+
+    def show_level(
+        self, level: Level, transition_s: float | None, *, has_start: bool
+    ) -> list[Command]:
+        """Turn on as a bar at once, and move its value over the transition.
+
+        Unless `has_start` is set, the level's `from_share` is chosen here.
+        """
+        state, now_s, start = self.state, self._clock.now(), level.empty
+        if has_start:
+            start = level.from_share
+        elif state.light.is_on and state.mode is Mode.LEVEL:
+            start = state.shown_level.share_at(now_s)
+        elif level.share == level.empty and (transition_s or 0) > _SMOOTHING_S:
+            start = float(level.share < 1)
+        span = span_until(now_s, now_s + self._transition_s(transition_s))
+        level = replace(level, from_share=start, span=span)
+        return self._ask(
+            replace(state.turned_on().with_mode(Mode.LEVEL), level=level), 0
+        )
+
+    def set_pixels(
+        self, colors: bytes, first: int, transition_s: float | None, name: str | None
+    ) -> list[Command]:
+        """Turn on with new sRGB colours from pixel `first` on, counted from 0.
+
+        The other pixels keep the picture that shows, or else go dark. With a `name`,
+        the whole picture becomes an effect.
+        """
+        old, named = self.state, None
+        before = old.picture if old.mode is Mode.PICTURE else bytes(3 * self._count)
+        picture = before[: 3 * first] + colors + before[3 * first + len(colors) :]
+        if name is not None:
+            named = self.effects.pictures[plain_name(name)] = NamedPicture(
+                name, picture
+            )
+        return self._ask(
+            replace(old.turned_on().with_mode(Mode.PICTURE, named), picture=picture),
+            transition_s,
+            names_color=True,
+            pixels=slice(first, first + len(colors) // 3),
+        )
+
+    def delete_picture(self, name: str) -> None:
+        """Delete a named picture. If the picture shows, it only loses its name."""
+        if self.effects.pictures.pop(plain_name(name)) == self.state.named:
+            self._set_state(self.state.with_mode(Mode.PICTURE))
+
+    def set_bar(self, bar: NamedBar) -> list[Command]:
+        """Add a level bar, or take on its new reading, name or looks."""
+        self.effects.bars[bar.key] = bar
+        shown = self.state.bar
+        if shown is None or shown.key != bar.key or shown == bar:
+            return []
+        return self._update(replace(self.state, named=bar))
+
+    def show_bar(self, key: str) -> list[Command]:
+        """Turn on with a level bar that has just been saved."""
+        bar = self.effects.bars[key]
+        return self._update(self.state.turned_on().with_effect(bar, self._count))
+
+    def delete_bar(self, key: str) -> list[Command]:
+        """Delete a level bar. If the bar shows, the strip goes dark."""
+        if self.effects.bars.pop(key) != self.state.bar:
+            return []
+        self._set_state(self.state.with_mode(None).turned_off())
+        return [Show(OFF)]
+
+    @property
+    def _count(self) -> int:
+        return self.pixel_count or 1
+
+    @property
+    def _built_in(self) -> tuple[Effect | Mode, ...]:
+        modes = () if self.pixel_count is None else self.state.modes(self.config)
+        return *ABILITIES[self.config.kind].effects, *modes
+
+    def _effect(self, name: str) -> Entry:
+        if name not in self.effects:
+            return None
+        entry = self.effects[name]
+        is_lacking = isinstance(entry, Effect | Mode) and entry not in self._built_in
+        return None if is_lacking else entry
+
+    def _showing_again(self, state: PixelState, shows: str) -> PixelState:
+        """Return a stored state with the picture or bar that its record names."""
+        if (bar := self.effects.bars.get(shows)) is not None:
+            return replace(state, mode=Mode.LEVEL, named=bar)
+        if (picture := self.effects.picture(shows)) is not None:
+            return state.with_effect(picture, self._count)
+        # Without its bar, the strip would light all its pixels.
+        return state if state.mode is Mode.PICTURE else state.turned_off()
+
+    def _set_state(self, state: PixelState) -> None:
+        self.state = state.with_light(state.light.within(self.config))
+
+    def _transition_s(self, given_s: float | None) -> float:
+        if given_s is None and self.config.kind is not Kind.SWITCH:
+            return self.config.transition
+        # Core lets NaN through.
+        return given_s if given_s is not None and given_s >= 0 else 0.0
+
+    def _ask(
+        self,
+        state: PixelState,
+        transition_s: float | None,
+        *,
+        names_brightness: bool = False,
+        names_color: bool = False,
+        pixels: slice | None = None,
+    ) -> list[Command]:
+        """Take on a state that the user has asked for, and uncover it."""
+        old = self.state.light
+        was_lit = old.is_on and old.black is None and state.light.is_on
+        self._set_state(state)
+        self.layers.end_pattern_and_timers()
+        show = Show(
+            self.target,
+            self._transition_s(transition_s),
+            keeps_brightness=was_lit and not names_brightness,
+            keeps_color=was_lit and not names_color,
+            pixels=pixels,
+        )
+        return [show]
+
+    def _update(self, state: PixelState) -> list[Command]:
+        """Take on a new level, and leave the fades and layers alone."""
+        was_on = self.state.light.is_on
+        self._set_state(state)
+        return [Show(self.target, 0, was_on, was_on)] if state.light.is_on else []
+
+    def _flash(self, params: Mapping[str, Any]) -> list[Command]:
+        pattern, now_s = PATTERNS[Effect.BLINK], self._clock.now()
+        until_s = now_s + _FLASH_COUNTS[params[ATTR_FLASH]] * pattern.period_s
+        return self.play(params, pattern, now_s, until_s)
+
+    def _pattern_target(self, look: LightState) -> Target:
+        look = LightState.restored(ABILITIES[self.config.kind], look.as_dict())
+        return look.within(self.config).target(self.config)

@@ -1,0 +1,50 @@
+"""Creates and updates the devices of chips, lights and strips."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+
+from ..const import CONF_CHIP, DOMAIN
+from ..driver.chips import CHIPS
+from ..settings.lamp import LampConfig
+from ..settings.strip import StripConfig
+
+
+@callback
+def async_register_chip(hass: HomeAssistant, chip: ConfigEntry) -> None:
+    """Register a chip's device, through which its lights are reached."""
+    dr.async_get(hass).async_get_or_create(
+        config_entry_id=chip.entry_id,
+        identifiers={(DOMAIN, chip.entry_id)},
+        manufacturer="onsemi",
+        model=CHIPS[chip.data[CONF_CHIP]].MODEL,
+        name=chip.title,
+    )
+
+
+@callback
+def async_register_lamp(
+    hass: HomeAssistant, chip: ConfigEntry, key: str, config: LampConfig
+) -> None:
+    """Register a light or switch. Its own device lets it have its own area."""
+    dr.async_get(hass).async_get_or_create(
+        config_entry_id=chip.entry_id,
+        config_subentry_id=key,
+        identifiers={(DOMAIN, key)},
+        name=config.name,
+        model=f"{CHIPS[chip.data[CONF_CHIP]].MODEL} {', '.join(config.channels)}",
+        via_device_id=dr.async_get_device_id_by_identifier(
+            hass, (DOMAIN, chip.entry_id), config_entry_id=chip.entry_id
+        ),
+    )
+
+
+@callback
+def async_register_strip(hass: HomeAssistant, key: str, config: StripConfig) -> None:
+    """Register the device of the strip with this entry ID."""
+    dr.async_get(hass).async_get_or_create(
+        config_entry_id=key,
+        identifiers={(DOMAIN, key)},
+        name=config.light.name,
+        model=f"Strip of {len(config.pixels)} pixels",
+    )

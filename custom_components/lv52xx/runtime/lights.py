@@ -1,0 +1,250 @@
+"""Owns the model of every light, and passes each change to the pins, state and disk."""
+
+import asyncio
+from collections.abc import Awaitable, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import batched
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.singleton import singleton
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..driver.errors import SettingError
+from ..driver.timeline.commands import OFF, Command, Resume, SetSpeed, Show
+from ..model.effects import plain_name
+from ..model.light import Light
+from ..model.pixel_state import PixelState
+from ..settings.lamp import Kind, LampConfig
+from ..storage.file import Data
+from ..storage.pictures import PictureStore
+from ..storage.states import StateStore
+from .commands import Handover, async_get_queue
+from .host import async_get_host
+from .memory import Memory
+
+_DATA_LIGHTS: HassKey[Lights] = HassKey(f"{DOMAIN}_lights")
+# Writing this many states holds the event loop for some milliseconds.
+_STATES_AT_ONCE = 64
+
+
+def signal_changed(key: str) -> str:
+    """Return the signal for a light's new state. It carries the change's context."""
+    return f"{DOMAIN}_{key}_changed"
+
+
+class Lights:
+    """The models by unique ID.
+
+    A model lives as long as its light is configured, also while its entry is unloaded
+    or disabled. So no alert or reading is lost during an outage.
+    """
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Start with no light."""
+        self._hass = hass
+        self._clock = async_get_host(hass).pool.clock
+        self._queue = async_get_queue(hass)
+        self._states, self._pictures = StateStore(hass), PictureStore(hass)
+        self._lights: dict[str, Light] = {}
+        self.memories: dict[str, Memory] = {}
+        # By entry ID, the keys that its lights had when the entry was last looked at.
+        self._keys: dict[str, set[str]] = {}
+        # The lights whose states are reported once a handover is out, and that task.
+        self._unreported: dict[Light, Context | None] = {}
+        self._reporting: tuple[Handover, asyncio.Task[None]] | None = None
+
+    def __getitem__(self, key: str) -> Light:
+        """Return a light's model, which is made when it is first asked for."""
+        if (light := self._lights.get(key)) is None:
+            light = self._lights[key] = Light(key, self._clock)
+            self.memories[key] = Memory(
+                light, self._queue.planner, self._states, self._clock
+            )
+        return light
+
+    @property
+    def possible_keys(self) -> set[str]:
+        """Return the IDs of all entries and subentries."""
+        return set().union(*self._keys.values())
+
+    async def async_load(self) -> None:
+        """Read the stores, and delete from them what belongs to no light."""
+        await self._states.async_load()
+        pictures = await self._pictures.async_load()
+        for entry in self._hass.config_entries.async_entries(DOMAIN):
+            self.async_find_deleted(entry)
+        keys = self.possible_keys
+        for key in self._states.records.keys() - keys:
+            self._states.async_forget(key)
+        for key, picture in pictures:
+            if key not in keys:
+                self._pictures.async_set(key, picture.name, None)
+                continue
+            with suppress(SettingError):
+                (effects := self[key].effects).check_picture_name(picture.name, "")
+                effects.pictures[plain_name(picture.name)] = picture
+
+    @callback
+    def async_find_deleted(self, entry: ConfigEntry) -> set[str]:
+        """Return the keys that an entry has lost since this was last called for it."""
+        before = self._keys.pop(key := entry.entry_id, set())
+        if self._hass.config_entries.async_get_entry(key) is None:
+            return before | {key, *entry.subentries}
+        self._keys[key] = {key, *entry.subentries}
+        return before - self._keys[key]
+
+    @callback
+    def async_forget(self, key: str) -> None:
+        """Delete the model, state and pictures of a light that is gone."""
+        self._queue.enabled.discard(key)
+        self._states.async_forget(key)
+        if (light := self._lights.pop(key, None)) is not None:
+            del self.memories[key]
+            for picture in light.effects.pictures.values():
+                self._pictures.async_set(key, picture.name, None)
+
+    @callback
+    def async_configure(
+        self, key: str, config: LampConfig, pixel_count: int | None = None
+    ) -> None:
+        """Give a model the settings that the planner has just been given."""
+        light, planned = self[key], self._queue.planner.lights[key]
+        light.configure(config, pixel_count)
+        if key in self._queue.enabled:
+            # The planner starts a light anew if it has other pixels or colours.
+            commands = light.set_speed(light.speed) if pixel_count else []
+            if planned.target != light.target:
+                commands.append(Show(light.target, keeps_brightness=True))
+            self.async_update(light, commands)
+
+    @callback
+    def async_resume(
+        self, key: str, restore_data: Data, *, follows_pause: bool
+    ) -> None:
+        """Have a light's pins show its model, because its entity has been added."""
+        light, memory = self[key], self.memories[key]
+        if not memory.is_restored:
+            memory.restore(restore_data)
+        self._queue.enabled.add(key)
+        self._queue.async_reclaim(key)
+        self.async_send(light, [memory.resume(follows_pause=follows_pause)])
+        async_dispatcher_send(self._hass, signal_changed(key), None)
+
+    @callback
+    def async_darken_disabled(self, entry_id: str) -> None:
+        """Switch off the pins of an entry's disabled lights and switches."""
+        registry = er.async_get(self._hass)
+        for entity in er.async_entries_for_config_entry(registry, entry_id):
+            if entity.disabled and entity.domain in (Platform.LIGHT, Platform.SWITCH):
+                self.async_darken(entity.unique_id)
+
+    @callback
+    def async_darken(self, key: str) -> None:
+        """Switch off a disabled light's pins. Its model stays as it is."""
+        self._queue.enabled.discard(key)
+        self._queue.async_reclaim(key)
+        self._queue.async_queue(key, [Resume(OFF)], tuple)
+
+    @callback
+    def async_ask(self, light: Light, commands: Sequence[Command]) -> Awaitable[None]:
+        """Pass on what a user has asked of a light, and report its state, both at once.
+
+        Await the result for the first write. If the chip cannot be reached, that
+        raises an error, and the chip gets the state when it is back.
+        """
+        async_dispatcher_send(self._hass, signal_changed(light.key), None)
+        return self._async_wait(light, self._async_send_request(light, commands))
+
+    async def async_hold(self, light: Light) -> None:
+        """Stop a light's fades, and make what it shows its state."""
+        handover = self._async_send_request(light, light.hold())
+        # Not after the write: the planner holds the light even if that write fails.
+        handover.on_planned.append(partial(self._async_stay, light, light.state))
+        await self._async_wait(light, handover)
+
+    @callback
+    def async_send(self, light: Light, commands: Sequence[Command]) -> Handover:
+        """Give the planner some commands, and then the light's layers."""
+        if light.key not in self._queue.enabled:
+            return self._queue.async_schedule()
+        return self._queue.async_queue(light.key, commands, light.driver_layers)
+
+    @callback
+    def async_update(
+        self,
+        light: Light,
+        commands: Sequence[Command] = (),
+        context: Context | None = None,
+    ) -> asyncio.Task[None]:
+        """Pass on a change that cannot fail, such as an alert.
+
+        The returned task waits for the first writes, and then reports and stores the
+        state. So the LEDs do not wait for the states of hundreds of lights.
+        """
+        handover = self.async_send(light, commands)
+        if self._reporting is None or self._reporting[0] is not handover:
+            self._unreported = {}
+            report = self._async_report(handover, self._unreported)
+            self._reporting = handover, self._hass.async_create_task(report)
+        self._unreported[light] = context or self._unreported.get(light)
+        return self._reporting[1]
+
+    @callback
+    def async_store_picture(self, light: Light, name: str) -> None:
+        """Have a named picture written, or deleted if the light no longer has it."""
+        picture = light.effects.picture(name)
+        self._pictures.async_set(light.key, name, picture.colors if picture else None)
+
+    @callback
+    def _async_send_request(
+        self, light: Light, commands: Sequence[Command]
+    ) -> Handover:
+        # A check of the chip leaves switches working, and shows no effect.
+        is_speed = any(isinstance(command, SetSpeed) for command in commands)
+        if not (is_speed or light.config.kind is Kind.SWITCH):
+            self._queue.async_reclaim(light.key)
+        return self.async_send(light, commands)
+
+    async def _async_wait(self, light: Light, handover: Handover) -> None:
+        try:
+            await self._queue.async_wait_for_light(handover, light.key)
+        finally:
+            self._async_store(light)
+
+    @callback
+    def _async_stay(self, light: Light, held: PixelState) -> None:
+        planned = self._queue.planner.lights.get(light.key)
+        # A call that came meanwhile has the last word.
+        is_last = light.state is held
+        if planned and is_last and planned.look and planned.target != light.target:
+            light.stay_at(planned.look)
+        async_dispatcher_send(self._hass, signal_changed(light.key), None)
+
+    async def _async_report(
+        self, handover: Handover, lights: dict[Light, Context | None]
+    ) -> None:
+        await handover.is_planned.wait()
+        if handover.error is None:
+            await self._queue.async_faults(handover, handover.batches)
+        for some in batched(lights.items(), _STATES_AT_ONCE, strict=False):
+            for light, context in some:
+                async_dispatcher_send(self._hass, signal_changed(light.key), context)
+                self._async_store(light)
+            await asyncio.sleep(0)
+
+    @callback
+    def _async_store(self, light: Light) -> None:
+        if (memory := self.memories.get(light.key)) is not None:
+            memory.async_store()
+
+
+@singleton(_DATA_LIGHTS)
+def async_get_lights(hass: HomeAssistant) -> Lights:
+    """Return the one owner of the lights' models."""
+    return Lights(hass)

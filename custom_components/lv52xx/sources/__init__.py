@@ -1,0 +1,1 @@
+"""Follows other entities, and turns their states into values. It knows no light."""

@@ -1,0 +1,148 @@
+"""Follows one entity, also when its ID changes."""
+
+from abc import ABC, abstractmethod
+from typing import Protocol
+
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Context,
+    Event,
+    EventStateChangedData,
+    HassJob,
+    HomeAssistant,
+    State,
+    callback,
+)
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import (
+    async_call_later,
+    async_track_entity_registry_updated_event,
+    async_track_state_change_event,
+)
+from homeassistant.helpers.start import async_at_started
+
+# An entity that is not in the registry leaves no trace until its integration is up.
+_GRACE_S = 180
+
+
+class Listener[V](Protocol):
+    """Gets what a source finds out."""
+
+    def async_take(self, value: V, context: Context | None) -> None:
+        """Take a new value, and the context of the state change that caused it."""
+
+    def async_identify(self, entity_id: str, registry_id: str | None) -> None:
+        """Take the entity's IDs, which may have changed."""
+
+    def async_set_gone(self, *, is_gone: bool) -> None:
+        """Learn whether the entity has gone for good."""
+
+
+class Source[V](ABC):
+    """Turns each state of an entity into a value, and hands that to its listener."""
+
+    def __init__(self, hass: HomeAssistant, listener: Listener[V]) -> None:
+        """Prepare, without following anything yet."""
+        self._hass, self._listener = hass, listener
+        self._entity_id = ""
+        self._registry_id: str | None = None
+        self._unsubscribes: list[CALLBACK_TYPE] = []
+        self._cancel_wait: CALLBACK_TYPE | None = None
+        self._was_removed = False
+
+    @callback
+    def async_start(self, entity_id: str) -> None:
+        """Follow an entity, and hand over its present value."""
+        self._async_subscribe(entity_id)
+        self._async_follow(None, self._hass.states.get(entity_id), None)
+
+    @callback
+    def async_stop(self) -> None:
+        """Stop following the entity."""
+        self._async_cancel_wait()
+        while self._unsubscribes:
+            self._unsubscribes.pop()()
+
+    @abstractmethod
+    def _async_follow(
+        self, old: State | None, new: State | None, context: Context | None
+    ) -> None:
+        """Give the listener the value of a new state."""
+
+    @callback
+    def _async_subscribe(self, entity_id: str) -> None:
+        hass, self._entity_id = self._hass, entity_id
+        self._unsubscribes = [
+            async_track_state_change_event(hass, entity_id, self._async_state_changed),
+            async_track_entity_registry_updated_event(
+                hass, entity_id, self._async_registry_changed
+            ),
+        ]
+        self._async_identify()
+
+    @callback
+    def _async_state_changed(self, event: Event[EventStateChangedData]) -> None:
+        old, new = event.data["old_state"], event.data["new_state"]
+        # The state of a renamed entity is removed before its new ID is announced.
+        if new is not None or self._is_registered_as_before():
+            self._async_follow(old, new, event.context)
+        if old is None or new is None:
+            self._was_removed &= new is None
+            self._async_check_presence()
+
+    def _is_registered_as_before(self) -> bool:
+        entry = er.async_get(self._hass).async_get(self._registry_id or "")
+        return entry is None or entry.entity_id == self._entity_id
+
+    @callback
+    def _async_registry_changed(
+        self, event: Event[er.EventEntityRegistryUpdatedData]
+    ) -> None:
+        if (entity_id := event.data["entity_id"]) == self._entity_id:
+            self._was_removed |= event.data["action"] == "remove"
+            self._async_identify()
+            return
+        self.async_stop()
+        self._async_subscribe(entity_id)
+        # Until the entity has a state under its new ID, the last value stands.
+        if (state := self._hass.states.get(entity_id)) is not None:
+            self._async_follow(None, state, None)
+
+    @callback
+    def _async_identify(self) -> None:
+        entry = er.async_get(self._hass).async_get(self._entity_id)
+        self._registry_id = entry.id if entry else None
+        self._listener.async_identify(self._entity_id, self._registry_id)
+        self._async_check_presence()
+
+    @callback
+    def _async_check_presence(self) -> None:
+        entry = er.async_get(self._hass).async_get(self._entity_id)
+        if self._hass.states.get(self._entity_id) or (entry and not entry.disabled):
+            self._async_set_gone(is_gone=False)
+        elif entry or self._was_removed:
+            self._async_set_gone(is_gone=True)
+        elif self._cancel_wait is None:
+            cancel = async_at_started(self._hass, self._async_wait)
+            # After Home Assistant's start, `_async_wait` has been called already.
+            self._cancel_wait = self._cancel_wait or cancel
+
+    @callback
+    def _async_wait(self, _hass: HomeAssistant) -> None:
+        job = HassJob(self._async_give_up, cancel_on_shutdown=True)
+        self._cancel_wait = async_call_later(self._hass, _GRACE_S, job)
+
+    @callback
+    def _async_give_up(self, _now: object) -> None:
+        self._async_set_gone(is_gone=True)
+
+    @callback
+    def _async_set_gone(self, *, is_gone: bool) -> None:
+        self._async_cancel_wait()
+        self._listener.async_set_gone(is_gone=is_gone)
+
+    @callback
+    def _async_cancel_wait(self) -> None:
+        if self._cancel_wait is not None:
+            self._cancel_wait()
+            self._cancel_wait = None

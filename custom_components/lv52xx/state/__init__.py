@@ -1,1 +1,0 @@
-"""What a light was asked for, and how that is remembered."""

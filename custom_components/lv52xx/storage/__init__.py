@@ -1,0 +1,1 @@
+"""The integration's files in .storage, and the one writer that they all use."""

@@ -1,0 +1,76 @@
+"""Keeps the alerts on disk. Each is stored once, with the lights that have it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from homeassistant.core import HomeAssistant, callback
+
+from ..driver.clock import Clock
+from ..driver.errors import SettingError
+from ..model.alert import LightAlert
+from .file import Data
+from .writer import async_get_writers
+
+
+class AlertStore:
+    """Has one record for each slot. See `LightAlert.slot`."""
+
+    def __init__(self, hass: HomeAssistant, clock: Clock) -> None:
+        """Prepare the files, without reading them yet."""
+        self._clock = clock
+        self._writer = async_get_writers(hass)["alerts"]
+
+    async def async_load(self) -> list[tuple[LightAlert, list[str]]]:
+        """Return each alert with the unique IDs of its lights, unless it is damaged."""
+        records = await self._writer.async_load(_migrated)
+        alerts = []
+        for data in (data for record in records.values() for data in _listed(record)):
+            with suppress(KeyError, TypeError, SettingError):
+                keys = [key for key in _listed(data["lights"]) if isinstance(key, str)]
+                alerts.append((LightAlert.from_data(data, self._clock), keys))
+        return alerts
+
+    @callback
+    def async_change(
+        self,
+        slot: str,
+        read: Callable[[], Mapping[str, LightAlert]],
+        delay_s: float,
+        kind: str,
+    ) -> None:
+        """Have a slot written. `read` returns its alert for each light that has one.
+
+        The other arguments are those of `Writer.async_change`.
+        """
+        self._writer.async_change(slot, lambda: self._record(read()), delay_s, kind)
+
+    def _record(self, alerts: Mapping[str, LightAlert]) -> list[Data] | None:
+        lights: defaultdict[LightAlert, list[str]] = defaultdict(list)
+        for key, alert in alerts.items():
+            lights[alert].append(key)
+        return [
+            alert.as_data(self._clock) | {"lights": keys}
+            for alert, keys in lights.items()
+        ] or None
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
+
+
+def _migrated(whole: Data, recent: Data) -> Data:
+    """Return the records of the two files that formats 3 to 5 have."""
+    records: defaultdict[str, list[Data]] = defaultdict(list)
+    alerts = _listed(whole.get("alerts"))
+    for order, data in enumerate(alerts):
+        with suppress(AttributeError, KeyError):
+            slot = str(data.get("watch") or data["name"])
+            records[slot].append(data | {"order": order})
+    for order, (slot, part) in enumerate(recent.items(), len(alerts)):
+        # A part counts only if the whole file has not been written since.
+        if isinstance(part, dict) and part.get("after") == whole.get("number", 0):
+            newer = (d for d in _listed(part.get("alerts")) if isinstance(d, dict))
+            records[slot] = [data | {"order": order} for data in newer]
+    return {slot: record for slot, record in records.items() if record}

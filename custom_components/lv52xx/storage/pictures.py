@@ -1,0 +1,57 @@
+"""Keeps the strips' named pictures on disk."""
+
+from contextlib import suppress
+
+from homeassistant.core import HomeAssistant, callback
+
+from ..driver.errors import SettingError
+from ..model.effects import NamedPicture, plain_name
+from ..settings.strip import MOST_PIXELS
+from ..settings.typed_values import parse_name
+from .file import Data
+from .writer import async_get_writers
+
+_WRITE_DELAY_S = 5
+
+
+class PictureStore:
+    """Has one record for each picture, so that no picture waits for another."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Prepare the files, without reading them yet."""
+        self._writer = async_get_writers(hass)["pictures"]
+
+    async def async_load(self) -> list[tuple[str, NamedPicture]]:
+        """Return each picture with the entry ID of its strip, unless it is damaged."""
+        pictures = []
+        for key, data in (await self._writer.async_load(_migrated)).items():
+            with suppress(KeyError, TypeError, ValueError, SettingError):
+                name = parse_name("name", data["name"])
+                colors = bytes.fromhex(data["colors"])
+                if not len(colors) % 3 and 0 < len(colors) <= 3 * MOST_PIXELS:
+                    pictures.append((key.partition("/")[0], NamedPicture(name, colors)))
+        return pictures
+
+    @callback
+    def async_set(self, strip: str, name: str, colors: bytes | None) -> None:
+        """Store a picture in place of any with its name. None deletes the picture."""
+        self._writer.async_change(
+            _key(strip, name),
+            lambda: None if colors is None else {"name": name, "colors": colors.hex()},
+            _WRITE_DELAY_S,
+        )
+
+
+def _key(strip: str, name: str) -> str:
+    return f"{strip}/{plain_name(name)}"
+
+
+def _migrated(by_strip: Data) -> Data:
+    """Return the records of the one file that formats 4 and 5 have."""
+    return {
+        _key(strip, str(data.get("name"))): data
+        for strip, pictures in by_strip.items()
+        if isinstance(pictures, list)
+        for data in pictures
+        if isinstance(data, dict)
+    }

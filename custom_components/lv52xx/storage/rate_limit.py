@@ -1,0 +1,79 @@
+"""Slows the writes of whatever keeps changing, to spare the host's SD card.
+
+Each subject, such as one light's state, gets a few writes without any limit. A subject
+that has used those up is called busy. The busy subjects share a number of bytes per
+second equally, so they never delay a subject that seldom changes.
+"""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+import math
+
+# The shortest time between two writes of a busy subject.
+INTERVAL_S = 10
+_FREE_WRITES = 3
+# A subject regains one free write after this long without any write.
+_RECOVERY_S = 1800
+# A burst may use the bytes of this many seconds in advance.
+_BURST_S = 1200
+
+
+@dataclass(slots=True)
+class _Usage:
+    """What one subject has written. All times are on the event loop's clock."""
+
+    written_s: float = -math.inf
+    # When the subject will have all its free writes again.
+    recovered_s: float = -math.inf
+    # When its share of the rate will have covered the bytes written so far.
+    covered_s: float = -math.inf
+
+    def is_busy(self, now_s: float) -> bool:
+        return self.recovered_s > now_s + (_FREE_WRITES - 1) * _RECOVERY_S
+
+    def add_bytes(self, size: float, bytes_per_s: float, now_s: float) -> None:
+        self.covered_s = max(self.covered_s, now_s) + size / bytes_per_s
+
+
+class RateLimit:
+    """Decides when each subject may next be written."""
+
+    def __init__(self, bytes_per_s: float) -> None:
+        """Share this rate among the busy subjects."""
+        self._bytes_per_s = bytes_per_s
+        self._usages: dict[Hashable, _Usage] = {}
+        # All free writes together. An automation can invent new subjects without end,
+        # such as alerts with a reading in their name.
+        self._free = _Usage()
+
+    def earliest_s(self, subject: Hashable, now_s: float) -> float:
+        """Return the time from which a subject may be written."""
+        if (usage := self._usages.get(subject)) is not None and usage.is_busy(now_s):
+            return max(usage.written_s + INTERVAL_S, usage.covered_s - _BURST_S)
+        if self._free.covered_s > now_s + _BURST_S:
+            return self._free.written_s + INTERVAL_S
+        return now_s
+
+    def count(self, sizes: Mapping[Hashable, float], now_s: float) -> None:
+        """Count one write, given each subject's part of its bytes."""
+        self._usages = {
+            subject: usage
+            for subject, usage in self._usages.items()
+            if max(usage.recovered_s, usage.covered_s) > now_s
+        }
+        sharers = sum(
+            usage.is_busy(now_s) and (subject in sizes or usage.covered_s > now_s)
+            for subject, usage in self._usages.items()
+        )
+        for subject, size in sizes.items():
+            usage = self._usages.setdefault(subject, _Usage())
+            if usage.is_busy(now_s):
+                usage.add_bytes(size, self._bytes_per_s / sharers, now_s)
+            else:
+                self._free.add_bytes(size, self._bytes_per_s, now_s)
+                self._free.written_s = now_s
+            usage.written_s = now_s
+            usage.recovered_s = min(
+                max(usage.recovered_s, now_s) + _RECOVERY_S,
+                now_s + _FREE_WRITES * _RECOVERY_S,
+            )

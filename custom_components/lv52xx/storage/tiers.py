@@ -1,0 +1,82 @@
+"""A set of records on disk, kept so that a small change is a small write.
+
+The records are spread over a few files of growing size, called tiers. Changes go to the
+smallest tier that has room for them and for all smaller tiers, whose files are then
+obsolete. So a large file is rewritten only after many changes. Databases call this a
+log-structured merge. Each write replaces one file, so a power cut cannot split it.
+"""
+
+import math
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.json import prepare_save_json
+
+from .file import Data, File
+
+_CAPACITIES_BYTES = (1_000, 4_000, 16_000, 64_000, math.inf)
+# The keys that core adds to each file.
+_ENVELOPE_BYTES = 100
+
+
+def size_of(records: Data) -> int:
+    """Return about how many bytes some records take in a file."""
+    return len(prepare_save_json({"data": {"records": records}})[1])
+
+
+class Tiers:
+    """Records by key. A record of None marks a deletion."""
+
+    def __init__(self, hass: HomeAssistant, name: str) -> None:
+        """Prepare the files, without reading them yet."""
+        self._files = [File(hass, f"{name}.{n}") for n in range(len(_CAPACITIES_BYTES))]
+        # The records of each file, from the smallest tier to the largest.
+        self._records: list[Data] = [{} for _ in self._files]
+        # Each write has the next number, which tells which files are obsolete.
+        self.last_write = 0
+
+    async def async_load(self) -> Data:
+        """Read the files, and return the newest record for each key."""
+        newest: Data = {}
+        self.last_write = 0
+        for tier, file in reversed(list(enumerate(self._files))):
+            data = await file.async_read()
+            number, records = data.get("write"), data.get("records")
+            if not (isinstance(number, int) and 0 < number < 2**53):
+                number = self.last_write + 1
+            if isinstance(records, dict) and number > self.last_write:
+                self.last_write, self._records[tier] = number, records
+                newest |= records
+        return {key: record for key, record in newest.items() if record is not None}
+
+    def get(self, key: str) -> Any:
+        """Return the record that is on disk, or None."""
+        return next((own[key] for own in self._records if key in own), None)
+
+    async def async_write(self, changes: Data) -> int:
+        """Write changed records, and return the size of the write in bytes.
+
+        If this raises OSError, nothing has changed.
+        """
+        tier, records = -1, changes
+        while True:
+            tier += 1
+            older = self._records[tier + 1 :]
+            records = {
+                key: record
+                for key, record in (self._records[tier] | records).items()
+                if record is not None or any(key in own for own in older)
+            }
+            if (size := size_of(records)) <= _CAPACITIES_BYTES[tier]:
+                break
+        number = self.last_write + 1
+        await self._files[tier].async_save({"write": number, "records": records})
+        self.last_write = number
+        self._records = [*({} for _ in range(tier)), records, *older]
+        return size + _ENVELOPE_BYTES
+
+    async def async_remove(self) -> None:
+        """Forget all records, and remove the files."""
+        self._records = [{} for _ in self._files]
+        for file in self._files:
+            await file.async_remove()
