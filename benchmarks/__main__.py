@@ -5,7 +5,7 @@ import asyncio
 import logging
 from pathlib import Path
 
-from . import crowd, nodes, single, strips, watching
+from . import bursts, crowd, nodes, single, strips, watching
 from .plot import plot, plot_sunrise
 
 CASES = {
@@ -34,6 +34,8 @@ CASES = {
         strips.node_strip,
         watching.watched_latency,
         watching.idle_alerts,
+        bursts.bursts,
+        bursts.last_alert,
     )
 }
 VERDICTS = {True: "yes", False: "**no**", None: ""}

@@ -212,11 +212,11 @@ async def full_bus() -> AsyncIterator[Row]:
         yield Row(work, "CPU ≤ 0.25 × `pwmled`", against(looping, theirs), met)
 
 
-async def longest_turn_s(work: Awaitable[None]) -> float:
+async def longest_turn_s(work: Awaitable[None], step_s: float = 0) -> float:
     """Return the longest that one turn of the event loop takes during some work."""
     task, times_s = asyncio.ensure_future(work), [time.monotonic()]
     while not task.done():
-        await asyncio.sleep(0)
+        await asyncio.sleep(step_s)
         times_s.append(time.monotonic())
     return max(after_s - before_s for before_s, after_s in pairwise(times_s))
 

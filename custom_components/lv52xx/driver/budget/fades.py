@@ -15,7 +15,8 @@ from ..light.layout import Load, Mask
 from ..timeline.changes import toward
 from ..timeline.span import between
 from ..timeline.timeline import Brightness, Timeline
-from .shares import Demand, overfull, total
+from .demand import Demand
+from .shares import overfull, total
 
 # A change of both colour and brightness can bulge, and is looked at this often.
 _COLOR_PIECES = 4

@@ -12,10 +12,11 @@ from ..timeline.changes import as_ramp
 from ..timeline.commands import Show
 from ..timeline.look import Look
 from ..timeline.timeline import Signal
+from .demand import Demand
 from .fades import Mover, set_ends, set_waypoints, tight_chips
 from .light import PlannedLight
 from .plan import Figures
-from .shares import Demand, Scales, less, share_out, total
+from .shares import Scales, less, share_out, total
 
 _LOGGER = logging.getLogger(__name__)
 

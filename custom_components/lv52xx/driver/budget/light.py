@@ -25,7 +25,7 @@ from ..timeline.contents import SOLID
 from ..timeline.effects import Tempo
 from ..timeline.look import Look
 from ..timeline.timeline import Signal, Timeline
-from .shares import Demand
+from .demand import Demand
 
 
 def _both(ones: Mask | None, others: Mask | None) -> Mask | None:

@@ -6,51 +6,13 @@ the same, which keeps their order, and turning them up together makes none dimme
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from functools import reduce
 
-import numpy as np
-
-from ..levels.table import Frame
-from ..light.layout import Load, Mask
-from ..timeline.look import BUDGET_SLACK_MA, Look
+from ..light.layout import Load
+from ..timeline.look import BUDGET_SLACK_MA
+from .demand import Demand
 
 FIRST_STEP = -1.0
 _HALVINGS = 20
-
-
-class Demand:
-    """What one light draws, with whatever moves counted at its peak."""
-
-    def __init__(self, looks: Sequence[tuple[Look, Mask | None]]) -> None:
-        """Take looks and their pixels. A pixel that has several counts its worst."""
-        self._looks = looks
-        self._peaks: list[Frame] = []
-        self._loads: dict[tuple[int, ...], Load] = {}
-
-    def at(self, scale: float | None) -> Load:
-        """Return the load at a scale. It never falls as the scale rises."""
-        if scale is None or not self._looks:
-            return {}
-        return self.on(*[look.rung(scale) for look, _ in self._looks])
-
-    def on(self, *rungs: int) -> Load:
-        """Return the load with each look on a rung."""
-        if (load := self._loads.get(rungs)) is None:
-            load = self._loads[rungs] = self._load(rungs)
-        return load
-
-    def _load(self, rungs: tuple[int, ...]) -> Load:
-        look, shown = self._looks[0]
-        if len(rungs) == 1 and shown is None:
-            return look.load(rungs[0])
-        self._peaks = self._peaks or [own.peaks(mask) for own, mask in self._looks]
-        draws_ma = [
-            own.draws_ma(peaks, rung) * (True if mask is None else mask)
-            for (own, mask), peaks, rung in zip(
-                self._looks, self._peaks, rungs, strict=True
-            )
-        ]
-        return look.layout.load(reduce(np.maximum, draws_ma))
 
 
 # None is for one that stays dark.

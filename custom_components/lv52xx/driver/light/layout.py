@@ -105,9 +105,14 @@ class Layout:
             for name in ("lamp", "count", "pieces", "_kinds", "rooms_ma", "gradation")
         )
 
+    @property
+    def led_counts(self) -> Sequence[float]:
+        """Return how many LEDs each colour of uniform pixels drives."""
+        return self._kinds[0].leds
+
     def rung_load(self, currents_ma: Sequence[float]) -> Load:
         """Return what uniform pixels draw with one mix of the palette's currents."""
-        draw_ma = math.sumprod(currents_ma, self._kinds[0].leds)
+        draw_ma = math.sumprod(currents_ma, self.led_counts)
         return {chip: len(own.places) * draw_ma for chip, own in self.pieces.items()}
 
     def draws_ma(self, currents_ma: Frame) -> Frame:

@@ -1,0 +1,80 @@
+"""The current that one light would draw at each scale of its brightness."""
+
+from collections.abc import Sequence
+from functools import lru_cache, partial, reduce
+import math
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from ..levels.table import Frame
+from ..light.layout import Load, Mask
+from ..timeline.look import Look
+
+
+class _Envelope:
+    """Finds which of some looks, each of one colour, draws the most at a scale.
+
+    Many lights often have the same alerts. They share one envelope, so that the budget
+    of each costs about as much as with a single alert.
+    """
+
+    def __init__(self, looks: Sequence[Look]) -> None:
+        draw_ma = partial(math.sumprod, looks[0].layout.led_counts)
+
+        def currents_ma(scale: float) -> list[float]:
+            each = (look.ladder.currents_ma(look.rung(scale)) for look in looks)
+            return max(each, key=draw_ma)
+
+        self.currents_ma = lru_cache(maxsize=64)(currents_ma)
+
+
+_ENVELOPES: WeakValueDictionary[object, _Envelope] = WeakValueDictionary()
+
+
+def _envelope_of(looks: Sequence[Look]) -> _Envelope:
+    layout, lamp = looks[0].layout, looks[0].layout.lamp
+    colors = frozenset((look.ladder, look.target.brightness) for look in looks)
+    key = colors, lamp.curve, lamp.dims_to_first_step, tuple(layout.led_counts)
+    return _ENVELOPES.get(key) or _ENVELOPES.setdefault(key, _Envelope(looks))
+
+
+class Demand:
+    """What one light draws, with whatever moves counted at its peak."""
+
+    def __init__(self, looks: Sequence[tuple[Look, Mask | None]]) -> None:
+        """Take looks and their pixels. A pixel that has several counts its worst."""
+        self._looks = looks
+        self._peaks: list[Frame] = []
+        self._envelope = None
+        if looks[1:] and all(mask is None and own.shows_rungs for own, mask in looks):
+            self._envelope = _envelope_of([own for own, _ in looks])
+        self._loads: dict[tuple[int, ...], Load] = {}
+
+    def at(self, scale: float | None) -> Load:
+        """Return the load at a scale. It never falls as the scale rises."""
+        if scale is None or not self._looks:
+            return {}
+        if self._envelope is not None:
+            layout = self._looks[0][0].layout
+            return layout.rung_load(self._envelope.currents_ma(scale))
+        return self.on(*[look.rung(scale) for look, _ in self._looks])
+
+    def on(self, *rungs: int) -> Load:
+        """Return the load with each look on a rung."""
+        if (load := self._loads.get(rungs)) is None:
+            load = self._loads[rungs] = self._load(rungs)
+        return load
+
+    def _load(self, rungs: tuple[int, ...]) -> Load:
+        look, shown = self._looks[0]
+        if len(rungs) == 1 and shown is None:
+            return look.load(rungs[0])
+        self._peaks = self._peaks or [own.peaks(mask) for own, mask in self._looks]
+        draws_ma = [
+            own.draws_ma(peaks, rung) * (True if mask is None else mask)
+            for (own, mask), peaks, rung in zip(
+                self._looks, self._peaks, rungs, strict=True
+            )
+        ]
+        return look.layout.load(reduce(np.maximum, draws_ma))
