@@ -104,7 +104,7 @@ def test_the_newest_home_assistant_has_no_complaint():
     command = [environment("demo") / "bin/python", "-m", "e2e.tour"]
     report = json.loads(subprocess.check_output(command, cwd=ROOT))
     assert (report["complaints"], report["guard_works"]) == ([], True)
-    assert report["renamed_in_place"] == [True] * 5
+    assert report["renamed_in_place"] == [True] * 6
     before, held, resumed, end = report["restarted_fade"]
     assert 0 < before <= held <= resumed < end / 2
     assert end == 17.65 * 255 / 256

@@ -15,6 +15,7 @@ import warnings
 from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnostics
 from custom_components.lv52xx.driver.buses import discovery
 from homeassistant.const import __version__
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er, frame
 from homeassistant.setup import async_setup_component
 from tests.harness.clock import RealClock
@@ -41,6 +42,15 @@ class Complaints(logging.Handler):
             self.lines.append(line)
 
 
+async def keeps_its_place(hass: HomeAssistant, entity_id: str) -> bool:
+    """Change an entity's ID, and return whether core did so without removing it."""
+    entity, removed = hass.data[entity_id.split(".")[0]].get_entity(entity_id), []
+    entity.async_on_remove(lambda: removed.append(entity))
+    er.async_get(hass).async_update_entity(entity_id, new_entity_id=f"{entity_id}_new")
+    await hass.async_block_till_done()
+    return not removed
+
+
 async def use_everything(rig: Rig, model: str) -> bool:
     """Return whether a new entity ID left the entity in place."""
     hass, (bench, _) = rig.hass, await rig.add_wired(model, ALL_CHIPS.index(model) + 1)
@@ -63,12 +73,7 @@ async def use_everything(rig: Rig, model: str) -> bool:
     await bench.set_options(current_budget=50)
     await bench.reconfigure(device=bench.entry.data["device"])
     await async_get_config_entry_diagnostics(hass, bench.entry)
-    entity = hass.data["light"].get_entity(bench.light)
-    removed = []
-    entity.async_on_remove(lambda: removed.append(entity))
-    er.async_get(hass).async_update_entity(bench.light, new_entity_id=f"light.{model}")
-    await hass.async_block_till_done()
-    in_place = not removed
+    in_place = await keeps_its_place(hass, bench.light)
     await bench.restart()
     assert bench.state.attributes["effect"] == "breathe"
     await hass.config_entries.async_remove(bench.entry.entry_id)
@@ -76,7 +81,8 @@ async def use_everything(rig: Rig, model: str) -> bool:
     return in_place
 
 
-async def use_a_strip(rig: Rig) -> None:
+async def use_a_strip(rig: Rig) -> bool:
+    """Return whether new entity IDs left the strip's entities in place."""
     row = await add_row(rig, 10)
     await rig.call("light.turn_on", row.light, effect="fire", transition=1)
     await rig.call("number.set_value", row.speed, value=200)
@@ -87,10 +93,12 @@ async def use_a_strip(rig: Rig) -> None:
     await rig.call("lv52xx.delete_picture", row.light, name="Flag")
     await rig.call("lv52xx.show_alert", row.light, name="tour", pixels="9-10")
     await row.edit(name="Other")
+    in_place = [await keeps_its_place(rig.hass, own) for own in (row.light, row.speed)]
     assert row.letters.startswith("r b -")
     await async_get_config_entry_diagnostics(rig.hass, row.entry)
     for entry in (row.entry, *(bench.entry for bench in row.benches)):
         await rig.hass.config_entries.async_remove(entry.entry_id)
+    return all(in_place)
 
 
 async def fade_through_a_restart(folder: Path) -> list[float]:
@@ -124,7 +132,7 @@ async def main(folder: Path, complaints: Complaints) -> None:
         rig = Rig(hass, RealClock(), kernel)
         try:
             in_place = [await use_everything(rig, model) for model in ALL_CHIPS]
-            await use_a_strip(rig)
+            in_place.append(await use_a_strip(rig))
             for seed in range(4):
                 await Overlap(rig, seed).run()
             ours = list(complaints.lines)

@@ -15,6 +15,7 @@ from pytest_homeassistant_custom_component.common import (
     async_fire_time_changed,
 )
 
+from custom_components.lv52xx.runtime.board import Board
 from custom_components.lv52xx.runtime.host import async_get_host
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
@@ -22,7 +23,8 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
 from tests.harness.clock import worker_threads
 from tests.harness.kernel import I2cBus, Mux, Wires, os_error
-from tests.harness.rig import DARK, FULL_MA, steps
+from tests.harness.rig import DARK, FULL_MA, RGB_PINS, steps
+from tests.harness.strip import add_strip
 
 ERRNOS = (
     errno.EREMOTEIO,
@@ -184,6 +186,47 @@ async def test_a_hung_bus(hass, rig):
         assert (hung.state.state, other.state.state) == ("unavailable", "on")
     await rig.advance(5)
     assert (hung.state.state, hung.rgb[0]) == ("on", 19.93)
+
+
+async def test_a_strip_does_not_wait_for_a_chip_whose_bus_hangs(hass, rig):
+    hung, bus = await rig.add_wired("lv5217gp", layout="none")
+    other, _ = await rig.add_wired("lv5217gp", 2, layout="none")
+    row = await add_strip(rig, [(b, RGB_PINS["lv5217gp"]) for b in (hung, other)])
+    calls = [
+        ("light.turn_on", {"rgb_color": (255, 0, 0)}),
+        ("lv52xx.show_alert", {"name": "Leak"}),
+        ("lv52xx.clear_alert", {}),
+        ("lv52xx.set_pixels", {"colors": "blue blue"}),
+        ("lv52xx.stop_transition", {}),
+    ]
+    with hanging(rig, bus):
+        await rig.call("light.turn_on", row.light)
+        with patch.object(Board, "async_fault_after", autospec=True) as waits:
+            waits.return_value = None
+            for action, data in calls:
+                await rig.call(action, row.light, **data)
+        assert {call.args[0].entry for call in waits.call_args_list} == {other.entry}
+    await rig.advance(5)
+    assert row.letters == "b b"
+
+
+async def test_a_fade_that_is_stopped_in_a_bus_fault_keeps_its_state_true(rig):
+    bench, bus = await rig.add_wired("lv5217gp")
+    await bench.on()
+    await bench.off(transition=10)
+    await rig.advance(2)
+    bus.failing = errno.EIO
+    # The next step of the fade is due, so stopping it needs a write.
+    rig.clock.time += 0.5
+    with pytest.raises(HomeAssistantError):
+        await rig.call("lv52xx.stop_transition", bench.light)
+    bus.failing = None
+    await rig.advance(20)
+    held = bench.rgb
+    assert (bench.state.state, 5 < held[0] < 15) == ("on", True)
+    await bench.off()
+    await bench.on()
+    assert bench.rgb == pytest.approx(held, rel=0.02)
 
 
 async def test_a_slow_bus_is_not_taken_for_a_hung_one(rig):
