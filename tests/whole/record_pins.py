@@ -18,6 +18,7 @@ from tests.harness.rig import ALL_CHIPS
 from tests.harness.strip import add_row
 from tests.harness.watch import add_alert, add_bar, set_state, settle
 
+DOWN_S = 0.4
 STEPS = 120
 COLORS = [(255, 0, 0), (255, 160, 0), (40, 0, 160), (255, 255, 255), (0, 0, 0)]
 EFFECTS = ["off", "off", "breathe", "blink", "candle", "colorloop"]
@@ -78,7 +79,7 @@ async def take_step(owner, benches, lights, step, data):
     elif step == "reload":
         await rig.hass.config_entries.async_reload(owner.entry.entry_id)
     elif step == "restart":
-        await owner.restart(down_s=0.4)
+        await owner.restart(down_s=DOWN_S)
     elif step == "check_wiring":
         await benches[0].press(step)
     elif step == "edit":
@@ -111,6 +112,9 @@ async def test_record(hass, rig, freezer, wait, subject, seed):
     for _ in range(STEPS):
         step, data = random_step(chance, is_strip=is_strip)
         chosen = chance.sample(lights, chance.randint(1, len(lights)))
+        if step == "restart":
+            # A timer runs by the wall clock, which must move as far as the rig's.
+            await wait(1, DOWN_S)
         await take_step(owner, benches, chosen, step, data)
         lines.append(f"{step} {chosen} {data}")
         for wait_s in (0.05, 0.3, chance.choice([0.2, 0.7, 2.3])):

@@ -1,4 +1,4 @@
-"""Commands, time, faults, restarts, disabling and watched entities in random order.
+"""Commands, time, faults, restarts, renames and watched entities in random order.
 
 A twin, whose plain lights are strips of one pixel, gets the same calls.
 docs/development.md has the command for the long profile.
@@ -6,20 +6,26 @@ docs/development.md has the command for the long profile.
 
 from collections import defaultdict, namedtuple
 from contextlib import suppress
+from datetime import timedelta
 import math
 import re
 
 from hypothesis import Phase, strategies as st
 from hypothesis.stateful import initialize, invariant, precondition, rule
 import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.lv52xx.storage.writer import async_get_writers
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.json import json_dumps_sorted as as_json
+from homeassistant.util import dt as dt_util
 from tests.harness.house import House
 from tests.harness.machine import COLORS, ERRNOS, TRANSITIONS, Machine, on_loop
+from tests.harness.power import after_a_power_cut, full_disk
 from tests.harness.rig import ALL_CHIPS, FRAME_S
-from tests.harness.watch import Form, set_state
+from tests.harness.watch import Form, set_state, settle
 
 OPTIONS = {
     "lv5207lp": [{}, {"current_budget": 50}, {"charge_pump": "forced_x1"}],
@@ -49,7 +55,7 @@ LOOKS = st.fixed_dictionaries(
         "effect": EFFECTS,
     },
 )
-STEADY = (None, "off", "picture")
+STEADY = (None, "off", "picture", "Flag")
 Alert = namedtuple("Alert", "priority channel style end_s pixels")
 LEAK, TANK, TIMER = "binary_sensor.leak", "sensor.tank", "timer.tea"
 LEAK_ALERT = Alert(50, 1, "steady", math.inf, None)
@@ -58,7 +64,7 @@ with_a_strip = precondition(lambda self: self.has_strip)
 
 
 class RandomUse(Machine):
-    house = None
+    house = storage = None
     has_strip = has_stopped = False
 
     @initialize(layout=st.sampled_from(["rgb", "channels"]), variant=st.integers(0, 11))
@@ -95,14 +101,17 @@ class RandomUse(Machine):
         for entity_id, state in ((LEAK, "off"), (TANK, "0"), (TIMER, "idle")):
             await set_state(rig, entity_id, state)
         self.is_leaking, self.timer_share = False, None
+        self.leaks, self.tanks = [], []
         for house in (self.house, self.twin):
             entry = rig.hass.config_entries.async_get_entry(house.entry_id(0))
             look = {"lights": house.lights[:1], "style": "steady", "color_name": "lime"}
-            await Form(rig, entry, "alert").submit(name="Leak", watched=LEAK, **look)
+            self.leaks.append(form := Form(rig, entry, "alert"))
+            await form.submit(name="Leak", watched=LEAK, **look)
             for name in (TANK, TIMER) if self.has_strip else ():
                 form = Form(rig, house.row.entry, "level")
                 await form.submit(name=name, watched=name, colors="blue")
                 await house.row.off()
+                self.tanks += [form] * (name == TANK)
 
     @rule(state=st.sampled_from(["on", "on", "off", *ABSENT]))
     @on_loop
@@ -233,12 +242,18 @@ class RandomUse(Machine):
         await self.call("lv52xx.show_level", [-1], value=value, transition=transition)
 
     @with_a_strip
-    @rule(colors=st.lists(COLORS, min_size=1, max_size=6), transition=TRANSITIONS)
+    @rule(
+        colors=st.lists(COLORS, min_size=1, max_size=6),
+        transition=TRANSITIONS,
+        name=st.sampled_from([None, "Flag"]),
+    )
     @on_loop
-    async def set_pixels(self, colors, transition):
+    async def set_pixels(self, colors, transition, name):
         if self.is_there(-1):
             self.picture = colors
-        await self.call("lv52xx.set_pixels", [-1], colors=colors, transition=transition)
+        await self.call(
+            "lv52xx.set_pixels", [-1], colors=colors, transition=transition, name=name
+        )
 
     @with_a_strip
     @rule(value=st.sampled_from([50, 300]))
@@ -361,6 +376,64 @@ class RandomUse(Machine):
         await self.rig.advance(0.002)
         self.taking_over = False
 
+    @rule(name=st.sampled_from(["Leak", "a", "fire", "Flag", TANK, "", "x" * 101]))
+    @on_loop
+    async def rename_the_alert(self, name):
+        await self.rename(self.leaks, name)
+        self.the_pins_show_what_they_should()
+        # Clearing it by name would now need a model of the names.
+        await self.rename(self.leaks, "Leak")
+
+    @with_a_strip
+    @rule(name=st.sampled_from(["fire", "Flag", TIMER, "x" * 101]))
+    @on_loop
+    async def rename_the_bar(self, name):
+        await self.rename(self.tanks, name)
+        self.the_pins_show_what_they_should()
+        await self.rename(self.tanks, TANK)
+
+    async def rename(self, forms, title):
+        entries = self.rig.hass.config_entries
+        for form in forms:
+            subentry = form.entry.subentries[form.key]
+            entries.async_update_subentry(form.entry, subentry, title=title)
+        await settle(self.rig)
+
+    @with_a_strip
+    @rule()
+    @on_loop
+    async def delete_the_bar_and_add_it_again(self):
+        if not self.is_there(-1):
+            return
+        showed = self.state(-1).attributes["effect"] == TANK
+        for form in self.tanks:
+            self.rig.hass.config_entries.async_remove_subentry(form.entry, form.key)
+        await settle(self.rig)
+        assert not showed or self.state(-1).state == "off"
+        self.in_step = False
+        for form in self.tanks:
+            form.key = None
+            await form.submit(name=TANK, watched=TANK, colors="blue")
+
+    @with_a_strip
+    @rule()
+    @on_loop
+    async def delete_the_picture(self):
+        with suppress(HomeAssistantError):
+            lights = [self.house.row.light, self.twin.row.light]
+            await self.rig.call("lv52xx.delete_picture", lights, name="Flag")
+
+    @rule()
+    @on_loop
+    async def fill_the_disk_for_a_while(self):
+        with full_disk():
+            await self.let_the_writes_come()
+
+    async def let_the_writes_come(self):
+        """Write what waits. The rig's clock does not move the writers' timers."""
+        for writer in async_get_writers(self.rig.hass).values():
+            await writer.async_write_all()
+
     @rule(chip=CHIP)
     @on_loop
     async def press_restart(self, chip):
@@ -467,7 +540,7 @@ class RandomUse(Machine):
             assert pixel == 1 or not any(pins), state
         elif effect == TANK and color != (0, 0, 0):
             assert any(pins) == (pixel - 1 < float(tank.state) / 100 * count), state
-        elif effect == "picture" and pixel <= len(self.picture):
+        elif effect in ("picture", "Flag") and pixel <= len(self.picture):
             assert any(pins) == any(self.picture[pixel - 1]), state
         elif effect in ("off", "candle", "colorloop", "rainbow", "twinkle"):
             assert any(pins) == (color != (0, 0, 0)), state
@@ -509,6 +582,7 @@ class RandomUse(Machine):
         try:
             if self.house is not None:
                 await self.end_the_faults()
+                await self.check_against_a_fresh_start()
                 await self.check_that_the_pins_match()
         finally:
             await self.remove_entries()
@@ -526,6 +600,33 @@ class RandomUse(Machine):
         await rig.advance(2)
         for light in filter(self.is_disabled, range(len(house.lights))):
             await self.set_light_disabled(light, False)
+
+    async def check_against_a_fresh_start(self):
+        """Cut the host's power, and compare with what starts from the disk."""
+        rig, house = self.rig, self.house
+        # Long enough for any fade to end, and for a refresh after that.
+        await rig.advance(41 if self.cut else 9)
+        # Alerts that have run out leave the states by a timer of the event loop.
+        async_fire_time_changed(rig.hass, dt_util.utcnow() + timedelta(seconds=5))
+        await settle(rig)
+        await self.let_the_writes_come()
+        async with after_a_power_cut(rig, self.storage) as fresh:
+            await fresh.advance(0.1)
+            places = [
+                [(fresh.twin_of(b), pins) for b, pins in own] for own in house.places
+            ]
+            theirs = House(places=places)
+            is_steady = True
+            for light, entity_id in enumerate(house.lights):
+                ours, new = self.state(light), fresh.hass.states.get(entity_id)
+                assert new.state == ours.state
+                assert as_json(new.attributes) == as_json(ours.attributes)
+                effect = ours.attributes["effect"]
+                is_steady &= effect in (*STEADY, "level") and not self.alerts_on(light)
+            for light in range(len(house.lights)) if is_steady else ():
+                pins, new = (sum(h.pixels(light), ()) for h in (house, theirs))
+                # A stopped fade's state is only the nearest to what its pins show.
+                assert pins == new or self.has_stopped, light
 
     async def check_that_the_pins_match(self):
         """Compare with the twin, once that is told only the states."""
@@ -567,8 +668,11 @@ class RandomUse(Machine):
         ("lv5239ta", "crowded strip"),
     ],
 )
-async def test_random_use(rig, model, strip, monkeypatch, record_property):
+async def test_random_use(
+    hass_storage, rig, model, strip, monkeypatch, record_property
+):
     monkeypatch.setattr(RandomUse, "has_strip", bool(strip))
+    monkeypatch.setattr(RandomUse, "storage", hass_storage)
     if strip == "crowded strip":
         # Nine more chips on each bus would only make it slow.
         monkeypatch.setattr("custom_components.lv52xx.driver.buses.worker.CROWD", 0)
