@@ -105,7 +105,9 @@ async def test_record(hass, rig, freezer, wait, subject, seed):
         await add_bar(owner, "Tea", TIMER)
         benches, lights = owner.benches, [owner.light]
     else:
-        owner = await rig.add(subject, options={"current_budget": 45})
+        owner = await rig.add(
+            subject, options={"current_budget": 45}, switched_leds=True
+        )
         benches, lights = [owner], owner.lights[:3]
     await add_alert(owner, "Leak", LEAK, priority=70)
     lines = []
