@@ -11,7 +11,7 @@ from custom_components.lv52xx.driver.buses.hosts import has_pi_header
 from homeassistant.config_entries import ConfigEntryState
 from tests.harness import hosts
 from tests.harness.kernel import SPI_SPEED, I2cBus, Mux, SpiDevice, os_error
-from tests.harness.rig import DARK, answers_for, cured
+from tests.harness.rig import DARK, answers_for, cause_of, cured
 
 
 def field(result, name):
@@ -50,7 +50,7 @@ async def refusal(rig, model, connection, **answers):
     result = await rig.try_add(model, connection, **answers)
     assert entries.async_entries(DOMAIN) == before
     await mend(rig, result, model, connection)
-    return result["errors"]["base"]
+    return cause_of(result)
 
 
 async def mend(rig, refused, model, connection):
@@ -161,7 +161,7 @@ async def test_devices_that_cannot_be_opened(rig, model, connection, missing):
     for number, cause in ((errno.EACCES, "no_permission"), (errno.EMFILE, "bus_error")):
         with patch("os.open", side_effect=os_error(number)):
             result = await rig.try_add(model, connection, device=str(plain))
-        assert result["errors"] == {"base": cause}
+        assert cause_of(result) == cause
         await mend(rig, result, model, connection)
 
 
@@ -171,7 +171,7 @@ async def test_a_watchdog_is_never_opened(rig):
     (rig.kernel.sys / "dev/char/0:0/subsystem").symlink_to("../../../class/watchdog")
     device = rig.kernel.path("watchdog")
     result = await rig.try_add("lv5217gp", "i2c", device=device)
-    assert (result["errors"], bus.log) == ({"base": "not_a_bus"}, [])
+    assert (result["errors"], bus.log) == ({"device": "not_a_bus"}, [])
     # All the fake nodes have that one device number.
     (rig.kernel.sys / "dev/char/0:0/subsystem").unlink()
     await mend(rig, result, "lv5217gp", "i2c")
@@ -184,7 +184,7 @@ async def test_no_acknowledge_and_then_the_cure(hass, rig, nak):
     bus = rig.kernel.plug("i2c-1", I2cBus())
     bus.nak = nak
     result = await rig.try_add("lv5217gp", "i2c", device="1")
-    assert result["errors"] == {"base": "no_acknowledge"}
+    assert cause_of(result) == "no_acknowledge"
     assert result["description_placeholders"]["address"] == "0x75"
     assert field(result, "device")[0].description == {"suggested_value": "1"}
     bus.chip = rig.virtual("lv5217gp")
@@ -281,7 +281,7 @@ async def test_shared_wires(rig, first, second, cause):
         rig.kernel.plug(name, SpiDevice())
     await rig.try_add(*first[:2], **first[2])
     result = await rig.try_add(*second[:2], **second[2])
-    assert result.get("errors", {}).get("base") == cause
+    assert cause_of(result) == cause
     if cause:
         await mend(rig, result, *second[:2])
     loaded = rig.hass.config_entries.async_loaded_entries(DOMAIN)
@@ -296,7 +296,7 @@ async def test_a_new_clock_holds_for_the_whole_spi_device(rig):
     ]
     elsewhere, _ = await rig.add_wired("lv5239ta")
     refused = await fast.reconfigure(select_line=5, clock_khz=3000)
-    assert refused["errors"] == {"base": "clock_too_fast"}
+    assert cause_of(refused) == "clock_too_fast"
     bus.log.clear()
     answers = {"select_line": 5, "clock_khz": 250}
     result = await cured(rig.hass.config_entries.flow, refused, answers)
@@ -315,7 +315,7 @@ async def test_gpio_lines_that_cannot_be_used(rig):
     rig.kernel.gpio().held_by_others.add(9)
     assert await refusal(rig, "lv5213lp", "gpio", data_line=17) == "line_repeated"
     assert await refusal(rig, "lv5213lp", "gpio", data_line=54) == "no_such_line"
-    assert await refusal(rig, "lv5213lp", "gpio", data_line=1.5) == "not_whole"
+    assert await refusal(rig, "lv5213lp", "gpio", data_line=1.5) == "invalid_count"
     assert await refusal(rig, "lv5213lp", "gpio", enable_line=9) == "line_busy"
 
 
@@ -357,7 +357,7 @@ async def test_reconfigure_refuses_bad_input_and_changes_nothing(rig):
     await bench.on()
     data, lit = bench.entry.data, bench.rgb
     refused = await bench.reconfigure(device="9")
-    assert refused["errors"] == {"base": "i2c_missing"}
+    assert cause_of(refused) == "i2c_missing"
     result = await cured(rig.hass.config_entries.flow, refused, {"device": "1"})
     assert result["reason"] == "reconfigure_successful"
     assert (bench.entry.data, bench.rgb) == (data, lit)

@@ -109,7 +109,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
         first, given = call.args[0], {keyword.arg for keyword in call.keywords}
         if isinstance(first, ast.Constant):
             cause = first.value
-        elif isinstance(first, ast.Attribute):
+        elif ast.unparse(first).startswith("Cause."):
             cause = first.attr.lower()
         else:
             continue
@@ -129,8 +129,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
         "watched_gone",
     }
     in_code = {node.value for _, node in nodes(SOURCE, ast.Constant)}
-    by_setting = {f"{chip.SETTINGS[0].key}_too_low" for chip in CHIPS.values()}
-    assert keys - in_code == by_setting
+    assert keys <= in_code
 
 
 def check_fields(schema, texts, given):

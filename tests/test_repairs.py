@@ -40,9 +40,10 @@ async def test_it_is_safe_at_any_supply_until_it_is_told(hass, rig, options):
     flows, form = await open_repair(hass)
     check_form(form, TEXTS["issues"]["led_supply_missing"]["fix_flow"])
     assert form["description_placeholders"] == {"name": r"\*Wall\*"}
-    for wrong in ({}, {"led_supply": 50}):
-        with pytest.raises(InvalidData):
-            await flows.async_configure(form["flow_id"], wrong)
+    with pytest.raises(InvalidData):
+        await flows.async_configure(form["flow_id"], {})
+    refused = await flows.async_configure(form["flow_id"], {"led_supply": 50})
+    assert refused["errors"] == {"led_supply": "invalid_number"}
     await flows.async_configure(form["flow_id"], {"led_supply": "12 V"})
     await rig.advance(0)
     assert (0.9 < bench.total * (12 - 1.8) / 1000 <= 1, issues(hass)) == (True, [])

@@ -12,6 +12,7 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers.selector import TextSelector
+from homeassistant.helpers.translation import async_load_integrations
 
 from .const import (
     CONF_CHECK,
@@ -29,13 +30,13 @@ from .driver.errors import SettingError
 from .flows.check import CheckSteps
 from .flows.chip import ChipSteps
 from .flows.fields import (
-    Form,
+    Fields,
     choice,
-    form_error,
     typed_name,
 )
 from .flows.light import LightSubentryFlow
 from .flows.options import ChipOptionsFlow
+from .flows.showing import show_form
 from .flows.strip import StripSteps
 from .flows.watch import AlertSubentryFlow, LevelSubentryFlow
 from .settings.chip import is_readable
@@ -77,6 +78,8 @@ class Lv52xxConfigFlow(CheckSteps, ChipSteps, StripSteps, domain=DOMAIN):
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
+        # Errors quote the fields' labels, also before the integration is set up.
+        await async_load_integrations(self.hass, {DOMAIN})
         error = None
         if user_input is not None:
             chosen, name = user_input[CONF_CHIP], user_input.get(CONF_NAME)
@@ -92,17 +95,11 @@ class Lv52xxConfigFlow(CheckSteps, ChipSteps, StripSteps, domain=DOMAIN):
                 return await self.async_add_chip(chosen, self._name)
         has_chips = any(map(is_readable, self._async_current_entries()))
         choices = [*CHIPS, CONF_STRIP, CONF_CHECK] if has_chips else CHIPS
-        fields = {
+        fields: Fields = {
             vol.Required(CONF_CHIP): choice(choices, CONF_CHIP),
             vol.Optional(CONF_NAME): TextSelector(),
         }
-        schema = self.add_suggested_values_to_schema(vol.Schema(fields), user_input)
-        return self.async_show_form(
-            step_id="user",
-            data_schema=Form(schema),
-            last_step=False,
-            **form_error(error, CONF_NAME),
-        )
+        return show_form(self, "user", fields, user_input, error, last_step=False)
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None

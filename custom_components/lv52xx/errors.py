@@ -1,6 +1,8 @@
 """Turns the driver's errors into translated ones."""
 
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.translation import async_get_cached_translations
 
 from .const import DOMAIN
 from .driver.errors import DriverError
@@ -13,3 +15,19 @@ def translated[E: HomeAssistantError](kind: type[E], error: DriverError) -> E:
         translation_key=error.cause,
         translation_placeholders=error.details,
     )
+
+
+def name_by_label(
+    hass: HomeAssistant, error: DriverError, category: str, *endings: str
+) -> None:
+    """Have an error call its field by the label that the user sees.
+
+    The label is the first text in a category of our translations whose key has one of
+    the `endings`. A field without a label, which only YAML can give, keeps its key.
+    """
+    texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
+    labels = (
+        text for end in endings for key, text in texts.items() if key.endswith(end)
+    )
+    if "field" in error.details:
+        error.details["field"] = next(labels, error.details["field"])

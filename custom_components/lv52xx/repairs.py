@@ -2,12 +2,14 @@
 
 from typing import Any
 
-import voluptuous as vol
-
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 
-from .flows.fields import setting_field
+from .const import CONF_CHIP
+from .driver.chips import CHIPS
+from .driver.errors import SettingError
+from .flows.fields import answers_in, setting_field
+from .flows.showing import show_form
 from .runtime.notices import as_markdown
 from .settings.chip import missing_setting
 
@@ -48,11 +50,15 @@ class MissingSettingFlow(RepairsFlow):
         entry = entries.async_get_entry(self._entry_id)
         if entry is None or (setting := missing_setting(entry)) is None:
             return self.async_create_entry(data={})
+        error = None
         if user_input is not None:
-            entries.async_update_entry(entry, options=entry.options | user_input)
-            return self.async_create_entry(data={})
-        return self.async_show_form(
-            step_id="setting",
-            data_schema=vol.Schema(setting_field(setting, {})),
-            description_placeholders={"name": as_markdown(entry.title)},
-        )
+            try:
+                options = entry.options | answers_in(user_input)
+            except SettingError as refusal:
+                error = refusal
+            else:
+                entries.async_update_entry(entry, options=options)
+                return self.async_create_entry(data={})
+        fields = setting_field(CHIPS[entry.data[CONF_CHIP]], setting, {})
+        name = as_markdown(entry.title)
+        return show_form(self, "setting", fields, user_input, error, name=name)

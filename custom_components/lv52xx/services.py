@@ -33,7 +33,7 @@ from .actions.targets import Action, async_call_lights
 from .actions.transitions import async_stop_transition
 from .const import DOMAIN
 from .driver.errors import SettingError
-from .errors import translated
+from .errors import name_by_label, translated
 from .settings.typed_values import without_blanks
 
 type _Handler = Callable[[ServiceCall], Awaitable[None]]
@@ -71,4 +71,8 @@ async def _async_handle(handler: _Handler, call: ServiceCall) -> None:
     try:
         await handler(call)
     except SettingError as error:
+        field = error.details.get("field")
+        name_by_label(
+            call.hass, error, "services", f"{call.service}.fields.{field}.name"
+        )
         raise translated(ServiceValidationError, error) from error

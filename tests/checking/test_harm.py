@@ -12,7 +12,7 @@ from custom_components.lv52xx.checking.searches import async_get_searches
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from tests.harness.eye import Eye, color_seen, movement_in
-from tests.harness.rig import Bench
+from tests.harness.rig import Bench, cause_of
 from tests.harness.storage import lit, stored
 from tests.harness.strip import add_row
 from tests.harness.watch import add_alert, add_bar, set_state
@@ -283,7 +283,7 @@ async def test_a_power_loss_is_not_blamed_on_hardware_fades(rig):
     eye = await at_the_blink(bench)
     bench.chip.power_cycle()
     await eye.answer()
-    assert eye.result["errors"] == {"base": "look_again"}
+    assert cause_of(eye.result) == "look_again"
     await eye.answer()
     assert eye.result["reason"] == "check_passed"
 
@@ -293,7 +293,7 @@ async def test_no_answer_is_preselected(rig):
     key, _ = field(eye.result, "seen")
     assert (type(key), key.default) == (vol.Optional, vol.UNDEFINED)
     await eye.submit({})
-    assert eye.result["errors"] == {"base": "answer_needed"}
+    assert cause_of(eye.result) == "answer_needed"
     assert eye.result["description_placeholders"]["number"] == "1"
     eye.flows.async_abort(eye.result["flow_id"])
 

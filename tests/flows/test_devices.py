@@ -9,7 +9,7 @@ import voluptuous as vol
 
 from homeassistant.data_entry_flow import InvalidData
 from tests.harness import hosts
-from tests.harness.rig import cured
+from tests.harness.rig import cause_of, cured
 from tests.runtime.test_health import issues
 from tests.test_config_flow import field, form_after, mend, refusal
 from tests.test_packaging import TEXTS, check_form
@@ -97,7 +97,7 @@ async def test_the_hosts_own_bus_takes_a_confirmation(hass, rig, host, number, n
     bus.chip, answers = rig.virtual("lv5217gp"), {"device": str(number)}
     result = await rig.try_add("lv5217gp", "i2c", **answers)
     result = check_form(await cured(flows, result, answers), TEXTS["config"])
-    assert (result["errors"], bus.log) == ({"base": "host_bus"}, [])
+    assert (result["errors"], bus.log) == ({"confirm_bus": "host_bus"}, [])
     assert result["description_placeholders"]["adapter"] == name
     entry = (await cured(flows, result, answers | {"confirm_bus": True}))["result"]
     assert (entry.state.value, "confirm_bus" in entry.data) == ("loaded", False)
@@ -109,7 +109,7 @@ async def test_a_confirmation_holds_only_for_the_bus_that_it_named(hass, rig):
     answers = {"device": "1", "confirm_bus": True}
     result = await cured(hass.config_entries.flow, result, answers)
     assert (result["errors"], rig.kernel.device("i2c-1").log) == (
-        {"base": "host_bus"},
+        {"confirm_bus": "host_bus"},
         [],
     )
     assert field(result, "confirm_bus")[0].description == {"suggested_value": False}
@@ -157,7 +157,7 @@ async def test_a_yellows_clock_bus_takes_a_confirmation(rig):
         rig.kernel.device(f"i2c-{number}").chip = rig.virtual("lv5217gp")
     result = await rig.try_add("lv5217gp", "i2c", device="6")
     assert (result["errors"], rig.kernel.device("i2c-6").log) == (
-        {"base": "host_bus"},
+        {"confirm_bus": "host_bus"},
         [],
     )
     assert "result" in await rig.try_add("lv5217gp", "i2c", device="1")
@@ -168,7 +168,7 @@ async def test_a_yellows_clock_bus_takes_a_confirmation(rig):
 async def test_a_stock_pis_own_select_is_refused(hass, rig, host, model):
     host(rig.kernel)
     refused = await rig.try_add(model, "spi")
-    assert refused["errors"] == {"base": "select_active_low"}
+    assert cause_of(refused) == "select_active_low"
     assert "result" in await cured(
         hass.config_entries.flow, refused, {"select_line": 22}
     )
@@ -208,7 +208,7 @@ async def test_a_select_that_a_container_hides_takes_a_confirmation(hass, rig):
     shutil.rmtree(rig.kernel.sys / "firmware")
     bench = await rig.add("lv5213lp", "spi", rig.virtual("lv5213lp"), select_line=22)
     refused = check_form(await bench.reconfigure(), TEXTS["config"])
-    assert refused["errors"] == {"base": "select_unknown"}
+    assert cause_of(refused) == "select_unknown"
     await cured(hass.config_entries.flow, refused, {"confirm_bus": True})
     assert (await bench.reconfigure(clock_khz=500))["type"] == "abort"
     assert "select_line" not in bench.entry.data

@@ -3,7 +3,7 @@
 import pytest
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from tests.harness.rig import DARK, FULL_MA, cured, fill_in, steps
+from tests.harness.rig import DARK, FULL_MA, cause_of, cured, fill_in, steps
 
 
 @pytest.fixture
@@ -99,10 +99,16 @@ async def test_only_kinds_that_fit_are_offered(rig):
     ("answers", "errors"),
     [
         ({"name": "  "}, {"name": "name_needed"}),
-        ({"kind": "rgb", "green_channel": "RLED1"}, {"base": "channel_repeated"}),
-        ({"current_limit": 40.1}, {"base": "limit_too_high"}),
-        ({"current_limit": 0.4}, {"base": "limit_too_low"}),
-        ({"kind": "tunable_white", "warm_kelvin": 6500}, {"base": "kelvin_order"}),
+        (
+            {"kind": "rgb", "green_channel": "RLED1"},
+            {"green_channel": "channel_repeated"},
+        ),
+        ({"current_limit": 40.1}, {"current_limit": "limit_too_high"}),
+        ({"current_limit": 0.4}, {"current_limit": "limit_too_low"}),
+        (
+            {"kind": "tunable_white", "warm_kelvin": 6500},
+            {"warm_kelvin": "kelvin_order"},
+        ),
     ],
 )
 async def test_refusals(hass, empty, answers, errors):
@@ -119,7 +125,7 @@ async def test_two_open_forms_cannot_take_one_channel(hass, empty):
     )
     await empty.add_light(name="Quick", channel="RLED1")
     result = await fill_in(manager, slow, {"channel": "RLED1"})
-    assert result["errors"] == {"base": "channel_taken"}
+    assert cause_of(result) == "channel_taken"
     assert "RLED1" not in result["data_schema"].schema["channel"].config["options"]
     await cured(manager, result, {"channel": "GLED1"})
     assert empty.lights == ["light.quick", "light.slow"]

@@ -6,7 +6,7 @@ import voluptuous as vol
 from custom_components.lv52xx.const import DOMAIN
 from homeassistant.data_entry_flow import InvalidData
 from tests.harness.kernel import SpiDevice
-from tests.harness.rig import cured
+from tests.harness.rig import cause_of, cured
 from tests.runtime.test_health import issues
 from tests.test_config_flow import form_after, refusal
 from tests.test_packaging import TEXTS
@@ -53,7 +53,7 @@ async def test_rt_holds_from_the_first_write(rig):
 )
 async def test_an_unsafe_rt_is_refused(hass, rig, model, key, low, good):
     refused = await rig.try_add(model, "simulated", layout="none", **{key: low})
-    assert refused["errors"] == {"base": f"{key}_too_low"}
+    assert cause_of(refused) == f"{key}_too_low"
     typed = {"connection": "simulated", "layout": "none", key: low}
     assert typed.items() <= suggested(refused).items()
     answers = {"connection": "simulated", key: good}
@@ -62,8 +62,8 @@ async def test_an_unsafe_rt_is_refused(hass, rig, model, key, low, good):
 
 
 async def test_an_rt_that_is_not_a_number(rig):
-    with pytest.raises(InvalidData):
-        await rig.try_add("lv5217gp", "simulated", rt="nan")
+    refused = await rig.try_add("lv5217gp", "simulated", rt="nan")
+    assert list(refused["errors"]) == ["rt"]
 
 
 @pytest.mark.parametrize("supply_v", [5, 12, 24])
@@ -175,9 +175,10 @@ async def test_one_taken_address_stores_none(rig):
     assert await refusal(rig, "lv5239ta", "spi", address="0-7") == "chip_already_there"
 
 
-@pytest.mark.parametrize("answer", [{}, {"led_supply": None}, {"led_supply": ""}])
-async def test_the_led_supply_cannot_be_left_empty(hass, rig, answer):
+@pytest.mark.parametrize("empty", [None, ""])
+async def test_the_led_supply_cannot_be_left_empty(hass, rig, empty):
+    forms = {"chip": "lv5239ta"}, {"connection": "simulated"}
     with pytest.raises(InvalidData):
-        await form_after(
-            hass, {"chip": "lv5239ta"}, {"connection": "simulated", **answer}
-        )
+        await form_after(hass, *forms)
+    refused = await form_after(hass, forms[0], forms[1] | {"led_supply": empty})
+    assert refused["errors"] == {"led_supply": "invalid_number"}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.harness.rig import ALL_CHIPS, DARK, FULL_MA, cured
+from tests.harness.rig import ALL_CHIPS, DARK, FULL_MA, cause_of, cured
 from tests.harness.strip import try_add_strip
 from tests.runtime.test_health import issues
 
@@ -150,7 +150,7 @@ async def test_low_limits_on_all_lights_lower_the_pulses(rig, limit_ma, code, sh
 async def test_refusals_change_nothing(hass, bench, options, cause):
     trace, before = bench.record(), bench.entry.options
     refused = await bench.set_options(**options)
-    assert refused["errors"] == {"base": cause}
+    assert cause_of(refused) == cause
     assert (bench.entry.options, trace) == (before, [])
     await cured(hass.config_entries.options, refused, {"current_budget": 6})
     assert bench.entry.options["current_budget"] == 6
@@ -159,7 +159,7 @@ async def test_refusals_change_nothing(hass, bench, options, cause):
 async def test_a_resistor_cannot_put_a_light_over_its_limit(rig):
     bench = await rig.add("lv5223gr")
     await bench.edit_light(current_limit=1)
-    assert (await bench.set_options(rt=10))["errors"] == {"base": "limit_too_low"}
+    assert cause_of(await bench.set_options(rt=10)) == "limit_too_low"
 
 
 async def test_the_lowest_budget_lights_everything(rig):
@@ -176,7 +176,7 @@ async def test_a_light_or_strip_that_the_budget_cannot_light_is_refused(rig):
         await bench.add_light(name="Two", kind="on_off"),
         await try_add_strip(rig, kind="on_off", pixels="LV5223GR: LED3"),
     ):
-        assert refused["errors"] == {"base": "budget_too_low"}
+        assert cause_of(refused) == "budget_too_low"
         assert refused["description_placeholders"]["minimum"] == "43"
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from homeassistant.data_entry_flow import InvalidData
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from tests.harness.rig import cured
+from tests.harness.rig import cause_of, cured
 from tests.harness.strip import (
     Row,
     add_by_layout,
@@ -42,7 +42,7 @@ async def test_an_address_has_one_place_in_a_strip(rig):
     refused = await rig.try_add(
         "lv5239ta", "spi", address="1, 2, 1", layout="strip", device="spidev0.0"
     )
-    assert refused["errors"] == {"base": "number_repeated"}
+    assert cause_of(refused) == "number_repeated"
 
 
 async def test_a_form_takes_units_and_empty_fields(rig):
@@ -75,7 +75,7 @@ async def test_every_chip_can_be_a_strip(hass, rig, model, layout):
 async def test_the_form_offers_what_is_free(rig):
     bench = await rig.add("lv5239ta", name="Shelf")
     refused = await try_add_strip(rig)
-    assert refused["errors"] == {"base": "no_free_pixels"}
+    assert cause_of(refused) == "no_free_pixels"
     await bench.remove_lights(*bench.lights[1:4], bench.lights[6])
     await bench.add_light(name="Dot", kind="dimmer", channel="LEDR7")
     await rig.add("lv5217gp", name="Shelf", layout="none")

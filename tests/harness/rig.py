@@ -71,6 +71,13 @@ async def fill_in(manager, result, answers):
     return result
 
 
+def cause_of(result):
+    """Return a form's error, if it has one. No error may be far from its field."""
+    ((field, cause),) = (result.get("errors") or {None: None}).items()
+    assert field != "base", cause
+    return cause
+
+
 async def cured(manager, refused, answers):
     """Answer a form again after its error, and go on from there."""
     assert refused["errors"]

@@ -7,7 +7,7 @@ import pytest
 
 from homeassistant.helpers import issue_registry as ir
 from tests.harness.light import uv_of_leds
-from tests.harness.rig import RGB_PINS, steps
+from tests.harness.rig import RGB_PINS, cause_of, steps
 from tests.harness.strip import STEP_MA, TOP_MA, add_row, add_strip
 
 WIDTHS = {"dimmer": 1, "tunable_white": 2, "rgb": 3, "rgbw": 4, "rgbww": 5}
@@ -190,7 +190,7 @@ async def test_a_resistor_that_a_strips_limit_cannot_keep_is_refused(rig):
     bench = await rig.add("lv5223gr", layout="none")
     await add_strip(rig, [(bench, RGB_PINS["lv5223gr"])], current_limit=1)
     result = await bench.set_options(rt=10)
-    assert result["errors"] == {"base": "limit_too_low"}
+    assert cause_of(result) == "limit_too_low"
     assert result["description_placeholders"]["light"] == "Row"
 
 

@@ -8,7 +8,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from homeassistant.helpers import entity_registry as er, issue_registry as ir
 from homeassistant.setup import async_setup_component
-from tests.harness.rig import DARK, FULL_MA
+from tests.harness.rig import DARK, FULL_MA, cause_of
 from tests.harness.strip import add_row
 from tests.harness.watch import Form, add_alert, set_state, settle
 
@@ -233,7 +233,7 @@ async def test_the_form_names_what_is_wrong(rig, answers, error):
     await add_alert(row, "Taken", LEAK)
     form = Form(rig, row.entry, "alert")
     result = await form.submit(**{"name": "A", "watched": LEAK} | answers)
-    assert result["errors"] == {"base": error}
+    assert cause_of(result) == error
 
 
 async def test_the_form_needs_something_to_show_on(hass, rig):

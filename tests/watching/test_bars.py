@@ -4,6 +4,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.helpers import entity_registry as er
+from tests.harness.rig import cause_of
 from tests.harness.strip import add_row
 from tests.harness.watch import Form, add_bar, set_state, settle
 
@@ -141,4 +142,4 @@ async def test_the_form_names_what_is_wrong(rig, row, answers, error):
     await row.paint("red", name="Flag")
     form = Form(rig, row.entry, "level")
     result = await form.submit(**{"name": "New", "watched": TANK} | answers)
-    assert result["errors"] == {"base": error}
+    assert cause_of(result) == error

@@ -106,7 +106,9 @@ async def test_record(hass, rig, freezer, wait, subject, seed):
         benches, lights = owner.benches, [owner.light]
     else:
         owner = await rig.add(
-            subject, options={"current_budget": 45}, switched_leds=True
+            subject,
+            options={"current_budget": 90 if subject == "lv5223gr" else 45},
+            switched_leds=True,
         )
         benches, lights = [owner], owner.lights[:3]
     await add_alert(owner, "Leak", LEAK, priority=70)

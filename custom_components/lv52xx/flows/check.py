@@ -156,7 +156,7 @@ class CheckSteps(ConfigFlow):
             step_id=question.step,
             # The frontend would preselect the first answer of a required field.
             data_schema=Form(vol.Schema({vol.Optional(_SEEN): choice(answers, _SEEN)})),
-            errors={"base": error} if error else None,
+            errors={_SEEN: error} if error else None,
             description_placeholders={
                 "number": str(len(self._findings.answers) + 1),
                 "chip": as_markdown(self._board.entry.title),

@@ -32,14 +32,12 @@ from ..settings.chip import is_readable, wiring_as_data
 from ..settings.typed_ranges import parse_addresses
 from .fields import (
     Fields,
-    Form,
+    answers_in,
     choice,
-    flattened,
-    form_error,
-    suggestions,
 )
 from .new_chip import NewChip, board_fields
 from .node import package_text, proxy_text, to_copy
+from .showing import show_form
 from .wiring import (
     CONFIRM_BUS,
     DOUBTS,
@@ -96,7 +94,7 @@ class ChipSteps(ConfigFlow):
         if user_input is not None:
             self._connection = Connection(user_input[CONF_CONNECTION])
             try:
-                self._take_answers(user_input)
+                self._take_answers(answers_in(user_input))
             except DriverError as refusal:
                 error = refusal
             else:
@@ -121,13 +119,8 @@ class ChipSteps(ConfigFlow):
         }
         if self._entry is None:
             fields |= board_fields(chip)
-        return self.async_show_form(
-            step_id=SOURCE_RECONFIGURE if self._entry else "connection",
-            data_schema=Form(
-                self.add_suggested_values_to_schema(vol.Schema(fields), user_input)
-            ),
-            **form_error(error, model=chip.MODEL),
-        )
+        step_id = SOURCE_RECONFIGURE if self._entry else "connection"
+        return show_form(self, step_id, fields, user_input, error, model=chip.MODEL)
 
     def _take_answers(self, user_input: dict[str, Any]) -> None:
         if self._entry is None:
@@ -150,12 +143,9 @@ class ChipSteps(ConfigFlow):
         """Show how to include the proxy, and go on once a device runs it."""
         if user_input is not None and async_list_nodes(self.hass):
             return await self.async_step_wiring()
-        return self.async_show_form(
-            step_id="proxy_package",
-            data_schema=to_copy(package_text(CHIPS[self._chip])),
-            last_step=False,
-            **form_error(None if user_input is None else SettingError("no_proxy")),
-        )
+        fields = to_copy(package_text(CHIPS[self._chip])).schema
+        error = None if user_input is None else SettingError("no_proxy")
+        return show_form(self, "proxy_package", fields, None, error, last_step=False)
 
     async def async_step_wiring(
         self, user_input: dict[str, Any] | None = None
@@ -170,22 +160,23 @@ class ChipSteps(ConfigFlow):
             except DriverError as refusal:
                 error = refusal
 
-        schema = await async_wiring_form(
+        fields = await async_wiring_form(
             self.hass, chip, self._connection, several=self._entry is None
         )
         self._doubted = error.details if error and error.cause in DOUBTS else None
         if self._doubted is not None:
             # A tick holds only for the bus that it stood beside.
             user_input = {**(user_input or {}), CONFIRM_BUS: False}
-            schema = schema.extend({vol.Optional(CONFIRM_BUS): BooleanSelector()})
-        schema = self.add_suggested_values_to_schema(
-            schema, user_input or self._stored_wiring()
-        )
-        return self.async_show_form(
-            step_id=_STEPS[self._connection],
-            data_schema=Form(schema),
+            fields[vol.Optional(CONFIRM_BUS)] = BooleanSelector()
+        return show_form(
+            self,
+            _STEPS[self._connection],
+            fields,
+            user_input or self._stored_wiring(),
+            error,
             last_step=True,
-            **form_error(error, model=chip.MODEL, pin=chip.ENABLE_PIN.name),
+            model=chip.MODEL,
+            pin=chip.ENABLE_PIN.name,
         )
 
     # One form in four guises, because each kind of bus needs its own advice.
@@ -199,7 +190,7 @@ class ChipSteps(ConfigFlow):
 
     async def _async_check(self, user_input: dict[str, Any]) -> list[Wiring]:
         """Return a wiring for each address, or raise DriverError."""
-        chip, values = CHIPS[self._chip], flattened(user_input)
+        chip, values = CHIPS[self._chip], answers_in(user_input)
         addresses = [values.get(CONF_ADDRESS, 0)]
         if isinstance(addresses[0], str):
             is_row = self._entry is None and self._new.layout.pixel_kind is not None
@@ -239,7 +230,7 @@ class ChipSteps(ConfigFlow):
             return {"address": values["address"]}
         if MUX_ADDRESS in values:
             values[MUX_ADDRESS] = f"{values[MUX_ADDRESS]:#x}"
-        return suggestions(values)
+        return values
 
     def _share_clock(self, wiring: Wiring) -> None:
         """Store the clock with every chip on its SPI device."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 import sys
-from typing import Any, override
+from typing import Any, NamedTuple, override
 
 import voluptuous as vol
 
@@ -10,12 +10,19 @@ from homeassistant.const import CONF_NAME
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
+from ..driver.chips import Chip
 from ..driver.chips.description import Choice, Setting, Toggle
-from ..driver.errors import DriverError, SettingError
+from ..driver.errors import SettingError
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
-from ..settings.typed_values import SECONDS, parse_name, parse_number, without_blanks
+from ..settings.typed_values import (
+    COUNT,
+    SECONDS,
+    parse_name,
+    parse_number,
+    without_blanks,
+)
 
-ADVANCED = "advanced"
+ADVANCED, CONDITION, LOOK, PLACE = SECTIONS = "advanced", "condition", "look", "place"
 _LARGEST = sys.float_info.max
 
 type Fields = dict[vol.Marker, Any]
@@ -33,16 +40,40 @@ class Form(vol.Schema):
         return super().__call__(without_blanks(self.schema, data), **options)
 
 
+class Refused(NamedTuple):
+    """Stands in a form's input for a number that is not allowed.
+
+    Core would refuse it in untranslated words, and leave an earlier error on screen.
+    """
+
+    typed: Any
+    cause: str
+    details: dict[str, str]
+
+
 class _Number(selector.NumberSelector):
+    # The error for a value below the minimum, if that needs words of its own.
+    too_low: str | None = None
+
     @override
-    def __call__(self, data: Any) -> float:
-        unit = self.config.get("unit_of_measurement", "").lower()
-        units = SECONDS if unit == "s" else {"": 1.0, unit: 1.0}
+    def __call__(self, data: Any) -> Any:
+        config = self.config
+        unit = config.get("unit_of_measurement", "")
+        units = {"s": SECONDS, "": COUNT}.get(unit, {"": 1.0, unit.lower(): 1.0})
         try:
-            value = parse_number("", data, units, -_LARGEST, _LARGEST)
+            return parse_number(
+                "", data, units, config["min"], config.get("max", _LARGEST)
+            )
         except SettingError as error:
-            raise vol.Invalid("expected a number") from error
-        return super().__call__(value)
+            details = error.details
+            if units is not SECONDS:
+                details["maximum"] = f"{details.get('maximum')} {unit}".strip()
+            is_low = isinstance(data, int | float) and data < config["min"]
+            if self.too_low is not None and is_low:
+                return Refused(data, self.too_low, details)
+            if "max" not in config and error.cause == "invalid_number":
+                return Refused(data, "number_too_low", details)
+            return Refused(data, error.cause, details)
 
 
 class NumberOrText(selector.TextSelector):
@@ -53,9 +84,7 @@ class NumberOrText(selector.TextSelector):
         return super().__call__(str(data) if isinstance(data, int | float) else data)
 
 
-def number(
-    minimum: float, maximum: float | None, unit: str | None = None
-) -> selector.NumberSelector:
+def number(minimum: float, maximum: float | None, unit: str | None = None) -> _Number:
     """Return a number box. One without a unit counts in whole numbers."""
     config = selector.NumberSelectorConfig(
         min=minimum, mode=selector.NumberSelectorMode.BOX
@@ -97,7 +126,9 @@ def choice(
     )
 
 
-def setting_field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
+def setting_field(
+    chip: type[Chip], setting: Setting, stored: Mapping[str, Any]
+) -> Fields:
     """Return the field for one of a chip's settings."""
     marker = required(setting.key, stored.get(setting.key, setting.default))
     if isinstance(setting, Choice):
@@ -105,6 +136,9 @@ def setting_field(setting: Setting, stored: Mapping[str, Any]) -> Fields:
     if isinstance(setting, Toggle):
         return {marker: selector.BooleanSelector()}
     field = number(setting.minimum, setting.maximum, setting.unit)
+    if setting is chip.SETTINGS[0]:
+        field = number(chip.MIN_RT, setting.maximum, setting.unit)
+        field.too_low = f"{setting.key}_too_low"
     may_be_empty = setting.default is None and not setting.is_asked_first
     return {vol.Optional(setting.key) if may_be_empty else marker: field}
 
@@ -115,23 +149,27 @@ def color_order_field(default: ColorOrder = ColorOrder.RGB) -> Fields:
     return {vol.Required(CONF_COLOR_ORDER, default=default.value): orders}
 
 
-def with_advanced(fields: Fields, advanced: Fields) -> vol.Schema:
-    """Return a form with a collapsed section for its advanced fields."""
-    if not advanced:
-        return vol.Schema(fields)
-    folded = section(Form(vol.Schema(advanced)), {"collapsed": True})
-    return vol.Schema({**fields, vol.Optional(ADVANCED): folded})
+def folded(name: str, fields: Fields) -> Fields:
+    """Return a collapsed section with some fields, or nothing if there are none."""
+    inner = section(Form(vol.Schema(fields)), {"collapsed": True})
+    return {vol.Optional(name): inner} if fields else {}
 
 
 def flattened(user_input: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a form's values with those of its section among them."""
-    values = dict(user_input)
-    return {**values.pop(ADVANCED, {}), **values}
+    """Return a form's values as typed, with those of its sections among them."""
+    values: dict[str, Any] = {}
+    for key, value in user_input.items():
+        values |= value if key in SECTIONS else {key: value}
+    return values
 
 
-def suggestions(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return values for filling in a form, whether or not they are in its section."""
-    return {**values, ADVANCED: values}
+def answers_in(user_input: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a form's values, or raise SettingError if a number is not allowed."""
+    values = flattened(user_input)
+    for key, value in values.items():
+        if isinstance(value, Refused):
+            raise SettingError(value.cause, **value.details | {"field": key})
+    return values
 
 
 def typed_name(typed: str, old: str | None = None) -> str:
@@ -140,13 +178,3 @@ def typed_name(typed: str, old: str | None = None) -> str:
     A name that equals `old`, the stored name, is accepted without a check.
     """
     return typed if typed == old else parse_name(CONF_NAME, typed)
-
-
-def form_error(
-    error: DriverError | None, field: str = "base", **placeholders: str
-) -> dict[str, Any]:
-    """Return the arguments that show an error, and other placeholders, on a form."""
-    return {
-        "errors": {field: error.cause} if error else {},
-        "description_placeholders": placeholders | (error.details if error else {}),
-    }

@@ -31,16 +31,15 @@ from ..settings.lamp import (
 from ..settings.margins import default_limit_ma, highest_safe_ma
 from ..settings.owners import channel_owners, check_room_for
 from .fields import (
+    ADVANCED,
     Fields,
-    Form,
+    answers_in,
     choice,
-    flattened,
-    form_error,
+    folded,
     number,
-    suggestions,
     typed_name,
-    with_advanced,
 )
+from .showing import show_form
 
 KIND = "kind"
 MAX_TRANSITION_S = 6553
@@ -61,10 +60,10 @@ def look_values(draft: LampConfig) -> dict[str, Any]:
     return draft.as_data() | dict(zip(_balance_keys(draft.kind), balance, strict=False))
 
 
-def look_schema(
+def look_fields(
     kind: Kind, first: Mapping[str, Any], values: Mapping[str, Any]
-) -> vol.Schema:
-    """Return a form with some fields, and then the settings of a kind of light."""
+) -> Fields:
+    """Return the `first` fields, followed by those for a kind of light's settings."""
     main = dict(first)
     advanced: dict[str, Any] = {}
     if kind.dimmable:
@@ -86,7 +85,7 @@ def look_schema(
             for key, field in fields.items()
         }
 
-    return with_advanced(with_defaults(main), with_defaults(advanced))
+    return with_defaults(main) | folded(ADVANCED, with_defaults(advanced))
 
 
 def with_look(draft: LampConfig, answers: Mapping[str, Any]) -> LampConfig:
@@ -126,17 +125,17 @@ class LightSubentryFlow(ConfigSubentryFlow):
         error = None
         if user_input is not None:
             try:
-                return self._save(self._checked(flattened(user_input)))
+                return self._save(self._checked(answers_in(user_input)))
             except SettingError as refusal:
                 error = refusal
-        schema = self.add_suggested_values_to_schema(
-            self._schema(), user_input or suggestions(self._values())
-        )
-        return self.async_show_form(
-            step_id="switch" if self._draft.kind is Kind.SWITCH else "light",
-            data_schema=Form(schema),
+        return show_form(
+            self,
+            "switch" if self._draft.kind is Kind.SWITCH else "light",
+            self._fields(),
+            user_input or self._values(),
+            error,
             last_step=True,
-            **form_error(error, safe=f"{highest_safe_ma(self._chip):g}"),
+            safe=f"{highest_safe_ma(self._chip):g}",
         )
 
     async def async_step_switch(
@@ -166,22 +165,13 @@ class LightSubentryFlow(ConfigSubentryFlow):
             else:
                 self._draft = self._make_draft(name, Kind(user_input[KIND]), old)
                 return await self.async_step_light()
-        schema = vol.Schema(
-            {
-                vol.Required(CONF_NAME): selector.TextSelector(),
-                vol.Required(
-                    KIND, default=(old.kind if old else kinds[0]).value
-                ): choice(kinds, KIND),
-            }
-        )
-        return self.async_show_form(
-            step_id=step_id,
-            data_schema=self.add_suggested_values_to_schema(
-                schema, user_input or ({CONF_NAME: old.name} if old else None)
-            ),
-            last_step=False,
-            **form_error(error, CONF_NAME),
-        )
+        kind = old.kind if old else kinds[0]
+        fields: Fields = {
+            vol.Required(CONF_NAME): selector.TextSelector(),
+            vol.Required(KIND, default=kind.value): choice(kinds, KIND),
+        }
+        values = user_input or ({CONF_NAME: old.name} if old else None)
+        return show_form(self, step_id, fields, values, error, last_step=False)
 
     @property
     def _chip(self) -> Chip:
@@ -225,7 +215,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
         )
         return look_values(self._draft) | dict(channels)
 
-    def _schema(self) -> vol.Schema:
+    def _fields(self) -> Fields:
         kind, values = self._draft.kind, self._values()
         channel = selector.SelectSelector(
             selector.SelectSelectorConfig(
@@ -233,7 +223,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
             )
         )
         main: dict[str, Any] = dict.fromkeys(_channel_keys(kind), channel)
-        return look_schema(kind, main, values)
+        return look_fields(kind, main, values)
 
     def _checked(self, user_input: Mapping[str, Any]) -> LampConfig:
         values = self._values() | dict(user_input)

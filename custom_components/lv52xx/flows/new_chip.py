@@ -28,7 +28,7 @@ def board_fields(chip: type[Chip]) -> Fields:
     """Return the form fields that describe a new chip's board and LEDs."""
     fields: Fields = {}
     for setting in required_settings(chip):
-        fields |= setting_field(setting, {})
+        fields |= setting_field(chip, setting, {})
     layout = vol.Required(CONF_LAYOUT, default=LayoutChoice.RGB.value)
     fields |= {layout: choice(LayoutChoice, CONF_LAYOUT), **color_order_field()}
     if not all(channel.dimmable for channel in chip({}).channels):

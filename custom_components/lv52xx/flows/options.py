@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import voluptuous as vol
-
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
 from homeassistant.core import HomeAssistant
 
@@ -11,10 +9,12 @@ from ..const import CONF_CHIP, REFRESH_INTERVAL
 from ..driver.chips import CHIPS
 from ..driver.chips.description import BUDGET
 from ..driver.errors import SettingError
+from ..runtime.notices import as_markdown
 from ..settings.chip import is_readable, option_settings
 from ..settings.margins import check_budget
 from ..settings.owners import owners_of, uses_of
-from .fields import Fields, Form, form_error, setting_field
+from .fields import Fields, answers_in, setting_field
+from .showing import show_form
 
 MIN_REFRESH_S = 1
 
@@ -47,7 +47,7 @@ class ChipOptionsFlow(OptionsFlow):
         error = None
         if user_input is not None:
             try:
-                _check(self.hass, entry, user_input)
+                _check(self.hass, entry, answers_in(user_input))
             except SettingError as refusal:
                 error = refusal
             else:
@@ -58,10 +58,9 @@ class ChipOptionsFlow(OptionsFlow):
 
         fields: Fields = {}
         for setting in settings:
-            fields |= setting_field(setting, entry.options)
-        schema = self.add_suggested_values_to_schema(
-            vol.Schema(fields), user_input or entry.options
-        )
-        return self.async_show_form(
-            step_id="init", data_schema=Form(schema), **form_error(error)
+            fields |= setting_field(chip_type, setting, entry.options)
+        name = as_markdown(entry.title)
+        values = user_input or entry.options
+        return show_form(
+            self, "init", fields, values, error, name=name, model=chip_type.MODEL
         )

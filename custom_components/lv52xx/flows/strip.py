@@ -22,16 +22,15 @@ from ..settings.lamp import Kind, LampConfig
 from ..settings.owners import check_room_for, on_chip
 from ..settings.strip import KINDS, StripConfig
 from .fields import (
-    Form,
+    Fields,
+    answers_in,
     choice,
     color_order_field,
-    flattened,
-    form_error,
-    suggestions,
     typed_name,
 )
-from .light import KIND, look_schema, look_values, with_look
+from .light import KIND, look_fields, look_values, with_look
 from .pixels import PixelText
+from .showing import show_form
 
 _PIXELS = "pixels"
 _REVERSED = "reversed"
@@ -59,7 +58,7 @@ class StripSteps(ConfigFlow):
         old = self._old_strip
         if self._strip_entry is not None and old is None:
             return self.async_abort(reason="light_unreadable")
-        error, field = None, CONF_NAME
+        error = None
         if user_input is not None:
             kind = Kind(user_input[KIND])
             try:
@@ -72,21 +71,15 @@ class StripSteps(ConfigFlow):
                 if old is not None or self._pixel_text(kind).free():
                     self._draft = _draft_of(name, kind, old)
                     return await self.async_step_pixels()
-                error, field = SettingError("no_free_pixels"), "base"
+                error = SettingError("no_free_pixels")
         kind = old.light.kind if old else Kind.RGB
-        fields = {
+        fields: Fields = {
             vol.Required(CONF_NAME): selector.TextSelector(),
             vol.Required(KIND, default=kind.value): choice(KINDS, "pixel_kind"),
         }
         name = old.light.name if old else self._name or "Strip"
-        return self.async_show_form(
-            step_id="strip",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(fields), user_input or {CONF_NAME: name}
-            ),
-            last_step=False,
-            **form_error(error, field),
-        )
+        values = user_input or {CONF_NAME: name}
+        return show_form(self, "strip", fields, values, error, last_step=False)
 
     async def async_step_pixels(
         self, user_input: dict[str, Any] | None = None
@@ -96,7 +89,7 @@ class StripSteps(ConfigFlow):
         if user_input is not None:
             try:
                 return self._save_strip(
-                    self._checked_strip(text, flattened(user_input))
+                    self._checked_strip(text, answers_in(user_input))
                 )
             except SettingError as refusal:
                 error = refusal
@@ -112,17 +105,11 @@ class StripSteps(ConfigFlow):
             _PIXELS: text.write(listed, order),
             _REVERSED: bool(old and old.is_reversed),
         }
-        fields = list(look_schema(self._draft.kind, own, values).schema.items())
+        fields = list(look_fields(self._draft.kind, own, values).items())
         if Role.RED in self._draft.kind.roles:
             fields[1:1] = color_order_field(order).items()
-        schema = self.add_suggested_values_to_schema(
-            vol.Schema(dict(fields)), user_input or suggestions(values)
-        )
-        return self.async_show_form(
-            step_id="pixels",
-            data_schema=Form(schema),
-            last_step=True,
-            **form_error(error),
+        return show_form(
+            self, "pixels", dict(fields), user_input or values, error, last_step=True
         )
 
     @property

@@ -44,7 +44,8 @@ from ..settings.watches import CONF_REGISTRY_ID, WATCH_VERSION, BarWatch
 from ..sources.reading import number_in
 from ..watching.alert import CONF_LIGHTS, AlertWatch, lights_of
 from ..watching.watchers import async_show_anew
-from .fields import Fields, Form, NumberOrText, choice, form_error, number, suggesting
+from .fields import Fields, NumberOrText, answers_in, choice, number, suggesting
+from .showing import show_form
 
 
 class _WatchFlow(ConfigSubentryFlow, ABC):
@@ -61,23 +62,21 @@ class _WatchFlow(ConfigSubentryFlow, ABC):
         error = None
         if user_input is not None:
             try:
-                return self._save(dict(user_input))
+                return self._save(answers_in(user_input))
             except SettingError as refusal:
                 error = refusal
         fields: Fields = {
             vol.Required(CONF_NAME): NumberOrText(),
             vol.Required(CONF_WATCHED): selector.EntitySelector(),
         }
-        schema = vol.Schema(fields | self._fields())
-        return self.async_show_form(
-            step_id=self.source,
-            data_schema=Form(
-                self.add_suggested_values_to_schema(
-                    schema, user_input or self._stored()
-                )
-            ),
+        values = user_input or self._stored()
+        return show_form(
+            self,
+            self.source or "",
+            fields | self._fields(),
+            values,
+            error,
             last_step=True,
-            **form_error(error),
         )
 
     async_step_reconfigure = async_step_user

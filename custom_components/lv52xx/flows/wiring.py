@@ -25,7 +25,7 @@ from ..runtime.esphome import async_list_nodes
 from ..settings.chip import on_node, other_placements
 from ..settings.typed_values import parse_device, parse_mux_address
 from .devices import offer_for
-from .fields import Fields, NumberOrText, number, with_advanced
+from .fields import ADVANCED, Fields, NumberOrText, folded, number
 from .node import node_field, pin_fields
 
 GPIO_DEVICE = "gpio_device"
@@ -52,19 +52,16 @@ def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
 
 async def async_wiring_form(
     hass: HomeAssistant, chip: type[Chip], connection: Connection, *, several: bool
-) -> vol.Schema:
+) -> Fields:
     """Return the wiring form for a connection, on this host or on an ESPHome node."""
     if connection is Connection.ESPHOME:
         fields = node_field(async_list_nodes(hass))
-        fields |= _place_fields(chip, several=several) | pin_fields(chip)
-        return vol.Schema(fields)
+        return fields | _place_fields(chip, several=several) | pin_fields(chip)
     schema = partial(_host_form, chip, connection, several=several)
     return await hass.async_add_executor_job(schema)
 
 
-def _host_form(
-    chip: type[Chip], connection: Connection, *, several: bool
-) -> vol.Schema:
+def _host_form(chip: type[Chip], connection: Connection, *, several: bool) -> Fields:
     """Return the wiring form for a bus of this host.
 
     Listing the devices is blocking I/O, so call this function in the executor.
@@ -87,15 +84,13 @@ def _host_form(
     if connection.is_spi:
         clock = vol.Required("clock_khz", default=DEFAULT_CLOCK_KHZ)
         advanced[clock] = number(10, chip.MAX_CLOCK_KHZ, "kHz")
-    return with_advanced(fields, advanced)
+    return fields | folded(ADVANCED, advanced)
 
 
 def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
     numbers: dict[str, Any] = {}
     for key in values.keys() - {CONF_DEVICE, GPIO_DEVICE, MUX_ADDRESS, CONFIRM_BUS}:
-        if not values[key].is_integer():
-            raise SettingError("not_whole", value=values[key])
-        numbers[key] = int(values[key])
+        numbers[key] = round(values[key])
     if mux_text := values.get(MUX_ADDRESS, "").strip():
         numbers[MUX_ADDRESS] = parse_mux_address(mux_text)
     if (MUX_ADDRESS in numbers) != (MUX_CHANNEL in numbers):

@@ -149,10 +149,14 @@ def parse_number(
         and (units is not COUNT or value.is_integer())
     ):
         return value
+    # The duration selector's value would show as a Python dict.
+    is_period = (
+        isinstance(text, Mapping) and value is not None and 0 <= value < _LARGEST
+    )
     raise SettingError(
         cause,
         field=field,
-        value=as_text(field, text),
+        value=f"{plain_number(value or 0)} s" if is_period else as_text(field, text),
         **_limits(minimum, maximum, units),
     )
 

@@ -8,7 +8,7 @@ from custom_components.lv52xx.driver.buses.pool import BusPool
 from custom_components.lv52xx.runtime.host import async_get_host
 from homeassistant.config_entries import ConfigEntryState
 from tests.harness.kernel import I2cBus, Mux
-from tests.harness.rig import DARK
+from tests.harness.rig import DARK, cause_of
 
 
 @pytest.fixture
@@ -112,9 +112,7 @@ async def test_an_address_as_people_type_it(rig, bus, typed):
 )
 async def test_refusals(rig, bus, answers, cause):
     bench = await add_behind(rig, bus, 0x70, 0)
-    assert (await rig.try_add("lv5217gp", "i2c", **answers))["errors"] == {
-        "base": cause
-    }
+    assert cause_of(await rig.try_add("lv5217gp", "i2c", **answers)) == cause
     await bench.on()
     assert bench.rgb[0] == 19.93
 
@@ -140,7 +138,7 @@ async def test_kernel_multiplexers(rig, bus, address, idle_state, answers, cause
     await rig.add_wired("lv5217gp", 22)
     rig.kernel.plug("i2c-23", I2cBus(rig.virtual("lv5217gp")))
     result = await rig.try_add("lv5217gp", "i2c", **answers)
-    assert result.get("errors", {}).get("base") == cause
+    assert cause_of(result) == cause
 
 
 async def test_a_kernel_channel_is_found_under_a_new_number(rig):

@@ -123,7 +123,9 @@ class LV5223GR(Chip):
         step_ma = STROBE_STEP_MA * self._rt_scale
         steps = int(min(wanted_ma, STROBE_MAX_MA) / step_ma + 1e-9)
         if not steps:
-            raise SettingError("current_too_low", minimum=step_ma)
+            raise SettingError(
+                "current_too_low", field=f"{color}_strobe", minimum=step_ma
+            )
         return min(steps, 16)
 
     @override

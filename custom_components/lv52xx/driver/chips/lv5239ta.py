@@ -174,7 +174,9 @@ class LV5239TA(Chip):
                 pins = (f"LED{color}{g}" for g in GROUPS if g not in open_drain)
                 wanted_ma = _pulse_ma([uses[p].limit_ma for p in pins if p in uses])
             elif wanted_ma < steps_ma[0]:
-                raise SettingError("current_too_low", minimum=steps_ma[0])
+                raise SettingError(
+                    "current_too_low", field=f"{role}_current", minimum=steps_ma[0]
+                )
             codes[color] = max(level_below(steps_ma, wanted_ma), 0)
         period = PWM_PERIODS.index(self.options["pwm_period"])
         self._currents = bytes((period << 5 | codes["R"], codes["G"], codes["B"]))

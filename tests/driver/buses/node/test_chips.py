@@ -11,7 +11,7 @@ from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 from tests.harness.kernel import Mux
 from tests.harness.node import until
-from tests.harness.rig import ALL_CHIPS, DARK, FULL_MA, cured, steps
+from tests.harness.rig import ALL_CHIPS, DARK, FULL_MA, cause_of, cured, steps
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
 
@@ -174,12 +174,12 @@ async def test_the_nodes_entry_is_reloaded_deleted_and_added_again(rig, node):
 async def test_the_form_checks_the_chip_its_pins_and_its_place(hass, rig, node):
     flows = hass.config_entries.flow
     result = await rig.try_add("lv5217gp", "esphome")
-    assert result["errors"] == {"base": "no_acknowledge"}
+    assert cause_of(result) == "no_acknowledge"
     result = await cured(flows, result, {"mux_address": "70", "mux_channel": 1})
-    assert result["errors"] == {"base": "mux_no_acknowledge"}
+    assert cause_of(result) == "mux_no_acknowledge"
     node.i2c.chip = rig.virtual("lv5217gp")
     result = await cured(flows, result, {"enable_line": 9})
-    assert result["errors"] == {"base": "proxy_without_pin"}
+    assert cause_of(result) == "proxy_without_pin"
     assert result["description_placeholders"]["pins"] == "[1, 2, 3, 4, 5, 6, 7, 8]"
     assert "result" in await cured(flows, result, {"enable_line": 8})
 
@@ -193,7 +193,7 @@ async def test_the_form_checks_the_chip_its_pins_and_its_place(hass, rig, node):
         ("lv5213lp", pins | {"select_line": 8}, "line_in_use"),
     ):
         result = await rig.try_add(model, "esphome", **answers)
-        assert result["errors"] == {"base": cause}
+        assert cause_of(result) == cause
     assert "result" in await cured(flows, result, pins | {"select_line": 6})
 
 

@@ -14,7 +14,7 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 from custom_components.lv52xx.runtime.esphome import NodeChannel
 from homeassistant.exceptions import HomeAssistantError
 from tests.harness.node import until
-from tests.harness.rig import DARK, FULL_MA, I2C_CHIPS, cured
+from tests.harness.rig import DARK, FULL_MA, I2C_CHIPS, cause_of, cured
 from tests.harness.stand_in import CHIP, LATER, StandIn, split
 from tests.harness.strip import add_strip, groups
 from tests.runtime.test_health import issues
@@ -26,7 +26,7 @@ from .test_chips import RED, shows
 async def test_with_no_proxy_the_form_says_how_to_add_one(hass, rig, node, model):
     action = node.services.pop(1)
     result = await rig.try_add(model, "esphome")
-    assert result["errors"] == {"base": "no_proxy"}
+    assert cause_of(result) == "no_proxy"
     (field,) = check_form(result, TEXTS["config"])["data_schema"].schema
     needs = "lv52xx_i2c" if model in I2C_CHIPS else "lv52xx_pins"
     assert needs in field.description["suggested_value"]
@@ -97,7 +97,7 @@ async def test_a_node_that_is_off_in_the_form(hass, rig, node):
     node.i2c.chip = rig.virtual("lv5217gp")
     await node.kill()
     result = await rig.try_add("lv5217gp", "esphome")
-    assert result["errors"] == {"base": "node_offline"}
+    assert cause_of(result) == "node_offline"
     await node.boot()
     assert "result" in await cured(hass.config_entries.flow, result, {})
 
