@@ -34,7 +34,7 @@ async def _delays_ms(bench: Bench, states: Iterable[str]) -> list[float]:
 async def _alert_delay_ms(chip: str, bus: str, node: str) -> float:
     """Return the delay of raising or of clearing, whichever is longer."""
     async with running() as bench:
-        fields = {"name": "Leak", "watched": _WATCHED, "style": "steady"}
+        fields = {"name": "Leak", "watched": _WATCHED, "state": "on", "style": "steady"}
         await add_subentry(
             bench.hass, await bench.add(chip, bus, node), "alert", fields
         )

@@ -25,7 +25,7 @@ from homeassistant.helpers.selector import SelectSelector, validate_selector
 from manual.tables import WIRING, with_table
 from tests.harness.rig import answers_for
 from tests.harness.strip import add_row
-from tests.harness.watch import Form
+from tests.harness.watch import Form, set_state
 
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components" / DOMAIN
@@ -127,6 +127,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
         "alert_unseen",
         "watch_unreadable",
         "watched_gone",
+        "watched_unit",
     }
     in_code = {node.value for _, node in nodes(SOURCE, ast.Constant)}
     assert keys <= in_code
@@ -185,11 +186,20 @@ async def test_every_field_of_a_light_has_a_label_and_a_description(hass, rig):
 
 async def test_every_field_of_an_alert_and_a_bar_has_a_label_and_a_description(rig):
     bench, row = await rig.add("lv5217gp"), await add_row(rig)
+    await set_state(rig, "climate.hall", "heat", temperature=20)
     for owner, kind in ((bench, "alert"), (row, "alert"), (row, "level")):
         form, texts = Form(rig, owner.entry, kind), TEXTS["config_subentries"][kind]
-        check_form(await form.open(), texts)
-        await form.submit(name=f"My {kind}", watched="sensor.tank")
-        assert check_form(await form.open(), texts)["step_id"] == "reconfigure"
+        for number, watched in enumerate(("sensor.tank", "climate.hall", "event.bell")):
+            if (kind, watched) != ("level", "event.bell"):
+                form.key, answers = (
+                    None,
+                    {"name": f"{kind} {number}", "watched": watched},
+                )
+                answers |= {"attribute": "temperature", "above": 1}
+                assert "errors" not in await form.submit(**answers)
+                await form.submit()
+        steps = {check_form(shown, texts)["step_id"] for shown in form.shown}
+        assert steps == texts["step"].keys()
 
 
 async def test_actions(hass, rig):

@@ -36,7 +36,13 @@ from .storage.writer import async_get_writers
 from .watching.watchers import async_start_watchers
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
-PLATFORMS = [Platform.BUTTON, Platform.LIGHT, Platform.SENSOR, Platform.SWITCH]
+PLATFORMS = [
+    Platform.BUTTON,
+    Platform.LIGHT,
+    Platform.NUMBER,
+    Platform.SENSOR,
+    Platform.SWITCH,
+]
 _STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
 
 

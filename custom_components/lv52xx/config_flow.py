@@ -27,6 +27,8 @@ from .const import (
 )
 from .driver.chips import CHIPS
 from .driver.errors import SettingError
+from .flows.alert import AlertSubentryFlow
+from .flows.bar import LevelSubentryFlow
 from .flows.check import CheckSteps
 from .flows.chip import ChipSteps
 from .flows.fields import (
@@ -38,7 +40,6 @@ from .flows.light import LightSubentryFlow
 from .flows.options import ChipOptionsFlow
 from .flows.showing import show_form
 from .flows.strip import StripSteps
-from .flows.watch import AlertSubentryFlow, LevelSubentryFlow
 from .settings.chip import is_readable
 from .settings.strip import is_strip
 

@@ -14,16 +14,17 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
 
 from .checking.reports import async_get_reports
-from .const import CONF_CHIP, SUBENTRY_ALERT
+from .const import CONF_CHIP
 from .driver.chips import CHIPS
 from .driver.sending.snapshot import take_snapshot
 from .runtime.board import Board
 from .settings.chip import is_readable, option_settings, wiring_from_data
 from .settings.lamp import lamp_configs
 from .settings.strip import StripConfig
-from .settings.watches import bars_of, watches_of
+from .settings.watches import BarWatch
 from .view import picture
 from .watching.alert import AlertWatch
+from .watching.watches import watches_of
 
 _KERNEL_NAME = re.compile(r"(?:i2c-|spidev|gpiochip)\d{1,3}(?:\.\d{1,3})?")
 # Matches the harmless parts of a bus ID: a USB bridge's vendor and product IDs, and the
@@ -45,7 +46,7 @@ async def async_get_config_entry_diagnostics(
     if not is_readable(entry):
         return report
     report |= {
-        "settings": _chip_settings(entry),
+        "settings": _chip_settings(hass, entry),
         "check": async_get_reports(hass).of(entry.entry_id),
     }
     if entry.state is ConfigEntryState.LOADED:
@@ -53,14 +54,14 @@ async def async_get_config_entry_diagnostics(
     return report
 
 
-def _chip_settings(entry: ConfigEntry) -> dict[str, Any]:
+def _chip_settings(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
     model = entry.data[CONF_CHIP]
     keys = [s.key for s in option_settings(CHIPS[model])]
     return {
         "wiring": {CONF_CHIP: model, **_wiring(entry.data)},
         "options": {key: entry.options[key] for key in keys if key in entry.options},
         "lights": [light.as_data() for light in lamp_configs(entry).values()],
-        "alerts": _alerts(entry),
+        "alerts": _alerts(hass, entry),
     }
 
 
@@ -92,17 +93,18 @@ def _strip_settings(
         **strip.light.as_data(),
         "channels": runs,
         "reversed": strip.is_reversed,
-        "alerts": _alerts(entry),
+        "alerts": _alerts(hass, entry),
         "bars": [
-            {"is_timer": bar.is_timer, "origin": bar.scale.looks.origin.value}
-            for bar in bars_of(entry).values()
+            {"is_timer": bar.is_timer, "origin": bar.scale.origin.value}
+            for bar in watches_of(hass, entry).values()
+            if isinstance(bar, BarWatch)
         ],
     }
 
 
-def _alerts(entry: ConfigEntry) -> list[dict[str, Any]]:
+def _alerts(hass: HomeAssistant, entry: ConfigEntry) -> list[dict[str, Any]]:
     """Return each alert's appearance, without its name or the entity it watches."""
-    watches = watches_of(entry, SUBENTRY_ALERT, AlertWatch.from_fields)
+    watches = watches_of(hass, entry).values()
     return [
         {
             "style": alert.style.value,
@@ -111,7 +113,7 @@ def _alerts(entry: ConfigEntry) -> list[dict[str, Any]]:
             "rgb_color": alert.rgb_color,
             "brightness": alert.brightness,
         }
-        for alert in (watch.alert for watch in watches.values())
+        for alert in (own.alert for own in watches if isinstance(own, AlertWatch))
     ]
 
 

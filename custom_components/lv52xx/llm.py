@@ -21,7 +21,7 @@ from homeassistant.helpers.llm import (
 
 from .const import DOMAIN
 from .runtime.lights import async_get_lights
-from .settings.typed_values import without_blanks
+from .settings.typed_values import folded_name, without_blanks
 
 _LIGHT, _ALERT = "light", "alert"
 _LIGHT_FIELD = vol.Optional(_LIGHT, description="The light's name. Without it, all.")
@@ -81,12 +81,8 @@ async def _async_find(
     return [
         light
         for light in lights
-        if _plain(name) in map(_plain, (light.entity_id, *light.names))
+        if folded_name(name) in map(folded_name, (light.entity_id, *light.names))
     ]
-
-
-def _plain(name: str) -> str:
-    return name.strip().casefold()
 
 
 def _arguments(tool: Tool, tool_input: ToolInput) -> dict[str, str]:
@@ -157,7 +153,7 @@ class DismissAlertTool(Tool):
             (light, alert)
             for light in await _async_find(hass, llm_context, given.get(_LIGHT))
             for alert in light.alerts
-            if _plain(alert) == _plain(given[_ALERT])
+            if folded_name(alert) == folded_name(given[_ALERT])
         ]
         if not found:
             return _error("No such light shows an alert with that name.")

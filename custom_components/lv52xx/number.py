@@ -1,27 +1,64 @@
-"""The speed of a strip's effects."""
+"""The brightness of a chip's or strip's alerts, and the speed of a strip's effects."""
 
 import math
 from typing import override
 
 from homeassistant.components.number import NumberEntity
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import PERCENTAGE, EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import ModelEntity
+from .entity import Hardware, Lv52xxEntity, ModelEntity
 from .model.light import SPEEDS
-from .runtime.strip import Strip, StripConfigEntry
+from .runtime.lights import async_get_lights
+from .runtime.strip import Strip
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: StripConfigEntry,
+    entry: ConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a strip's speed."""
-    async_add_entities([SpeedNumber(entry.runtime_data)])
+    """Set up the numbers of a chip or a strip."""
+    hardware = entry.runtime_data
+    speeds = [SpeedNumber(hardware)] if isinstance(hardware, Strip) else []
+    async_add_entities([*speeds, AlertBrightnessNumber(hardware)])
+
+
+class AlertBrightnessNumber(Lv52xxEntity, NumberEntity):
+    """Dims all but the urgent alerts, such as at night."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+    _attr_native_step = 1
+    _attr_native_unit_of_measurement = PERCENTAGE
+    _attr_translation_key = "alert_brightness"
+
+    def __init__(self, hardware: Hardware) -> None:
+        """Attach to a chip or a strip."""
+        super().__init__(hardware, hardware.entry.entry_id)
+        self._attr_unique_id = f"{hardware.entry.entry_id}_alert_brightness"
+        self._lights = async_get_lights(hardware.hass)
+
+    @property
+    @override
+    def available(self) -> bool:
+        # Core would skip an unavailable entity, and the evening's change would be lost.
+        return True
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return self._lights.alert_brightness.get(self.hardware.entry.entry_id, 100)
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        # Core lets NaN through.
+        if not math.isnan(value):
+            await self._lights.async_set_alert_brightness(self.hardware.entry, value)
+            self.async_write_ha_state()
 
 
 class SpeedNumber(ModelEntity, NumberEntity):

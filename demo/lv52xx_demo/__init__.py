@@ -8,6 +8,7 @@ from custom_components.lv52xx.runtime.host import async_get_host
 from homeassistant.components.lovelace.const import LOVELACE_DATA
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
+from homeassistant.data_entry_flow import section
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event
@@ -49,7 +50,7 @@ TRY_IT = {
 }
 ALERTS = (
     {"name": "Leak", "watched": "input_boolean.leak", "priority": 90},
-    {"name": "Door", "watched": "input_boolean.door", "color_name": "blue"},
+    {"name": "Door", "watched": "input_boolean.door", "rgb_color": [0, 0, 255]},
 )
 LEVELS = (
     {"name": "Tank", "watched": "input_number.level", "colors": "lime, yellow, red"},
@@ -84,7 +85,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
                 board.bus.worker.submit(board.virtual.power_cycle)
                 # The integration must not learn of the power cut, but the card has to
                 # redraw.
-                async_dispatcher_send(hass, SIGNAL_ALERTS)
+                async_dispatcher_send(hass, SIGNAL_ALERTS, [])
 
     async def async_started(hass: HomeAssistant) -> None:
         async_track_state_change_event(hass, POWER_CUT, async_cut_power)
@@ -126,10 +127,23 @@ async def _async_watch(
 ) -> None:
     flows = hass.config_entries.subentries
     for answers in forms:
-        form = await flows.async_init(
-            (entry.entry_id, kind), context={"source": "user"}
-        )
-        await flows.async_configure(form["flow_id"], answers)
+        context = {"source": "user"}
+        result = await flows.async_init((entry.entry_id, kind), context=context)
+        while result["type"] == "form":
+            assert not result["errors"], result["errors"]
+            given = _answers_for(result["data_schema"], answers)
+            result = await flows.async_configure(result["flow_id"], given)
+
+
+def _answers_for(form: Any, answers: dict[str, Any]) -> dict[str, Any]:
+    """Return the input for a form: its suggestions, and the answers that it wants."""
+    given = {}
+    for key, field in form.schema.items():
+        if isinstance(field, section):
+            given[str(key)] = _answers_for(field.schema, answers)
+        elif key in answers or key.description:
+            given[str(key)] = answers.get(key) or key.description["suggested_value"]
+    return given
 
 
 def _card(entry: ConfigEntry) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """An alert or level bar, set up through its form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.data_entry_flow import FlowResultType, section
+from homeassistant.util.color import color_name_to_rgb
 
-from .rig import Rig, fill_in
+from .rig import Rig, answers_for
 
 
 async def set_state(rig, entity_id, state, **attributes):
@@ -22,12 +23,27 @@ async def settle(rig):
     rig.clock.settle()
 
 
+def fields_in(schema):
+    """Return a form's selectors by their markers, with those in its sections."""
+    fields = {}
+    for key, own in schema.schema.items():
+        fields |= fields_in(own.schema) if isinstance(own, section) else {key: own}
+    return fields
+
+
+def suggested_in(schema):
+    markers = (key for key in fields_in(schema) if key.description)
+    return {str(key): key.description["suggested_value"] for key in markers}
+
+
 @dataclass
 class Form:
     rig: Rig
     entry: ConfigEntry
     kind: str
     key: str | None = None
+    # Every form that was shown.
+    shown: list = field(default_factory=list)
 
     async def open(self):
         context = {"source": "user"}
@@ -38,18 +54,32 @@ class Form:
         )
 
     async def submit(self, **answers):
-        """Accept what the form suggests, apart from these answers."""
-        form, before = await self.open(), set(self.entry.subentries)
-        suggested = {
-            str(key): key.description["suggested_value"]
-            for key in form["data_schema"].schema
-            if key.description
-        }
-        manager = self.rig.hass.config_entries.subentries
-        result = await fill_in(manager, form, suggested | answers)
+        """Accept what each step suggests, apart from these answers."""
+        before = set(self.entry.subentries)
+        result = await self.go_on(await self.open(), **answers)
         self.key = next(iter(self.entry.subentries.keys() - before), self.key)
         await settle(self.rig)
         return result
+
+    async def go_on(self, result, *, until=None, **answers):
+        """Answer forms until the flow ends, refuses, or reaches the step `until`."""
+        manager = self.rig.hass.config_entries.subentries
+        while result["type"] is FlowResultType.FORM:
+            self.shown.append(result)
+            if result["errors"] or result["step_id"] == until:
+                break
+            schema = result["data_schema"]
+            given = answers_for(schema, suggested_in(schema) | answers)
+            result = await manager.async_configure(result["flow_id"], given)
+        return result
+
+    async def details(self, **answers):
+        """Return the last form, without submitting it."""
+        return await self.go_on(await self.open(), until="details", **answers)
+
+    @property
+    def data(self):
+        return self.entry.subentries[self.key].data
 
     async def delete(self):
         self.rig.hass.config_entries.async_remove_subentry(self.entry, self.key)
@@ -66,6 +96,8 @@ async def _add(owner, kind, answers):
 async def add_alert(owner, name, watched, **answers):
     """Add a steady alert to a chip or a strip."""
     fields = {"name": name, "watched": watched, "style": "steady"}
+    if "color_name" in answers:
+        fields["rgb_color"] = list(color_name_to_rgb(answers.pop("color_name")))
     return await _add(owner, "alert", fields | answers)
 
 

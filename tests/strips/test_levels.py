@@ -209,16 +209,15 @@ async def test_a_gradient(row):
         ({"value": None}, "must be a number"),
         ({"value": ""}, "must be a number"),
         ({"value": float("nan")}, "must be a number"),
-        ({"value": 1, "max": "inf"}, "max must be a number"),
+        ({"value": 1, "max": "inf"}, "maximum must be a number"),
         ({"value": "1k"}, "must be a number"),
         ({"value": "1 234"}, "must be a number"),
         ({"value": "unavailable °C"}, "must be a number"),
-        ({"value": "2 kW", "max": "3000 W"}, "one unit, but they have kW, W"),
+        ({"value": "2 kW", "max": "30 °C"}, "kW, which cannot be converted to °C"),
         ({"value": "1,000"}, "could be thousands or a fraction"),
-        ({"value": 1, "min": 3e7, "max": 2e7}, "they are 20000000 and 30000000"),
         ({"value": 1, "colors": "5: red, 5.0: blue"}, "Two colours begin at 5\\."),
         ({"value": 1, "colors": "0: red, 50: blurple, 70: blue"}, "blurple"),
-        ({"value": 1, "min": 5, "max": 5}, "max must be above min"),
+        ({"value": 1, "min": 2e7, "max": 2e7}, "empty and full at 20000000"),
         ({"value": 1, "origin": "middle earth"}, "origin"),
         ({"value": 1, "colors": ["red", "blurple"]}, "blurple"),
         ({"value": 1, "colors": {"warm": "red"}}, "must be a number"),
@@ -229,7 +228,7 @@ async def test_a_gradient(row):
 async def test_bad_input_changes_nothing(row, data, message):
     await row.level(30)
     before = row.state, row.pixels
-    with pytest.raises(ServiceValidationError, match=message):
+    with pytest.raises(ServiceValidationError, match=f"(?i){message}"):
         await row.call("lv52xx.show_level", **data)
     assert (row.state, row.pixels) == before
 

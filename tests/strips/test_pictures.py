@@ -83,7 +83,7 @@ async def test_46_a_slow_fade_of_the_picture_is_even(row):
 )
 async def test_bad_input_changes_nothing(row, data, message):
     await row.paint(FLAG)
-    with pytest.raises(ServiceValidationError, match=message):
+    with pytest.raises(ServiceValidationError, match=f"(?i){message}"):
         await row.call("lv52xx.set_pixels", **data)
     assert row.letters == SHOWN
 

@@ -1,9 +1,10 @@
 """An alert shows exactly while its condition holds."""
 
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.lv52xx.const import DOMAIN
-from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from homeassistant.helpers import entity_registry as er, issue_registry as ir
@@ -46,10 +47,10 @@ async def test_the_accepted_form_makes_a_leak_light(rig, bench):
     ("condition", "holds", "does_not"),
     [
         ({"state": "Not Home"}, ["not_home"], ["home"]),
-        ({"state": "open, opening"}, ["open", "opening"], ["closed"]),
+        ({"state": ["open", "opening"]}, ["open", "opening"], ["closed"]),
         ({"state": "True"}, ["on"], ["off"]),
         ({"state": 5}, ["5.0"], ["-5", "five"]),
-        ({"state": "2,5"}, ["2.5"], ["2", "5"]),
+        ({"state": "2.5"}, ["2.50"], ["2", "5"]),
         ({"state": "unavailable"}, ["unavailable"], ["on"]),
         ({"above": "30 °C"}, ["30.1"], ["30", "-40"]),
         ({"below": 0}, ["-1"], ["0"]),
@@ -66,6 +67,7 @@ async def test_conditions(rig, bench, condition, holds, does_not):
 
 async def test_a_state_may_be_typed_as_it_is_shown(hass, rig, bench):
     await async_setup_component(hass, "binary_sensor", {})
+    await set_state(rig, LEAK, "unavailable", device_class="moisture")
     await add_alert(bench, "Leak", LEAK, state="wet")
     for state, rgb in (("on", RED), ("off", DARK)):
         await set_state(rig, LEAK, state, device_class="moisture")
@@ -145,7 +147,7 @@ async def test_it_shows_on_the_chosen_lights_or_pixels(hass, rig):
     await add_alert(row, "B", LEAK, pixels="2-3", rgb_color=[0, 255, 0])
     assert row.letters == "- g g -"
     er.async_get(hass).async_update_entity(bench.lights[1], new_entity_id="light.new")
-    await form.submit(color_name="", rgb_color=[255, 0, 0])
+    await form.submit(rgb_color=[255, 0, 0])
     assert {pin for pin, ma in bench.chip.pins_ma().items() if ma} == {"LEDR2", "LEDR3"}
     await form.submit(lights=[])
     assert bench.total == pytest.approx(8 * FULL_MA["lv5239ta"])
@@ -200,9 +202,12 @@ async def test_a_notice_names_one_whose_pixels_are_gone(hass, rig):
 
 async def test_an_entity_that_is_late_gets_no_notice(hass, rig, bench, wait):
     hass.set_state(CoreState.starting)
-    registered = er.async_get(hass).async_get_or_create("sensor", "test", "1")
+    owner = MockConfigEntry(domain="test", state=ConfigEntryState.SETUP_RETRY)
+    owner.add_to_hass(hass)
+    registry = er.async_get(hass)
+    registered = registry.async_get_or_create("sensor", "test", "1", config_entry=owner)
     for name in (LEAK, "sensor.never", registered.entity_id):
-        await add_alert(bench, name, name)
+        await add_alert(bench, name, name, state="on")
     await wait(2, 600)
     hass.set_state(CoreState.running)
     hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
@@ -220,9 +225,9 @@ async def test_an_entity_that_is_late_gets_no_notice(hass, rig, bench, wait):
     [
         ({"name": " "}, "name_needed"),
         ({"name": "Taken"}, "name_taken"),
-        ({"state": "open", "above": 3}, "state_and_limit"),
-        ({"above": "warm"}, "not_a_number"),
-        ({"color_name": "blurple"}, "invalid_color"),
+        ({"name": " taken"}, "name_taken"),
+        ({"rgb_color": [0, 0, 0]}, "black_alert"),
+        ({"state": []}, "state_needed"),
         ({"pixels": "9"}, "invalid_pixels"),
         ({"period": "0"}, "invalid_number"),
         ({"watched": "0" * 32}, "invalid_entity"),
@@ -250,7 +255,7 @@ async def test_a_later_releases_alert_is_set_aside(hass, rig, bench):
     await set_state(rig, LEAK, "on")
     form = await add_alert(bench, "Leak", LEAK)
     subentry = bench.entry.subentries[form.key]
-    data = {**subentry.data, "version": 2}
+    data = {**subentry.data, "version": 3}
     hass.config_entries.async_update_subentry(bench.entry, subentry, data=data)
     await settle(rig)
     assert (bench.rgb, [key for key, _ in notices(hass)]) == (

@@ -135,6 +135,7 @@ async def test_a_new_id_does_not_turn_it_on(hass, rig, row):
         ({"min": 100}, "empty_range"),
         ({"colors": "0: red, 0: lime"}, "threshold_repeated"),
         ({"watched": "light.row"}, "no_reading"),
+        ({"watched": "binary_sensor.leak"}, "no_reading"),
     ],
 )
 async def test_the_form_names_what_is_wrong(rig, row, answers, error):
@@ -143,3 +144,26 @@ async def test_the_form_names_what_is_wrong(rig, row, answers, error):
     form = Form(rig, row.entry, "level")
     result = await form.submit(**{"name": "New", "watched": TANK} | answers)
     assert cause_of(result) == error
+
+
+@pytest.mark.parametrize("full", ["4000 W", "4", "4 kW"])
+async def test_58_a_typed_unit_is_converted(rig, row, full):
+    await set_state(rig, TANK, "2", unit_of_measurement="kW")
+    await add_bar(row, "Power", TANK, max=full, colors="0: lime, 1000 W: red")
+    assert row.letters == "g r - -"
+    await set_state(rig, TANK, "3000", unit_of_measurement="W")
+    assert row.letters == "g r r -"
+
+
+async def test_62_an_attribute_by_its_label(rig, row):
+    await set_state(rig, "cover.gate", "open", current_position=75)
+    await add_bar(row, "Gate", "cover.gate", attribute="Position", colors="red")
+    assert row.letters == "r r r -"
+
+
+async def test_63_a_lamp_that_is_off_has_an_empty_bar(rig, row):
+    await set_state(rig, "light.desk", "on", brightness=127)
+    await add_bar(row, "Desk", "light.desk", attribute="brightness", colors="red")
+    assert row.letters == "r r - -"
+    await set_state(rig, "light.desk", "off", brightness=None)
+    assert set(await row.watch(3, read=lambda: row.letters)) == {"- - - -"}

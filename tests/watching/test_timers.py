@@ -127,3 +127,9 @@ async def test_the_first_to_end_shows(row, timer):
     assert row.letters == "b b b b"
     await form.delete()
     assert row.letters == "r r g g"
+
+
+async def test_a_threshold_may_be_a_time(row, timer):
+    await add_bar(row, "Egg", "timer.egg", colors="0: red, 2 min: lime")
+    await timer("start", "egg", duration=160)
+    assert row.letters == "r r r g"

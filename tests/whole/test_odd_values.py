@@ -146,7 +146,7 @@ def as_store(name, records):
 async def test_a_stored_value_costs_only_itself(hass_storage, rig, disk, name):
     row, other = await add_row(rig, 3), await add_row(rig, 2, name="Other")
     await set_state(rig, "sensor.leak", "on")
-    await add_alert(row, "Leak", "sensor.leak", pixels=3)
+    await add_alert(row, "Leak", "sensor.leak", state="on", pixels=3)
     await add_bar(row, "Tank", "sensor.tank")
     await row.level(10, colors="0: red, 50: lime", transition=600)
     await row.paint("red lime", name="Flag")

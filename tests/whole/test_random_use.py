@@ -104,7 +104,11 @@ class RandomUse(Machine):
         self.leaks, self.tanks = [], []
         for house in (self.house, self.twin):
             entry = rig.hass.config_entries.async_get_entry(house.entry_id(0))
-            look = {"lights": house.lights[:1], "style": "steady", "color_name": "lime"}
+            look = {
+                "lights": house.lights[:1],
+                "style": "steady",
+                "rgb_color": [0, 255, 0],
+            }
             self.leaks.append(form := Form(rig, entry, "alert"))
             await form.submit(name="Leak", watched=LEAK, **look)
             for name in (TANK, TIMER) if self.has_strip else ():

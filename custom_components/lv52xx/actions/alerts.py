@@ -94,8 +94,6 @@ def _name(value: Any) -> str:
 def _alert(
     hass: HomeAssistant, data: Mapping[str, Any], lights: list[er.RegistryEntry]
 ) -> LightAlert:
-    if ATTR_RGB_COLOR in data and ATTR_COLOR_NAME in data:
-        raise SettingError("two_colors")
     fields = {**data, ATTR_NAME: _name(data[ATTR_NAME])}
     alert = LightAlert.from_fields(
         fields, _fewest_pixels(hass, lights) if "pixels" in data else 0

@@ -23,8 +23,8 @@ from ..settings.typed_values import (
     parse_duration,
     parse_name,
     parse_number,
-    parse_readings,
 )
+from ..settings.units import parse_quantities
 from .targets import Targets, async_allowed_lights, targeted_lights
 
 _WEEK_S = 7 * 86400
@@ -124,6 +124,8 @@ def _transition_s(data: Mapping[str, Any], longest_s: float) -> float | None:
 
 
 def _level(data: Mapping[str, Any]) -> Level:
-    scale = Scale.from_fields(data)
+    scale = Scale.from_fields(data, None)
     named = [(key, data[key]) for key in ("value", _START_VALUE) if key in data]
-    return scale.level(*parse_readings(named, scale.unit)[0])
+    return scale.level(
+        *parse_quantities(named, scale.unit if scale.unit.symbol else None)[0]
+    )

@@ -77,19 +77,28 @@ async def async_allowed_lights(call: ServiceCall) -> list[er.RegistryEntry]:
 
 
 def targeted_lights(call: ServiceCall) -> list[str]:
+    """Return our lights in an action's target, or raise an error if it has none."""
+    if not (lights := lights_in(call.hass, call.data)):
+        raise ServiceValidationError(
+            translation_domain=DOMAIN, translation_key="no_lights_in_target"
+        )
+    return lights
+
+
+def lights_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[str]:
     """Return our lights: those named first, in their order, and then the rest."""
-    hass, named = call.hass, call.data.get(ATTR_ENTITY_ID)
+    named = target.get(ATTR_ENTITY_ID)
     if named == ENTITY_MATCH_ALL:
         named, reached = [], set(er.async_get(hass).entities)
     else:
-        reached = _reached(hass, TargetSelection(call.data))
+        reached = _reached(hass, TargetSelection(dict(target)))
     # Shorter IDs first, so that rgb_10 comes after rgb_9.
     others = sorted(reached, key=lambda entity_id: (len(entity_id), entity_id))
     # Only newer releases of Home Assistant have exclusions.
-    excluded = _reached(hass, TargetSelection(call.data.get("exclude", {})))
+    excluded = _reached(hass, TargetSelection(target.get("exclude", {})))
     seen = set(_expanded(hass, excluded, set())) | excluded
     registry = er.async_get(hass)
-    lights = [
+    return [
         entity_id
         for entity_id in _expanded(
             hass, [*(named if isinstance(named, list) else ()), *others], seen
@@ -97,11 +106,6 @@ def targeted_lights(call: ServiceCall) -> list[str]:
         if (entry := registry.async_get(entity_id))
         and (entry.platform, entry.domain) == (DOMAIN, LIGHT_DOMAIN)
     ]
-    if not lights:
-        raise ServiceValidationError(
-            translation_domain=DOMAIN, translation_key="no_lights_in_target"
-        )
-    return lights
 
 
 def _reached(hass: HomeAssistant, target: TargetSelection) -> set[str]:

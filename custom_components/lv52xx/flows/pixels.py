@@ -17,16 +17,12 @@ from ..settings.lamp import Kind
 from ..settings.owners import channel_owners
 from ..settings.strip import MOST_PIXELS
 from ..settings.typed_ranges import parse_pixels
-from ..settings.typed_values import COUNT, as_text, parse_number
+from ..settings.typed_values import COUNT, as_text, folded_name, parse_number
 from .default_lights import numbered, pixels_of
 
 _GAP = "gap"
 # A pixel takes at most five pin names.
 _LONGEST_TEXT = 60 * MOST_PIXELS
-
-
-def _plain(name: str) -> str:
-    return " ".join(name.split()).casefold()
 
 
 class PixelText:
@@ -41,9 +37,11 @@ class PixelText:
         for entry in filter(is_readable, hass.config_entries.async_entries(DOMAIN)):
             names = numbered(" ".join(entry.title.split()))
             name = next(
-                n for n in names if _plain(n) not in self._entries and _plain(n) != _GAP
+                n
+                for n in names
+                if folded_name(n) not in self._entries and folded_name(n) != _GAP
             )
-            self._entries[_plain(name)], self._names[entry.entry_id] = entry, name
+            self._entries[folded_name(name)], self._names[entry.entry_id] = entry, name
             self.chips[entry.entry_id] = CHIPS[entry.data[CONF_CHIP]](entry.options)
 
     def free(self) -> list[Pixel]:
@@ -108,14 +106,14 @@ class PixelText:
 
     def _read_line(self, line: str, order: ColorOrder) -> list[Pixel]:
         name, _, items = line.rpartition(":")
-        if _plain(line) in self._entries:
+        if folded_name(line) in self._entries:
             # A chip's name alone stands for all its pixels.
             name, items = line, ""
         width = len(self._kind.roles)
-        if _plain(name) == _GAP:
+        if folded_name(name) == _GAP:
             count = parse_number(_GAP, items, COUNT, 1, MOST_PIXELS)
             return [Pixel("", ("",) * width)] * int(count)
-        if (entry := self._entries.get(_plain(name))) is None:
+        if (entry := self._entries.get(folded_name(name))) is None:
             raise SettingError("unknown_chip_name", value=(name or line)[:100])
         chip = self.chips[entry.entry_id]
         usual = pixels_of(chip, self._kind, order)

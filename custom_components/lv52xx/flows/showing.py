@@ -26,15 +26,16 @@ _FIELDS_BY_CAUSE = {
     "gpio_device_needed": ("gpio_device",),
     "host_bus": ("confirm_bus",),
     "invalid_addresses": ("address",),
+    "invalid_pixels": ("pixels",),
     "invalid_mux_address": ("mux_address",),
     "kelvin_order": ("warm_kelvin",),
     "limit_too_high": ("current_limit", "rt", "rt_percent"),
     "limit_too_low": ("current_limit", "rt", "rt_percent"),
     "mux_incomplete": ("mux_address",),
     "mux_no_acknowledge": ("mux_address",),
-    "name_built_in": ("name",),
+    "name_built_in": ("name", "effect"),
     "name_needed": ("name",),
-    "name_taken": ("name",),
+    "name_taken": ("name", "effect"),
     "no_free_pixels": ("kind",),
     "number_repeated": ("pixels", "address"),
     "refresh_too_often": ("refresh_interval",),
@@ -44,7 +45,7 @@ _FIELDS_BY_CAUSE = {
     "strobe_over_budget": ("red_strobe", "green_strobe"),
 }
 # The other errors of a form are about one of these.
-_MAIN_FIELDS = ("pixels", "device", "yaml")
+_MAIN_FIELDS = ("colors", "pixels", "device", "yaml", "rgb_color")
 
 
 def show_form[R: FlowResult[Any, Any]](

@@ -1,60 +1,79 @@
-"""The forms that add and edit an alert or a level bar."""
+"""The steps that the forms for alerts, level bars and indicators have in common."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-import json
-from typing import Any, override
+from typing import Any, ClassVar
 
 import voluptuous as vol
 
-from homeassistant.components.light import (
-    ATTR_BRIGHTNESS,
-    ATTR_COLOR_NAME,
-    ATTR_RGB_COLOR,
-)
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
+    SOURCE_USER,
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
 from homeassistant.const import (
-    CONF_ABOVE,
     CONF_ATTRIBUTE,
-    CONF_BELOW,
+    CONF_DEVICE_CLASS,
     CONF_NAME,
-    CONF_STATE,
-    STATE_ON,
     STATE_UNAVAILABLE,
-    STATE_UNKNOWN,
     Platform,
 )
+from homeassistant.core import valid_entity_id
 from homeassistant.helpers import entity_registry as er, selector
+from homeassistant.helpers.translation import async_load_integrations
 from homeassistant.setup import async_setup_component
 
-from ..const import CONF_WATCHED, DOMAIN, SUBENTRY_ALERT
+from ..const import CONF_LIGHTS, CONF_WATCHED, DOMAIN
 from ..driver.errors import SettingError
-from ..driver.timeline.bar import Origin
-from ..model.alert import DEFAULT_COLOR, DEFAULTS, Style
-from ..runtime.lights import async_get_lights
+from ..runtime.notices import as_markdown
 from ..settings.chip import is_readable
-from ..settings.scale import SCALE_DEFAULTS
 from ..settings.strip import StripConfig, is_strip
 from ..settings.typed_values import parse_name
-from ..settings.watches import CONF_REGISTRY_ID, WATCH_VERSION, BarWatch
-from ..sources.reading import number_in
-from ..watching.alert import CONF_LIGHTS, AlertWatch, lights_of
+from ..settings.units import CONF_UNIT, Unit, parse_quantity
+from ..settings.watches import CONF_REGISTRY_ID, WATCH_VERSION
+from ..sources.vocabulary import Vocabulary
+from ..watching.migration import migrated
+from ..watching.places import lights_of
 from ..watching.watchers import async_show_anew
-from .fields import Fields, NumberOrText, answers_in, choice, number, suggesting
+from .fields import Fields, NumberOrText, answers_in
 from .showing import show_form
 
+# These attributes only describe an entity, so nobody would watch them.
+_DESCRIPTIVE = [
+    *("assumed_state", "attribution", "device_class", "editable", "entity_picture"),
+    *("event_type", "event_types", "friendly_name", "icon", "id", "initial"),
+    *("last_reset", "max", "min", "mode", "options", "restored", "state_class"),
+    *("step", "supported_features", "unit_of_measurement"),
+]
+_IDENTITY = (
+    CONF_WATCHED,
+    CONF_ATTRIBUTE,
+    CONF_REGISTRY_ID,
+    CONF_UNIT,
+    CONF_DEVICE_CLASS,
+)
 
-class _WatchFlow(ConfigSubentryFlow, ABC):
-    """One form, which starts with a name and an entity."""
+
+class WatchFlow(ConfigSubentryFlow, ABC):
+    """Asks for a name and an entity, then perhaps an attribute, and then the details.
+
+    The entity comes first, so that the last form can offer its own states and unit.
+    """
+
+    # The keys of the last form's fields, and those that hold only for one entity.
+    KEYS: ClassVar[tuple[str, ...]]
+    ENTITY_KEYS: ClassVar[tuple[str, ...]]
+
+    _name: str
+    entity: Vocabulary
+    # The unique ID of each light that the last form offered, by its entity ID then.
+    _offered: dict[str, str]
 
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Add or edit one."""
+        """Ask for the name and the entity."""
         if (reason := self._obstacle()) is not None:
             return self.async_abort(reason=reason)
         # While all entries are disabled, core has not set up the integration.
@@ -62,167 +81,231 @@ class _WatchFlow(ConfigSubentryFlow, ABC):
         error = None
         if user_input is not None:
             try:
-                return self._save(answers_in(user_input))
+                self._name = parse_name(CONF_NAME, user_input[CONF_NAME])
+                self.check_name(self._name)
+                self.entity = await self._async_look_up(user_input[CONF_WATCHED])
+                return await self.async_step_attribute()
             except SettingError as refusal:
                 error = refusal
         fields: Fields = {
             vol.Required(CONF_NAME): NumberOrText(),
             vol.Required(CONF_WATCHED): selector.EntitySelector(),
         }
-        values = user_input or self._stored()
-        return show_form(
-            self,
-            self.source or "",
-            fields | self._fields(),
-            values,
-            error,
-            last_step=True,
-        )
+        step_id, values = SOURCE_USER, user_input
+        if self.key is not None:
+            step_id, title = SOURCE_RECONFIGURE, self._get_reconfigure_subentry().title
+            values = values or {**self._stored, CONF_NAME: title}
+        return show_form(self, step_id, fields, values, error, last_step=False)
 
     async_step_reconfigure = async_step_user
 
-    @abstractmethod
-    def _fields(self) -> Fields:
-        """Return the fields after the first two."""
+    async def async_step_attribute(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Ask whether to watch an attribute, if the entity has any worth watching."""
+        entity, error = Vocabulary(self.hass, self.entity.entity_id), None
+        is_same = self._stored.get(CONF_WATCHED) == entity.entity_id
+        stored = self._stored.get(CONF_ATTRIBUTE) if is_same else None
+        if user_input is not None or not (stored or self.has_attributes(entity)):
+            try:
+                typed = (user_input or {}).get(CONF_ATTRIBUTE)
+                is_kept = stored == typed and entity.state.state == STATE_UNAVAILABLE
+                attribute = (
+                    entity.stored_attribute(typed) if typed and not is_kept else typed
+                )
+                self.entity = Vocabulary(self.hass, entity.entity_id, attribute)
+                self.check_entity(
+                    CONF_WATCHED if user_input is None else CONF_ATTRIBUTE
+                )
+                return await self.async_step_details()
+            except SettingError as refusal:
+                if user_input is None:
+                    raise
+                error = refusal
+        field = selector.AttributeSelector(
+            {"entity_id": entity.entity_id, "hide_attributes": _DESCRIPTIVE}
+        )
+        values = user_input or ({CONF_ATTRIBUTE: stored} if stored else None)
+        return self._show(
+            "attribute", {vol.Optional(CONF_ATTRIBUTE): field}, values, error
+        )
+
+    async def async_step_details(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Ask for the rest, and save."""
+        error = None
+        if user_input is not None:
+            try:
+                return self._save(answers_in(user_input))
+            except SettingError as refusal:
+                error = refusal
+        self._offered = self._lights_by_entity_id()
+        values = self._first_values() if user_input is None else user_input
+        return self._show("details", self.fields(), values, error)
 
     @abstractmethod
-    def _checked(self, name: str, fields: dict[str, Any]) -> dict[str, Any]:
-        """Return what to store, or raise SettingError."""
+    def check_name(self, name: str) -> None:
+        """Raise SettingError if the name is taken."""
+
+    @abstractmethod
+    def check_entity(self, field: str) -> None:
+        """Raise SettingError, for the field given, if `entity` cannot be shown."""
+
+    @abstractmethod
+    def fields(self) -> Fields:
+        """Return the fields of the last form."""
+
+    @abstractmethod
+    def suggestions(self) -> dict[str, Any]:
+        """Return the values that the last form starts with for a new subentry."""
+
+    @abstractmethod
+    def checked(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
+        """Return the data to store, given the answers. Raise SettingError."""
 
     @property
-    def _key(self) -> str | None:
+    def key(self) -> str | None:
+        """Return the ID of the subentry that is being edited, if any."""
         is_edit = self.source == SOURCE_RECONFIGURE
         return self._get_reconfigure_subentry().subentry_id if is_edit else None
+
+    @property
+    def strip(self) -> StripConfig | None:
+        """Return the strip that the subentry belongs to, unless that is a chip."""
+        return StripConfig.from_entry(self._get_entry())
+
+    @property
+    def unit(self) -> Unit | None:
+        """Return the unit of bare numbers, or None if the entity cannot tell now.
+
+        An edit keeps the stored unit, even if the entity has another by now.
+        """
+        stored = Unit.from_fields(self._stored) if self._is_same_entity else None
+        unit = self.entity.unit
+        if stored and stored.symbol and (unit is None or stored.can_read(unit.symbol)):
+            return stored
+        return unit
+
+    def has_attributes(self, entity: Vocabulary) -> bool:
+        """Return whether to offer a choice between an entity's state and attributes."""
+        return any(key not in _DESCRIPTIVE for key in entity.state.attributes)
+
+    def quantity_field(self) -> NumberOrText:
+        """Return a text box for a number in the entity's unit, or with another unit."""
+        symbol = self.unit.symbol if self.unit else ""
+        return NumberOrText({"suffix": str(symbol)} if symbol else {})
+
+    def with_unit(
+        self, data: dict[str, Any], typed: list[tuple[str, Any]]
+    ) -> dict[str, Any]:
+        """Return the data with its unit. `typed` has its numbers, with their fields.
+
+        Raise SettingError if a number has a unit, but the entity has none.
+        """
+        if (unit := self.unit) is None:
+            return data
+        for field, text in () if unit.symbol else typed:
+            if symbol := parse_quantity(field, text)[1]:
+                raise SettingError("needless_unit", field=field, unit=symbol)
+        return data | unit.as_fields()
+
+    def lights_field(self, entry_ids: list[str]) -> Fields:
+        """Return the field that picks among the lights of some entries."""
+        entries = map(self.hass.config_entries.async_get_known_entry, entry_ids)
+        keys = {key for entry in entries for key in lights_of(entry)}
+        lights = [light for light, key in self._offered.items() if key in keys]
+        field = selector.EntitySelector({"include_entities": lights, "multiple": True})
+        return {vol.Optional(CONF_LIGHTS): field}
+
+    @property
+    def _stored(self) -> Mapping[str, Any]:
+        return migrated(self.hass, self._get_reconfigure_subentry()) if self.key else {}
+
+    @property
+    def _is_same_entity(self) -> bool:
+        stored = self._stored.get(CONF_WATCHED), self._stored.get(CONF_ATTRIBUTE)
+        return stored == (self.entity.entity_id, self.entity.attribute)
 
     def _obstacle(self) -> str | None:
         entry = self._get_entry()
         if is_strip(entry):
-            return None if StripConfig.from_entry(entry) else "light_unreadable"
+            return None if self.strip else "light_unreadable"
         if not is_readable(entry):
             return "chip_unreadable"
-        return None if lights_of(entry) else "no_lights"
+        return None if self.key or lights_of(entry) else "no_lights"
 
-    def _stored(self) -> Mapping[str, Any] | None:
-        if self._key is None:
-            return None
-        subentry = self._get_reconfigure_subentry()
-        return {**subentry.data, CONF_NAME: subentry.title}
-
-    def _save(self, fields: dict[str, Any]) -> SubentryFlowResult:
-        entry, name = self._get_entry(), parse_name(CONF_NAME, fields.pop(CONF_NAME))
+    async def _async_look_up(self, chosen: str) -> Vocabulary:
         # The selector also takes an entity's ID in the registry.
-        watched = er.async_resolve_entity_id(
-            er.async_get(self.hass), fields[CONF_WATCHED]
+        entity_id = (
+            er.async_resolve_entity_id(er.async_get(self.hass), chosen) or chosen
         )
-        fields[CONF_WATCHED] = watched or fields[CONF_WATCHED]
-        data = {"version": WATCH_VERSION, **self._checked(name, fields)}
-        if (key := self._key) is None:
-            return self.async_create_entry(title=name, data=data)
+        if not valid_entity_id(entity_id):
+            raise SettingError("invalid_entity", field=CONF_WATCHED, value=chosen)
+        entity = Vocabulary(self.hass, entity_id)
+        if entity.state.domain in Platform:
+            await async_load_integrations(self.hass, {entity.state.domain})
+        return entity
+
+    def _show(
+        self,
+        step_id: str,
+        fields: Fields,
+        values: Mapping[str, Any] | None,
+        error: SettingError | None,
+    ) -> SubentryFlowResult:
+        name = " ".join(filter(None, (self.entity.state.name, self.entity.attribute)))
+        is_last = step_id == "details"
+        return show_form(
+            self,
+            step_id,
+            fields,
+            values,
+            error,
+            last_step=is_last,
+            entity=as_markdown(name),
+        )
+
+    def _lights_by_entity_id(self) -> dict[str, str]:
+        find = er.async_get(self.hass).async_get_entity_id
+        entries = self.hass.config_entries.async_entries(DOMAIN)
+        keys = (key for entry in entries for key in lights_of(entry))
+        return {own: key for key in keys if (own := find(Platform.LIGHT, DOMAIN, key))}
+
+    def _first_values(self) -> dict[str, Any]:
+        values = self.suggestions()
+        if self.key is None:
+            return values
+        stored = dict(self._stored)
+        if not self._is_same_entity:
+            stored = {k: v for k, v in stored.items() if k not in self.ENTITY_KEYS}
+            stored |= {k: v for k, v in values.items() if k in self.ENTITY_KEYS}
+        if isinstance(keys := stored.get(CONF_LIGHTS), list):
+            stored[CONF_LIGHTS] = [i for i, key in self._offered.items() if key in keys]
+        return stored
+
+    def _save(self, answers: dict[str, Any]) -> SubentryFlowResult:
+        entry, entity = self._get_entry(), self.entity
+        # Another form may have taken the name meanwhile.
+        self.check_name(self._name)
+        data = {"version": WATCH_VERSION, CONF_WATCHED: entity.entity_id, **answers}
+        if entity.attribute is not None:
+            data[CONF_ATTRIBUTE] = entity.attribute
+        if CONF_LIGHTS in data:
+            # A light may have been given a new entity ID while the form was open.
+            data[CONF_LIGHTS] = [self._offered[light] for light in data[CONF_LIGHTS]]
+            if not set(data[CONF_LIGHTS]) <= set(self._lights_by_entity_id().values()):
+                raise SettingError("light_gone", field=CONF_LIGHTS)
+        data = self.checked(self._name, data)
+        if (key := self.key) is None:
+            return self.async_create_entry(title=self._name, data=data)
         subentry = self._get_reconfigure_subentry()
         # Keys from a later release stay.
-        known = {CONF_WATCHED, CONF_REGISTRY_ID, *map(str, self._fields())}
-        later = {k: v for k, v in subentry.data.items() if k not in known}
+        later = {
+            k: v for k, v in self._stored.items() if k not in (*_IDENTITY, *self.KEYS)
+        }
         result = self.async_update_and_abort(
-            entry, subentry, title=name, data=later | data
+            entry, subentry, title=self._name, data=later | data
         )
         async_show_anew(self.hass, entry, key)
         return result
-
-
-class AlertSubentryFlow(_WatchFlow):
-    """Asks for a condition, for where the alert shows, and for its look."""
-
-    @override
-    def _fields(self) -> Fields:
-        place: Fields = {vol.Optional("pixels"): NumberOrText()}
-        if not is_strip(self._get_entry()):
-            config = selector.EntitySelectorConfig(
-                include_entities=list(self._lights().values()), multiple=True
-            )
-            place = {vol.Optional(CONF_LIGHTS): selector.EntitySelector(config)}
-        return {
-            suggesting(CONF_STATE, STATE_ON): NumberOrText(),
-            vol.Optional(CONF_ABOVE): NumberOrText(),
-            vol.Optional(CONF_BELOW): NumberOrText(),
-            **place,
-            # Without a value, the box would show black.
-            suggesting(ATTR_RGB_COLOR, [*DEFAULT_COLOR]): selector.ColorRGBSelector(),
-            vol.Optional(ATTR_COLOR_NAME): selector.TextSelector(),
-            suggesting("style", DEFAULTS["style"]): choice(Style, "style"),
-            suggesting("priority", DEFAULTS["priority"]): number(0, 100),
-            suggesting(ATTR_BRIGHTNESS, DEFAULTS[ATTR_BRIGHTNESS]): number(1, 255),
-            vol.Optional("period"): NumberOrText(),
-        }
-
-    @override
-    def _checked(self, name: str, fields: dict[str, Any]) -> dict[str, Any]:
-        entry = self._get_entry()
-        for key, other in entry.subentries.items():
-            if (other.subentry_type, other.title) == (SUBENTRY_ALERT, name) and (
-                key != self._key
-            ):
-                raise SettingError("name_taken", name=name)
-        if ATTR_COLOR_NAME in fields:
-            # A colour box cannot be emptied once it has been used.
-            fields.pop(ATTR_RGB_COLOR, None)
-        if CONF_LIGHTS in fields:
-            chosen = fields[CONF_LIGHTS]
-            fields[CONF_LIGHTS] = [k for k, i in self._lights().items() if i in chosen]
-        strip = StripConfig.from_entry(entry)
-        AlertWatch.from_fields(name, fields, len(strip.pixels) if strip else 0)
-        return fields
-
-    @override
-    def _stored(self) -> Mapping[str, Any] | None:
-        stored = super()._stored()
-        if stored is None or not isinstance(keys := stored.get(CONF_LIGHTS), list):
-            return stored
-        chosen = [light for key, light in self._lights().items() if key in keys]
-        return {**stored, CONF_LIGHTS: chosen}
-
-    def _lights(self) -> dict[str, str]:
-        """Return the entity IDs of a chip's lights, by subentry ID."""
-        find = er.async_get(self.hass).async_get_entity_id
-        ids = {k: find(Platform.LIGHT, DOMAIN, k) for k in lights_of(self._get_entry())}
-        return {key: entity_id for key, entity_id in ids.items() if entity_id}
-
-
-class LevelSubentryFlow(_WatchFlow):
-    """Asks for a number or a timer, and for the bar's range and colours."""
-
-    @override
-    def _fields(self) -> Fields:
-        return {
-            vol.Optional(CONF_ATTRIBUTE): selector.TextSelector(),
-            suggesting("min", str(SCALE_DEFAULTS["min"])): NumberOrText(),
-            suggesting("max", str(SCALE_DEFAULTS["max"])): NumberOrText(),
-            vol.Optional("colors"): _Colors(
-                selector.TextSelectorConfig(multiline=True)
-            ),
-            suggesting("origin", SCALE_DEFAULTS["origin"]): choice(Origin, "origin"),
-        }
-
-    @override
-    def _checked(self, name: str, fields: dict[str, Any]) -> dict[str, Any]:
-        strip = async_get_lights(self.hass)[self._get_entry().entry_id]
-        strip.effects.check_name(name, bar=self._key)
-        bar = BarWatch.from_fields(name, fields)
-        state = self.hass.states.get(bar.watched)
-        is_there = state and state.state not in (STATE_UNAVAILABLE, STATE_UNKNOWN)
-        # An attribute may be there only at times, such as a brightness.
-        if (
-            is_there
-            and not (bar.is_timer or bar.attribute)
-            and number_in(state) is None
-        ):
-            raise SettingError("no_reading", entity_id=bar.watched)
-        return fields
-
-
-class _Colors(selector.TextSelector):
-    """A text box that also takes a list or a mapping from the API."""
-
-    @override
-    def __call__(self, data: Any) -> str | list[str]:
-        is_data = isinstance(data, list | dict)
-        return super().__call__(json.dumps(data) if is_data else data)

@@ -23,6 +23,8 @@ from ..settings.typed_values import (
 
 # On one light, beside those that watch an entity.
 MOST_ALERTS = 32
+# Alerts of this priority and above are never dimmed.
+URGENT_PRIORITY = 90
 SHORTEST_S, LONGEST_S = 0.05, 366 * 86400
 
 
@@ -74,9 +76,12 @@ class LightAlert:
     # The subentry whose condition it shows. Clearing such an alert only silences it.
     watch: str | None = None
     is_silenced: bool = False
-    # Alerts of equal priority take turns in this order, which is that of their raising.
+    # Set if its condition has ended, and it shows only for the rest of its duration.
+    outlasts_condition: bool = False
+    # Counts the alerts in the order of their raising.
     order: int = 0
-    # When one of its periods began, on the driver's clock.
+    # When it was raised, and when one of its periods began, on the driver's clock.
+    raised_s: float = 0.0
     epoch_s: float = 0.0
 
     @property
@@ -84,9 +89,26 @@ class LightAlert:
         """Return what a light has only one of. No action can replace a watch's."""
         return self.watch or self.name
 
+    def dismissed(self) -> Self | None:
+        """Return what is left of the alert once it is cleared or has expired.
+
+        An alert whose condition still holds is kept, so that it does not show again.
+        """
+        if self.watch is None or self.outlasts_condition:
+            return None
+        return replace(self, is_silenced=True, until_s=math.inf)
+
+    def dimmed(self, percent: float) -> int:
+        """Return its brightness under the Alert brightness setting."""
+        if self.priority >= URGENT_PRIORITY:
+            return self.brightness
+        return max(round(self.brightness * percent / 100), 1)
+
     def as_data(self, clock: Clock) -> dict[str, Any]:
         """Return the alert, for storing."""
         ends = math.isfinite(self.until_s)
+        watch = {"watch": self.watch, "silenced": self.is_silenced}
+        watch |= {"outlasts": True} if self.outlasts_condition else {}
         return {
             "name": self.name,
             "priority": self.priority,
@@ -98,14 +120,14 @@ class LightAlert:
             "left": round(self.until_s - clock.now(), 3) if ends else None,
             "pixels": self.pixels and list(self.pixels),
             "order": self.order,
-        } | ({"watch": self.watch, "silenced": self.is_silenced} if self.watch else {})
+        } | (watch if self.watch else {})
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any], most_pixels: int) -> Self:
         """Read an alert without an end, as typed or as stored. Raise SettingError."""
         style, pixels = parse_choice("style", fields["style"], Style), None
         period = fields.get("period", style.period_s)
-        color = "color_name" if "color_name" in fields else "rgb_color"
+        color = "rgb_color" if "rgb_color" in fields else "color_name"
         if fields.get("pixels") is not None:
             pixels = tuple(parse_pixels(fields["pixels"], most_pixels))
         return cls(
@@ -124,8 +146,12 @@ class LightAlert:
         order = int(parse_number("order", data["order"], COUNT, 0, 2**53))
         alert = replace(cls.from_fields(data, MOST_PIXELS), order=order)
         if data.get("watch") is not None:
-            watch = parse_name("watch", data["watch"])
-            return replace(alert, watch=watch, is_silenced=data["silenced"] is True)
+            alert = replace(
+                alert,
+                watch=parse_name("watch", data["watch"]),
+                is_silenced=data["silenced"] is True,
+                outlasts_condition=data.get("outlasts") is True,
+            )
         if data["expires"] is None:
             return alert
         expires, _ = parse_reading("expires", data["expires"])

@@ -33,6 +33,8 @@ class Layers:
         """Start with no layer."""
         # By slot, with those that are silenced.
         self.alerts: dict[str, LightAlert] = {}
+        # In percent. Call `forget_targets` after changing it.
+        self.alert_brightness = 100.0
         self.patterns: tuple[Layer, ...] = ()
         # The timers that are not idle, by subentry ID. None is one that is unavailable.
         self.timers: dict[str, TimerBar | None] = {}
@@ -88,7 +90,12 @@ class Layers:
             for own in sources:
                 self._made[id(own)] = known.get(id(own)) or (
                     own,
-                    _alert_layer(own, config, is_strip=pixel_count is not None)
+                    _alert_layer(
+                        own,
+                        config,
+                        self.alert_brightness,
+                        is_strip=pixel_count is not None,
+                    )
                     if isinstance(own, LightAlert)
                     else _timer_layer(own, light, config, pixel_count or 1),
                 )
@@ -98,14 +105,17 @@ class Layers:
         return *made(self.shown_alerts), *self.patterns, *made(timers)
 
 
-def _alert_layer(alert: LightAlert, config: LampConfig, *, is_strip: bool) -> Layer:
+def _alert_layer(
+    alert: LightAlert, config: LampConfig, percent: float, *, is_strip: bool
+) -> Layer:
     layer = Layer(
         LayerKind.ALERT,
-        target_for_rgb(config, alert.rgb_color, alert.brightness),
+        target_for_rgb(config, alert.rgb_color, alert.dimmed(percent)),
         alert.style.pattern(alert.period_s),
         alert.epoch_s,
         alert.until_s,
         priority=alert.priority,
+        raised_s=alert.raised_s,
     )
     # A plain light shows an alert whole, whichever pixels the alert names.
     if is_strip and alert.pixels is not None:

@@ -1,11 +1,12 @@
 """Raises, clears and expires alerts, each of which can be on many lights."""
 
 import asyncio
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
+from enum import StrEnum
 from functools import partial
 import math
+from typing import NamedTuple
 
 from homeassistant.core import CALLBACK_TYPE, Context, HassJob, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
@@ -16,12 +17,15 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN
 from ..driver.pattern import Pattern, Window
 from ..model.alert import LightAlert
+from ..model.beats import Beats
+from ..settings.typed_values import folded_name
 from ..storage.alerts import AlertStore
 from .board import async_get_boards
 from .commands import async_get_queue
 from .host import async_get_host
 from .lights import async_get_lights
 
+# It carries a list of `AlertEvent`, which is empty if only a look has changed.
 SIGNAL_ALERTS = f"{DOMAIN}_alerts_changed"
 _DATA_ALERTS: HassKey[Alerts] = HassKey(f"{DOMAIN}_alerts")
 # The delay before a change is written, by its kind. An automation may renew an alert
@@ -30,6 +34,27 @@ _WRITE_DELAYS_S = {"lights": 1, "look": 1, "end": 10}
 
 # Ends when the lights have been written to, and their states reported.
 type _Update = asyncio.Task[None] | None
+
+
+class Reason(StrEnum):
+    """Why an alert has ended."""
+
+    CLEARED = "cleared"
+    EXPIRED = "expired"
+    # Its condition no longer holds.
+    RESOLVED = "resolved"
+    # It was deleted or edited, or its entity is gone.
+    REMOVED = "removed"
+
+
+class AlertEvent(NamedTuple):
+    """An alert has begun or ended on one light."""
+
+    key: str
+    name: str
+    # None if the alert has begun.
+    reason: Reason | None
+    context: Context | None
 
 
 class Alerts:
@@ -44,9 +69,7 @@ class Alerts:
         # An index of the models: by slot, the keys of the lights that have that alert.
         self._holders: dict[str, dict[str, None]] = {}
         self._last_order = 0
-        # By period: how many alerts show with it, and when one of its beats began.
-        self._beat_counts: Counter[float] = Counter()
-        self._epochs_s: dict[float, float] = {}
+        self._beats = Beats()
         self._expiry: tuple[float, CALLBACK_TYPE] | None = None
 
     async def async_load(self) -> None:
@@ -54,25 +77,27 @@ class Alerts:
         possible = self._lights.possible_keys
         for alert, keys in await self._store.async_load():
             self._last_order = max(self._last_order, alert.order)
+            alert = self._beats.in_phase(replace(alert, raised_s=self._clock.now()))
             for key in possible.intersection(keys):
                 if alert.watch or self._lights[key].layers.has_room_for(alert):
-                    self._set(key, alert.slot, self._in_phase(alert))
+                    self._set(key, alert.slot, alert)
             if not possible.issuperset(keys):
                 self._async_write(alert.slot, "lights")
         for key in possible.intersection(self._lights.memories):
             self._lights.memories[key].note_alerts()
         self._async_expire()
 
-    def has(self, slot: str) -> bool:
-        """Return whether any light has an alert in this slot, silenced or not."""
-        return slot in self._holders
+    def is_met(self, watch: str) -> bool:
+        """Return whether a watch's condition held when it was last tested."""
+        return any(not a.outlasts_condition for a in self._in_slot(watch).values())
 
     async def async_show(
         self, keys: Iterable[str], alert: LightAlert, context: Context | None = None
     ) -> None:
-        """Add an alert to some lights, in place of one with its name."""
-        alerts = dict.fromkeys(keys, self._as_new(alert))
-        await _async_wait(self._async_put(alert.slot, alerts, context))
+        """Add an alert to some lights. One with its name is updated, in its rhythm."""
+        new, olds = self._as_new(alert), self._in_slot(alert.slot)
+        alerts = {key: self._in_place_of(olds.get(key), new) for key in keys}
+        await _async_wait(self._async_put(alert.slot, alerts, context=context))
 
     async def async_clear(
         self,
@@ -80,30 +105,49 @@ class Alerts:
         name: str | None = None,
         context: Context | None = None,
     ) -> None:
-        """Take an alert off some lights, or all their alerts.
+        """Clear the alerts with a name, in any case, or else all alerts."""
 
-        An alert that watches an entity is only silenced.
-        """
-        update = self._async_end(keys, lambda a: name in (None, a.name), context)
-        await _async_wait(update)
+        def is_meant(alert: LightAlert) -> bool:
+            return name is None or folded_name(name) == folded_name(alert.name)
+
+        await _async_wait(self._async_end(keys, is_meant, Reason.CLEARED, context))
 
     @callback
-    def async_keep(
+    def async_raise(
         self, alert: LightAlert, keys: Iterable[str], context: Context | None = None
     ) -> None:
-        """Have a watch's alert on these lights and no others. Silence stays."""
-        alert, olds = self._as_new(alert), self._in_slot(alert.slot)
-        alerts: dict[str, LightAlert | None] = dict.fromkeys(olds)
-        for key in keys:
-            is_silenced = key in olds and olds[key].is_silenced
-            alerts[key] = replace(alert, is_silenced=True) if is_silenced else alert
-        self._async_put(alert.slot, alerts, context)
+        """Start a watch's alert anew on these lights, and end it on all others."""
+        alerts: dict[str, LightAlert | None] = dict.fromkeys(self._in_slot(alert.slot))
+        alerts |= dict.fromkeys(keys, self._as_new(alert))
+        self._async_put(alert.slot, alerts, context=context)
 
     @callback
-    def async_end_silence(self, watch: str) -> None:
-        """Show a watch's alert again wherever it was cleared."""
-        olds = self._in_slot(watch).items()
-        self._async_put(watch, {k: replace(a, is_silenced=False) for k, a in olds})
+    def async_edit(self, alert: LightAlert, keys: Iterable[str]) -> None:
+        """Give a watch's alert another look or other lights. Its progress stays."""
+        if not (olds := self._in_slot(alert.slot)):
+            return
+        new, first = self._as_new(alert), next(iter(olds.values()))
+        alerts: dict[str, LightAlert | None] = dict.fromkeys(olds)
+        for key in keys:
+            old = olds.get(key, first)
+            alerts[key] = replace(
+                self._in_place_of(old, new),
+                until_s=old.until_s,
+                is_silenced=old.is_silenced,
+                outlasts_condition=old.outlasts_condition,
+            )
+        self._async_put(alert.slot, alerts)
+
+    @callback
+    def async_resolve(self, watch: str, context: Context | None) -> None:
+        """End a watch's alert, unless some of its duration is left."""
+        alerts = {
+            key: replace(old, outlasts_condition=True)
+            if old.until_s < math.inf
+            else None
+            for key, old in self._in_slot(watch).items()
+        }
+        self._async_put(watch, alerts, Reason.RESOLVED, context)
 
     @callback
     def async_drop(self, slot: str) -> None:
@@ -138,26 +182,31 @@ class Alerts:
             if (gradation := board.chip.gradation) is not None:
                 period_s = gradation.snap(Pattern(period_s, Window(0, 0.5))).period_s
                 break
-        return self._in_phase(replace(alert, period_s=period_s, order=self._last_order))
+        order, now_s = self._last_order, self._clock.now()
+        alert = replace(alert, period_s=period_s, order=order, raised_s=now_s)
+        return self._beats.in_phase(alert)
 
-    def _in_phase(self, alert: LightAlert) -> LightAlert:
-        """Return an alert in phase with those of its period. The first starts now."""
-        epoch_s = self._epochs_s.get(alert.period_s, self._clock.now())
-        return replace(alert, epoch_s=epoch_s)
+    def _in_place_of(self, old: LightAlert | None, new: LightAlert) -> LightAlert:
+        """Return a new alert with the place among its equals that an old one has."""
+        if old is None:
+            return new
+        if (old.style, old.period_s) == (new.style, new.period_s):
+            new = replace(new, epoch_s=old.epoch_s)
+        return replace(new, order=old.order, raised_s=old.raised_s)
 
     @callback
     def _async_end(
         self,
         keys: Iterable[str],
         is_over: Callable[[LightAlert], bool],
+        reason: Reason,
         context: Context | None = None,
     ) -> _Update:
         ended: dict[str, dict[str, LightAlert | None]] = {}
         for key in keys:
             for alert in filter(is_over, self._lights[key].layers.alerts.values()):
-                silenced = replace(alert, is_silenced=True) if alert.watch else None
-                ended.setdefault(alert.slot, {})[key] = silenced
-        updates = [self._async_put(slot, ended[slot], context) for slot in ended]
+                ended.setdefault(alert.slot, {})[key] = alert.dismissed()
+        updates = [self._async_put(s, ended[s], reason, context) for s in ended]
         return next(filter(None, updates), None)
 
     @callback
@@ -165,26 +214,33 @@ class Alerts:
         self,
         slot: str,
         alerts: Mapping[str, LightAlert | None],
+        reason: Reason = Reason.REMOVED,
         context: Context | None = None,
     ) -> _Update:
-        """Fill or empty one slot of some lights, and pass on what changes."""
-        update, kinds = None, set[str]()
+        """Fill or empty one slot of some lights, and pass on what changes.
+
+        `reason` is for the lights on which this ends the alert.
+        """
+        update, kinds, events = None, set[str](), []
         for key, new in alerts.items():
             light = self._lights[key]
             old = light.layers.alerts.get(slot)
-            if old is not None and new is not None:
-                new = self._in_phase(replace(new, order=old.order))
             if (kind := _kind_of_change(old, new)) is None:
                 continue
             kinds.add(kind)
             self._set(key, slot, new)
             if _shows(new) and kind != "end":
                 self._queue.async_reclaim(key)
+            if _shows(old) != _shows(new) and (alert := new or old):
+                why = None if _shows(new) else reason
+                events.append(AlertEvent(key, alert.name, why, context))
             update = self._lights.async_update(light, context=context)
         for kind in kinds:
             self._async_write(slot, kind)
-        if kinds:
-            async_dispatcher_send(self._hass, SIGNAL_ALERTS)
+        if update is not None:
+            # Afterwards, so that an automation finds the lights' states up to date.
+            send = partial(async_dispatcher_send, self._hass, SIGNAL_ALERTS, events)
+            update.add_done_callback(lambda _: send())
         return update
 
     def _set(self, key: str, slot: str, new: LightAlert | None) -> None:
@@ -199,13 +255,7 @@ class Alerts:
             alerts[slot] = new
             holders.setdefault(slot, {})[key] = None
             self._async_expire_by(new.until_s)
-        if new is not None and not new.is_silenced:
-            self._beat_counts[new.period_s] += 1
-            self._epochs_s[new.period_s] = new.epoch_s
-        if old is not None and not old.is_silenced:
-            self._beat_counts[old.period_s] -= 1
-            if not self._beat_counts[old.period_s]:
-                del self._beat_counts[old.period_s], self._epochs_s[old.period_s]
+        self._beats.exchange(old, new)
 
     @callback
     def _async_write(self, slot: str, kind: str) -> None:
@@ -228,7 +278,7 @@ class Alerts:
             self._expiry[1]()
         self._expiry, now_s = None, self._clock.now()
         keys = {key for holders in self._holders.values() for key in holders}
-        self._async_end(keys, lambda alert: alert.until_s <= now_s)
+        self._async_end(keys, lambda alert: alert.until_s <= now_s, Reason.EXPIRED)
         alerts = (a for key in keys for a in self._lights[key].layers.alerts.values())
         self._async_expire_by(min((a.until_s for a in alerts), default=math.inf))
 
@@ -241,12 +291,14 @@ def _kind_of_change(old: LightAlert | None, new: LightAlert | None) -> str | Non
     """Return a key of `_WRITE_DELAYS_S`, or None if nothing has changed."""
     if old is None or new is None or old.is_silenced != new.is_silenced:
         return None if old is new else "lights"
-    # The phase of a silenced alert does not matter.
-    if replace(old, until_s=new.until_s, epoch_s=new.epoch_s) != new:
-        return "look"
-    if old.until_s == new.until_s:
+    if old == new:
         return None
-    return "end" if old.until_s < new.until_s < math.inf else "look"
+    same_look = replace(
+        old, until_s=new.until_s, outlasts_condition=new.outlasts_condition
+    )
+    return (
+        "end" if same_look == new and old.until_s <= new.until_s < math.inf else "look"
+    )
 
 
 async def _async_wait(update: _Update) -> None:

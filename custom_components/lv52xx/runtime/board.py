@@ -161,7 +161,7 @@ class Board:
         for key, config in lamps.items():
             if config != old.get(key):
                 async_register_lamp(self.hass, self.entry, key, config)
-                async_get_lights(self.hass).async_configure(key, config)
+                async_get_lights(self.hass).async_configure(chip, key, config)
         for listener in self._lamp_listeners:
             listener()
         await self._queue.async_faults(handover, [chip])

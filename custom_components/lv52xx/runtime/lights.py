@@ -24,6 +24,7 @@ from ..settings.lamp import Kind, LampConfig
 from ..storage.file import Data
 from ..storage.pictures import PictureStore
 from ..storage.states import StateStore
+from ..storage.writer import async_get_writers
 from .commands import Handover, async_get_queue
 from .host import async_get_host
 from .memory import Memory
@@ -31,6 +32,7 @@ from .memory import Memory
 _DATA_LIGHTS: HassKey[Lights] = HassKey(f"{DOMAIN}_lights")
 # Writing this many states holds the event loop for some milliseconds.
 _STATES_AT_ONCE = 64
+_BRIGHTNESS_DELAY_S = 1
 
 
 def signal_changed(key: str) -> str:
@@ -51,6 +53,9 @@ class Lights:
         self._clock = async_get_host(hass).pool.clock
         self._queue = async_get_queue(hass)
         self._states, self._pictures = StateStore(hass), PictureStore(hass)
+        self._brightness_writer = async_get_writers(hass)["alert_brightness"]
+        # The Alert brightness setting in percent, by the entry ID of a chip or strip.
+        self.alert_brightness: dict[str, float] = {}
         self._lights: dict[str, Light] = {}
         self.memories: dict[str, Memory] = {}
         # By entry ID, the keys that its lights had when the entry was last looked at.
@@ -80,6 +85,9 @@ class Lights:
         for entry in self._hass.config_entries.async_entries(DOMAIN):
             self.async_find_deleted(entry)
         keys = self.possible_keys
+        for key, percent in (await self._brightness_writer.async_load()).items():
+            if key in keys and isinstance(percent, int | float) and 0 <= percent <= 100:
+                self.alert_brightness[key] = percent
         for key in self._states.records.keys() - keys:
             self._states.async_forget(key)
         for key, picture in pictures:
@@ -104,6 +112,8 @@ class Lights:
         """Delete the model, state and pictures of a light that is gone."""
         self._queue.enabled.discard(key)
         self._states.async_forget(key)
+        if self.alert_brightness.pop(key, None) is not None:
+            self._brightness_writer.async_change(key, lambda: None, _BRIGHTNESS_DELAY_S)
         if (light := self._lights.pop(key, None)) is not None:
             del self.memories[key]
             for picture in light.effects.pictures.values():
@@ -111,10 +121,15 @@ class Lights:
 
     @callback
     def async_configure(
-        self, key: str, config: LampConfig, pixel_count: int | None = None
+        self,
+        entry_id: str,
+        key: str,
+        config: LampConfig,
+        pixel_count: int | None = None,
     ) -> None:
         """Give a model the settings that the planner has just been given."""
         light, planned = self[key], self._queue.planner.lights[key]
+        light.layers.alert_brightness = self.alert_brightness.get(entry_id, 100)
         light.configure(config, pixel_count)
         if key in self._queue.enabled:
             # The planner starts a light anew if it has other pixels or colours.
@@ -194,6 +209,21 @@ class Lights:
             self._reporting = handover, self._hass.async_create_task(report)
         self._unreported[light] = context or self._unreported.get(light)
         return self._reporting[1]
+
+    async def async_set_alert_brightness(
+        self, entry: ConfigEntry, percent: float
+    ) -> None:
+        """Dim the alerts on the lights of a chip, or on a strip."""
+        key = entry.entry_id
+        self.alert_brightness[key] = percent
+        self._brightness_writer.async_change(key, lambda: percent, _BRIGHTNESS_DELAY_S)
+        updates = set()
+        for light in filter(None, map(self._lights.get, (key, *entry.subentries))):
+            light.layers.alert_brightness = percent
+            light.layers.forget_targets()
+            updates.add(self.async_update(light))
+        if updates:
+            await asyncio.wait(updates)
 
     @callback
     def async_store_picture(self, light: Light, name: str) -> None:

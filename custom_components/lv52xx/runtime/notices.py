@@ -164,9 +164,8 @@ def async_report_unseen(
 
 
 @callback
-def async_report_gone(
-    hass: HomeAssistant, key: str, name: str, entity_id: str, *, is_gone: bool
+def async_report_source(
+    hass: HomeAssistant, key: str, name: str, entity_id: str, problem: str | None
 ) -> None:
-    """Raise a notice while the entity of an alert or level bar is gone."""
-    cause = "watched_gone" if is_gone else None
-    _async_set_notice(hass, name, f"{key}_gone", cause, {"entity_id": entity_id})
+    """Create or delete the repair issue about the entity that a subentry watches."""
+    _async_set_notice(hass, name, f"{key}_gone", problem, {"entity_id": entity_id})

@@ -26,8 +26,6 @@ from .health import availability_signal
 from .host import OPEN_TIMEOUT_S
 from .lights import async_get_lights
 
-type StripConfigEntry = ConfigEntry[Strip]
-
 # By strip: set once its first set-up has ended.
 DATA_TRIED: HassKey[defaultdict[str, asyncio.Event]] = HassKey(f"{DOMAIN}_tried")
 
@@ -67,7 +65,7 @@ class Strip:
         queue.async_follow_chips({*config.channels, *queue.chips_of(self.key)})
         queue.async_set_light(self.key, config.light.lamp, config.pixels)
         lights, count = async_get_lights(self.hass), len(config.pixels)
-        lights.async_configure(self.key, config.light, count)
+        lights.async_configure(self.key, self.key, config.light, count)
         async_register_strip(self.hass, self.key, config)
         self._async_stop_listening()
         connect = partial(async_dispatcher_connect, self.hass)

@@ -107,6 +107,11 @@ def parse_name(field: str, value: Any) -> str:
     return as_text(field, value, LONGEST_NAME).encode(errors="replace").decode()
 
 
+def folded_name(name: str) -> str:
+    """Return a name without the case and spacing in which its spellings differ."""
+    return " ".join(name.split()).casefold()
+
+
 def _number(field: str, text: str, units: Mapping[str, float]) -> float | None:
     """Return a number in its unit, or the sum of a time such as 1 h 30 min."""
     if _AMBIGUOUS.search(text):
@@ -149,14 +154,14 @@ def parse_number(
         and (units is not COUNT or value.is_integer())
     ):
         return value
-    # The duration selector's value would show as a Python dict.
-    is_period = (
-        isinstance(text, Mapping) and value is not None and 0 <= value < _LARGEST
-    )
+    typed = as_text(field, text)
+    if isinstance(text, Mapping):
+        # The duration selector's value would show as a Python dict.
+        typed = ", ".join(f"{n} {unit}" for unit, n in text.items() if n) or "0 s"
     raise SettingError(
         cause,
         field=field,
-        value=f"{plain_number(value or 0)} s" if is_period else as_text(field, text),
+        value=typed,
         **_limits(minimum, maximum, units),
     )
 
@@ -202,17 +207,6 @@ def parse_reading(field: str, value: Any) -> tuple[float, str]:
     if number is None or abs(number) > _LARGEST:
         raise SettingError("not_a_number", field=field, value=text)
     return number, unit[1] if unit else ""
-
-
-def parse_readings(
-    named: Iterable[tuple[str, Any]], unit: str = ""
-) -> tuple[list[float], str]:
-    """Return the numbers in some fields, and the one unit that they may have."""
-    readings = [parse_reading(field, value) for field, value in named]
-    units = {own.casefold(): own for _, own in (*readings, (0, unit)) if own}
-    if len(units) > 1:
-        raise SettingError("mixed_units", units=", ".join(units.values()))
-    return [number for number, _ in readings], "".join(units.values())
 
 
 def parse_choice[E: StrEnum](field: str, value: Any, choices: type[E]) -> E:

@@ -2,115 +2,224 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
-import re
 from typing import Any, Self, override
 
 from homeassistant.const import (
-    ATTR_DEVICE_CLASS,
     CONF_ABOVE,
     CONF_BELOW,
+    CONF_FOR,
     CONF_STATE,
-    STATE_ON,
     STATE_UNAVAILABLE,
-    STATE_UNKNOWN,
 )
-from homeassistant.core import Context, HomeAssistant, State, callback
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.translation import async_translate_state
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Context,
+    HassJob,
+    HomeAssistant,
+    State,
+    callback,
+)
+from homeassistant.helpers.event import async_call_later
+from homeassistant.util import dt as dt_util
 
 from ..driver.errors import SettingError
-from ..settings.typed_values import as_text, parse_reading, parse_readings
-from .reading import number_in
+from ..model.alert import LONGEST_S
+from ..settings.typed_values import as_text, parse_duration
+from ..settings.units import Unit, parse_quantities, parse_quantity
+from ..settings.watches import attribute_in
 from .source import Listener, Source
+from .values import ABSENT, EVENT_TYPE, plain_state, value_in
 
-_SYNONYMS = {"true": "on", "false": "off"}
-
-
-@lru_cache(maxsize=64)
-def _plain(state: str) -> str | float:
-    """Return what two spellings of one state have in common."""
-    text = re.sub(r"[\s_-]+", " ", state.casefold()).strip(" '\"")
-    try:
-        number, unit = parse_reading("", state)
-    except SettingError:
-        return _SYNONYMS.get(text, text)
-    return text if unit else number
+CONF_HYSTERESIS = "hysteresis"
+CONF_NEGATE = "negate"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Condition:
-    """Some states, or limits for a number."""
+    """Some states, or limits for a number. With both limits, see `passes`."""
 
+    attribute: str | None
     states: frozenset[str | float]
     above: float | None
     below: float | None
+    hysteresis: float
+    unit: Unit
+    negate: bool
+    for_s: float
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any]) -> Self:
         """Read a form or a subentry. Raise SettingError."""
-        given = [
-            (key, fields[key]) for key in (CONF_ABOVE, CONF_BELOW) if key in fields
-        ]
-        limits = dict(zip(dict(given), parse_readings(given)[0], strict=True))
-        text = as_text(CONF_STATE, fields.get(CONF_STATE, STATE_ON))
-        if limits and _plain(text) != STATE_ON:
-            raise SettingError("state_and_limit")
-        # A decimal comma makes no list.
-        parts = [] if isinstance(_plain(text), float) else re.split(r"[,;]", text)
-        states = frozenset(_plain(part) for part in (text, *parts) if part.strip())
-        return cls(states, limits.get(CONF_ABOVE), limits.get(CONF_BELOW))
-
-    @callback
-    def async_holds(self, hass: HomeAssistant, state: State | None) -> bool | None:
-        """Return whether the condition holds, or None if the entity cannot tell."""
-        if self.above is not None or self.below is not None:
-            return None if (value := number_in(state)) is None else self._passes(value)
-        if state is None:
-            return None
-        if _plain(state.state) in self.states or (
-            _plain(_async_as_shown(hass, state)) in self.states
-        ):
-            return True
-        return None if state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN) else False
-
-    def _passes(self, value: float) -> bool:
-        above, below = self.above, self.below
-        if above is not None and below is not None and above < below:
-            return above < value < below
-        return (above is not None and value > above) or (
-            below is not None and value < below
+        given = {key: fields[key] for key in (CONF_ABOVE, CONF_BELOW) if key in fields}
+        numbers, unit = parse_quantities(given.items(), Unit.from_fields(fields))
+        limits = dict(zip(given, numbers, strict=True))
+        width, symbol = parse_quantity(CONF_HYSTERESIS, fields.get(CONF_HYSTERESIS, 0))
+        # A difference of temperatures converts without the scales' offsets.
+        if width:
+            zero, end = (unit.converted(CONF_HYSTERESIS, x, symbol) for x in (0, width))
+            width = end - zero
+        if not isinstance(states := fields.get(CONF_STATE, []), list):
+            raise TypeError(CONF_STATE)
+        return cls(
+            attribute=attribute_in(fields),
+            states=frozenset(plain_state(as_text(CONF_STATE, own)) for own in states),
+            above=limits.get(CONF_ABOVE),
+            below=limits.get(CONF_BELOW),
+            hysteresis=width,
+            unit=unit,
+            negate=fields.get(CONF_NEGATE) is True,
+            for_s=parse_duration(CONF_FOR, fields.get(CONF_FOR, 0), 0, LONGEST_S),
         )
+
+    @property
+    def has_limits(self) -> bool:
+        """Return whether the condition is about a number."""
+        return self.above is not None or self.below is not None
+
+    def check(self) -> None:
+        """Raise SettingError if the condition could never begin, or never end."""
+        above, below = self.above, self.below
+        if self.hysteresis < 0 or (self.hysteresis and not self.has_limits):
+            raise SettingError("hysteresis_unusable", field=CONF_HYSTERESIS)
+        if above is None or below is None:
+            return
+        if above == below:
+            raise SettingError("equal_limits", field=CONF_BELOW)
+        ends_between = (above < below) == self.negate
+        if ends_between and 2 * self.hysteresis >= abs(above - below):
+            maximum = abs(above - below) / 2
+            raise SettingError(
+                "hysteresis_too_wide", field=CONF_HYSTERESIS, maximum=maximum
+            )
+
+    def passes(self, value: float, *, is_met: bool) -> bool:
+        """Return whether a number meets the condition, given whether the last one did.
+
+        With both limits, the number must lie between them. If `below` is the lower
+        limit, the number must lie outside them.
+        """
+        margin = is_met * self.hysteresis * (-1 if self.negate else 1)
+        above, below = self.above, self.below
+        is_above = above is not None and value > round(above - margin, 9)
+        is_below = below is not None and value < round(below + margin, 9)
+        is_range = above is not None and below is not None and above < below
+        return (
+            is_above and is_below if is_range else is_above or is_below
+        ) != self.negate
+
+    def matches(self, state: State) -> bool | None:
+        """Return whether a state meets the condition, or None if it tells nothing."""
+        value = value_in(state, self.attribute)
+        if value is None and (self.attribute is None or state.state in ABSENT):
+            if self.states.isdisjoint(ABSENT):
+                return None
+            value = state.state
+        return (
+            value is not None and plain_state(str(value)) in self.states
+        ) != self.negate
 
 
 class ConditionSource(Source[bool]):
-    """Hands over whether a condition holds. An unavailable entity changes nothing."""
+    """Hands over True when a condition has held long enough, and False when it ends."""
 
     def __init__(
-        self, hass: HomeAssistant, listener: Listener[bool], condition: Condition
+        self,
+        hass: HomeAssistant,
+        listener: Listener[bool],
+        condition: Condition,
+        *,
+        is_met: bool,
     ) -> None:
-        """Prepare to test each state against a condition."""
+        """Prepare to test each state. `is_met` is the verdict before the first one."""
         super().__init__(hass, listener)
-        self._condition = condition
+        self._condition, self._is_met = condition, is_met
+        self._cancel_delay: CALLBACK_TYPE | None = None
+
+    @callback
+    @override
+    def async_stop(self) -> None:
+        super().async_stop()
+        self._async_cancel_delay()
 
     @callback
     @override
     def _async_follow(
         self, old: State | None, new: State | None, context: Context | None
     ) -> None:
-        if (holds := self._condition.async_holds(self._hass, new)) is not None:
-            self._listener.async_take(holds, context)
+        if new is None or (is_met := self._async_test(new)) in (None, self._is_met):
+            return
+        if not is_met:
+            self._async_end(context)
+            return
+        self._is_met = True
+        # The state may have lasted for a while before the alert was saved.
+        since = new.last_updated if self._condition.attribute else new.last_changed
+        held_s = max((dt_util.utcnow() - since).total_seconds(), 0)
+        if (left_s := self._condition.for_s - held_s) > 0:
+            job = HassJob(self._async_delay_is_over, cancel_on_shutdown=True)
+            self._cancel_delay = async_call_later(self._hass, left_s, job)
+        else:
+            self._listener.async_take(True, context)
+
+    @callback
+    @override
+    def _async_lose(self) -> None:
+        if self._is_met:
+            self._async_end(None)
+
+    @callback
+    def _async_test(self, state: State) -> bool | None:
+        condition = self._condition
+        if not condition.has_limits:
+            return condition.matches(state)
+        value = self._async_number(state, condition.attribute, condition.unit)
+        if value is not None:
+            return condition.passes(value, is_met=self._is_met)
+        # A lamp that is off has no brightness, which is within no limit.
+        is_lacking = condition.attribute and state.state not in ABSENT
+        return condition.negate if is_lacking else None
+
+    @callback
+    def _async_delay_is_over(self, _now: object) -> None:
+        self._cancel_delay = None
+        self._listener.async_take(True, None)
+
+    @callback
+    def _async_end(self, context: Context | None) -> None:
+        self._is_met = False
+        self._async_cancel_delay()
+        self._listener.async_take(False, context)
+
+    @callback
+    def _async_cancel_delay(self) -> None:
+        if self._cancel_delay is not None:
+            self._cancel_delay()
+            self._cancel_delay = None
 
 
-@callback
-def _async_as_shown(hass: HomeAssistant, state: State) -> str:
-    """Return a state as the frontend has it, such as Wet for on."""
-    entry = er.async_get(hass).async_get(state.entity_id)
-    return async_translate_state(
-        hass,
-        state.state,
-        state.domain,
-        entry.platform if entry else None,
-        entry.translation_key if entry else None,
-        state.attributes.get(ATTR_DEVICE_CLASS),
-    )
+class EventSource(Source[bool]):
+    """Hands over True and then False for each event, such as a doorbell's ring."""
+
+    def __init__(
+        self, hass: HomeAssistant, listener: Listener[bool], condition: Condition
+    ) -> None:
+        """Prepare to pass on events of the condition's types, or else all events."""
+        super().__init__(hass, listener)
+        self._types = condition.states
+
+    @callback
+    @override
+    def _async_follow(
+        self, old: State | None, new: State | None, context: Context | None
+    ) -> None:
+        # The state is the time of the last event. A restart restores an old one.
+        if old is None or new is None or new.state in (old.state, *ABSENT):
+            return
+        if old.state == STATE_UNAVAILABLE:
+            time = dt_util.parse_datetime(new.state)
+            if time is None or dt_util.as_utc(time) < old.last_changed:
+                return
+        kind = new.attributes.get(EVENT_TYPE)
+        if kind is None or not self._types or plain_state(str(kind)) in self._types:
+            self._listener.async_take(True, context)
+            self._listener.async_take(False, context)

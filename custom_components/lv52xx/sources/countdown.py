@@ -20,7 +20,7 @@ class Countdown(NamedTuple):
 
     state: str
     left_s: float = 0.0
-    left_percent: float = 0.0
+    duration_s: float = 1.0
     # Set if someone has just started the timer, as opposed to a restart restoring it.
     has_started: bool = False
 
@@ -47,9 +47,7 @@ def _countdown(old: State | None, new: State) -> Countdown | None:
             left = end - dt_util.utcnow()
         left_s = max(left.total_seconds(), 0)
         whole_s = max(cv.time_period(new.attributes["duration"]).total_seconds(), 1)
-        return Countdown(
-            new.state, left_s, 100 * left_s / whole_s, _has_started(old, new)
-        )
+        return Countdown(new.state, left_s, whole_s, _has_started(old, new))
     return None
 
 

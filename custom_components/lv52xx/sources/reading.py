@@ -1,45 +1,46 @@
-"""The number that an entity reads."""
+"""The number that an entity reads, in the unit that was asked for."""
 
-from contextlib import suppress
-from typing import override
+from typing import NamedTuple, override
 
-from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.const import STATE_IDLE, STATE_OFF, STATE_STANDBY
 from homeassistant.core import Context, HomeAssistant, State, callback
 
-from ..driver.errors import SettingError
-from ..settings.typed_values import parse_reading
+from ..settings.units import Unit
 from .source import Listener, Source
 
 
-def number_in(state: State | None, attribute: str | None = None) -> float | None:
-    """Return an entity's reading, if it has one."""
-    if state is not None and state.state != STATE_UNAVAILABLE:
-        value: object = state.state
-        if attribute is not None:
-            # As the frontend shows it, "Current temperature", or as it is.
-            plain = attribute.lower().replace(" ", "_")
-            value = state.attributes.get(attribute, state.attributes.get(plain))
-        with suppress(SettingError):
-            return parse_reading("", value)[0]
-    return None
+class Number(NamedTuple):
+    """A reading."""
+
+    # None for an attribute that is gone because its entity is off.
+    value: float | None
 
 
-class NumberSource(Source[float | None]):
+class NumberSource(Source[Number | None]):
     """Hands over a number, or None while the entity has no reading."""
 
     def __init__(
         self,
         hass: HomeAssistant,
-        listener: Listener[float | None],
+        listener: Listener[Number | None],
         attribute: str | None,
+        unit: Unit,
     ) -> None:
         """Prepare to read an attribute, or else the state."""
         super().__init__(hass, listener)
-        self._attribute = attribute
+        self._attribute, self._unit = attribute, unit
 
     @callback
     @override
     def _async_follow(
         self, old: State | None, new: State | None, context: Context | None
     ) -> None:
-        self._listener.async_take(number_in(new, self._attribute), context)
+        self._listener.async_take(self._async_read(new) if new else None, context)
+
+    @callback
+    def _async_read(self, state: State) -> Number | None:
+        value = self._async_number(state, self._attribute, self._unit)
+        is_off = state.state in (STATE_OFF, STATE_IDLE, STATE_STANDBY)
+        return (
+            Number(value) if value is not None or (is_off and self._attribute) else None
+        )

@@ -1,8 +1,11 @@
 """Follows one entity, also when its ID changes."""
 
 from abc import ABC, abstractmethod
+from enum import StrEnum
 from typing import Protocol
 
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import ATTR_RESTORED
 from homeassistant.core import (
     CALLBACK_TYPE,
     Context,
@@ -21,8 +24,19 @@ from homeassistant.helpers.event import (
 )
 from homeassistant.helpers.start import async_at_started
 
-# An entity that is not in the registry leaves no trace until its integration is up.
+from ..driver.errors import SettingError
+from ..settings.units import Unit
+from .values import quantity_in
+
+# How long an entity may be missing. It leaves no trace until its integration is up.
 _GRACE_S = 180
+
+
+class Problem(StrEnum):
+    """Why a source can hand over no value. Each is the key of a repair issue."""
+
+    GONE = "watched_gone"
+    WRONG_UNIT = "watched_unit"
 
 
 class Listener[V](Protocol):
@@ -34,8 +48,8 @@ class Listener[V](Protocol):
     def async_identify(self, entity_id: str, registry_id: str | None) -> None:
         """Take the entity's IDs, which may have changed."""
 
-    def async_set_gone(self, *, is_gone: bool) -> None:
-        """Learn whether the entity has gone for good."""
+    def async_set_problem(self, problem: Problem | None) -> None:
+        """Learn of a problem that needs the user, or that it has ended."""
 
 
 class Source[V](ABC):
@@ -49,6 +63,7 @@ class Source[V](ABC):
         self._unsubscribes: list[CALLBACK_TYPE] = []
         self._cancel_wait: CALLBACK_TYPE | None = None
         self._was_removed = False
+        self._problem: Problem | None = None
 
     @callback
     def async_start(self, entity_id: str) -> None:
@@ -59,6 +74,10 @@ class Source[V](ABC):
     @callback
     def async_stop(self) -> None:
         """Stop following the entity."""
+        self._async_unsubscribe()
+
+    @callback
+    def _async_unsubscribe(self) -> None:
         self._async_cancel_wait()
         while self._unsubscribes:
             self._unsubscribes.pop()()
@@ -68,6 +87,26 @@ class Source[V](ABC):
         self, old: State | None, new: State | None, context: Context | None
     ) -> None:
         """Give the listener the value of a new state."""
+
+    @callback
+    def _async_lose(self) -> None:
+        """Withdraw the last value, if it would otherwise outlast a problem."""
+        return
+
+    @callback
+    def _async_number(
+        self, state: State, attribute: str | None, unit: Unit
+    ) -> float | None:
+        """Return the entity's number in a unit, or None if it has no such number."""
+        if (quantity := quantity_in(self._hass, state, attribute)) is None:
+            return None
+        try:
+            value = unit.converted("", *quantity)
+        except SettingError:
+            self._async_set_problem(Problem.WRONG_UNIT)
+            return None
+        self._async_set_problem(None)
+        return value
 
     @callback
     def _async_subscribe(self, entity_id: str) -> None:
@@ -82,11 +121,14 @@ class Source[V](ABC):
 
     @callback
     def _async_state_changed(self, event: Event[EventStateChangedData]) -> None:
+        # Core still delivers the present event to a listener that has just left.
+        if not self._unsubscribes:
+            return
         old, new = event.data["old_state"], event.data["new_state"]
         # The state of a renamed entity is removed before its new ID is announced.
         if new is not None or self._is_registered_as_before():
             self._async_follow(old, new, event.context)
-        if old is None or new is None:
+        if not (_is_provided(old) and _is_provided(new)):
             self._was_removed &= new is None
             self._async_check_presence()
 
@@ -102,7 +144,7 @@ class Source[V](ABC):
             self._was_removed |= event.data["action"] == "remove"
             self._async_identify()
             return
-        self.async_stop()
+        self._async_unsubscribe()
         self._async_subscribe(entity_id)
         # Until the entity has a state under its new ID, the last value stands.
         if (state := self._hass.states.get(entity_id)) is not None:
@@ -118,10 +160,12 @@ class Source[V](ABC):
     @callback
     def _async_check_presence(self) -> None:
         entry = er.async_get(self._hass).async_get(self._entity_id)
-        if self._hass.states.get(self._entity_id) or (entry and not entry.disabled):
-            self._async_set_gone(is_gone=False)
-        elif entry or self._was_removed:
-            self._async_set_gone(is_gone=True)
+        if _is_provided(self._hass.states.get(self._entity_id)):
+            self._async_cancel_wait()
+            if self._problem is Problem.GONE:
+                self._async_set_problem(None)
+        elif entry.disabled if entry else self._was_removed:
+            self._async_set_problem(Problem.GONE)
         elif self._cancel_wait is None:
             cancel = async_at_started(self._hass, self._async_wait)
             # After Home Assistant's start, `_async_wait` has been called already.
@@ -134,15 +178,31 @@ class Source[V](ABC):
 
     @callback
     def _async_give_up(self, _now: object) -> None:
-        self._async_set_gone(is_gone=True)
+        self._cancel_wait = None
+        entry = er.async_get(self._hass).async_get(self._entity_id)
+        owner_id = entry.config_entry_id if entry else None
+        owner = self._hass.config_entries.async_get_entry(owner_id or "")
+        if owner is None or owner.state is ConfigEntryState.LOADED:
+            self._async_set_problem(Problem.GONE)
+        else:
+            # Its integration is still trying to reach it, so it is only unavailable.
+            self._async_wait(self._hass)
 
     @callback
-    def _async_set_gone(self, *, is_gone: bool) -> None:
-        self._async_cancel_wait()
-        self._listener.async_set_gone(is_gone=is_gone)
+    def _async_set_problem(self, problem: Problem | None) -> None:
+        if problem is not self._problem:
+            self._problem = problem
+            self._listener.async_set_problem(problem)
+            if problem is not None:
+                self._async_lose()
 
     @callback
     def _async_cancel_wait(self) -> None:
         if self._cancel_wait is not None:
             self._cancel_wait()
             self._cancel_wait = None
+
+
+def _is_provided(state: State | None) -> bool:
+    """Return whether a state is real, and not core's placeholder for a lost entity."""
+    return state is not None and not state.attributes.get(ATTR_RESTORED)

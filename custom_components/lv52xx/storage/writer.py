@@ -27,12 +27,13 @@ class _Store(NamedTuple):
     old_files: tuple[str, ...] = ()
 
 
-# Together, the rate limits allow 41 MB a day.
+# Together, the rate limits allow 42 MB a day.
 _STORES = {
     "states": _Store(130, ("states", "recent_states")),
     "brightness": _Store(150),
     "alerts": _Store(130, ("alerts", "recent_alerts")),
     "pictures": _Store(60, ("pictures",)),
+    "alert_brightness": _Store(5),
     "checks": _Store(5, ("checks",)),
     "searches": _Store(1, ("searches",)),
 }

@@ -107,7 +107,7 @@ class Subscription:
         self._hass.loop.call_soon_threadsafe(self._async_wake)
 
     @callback
-    def _async_wake(self) -> None:
+    def _async_wake(self, *_news: object) -> None:
         if self._timer is None and self._unsubscribes:
             loop = self._hass.loop
             self._timer = loop.call_at(self._earliest_s, self._async_send_changes)

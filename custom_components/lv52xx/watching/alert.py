@@ -2,20 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+import math
 from typing import Any, Self, override
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Context, callback
 
-from ..model.alert import DEFAULTS, LightAlert
+from ..const import CONF_LIGHTS
+from ..model.alert import DEFAULTS, LONGEST_S, SHORTEST_S, LightAlert
 from ..runtime.alerts import async_get_alerts
-from ..settings.lamp import Kind, lamp_configs
-from ..settings.strip import MOST_PIXELS, is_strip
+from ..runtime.host import async_get_host
+from ..settings.strip import MOST_PIXELS
+from ..settings.typed_values import parse_duration
 from ..settings.watches import Watch, name_and_entity
-from ..sources.condition import Condition, ConditionSource
+from ..sources.condition import Condition, ConditionSource, EventSource
+from ..sources.source import Problem
+from ..sources.values import ABSENT
+from ..sources.vocabulary import Vocabulary, is_momentary
 from .watcher import Watcher
 
-CONF_LIGHTS = "lights"
+CONF_DURATION = "duration"
 
 
 @dataclass(frozen=True)
@@ -23,9 +28,11 @@ class AlertWatch(Watch):
     """A condition, and the alert for it."""
 
     condition: Condition
-    # A chip's lights by subentry ID. With none, all of them.
+    # Unique IDs, of any chip's lights. With none, all the lights of its own entry.
     lights: tuple[str, ...]
     alert: LightAlert
+    # How long the alert shows from each start. Infinite if as long as its condition.
+    duration_s: float
 
     @classmethod
     def from_fields(
@@ -34,45 +41,67 @@ class AlertWatch(Watch):
         """Read a form or a subentry. Raise SettingError."""
         if not isinstance(lights := fields.get(CONF_LIGHTS, ()), list | tuple):
             raise TypeError(CONF_LIGHTS)
+        duration_s = math.inf
+        if CONF_DURATION in fields:
+            duration_s = parse_duration(
+                CONF_DURATION, fields[CONF_DURATION], SHORTEST_S, LONGEST_S
+            )
+        look = {**DEFAULTS, **fields, "name": name}
         return cls(
             *name_and_entity(name, fields),
             Condition.from_fields(fields),
             tuple(map(str, lights)),
-            LightAlert.from_fields({**DEFAULTS, **fields, "name": name}, most_pixels),
+            LightAlert.from_fields(look, most_pixels),
+            duration_s,
         )
 
 
 class AlertWatcher(Watcher[AlertWatch]):
     """Keeps an alert on its lights while its condition holds."""
 
-    # The unique IDs of the lights that show the alert.
-    lights: Sequence[str] = ()
-    # None until the entity has had a usable state.
-    _holds: bool | None = None
+    # The unique IDs of the lights that show the alert. None until they are chosen.
+    lights: Sequence[str] | None = None
+    _is_met = False
 
     @callback
-    def async_choose_lights(self, own: Sequence[str]) -> None:
-        """Move the alert to its lights, given all the lights of its entry."""
-        chosen = own if is_strip(self.entry) else self.watch.lights or own
-        if (lights := [key for key in own if key in chosen]) != self.lights:
-            self.lights = lights
-            self._async_update(None)
+    def async_set_lights(self, lights: Sequence[str]) -> None:
+        """Move the alert to these lights, with the look that it was last saved with."""
+        if lights == self.lights:
+            return
+        had_none, self.lights = not self.lights, lights
+        async_get_alerts(self.hass).async_edit(self._alert(), lights)
+        if had_none:
+            self.async_show_anew()
 
     @callback
     def async_take(self, value: bool, context: Context | None) -> None:
         """Raise or end the alert."""
-        if value != self._holds:
-            self._holds = value
-            self._async_update(context)
+        self._is_met, alerts = value, async_get_alerts(self.hass)
+        if value:
+            alerts.async_raise(self._alert(), self.lights or (), context)
+        else:
+            alerts.async_resolve(self.key, context)
+
+    @callback
+    @override
+    def async_set_problem(self, problem: Problem | None) -> None:
+        super().async_set_problem(problem)
+        if problem is not None:
+            self.async_withdraw()
 
     @override
     def carries_on(self, old: Watcher[Any]) -> bool:
-        return isinstance(old, AlertWatcher) and old.watch.watched == self.watch.watched
+        ours, theirs = self.watch, old.watch
+        # An unavailable entity cannot tell whether it meets a new condition.
+        can_tell = Vocabulary(self.hass, ours.watched).state.state not in ABSENT
+        is_same = ours.condition == theirs.condition
+        return ours.watched == theirs.watched and (is_same or can_tell)
 
     @callback
     @override
     def async_show_anew(self) -> None:
-        async_get_alerts(self.hass).async_end_silence(self.key)
+        if self._is_met:
+            self.async_take(True, None)
 
     @callback
     @override
@@ -80,19 +109,13 @@ class AlertWatcher(Watcher[AlertWatch]):
         async_get_alerts(self.hass).async_drop(self.key)
 
     @override
-    def _make_source(self) -> ConditionSource:
-        return ConditionSource(self.hass, self, self.watch.condition)
+    def _make_source(self) -> ConditionSource | EventSource:
+        condition = self.watch.condition
+        if is_momentary(self.watch.watched, condition.attribute):
+            return EventSource(self.hass, self, condition)
+        self._is_met = async_get_alerts(self.hass).is_met(self.key)
+        return ConditionSource(self.hass, self, condition, is_met=self._is_met)
 
-    @callback
-    def _async_update(self, context: Context | None) -> None:
-        alerts = async_get_alerts(self.hass)
-        holds = alerts.has(self.key) if self._holds is None else self._holds
-        alert = replace(self.watch.alert, watch=self.key)
-        alerts.async_keep(alert, self.lights if holds else (), context)
-
-
-def lights_of(entry: ConfigEntry) -> list[str]:
-    """Return the unique IDs of an entry's lights. A switch cannot show an alert."""
-    if is_strip(entry):
-        return [entry.entry_id]
-    return [key for key, c in lamp_configs(entry).items() if c.kind is not Kind.SWITCH]
+    def _alert(self) -> LightAlert:
+        until_s = async_get_host(self.hass).pool.clock.now() + self.watch.duration_s
+        return replace(self.watch.alert, watch=self.key, until_s=until_s)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import STATE_IDLE, STATE_PAUSED
+from homeassistant.const import PERCENTAGE, STATE_IDLE, STATE_PAUSED, UnitOfTime
 from homeassistant.core import Context, HomeAssistant, callback
 
 from ..driver.timeline.span import span_until
@@ -15,7 +15,7 @@ from ..runtime.host import async_get_host
 from ..runtime.lights import async_get_lights
 from ..settings.watches import BarWatch
 from ..sources.countdown import Countdown, CountdownSource
-from ..sources.reading import NumberSource
+from ..sources.reading import Number, NumberSource
 from .watcher import Watcher
 
 
@@ -34,10 +34,14 @@ class NumberWatcher(_StripWatcher):
     """Keeps a number's bar up to date in its strip's table of effects."""
 
     @callback
-    def async_take(self, value: float | None, context: Context | None) -> None:
+    def async_take(self, value: Number | None, context: Context | None) -> None:
         """Move the bar. A new reading alone changes no state, and is not stored."""
         name, scale, strip = self.watch.name, self.watch.scale, self._strip
-        share = None if value is None else scale.share(value)
+        share = None
+        if value is not None:
+            share = (
+                scale.looks.empty if value.value is None else scale.share(value.value)
+            )
         old = strip.effects.bars.get(self.key)
         commands = strip.set_bar(NamedBar(name, self.key, scale.looks, share))
         if old is None or (old.name, old.looks) != (name, scale.looks):
@@ -58,7 +62,9 @@ class NumberWatcher(_StripWatcher):
 
     @override
     def _make_source(self) -> NumberSource:
-        return NumberSource(self.hass, self, self.watch.attribute)
+        return NumberSource(
+            self.hass, self, self.watch.attribute, self.watch.scale.unit
+        )
 
 
 class TimerWatcher(_StripWatcher):
@@ -94,9 +100,16 @@ class TimerWatcher(_StripWatcher):
         return CountdownSource(self.hass, self)
 
     def _bar(self, countdown: Countdown) -> TimerBar:
-        scale, percent = self.watch.scale, countdown.left_percent
+        scale, left = self.watch.scale, 100 * countdown.left_s / countdown.duration_s
+        if scale.unit.symbol not in ("", PERCENTAGE):
+            # Its thresholds are times, so its range is the timer's duration.
+            times_s = countdown.left_s, countdown.duration_s
+            left, whole = (
+                scale.unit.converted("", s, UnitOfTime.SECONDS) for s in times_s
+            )
+            scale = replace(scale, full_at=whole)
         if countdown.state == STATE_PAUSED:
-            return TimerBar(True, countdown.left_s, scale.level(percent))
+            return TimerBar(True, countdown.left_s, scale.level(left))
         now_s = async_get_host(self.hass).pool.clock.now()
         span = span_until(now_s, end_s := now_s + countdown.left_s)
-        return TimerBar(False, end_s, replace(scale.level(0, percent), span=span))
+        return TimerBar(False, end_s, replace(scale.level(0, left), span=span))

@@ -8,9 +8,9 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_WATCHED
-from ..runtime.notices import async_report_gone
+from ..runtime.notices import async_report_source
 from ..settings.watches import CONF_REGISTRY_ID, Watch
-from ..sources.source import Source
+from ..sources.source import Problem, Source
 
 
 class Watcher[W: Watch](ABC):
@@ -21,7 +21,7 @@ class Watcher[W: Watch](ABC):
     ) -> None:
         """Prepare for the subentry with this ID, whose settings are `watch`."""
         self.hass, self.entry, self.key, self.watch = hass, entry, key, watch
-        self._source = self._make_source()
+        self._source: Source[Any] | None = None
 
     @abstractmethod
     def _make_source(self) -> Source[Any]:
@@ -42,13 +42,15 @@ class Watcher[W: Watch](ABC):
     @callback
     def async_start(self) -> None:
         """Start listening, and bring the lights in line with the entity."""
+        self._source = self._make_source()
         self._source.async_start(self.watch.watched)
 
     @callback
     def async_stop(self) -> None:
         """Stop listening. What shows stays."""
-        self._source.async_stop()
-        self.async_set_gone(is_gone=False)
+        if self._source is not None:
+            self._source.async_stop()
+        self.async_set_problem(None)
 
     @callback
     def async_identify(self, entity_id: str, registry_id: str | None) -> None:
@@ -72,7 +74,7 @@ class Watcher[W: Watch](ABC):
             )
 
     @callback
-    def async_set_gone(self, *, is_gone: bool) -> None:
-        """Create or delete the repair issue about an entity that is gone."""
-        name, entity_id = self.watch.name, self.watch.watched
-        async_report_gone(self.hass, self.key, name, entity_id, is_gone=is_gone)
+    def async_set_problem(self, problem: Problem | None) -> None:
+        """Create or delete the repair issue about the entity."""
+        watch = self.watch
+        async_report_source(self.hass, self.key, watch.name, watch.watched, problem)

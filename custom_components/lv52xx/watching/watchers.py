@@ -1,8 +1,6 @@
 """Keeps one watcher for each alert and level bar."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-import math
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -15,16 +13,17 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import CONF_WATCHED, DOMAIN, SUBENTRY_ALERT, WATCH_SUBENTRIES
+from ..const import CONF_WATCHED, DOMAIN, WATCH_SUBENTRIES
 from ..runtime.alerts import async_get_alerts
 from ..runtime.lights import async_get_lights
 from ..runtime.notices import async_report_unreadable_watch, async_report_unseen
-from ..settings.chip import is_readable
-from ..settings.strip import StripConfig, is_strip
-from ..settings.watches import CONF_REGISTRY_ID, BarWatch, Watch, bars_of, watches_of
-from .alert import AlertWatch, AlertWatcher, lights_of
+from ..settings.watches import CONF_REGISTRY_ID, BarWatch, Watch
+from .alert import AlertWatch, AlertWatcher
 from .bars import NumberWatcher, TimerWatcher
+from .migration import async_migrate_when_available
+from .places import Places
 from .watcher import Watcher
+from .watches import watches_of
 
 _DATA_WATCHERS: HassKey[_Watchers] = HassKey(f"{DOMAIN}_watchers")
 
@@ -39,8 +38,13 @@ class _Watchers:
         self.watchers: dict[str, dict[str, Watcher[Any]]] = {}
         # The IDs of the entries that have changed in this turn of the event loop.
         self._changed: set[str] = set()
-        for entry in hass.config_entries.async_entries(DOMAIN):
+        self._places = Places(hass)
+        entries = hass.config_entries.async_entries(DOMAIN)
+        for entry in entries:
+            self._places.update(entry)
             self._async_find_renamed_entities(entry)
+        async_migrate_when_available(hass, entries, self.async_sync)
+        for entry in entries:
             self.async_sync(entry, shows_new_ones=False)
         keys = {key for own in self.watchers.values() for key in own}
         async_get_alerts(hass).async_drop_watches_but(keys)
@@ -65,10 +69,13 @@ class _Watchers:
         new = {key: new.get(key) or started[key] for key in watches}
         if new:
             self.watchers[entry.entry_id] = new
-        alerts = [own for own in new.values() if isinstance(own, AlertWatcher)]
-        lights = lights_of(entry) if alerts else []
-        for alert in alerts:
-            alert.async_choose_lights(lights)
+        # Other entries' alerts may show on this entry's lights.
+        others = list(self.watchers) if self._places.update(entry) else []
+        for own in {
+            entry,
+            *filter(None, map(hass.config_entries.async_get_entry, others)),
+        }:
+            self._async_place_alerts(own)
         for key, watcher in started.items():
             watcher.async_start()
             if shows_new_ones and key not in old:
@@ -77,7 +84,19 @@ class _Watchers:
             s.subentry_type in WATCH_SUBENTRIES for s in entry.subentries.values()
         )
         async_report_unreadable_watch(hass, entry, has_one=exists and len(new) < count)
-        async_report_unseen(hass, entry, _unseen(entry, alerts))
+
+    @callback
+    def _async_place_alerts(self, entry: ConfigEntry) -> None:
+        """Give an entry's alerts their lights, and report those that have none left."""
+        places, unseen = self._places, []
+        for watcher in self.watchers.get(entry.entry_id, {}).values():
+            if isinstance(watcher, AlertWatcher):
+                watch = watcher.watch
+                lights = places.chosen(entry.entry_id, watch.lights)
+                watcher.async_set_lights(lights)
+                if not any(places.has_led(key, watch.alert.pixels) for key in lights):
+                    unseen.append(watch.name)
+        async_report_unseen(self._hass, entry, unseen)
 
     @callback
     def _async_entry_changed(
@@ -101,7 +120,7 @@ class _Watchers:
         Core saves its config entries and its entity registry at different times.
         """
         registry = er.async_get(self._hass)
-        for key in _watches(entry):
+        for key in watches_of(self._hass, entry):
             subentry = entry.subentries[key]
             if entity := registry.async_get(str(subentry.data.get(CONF_REGISTRY_ID))):
                 data = {**subentry.data, CONF_WATCHED: entity.entity_id}
@@ -112,7 +131,7 @@ class _Watchers:
     @callback
     def _async_read(self, entry: ConfigEntry) -> dict[str, Watch]:
         """Return an entry's watches, and rename each bar whose name is taken."""
-        watches = _watches(entry)
+        watches = watches_of(self._hass, entry)
         wanted = {
             key: watch.name
             for key, watch in watches.items()
@@ -129,30 +148,12 @@ class _Watchers:
         return watches
 
 
-def _watches(entry: ConfigEntry) -> dict[str, Watch]:
-    if not (is_strip(entry) or is_readable(entry)):
-        return {}
-    alerts = watches_of(entry, SUBENTRY_ALERT, AlertWatch.from_fields)
-    return {**alerts, **(bars_of(entry) if is_strip(entry) else {})}
-
-
 def _watcher(
     hass: HomeAssistant, entry: ConfigEntry, key: str, watch: Any
 ) -> Watcher[Any]:
     if isinstance(watch, AlertWatch):
         return AlertWatcher(hass, entry, key, watch)
     return (TimerWatcher if watch.is_timer else NumberWatcher)(hass, entry, key, watch)
-
-
-def _unseen(entry: ConfigEntry, alerts: Sequence[AlertWatcher]) -> list[str]:
-    """Return the names of the alerts whose lights or pixels an edit has taken away."""
-    strip = StripConfig.from_entry(entry) if alerts else None
-    count = len(strip.pixels) if strip else math.inf
-    return [
-        own.watch.name
-        for own in alerts
-        if not own.lights or min(own.watch.alert.pixels or (1,)) > count
-    ]
 
 
 @callback

@@ -221,4 +221,5 @@ class PlannedLight:
             layer.until_s,
             layer.priority,
             pixels,
+            layer.raised_s,
         )

@@ -85,6 +85,8 @@ class Layer:
     pixels: tuple[int, ...] | None = None
     # The highest shows. Only alerts have a priority of their own, from 0 up.
     priority: int = -1
+    # When an alert was raised. From then, the last one among equals shows first.
+    raised_s: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -34,8 +34,9 @@ class Turn(NamedTuple):
 class Signals:
     """The signals of some rows' pixels, which are the columns, until one ends.
 
-    The highest show, and equal ones take turns of whole periods. Each pixel has a round
-    of turns, and all the rounds lie end to end, so that one search finds every winner.
+    The highest show, and equal ones take turns of whole periods, the newest first. Each
+    pixel has a round of turns, and all the rounds lie end to end, so that one search
+    finds every winner.
     """
 
     def __init__(self, rows: Sequence[Row], width: int, at_s: float) -> None:
@@ -105,7 +106,7 @@ class Signals:
         priorities = np.array([signal.priority for signal in signals])[numbers]
         highest = np.full(columns.max() + 1, priorities.min())
         np.maximum.at(highest, columns, priorities)
-        shown = np.flatnonzero(priorities == highest[columns])
+        shown = np.flatnonzero(priorities == highest[columns])[::-1]
         shown = shown[columns[shown].argsort(kind="stable")]
         self._numbers = numbers = numbers[shown]
         firsts = np.flatnonzero(np.diff(columns[shown], prepend=-1))
@@ -126,13 +127,21 @@ class Signals:
         self._starts_s = self._lengths_s.cumsum() - self._lengths_s
         self._firsts, self._is_shared = firsts, counts > 1
         self._rounds_s = np.add.reduceat(self._lengths_s, firsts)
-        self._epochs_s = np.array([s.epoch_s for s in signals])[numbers[beats]]
+        # A round starts on the first beat after its newest signal was raised.
+        self._beats_s = beats_s[firsts]
+        epochs_s = np.array([s.epoch_s for s in signals])[numbers[beats]]
+        raised_s = np.array([s.raised_s for s in signals])[numbers[firsts]]
+        late = np.ceil((raised_s - epochs_s - MARGIN_S) / self._beats_s)
+        self._epochs_s = epochs_s + self._is_shared * late * self._beats_s
 
     def _turns(self, times_s: Frame) -> tuple[Indexes, Frame]:
         """Return each covered pixel's turn, and the time since that began."""
-        into_s = (times_s - self._epochs_s) % self._rounds_s
+        since_s = times_s - self._epochs_s
         if not self._is_shared.any():
+            into_s = since_s % self._rounds_s
             return np.broadcast_to(self._firsts, into_s.shape), into_s
+        # Until the first round starts, the newest signal shows already.
+        into_s = since_s % np.where(since_s < 0, self._beats_s, self._rounds_s)
         into_s += self._starts_s[self._firsts]
         turns = self._starts_s.searchsorted(into_s, "right") - 1
         return turns, into_s - self._starts_s[turns]

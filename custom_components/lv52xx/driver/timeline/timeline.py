@@ -64,6 +64,7 @@ class Signal:
     until_s: float
     priority: int
     pixels: Mask | None
+    raised_s: float
 
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)

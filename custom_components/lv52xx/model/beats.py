@@ -1,0 +1,34 @@
+"""Keeps the alerts that have the same period in phase, on all lights."""
+
+from collections import Counter
+from dataclasses import replace
+
+from .alert import LightAlert, Style
+
+
+class Beats:
+    """For each period that some alert shows with, the time when one beat began."""
+
+    def __init__(self) -> None:
+        """Start with no alert."""
+        self._counts: Counter[float] = Counter()
+        self._epochs_s: dict[float, float] = {}
+
+    def in_phase(self, alert: LightAlert) -> LightAlert:
+        """Return an alert in phase with the others. The first starts when raised."""
+        epoch_s = self._epochs_s.get(alert.period_s) if _beats(alert) else None
+        return replace(alert, epoch_s=alert.raised_s if epoch_s is None else epoch_s)
+
+    def exchange(self, old: LightAlert | None, new: LightAlert | None) -> None:
+        """Take note that one light has a new alert in place of an old one."""
+        if new is not None and _beats(new):
+            self._counts[new.period_s] += 1
+            self._epochs_s[new.period_s] = new.epoch_s
+        if old is not None and _beats(old):
+            self._counts[old.period_s] -= 1
+            if not self._counts[old.period_s]:
+                del self._counts[old.period_s], self._epochs_s[old.period_s]
+
+
+def _beats(alert: LightAlert) -> bool:
+    return not alert.is_silenced and alert.style is not Style.STEADY

@@ -1,0 +1,125 @@
+"""Reads numbers with units, and converts them with Home Assistant's converters."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, NamedTuple, Self
+
+from homeassistant.components.sensor import SensorDeviceClass
+from homeassistant.components.sensor.const import AMBIGUOUS_UNITS, UNIT_CONVERTERS
+from homeassistant.const import CONF_DEVICE_CLASS, UnitOfTime
+from homeassistant.util.unit_conversion import BaseUnitConverter, DurationConverter
+
+from ..driver.errors import SettingError
+from .typed_values import SECONDS, as_text, parse_duration, parse_reading
+
+CONF_UNIT = "unit"
+_LONGEST_S = 1e9
+_TIME_UNITS = {
+    0.001: UnitOfTime.MILLISECONDS,
+    1: UnitOfTime.SECONDS,
+    60: UnitOfTime.MINUTES,
+    3600: UnitOfTime.HOURS,
+    86400: UnitOfTime.DAYS,
+    604800: UnitOfTime.WEEKS,
+}
+# These converters hold only for their own device class, such as for one gas.
+_SPECIAL_CLASSES = (
+    SensorDeviceClass.CO,
+    SensorDeviceClass.NITROGEN_DIOXIDE,
+    SensorDeviceClass.NITROGEN_MONOXIDE,
+    SensorDeviceClass.OZONE,
+    SensorDeviceClass.SULPHUR_DIOXIDE,
+    SensorDeviceClass.TEMPERATURE_DELTA,
+)
+_GENERAL = [c for kind, c in UNIT_CONVERTERS.items() if kind not in _SPECIAL_CLASSES]
+
+
+class Unit(NamedTuple):
+    """A unit's symbol, which may be empty, and the device class that it measures."""
+
+    symbol: str = ""
+    device_class: str | None = None
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> Self | None:
+        """Return the unit that a subentry has stored, if it has one."""
+        if CONF_UNIT not in fields:
+            return None
+        kind = fields.get(CONF_DEVICE_CLASS)
+        return cls(as_text(CONF_UNIT, fields[CONF_UNIT]), str(kind) if kind else None)
+
+    def as_fields(self) -> dict[str, str]:
+        """Return the unit, for storing in a subentry."""
+        kind = {CONF_DEVICE_CLASS: str(self.device_class)} if self.device_class else {}
+        return {CONF_UNIT: str(self.symbol)} | kind
+
+    def can_read(self, symbol: str) -> bool:
+        """Return whether values with this symbol can be converted to this unit."""
+        return symbol == self.symbol or _conversion(symbol, self) is not None
+
+    def converted(self, field: str, value: float, symbol: str) -> float:
+        """Return a value in this unit, given its own. Raise SettingError.
+
+        If either symbol is empty, the value stays as it is.
+        """
+        if not symbol or not self.symbol or symbol == self.symbol:
+            return value
+        if (found := _conversion(symbol, self)) is not None:
+            with suppress(ZeroDivisionError):
+                # Rounded, so that 39.2 °F is not a little over 4 °C.
+                return round(found[0].convert(value, *found[1:]), 9)
+        elif symbol.casefold() == self.symbol.casefold():
+            return value
+        raise SettingError("wrong_unit", field=field, unit=symbol, wanted=self.symbol)
+
+
+def parse_quantity(field: str, value: Any) -> tuple[float, str]:
+    """Return a number and its unit. A time such as 1:30:00 comes in seconds."""
+    try:
+        return parse_reading(field, value)
+    except SettingError as error:
+        try:
+            return parse_duration(field, value, 0, _LONGEST_S), UnitOfTime.SECONDS
+        except SettingError:
+            raise error from None
+
+
+def parse_quantities(
+    named: Iterable[tuple[str, Any]], unit: Unit | None
+) -> tuple[list[float], Unit]:
+    """Return the numbers in some fields, all in one unit, and that unit.
+
+    `named` has each field's key and value. Without a `unit`, the first typed is used.
+    """
+    typed = [(field, *parse_quantity(field, value)) for field, value in named]
+    unit = unit or Unit(next((symbol for *_, symbol in typed if symbol), ""))
+    return [unit.converted(*own) for own in typed], unit
+
+
+@lru_cache(maxsize=64)
+def _conversion(
+    symbol: str, unit: Unit
+) -> tuple[type[BaseUnitConverter], str, str] | None:
+    """Return a converter between two units, and both as the converter spells them."""
+    own = UNIT_CONVERTERS.get(unit.device_class)
+    for converter in [own] if own else _GENERAL:
+        source, goal = (_spelled(text, converter) for text in (symbol, unit.symbol))
+        if source and goal:
+            return converter, source, goal
+    return None
+
+
+def _spelled(symbol: str, converter: type[BaseUnitConverter]) -> str | None:
+    """Return the one unit of a converter that a typed symbol can mean."""
+    symbol = AMBIGUOUS_UNITS.get(symbol, symbol)
+    if symbol in converter.VALID_UNITS:
+        return symbol
+    if converter is DurationConverter:
+        return _TIME_UNITS.get(SECONDS.get(symbol.lower(), 0))
+    alike = [u for u in converter.VALID_UNITS if u and _plain(u) == _plain(symbol)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _plain(symbol: str) -> str:
+    return symbol.casefold().replace("°", "").replace("³", "3").replace("²", "2")

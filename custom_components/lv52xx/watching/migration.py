@@ -1,0 +1,127 @@
+"""Converts the alerts and level bars of subentry version 1 to version 2.
+
+Version 1 has states and attributes as they were typed, and no unit. Converting them
+needs the entity, so each subentry is converted when its entity is first available.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+import re
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.const import (
+    CONF_ABOVE,
+    CONF_ATTRIBUTE,
+    CONF_BELOW,
+    CONF_STATE,
+    STATE_ON,
+)
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_state_change_event
+
+from ..const import CONF_WATCHED, SUBENTRY_ALERT, WATCH_SUBENTRIES
+from ..driver.errors import SettingError
+from ..settings.typed_colors import parse_color
+from ..settings.typed_values import as_text
+from ..settings.units import Unit
+from ..settings.watches import WATCH_VERSION, BarWatch, attribute_in
+from ..sources.values import ABSENT, plain_state
+from ..sources.vocabulary import Vocabulary
+from .alert import AlertWatch
+
+
+def _is_outdated(subentry: ConfigSubentry) -> bool:
+    """Return whether a subentry is an alert or level bar of version 1."""
+    is_watch = subentry.subentry_type in WATCH_SUBENTRIES
+    return is_watch and subentry.data.get("version") == 1
+
+
+def migrated(hass: HomeAssistant, subentry: ConfigSubentry) -> Mapping[str, Any]:
+    """Return a subentry's data in the newest form that can be worked out now.
+
+    Damaged data is returned as it is.
+    """
+    if _is_outdated(subentry):
+        with suppress(KeyError, TypeError, ValueError, SettingError):
+            return _migrated(hass, subentry.subentry_type, dict(subentry.data))
+    return subentry.data
+
+
+@callback
+def async_migrate_when_available(
+    hass: HomeAssistant,
+    entries: Iterable[ConfigEntry],
+    on_migrated: Callable[[ConfigEntry], None],
+) -> None:
+    """Store each outdated subentry in the new version, now or once that can be done.
+
+    Call this before any source starts, so that no source sees the first state earlier.
+    """
+
+    @callback
+    def async_try(entry: ConfigEntry, key: str) -> bool:
+        """Return whether the subentry needs no more migration."""
+        subentry = entry.subentries.get(key)
+        if subentry is None or not hass.config_entries.async_get_entry(entry.entry_id):
+            return True
+        if (data := migrated(hass, subentry)).get("version") != 1:
+            hass.config_entries.async_update_subentry(entry, subentry, data=data)
+        return not _is_outdated(subentry)
+
+    @callback
+    def async_wait(entry: ConfigEntry, key: str, entity_id: str) -> None:
+        @callback
+        def async_changed(_event: Event[EventStateChangedData]) -> None:
+            if async_try(entry, key):
+                stop_waiting()
+                on_migrated(entry)
+
+        stop_waiting = async_track_state_change_event(hass, entity_id, async_changed)
+
+    for entry in entries:
+        for key, subentry in entry.subentries.items():
+            if _is_outdated(subentry) and not async_try(entry, key):
+                async_wait(entry, key, str(subentry.data.get(CONF_WATCHED)))
+
+
+def _migrated(hass: HomeAssistant, kind: str, data: dict[str, Any]) -> dict[str, Any]:
+    entity = Vocabulary(hass, str(data[CONF_WATCHED]))
+    if "color_name" in data:
+        data["rgb_color"] = list(parse_color("", data.pop("color_name")))
+    if kind == SUBENTRY_ALERT:
+        is_number = not data.keys().isdisjoint((CONF_ABOVE, CONF_BELOW))
+        data[CONF_STATE] = [] if is_number else _split(data)
+    if entity.state.state in ABSENT:
+        return data
+    if (attribute := attribute_in(data)) is not None:
+        with suppress(SettingError):
+            attribute = data[CONF_ATTRIBUTE] = entity.stored_attribute(attribute)
+        entity = Vocabulary(hass, entity.entity_id, attribute)
+    data["version"] = WATCH_VERSION
+    if data.get(CONF_STATE):
+        return data | {CONF_STATE: _stored_states(entity, data[CONF_STATE])}
+    read = AlertWatch.from_fields if kind == SUBENTRY_ALERT else BarWatch.from_fields
+    unit = entity.unit if entity.is_number else None
+    with suppress(SettingError):
+        read("Name", converted := data | (unit.as_fields() if unit else {}))
+        return converted
+    # Version 1 ignored a typed unit. That stays so if the unit cannot be converted.
+    return data | Unit().as_fields()
+
+
+def _split(data: Mapping[str, Any]) -> list[str]:
+    """Return the states in version 1's one text: the whole text, and each part."""
+    text = as_text(CONF_STATE, data.get(CONF_STATE, STATE_ON))
+    # A decimal comma makes no list.
+    parts = [] if isinstance(plain_state(text), float) else re.split("[,;]", text)
+    return [*dict.fromkeys(own.strip() for own in (text, *parts) if own.strip())]
+
+
+def _stored_states(entity: Vocabulary, typed: list[str]) -> list[str]:
+    """Return the states that were meant. If none is known, return them as typed."""
+    states = []
+    for text in typed:
+        with suppress(SettingError):
+            states += entity.stored_states(CONF_STATE, text)
+    return [*dict.fromkeys(states)] or typed

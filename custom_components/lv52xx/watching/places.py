@@ -1,0 +1,57 @@
+"""Which lights exist, and which of them an alert can show on."""
+
+from collections.abc import Sequence
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from ..settings.chip import is_readable
+from ..settings.lamp import Kind, lamp_configs
+from ..settings.strip import StripConfig, is_strip
+
+
+def lights_of(entry: ConfigEntry) -> list[str]:
+    """Return the unique IDs of an entry's lights. A switch is no light."""
+    if is_strip(entry):
+        return [entry.entry_id]
+    configs = lamp_configs(entry) if is_readable(entry) else {}
+    return [key for key, config in configs.items() if config.kind is not Kind.SWITCH]
+
+
+class Places:
+    """A cache of all entries' lights, so that an alert can name any of them."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Start with no entry."""
+        self._hass = hass
+        # By entry ID.
+        self._lights: dict[str, list[str]] = {}
+        self._strips: dict[str, StripConfig | None] = {}
+        self._all: set[str] = set()
+
+    def update(self, entry: ConfigEntry) -> bool:
+        """Read an entry again, and return whether its lights or pixels changed."""
+        key = entry.entry_id
+        before = self._lights.pop(key, None), self._strips.pop(key, None)
+        self._all.difference_update(before[0] or ())
+        if self._hass.config_entries.async_get_entry(key) is not None:
+            self._lights[key] = lights_of(entry)
+            self._strips[key] = StripConfig.from_entry(entry)
+            self._all.update(self._lights[key])
+        return before != (self._lights.get(key), self._strips.get(key))
+
+    def chosen(self, entry_id: str, wanted: Sequence[str]) -> list[str]:
+        """Return the wanted lights that exist. If none is wanted, all of an entry's."""
+        if not wanted:
+            return self._lights.get(entry_id, [])
+        return [key for key in wanted if key in self._all]
+
+    def has_led(self, key: str, pixels: Sequence[int] | None) -> bool:
+        """Return whether a light has an LED on any of some pixels, counted from 1."""
+        if (strip := self._strips.get(key)) is None:
+            return True
+        count = len(strip.pixels)
+        return any(
+            number <= count and strip.pixels[number - 1].chip in self._lights
+            for number in pixels or range(1, count + 1)
+        )
