@@ -22,13 +22,13 @@ from .const import (
     ENTRY_MINOR_VERSION,
     ENTRY_VERSION,
     SUBENTRY_ALERT,
+    SUBENTRY_INDICATOR,
     SUBENTRY_LEVEL,
     SUBENTRY_LIGHT,
 )
 from .driver.chips import CHIPS
 from .driver.errors import SettingError
 from .flows.alert import AlertSubentryFlow
-from .flows.bar import LevelSubentryFlow
 from .flows.check import CheckSteps
 from .flows.chip import ChipSteps
 from .flows.fields import (
@@ -38,6 +38,7 @@ from .flows.fields import (
 )
 from .flows.light import LightSubentryFlow
 from .flows.options import ChipOptionsFlow
+from .flows.readings import IndicatorSubentryFlow, LevelSubentryFlow
 from .flows.showing import show_form
 from .flows.strip import StripSteps
 from .settings.chip import is_readable
@@ -62,12 +63,13 @@ class Lv52xxConfigFlow(CheckSteps, ChipSteps, StripSteps, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
+        both: dict[str, type[ConfigSubentryFlow]] = {
+            SUBENTRY_ALERT: AlertSubentryFlow,
+            SUBENTRY_INDICATOR: IndicatorSubentryFlow,
+        }
         if is_strip(config_entry):
-            return {
-                SUBENTRY_ALERT: AlertSubentryFlow,
-                SUBENTRY_LEVEL: LevelSubentryFlow,
-            }
-        return {SUBENTRY_LIGHT: LightSubentryFlow, SUBENTRY_ALERT: AlertSubentryFlow}
+            return both | {SUBENTRY_LEVEL: LevelSubentryFlow}
+        return {SUBENTRY_LIGHT: LightSubentryFlow, **both}
 
     @classmethod
     @callback

@@ -15,15 +15,17 @@ ATTR_ALERTS: Final = "alerts"
 CONF_CHECK: Final = "check"
 CONF_CHIP: Final = "chip"
 CONF_CONNECTION: Final = "connection"
+CONF_EFFECT: Final = "effect"
 CONF_LAYOUT: Final = "layout"
 CONF_LIGHTS: Final = "lights"
 CONF_PIXELS: Final = "pixels"
 CONF_STRIP: Final = "strip"
 CONF_WATCHED: Final = "watched"
 SUBENTRY_ALERT: Final = "alert"
+SUBENTRY_INDICATOR: Final = "indicator"
 SUBENTRY_LEVEL: Final = "level"
 SUBENTRY_LIGHT: Final = "light"
-WATCH_SUBENTRIES: Final = (SUBENTRY_ALERT, SUBENTRY_LEVEL)
+WATCH_SUBENTRIES: Final = (SUBENTRY_ALERT, SUBENTRY_INDICATOR, SUBENTRY_LEVEL)
 
 # The options that every chip has, beside its own.
 REFRESH_INTERVAL: Final = Quantity("refresh_interval", 30, 0, 86400, "s")

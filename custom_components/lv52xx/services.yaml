@@ -90,10 +90,6 @@ show_alert:
       example: "[255, 0, 0]"
       selector:
         color_rgb:
-    color_name:
-      example: red
-      selector:
-        text:
     brightness:
       default: 255
       selector:
@@ -102,8 +98,12 @@ show_alert:
       default: breathe
       selector:
         select:
-          options: [steady, blink, double_blink, breathe]
-          translation_key: style
+          # The automation editor loads no translations for a selector's options.
+          options:
+            - { value: steady, label: Steady }
+            - { value: blink, label: Blink }
+            - { value: double_blink, label: Double blink }
+            - { value: breathe, label: Breathe }
     period:
       selector:
         number: { min: 0.05, max: 3600, step: any, mode: box, unit_of_measurement: "s" }
@@ -130,12 +130,12 @@ show_level:
   fields:
     value:
       required: true
-      example: 42
+      example: sensor.tank
       selector:
-        number: { step: any, mode: box }
+        template:
     start_value:
       selector:
-        number: { step: any, mode: box }
+        template:
     min:
       default: 0
       selector:
@@ -148,15 +148,18 @@ show_level:
       selector:
         number: { min: 0, max: 604800, step: any, mode: box, unit_of_measurement: "s" }
     colors:
-      example: "[green, yellow, red]"
+      example: "0: red, 20: yellow, 50: lime"
       selector:
-        object:
+        text:
     origin:
       default: start
       selector:
         select:
-          options: [start, end, center, zero]
-          translation_key: origin
+          options:
+            - { value: start, label: The start }
+            - { value: end, label: The end }
+            - { value: center, label: The centre }
+            - { value: zero, label: "Zero, to either side" }
 set_pixels:
   target:
     entity:
@@ -164,9 +167,24 @@ set_pixels:
   fields:
     colors:
       required: true
-      example: '[red, "#00ff88", [0, 0, 255]]'
+      example: "red, #ff8800, blue"
       selector:
-        object:
+        text:
+    fit:
+      default: none
+      selector:
+        select:
+          options:
+            - { value: none, label: One colour for each pixel }
+            - { value: stretch, label: Stretch }
+            - { value: repeat, label: Repeat }
+    motion:
+      default: none
+      selector:
+        select:
+          options:
+            - { value: none, label: Still }
+            - { value: scroll, label: Scroll }
     start:
       default: 1
       selector:

@@ -236,7 +236,7 @@ async def test_every_kind_of_light_shows_it(rig, kind):
         ({"priority": 101}, "priority must be a whole number from 0 to 100"),
         ({"rgb_color": [1, 2]}, "is not a colour"),
         ({"rgb_color": [1, 2, 300]}, "is not a colour"),
-        ({"color_name": "blurple"}, '"blurple" in colour name is not a colour'),
+        ({"color_name": "blurple"}, '"blurple" in color_name is not a colour'),
         ({"style": "disco"}, "one of steady, blink, double_blink, breathe"),
         ({"duration": -1}, "duration must be a number"),
         ({"duration": "1:xx"}, "duration must be a time"),

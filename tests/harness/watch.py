@@ -103,3 +103,7 @@ async def add_alert(owner, name, watched, **answers):
 
 async def add_bar(row, name, watched, **answers):
     return await _add(row, "level", {"name": name, "watched": watched} | answers)
+
+
+async def add_indicator(owner, name, watched, **answers):
+    return await _add(owner, "indicator", {"name": name, "watched": watched} | answers)

@@ -8,14 +8,15 @@ from custom_components.lv52xx.driver.errors import SettingError
 from custom_components.lv52xx.driver.timeline.bar import Level
 from custom_components.lv52xx.driver.timeline.commands import OFF, LayerKind, Show
 from custom_components.lv52xx.model.alert import DEFAULTS, LightAlert
-from custom_components.lv52xx.model.effects import NamedBar
 from custom_components.lv52xx.model.layers import TimerBar
 from custom_components.lv52xx.model.light import Light
+from custom_components.lv52xx.model.painting import Painting
+from custom_components.lv52xx.model.readings import BarReading, Slot
 from custom_components.lv52xx.settings.lamp import Kind, LampConfig
 from tests.harness.clock import ManualClock
 
 RGB = LampConfig(name="Lamp", kind=Kind.RGB, channels=("R", "G", "B"))
-TANK = NamedBar("Tank", "tank", Level(share=0.0), 0.5)
+TANK = BarReading(Slot("tank", "Tank"), Level(share=0.0), 0.5)
 
 
 def make(pixel_count=None):
@@ -57,7 +58,7 @@ def test_a_flash_is_a_layer_and_leaves_the_state_alone():
 
 def test_a_command_ends_the_pattern_and_the_timer_but_no_alert():
     light = make(4)
-    light.layers.timers["tea"] = TimerBar(True, 60, Level(share=0.5))
+    light.layers.timers["tea"] = TimerBar(True, 60, TANK)
     light.turn_on({"flash": "long"})
     add_alert(light, "Leak")
     assert kinds(light) == [LayerKind.ALERT, LayerKind.PATTERN, LayerKind.TIMER]
@@ -77,7 +78,7 @@ def test_alerts_are_in_order_and_an_unchanged_one_keeps_its_layer():
 
 def test_a_record_brings_back_the_whole_state():
     light, other = make(2), make(2)
-    light.set_pixels(bytes.fromhex("ff0000 0000ff"), 0, None, None)
+    light.set_pixels(Painting(bytes.fromhex("ff0000 0000ff")), 0, None, None)
     light.turn_on({"brightness": 9})
     light.set_speed(2.0)
     other.restore(light.record())
@@ -86,20 +87,20 @@ def test_a_record_brings_back_the_whole_state():
 
 def test_a_reading_reaches_the_pins_only_while_its_bar_shows():
     light = make(4)
-    assert light.set_bar(TANK) == []
-    light.show_bar("tank")
-    (show,) = light.set_bar(TANK._replace(share=0.75))
+    assert light.set_reading(TANK) == []
+    light.show_reading("tank")
+    (show,) = light.set_reading(replace(TANK, share=0.75))
     assert show.target.content.level.share == 0.75
     light.turn_off({})
-    assert light.set_bar(TANK) == []
+    assert light.set_reading(TANK) == []
     assert not light.state.light.is_on
 
 
 def test_deleting_the_bar_that_shows_turns_the_strip_off():
     light = make(4)
-    light.set_bar(TANK)
-    light.show_bar("tank")
-    assert light.delete_bar("tank") == [Show(OFF)]
+    light.set_reading(TANK)
+    light.show_reading("tank")
+    assert light.delete_reading("tank") == [Show(OFF)]
     assert (light.target, "Tank" in light.effect_names) == (OFF, False)
 
 
@@ -108,18 +109,17 @@ def test_deleting_the_bar_that_shows_turns_the_strip_off():
     [
         ("Colour-Loop", "name_built_in"),
         ("none", "name_built_in"),
-        ("my flag", "name_taken"),
         ("TANK", "name_taken"),
     ],
 )
 def test_one_table_decides_whether_a_name_is_free(name, cause):
     light = make(1)
-    light.set_pixels(b"\xff\0\0", 0, None, "My_Flag")
-    light.set_bar(TANK)
+    light.set_pixels(Painting(b"\xff\0\0"), 0, None, "My_Flag")
+    light.set_reading(TANK)
     with pytest.raises(SettingError) as refusal:
-        light.effects.check_name(name)
+        light.effects.check_picture_name(name, "Row")
     assert refusal.value.cause == cause
-    names = light.effects.free_names({"new": name, "tank": "Tank"})
+    names = light.effects.free_names([Slot("new", name), TANK.slot])
     assert names == {"tank": "Tank", "new": f"{name} 2"}
 
 

@@ -73,12 +73,12 @@ async def test_46_a_slow_fade_of_the_picture_is_even(row):
     ("data", "message"),
     [
         ({"colors": FLAG, "start": 9}, "reach pixel 11, but light.row has only 10"),
-        ({"colors": FLAG, "start": 0}, "start"),
+        ({"colors": FLAG, "start": 0}, "First pixel"),
         ({"colors": ["red", "<b>"]}, "<b>"),
-        ({"colors": [[1, 2]]}, "colors"),
-        ({"colors": [[1, 2, 256]]}, "colors"),
-        ({"colors": []}, "colors"),
-        ({"colors": None}, "colors"),
+        ({"colors": [[1, 2]]}, "in Colours"),
+        ({"colors": [[1, 2, 256]]}, "in Colours"),
+        ({"colors": []}, "in Colours"),
+        ({"colors": None}, "in Colours"),
     ],
 )
 async def test_bad_input_changes_nothing(row, data, message):

@@ -62,7 +62,8 @@ async def test_a_strip_has_several_and_scenes_pick_them(hass, rig, row):
     await row.level(25, colors="blue")
     await set_state(rig, TANK, "50")
     assert shown(row) == ("on", "level", "b - - -")
-    await row.on(effect="hall_warmth", rgb_color=(0, 0, 255))
+    await row.on(effect="hall_warmth")
+    await row.on(rgb_color=(0, 0, 255))
     await row.restart()
     assert shown(row) == ("on", "Hall warmth", "b b b -")
 

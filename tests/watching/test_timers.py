@@ -133,3 +133,27 @@ async def test_a_threshold_may_be_a_time(row, timer):
     await add_bar(row, "Egg", "timer.egg", colors="0: red, 2 min: lime")
     await timer("start", "egg", duration=160)
     assert row.letters == "r r r g"
+
+
+@pytest.mark.parametrize("is_on", [False, True])
+async def test_65_a_new_brightness_keeps_the_bar(row, timer, is_on):
+    if is_on:
+        await row.on(rgb_color=BLUE)
+    await timer("start")
+    await row.on(brightness=60, transition=0)
+    assert (row.letters, 0 < row.reds[0] < 0.1) == ("r r g g", True)
+
+
+async def test_a_change_does_not_bring_back_a_dismissed_bar(row, timer, later):
+    await timer("start")
+    await later(5)
+    await row.off()
+    # Back to the whole duration, which looks like a new start in the timer's state.
+    await timer("change", duration=5)
+    assert row.letters == "- - - -"
+
+
+async def test_a_timer_on_some_pixels(row, timer):
+    await add_bar(row, "Egg", "timer.egg", colors="blue", pixels="4-3")
+    await timer("start", "egg")
+    assert row.letters == "- - b b"

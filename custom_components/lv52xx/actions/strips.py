@@ -6,31 +6,37 @@ from typing import Any
 
 import voluptuous as vol
 
+from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.components.light import ATTR_TRANSITION
 from homeassistant.const import ATTR_NAME
 from homeassistant.core import ServiceCall
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 
 from ..driver.errors import SettingError
 from ..driver.timeline.bar import Level
 from ..light import Lv52xxLight
+from ..model.painting import Fit, Motion, Painting
 from ..runtime.lights import async_get_lights
 from ..settings.scale import SCALE_DEFAULTS, Scale
 from ..settings.strip import MOST_PIXELS
 from ..settings.typed_colors import parse_colors
 from ..settings.typed_values import (
     COUNT,
+    parse_choice,
     parse_duration,
     parse_name,
     parse_number,
 )
 from ..settings.units import parse_quantities
+from ..sources.values import quantity_in
 from .targets import Targets, async_allowed_lights, targeted_lights
 
 _WEEK_S = 7 * 86400
 # As for any light.
 _LONGEST_FADE_S = 6553
 _START_VALUE = "start_value"
+_VALUES = ("value", _START_VALUE)
 
 # Checked by us, so that the errors are translated.
 SHOW_LEVEL_FIELDS: dict[str | vol.Marker, Any] = {
@@ -43,6 +49,8 @@ SHOW_LEVEL_FIELDS: dict[str | vol.Marker, Any] = {
 SET_PIXELS_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required("colors"): cv.match_all,
     vol.Optional("start", default=1): cv.match_all,
+    vol.Optional("fit", default=Fit.NONE.value): cv.match_all,
+    vol.Optional("motion", default=Motion.NONE.value): cv.match_all,
     vol.Optional(ATTR_TRANSITION): cv.match_all,
     vol.Optional(ATTR_NAME): cv.match_all,
 }
@@ -53,7 +61,8 @@ DELETE_PICTURE_FIELDS: dict[str | vol.Marker, Any] = {
 
 async def async_show_level(lights: Targets, call: ServiceCall) -> None:
     """Show a value as a bar."""
-    level, transition_s = _level(call.data), _transition_s(call.data, _WEEK_S)
+    values = {key: await _async_value(call, key) for key in _VALUES if key in call.data}
+    level, transition_s = _level(call.data | values), _transition_s(call.data, _WEEK_S)
     has_start = _START_VALUE in call.data
     await asyncio.gather(
         *(
@@ -76,16 +85,22 @@ async def async_set_pixels(lights: Targets, call: ServiceCall) -> None:
     name = (
         parse_name(ATTR_NAME, call.data[ATTR_NAME]) if ATTR_NAME in call.data else None
     )
+    fit = parse_choice("fit", call.data["fit"], Fit)
+    painting = Painting(
+        colors, fit, parse_choice("motion", call.data["motion"], Motion)
+    )
+    if fit is not Fit.NONE and start != 1:
+        raise SettingError("fit_and_start")
     for strip in strips:
         if name is not None:
             strip.model.effects.check_picture_name(name, strip.model.config.name)
-        if last > (count := strip.model.pixel_count or 0):
+        if last > (count := strip.model.pixel_count or 0) and fit is Fit.NONE:
             raise SettingError(
                 "past_the_end", light=strip.entity_id, last=last, count=count
             )
     calls = []
     for strip in strips:
-        commands = strip.model.set_pixels(colors, start - 1, transition_s, name)
+        commands = strip.model.set_pixels(painting, start - 1, transition_s, name)
         calls.append(strip.async_ask(commands))
         if name is not None:
             strip.lights.async_store_picture(strip.model, name)
@@ -123,9 +138,22 @@ def _transition_s(data: Mapping[str, Any], longest_s: float) -> float | None:
     return parse_duration(ATTR_TRANSITION, data[ATTR_TRANSITION], 0, longest_s)
 
 
+async def _async_value(call: ServiceCall, field: str) -> Any:
+    """Return a field's value. An entity ID stands for that entity's reading."""
+    hass, value = call.hass, call.data[field]
+    if not isinstance(value, str) or (state := hass.states.get(value.strip())) is None:
+        return value
+    if call.context.user_id is not None:
+        user = await hass.auth.async_get_user(call.context.user_id)
+        if not (user and user.permissions.check_entity(state.entity_id, POLICY_READ)):
+            raise Unauthorized(call.context, entity_id=state.entity_id)
+    quantity = quantity_in(hass, state, None)
+    return f"{quantity[0]} {quantity[1]}" if quantity else state.state
+
+
 def _level(data: Mapping[str, Any]) -> Level:
     scale = Scale.from_fields(data, None)
-    named = [(key, data[key]) for key in ("value", _START_VALUE) if key in data]
+    named = [(key, data[key]) for key in _VALUES if key in data]
     return scale.level(
         *parse_quantities(named, scale.unit if scale.unit.symbol else None)[0]
     )

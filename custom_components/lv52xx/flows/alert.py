@@ -16,11 +16,11 @@ from homeassistant.const import (
 )
 from homeassistant.helpers import config_validation as cv, selector
 
-from ..const import CONF_LIGHTS, CONF_PIXELS, DOMAIN, SUBENTRY_ALERT
+from ..const import CONF_LIGHTS, CONF_PIXELS, DOMAIN
 from ..driver.errors import SettingError
 from ..model.alert import DEFAULT_COLOR, DEFAULTS, Style
 from ..settings.strip import StripConfig
-from ..settings.typed_values import as_text, folded_name
+from ..settings.typed_values import as_text
 from ..sources.condition import CONF_HYSTERESIS, CONF_NEGATE
 from ..watching.alert import CONF_DURATION, AlertWatch
 from .fields import (
@@ -50,13 +50,6 @@ class AlertSubentryFlow(WatchFlow):
         *ENTITY_KEYS,
         *(CONF_FOR, CONF_LIGHTS, CONF_PIXELS, ATTR_RGB_COLOR, "period", *DEFAULTS),
     )
-
-    @override
-    def check_name(self, name: str) -> None:
-        for key, other in self._get_entry().subentries.items():
-            is_other = other.subentry_type == SUBENTRY_ALERT and key != self.key
-            if is_other and folded_name(other.title) == folded_name(name):
-                raise SettingError("name_taken", name=name)
 
     @override
     def check_entity(self, field: str) -> None:

@@ -24,8 +24,9 @@ from homeassistant.helpers import entity_registry as er, selector
 from homeassistant.helpers.translation import async_load_integrations
 from homeassistant.setup import async_setup_component
 
-from ..const import CONF_LIGHTS, CONF_WATCHED, DOMAIN
+from ..const import CONF_LIGHTS, CONF_WATCHED, DOMAIN, SUBENTRY_ALERT, WATCH_SUBENTRIES
 from ..driver.errors import SettingError
+from ..model.effects import plain_name
 from ..runtime.notices import as_markdown
 from ..settings.chip import is_readable
 from ..settings.strip import StripConfig, is_strip
@@ -144,9 +145,21 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         values = self._first_values() if user_input is None else user_input
         return self._show("details", self.fields(), values, error)
 
-    @abstractmethod
     def check_name(self, name: str) -> None:
-        """Raise SettingError if the name is taken."""
+        """Raise SettingError if the name is taken.
+
+        Alerts are apart from the level bars and indicators, so they may share a name.
+        """
+        is_alert = self._subentry_type == SUBENTRY_ALERT
+        for key, other in self._get_entry().subentries.items():
+            kind = other.subentry_type
+            is_rival = kind in WATCH_SUBENTRIES and (kind == SUBENTRY_ALERT) == is_alert
+            if (
+                is_rival
+                and key != self.key
+                and plain_name(other.title) == plain_name(name)
+            ):
+                raise SettingError("name_taken", name=name)
 
     @abstractmethod
     def check_entity(self, field: str) -> None:

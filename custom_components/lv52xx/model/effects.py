@@ -1,8 +1,8 @@
 """A light's table of effects: what each name shows, and which names are free."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
+from functools import lru_cache
 from itertools import chain, count
 import re
 from typing import NamedTuple
@@ -10,9 +10,10 @@ from typing import NamedTuple
 from homeassistant.components.light import EFFECT_OFF
 
 from ..driver.errors import SettingError
-from ..driver.timeline.bar import Level
 from ..driver.timeline.effects import Effect
 from ..settings.typed_values import LONGEST_NAME, LONGEST_TEXT
+from .painting import Painting
+from .readings import Display, Reading, Slot
 
 MOST_PICTURES = 32
 
@@ -35,31 +36,14 @@ class Mode(StrEnum):
 
 
 class NamedPicture(NamedTuple):
-    """A name as it was given, and an sRGB triple for each pixel."""
+    """A picture, and its name as that was given."""
 
     name: str
-    colors: bytes
-
-
-class NamedBar(NamedTuple):
-    """A level bar that follows a number, with its present reading."""
-
-    name: str
-    # The ID of its subentry.
-    key: str
-    looks: Level
-    # How full the bar is, from 0 to 1. None while there is no reading.
-    share: float | None
-
-    @property
-    def level(self) -> Level:
-        """Return the level to show, which is empty while there is no reading."""
-        share = self.looks.empty if self.share is None else self.share
-        return replace(self.looks, share=share)
+    painting: Painting
 
 
 # None is a steady light.
-type Entry = Effect | Mode | NamedPicture | NamedBar | None
+type Entry = Effect | Mode | NamedPicture | Display | None
 
 _BUILT_IN: dict[str, Entry] = {
     **dict.fromkeys((EFFECT_OFF, "none", "false", "")),
@@ -67,6 +51,7 @@ _BUILT_IN: dict[str, Entry] = {
 }
 
 
+@lru_cache(maxsize=2048)
 def plain_name(effect: str) -> str:
     """Return what all spellings of one effect have in common."""
     text = re.sub(r"[\s_-]", "", effect[:LONGEST_TEXT].casefold())
@@ -74,9 +59,10 @@ def plain_name(effect: str) -> str:
 
 
 class EffectTable:
-    """The built-in effects, and one light's named pictures and level bars.
+    """The built-in effects, and one light's named pictures and readings.
 
-    No two of them have the same name, however the name is spelt.
+    No two effects have the same name, however the name is spelt. Readings that have
+    the same name are one effect, and share no pixel.
     """
 
     def __init__(self) -> None:
@@ -84,69 +70,99 @@ class EffectTable:
         # By plain name.
         self.pictures: dict[str, NamedPicture] = {}
         # By subentry ID.
-        self.bars: dict[str, NamedBar] = {}
+        self.readings: dict[str, Reading] = {}
 
     def __getitem__(self, name: str) -> Entry:
-        """Return what a name shows, or raise KeyError."""
+        """Return what a name shows, or raise KeyError. Former names count last."""
         plain = plain_name(name)
-        for bar in self.bars.values():
-            if plain_name(bar.name) == plain:
-                return bar
-        return self.pictures[plain] if plain in self.pictures else _BUILT_IN[plain]
+        if own := self.pictures.get(plain) or self.display(name):
+            return own
+        if plain not in _BUILT_IN:
+            for key, reading in self.readings.items():
+                if plain in map(plain_name, reading.slot.former_names):
+                    return self.display_of(key)
+        return _BUILT_IN[plain]
 
     def __contains__(self, name: str) -> bool:
-        """Return whether a name is taken."""
-        plain = plain_name(name)
-        return plain in _BUILT_IN or plain in map(plain_name, self.own_names)
+        """Return whether a name shows anything."""
+        try:
+            self[name]
+        except KeyError:
+            return False
+        return True
 
     @property
     def own_names(self) -> list[str]:
-        """Return the names of the pictures and the bars."""
-        pictures = [picture.name for picture in self.pictures.values()]
-        return pictures + [bar.name for bar in self.bars.values()]
+        """Return the names of the pictures and the displays."""
+        names = {plain: picture.name for plain, picture in self.pictures.items()}
+        for reading in self.readings.values():
+            names.setdefault(plain_name(reading.slot.effect), reading.slot.effect)
+        return list(names.values())
 
     def picture(self, name: str) -> NamedPicture | None:
         """Return the picture with a name, if there is one."""
         return self.pictures.get(plain_name(name))
 
+    def display(self, name: str) -> Display | None:
+        """Return the readings with an effect's name, if there are any."""
+        plain, readings = plain_name(name), self.readings.values()
+        own = tuple(r for r in readings if plain_name(r.slot.effect) == plain)
+        return Display(own) if own else None
+
+    def display_of(self, key: str) -> Display | None:
+        """Return the display that has the reading of a subentry, if there is one."""
+        reading = self.readings.get(key)
+        return None if reading is None else self.display(reading.slot.effect)
+
     def check_picture_name(self, name: str, strip: str) -> None:
         """Raise SettingError unless a picture can be kept, on the strip so named."""
         if self.picture(name) is None:
-            self.check_name(name)
+            self.check_reading_name("name", name)
+            if self.display(name) is not None:
+                raise SettingError("name_taken", name=name)
             if len(self.pictures) >= MOST_PICTURES:
                 raise SettingError(
                     "too_many_pictures", strip=strip, maximum=MOST_PICTURES
                 )
 
-    def check_name(self, name: str, bar: str | None = None) -> None:
-        """Raise SettingError unless a name is free, or is that of the bar given."""
-        if name not in self:
-            return
-        entry = self[name]
-        if not isinstance(entry, NamedPicture | NamedBar):
-            raise SettingError("name_built_in", name=name)
-        if not (isinstance(entry, NamedBar) and entry.key == bar):
-            raise SettingError("name_taken", name=name)
+    def check_reading_name(self, field: str, name: str) -> None:
+        """Raise SettingError if a name is that of a built-in effect or a picture."""
+        if plain_name(name) in _BUILT_IN:
+            raise SettingError("name_built_in", field=field, name=name)
+        if self.picture(name) is not None:
+            raise SettingError("name_taken", field=field, name=name)
 
-    def free_names(self, wanted: Mapping[str, str]) -> dict[str, str]:
-        """Return a name for each bar, given the names that all the bars ask for.
+    def in_the_way_of(self, slot: Slot) -> str | None:
+        """Return the subentry ID of a reading that has a slot's name and pixels."""
+        display = self.display(slot.effect)
+        others = (reading.slot for reading in display.readings) if display else ()
+        return next(
+            (o.key for o in others if o.key != slot.key and o.overlaps(slot)), None
+        )
 
-        A bar that asks for a name which is taken gets a number after that name. Both
-        mappings are by subentry ID.
+    def free_names(self, wanted: Sequence[Slot]) -> dict[str, str]:
+        """Return an effect's name for each of all the light's slots, by subentry ID.
+
+        A slot whose name is taken gets a number after that name. A slot that has not
+        changed keeps its name.
         """
-        names = {
-            key: name
-            for key, name in wanted.items()
-            if key in self.bars and plain_name(self.bars[key].name) == plain_name(name)
-        }
-        taken = {*_BUILT_IN, *self.pictures, *map(plain_name, names.values())}
-        for key, name in wanted.items():
-            if key not in names:
-                numbered = (f"{name[: LONGEST_NAME - 5]} {n}" for n in count(2))
-                names[key] = next(
-                    own
-                    for own in chain([name], numbered)
-                    if plain_name(own) not in taken
-                )
-                taken.add(plain_name(names[key]))
+        placed: dict[str, list[Slot]] = {}
+        names = {}
+        for slot in sorted(wanted, key=self._has_changed):
+            names[slot.key] = name = next(
+                name
+                for name in _numbered(slot.effect)
+                if (plain := plain_name(name)) not in _BUILT_IN
+                and plain not in self.pictures
+                and not any(map(slot.overlaps, placed.get(plain, ())))
+            )
+            placed.setdefault(plain_name(name), []).append(slot)
         return names
+
+    def _has_changed(self, slot: Slot) -> bool:
+        old = self.readings.get(slot.key)
+        return old is None or old.slot[:3] != slot[:3]
+
+
+def _numbered(name: str) -> Iterable[str]:
+    return chain([name], (f"{name[: LONGEST_NAME - 5]} {n}" for n in count(2)))

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..driver.timeline.bar import Level
 from ..driver.timeline.commands import Layer, LayerKind
 from ..settings.lamp import LampConfig
 from .alert import MOST_ALERTS, LightAlert
 from .effects import Mode
 from .light_state import LightState, target_for_rgb
 from .pixel_state import PixelState
+from .readings import BarReading, Display
 
 
 class TimerBar(NamedTuple):
@@ -19,7 +19,7 @@ class TimerBar(NamedTuple):
     is_paused: bool
     # When a running timer ends on the driver's clock, or a paused timer's time left.
     end_s: float
-    level: Level
+    reading: BarReading
 
 
 class Layers:
@@ -66,10 +66,14 @@ class Layers:
             return True
         return sum(own.watch is None for own in self.alerts.values()) < MOST_ALERTS
 
-    def end_pattern_and_timers(self) -> None:
-        """Uncover the light's own state, apart from the alerts."""
+    def uncover(self, *, keeps_timers: bool = False) -> None:
+        """End the pattern, and dismiss the timers unless they are to be kept."""
         self.patterns = ()
-        self.dismissed.update(key for key, bar in self.timers.items() if bar)
+        for key, bar in self.timers.items():
+            # The next layer for this bar has the light's new brightness.
+            self._made.pop(id(bar), None)
+            if bar is not None and not keeps_timers:
+                self.dismissed.add(key)
 
     def end_timer(self, key: str) -> None:
         """Forget a timer, and that it was dismissed."""
@@ -126,5 +130,5 @@ def _alert_layer(
 def _timer_layer(
     bar: TimerBar, light: LightState, config: LampConfig, count: int
 ) -> Layer:
-    state = PixelState(light, Mode.LEVEL, bar.level).turned_on()
+    state = PixelState(light, Mode.LEVEL, named=Display((bar.reading,))).turned_on()
     return Layer(LayerKind.TIMER, state.target(config, count))

@@ -31,15 +31,15 @@ from ..driver.timeline.effects import PATTERNS, Effect
 from ..driver.timeline.look import Look
 from ..driver.timeline.span import OVER, span_until
 from ..settings.lamp import Kind, LampConfig
-from .effects import EffectTable, Entry, Mode, NamedBar, NamedPicture, plain_name
+from .effects import EffectTable, Entry, Mode, NamedPicture, plain_name
 from .layers import Layers
 from .light_state import ABILITIES, COLOR_ATTRIBUTES, LightState
+from .painting import Fit, Painting
 from .pixel_state import PixelState
+from .readings import Reading
 
 SPEEDS = (0.1, 5.0)
 _FLASH_COUNTS = {FLASH_SHORT: 1, FLASH_LONG: 10}
-# A longer transition to an empty bar is a countdown.
-_SMOOTHING_S = 1.0
 # A light gets its alerts, pictures and bars before its chip or strip is set up.
 _UNCONFIGURED = LampConfig(name="", kind=Kind.ON_OFF, channels=())
 
@@ -71,7 +71,7 @@ class Light:
         """Return what the pins show beneath the layers, once all fades have ended."""
         if not self.state.light.is_on:
             return OFF
-        return self.state.target(self.config, self._count)
+        return self.state.target(self.config, self.pixel_count)
 
     @property
     def effect_names(self) -> list[str]:
@@ -103,9 +103,9 @@ class Light:
         if self.pixel_count is None:
             state = PixelState(LightState.restored(ABILITIES[self.config.kind], record))
         else:
-            state = PixelState.restored(self.config, self._count, record, self._clock)
-            if isinstance(shows := record.get("shows"), str):
-                state = self._showing_again(state, shows)
+            state = PixelState.restored(self.config, record, self._clock)
+        if isinstance(shows := record.get("shows"), str):
+            state = state.showing_again(shows, self.effects)
         self._set_state(state)
         speed, dismissed = record.get("speed"), record.get("dismissed")
         if isinstance(speed, int | float) and SPEEDS[0] <= speed <= SPEEDS[1]:
@@ -139,20 +139,22 @@ class Light:
         names_color = not params.keys().isdisjoint(COLOR_ATTRIBUTES.values())
         only_dims = old.light.is_on and ATTR_BRIGHTNESS in params and not names_color
         # A bar that follows an entity will fill again by itself.
-        keeps_empty = only_dims or (old.bar is not None and not names_color)
+        keeps_empty = only_dims or (old.display is not None and not names_color)
         if not keeps_empty and state.is_empty(self._clock.now()):
             state = state.with_mode(None)
         if names_color:
             state = state.in_the_lights_color(self.config)
         if ATTR_EFFECT in params:
-            state = state.with_effect(self._effect(params[ATTR_EFFECT]), self._count)
-            if names_color and state.mode is Mode.LEVEL:
+            state = state.with_effect(self._effect(params[ATTR_EFFECT]))
+            # A scene has a colour for a bar that had none of its own at the time.
+            if names_color and state.mode is Mode.LEVEL and state.display is None:
                 state = state.in_the_lights_color(self.config)
         return self._ask(
             state,
             params.get(ATTR_TRANSITION),
             names_brightness=ATTR_BRIGHTNESS in params,
             names_color=names_color,
+            keeps_timers=params.keys() - {ATTR_TRANSITION} == {ATTR_BRIGHTNESS},
         )
 
     def turn_off(self, params: Mapping[str, Any]) -> list[Command]:
@@ -184,7 +186,7 @@ class Light:
 
     def stop_playing(self) -> list[Command]:
         """End a pattern early, and dismiss the timers."""
-        self.layers.end_pattern_and_timers()
+        self.layers.uncover()
         return []
 
     def hold(self) -> list[Command]:
@@ -201,7 +203,7 @@ class Light:
 
     def stay_at(self, look: Look) -> None:
         """Make what a held light shows its state."""
-        self._set_state(self.state.held_at(look, self.config))
+        self._set_state(self.state.held_at(look, self.config, self.pixel_count))
 
     def set_speed(self, speed: float) -> list[Command]:
         """Change how fast a strip's own effects run."""
@@ -215,69 +217,84 @@ class Light:
 
         Unless `has_start` is set, the level's `from_share` is chosen here.
         """
-        state, now_s, start = self.state, self._clock.now(), level.empty
-        if has_start:
-            start = level.from_share
-        elif state.light.is_on and state.mode is Mode.LEVEL:
-            start = state.shown_level.share_at(now_s)
-        elif level.share == level.empty and (transition_s or 0) > _SMOOTHING_S:
-            start = float(level.share < 1)
-        span = span_until(now_s, now_s + self._transition_s(transition_s))
-        level = replace(level, from_share=start, span=span)
+        state, now_s = self.state, self._clock.now()
+        if not has_start:
+            level = replace(
+                level, from_share=state.start_for(level, transition_s, now_s)
+            )
+        level = replace(
+            level, span=span_until(now_s, now_s + self._transition_s(transition_s))
+        )
         return self._ask(
             replace(state.turned_on().with_mode(Mode.LEVEL), level=level), 0
         )
 
     def set_pixels(
-        self, colors: bytes, first: int, transition_s: float | None, name: str | None
+        self,
+        painting: Painting,
+        first: int,
+        transition_s: float | None,
+        name: str | None,
     ) -> list[Command]:
-        """Turn on with new sRGB colours from pixel `first` on, counted from 0.
+        """Turn on with new colours from pixel `first` on, counted from 0.
 
-        The other pixels keep the picture that shows, or else go dark. With a `name`,
-        the whole picture becomes an effect.
+        Unless the colours fill the strip, the other pixels keep the picture that shows,
+        or else go dark. With a `name`, the whole picture becomes an effect.
         """
-        old, named = self.state, None
-        before = old.picture if old.mode is Mode.PICTURE else bytes(3 * self._count)
-        picture = before[: 3 * first] + colors + before[3 * first + len(colors) :]
+        old, named, pixels = self.state, None, None
+        if painting.fit is Fit.NONE:
+            pixels = slice(first, first + len(painting.colors) // 3)
+            shown = old.picture if old.mode is Mode.PICTURE else None
+            painting = painting.over(shown, first, self.pixel_count or 1)
         if name is not None:
             named = self.effects.pictures[plain_name(name)] = NamedPicture(
-                name, picture
+                name, painting
             )
-        return self._ask(
-            replace(old.turned_on().with_mode(Mode.PICTURE, named), picture=picture),
-            transition_s,
-            names_color=True,
-            pixels=slice(first, first + len(colors) // 3),
+        state = replace(
+            old.turned_on().with_mode(Mode.PICTURE, named), picture=painting
         )
+        return self._ask(state, transition_s, names_color=True, pixels=pixels)
 
     def delete_picture(self, name: str) -> None:
         """Delete a named picture. If the picture shows, it only loses its name."""
         if self.effects.pictures.pop(plain_name(name)) == self.state.named:
             self._set_state(self.state.with_mode(Mode.PICTURE))
 
-    def set_bar(self, bar: NamedBar) -> list[Command]:
-        """Add a level bar, or take on its new reading, name or looks."""
-        self.effects.bars[bar.key] = bar
-        shown = self.state.bar
-        if shown is None or shown.key != bar.key or shown == bar:
+    def set_reading(self, reading: Reading) -> list[Command]:
+        """Add a level bar or an indicator, or take on its new value or settings."""
+        if self.effects.readings.get(reading.slot.key) == reading:
             return []
-        return self._update(replace(self.state, named=bar))
+        self.effects.readings[reading.slot.key] = reading
+        return self._follow_readings()
 
-    def show_bar(self, key: str) -> list[Command]:
-        """Turn on with a level bar that has just been saved."""
-        bar = self.effects.bars[key]
-        return self._update(self.state.turned_on().with_effect(bar, self._count))
+    def show_reading(self, key: str) -> list[Command]:
+        """Turn on with a level bar or an indicator that has just been saved."""
+        return self._update(
+            self.state.turned_on().with_effect(self.effects.display_of(key))
+        )
 
-    def delete_bar(self, key: str) -> list[Command]:
-        """Delete a level bar. If the bar shows, the strip goes dark."""
-        if self.effects.bars.pop(key) != self.state.bar:
+    def delete_reading(self, key: str) -> list[Command]:
+        """Delete a level bar or an indicator. If it shows alone, the light goes off."""
+        self.effects.readings.pop(key, None)
+        return self._follow_readings()
+
+    def _follow_readings(self) -> list[Command]:
+        """Bring the readings that show in line with the table, also after a rename."""
+        if (old := self.state.display) is None:
             return []
-        self._set_state(self.state.with_mode(None).turned_off())
-        return [Show(OFF)]
-
-    @property
-    def _count(self) -> int:
-        return self.pixel_count or 1
+        renamed = (
+            self.effects.display_of(reading.slot.key) for reading in old.readings
+        )
+        new = self.effects.display(old.name) or next(filter(None, renamed), None)
+        if new is None:
+            self._set_state(self.state.with_mode(None).turned_off())
+            return [Show(OFF)]
+        is_tinted = self.state.is_tinted and new.only_bar is not None
+        return (
+            []
+            if new == old
+            else self._update(replace(self.state, named=new, is_tinted=is_tinted))
+        )
 
     @property
     def _built_in(self) -> tuple[Effect | Mode, ...]:
@@ -290,15 +307,6 @@ class Light:
         entry = self.effects[name]
         is_lacking = isinstance(entry, Effect | Mode) and entry not in self._built_in
         return None if is_lacking else entry
-
-    def _showing_again(self, state: PixelState, shows: str) -> PixelState:
-        """Return a stored state with the picture or bar that its record names."""
-        if (bar := self.effects.bars.get(shows)) is not None:
-            return replace(state, mode=Mode.LEVEL, named=bar)
-        if (picture := self.effects.picture(shows)) is not None:
-            return state.with_effect(picture, self._count)
-        # Without its bar, the strip would light all its pixels.
-        return state if state.mode is Mode.PICTURE else state.turned_off()
 
     def _set_state(self, state: PixelState) -> None:
         self.state = state.with_light(state.light.within(self.config))
@@ -317,12 +325,15 @@ class Light:
         names_brightness: bool = False,
         names_color: bool = False,
         pixels: slice | None = None,
+        keeps_timers: bool = False,
     ) -> list[Command]:
         """Take on a state that the user has asked for, and uncover it."""
         old = self.state.light
         was_lit = old.is_on and old.black is None and state.light.is_on
+        # On a plain light, an indicator brings a colour and a brightness of its own.
+        was_lit &= self.pixel_count is not None or state.display == self.state.display
         self._set_state(state)
-        self.layers.end_pattern_and_timers()
+        self.layers.uncover(keeps_timers=keeps_timers)
         show = Show(
             self.target,
             self._transition_s(transition_s),
@@ -333,10 +344,19 @@ class Light:
         return [show]
 
     def _update(self, state: PixelState) -> list[Command]:
-        """Take on a new level, and leave the fades and layers alone."""
-        was_on = self.state.light.is_on
+        """Take on a new level or reading, and leave the fades and layers alone."""
+        was_on, old = (
+            self.state.light.is_on,
+            self.target if not self.pixel_count else None,
+        )
         self._set_state(state)
-        return [Show(self.target, 0, was_on, was_on)] if state.light.is_on else []
+        if not state.light.is_on:
+            return []
+        if old is None:
+            return [Show(self.target, 0, was_on, was_on)]
+        # On a plain light, a reading is a colour, and a dim colour is a brightness too.
+        new = self.target
+        return [Show(new, 0, old.brightness == new.brightness)] if new != old else []
 
     def _flash(self, params: Mapping[str, Any]) -> list[Command]:
         pattern, now_s = PATTERNS[Effect.BLINK], self._clock.now()

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-import math
 from typing import Any, Self
 
 import numpy as np
@@ -12,26 +11,27 @@ from homeassistant.components.light import ATTR_EFFECT, ColorMode
 
 from ..driver.clock import Clock
 from ..driver.levels.color import Role
-from ..driver.timeline.bar import Bar, Level, Origin
-from ..driver.timeline.commands import Target
+from ..driver.timeline.bar import Bar, Level
+from ..driver.timeline.commands import OFF, Target
 from ..driver.timeline.contents import SOLID, Content, Picture
 from ..driver.timeline.effects import Comet, Effect, Fire, Rainbow, Twinkle, Wipe
 from ..driver.timeline.look import Look
-from ..driver.timeline.span import OVER, Span
 from ..settings.lamp import LampConfig
-from .effects import Entry, Mode, NamedBar, NamedPicture
-from .light_state import ABILITIES, LightState
+from .effects import EffectTable, Entry, Mode, NamedPicture
+from .light_state import ABILITIES, LightState, target_for_rgb
 from .mixing import color_for, frame_from_srgb, frame_to_srgb
+from .painting import Painting
+from .readings import AMBER, ColorReading, Display
+from .stored_level import level_as_data, level_from_data
 
+# A longer transition to an empty bar is a countdown.
+_SMOOTHING_S = 1.0
 _IN_THE_LIGHTS_COLOR = {
     None: SOLID,
     Mode.COMET: Comet(),
     Mode.WIPE: Wipe(),
     Mode.TWINKLE: Twinkle(),
 }
-
-
-_AMBER = bytes((255, 165, 0))
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,12 +41,11 @@ class PixelState:
     light: LightState
     mode: Mode | None = None
     level: Level | None = None
-    # sRGB triples, one for each pixel.
-    picture: bytes = b""
+    picture: Painting | None = None
     # Whether the level is in the light's colour for now, and not in its own.
     is_tinted: bool = False
-    # What the mode shows, if that has a name. A bar's level is never stored.
-    named: NamedBar | NamedPicture | None = None
+    # What the mode shows, if that has a name. A reading is never stored.
+    named: Display | NamedPicture | None = None
 
     @property
     def effect(self) -> str | None:
@@ -55,22 +54,22 @@ class PixelState:
         return self.named.name if self.named else effect and effect.value
 
     @property
-    def bar(self) -> NamedBar | None:
-        """Return the bar whose reading it shows."""
-        return self.named if isinstance(self.named, NamedBar) else None
+    def display(self) -> Display | None:
+        """Return the readings that it shows."""
+        return self.named if isinstance(self.named, Display) else None
 
     @classmethod
     def restored(
-        cls, config: LampConfig, count: int, saved: Mapping[str, Any], clock: Clock
+        cls, config: LampConfig, saved: Mapping[str, Any], clock: Clock
     ) -> Self:
         """Return a strip's stored state, with the default for each damaged part."""
         light = LightState.restored(ABILITIES[config.kind], saved)
         state = cls(light, is_tinted=saved.get("tinted") is True)
         with suppress(KeyError, TypeError, ValueError):
-            level = _level_from_data(saved["level"], clock)
+            level = level_from_data(saved["level"], clock)
             state = replace(state, level=level)
         with suppress(KeyError, TypeError, ValueError):
-            state = state.with_picture(bytes.fromhex(saved["picture"]), count)
+            state = replace(state, picture=Painting.from_data(saved["picture"], saved))
         if saved.get(ATTR_EFFECT) in state.modes(config):
             mode = Mode(saved[ATTR_EFFECT])
             state = replace(
@@ -82,15 +81,18 @@ class PixelState:
         """Return the state, for storing."""
         saved = self.light.as_dict()
         if self.named is not None:
-            saved["shows"] = self.bar.key if self.bar else self.named.name
-        if self.mode is not None and self.bar is None:
+            saved["shows"] = self.named.name
+        if self.display is not None:
+            saved["shows"] = self.display.readings[0].slot.key
+        elif self.mode is not None:
             saved[ATTR_EFFECT] = self.mode.value
         if self.level is not None:
-            saved["level"] = _level_as_data(self.level, clock)
+            saved["level"] = level_as_data(self.level, clock)
         if self.is_tinted:
             saved["tinted"] = True
         if self.picture:
-            saved["picture"] = self.picture.hex()
+            saved["picture"] = self.picture.colors.hex()
+            saved |= self.picture.style_as_data()
         return saved
 
     def modes(self, config: LampConfig) -> list[Mode]:
@@ -108,8 +110,12 @@ class PixelState:
         """Return whether the light's colour is not what the pixels show."""
         if self.mode is None:
             return self.light.effect is Effect.COLORLOOP
-        if self.mode is Mode.LEVEL and not self.shown_level.colors:
-            return False
+        if self.mode is Mode.LEVEL:
+            colors = (
+                self.display.has_own_colors if self.display else self.shown_level.colors
+            )
+            if self.is_tinted or not colors:
+                return False
         return self.mode not in _IN_THE_LIGHTS_COLOR and Role.RED in config.kind.roles
 
     def with_light(self, light: LightState) -> PixelState:
@@ -122,20 +128,16 @@ class PixelState:
         """Return the state in which a colour that was asked for is seen."""
         if not self.has_own_colors(config):
             return self
-        if self.mode is Mode.LEVEL:
+        if self.has_one_bar:
             return replace(self, is_tinted=True)
         return self.with_mode(None)
 
     def with_mode(
-        self, mode: Mode | None, named: NamedBar | NamedPicture | None = None
+        self, mode: Mode | None, named: Display | NamedPicture | None = None
     ) -> Self:
         """Return the state in which a mode is shown as it was given."""
         is_tinted = self.is_tinted and mode is not Mode.LEVEL
         return replace(self, mode=mode, named=named, is_tinted=is_tinted)
-
-    def with_picture(self, colors: bytes, count: int) -> Self:
-        """Return the state with a picture, cut or filled up to this many pixels."""
-        return replace(self, picture=colors.ljust(3 * count, b"\0")[: 3 * count])
 
     def turned_on(self) -> Self:
         """Return the state that is on and not black, without an effect that dims."""
@@ -147,50 +149,80 @@ class PixelState:
         state = self if self.mode and self.mode.is_kept else self.with_mode(None)
         return state.with_light(replace(self.light, is_on=False, effect=None))
 
-    def with_effect(self, entry: Entry, count: int) -> PixelState:
+    def with_effect(self, entry: Entry) -> PixelState:
         """Return the state in which an entry of the effect table shows."""
         effect = entry if isinstance(entry, Effect) else None
         state = self.with_light(replace(self.light, effect=effect))
         match entry:
             case NamedPicture():
-                state = state.with_picture(entry.colors, count)
+                state = replace(state, picture=entry.painting)
                 return state.with_mode(Mode.PICTURE, entry)
-            case NamedBar():
+            case Display():
                 return state.with_mode(Mode.LEVEL, entry)
         return state.with_mode(entry if isinstance(entry, Mode) else None)
 
+    def showing_again(self, shows: str, effects: EffectTable) -> PixelState:
+        """Return a stored state with the picture or readings that its record names."""
+        if (display := effects.display_of(shows)) is not None:
+            return replace(self, mode=Mode.LEVEL, named=display)
+        if (picture := effects.picture(shows)) is not None:
+            return self.with_effect(picture)
+        # Without its readings, the light would be fully lit.
+        return self if self.mode is Mode.PICTURE else self.turned_off()
+
+    def start_for(
+        self, level: Level, transition_s: float | None, now_s: float
+    ) -> float:
+        """Return how full a bar is when its transition to a new level starts."""
+        if self.light.is_on and self.has_one_bar:
+            return self.shown_level.share_at(now_s)
+        if level.share == level.empty and (transition_s or 0) > _SMOOTHING_S:
+            return float(level.share < 1)
+        return level.empty
+
     def is_empty(self, now_s: float) -> bool:
         """Return whether its level or picture leaves every pixel dark from now on."""
-        if self.mode is Mode.LEVEL:
+        if self.has_one_bar:
             level = self.shown_level
             return level.share == level.empty == level.share_at(now_s)
-        return self.mode is Mode.PICTURE and not any(self.picture)
+        picture = self.picture if self.mode is Mode.PICTURE else None
+        return picture is not None and not any(picture.colors)
 
-    def target(self, config: LampConfig, count: int) -> Target:
-        """Return what this many pixels show in this state when it is on."""
-        target = self.light.target(config)
+    def target(self, config: LampConfig, count: int | None) -> Target:
+        """Return what shows when it is on. `count` is None unless it is a strip."""
+        target, display = self.light.target(config), self.display
         if self.mode is None:
             return target
-        if self.bar and self.bar.share is None:
-            # Show a breathing amber pixel, which no real reading looks like.
+        if display is not None and not display.is_known:
             effect = Effect.BREATHE if config.kind.dimmable else Effect.BLINK
-            frame = frame_from_srgb(_AMBER.ljust(3 * count, b"\0"), config)
+            if count is None:
+                return replace(self._one_color(AMBER, config), effect=effect)
+            frame = frame_from_srgb(display.first_pixels(count), config)
             return Target((), self.light.brightness, effect, Picture(frame))
+        if count is None:
+            reading = display.readings[0] if display else None
+            assert isinstance(reading, ColorReading)
+            return self._one_color(reading.color(), config)
         if self.has_own_colors(config):
             target = Target((), self.light.brightness)
         return replace(target, content=self._content(config, count))
 
-    def held_at(self, look: Look, config: LampConfig) -> Self:
+    def held_at(self, look: Look, config: LampConfig, pixel_count: int | None) -> Self:
         """Return the state that describes a light which was stopped on its way here."""
         layout, held, peak_ma = look.layout, look.target, look.peak_ma(look.rung())
         state = replace(self, light=replace(self.light, is_on=True, black=None))
-        ours = state.target(config, layout.count)
-        if isinstance(held.content, Picture) and held.content != ours.content:
+        ours = state.target(config, pixel_count)
+        if (
+            isinstance(held.content, Picture)
+            and held.content != ours.content
+            and pixel_count
+        ):
             frame = np.broadcast_to(held.content.frame, (layout.count, layout.width))
             state = replace(
-                state.with_mode(Mode.PICTURE), picture=frame_to_srgb(frame, config)
+                state.with_mode(Mode.PICTURE),
+                picture=Painting(frame_to_srgb(frame, config)),
             )
-        elif held.content is SOLID:
+        elif held.content is SOLID and self.display is None:
             state = state.with_mode(None)
             if held.weights != ours.weights and self.light.color is not None:
                 was_temperature = self.light.mode is ColorMode.COLOR_TEMP
@@ -201,7 +233,7 @@ class PixelState:
                     state, light=replace(state.light, mode=mode, color=color)
                 )
 
-        ours = state.target(config, layout.count)
+        ours = state.target(config, pixel_count)
         own = Look(layout, ours).within_budget()
         if own.peak_ma(own.rung()) == peak_ma:
             return state
@@ -213,11 +245,29 @@ class PixelState:
         return replace(state, light=light)
 
     @property
+    def has_one_bar(self) -> bool:
+        """Return whether it shows a single bar, from an action or from a reading."""
+        is_bar = self.display is None or self.display.only_bar is not None
+        return self.mode is Mode.LEVEL and is_bar
+
+    @property
     def shown_level(self) -> Level:
-        """Return the level, while that is the mode."""
-        level = self.bar.level if self.bar else self.level
+        """Return the level, if `has_one_bar` is true."""
+        bar = self.display.only_bar if self.display else None
+        level = bar.level if bar else self.level
         assert level is not None
         return replace(level, colors=b"", thresholds=()) if self.is_tinted else level
+
+    def _one_color(self, rgb: bytes, config: LampConfig) -> Target:
+        """Return an indicator's colour on a plain light, at the light's brightness."""
+        if Role.RED in config.kind.roles:
+            return target_for_rgb(config, tuple(rgb), self.light.brightness)
+        target = self.light.target(config)
+        return (
+            replace(target, brightness=target.brightness * max(rgb) / 255)
+            if any(rgb)
+            else OFF
+        )
 
     def _content(self, config: LampConfig, count: int) -> Content:
         match self.mode:
@@ -225,56 +275,15 @@ class PixelState:
                 return Rainbow()
             case Mode.FIRE:
                 return Fire(self.has_own_colors(config))
-            case Mode.PICTURE:
-                return Picture(frame_from_srgb(self.picture, config))
+            case Mode.PICTURE if self.picture:
+                return self.picture.content(config, count)
+            case Mode.LEVEL if display := self.display:
+                if self.is_tinted and display.only_bar:
+                    display = display.without_colors()
+                has_all_channels = self.has_own_colors(config)
+                tint = self.light.target(config).weights if has_all_channels else None
+                return display.content(config, count, tint)
             case Mode.LEVEL:
                 level = self.shown_level
                 return Bar(level, Picture(frame_from_srgb(level.colors, config)), count)
         return _IN_THE_LIGHTS_COLOR[self.mode]
-
-
-def _level_as_data(level: Level, clock: Clock) -> dict[str, Any]:
-    now_s = clock.now()
-    data: dict[str, Any] = {
-        "share": level.share,
-        "origin": level.origin.value,
-        "zero": level.zero,
-        "colors": level.colors.hex(),
-        "thresholds": list(level.thresholds),
-    }
-    if level.span.runs(now_s):
-        data["fade"] = {
-            "from": level.share_at(now_s),
-            "left": round(level.span.end_s - now_s, 3),
-            "end": round(clock.origin_s() + level.span.end_s, 3),
-        }
-    return data
-
-
-def _level_from_data(data: Mapping[str, Any], clock: Clock) -> Level:
-    level = Level(
-        share=_share(data["share"]),
-        origin=Origin(data["origin"]),
-        zero=_share(data["zero"]),
-        colors=bytes.fromhex(data["colors"]),
-        thresholds=tuple(sorted(map(float, data["thresholds"]))),
-    )
-    if len(level.colors) % 3 or len(level.thresholds) not in (
-        0,
-        len(level.colors) // 3,
-    ):
-        raise ValueError(data)
-    span = OVER
-    if fade := data.get("fade"):
-        # A timer ran on meanwhile. A wall clock that is behind cannot add to it.
-        end_s = min(fade["end"] - clock.origin_s(), clock.now() + fade["left"])
-        if 0 < fade["left"] < math.inf:
-            span = Span(end_s - fade["left"], end_s)
-        level = replace(level, from_share=_share(fade["from"]), span=span)
-    return level
-
-
-def _share(value: Any) -> float:
-    if not 0 <= value <= 1:
-        raise ValueError(value)
-    return float(value)

@@ -229,7 +229,7 @@ class Lights:
     def async_store_picture(self, light: Light, name: str) -> None:
         """Have a named picture written, or deleted if the light no longer has it."""
         picture = light.effects.picture(name)
-        self._pictures.async_set(light.key, name, picture.colors if picture else None)
+        self._pictures.async_set(light.key, name, picture.painting if picture else None)
 
     @callback
     def _async_send_request(

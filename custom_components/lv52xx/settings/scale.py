@@ -40,8 +40,7 @@ class Scale:
         )
         if empty_at == full_at:
             raise SettingError("empty_range", field="max", value=full_at)
-        if repeated := [start for start in starts if starts.count(start) > 1]:
-            raise SettingError("threshold_repeated", field="colors", value=repeated[0])
+        check_thresholds(starts)
         colors = b"".join(bytes(parse_color("colors", color)) for _, color in stops)
         if given is not None and not stops:
             colors = parse_colors("colors", given, MOST_LEVEL_COLORS)
@@ -74,3 +73,9 @@ class Scale:
 
     def _along(self, value: float) -> float:
         return (value - self.empty_at) / (self.full_at - self.empty_at)
+
+
+def check_thresholds(starts: list[float]) -> None:
+    """Raise SettingError if two colours begin at the same value."""
+    if repeated := [start for start in starts if starts.count(start) > 1]:
+        raise SettingError("threshold_repeated", field="colors", value=repeated[0])

@@ -79,6 +79,24 @@ def split_thresholds(field: str, value: Any, most: int) -> list[tuple[Any, Any]]
     return pairs
 
 
+def split_states(field: str, value: Any, most: int) -> list[tuple[str, Any]]:
+    """Return states and their colours from a text such as "locked: lime, open: red"."""
+    if not isinstance(value, str):
+        return [(as_text(field, s), c) for s, c in split_thresholds(field, value, most)]
+    text = as_text(field, value, LONGEST_TEXT * most)
+    _count(field, text.count(":"), most)
+    if ":" not in text:
+        return []
+    first, *middle, last = text.split(":")
+    texts = [first]
+    for part in middle:
+        # A colour can have commas in it, so the state is what follows the last one.
+        cut = re.fullmatch(r"(?s)(.*)[,;\n]([^,;\n]*)", as_text(field, part))
+        texts += cut.groups() if cut else part.strip().rpartition(" ")[::2]
+    texts = [own.strip(_AROUND) for own in (*texts, last)]
+    return list(zip(texts[::2], texts[1::2], strict=True))
+
+
 def _count(field: str, count: int, most: int) -> None:
     if count > most:
         raise SettingError("too_many_colors", field=field, maximum=most)

@@ -1,4 +1,4 @@
-"""The alerts and level bars that watch an entity, as their subentries store them."""
+"""The subentries that watch an entity, as they are stored."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -9,50 +9,128 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import CONF_ATTRIBUTE, PERCENTAGE, UnitOfTime
 from homeassistant.core import split_entity_id, valid_entity_id
 
-from ..const import CONF_WATCHED
+from ..const import CONF_EFFECT, CONF_LIGHTS, CONF_PIXELS, CONF_WATCHED
 from ..driver.errors import SettingError
-from .scale import SCALE_DEFAULTS, Scale
+from .scale import MOST_LEVEL_COLORS, SCALE_DEFAULTS, Scale, check_thresholds
+from .strip import MOST_PIXELS
+from .typed_colors import parse_color, split_states, split_thresholds
+from .typed_ranges import parse_pixels
 from .typed_values import LONGEST_NAME, as_text, parse_name
-from .units import Unit
+from .units import Unit, parse_quantities
 
 WATCH_VERSION = 2
+CONF_FORMER_NAMES = "former_names"
 # The watched entity's ID in the registry, which stays when its entity ID changes.
 CONF_REGISTRY_ID = "registry_id"
 
 
 @dataclass(frozen=True)
 class Watch:
-    """What both kinds have."""
+    """What an alert, a level bar and an indicator all have."""
 
     name: str
     watched: str
 
 
 @dataclass(frozen=True)
-class BarWatch(Watch):
-    """A number or a timer, and its bar."""
+class ReadingWatch(Watch):
+    """What a level bar and an indicator have in common."""
 
     attribute: str | None
+    # The effect that it shows in. That is its own name, unless it was given another.
+    effect: str
+    former_names: tuple[str, ...]
+    # Counted from 1, in the order in which a bar fills them. None means all.
+    pixels: tuple[int, ...] | None
+
+    @staticmethod
+    def common_fields(
+        name: str, fields: Mapping[str, Any]
+    ) -> tuple[str, str, str | None, str, tuple[str, ...], tuple[int, ...] | None]:
+        """Return the values of this class's fields. Raise SettingError."""
+        name, watched = name_and_entity(name, fields)
+        effect, pixels = parse_name(CONF_EFFECT, fields.get(CONF_EFFECT, name)), None
+        if CONF_PIXELS in fields:
+            pixels = tuple(
+                parse_pixels(fields[CONF_PIXELS], MOST_PIXELS, order_counts=True)
+            )
+        former = tuple(
+            as_text(CONF_FORMER_NAMES, n) for n in fields.get(CONF_FORMER_NAMES, ())
+        )
+        return name, watched, attribute_in(fields), effect, former, pixels
+
+
+@dataclass(frozen=True)
+class BarWatch(ReadingWatch):
+    """A number or a timer, and its bar."""
+
     scale: Scale
 
     @classmethod
     def from_fields(cls, name: str, fields: Mapping[str, Any]) -> Self:
         """Read a form or a subentry. Raise SettingError."""
-        name, watched = name_and_entity(name, fields)
-        attribute = attribute_in(fields)
-        fields = {**SCALE_DEFAULTS, **fields}
-        if is_timer(watched, attribute):
+        common, fields = cls.common_fields(name, fields), {**SCALE_DEFAULTS, **fields}
+        if counts_down := is_timer(*common[1:3]):
             # Its range is in percent, unless its thresholds are times.
             fields |= {"min": 0, "max": 100}
         scale = Scale.from_fields(fields, Unit.from_fields(fields))
-        if is_timer(watched, attribute) and scale.unit.symbol != PERCENTAGE:
+        if counts_down and scale.unit.symbol != PERCENTAGE:
+            # This raises unless the unit is one of time.
             Unit(UnitOfTime.SECONDS).converted("colors", 1, scale.unit.symbol)
-        return cls(name, watched, attribute, scale)
+        return cls(*common, scale)
 
     @property
     def is_timer(self) -> bool:
         """Return whether it counts down, instead of showing a number."""
         return is_timer(self.watched, self.attribute)
+
+
+@dataclass(frozen=True)
+class IndicatorWatch(ReadingWatch):
+    """A number or a state, and the colours for it."""
+
+    # A chip's lights by subentry ID. With none, all of them.
+    lights: tuple[str, ...]
+    # sRGB triples. Each is for one of the states, or begins at one of the starts.
+    colors: bytes
+    states: tuple[str, ...]
+    starts: tuple[float, ...]
+    unit: Unit
+
+    @classmethod
+    def from_fields(cls, name: str, fields: Mapping[str, Any]) -> Self:
+        """Read a form or a subentry. Raise SettingError.
+
+        Only one that has a unit stored, if only an empty one, is for a number.
+        """
+        states: list[str] = []
+        starts: list[float] = []
+        if (unit := Unit.from_fields(fields)) is None:
+            pairs = split_states("colors", fields["colors"], MOST_LEVEL_COLORS)
+            states = [state for state, _ in pairs]
+        else:
+            pairs = split_thresholds("colors", fields["colors"], MOST_LEVEL_COLORS)
+            starts, unit = parse_quantities((("colors", s) for s, _ in pairs), unit)
+            check_thresholds(starts)
+            pairs = [pair for _, pair in sorted(zip(starts, pairs, strict=True))]
+        if not pairs:
+            raise SettingError("pairs_needed", field="colors")
+        colors = b"".join(bytes(parse_color("colors", color)) for _, color in pairs)
+        return cls(
+            *cls.common_fields(name, fields),
+            lights_in(fields),
+            colors,
+            tuple(states),
+            tuple(sorted(starts)),
+            unit or Unit(),
+        )
+
+
+def lights_in(fields: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return the unique IDs of the chosen lights. Raise TypeError for damage."""
+    if not isinstance(lights := fields.get(CONF_LIGHTS, ()), list | tuple):
+        raise TypeError(CONF_LIGHTS)
+    return tuple(map(str, lights))
 
 
 def is_timer(entity_id: str, attribute: str | None) -> bool:

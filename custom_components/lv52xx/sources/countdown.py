@@ -1,18 +1,19 @@
 """How much time a timer has left."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import NamedTuple, override
+from typing import Any, NamedTuple, override
 
 import voluptuous as vol
 
-from homeassistant.const import STATE_IDLE, STATE_PAUSED
-from homeassistant.core import Context, State, callback
+from homeassistant.const import ATTR_ENTITY_ID, STATE_IDLE, STATE_PAUSED
+from homeassistant.core import Context, CoreState, Event, State, callback
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 
 from .source import Source
 
-_ACTIVE = "active"
+_ACTIVE, _RESTARTED = "active", "timer.restarted"
 
 
 class Countdown(NamedTuple):
@@ -30,13 +31,36 @@ class CountdownSource(Source[Countdown | None]):
 
     @callback
     @override
+    def _async_subscribe(self, entity_id: str) -> None:
+        super()._async_subscribe(entity_id)
+
+        @callback
+        def is_ours(data: Mapping[str, Any]) -> bool:
+            return bool(data[ATTR_ENTITY_ID] == entity_id)
+
+        # In the state alone, starting a running timer again looks like changing it.
+        self._unsubscribes.append(
+            self._hass.bus.async_listen(_RESTARTED, self._async_restarted, is_ours)
+        )
+
+    @callback
+    @override
     def _async_follow(
         self, old: State | None, new: State | None, context: Context | None
     ) -> None:
-        self._listener.async_take(_countdown(old, new) if new else None, context)
+        was_stopped = old is not None and old.state in (STATE_IDLE, STATE_PAUSED)
+        countdown = _countdown(new, is_start=was_stopped) if new else None
+        self._listener.async_take(countdown, context)
+
+    @callback
+    def _async_restarted(self, event: Event) -> None:
+        state = self._hass.states.get(self._entity_id)
+        # A restart of Home Assistant fires this event too, without a user's action.
+        if state is not None and self._hass.state is CoreState.running:
+            self._listener.async_take(_countdown(state, is_start=True), event.context)
 
 
-def _countdown(old: State | None, new: State) -> Countdown | None:
+def _countdown(new: State, *, is_start: bool) -> Countdown | None:
     if new.state not in (_ACTIVE, STATE_PAUSED):
         return Countdown(STATE_IDLE) if new.state == STATE_IDLE else None
     with suppress(KeyError, vol.Invalid):
@@ -47,17 +71,5 @@ def _countdown(old: State | None, new: State) -> Countdown | None:
             left = end - dt_util.utcnow()
         left_s = max(left.total_seconds(), 0)
         whole_s = max(cv.time_period(new.attributes["duration"]).total_seconds(), 1)
-        return Countdown(new.state, left_s, whole_s, _has_started(old, new))
+        return Countdown(new.state, left_s, whole_s, is_start and new.state == _ACTIVE)
     return None
-
-
-def _has_started(old: State | None, new: State) -> bool:
-    if old is None or new.state != _ACTIVE:
-        return False
-    if old.state != _ACTIVE:
-        return old.state in (STATE_IDLE, STATE_PAUSED)
-    before, after = old.attributes, new.attributes
-    # Adding time also moves the end, but gives it a remainder of its own.
-    return before.get("finishes_at") != after.get("finishes_at") and (
-        after.get("remaining") in (before.get("remaining"), after.get("duration"))
-    )

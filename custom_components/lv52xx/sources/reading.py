@@ -1,12 +1,17 @@
-"""The number that an entity reads, in the unit that was asked for."""
+"""The numbers or the state that a level bar or an indicator shows."""
 
 from typing import NamedTuple, override
 
-from homeassistant.const import STATE_IDLE, STATE_OFF, STATE_STANDBY
+from homeassistant.const import STATE_IDLE, STATE_OFF, STATE_STANDBY, UnitOfTime
 from homeassistant.core import Context, HomeAssistant, State, callback
+from homeassistant.util import dt as dt_util
 
 from ..settings.units import Unit
+from ..settings.watches import IndicatorWatch
 from .source import Listener, Source
+from .values import ABSENT, numbers_in, plain_state, time_in, value_in
+
+type Values = tuple[float | None, ...]
 
 
 class Number(NamedTuple):
@@ -14,6 +19,8 @@ class Number(NamedTuple):
 
     # None for an attribute that is gone because its entity is off.
     value: float | None
+    # For the time until something finishes: how much the value falls in a second.
+    fall_per_s: float = 0.0
 
 
 class NumberSource(Source[Number | None]):
@@ -39,8 +46,49 @@ class NumberSource(Source[Number | None]):
 
     @callback
     def _async_read(self, state: State) -> Number | None:
+        if (end := time_in(state, self._attribute)) is not None:
+            left_s = max((end - dt_util.utcnow()).total_seconds(), 0)
+            left = self._async_converted(left_s, UnitOfTime.SECONDS, self._unit)
+            return None if left is None else Number(left, left / (left_s or 1))
         value = self._async_number(state, self._attribute, self._unit)
         is_off = state.state in (STATE_OFF, STATE_IDLE, STATE_STANDBY)
         return (
             Number(value) if value is not None or (is_off and self._attribute) else None
         )
+
+
+class IndicatorSource(Source[Values]):
+    """Hands over an indicator's values, or none while the entity has no reading.
+
+    A state's value is its position among the indicator's states, or None if it is not
+    among them.
+    """
+
+    def __init__(
+        self, hass: HomeAssistant, listener: Listener[Values], watch: IndicatorWatch
+    ) -> None:
+        """Prepare to read what an indicator's settings name."""
+        super().__init__(hass, listener)
+        self._attribute, self._unit = watch.attribute, watch.unit
+        self._positions = {plain_state(own): n for n, own in enumerate(watch.states)}
+
+    @callback
+    @override
+    def _async_follow(
+        self, old: State | None, new: State | None, context: Context | None
+    ) -> None:
+        self._listener.async_take(self._async_read(new) if new else (), context)
+
+    @callback
+    def _async_read(self, state: State) -> Values:
+        value = value_in(state, self._attribute)
+        if self._positions:
+            is_absent = value is None and state.state in ABSENT
+            position = self._positions.get(
+                plain_state(state.state if is_absent else str(value))
+            )
+            return () if is_absent and position is None else (position,)
+        if isinstance(value, list | tuple):
+            return numbers_in(value)
+        number = self._async_number(state, self._attribute, self._unit)
+        return () if number is None else (number,)

@@ -100,8 +100,13 @@ class Source[V](ABC):
         """Return the entity's number in a unit, or None if it has no such number."""
         if (quantity := quantity_in(self._hass, state, attribute)) is None:
             return None
+        return self._async_converted(*quantity, unit)
+
+    @callback
+    def _async_converted(self, number: float, symbol: str, unit: Unit) -> float | None:
+        """Return a number in another unit, or report that it cannot be converted."""
         try:
-            value = unit.converted("", *quantity)
+            value = unit.converted("", number, symbol)
         except SettingError:
             self._async_set_problem(Problem.WRONG_UNIT)
             return None

@@ -1,7 +1,10 @@
 """Reads the value, number and unit in an entity's state or in one of its attributes."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from datetime import datetime
 from functools import lru_cache
+import math
 import re
 
 from homeassistant.const import (
@@ -13,6 +16,7 @@ from homeassistant.const import (
     UnitOfTime,
 )
 from homeassistant.core import HomeAssistant, State
+from homeassistant.util import dt as dt_util
 
 from ..driver.errors import SettingError
 from ..settings.typed_values import parse_reading
@@ -20,6 +24,7 @@ from ..settings.units import Unit, parse_quantity
 
 ABSENT = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 EVENT_TYPE = "event_type"
+_MOST_NUMBERS = 4096
 _SYNONYMS = {"true": "on", "false": "off"}
 _TEMPERATURE = re.compile(r"(^|_)(temperature|temp)($|_(high|low)$)")
 _PERCENT = re.compile(r"(humidity|position|percentage|battery_level)$")
@@ -41,6 +46,33 @@ def value_in(state: State, attribute: str | None) -> object:
     if attribute is None:
         return None if state.state in ABSENT else state.state
     return None if state.state == STATE_UNAVAILABLE else state.attributes.get(attribute)
+
+
+def time_in(state: State, attribute: str | None) -> datetime | None:
+    """Return the value as a point in time, if it is one."""
+    value = value_in(state, attribute)
+    if isinstance(value, str) and ":" in value:
+        with suppress(ValueError):
+            value = dt_util.parse_datetime(value)
+    return dt_util.as_utc(value) if isinstance(value, datetime) else None
+
+
+def numbers_in(values: Sequence[object]) -> tuple[float | None, ...]:
+    """Return a list's numbers, with None for each other item.
+
+    The result is empty if the list has no number, or is too long to read quickly.
+    """
+    numbers = tuple(map(_as_number, values)) if len(values) <= _MOST_NUMBERS else ()
+    return numbers if any(number is not None for number in numbers) else ()
+
+
+def _as_number(value: object) -> float | None:
+    with suppress(OverflowError, ValueError):
+        if isinstance(value, int | float | str) and math.isfinite(
+            number := float(value)
+        ):
+            return number
+    return None
 
 
 def unit_of(hass: HomeAssistant, state: State, attribute: str | None) -> Unit:

@@ -9,6 +9,7 @@ from homeassistant.const import (
     CONF_ATTRIBUTE,
     STATE_UNAVAILABLE,
     STATE_UNKNOWN,
+    UnitOfTime,
 )
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
@@ -16,7 +17,15 @@ from homeassistant.helpers.translation import async_get_cached_translations
 
 from ..driver.errors import SettingError
 from ..settings.units import Unit
-from .values import ABSENT, EVENT_TYPE, plain_state, quantity_in, unit_of, value_in
+from .values import (
+    ABSENT,
+    EVENT_TYPE,
+    plain_state,
+    quantity_in,
+    time_in,
+    unit_of,
+    value_in,
+)
 
 # The states of these domains are events: each is the time of the last one.
 _MOMENTARY = ("button", "event", "input_button", "scene")
@@ -64,13 +73,22 @@ class Vocabulary:
     @property
     def unit(self) -> Unit | None:
         """Return the unit, which may be empty, or None if that is not known yet."""
+        if self.is_time:
+            return Unit(UnitOfTime.MINUTES)
         unit = unit_of(self.hass, self.state, self.attribute)
         return unit if unit.symbol or self.state.state not in ABSENT else None
+
+    @property
+    def is_time(self) -> bool:
+        """Return whether the value is a point in time, such as when a washer ends."""
+        kind = None if self.attribute else self.state.attributes.get(ATTR_DEVICE_CLASS)
+        is_time = kind == "timestamp" or time_in(self.state, self.attribute) is not None
+        return is_time and not self.is_momentary
 
     @cached_property
     def is_number(self) -> bool | None:
         """Return whether the values are numbers, or None if that is not known yet."""
-        if self.states or self.is_momentary:
+        if self.states or self.is_momentary or self.is_time:
             return False
         is_counted = (
             self.state.domain in _NUMERIC or "state_class" in self.state.attributes

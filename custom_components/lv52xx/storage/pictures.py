@@ -6,7 +6,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from ..driver.errors import SettingError
 from ..model.effects import NamedPicture, plain_name
-from ..settings.strip import MOST_PIXELS
+from ..model.painting import Painting
 from ..settings.typed_values import parse_name
 from .file import Data
 from .writer import async_get_writers
@@ -27,19 +27,23 @@ class PictureStore:
         for key, data in (await self._writer.async_load(_migrated)).items():
             with suppress(KeyError, TypeError, ValueError, SettingError):
                 name = parse_name("name", data["name"])
-                colors = bytes.fromhex(data["colors"])
-                if not len(colors) % 3 and 0 < len(colors) <= 3 * MOST_PIXELS:
-                    pictures.append((key.partition("/")[0], NamedPicture(name, colors)))
+                picture = NamedPicture(name, Painting.from_data(data["colors"], data))
+                pictures.append((key.partition("/")[0], picture))
         return pictures
 
     @callback
-    def async_set(self, strip: str, name: str, colors: bytes | None) -> None:
+    def async_set(self, strip: str, name: str, painting: Painting | None) -> None:
         """Store a picture in place of any with its name. None deletes the picture."""
-        self._writer.async_change(
-            _key(strip, name),
-            lambda: None if colors is None else {"name": name, "colors": colors.hex()},
-            _WRITE_DELAY_S,
-        )
+
+        def read() -> Data | None:
+            if painting is None:
+                return None
+            return {
+                "name": name,
+                "colors": painting.colors.hex(),
+            } | painting.style_as_data()
+
+        self._writer.async_change(_key(strip, name), read, _WRITE_DELAY_S)
 
 
 def _key(strip: str, name: str) -> str:

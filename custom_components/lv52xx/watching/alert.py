@@ -7,13 +7,12 @@ from typing import Any, Self, override
 
 from homeassistant.core import Context, callback
 
-from ..const import CONF_LIGHTS
 from ..model.alert import DEFAULTS, LONGEST_S, SHORTEST_S, LightAlert
 from ..runtime.alerts import async_get_alerts
 from ..runtime.host import async_get_host
 from ..settings.strip import MOST_PIXELS
 from ..settings.typed_values import parse_duration
-from ..settings.watches import Watch, name_and_entity
+from ..settings.watches import Watch, lights_in, name_and_entity
 from ..sources.condition import Condition, ConditionSource, EventSource
 from ..sources.source import Problem
 from ..sources.values import ABSENT
@@ -39,8 +38,6 @@ class AlertWatch(Watch):
         cls, name: str, fields: Mapping[str, Any], most_pixels: int = MOST_PIXELS
     ) -> Self:
         """Read a form or a subentry. Raise SettingError."""
-        if not isinstance(lights := fields.get(CONF_LIGHTS, ()), list | tuple):
-            raise TypeError(CONF_LIGHTS)
         duration_s = math.inf
         if CONF_DURATION in fields:
             duration_s = parse_duration(
@@ -50,10 +47,15 @@ class AlertWatch(Watch):
         return cls(
             *name_and_entity(name, fields),
             Condition.from_fields(fields),
-            tuple(map(str, lights)),
+            lights_in(fields),
             LightAlert.from_fields(look, most_pixels),
             duration_s,
         )
+
+    @property
+    def pixels(self) -> tuple[int, ...] | None:
+        """Return the pixels that it shows on, if it is on a strip. None means all."""
+        return self.alert.pixels
 
 
 class AlertWatcher(Watcher[AlertWatch]):
@@ -64,8 +66,8 @@ class AlertWatcher(Watcher[AlertWatch]):
     _is_met = False
 
     @callback
+    @override
     def async_set_lights(self, lights: Sequence[str]) -> None:
-        """Move the alert to these lights, with the look that it was last saved with."""
         if lights == self.lights:
             return
         had_none, self.lights = not self.lights, lights

@@ -20,7 +20,7 @@ from homeassistant.const import (
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_state_change_event
 
-from ..const import CONF_WATCHED, SUBENTRY_ALERT, WATCH_SUBENTRIES
+from ..const import CONF_WATCHED, SUBENTRY_ALERT, SUBENTRY_LEVEL
 from ..driver.errors import SettingError
 from ..settings.typed_colors import parse_color
 from ..settings.typed_values import as_text
@@ -33,7 +33,7 @@ from .alert import AlertWatch
 
 def _is_outdated(subentry: ConfigSubentry) -> bool:
     """Return whether a subentry is an alert or level bar of version 1."""
-    is_watch = subentry.subentry_type in WATCH_SUBENTRIES
+    is_watch = subentry.subentry_type in (SUBENTRY_ALERT, SUBENTRY_LEVEL)
     return is_watch and subentry.data.get("version") == 1
 
 

@@ -1,4 +1,4 @@
-"""Which lights exist, and which of them an alert can show on."""
+"""Which lights exist, and which of them a watch can show on."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,8 @@ from homeassistant.core import HomeAssistant
 from ..settings.chip import is_readable
 from ..settings.lamp import Kind, lamp_configs
 from ..settings.strip import StripConfig, is_strip
+from ..settings.watches import IndicatorWatch, Watch
+from .alert import AlertWatch
 
 
 def lights_of(entry: ConfigEntry) -> list[str]:
@@ -40,11 +42,11 @@ class Places:
             self._all.update(self._lights[key])
         return before != (self._lights.get(key), self._strips.get(key))
 
-    def chosen(self, entry_id: str, wanted: Sequence[str]) -> list[str]:
-        """Return the wanted lights that exist. If none is wanted, all of an entry's."""
-        if not wanted:
-            return self._lights.get(entry_id, [])
-        return [key for key in wanted if key in self._all]
+    def of(self, entry_id: str, watch: Watch) -> list[str]:
+        """Return a watch's chosen lights that exist, or else all those of its entry."""
+        if isinstance(watch, AlertWatch | IndicatorWatch) and watch.lights:
+            return [key for key in watch.lights if key in self._all]
+        return self._lights.get(entry_id, [])
 
     def has_led(self, key: str, pixels: Sequence[int] | None) -> bool:
         """Return whether a light has an LED on any of some pixels, counted from 1."""

@@ -1,6 +1,7 @@
-"""What the watchers of alerts and of level bars have in common."""
+"""What the watchers of alerts, level bars and indicators have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,12 +29,16 @@ class Watcher[W: Watch](ABC):
         """Return the source, with this watcher as its listener."""
 
     @abstractmethod
+    def async_set_lights(self, lights: Sequence[str]) -> None:
+        """Take the unique IDs of the lights to show on. This comes before the start."""
+
+    @abstractmethod
     def async_show_anew(self) -> None:
-        """Show the alert or bar even if it was dismissed, because it was just saved."""
+        """Show it even if it was dismissed, because it has just been saved."""
 
     @abstractmethod
     def async_withdraw(self) -> None:
-        """Take the alert or bar off the lights."""
+        """Take what it shows off the lights."""
 
     def carries_on(self, old: Watcher[Any]) -> bool:
         """Return whether what showed before an edit may stay until it is updated."""

@@ -1,6 +1,5 @@
-"""Keeps one watcher for each alert and level bar."""
+"""Keeps one watcher for each alert, level bar and indicator."""
 
-from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -15,13 +14,13 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_WATCHED, DOMAIN, WATCH_SUBENTRIES
 from ..runtime.alerts import async_get_alerts
-from ..runtime.lights import async_get_lights
 from ..runtime.notices import async_report_unreadable_watch, async_report_unseen
-from ..settings.watches import CONF_REGISTRY_ID, BarWatch, Watch
+from ..settings.watches import CONF_REGISTRY_ID, IndicatorWatch
 from .alert import AlertWatch, AlertWatcher
-from .bars import NumberWatcher, TimerWatcher
 from .migration import async_migrate_when_available
+from .naming import async_settle_names
 from .places import Places
+from .readings import IndicatorWatcher, NumberWatcher, TimerWatcher
 from .watcher import Watcher
 from .watches import watches_of
 
@@ -57,7 +56,11 @@ class _Watchers:
         """Start, replace and stop an entry's watchers, to match its subentries."""
         hass, old = self._hass, self.watchers.pop(entry.entry_id, {})
         exists = hass.config_entries.async_get_entry(entry.entry_id) is not None
-        watches = self._async_read(entry) if exists else {}
+        # Other entries' alerts may show on this entry's lights.
+        others = list(self.watchers) if self._places.update(entry) else []
+        watches = watches_of(hass, entry) if exists else {}
+        before = {key: watcher.watch for key, watcher in old.items()}
+        watches = async_settle_names(hass, entry, self._places, watches, before)
         new = {key: own for key, own in old.items() if own.watch == watches.get(key)}
         started = {
             k: _watcher(hass, entry, k, w) for k, w in watches.items() if k not in new
@@ -69,13 +72,11 @@ class _Watchers:
         new = {key: new.get(key) or started[key] for key in watches}
         if new:
             self.watchers[entry.entry_id] = new
-        # Other entries' alerts may show on this entry's lights.
-        others = list(self.watchers) if self._places.update(entry) else []
         for own in {
             entry,
             *filter(None, map(hass.config_entries.async_get_entry, others)),
         }:
-            self._async_place_alerts(own)
+            self._async_place(own)
         for key, watcher in started.items():
             watcher.async_start()
             if shows_new_ones and key not in old:
@@ -86,16 +87,14 @@ class _Watchers:
         async_report_unreadable_watch(hass, entry, has_one=exists and len(new) < count)
 
     @callback
-    def _async_place_alerts(self, entry: ConfigEntry) -> None:
-        """Give an entry's alerts their lights, and report those that have none left."""
+    def _async_place(self, entry: ConfigEntry) -> None:
+        """Give an entry's watchers their lights, and report those that have none."""
         places, unseen = self._places, []
         for watcher in self.watchers.get(entry.entry_id, {}).values():
-            if isinstance(watcher, AlertWatcher):
-                watch = watcher.watch
-                lights = places.chosen(entry.entry_id, watch.lights)
-                watcher.async_set_lights(lights)
-                if not any(places.has_led(key, watch.alert.pixels) for key in lights):
-                    unseen.append(watch.name)
+            watch = watcher.watch
+            watcher.async_set_lights(lights := places.of(entry.entry_id, watch))
+            if not any(places.has_led(key, watch.pixels) for key in lights):
+                unseen.append(watch.name)
         async_report_unseen(self._hass, entry, unseen)
 
     @callback
@@ -128,31 +127,14 @@ class _Watchers:
                     entry, subentry, data=data
                 )
 
-    @callback
-    def _async_read(self, entry: ConfigEntry) -> dict[str, Watch]:
-        """Return an entry's watches, and rename each bar whose name is taken."""
-        watches = watches_of(self._hass, entry)
-        wanted = {
-            key: watch.name
-            for key, watch in watches.items()
-            if isinstance(watch, BarWatch) and not watch.is_timer
-        }
-        if wanted:
-            effects = async_get_lights(self._hass)[entry.entry_id].effects
-            for key, name in effects.free_names(wanted).items():
-                if name != wanted[key]:
-                    watches[key] = replace(watches[key], name=name)
-                    self._hass.config_entries.async_update_subentry(
-                        entry, entry.subentries[key], title=name
-                    )
-        return watches
-
 
 def _watcher(
     hass: HomeAssistant, entry: ConfigEntry, key: str, watch: Any
 ) -> Watcher[Any]:
     if isinstance(watch, AlertWatch):
         return AlertWatcher(hass, entry, key, watch)
+    if isinstance(watch, IndicatorWatch):
+        return IndicatorWatcher(hass, entry, key, watch)
     return (TimerWatcher if watch.is_timer else NumberWatcher)(hass, entry, key, watch)
 
 
@@ -164,6 +146,6 @@ def async_start_watchers(hass: HomeAssistant) -> None:
 
 @callback
 def async_show_anew(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
-    """Show an alert or level bar that has just been edited."""
+    """Show an alert, level bar or indicator that has just been edited."""
     hass.data[_DATA_WATCHERS].async_sync(entry)
     hass.data[_DATA_WATCHERS].watchers[entry.entry_id][key].async_show_anew()

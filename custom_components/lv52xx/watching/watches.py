@@ -6,10 +6,10 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from ..const import SUBENTRY_ALERT, SUBENTRY_LEVEL
+from ..const import SUBENTRY_ALERT, SUBENTRY_INDICATOR, SUBENTRY_LEVEL
 from ..settings.chip import is_readable
 from ..settings.strip import is_strip
-from ..settings.watches import BarWatch, Watch, read_watch
+from ..settings.watches import BarWatch, IndicatorWatch, Watch, read_watch
 from .alert import AlertWatch
 from .migration import migrated
 
@@ -18,7 +18,10 @@ type _Reader = Callable[[str, Mapping[str, Any]], Watch]
 
 def watches_of(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Watch]:
     """Return the watches that can be read, by subentry ID."""
-    readers: dict[str, _Reader] = {SUBENTRY_ALERT: AlertWatch.from_fields}
+    readers: dict[str, _Reader] = {
+        SUBENTRY_ALERT: AlertWatch.from_fields,
+        SUBENTRY_INDICATOR: IndicatorWatch.from_fields,
+    }
     if is_strip(entry):
         readers[SUBENTRY_LEVEL] = BarWatch.from_fields
     elif not is_readable(entry):

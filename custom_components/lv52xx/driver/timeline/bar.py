@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..levels.table import Frame
-from .contents import Content, Moments, Picture, Places
+from .contents import Content, Moments, Picture, Places, gradient
 from .span import MARGIN_S, OVER, Span, between
 
 _SLACK = 1e-9
@@ -125,9 +125,4 @@ class Bar(Content):
             # A value between two pixels is the later one's, and the last has max too.
             ends = along + half - 2 * _SLACK * (along + 2 * half < 1)
             return stops, self._begun(np.maximum(along - half, 0)), self._begun(ends)
-        marks = np.linspace(along.min(), along.max() + 1e-9, len(stops))
-        mixed = np.stack([np.interp(along, marks, stop) for stop in stops.T], axis=1)
-        # Between two colours, the strongest channel does not sag.
-        peak = np.interp(along, marks, stops.max(axis=1))
-        colors: Frame = mixed * (peak / np.maximum(mixed.max(axis=1), 1e-9))[:, None]
-        return colors, each, each
+        return gradient(stops, along), each, each

@@ -88,7 +88,9 @@ class Picture(Content):
 
     def __eq__(self, other: object) -> bool:
         """Compare the pixels."""
-        return isinstance(other, Picture) and np.array_equal(self.frame, other.frame)
+        if not isinstance(other, Picture) or type(other) is not type(self):
+            return False
+        return np.array_equal(self.frame, other.frame)
 
     def __hash__(self) -> int:
         """Leave out most pixels, which may be many."""
@@ -101,6 +103,16 @@ class Picture(Content):
     @override
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
         return [self.frame]
+
+
+def gradient(stops: Frame, along: Frame) -> Frame:
+    """Return the colours at some places, with the stops spread evenly over those."""
+    marks = np.linspace(along.min(), along.max() + 1e-9, len(stops))
+    mixed = np.stack([np.interp(along, marks, stop) for stop in stops.T], axis=1)
+    # Between two colours, the strongest channel does not sag.
+    peak = np.interp(along, marks, stops.max(axis=1))
+    colors: Frame = mixed * (peak / np.maximum(mixed.max(axis=1), 1e-9))[:, None]
+    return colors
 
 
 def widened(frame: Frame, width: int) -> Frame:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..levels.table import Frame
 from ..pattern import Pattern, Window
-from .contents import Content, Moments, Places
+from .contents import Content, Moments, Picture, Places
 from .span import MARGIN_S
 
 COLORLOOP_PERIOD_S = 30.0
@@ -25,6 +25,8 @@ _FLICKER_DEPTH = 0.6
 _RAINBOW_S = 8.0
 _COMET_S = 3.0
 _WIPE_S = 5.0
+# A picture goes round the strip in this time, unless that would be slower than this.
+_SCROLL_S, _SLOWEST_PIXELS_PER_S = 8.0, 2.0
 _PRIMARY_HUES = np.array([[0, 1 / 3, 2 / 3]])
 # For each wave of a flame: its cycles along the strip and in a second, and its height.
 _FLAMES = ((0.31, 0.83, 0.16), (0.73, 1.13, 0.12), (0.53, -2.37, 0.08))
@@ -146,6 +148,31 @@ class Wipe(Content):
     def at(self, places: Places, moments: Moments) -> Frame:
         edge = moments.effect_s / _WIPE_S % 1 * 2 * places.count
         return places.covered(edge - places.count, edge)
+
+
+@dataclass(frozen=True)
+class Scroll(Content):
+    """A picture that moves from the strip's start to its end, and wraps around."""
+
+    MOVES = True
+    # It may be longer than the strip.
+    picture: Picture
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        frame = self.picture.frame
+        pixels_per_s = max(places.count / _SCROLL_S, _SLOWEST_PIXELS_PER_S)
+        whole, part = np.divmod(moments.effect_s * pixels_per_s % len(frame), 1)
+        index = places.index - whole[..., 0].astype(np.intp)
+        here, before = (frame.take(index - n, axis=0, mode="wrap") for n in (0, 1))
+        moved: Frame = here + (before - here) * part
+        return moved
+
+    @override
+    def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
+        # A chip draws the most when it has the picture's strongest pixels.
+        frame = self.picture.frame
+        return [frame[np.argsort(-frame.sum(axis=1))][ranks]]
 
 
 @dataclass(frozen=True)

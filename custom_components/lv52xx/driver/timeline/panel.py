@@ -1,0 +1,120 @@
+"""Several readings side by side on one strip, each on its own pixels."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+import math
+from typing import override
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..levels.table import Frame
+from .contents import Content, Moments, Picture, Places
+from .effects import PATTERNS, Effect
+
+
+@dataclass(frozen=True)
+class Swatches(Content):
+    """Each pixel has one of some colours.
+
+    Two that differ only in the choices are equal, and count the same for the budget.
+    So a new reading never changes the brightness of the other pixels.
+    """
+
+    colors: Picture
+    # For each pixel, a row of the colours.
+    choices: tuple[int, ...] = field(compare=False)
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        chosen: Frame = self.colors.frame[np.take(self.choices, places.index)]
+        return chosen
+
+    @override
+    def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
+        return list(self.colors.frame[:, None])
+
+
+class Breathing(Picture):
+    """A picture that breathes, while the rest of its panel stays steady."""
+
+    MOVES = True
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        turn = moments.at_s / PATTERNS[Effect.BREATHE].period_s
+        gain: Frame = np.maximum(np.sin(math.tau * turn), 0) ** 2
+        return super().at(places, moments) * gain
+
+
+@dataclass(frozen=True)
+class Part:
+    """A content, and the pixels of the strip that it is on, in its own order."""
+
+    content: Content
+    pixels: tuple[int, ...]
+    # The last still frame, by the size of a level that it was rendered for.
+    _still: dict[float, Frame] = field(default_factory=dict, init=False, compare=False)
+
+    @cached_property
+    def index(self) -> NDArray[np.intp]:
+        """Return the pixels as an array."""
+        return np.array(self.pixels)
+
+    def still_at(self, moments: Moments, step: float) -> Frame:
+        """Return the one frame for all the moments, given that the content is still."""
+        if (frame := self._still.get(step)) is None:
+            self._still.clear()
+            frame = self._still[step] = self.at(Moments(*(own[:1] for own in moments)))
+        return frame
+
+    def at(self, moments: Moments) -> Frame:
+        """Return the frames for all its pixels."""
+        count = len(self.pixels)
+        return self.content.at(Places(np.arange(count), count), moments)
+
+
+@dataclass(frozen=True)
+class Panel(Content):
+    """Some parts that share no pixel. All other pixels are dark."""
+
+    parts: tuple[Part, ...]
+    count: int
+    # The number of columns in the parts' frames.
+    width: int
+    # Equal panels can have different readings, so this tells two strips' panels apart.
+    owner: str
+
+    @property
+    @override
+    def end_s(self) -> float:
+        return max(part.content.end_s for part in self.parts)
+
+    @override
+    def at(self, places: Places, moments: Moments) -> Frame:
+        first_s, step = moments.at_s.min(), float(moments.step.min())
+        is_steady = step == moments.step.max()
+        frames = np.zeros((len(moments.at_s), self.count, self.width))
+        for part in self.parts:
+            is_still = not part.content.MOVES and part.content.end_s <= first_s
+            frames[:, part.index] = (
+                part.still_at(moments, step)
+                if is_still and is_steady
+                else part.at(moments)
+            )
+        return frames[:, places.index]
+
+    @override
+    def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
+        each = [part.content.peaks(ranks[part.index]) for part in self.parts]
+        frames = np.zeros((max(map(len, each)), self.count, self.width))
+        for part, peaks in zip(self.parts, each, strict=True):
+            for frame, peak in zip(frames, peaks, strict=False):
+                frame[part.index] = peak
+        return list(frames)
+
+
+class MovingPanel(Panel):
+    """A panel with a part that moves all the time."""
+
+    MOVES = True

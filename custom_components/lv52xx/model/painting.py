@@ -1,0 +1,80 @@
+"""A picture as it was given: some colours, how they fill a strip, and their motion."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..driver.timeline.contents import Content, Picture, gradient
+from ..driver.timeline.effects import Scroll
+from ..settings.lamp import Kind, LampConfig
+from ..settings.strip import MOST_PIXELS
+from .mixing import frame_from_srgb, frame_to_srgb
+
+_RGB = LampConfig(name="", kind=Kind.RGB, channels=())
+
+
+class Fit(StrEnum):
+    """How a list of colours fills a strip."""
+
+    # One colour for each pixel. The pixels after the last colour are dark.
+    NONE = "none"
+    STRETCH = "stretch"
+    REPEAT = "repeat"
+
+
+class Motion(StrEnum):
+    """How a picture moves."""
+
+    NONE = "none"
+    SCROLL = "scroll"
+
+
+class Painting(NamedTuple):
+    """A picture that suits a strip of any length."""
+
+    # sRGB triples.
+    colors: bytes
+    fit: Fit = Fit.NONE
+    motion: Motion = Motion.NONE
+
+    @classmethod
+    def from_data(cls, colors: str, data: Mapping[str, Any]) -> Self:
+        """Read a stored picture. Raise TypeError or ValueError if it is damaged."""
+        triples = bytes.fromhex(colors)
+        if len(triples) % 3 or not 0 < len(triples) <= 3 * MOST_PIXELS:
+            raise ValueError(colors)
+        return cls(
+            triples, Fit(data.get("fit", "none")), Motion(data.get("motion", "none"))
+        )
+
+    def style_as_data(self) -> dict[str, str]:
+        """Return the fit and the motion, for storing beside the colours."""
+        style = {"fit": self.fit.value, "motion": self.motion.value}
+        return {key: value for key, value in style.items() if value != "none"}
+
+    def pixels(self, count: int) -> bytes:
+        """Return an sRGB triple for each pixel of a strip."""
+        if self.fit is Fit.STRETCH:
+            stops = frame_from_srgb(self.colors, _RGB)
+            return frame_to_srgb(gradient(stops, np.arange(count, dtype=float)), _RGB)
+        colors = self._tiled(count) if self.fit is Fit.REPEAT else self.colors
+        return colors.ljust(3 * count, b"\0")[: 3 * count]
+
+    def over(self, older: Painting | None, first: int, count: int) -> Self:
+        """Return a whole picture, with these colours from pixel `first` on."""
+        colors = bytearray(older.pixels(count) if older else 3 * count)
+        colors[3 * first : 3 * first + len(self.colors)] = self.colors
+        return self._replace(colors=bytes(colors))
+
+    def content(self, config: LampConfig, count: int) -> Content:
+        """Return what the driver shows on a strip."""
+        if self.motion is Motion.NONE:
+            return Picture(frame_from_srgb(self.pixels(count), config))
+        # Only whole repeats wrap around without a seam.
+        colors = self._tiled(count) if self.fit is Fit.REPEAT else self.pixels(count)
+        return Scroll(Picture(frame_from_srgb(colors, config)))
+
+    def _tiled(self, count: int) -> bytes:
+        return self.colors * -(-3 * count // len(self.colors))
