@@ -126,6 +126,7 @@ def test_every_error_has_a_text_and_every_text_an_error():
         "near_maximum",
         "alert_unseen",
         "watch_unreadable",
+        "strip_chip_lost",
         "watched_gone",
         "watched_unit",
     }
@@ -187,15 +188,21 @@ async def test_every_field_of_a_light_has_a_label_and_a_description(hass, rig):
 async def test_every_field_of_an_alert_and_a_bar_has_a_label_and_a_description(rig):
     bench, row = await rig.add("lv5217gp"), await add_row(rig)
     await set_state(rig, "climate.hall", "heat", temperature=20)
-    for owner, kind in ((bench, "alert"), (row, "alert"), (row, "level")):
+    for owner, kind in (
+        (bench, "alert"),
+        (row, "alert"),
+        (row, "level"),
+        (row, "indicator"),
+        (bench, "indicator"),
+    ):
         form, texts = Form(rig, owner.entry, kind), TEXTS["config_subentries"][kind]
         for number, watched in enumerate(("sensor.tank", "climate.hall", "event.bell")):
-            if (kind, watched) != ("level", "event.bell"):
+            if kind == "alert" or watched != "event.bell":
                 form.key, answers = (
                     None,
                     {"name": f"{kind} {number}", "watched": watched},
                 )
-                answers |= {"attribute": "temperature", "above": 1}
+                answers |= {"attribute": "temperature", "above": 1, "colors": "0: red"}
                 assert "errors" not in await form.submit(**answers)
                 await form.submit()
         steps = {check_form(shown, texts)["step_id"] for shown in form.shown}

@@ -2,9 +2,11 @@
 
 import pytest
 
+from custom_components.lv52xx.const import DOMAIN
+from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.data_entry_flow import InvalidData
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from tests.harness.rig import cause_of, cured
+from tests.harness.rig import cause_of, cured, fill_in
 from tests.harness.strip import (
     Row,
     add_by_layout,
@@ -13,6 +15,7 @@ from tests.harness.strip import (
     groups,
     try_add_strip,
 )
+from tests.harness.watch import suggested_in
 
 
 @pytest.fixture
@@ -74,7 +77,7 @@ async def test_every_chip_can_be_a_strip(hass, rig, model, layout):
 
 async def test_the_form_offers_what_is_free(rig):
     bench = await rig.add("lv5239ta", name="Shelf")
-    refused = await try_add_strip(rig)
+    refused = await try_add_strip(rig, kind="on_off")
     assert cause_of(refused) == "no_free_pixels"
     await bench.remove_lights(*bench.lights[1:4], bench.lights[6])
     await bench.add_light(name="Dot", kind="dimmer", channel="LEDR7")
@@ -177,4 +180,79 @@ async def test_an_edit_can_change_the_kind(rig):
 async def test_a_strip_has_no_options_and_no_lights(hass, rig):
     row = await add_row(rig)
     assert not row.entry.supports_options
-    assert set(row.entry.supported_subentry_types) == {"alert", "level"}
+    assert set(row.entry.supported_subentry_types) == {"alert", "indicator", "level"}
+
+
+async def form_for_pixels(hass, **answers):
+    flows = hass.config_entries.flow
+    form = await flows.async_init(DOMAIN, context={"source": "user"})
+    for given in ({"chip": "strip"}, {"name": "Row", **answers}):
+        form = await flows.async_configure(form["flow_id"], given)
+    return form
+
+
+async def test_a_strip_takes_over_lights_after_one_confirmation(hass, rig):
+    benches = [await rig.add("lv5239ta", name=name) for name in ("Left", "*Right*")]
+    await benches[0].on("all")
+    flows, form = hass.config_entries.flow, await form_for_pixels(hass)
+    assert suggested_in(form["data_schema"])["pixels"] == "Left: 1-8\n*Right*: 1-8"
+    given = {"pixels": "Left: 1-8\n*Right*: 1", "advanced": {}}
+    question = await flows.async_configure(form["flow_id"], given)
+    names = question["description_placeholders"]["lights"].split(", ")
+    assert names == [*(f"Left RGB {n}" for n in range(1, 9)), r"\*Right\* RGB 1"]
+    assert [len(bench.lights) for bench in benches] == [8, 8]
+    assert (await fill_in(flows, question, {}))["type"] == "create_entry"
+    await rig.advance(0)
+    assert ([len(bench.lights) for bench in benches], benches[0].total) == ([0, 7], 0)
+    await rig.call("light.turn_on", "light.row", rgb_color=(255, 0, 0))
+    assert benches[1].pins("LEDR1", "LEDG1", "LEDG2")[1:] == (
+        0,
+        benches[1].pins("LEDG3")[0],
+    )
+    assert benches[0].rgb == benches[1].rgb != (0, 0, 0)
+
+
+async def test_the_confirmation_is_for_the_lights_that_it_named(hass, rig, shelf):
+    await shelf.add_light(name="One", kind="dimmer", channel="LEDR1")
+    flows, form = hass.config_entries.flow, await form_for_pixels(hass)
+    given = {"pixels": "Shelf: 1-2", "advanced": {}}
+    await flows.async_configure(form["flow_id"], given)
+    await shelf.add_light(name="Two", kind="dimmer", channel="LEDG1")
+    question = await flows.async_configure(form["flow_id"], {})
+    assert question["description_placeholders"]["lights"] == "One, Two"
+    await add_strip(rig, groups(shelf, [2]), name="Other")
+    assert cause_of(await flows.async_configure(form["flow_id"], {})) == "channel_taken"
+    assert len(shelf.lights) == 2
+
+
+async def test_a_chip_is_known_by_its_devices_name_unless_disabled(hass, rig, shelf):
+    spare, devices = (
+        await rig.add("lv5217gp", name="Spare", layout="none"),
+        dr.async_get(hass),
+    )
+    (device,) = dr.async_entries_for_config_entry(devices, shelf.entry.entry_id)
+    devices.async_update_device(device.id, name_by_user="Hall")
+    await hass.config_entries.async_set_disabled_by(
+        spare.entry.entry_id, ConfigEntryDisabler.USER
+    )
+    assert (
+        suggested_in((await form_for_pixels(hass))["data_schema"])["pixels"]
+        == "Hall: 1-8"
+    )
+    assert cause_of(await try_add_strip(rig, pixels="Spare")) == "chip_disabled"
+    assert "errors" not in await try_add_strip(rig, pixels="hall: 1\nShelf: 2")
+    assert (
+        cause_of(await try_add_strip(rig, name=" row", pixels="Hall: 3"))
+        == "name_taken"
+    )
+
+
+async def test_no_line_is_dropped_and_a_new_kind_keeps_the_list(hass, rig, shelf):
+    await rig.add("lv5217gp", name="Small", layout="none")
+    refused = await try_add_strip(rig, kind="rgbw", pixels="Shelf\nSmall")
+    assert cause_of(refused) == "chip_has_no_pixel"
+    row = await add_strip(rig, groups(shelf, [4, 3, 1]))
+    form = await hass.config_entries.flow.async_configure(
+        (await row.flow())["flow_id"], {"name": "Row", "kind": "dimmer"}
+    )
+    assert suggested_in(form["data_schema"])["pixels"] == "Shelf: 4-3, 1"

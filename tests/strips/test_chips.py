@@ -16,6 +16,7 @@ from homeassistant.helpers import entity_registry as er, issue_registry as ir
 from tests.harness.rig import RGB_PINS
 from tests.harness.strip import add_row, add_strip, groups
 from tests.harness.watch import settle
+from tests.watching.test_alerts import notices
 
 COLORS = ["red", "lime", "blue"]
 
@@ -206,3 +207,21 @@ async def test_diagnostics(hass, wired):
     report = await async_get_config_entry_diagnostics(hass, row.entry)
     runs = json.loads(json.dumps(report))["settings"]["channels"]
     assert [run["pins"] for run in runs] == [["LEDR1", "LEDG1", "LEDB1"]] * 3
+
+
+@pytest.mark.parametrize("how", ["disable", "delete"])
+async def test_a_repair_names_the_pixels_that_lost_their_chip(hass, rig, how):
+    row, entries = await add_row(rig, 10), hass.config_entries
+    key = row.benches[1].entry.entry_id
+    if how == "disable":
+        await entries.async_set_disabled_by(key, ConfigEntryDisabler.USER)
+    else:
+        await entries.async_remove(key)
+    await rig.advance(0)
+    assert notices(hass) == [("strip_chip_lost", {"name": "Row", "pixels": "9-10"})]
+    if how == "disable":
+        await entries.async_set_disabled_by(key, None)
+    else:
+        await row.edit()
+    await rig.advance(0)
+    assert notices(hass) == []

@@ -240,7 +240,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
                     "channel_taken", channel=channel, light=owners[channel]
                 )
         key = self.context.get("subentry_id")
-        check_room_for(self.hass, self._get_entry(), config, key)
+        check_room_for(self.hass, self._get_entry(), config, [key])
         return config
 
     def _save(self, config: LampConfig) -> SubentryFlowResult:

@@ -1,6 +1,6 @@
 """A strip's pixels as text: a line for each run, such as "Shelf: 1-8"."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import batched, groupby
 import re
 
@@ -11,12 +11,13 @@ from ..const import CONF_CHIP, DOMAIN
 from ..driver.chips import CHIPS, Chip
 from ..driver.errors import SettingError
 from ..driver.light.lamp import Pixel
+from ..runtime.devices import shown_name
 from ..settings.chip import is_readable
 from ..settings.color_order import ColorOrder
 from ..settings.lamp import Kind
-from ..settings.owners import channel_owners
+from ..settings.owners import Owner, owners_of
 from ..settings.strip import MOST_PIXELS
-from ..settings.typed_ranges import parse_pixels
+from ..settings.typed_ranges import as_ranges, parse_pixels
 from ..settings.typed_values import COUNT, as_text, folded_name, parse_number
 from .default_lights import numbered, pixels_of
 
@@ -35,7 +36,7 @@ class PixelText:
         self._names: dict[str, str] = {}
         self.chips: dict[str, Chip] = {}
         for entry in filter(is_readable, hass.config_entries.async_entries(DOMAIN)):
-            names = numbered(" ".join(entry.title.split()))
+            names = numbered(" ".join(shown_name(hass, entry).split()))
             name = next(
                 n
                 for n in names
@@ -43,13 +44,42 @@ class PixelText:
             )
             self._entries[folded_name(name)], self._names[entry.entry_id] = entry, name
             self.chips[entry.entry_id] = CHIPS[entry.data[CONF_CHIP]](entry.options)
+        # A chip whose device was renamed also answers to its entry's title.
+        self._by_name = {folded_name(e.title): e for e in self._entries.values()}
+        self._by_name |= self._entries
 
     def free(self) -> list[Pixel]:
-        """Return the pixels that the free channels make, the usual groups first."""
+        """Return the pixels that the free channels make, the usual groups first.
+
+        If there are none, the channels of plain lights count as free.
+        """
+        return self._free(with_lights=False) or self._free(with_lights=True)
+
+    def lights_under(self, pixels: Sequence[Pixel]) -> list[tuple[ConfigEntry, Owner]]:
+        """Return each plain light that has a channel of some pixels, with its chip."""
+        used = {(pixel.chip, name) for pixel in pixels for name in pixel.channels}
+        return [
+            (entry, owner)
+            for entry in self._entries.values()
+            for owner in owners_of(self._hass, entry)
+            if _can_go(entry, owner)
+            and any((entry.entry_id, name) in used for name in owner.channels)
+        ]
+
+    def _taken(self, entry: ConfigEntry, *, with_lights: bool) -> dict[str, str]:
+        """Return the name of the owner of each channel that a strip cannot have."""
+        return {
+            channel: owner.name
+            for owner in owners_of(self._hass, entry)
+            if owner.key != self._own and not (with_lights and _can_go(entry, owner))
+            for channel in owner.channels
+        }
+
+    def _free(self, *, with_lights: bool) -> list[Pixel]:
         pixels, width = [], len(self._kind.roles)
-        for entry in self._entries.values():
+        for entry in (e for e in self._entries.values() if e.disabled_by is None):
             chip = self.chips[entry.entry_id]
-            taken = channel_owners(self._hass, entry, self._own).keys()
+            taken = self._taken(entry, with_lights=with_lights).keys()
             own = [p for p in pixels_of(chip, self._kind) if taken.isdisjoint(p)]
             used = {*taken, *(name for pixel in own for name in pixel)}
             rest = [name for name in self._pins(chip) if name not in used]
@@ -81,7 +111,7 @@ class PixelText:
                 continue
             usual = pixels_of(self.chips[key], self._kind, order)
             if set(own) <= set(usual):
-                items = _ranges([usual.index(pixel) + 1 for pixel in own])
+                items = as_ranges([usual.index(pixel) + 1 for pixel in own])
             else:
                 items = (" ".join(pixel) for pixel in own)
             lines.append(f"{self._names[key]}: {', '.join(items)}")
@@ -106,14 +136,14 @@ class PixelText:
 
     def _read_line(self, line: str, order: ColorOrder) -> list[Pixel]:
         name, _, items = line.rpartition(":")
-        if folded_name(line) in self._entries:
+        if folded_name(line) in self._by_name:
             # A chip's name alone stands for all its pixels.
             name, items = line, ""
         width = len(self._kind.roles)
         if folded_name(name) == _GAP:
             count = parse_number(_GAP, items, COUNT, 1, MOST_PIXELS)
             return [Pixel("", ("",) * width)] * int(count)
-        if (entry := self._entries.get(folded_name(name))) is None:
+        if (entry := self._by_name.get(folded_name(name))) is None:
             raise SettingError("unknown_chip_name", value=(name or line)[:100])
         chip = self.chips[entry.entry_id]
         usual = pixels_of(chip, self._kind, order)
@@ -125,6 +155,10 @@ class PixelText:
                     "invalid_pins", value=line[:100], count=width, pins=", ".join(known)
                 )
             usual = list(batched(pins, width, strict=True))
+        elif not usual:
+            raise SettingError(
+                "chip_has_no_pixel", chip=self._names[entry.entry_id], count=width
+            )
         elif pins:
             numbers = parse_pixels(items, len(usual), order_counts=True)
             usual = [usual[number - 1] for number in numbers]
@@ -136,7 +170,7 @@ class PixelText:
     def _check_owners(self, pixels: Sequence[Pixel]) -> None:
         seen: set[tuple[str, str]] = set()
         owners = {
-            entry.entry_id: channel_owners(self._hass, entry, self._own)
+            entry.entry_id: self._taken(entry, with_lights=True)
             for entry in self._entries.values()
         }
         for chip, names in pixels:
@@ -151,12 +185,7 @@ class PixelText:
                 seen.add((chip, name))
 
 
-def _ranges(numbers: list[int]) -> Iterator[str]:
-    """Yield runs such as 1-8 and 8-5."""
-    runs: list[list[int]] = []
-    for number in numbers:
-        if runs and abs(number - runs[-1][-1]) == 1:
-            runs[-1].append(number)
-        else:
-            runs.append([number])
-    return (f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+def _can_go(chip: ConfigEntry, owner: Owner) -> bool:
+    """Return whether a strip may replace an owner. A switch is wired to no LED."""
+    is_light = owner.config is not None and owner.config.kind is not Kind.SWITCH
+    return is_light and owner.key in chip.subentries

@@ -1,6 +1,6 @@
 """The forms that add and edit a strip."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -17,10 +17,14 @@ from homeassistant.helpers import selector
 
 from ..driver.errors import SettingError
 from ..driver.levels.color import Role
+from ..runtime.lifecycle import async_catch_up
+from ..runtime.notices import as_markdown
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import Kind, LampConfig
 from ..settings.owners import check_room_for, on_chip
-from ..settings.strip import KINDS, StripConfig
+from ..settings.strip import KINDS, StripConfig, is_strip
+from ..settings.typed_values import folded_name
+from .default_lights import numbered
 from .fields import (
     Fields,
     answers_in,
@@ -50,6 +54,9 @@ class StripSteps(ConfigFlow):
 
     _name: str = ""
     _draft: LampConfig
+    _answers: dict[str, Any]
+    # The unique IDs of the lights that the user was last asked to give up.
+    _agreed: Set[str] = frozenset()
 
     async def async_step_strip(
         self, user_input: dict[str, Any] | None = None
@@ -65,6 +72,7 @@ class StripSteps(ConfigFlow):
                 name = typed_name(
                     user_input[CONF_NAME], old.light.name if old else None
                 )
+                self._check_name(name)
             except SettingError as refusal:
                 error = refusal
             else:
@@ -77,7 +85,9 @@ class StripSteps(ConfigFlow):
             vol.Required(CONF_NAME): selector.TextSelector(),
             vol.Required(KIND, default=kind.value): choice(KINDS, "pixel_kind"),
         }
-        name = old.light.name if old else self._name or "Strip"
+        titles = {entry.title for entry in self._async_current_entries()}
+        free_name = next(name for name in numbered("Strip") if name not in titles)
+        name = old.light.name if old else self._name or free_name
         values = user_input or {CONF_NAME: name}
         return show_form(self, "strip", fields, values, error, last_step=False)
 
@@ -88,14 +98,14 @@ class StripSteps(ConfigFlow):
         text, old, error = self._pixel_text(self._draft.kind), self._old_strip, None
         if user_input is not None:
             try:
-                return self._save_strip(
-                    self._checked_strip(text, answers_in(user_input))
-                )
+                self._answers = answers_in(user_input)
+                return await self.async_step_replace()
             except SettingError as refusal:
                 error = refusal
-        listed = (
-            old.listed if old and old.light.kind is self._draft.kind else text.free()
-        )
+        listed = old.listed if old else text.free()
+        if old is not None:
+            # A list that was made by hand stays, also if the kind changes.
+            text = self._pixel_text(old.light.kind)
         own = {
             _PIXELS: selector.TextSelector(selector.TextSelectorConfig(multiline=True)),
             _REVERSED: selector.BooleanSelector(),
@@ -112,6 +122,35 @@ class StripSteps(ConfigFlow):
             self, "pixels", dict(fields), user_input or values, error, last_step=True
         )
 
+    async def async_step_replace(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Save the strip, once the user has agreed to lose the lights in its way.
+
+        Without `user_input`, this raises SettingError for a strip that cannot work.
+        """
+        text = self._pixel_text(self._draft.kind)
+        try:
+            config = self._checked_strip(text, self._answers)
+        except SettingError:
+            if user_input is None:
+                raise
+            # Something has changed since the question was shown.
+            return await self.async_step_pixels(self._answers)
+        lights = text.lights_under(config.listed)
+        if not {light.key for _, light in lights} <= self._agreed or (
+            lights and user_input is None
+        ):
+            self._agreed = {light.key for _, light in lights}
+            names = ", ".join(as_markdown(light.name) for _, light in lights)
+            return show_form(self, "replace", {}, last_step=True, lights=names)
+        for chip, light in lights:
+            self.hass.config_entries.async_remove_subentry(chip, light.key)
+        for chip in {chip for chip, _ in lights}:
+            # No channel may have two owners, even for one frame.
+            await async_catch_up(self.hass, chip)
+        return self._save_strip(config)
+
     @property
     def _strip_entry(self) -> ConfigEntry | None:
         return (
@@ -127,17 +166,33 @@ class StripSteps(ConfigFlow):
         entry = self._strip_entry
         return PixelText(self.hass, kind, None if entry is None else entry.entry_id)
 
+    def _check_name(self, name: str) -> None:
+        own = self._strip_entry
+        for other in filter(is_strip, self._async_current_entries()):
+            is_new = own is None or (other is not own and own.title != name)
+            if is_new and folded_name(other.title) == folded_name(name):
+                raise SettingError("name_taken", name=name)
+
     def _checked_strip(self, text: PixelText, values: Mapping[str, Any]) -> StripConfig:
         light = with_look(self._draft, values)
         order = ColorOrder(values.get(CONF_COLOR_ORDER, ColorOrder.RGB))
         config = StripConfig(
             light, text.read(values[_PIXELS], order), values[_REVERSED]
         )
-        own = self._strip_entry.entry_id if self._strip_entry else None
+        old, replaced = (
+            self._old_strip,
+            {o.key for _, o in text.lights_under(config.listed)},
+        )
+        if self._strip_entry is not None:
+            replaced.add(self._strip_entry.entry_id)
         for key, names in config.channels.items():
             if (chip := text.chips.get(key)) is not None:
                 entry = self.hass.config_entries.async_get_known_entry(key)
-                check_room_for(self.hass, entry, on_chip(light, type(chip), names), own)
+                if entry.disabled_by and not (old and key in old.channels):
+                    raise SettingError("chip_disabled", chip=entry.title)
+                check_room_for(
+                    self.hass, entry, on_chip(light, type(chip), names), replaced
+                )
         return config
 
     def _save_strip(self, config: StripConfig) -> ConfigFlowResult:

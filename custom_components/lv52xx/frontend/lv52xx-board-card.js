@@ -14,6 +14,7 @@ const LED_COLORS = {
 const MOVERS = { chip: "Run by the chip", host: "Run by the host" };
 const CHIP_AWAY = "The chip cannot be reached, so this may be out of date.";
 const PIXELS_AWAY = "Some of its chips cannot be reached, and their pixels are drawn dark.";
+const NOT_RUNNING = "This is disabled or could not be set up. See the LV52xx integration under Settings.";
 const EDITOR = {
   chip: ["Chip", "The LED driver or strip to show."],
   title: ["Title", "Leave it empty for the chip's name."],
@@ -240,10 +241,10 @@ class BoardCard extends HTMLElement {
 
   #drawBoard() {
     const { board } = this.#frame;
-    setText(this.#title, this.#config.title || board?.name || "LED driver");
+    setText(this.#title, this.#config.title || board?.name || this.#frame.name || "LED driver");
     this.#body.hidden = this.#source.hidden = !board;
     if (!board) {
-      const waiting = board === null ? "This chip is not running. See its integration page." : "";
+      const waiting = board === null ? NOT_RUNNING : "";
       this.#showProblem(this.#config.chip ? waiting : "Edit the card and pick a chip.");
       return;
     }
@@ -251,7 +252,9 @@ class BoardCard extends HTMLElement {
       ? "simulated: these are the simulator's pins"
       : "these are the values written, as the chip cannot be read";
     setText(this.#source, `${board.model}, ${source}`);
-    this.#showProblem(board.available ? "" : board.is_strip ? PIXELS_AWAY : CHIP_AWAY);
+    const away = board.is_strip ? PIXELS_AWAY : CHIP_AWAY;
+    const lost = `These pixels are dark, because their chip is disabled or deleted: ${board.lost_pixels}.`;
+    this.#showProblem(board.lost_pixels ? lost : board.available ? "" : away);
     this.#budgetBar.hidden = board.budget_ma === null;
     this.#row.hidden = !board.is_strip;
     this.#row.setAttribute("aria-label", `Open ${board.name}`);

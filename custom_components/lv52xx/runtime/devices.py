@@ -46,5 +46,13 @@ def async_register_strip(hass: HomeAssistant, key: str, config: StripConfig) -> 
         config_entry_id=key,
         identifiers={(DOMAIN, key)},
         name=config.light.name,
-        model=f"Strip of {len(config.pixels)} pixels",
+        model=config.model,
     )
+
+
+def shown_name(hass: HomeAssistant, entry: ConfigEntry) -> str:
+    """Return the name that the user gave an entry's device, or else its title."""
+    device = dr.async_get(hass).async_get_device_by_identifier(
+        (DOMAIN, entry.entry_id), entry.entry_id
+    )
+    return (device and device.name_by_user) or entry.title

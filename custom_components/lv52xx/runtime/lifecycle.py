@@ -1,7 +1,8 @@
 """The one step that brings a chip in line with its config entry."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -23,7 +24,7 @@ from ..driver.interface import Connection
 from ..errors import translated
 from ..settings.chip import is_readable, other_placements, wiring_from_data
 from ..settings.lamp import Kind, lamp_configs
-from ..settings.strip import StripConfig, is_strip
+from ..settings.strip import StripConfig, is_strip, strips_on
 from .alerts import async_get_alerts
 from .board import Board, Lv52xxConfigEntry, async_get_boards
 from .commands import async_get_queue
@@ -32,6 +33,7 @@ from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
 from .lights import async_get_lights
 from .notices import (
+    async_report_lost_chips,
     async_report_margins,
     async_report_missing_setting,
     async_report_unreadable,
@@ -48,15 +50,7 @@ def async_follow_entries(hass: HomeAssistant) -> None:
     waiting: set[str] = set()
 
     async def async_step(entry: Lv52xxConfigEntry) -> None:
-        # Set-up, unload and removal hold this lock too.
-        async with entry.setup_lock:
-            waiting.remove(entry.entry_id)
-            step = (
-                _async_bring_strip_in_line if is_strip(entry) else _async_bring_in_line
-            )
-            needs_reload = await step(hass, entry)
-            async_forget_deleted(hass, entry)
-        if needs_reload:
+        if await async_catch_up(hass, entry, partial(waiting.remove, entry.entry_id)):
             LOGGER.debug("%s is reloaded for its new settings", entry.title)
             with suppress(UnknownEntry):
                 await hass.config_entries.async_reload(entry.entry_id)
@@ -70,6 +64,22 @@ def async_follow_entries(hass: HomeAssistant) -> None:
             )
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, async_changed)
+
+
+async def async_catch_up(
+    hass: HomeAssistant, entry: ConfigEntry, on_start: Callable[[], None] = lambda: None
+) -> bool:
+    """Take the step for one entry, and return whether the entry needs a reload.
+
+    `on_start` is called just before the entry is read.
+    """
+    # Set-up, unload and removal hold this lock too.
+    async with entry.setup_lock:
+        on_start()
+        step = _async_bring_strip_in_line if is_strip(entry) else _async_bring_in_line
+        needs_reload = await step(hass, entry)
+        async_forget_deleted(hass, entry)
+    return needs_reload
 
 
 @callback
@@ -89,6 +99,7 @@ async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) ->
     """Darken a strip that is given up, or edit it. Return whether it needs a reload."""
     is_wanted, queue = _is_wanted(hass, entry), async_get_queue(hass)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
+    async_report_lost_chips(hass, entry, is_wanted=is_wanted)
     config = StripConfig.from_entry(entry)
     chips = {*queue.chips_of(entry.entry_id), *(config.channels if config else ())}
     if config is None or not is_wanted:
@@ -112,6 +123,8 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     is_wanted = _is_wanted(hass, entry)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
     _async_check_settings(hass, entry)
+    for strip, _ in strips_on(hass, entry.entry_id):
+        async_report_lost_chips(hass, strip, is_wanted=_is_wanted(hass, strip))
     if not is_wanted:
         async_update_issue(hass, entry, None)
         await async_darken_if_abandoned(hass, entry)

@@ -14,7 +14,8 @@ from ..settings.chip import is_readable, missing_setting
 from ..settings.lamp import lamp_configs
 from ..settings.margins import check_budget, margin_warning
 from ..settings.owners import is_whole, owners_of, uses_of
-from ..settings.strip import is_strip
+from ..settings.strip import StripConfig, is_strip, lost_pixels
+from ..settings.typed_ranges import as_ranges
 
 # These do not pass by themselves.
 REPAIRABLE = (
@@ -98,6 +99,23 @@ def async_report_unreadable(
     ):
         cause = "light_unreadable"
     _async_set_notice(hass, entry.title, f"{entry.entry_id}_unreadable", cause)
+
+
+@callback
+def async_report_lost_chips(
+    hass: HomeAssistant, strip: ConfigEntry, *, is_wanted: bool
+) -> None:
+    """Create or delete the repair issue about a strip's disabled or deleted chips."""
+    config = StripConfig.from_entry(strip) if is_wanted else None
+    pixels = ", ".join(as_ranges(lost_pixels(hass, config))) if config else ""
+    _async_set_notice(
+        hass,
+        strip.title,
+        f"{strip.entry_id}_chips",
+        "strip_chip_lost" if pixels else None,
+        {"pixels": pixels},
+        severity=ir.IssueSeverity.WARNING,
+    )
 
 
 @callback

@@ -1,6 +1,6 @@
 """All that uses a chip's channels. Every check and the planner ask here."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -79,15 +79,20 @@ def uses_of(owners: Iterable[Owner]) -> dict[str, Use]:
 
 
 def check_room_for(
-    hass: HomeAssistant, chip: ConfigEntry, light: LampConfig, key: str | None
+    hass: HomeAssistant,
+    chip: ConfigEntry,
+    light: LampConfig,
+    replaced: Container[str | None],
 ) -> None:
     """Raise SettingError unless a chip can drive a new or edited light.
 
-    For an edit, `key` is the subentry ID of the light or the entry ID of the strip.
+    `replaced` has the unique IDs of the lights and strips that it takes the place of.
     """
     described = CHIPS[chip.data[CONF_CHIP]](chip.options)
     light.check_limit(described)
-    uses = uses_of(owner for owner in owners_of(hass, chip) if owner.key != key)
+    uses = uses_of(
+        owner for owner in owners_of(hass, chip) if owner.key not in replaced
+    )
     check_budget(described, uses | dict.fromkeys(light.channels, light.use))
 
 

@@ -67,6 +67,12 @@ class StripConfig:
         own = entry.data[CONF_STRIP] | self.as_data()[CONF_STRIP]
         return {**entry.data, CONF_STRIP: own}
 
+    @property
+    def model(self) -> str:
+        """Return the model name that its device and its card show."""
+        count = len(self.listed)
+        return f"Strip of {count} {'pixel' if count == 1 else 'pixels'}"
+
     @cached_property
     def pixels(self) -> tuple[Pixel, ...]:
         """Return the pixels from the first to the last."""
@@ -94,6 +100,15 @@ def shared_settings(entry: ConfigEntry) -> LampConfig | None:
         ):
             return light
     return None
+
+
+def lost_pixels(hass: HomeAssistant, config: StripConfig) -> list[int]:
+    """Return the numbers of the pixels whose chip is disabled or deleted."""
+    entries = {key: hass.config_entries.async_get_entry(key) for key in config.channels}
+    lost = {key for key, e in entries.items() if key and (e is None or e.disabled_by)}
+    if not lost:
+        return []
+    return [n for n, pixel in enumerate(config.pixels, 1) if pixel.chip in lost]
 
 
 def is_strip(entry: ConfigEntry) -> bool:

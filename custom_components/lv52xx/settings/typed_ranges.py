@@ -1,5 +1,6 @@
 """Reads lists of pixels and addresses, such as 0-7 or 5, 2."""
 
+from collections.abc import Iterator
 import re
 from typing import Any
 
@@ -59,3 +60,14 @@ def _sorted(ranges: list[range], highest: int) -> list[int]:
         first = min(own[0], own[-1])
         named[first : first + len(own)] = b"\1" * len(own)
     return [number for number, is_named in enumerate(named) if is_named]
+
+
+def as_ranges(numbers: list[int]) -> Iterator[str]:
+    """Yield some numbers as the runs that people type, such as 1-8 and 8-5."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and abs(number - runs[-1][-1]) == 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return (f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)

@@ -1,5 +1,6 @@
 """The driver's snapshot of a chip, in the words of the card and the diagnostics."""
 
+from collections.abc import Iterator
 import math
 from typing import Any
 
@@ -7,8 +8,9 @@ from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..driver.sending.snapshot import Snapshot
+from ..driver.sending.snapshot import PixelPins, Snapshot
 from ..runtime.board import Board
+from ..runtime.devices import shown_name
 from ..runtime.lights import async_get_lights
 from ..settings.lamp import Kind
 
@@ -23,33 +25,45 @@ def miswired_colors(board: Board) -> dict[str, str]:
 
 def describe_board(board: Board, snapshot: Snapshot) -> dict[str, Any]:
     """Return what changes seldom: the chip, its lamps and their pins."""
-    lamps, registry = snapshot.lamps, er.async_get(board.hass)
-    budget_ma, seen = board.chip.budget_ma, miswired_colors(board)
+    registry, budget_ma = er.async_get(board.hass), board.chip.budget_ma
+    seen = miswired_colors(board)
     return {
-        "name": board.entry.title,
+        "name": shown_name(board.hass, board.entry),
         "model": board.chip.MODEL,
         "simulated": board.virtual is not None,
         "available": board.available,
         "budget_ma": budget_ma if math.isfinite(budget_ma) else None,
         "lamps": [
             {
-                "id": key,
-                "name": config.name,
+                "id": tile,
+                "name": name,
                 "entity_id": registry.async_get_entity_id(Platform.LIGHT, DOMAIN, key),
                 "pins": [
                     {
-                        "name": name,
-                        "color": seen.get(name, color),
-                        "full_ma": round(full_ma, 2),
+                        "name": pin,
+                        "color": seen.get(pin, color),
+                        "full_ma": round(ma, 2),
                     }
-                    for name, color, full_ma in lamps[key].pins
+                    for pin, color, ma in pins
                 ],
             }
-            for key, config in board.lamps.items()
-            # A push-pull output has no LED to draw.
-            if key in lamps and config.kind is not Kind.SWITCH
+            for tile, key, name, pins in _tiles(board, snapshot)
         ],
     }
+
+
+def _tiles(
+    board: Board, snapshot: Snapshot
+) -> Iterator[tuple[str, str, str, PixelPins]]:
+    """Yield the tile's ID, the light's unique ID, a name and the pins for each LED."""
+    for key, config in board.lamps.items():
+        # A push-pull output has no LED to draw.
+        if key in snapshot.lamps and config.kind is not Kind.SWITCH:
+            yield key, key, config.name, snapshot.lamps[key].pixels[0]
+    for key, lamp in snapshot.lamps.items():
+        if strip := board.hass.config_entries.async_get_entry(key):
+            for place, pins in lamp.pixels.items():
+                yield f"{key}/{place}", key, f"{strip.title}, pixel {place + 1}", pins
 
 
 def pins_ma(board: Board, snapshot: Snapshot) -> dict[str, float]:

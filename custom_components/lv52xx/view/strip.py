@@ -12,17 +12,23 @@ from ..driver.sending.snapshot import channels_ma, sent_levels
 from ..model.mixing import frame_to_srgb
 from ..runtime.board import Board
 from ..runtime.commands import async_get_queue
+from ..runtime.devices import shown_name
 from ..runtime.lights import async_get_lights
 from ..runtime.strip import Strip
 from ..settings.lamp import RGB
+from ..settings.strip import lost_pixels
+from ..settings.typed_ranges import as_ranges
 from .picture import miswired_colors
 
 
 def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
     """Return the strip as a board with one lamp, and its pixels."""
-    planner, name = async_get_queue(strip.hass).planner, strip.config.light.name
+    planner, name = (
+        async_get_queue(strip.hass).planner,
+        shown_name(strip.hass, strip.entry),
+    )
     if (light := planner.lights.get(strip.key)) is None:
-        return {"board": None}
+        return {"board": None, "name": name}
     layout = light.layout
     reached = {board.entry.entry_id: board for board in boards if board.available}
     entity_id = er.async_get(strip.hass).async_get_entity_id(
@@ -33,7 +39,7 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
     return {
         "board": {
             "name": name,
-            "model": f"Strip of {layout.count} pixels",
+            "model": strip.config.model,
             "simulated": bool(reached) and all(b.virtual for b in reached.values()),
             "available": len(reached) == len(layout.pieces),
             "budget_ma": None,
@@ -41,6 +47,7 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
                 {"id": strip.key, "name": name, "entity_id": entity_id, "pins": []}
             ],
             "is_strip": True,
+            "lost_pixels": ", ".join(as_ranges(lost_pixels(strip.hass, strip.config))),
         },
         "pixels": frame_to_srgb(_frame(layout, reached), strip.config.light).hex(),
         "alerts": {strip.key: names} if names else {},

@@ -21,6 +21,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..driver.sending.snapshot import take_snapshot
 from ..runtime.alerts import SIGNAL_ALERTS
 from ..runtime.board import Board, Lv52xxConfigEntry
+from ..runtime.devices import shown_name
 from ..runtime.health import availability_signal
 from ..runtime.strip import Strip
 from ..settings.strip import strips_on
@@ -142,7 +143,7 @@ class Subscription:
     @callback
     def _async_picture(self) -> dict[str, Any]:
         if self._entry.state is not ConfigEntryState.LOADED:
-            return {"board": None}
+            return {"board": None, "name": shown_name(self._hass, self._entry)}
         if isinstance(strip := self._entry.runtime_data, Strip):
             self._async_follow(boards := strip.boards)
             return strip_picture(strip, boards)

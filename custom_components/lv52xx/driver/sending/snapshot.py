@@ -23,10 +23,14 @@ class Pin(NamedTuple):
     full_ma: float
 
 
+type PixelPins = list[Pin]
+
+
 class LampSnapshot(NamedTuple):
     """One light's pixels on the chip, and who is moving them."""
 
-    pins: tuple[Pin, ...]
+    # By their index in the light.
+    pixels: dict[int, PixelPins]
     run_by_chip: bool
     is_moving: bool
 
@@ -51,12 +55,14 @@ def take_snapshot(controller: Controller, now_s: float) -> Snapshot:
     plan, lamps = sender.plan, {}
     played = sender.engines.channels if sender.engines else set()
     for key, timeline in plan.timelines.items():
-        pixels = timeline.look.layout.pieces[plan.chip].channels
+        layout = timeline.look.layout
+        places, pixels = (piece := layout.pieces[plan.chip]).places, piece.channels
         run_by_chip = any(pixel[0] in played for pixel in pixels)
         lamps[key] = LampSnapshot(
-            tuple(
-                pin for own in pixels for pin in _pins(chip, timeline.look.layout, own)
-            ),
+            {
+                int(n): _pins(chip, layout, own)
+                for n, own in zip(places, pixels, strict=True)
+            },
             run_by_chip,
             run_by_chip or not timeline.is_still(now_s),
         )
