@@ -1,5 +1,6 @@
 """The blueprints, run as automations."""
 
+import asyncio
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -12,7 +13,10 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from .harness.rig import FIRST_MA, FULL_MA
+from .harness.strip import add_row
+from .harness.watch import settle
 
+BOTTOM, TOP = "binary_sensor.bottom", "binary_sensor.top"
 BLUEPRINTS = Path(__file__).parent.parent / "blueprints"
 
 
@@ -87,3 +91,63 @@ async def seen_after(bench, entity_id, state):
     await bench.rig.advance(0)
     readings = await bench.watch(9, 0.1)
     return {"rgb"[rgb.index(max(rgb))] for rgb in readings if any(rgb)}
+
+
+async def test_the_sleep_light(hass, rig, use_blueprint, bench):
+    bedtime = dt_util.now() + timedelta(hours=1)
+    await use_blueprint("sleep_light", time=f"{bedtime:%H:%M:%S}", lights=[bench.light])
+    async_fire_time_changed(hass, bedtime)
+    await settle(rig)
+    reds = [bench.rgb[0], *(rgb[0] for rgb in await bench.watch(1190, 10))]
+    assert reds == sorted(reds, reverse=True)
+    assert 0 < reds[-1] < reds[0] < FULL_MA[bench.model] / 2
+    await rig.advance(11)
+    assert (bench.total, bench.state.state) == (0, "off")
+
+
+@pytest.fixture
+async def stairs(rig, use_blueprint):
+    row = await add_row(rig, 6)
+    sensors = {"first_sensor": BOTTOM, "last_sensor": TOP}
+    await use_blueprint("stair_lights", strip=row.light, **sensors)
+    return row
+
+
+async def step_on(rig, sensor):
+    """Pass a sensor, and wait until the automation has ended or is in its delay."""
+    hass, (automation,) = rig.hass, rig.hass.data["automation"].entities
+    for state in ("on", "off"):
+        hass.states.async_set(sensor, state)
+    script = automation.action_script
+    for _ in range(2):
+        await asyncio.sleep(0.05)
+        while script.is_running and "delay" not in (script.last_action or ""):  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
+    rig.clock.settle()
+
+
+@pytest.mark.parametrize(("first", "other"), [(BOTTOM, TOP), (TOP, BOTTOM)])
+async def test_stairs_light_from_the_end_where_you_step_on(
+    hass, rig, stairs, first, other
+):
+    await step_on(rig, first)
+    rig.clock.advance(1)
+    lit = [red > 0.9 for red in stairs.reds]
+    assert (lit if first == BOTTOM else lit[::-1]) == [True] * 2 + [False] * 4
+    rig.clock.advance(3)
+    await step_on(rig, other)
+    assert min(stairs.reds) == 1
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=31))
+    await settle(rig)
+    await rig.advance(1)
+    assert 0 < min(stairs.reds) == max(stairs.reds) < 1
+    await rig.advance(1.1)
+    assert (max(stairs.reds), stairs.state.state) == (0, "off")
+
+
+async def test_stairs_that_were_turned_on_by_hand_stay_on(hass, rig, stairs):
+    await stairs.on(rgb_color=(0, 0, 255))
+    await step_on(rig, TOP)
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=31))
+    await settle(rig)
+    assert (stairs.letters, stairs.state.state) == ("b b b b b b", "on")
