@@ -8,7 +8,7 @@ from tests.test_packaging import TEXTS
 
 
 def message(result, group):
-    ((field, cause),) = result["errors"].items()
+    field, cause = next(iter(result["errors"].items()))
     return field, group["error"][cause].format(**result["description_placeholders"])
 
 

@@ -73,8 +73,8 @@ async def fill_in(manager, result, answers):
 
 def cause_of(result):
     """Return a form's error, if it has one. No error may be far from its field."""
-    ((field, cause),) = (result.get("errors") or {None: None}).items()
-    assert field != "base", cause
+    errors = result.get("errors") or {None: None}
+    ((_, cause),) = (item for item in errors.items() if item[0] != "base")
     return cause
 
 

@@ -68,10 +68,13 @@ def show_form[R: FlowResult[Any, Any]](
     }
     errors = {}
     if error is not None:
-        # The frontend shows no error inside a section, only above it.
         places = _places(fields)
         key = _culprit(error, places, typed)
         errors[places.get(key, "base")] = error.cause
+        if places.get(key) != key:
+            # The frontend shows an error only above a section, not inside it. It also
+            # closes the section, which can scroll the form back to its top.
+            errors["base"] = error.cause
         endings = f".{step_id}.data.{key}", f".data.{key}"
         name_by_label(flow.hass, error, _category(flow), *endings)
         placeholders |= error.details
