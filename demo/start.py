@@ -116,9 +116,12 @@ def main() -> None:
     is_demo = (config / "custom_components/lv52xx_demo").is_symlink()
     if not is_demo and config.exists() and any(config.iterdir()):
         sys.exit(f"{config} holds other files. Name a new or empty folder.")
+    if (linked := config / "blueprints/automation/lv52xx").is_symlink():
+        linked.unlink()
     link(config / "custom_components/lv52xx_demo", DEMO / "lv52xx_demo")
     link(config / "custom_components/lv52xx", ROOT / "custom_components/lv52xx")
-    link(config / "blueprints/automation/lv52xx", ROOT / "blueprints/automation/lv52xx")
+    # Home Assistant does not list the blueprints in a linked folder.
+    shutil.copytree(ROOT / "blueprints", config / "blueprints", dirs_exist_ok=True)
     if not (config / ".storage").exists():
         skip_onboarding(config)
     bind_to_loopback(config, port)

@@ -48,6 +48,46 @@ TRY_IT = {
         },
     ],
 }
+HOUSE = {
+    "type": "entities",
+    "entities": [
+        "input_number.co2",
+        "input_number.solar",
+        "input_number.battery",
+        "input_number.garden",
+        "lock.front_lock",
+        "input_button.ring",
+        "input_boolean.stairs_bottom",
+        "input_boolean.stairs_top",
+    ],
+}
+AIR = {
+    "name": "Air quality",
+    "watched": "input_number.co2",
+    "colors": "0: lime, 800: yellow, 1200: red",
+}
+HALLWAY = tuple(
+    {"name": name, "watched": watched, "pixels": pixels, "effect": "Hallway"}
+    for name, watched, pixels in (
+        ("Front lock", "lock.front_lock", "1-2"),
+        ("Patio door", "binary_sensor.patio_door", "4-5"),
+        ("Sink", "binary_sensor.sink", "7-8"),
+    )
+)
+ENERGY = tuple(
+    {
+        "name": name,
+        "watched": watched,
+        "colors": color,
+        "pixels": pixels,
+        "effect": "Energy",
+    }
+    for name, watched, color, pixels in (
+        ("Solar", "input_number.solar", "red", "1-8"),
+        ("Battery", "input_number.battery", "blue", "9-16"),
+    )
+)
+FIRST_VALUES = {"level": 77, "co2": 900, "solar": 2.5, "battery": 40, "garden": 45}
 ALERTS = (
     {"name": "Leak", "watched": "input_boolean.leak", "priority": 90},
     {"name": "Door", "watched": "input_boolean.door", "rgb_color": [0, 0, 255]},
@@ -73,6 +113,8 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async def async_start(hass: HomeAssistant) -> None:
         if not hass.config_entries.async_entries("lv52xx"):
             await _async_furnish(hass)
+        data = {"entity_id": "lock.front_lock"}
+        await hass.services.async_call("lock", "lock", data, blocking=True)
         chips = async_get_host(hass).virtual_chips
         for entry in hass.config_entries.async_entries("lv52xx"):
             if entry.title == MISWIRED and entry.entry_id in chips:
@@ -114,12 +156,12 @@ async def _async_add_chip(
     return await _async_add(hass, {"chip": chip, "name": name}, connection)
 
 
-async def _async_add_strip(hass: HomeAssistant) -> ConfigEntry:
-    names = [f"Gauge chip {number}" for number in (1, 2, 3)]
+async def _async_add_strip(hass: HomeAssistant, title: str, chips: int) -> ConfigEntry:
+    names = [f"{title} chip {number + 1}" for number in range(chips)]
     for name in names:
         await _async_add_chip(hass, "lv5239ta", name, layout="none")
     pixels = {"pixels": "\n".join(names), "advanced": {}}
-    return await _async_add(hass, {"chip": "strip"}, {"name": "Gauge"}, pixels)
+    return await _async_add(hass, {"chip": "strip"}, {"name": title}, pixels)
 
 
 async def _async_watch(
@@ -157,21 +199,40 @@ def _controls(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
     return {"type": "grid", "cards": [card]}
 
 
+async def _async_add_readings(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Add an air-quality LED, a hallway panel and an energy display."""
+    air = await _async_add_chip(hass, "lv5217gp", "Air")
+    hallway = await _async_add_strip(hass, "Hallway", 1)
+    energy = await _async_add_strip(hass, "Energy", 2)
+    await _async_watch(hass, air, "indicator", AIR)
+    await _async_watch(hass, hallway, "indicator", *HALLWAY)
+    await _async_watch(hass, energy, "level", *ENERGY)
+    return [air, hallway, energy]
+
+
 async def _async_furnish(hass: HomeAssistant) -> None:
+    for name, value in FIRST_VALUES.items():
+        data = {"entity_id": f"input_number.{name}", "value": value}
+        await hass.services.async_call("input_number", "set_value", data, blocking=True)
     boards, controls, chips = [], [], {}
     for column in COLUMNS:
         entries = [await _async_add_chip(hass, *chip) for chip in column.items()]
         chips |= {entry.title: entry for entry in entries}
         boards.append({"type": "grid", "cards": list(map(_card, entries))})
         controls += [_controls(hass, entry) for entry in entries]
-    strip = await _async_add_strip(hass)
+    strip = await _async_add_strip(hass, "Gauge", 3)
     await _async_watch(hass, chips["Door"], "alert", *ALERTS)
     leak = ALERTS[0] | {"lights": ["light.desk_rgb_2"]}
     await _async_watch(hass, chips[CUT_CHIP], "alert", leak)
     await _async_watch(hass, strip, "level", *LEVELS)
     row = [card | {"grid_options": {"columns": 18}} for card in (_card(strip), TRY_IT)]
     boards.insert(0, {"type": "grid", "column_span": 3, "cards": row})
-    controls.append(_controls(hass, strip))
+    readings = await _async_add_readings(hass)
+    controls += [_controls(hass, entry) for entry in (strip, *readings)]
+    house = [
+        {"type": "grid", "cards": cards}
+        for cards in (list(map(_card, readings)), [HOUSE])
+    ]
     views = [
         {
             "title": title,
@@ -179,11 +240,13 @@ async def _async_furnish(hass: HomeAssistant) -> None:
             "type": "sections",
             "sections": sections,
         }
-        for title, sections in (("Boards", boards), ("Lights", controls))
+        for title, sections in (
+            ("Boards", boards),
+            ("House", house),
+            ("Lights", controls),
+        )
     ]
     await hass.data[LOVELACE_DATA].dashboards[DASHBOARD].async_save({"views": views})
     for entity_id, look in FIRST_LOOKS.items():
         data = {"entity_id": entity_id, **look}
         await hass.services.async_call("light", "turn_on", data, blocking=True)
-    data = {"entity_id": "input_number.level", "value": 77}
-    await hass.services.async_call("input_number", "set_value", data, blocking=True)
