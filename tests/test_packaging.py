@@ -17,7 +17,7 @@ from custom_components.lv52xx.driver.chips import CHIPS
 from custom_components.lv52xx.driver.errors import Cause
 from custom_components.lv52xx.driver.timeline.effects import Effect
 from custom_components.lv52xx.model.effects import Mode
-from custom_components.lv52xx.runtime.notices import REPAIRABLE
+from custom_components.lv52xx.runtime.repair_issues import REPAIRABLE
 from custom_components.lv52xx.settings.lamp import Kind
 from homeassistant import components, const
 from homeassistant.data_entry_flow import section

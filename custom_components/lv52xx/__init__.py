@@ -26,7 +26,7 @@ from .runtime.lifecycle import (
     async_start_if_current,
 )
 from .runtime.lights import async_get_lights
-from .runtime.notices import async_update_issue
+from .runtime.repair_issues import async_update_issue
 from .runtime.strip import Strip, async_get_tried, async_wait_for_strips
 from .services import async_setup_services
 from .settings.chip import is_readable

@@ -10,7 +10,7 @@ from .driver.chips import CHIPS
 from .driver.errors import SettingError
 from .flows.fields import answers_in, setting_field
 from .flows.showing import show_form
-from .runtime.notices import as_markdown
+from .runtime.repair_issues import as_markdown
 from .settings.chip import missing_setting
 
 

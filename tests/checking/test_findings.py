@@ -113,7 +113,7 @@ async def test_a_gradation_that_is_not_as_assumed(rig, wrong):
 
 async def test_a_fade_that_the_host_ran_proves_nothing(rig):
     bench = await rig.add("lv5223gr")
-    bench.entry.runtime_data.controller.sender.engines.take = lambda *_: None
+    bench.entry.runtime_data.controller.sender.generators.take = lambda *_: None
     await Eye(bench).answer_all()
     assert (await report(bench))["assumptions"] == {}
 

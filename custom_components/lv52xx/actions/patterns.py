@@ -92,8 +92,8 @@ async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
     # All the lights take the times of an engine that fits, so that they stay in step.
     planned = async_get_queue(call.hass).planner.lights
     keys = (light.model.key for light in lights.values())
-    engines = (planned[key].layout.gradation for key in keys if key in planned)
-    if gradation := next(filter(None, engines), None):
+    generators = (planned[key].layout.gradation for key in keys if key in planned)
+    if gradation := next(filter(None, generators), None):
         pattern = gradation.snap(pattern)
     look = {
         name: parse(name, call.data[name])

@@ -17,9 +17,9 @@ def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool
     """Return whether the chip and its lights are still those that were checked."""
     if board.stopped or not board.available:
         return False
-    (own, further), echo = async_leds_of(board), findings.echo
+    (own, further), candidate = async_leds_of(board), findings.candidate
     is_same = own == subject.leds and {*further} >= {*subject.further_leds}
-    return is_same and (echo is None or is_free(board, echo.address))
+    return is_same and (candidate is None or is_free(board, candidate.address))
 
 
 @callback
@@ -39,9 +39,9 @@ def async_mend(board: Board, findings: Findings) -> None:
             data = _with_pins(config, places).as_data_of(strip)
             entries.async_update_entry(strip, data=data)
     data, options = dict(chip.data), dict(chip.options)
-    if (echo := findings.echo) is not None:
-        data["address"] = echo.address
-        options.update(echo.options)
+    if (candidate := findings.candidate) is not None:
+        data["address"] = candidate.address
+        options.update(candidate.options)
     if findings.has_odd_gradation:
         options["hardware_fades"] = False
     entries.async_update_entry(chip, data=data, options=options)

@@ -20,7 +20,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_call_later
 
 from ..const import DOMAIN
-from ..driver.budget.plan import Echo, Plan
+from ..driver.budget.plan import Candidate, Plan
 from ..driver.budget.planner import Planner
 from ..driver.chips.gradation import Timing
 from ..driver.errors import BusError
@@ -33,7 +33,7 @@ from ..runtime.commands import Handover, async_get_queue
 from ..runtime.health import availability_signal
 from .questions import Question, Step, Subject
 from .searches import async_get_searches
-from .subject import echoes_of
+from .subject import candidates_of
 
 PATIENCE_S = 180
 _BRIGHTNESS = 192
@@ -83,9 +83,9 @@ class Probe:
         self._plans: dict[str, Plan] = {}
         self._outputs = queue.planner.chips[self._key]
         # The other addresses or bit orders at which the chip might respond.
-        self._free = subject.echoes
+        self._free = subject.candidates
         # The addresses or bit orders that the current question also writes to.
-        self._echoes: tuple[Echo, ...] = ()
+        self._candidates: tuple[Candidate, ...] = ()
         self._timers: dict[str, CALLBACK_TYPE] = {}
         self.ending: Ending | None = None
         # The bus error that ended the check, if a chip became unreachable.
@@ -106,22 +106,22 @@ class Probe:
     @property
     def is_run_by_chip(self) -> bool:
         """Return whether the chip's gradation plays what shows."""
-        engines = self._board.controller.sender.engines
-        return engines is not None and bool(engines.playing)
+        generators = self._board.controller.sender.generators
+        return generators is not None and bool(generators.playing)
 
     async def async_show(self, question: Question) -> None:
         """Light the LEDs that a question asks about. On failure, `ending` is set."""
-        if question.echoes:
+        if question.candidates:
             await async_get_searches(self._board.hass).async_begin(self._key)
         if self.ending is not None:
             return
         outputs = self._outputs
         if self._free:
-            is_search = question.echoes and question.step is Step.ANY
+            is_search = question.candidates and question.step is Step.ANY
             most_ma = _SEARCH_MA if is_search else _UNSURE_MA
             outputs = outputs._replace(room_ma=min(outputs.room_ma, most_ma))
         self._planner.set_chips({self._key: outputs}, self._board.clock.now())
-        self._echoes = question.echoes
+        self._candidates = question.candidates
         frames = {
             key: np.zeros((light.layout.count, light.layout.width))
             for key, light in self._planner.lights.items()
@@ -158,8 +158,8 @@ class Probe:
             if timeline.look.layout.lamp.use.push_pull
         }
         timelines |= self._plans.get(plan.chip, Plan()).timelines
-        echoes = self._echoes if plan.chip == self._key else ()
-        return replace(plan, timelines=timelines, echoes=echoes)
+        candidates = self._candidates if plan.chip == self._key else ()
+        return replace(plan, timelines=timelines, candidates=candidates)
 
     @callback
     def async_give_way(self) -> None:
@@ -183,7 +183,7 @@ class Probe:
     def _async_entry_changed(
         self, _change: ConfigEntryChange, entry: ConfigEntry
     ) -> None:
-        if entry.domain == DOMAIN and echoes_of(self._board) != self._free:
+        if entry.domain == DOMAIN and candidates_of(self._board) != self._free:
             self.async_give_back()
 
     @callback

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from ..driver.budget.plan import Echo
+from ..driver.budget.plan import Candidate
 from ..driver.levels.color import Role
 from ..settings.lamp import RGB
 
@@ -62,7 +62,7 @@ class Question(NamedTuple):
 
     step: Step
     lit: tuple[tuple[Led, tuple[int, ...]], ...]
-    echoes: tuple[Echo, ...] = ()
+    candidates: tuple[Candidate, ...] = ()
 
 
 class Subject(NamedTuple):
@@ -72,7 +72,7 @@ class Subject(NamedTuple):
     # Those of its strips that are on other chips.
     further_leds: Sequence[Led]
     # Where else the chip could be.
-    echoes: Sequence[Echo]
+    candidates: Sequence[Candidate]
     has_gradation: bool
 
 
@@ -82,7 +82,7 @@ class Findings:
 
     answers: dict[Question, Seen] = field(default_factory=dict)
     is_lit: bool | None = None
-    echo: Echo | None = None
+    candidate: Candidate | None = None
     # The LEDs whose pins belong in another order.
     pins: dict[Led, tuple[str, ...]] = field(default_factory=dict)
     dark: dict[Led, tuple[str, ...]] = field(default_factory=dict)
@@ -132,13 +132,13 @@ class _Examination:
                 return True
         if (yield from self._is_any_lit(())):
             return True
-        echoes = tuple(self._subject.echoes)
-        if not (echoes and (yield from self._is_any_lit(echoes))):
+        candidates = tuple(self._subject.candidates)
+        if not (candidates and (yield from self._is_any_lit(candidates))):
             return False
-        while half := len(echoes) // 2:
-            is_lit = yield from self._is_any_lit(echoes[:half])
-            echoes = echoes[:half] if is_lit else echoes[half:]
-        self._findings.echo = echoes[0]
+        while half := len(candidates) // 2:
+            is_lit = yield from self._is_any_lit(candidates[:half])
+            candidates = candidates[:half] if is_lit else candidates[half:]
+        self._findings.candidate = candidates[0]
         return True
 
     def sort_the_colors(self) -> _Asking[None]:
@@ -184,13 +184,13 @@ class _Examination:
             findings.pins[led] = pins
 
     def _ask_about(self, leds: Iterable[Led], pin: int) -> _Asking[Seen]:
-        lit, echo = tuple((led, (pin,)) for led in leds), self._findings.echo
+        lit, candidate = tuple((led, (pin,)) for led in leds), self._findings.candidate
         step = Step.ALL if lit[1:] else Step.ONE
-        return self._ask(Question(step, lit, (echo,) if echo else ()))
+        return self._ask(Question(step, lit, (candidate,) if candidate else ()))
 
-    def _is_any_lit(self, echoes: tuple[Echo, ...]) -> _Asking[bool]:
+    def _is_any_lit(self, candidates: tuple[Candidate, ...]) -> _Asking[bool]:
         lit = tuple((led, tuple(range(len(led.pins)))) for led in self._subject.leds)
-        seen = yield from self._ask(Question(Step.ANY, lit, echoes))
+        seen = yield from self._ask(Question(Step.ANY, lit, candidates))
         return seen is not Seen.NOTHING
 
     def _ask(self, question: Question) -> _Asking[Seen]:

@@ -28,7 +28,9 @@ def _verdicts(
 ) -> dict[int, str]:
     verdicts, options = {}, board.chip.options
     if findings.is_lit and BIT_ORDER.key in options:
-        options = options | dict(findings.echo.options if findings.echo else ())
+        options = options | dict(
+            findings.candidate.options if findings.candidate else ()
+        )
         is_assumed = options[BIT_ORDER.key] == BIT_ORDER.default
         verdicts[_BIT_ORDER] = "holds" if is_assumed else "fails"
     two_wires = Connection.SPI_TWO_WIRE, Connection.GPIO_TWO_WIRE
@@ -88,7 +90,9 @@ class Reports:
                     "first_pins": [
                         question.lit[0][0].pins[n] for n in question.lit[0][1]
                     ],
-                    "also_at": [dict(e.options) or e.address for e in question.echoes],
+                    "also_at": [
+                        dict(e.options) or e.address for e in question.candidates
+                    ],
                     "seen": seen.value,
                 }
                 for question, seen in findings.answers.items()

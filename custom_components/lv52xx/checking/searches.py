@@ -17,7 +17,7 @@ from ..runtime.batch import Batch
 from ..runtime.board import Board, async_get_boards
 from ..runtime.health import availability_signal
 from ..storage.writer import async_get_writers
-from .subject import echoes_of
+from .subject import candidates_of
 
 _DATA_SEARCHES: HassKey[Searches] = HassKey(f"{DOMAIN}_searches")
 
@@ -57,7 +57,7 @@ class Searches:
         """
         board = async_get_boards(self._hass).get(chip)
         if chip in self._unfinished and board is not None and board.available:
-            darken = partial(board.controller.darken, echoes_of(board))
+            darken = partial(board.controller.darken, candidates_of(board))
             batch = board.bus.batcher.async_add_job(board.controller, darken)
             self._hass.async_create_task(self._async_forget_after(board, batch))
 

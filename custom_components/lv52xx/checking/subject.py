@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from homeassistant.core import callback
 
-from ..driver.budget.plan import Echo
+from ..driver.budget.plan import Candidate
 from ..driver.buses.clashes import Placement, check_placement
 from ..driver.chips.lv5213lp import BIT_ORDER
 from ..driver.errors import SettingError
@@ -26,7 +26,7 @@ def async_subject_of(board: Board) -> Subject:
     lights = {led.light for led in own}
     idle = {c for c in {led.chip for led in further} if _is_idle(board, c, lights)}
     further = [led for led in further if led.chip in idle]
-    return Subject(own, further, echoes_of(board), board.chip.gradation is not None)
+    return Subject(own, further, candidates_of(board), board.chip.gradation is not None)
 
 
 @callback
@@ -80,11 +80,11 @@ def is_free(board: Board, address: int) -> bool:
     return True
 
 
-def echoes_of(board: Board) -> list[Echo]:
+def candidates_of(board: Board) -> list[Candidate]:
     """Return the other addresses or bit orders at which a chip could answer."""
     chip = board.chip
     if BIT_ORDER in chip.SETTINGS:
         others = (o for o in BIT_ORDER.values if o != chip.options[BIT_ORDER.key])
-        return [Echo(chip.address, ((BIT_ORDER.key, order),)) for order in others]
+        return [Candidate(chip.address, ((BIT_ORDER.key, order),)) for order in others]
     addresses = (a for a in range(chip.ADDRESSES) if a != chip.address)
-    return [Echo(address) for address in addresses if is_free(board, address)]
+    return [Candidate(address) for address in addresses if is_free(board, address)]

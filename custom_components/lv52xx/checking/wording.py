@@ -8,7 +8,7 @@ from homeassistant.helpers.translation import async_get_translations
 from ..const import DOMAIN
 from ..driver.interface import Connection
 from ..runtime.board import Board
-from ..runtime.notices import as_markdown
+from ..runtime.repair_issues import as_markdown
 from .questions import Findings, Led
 
 type Line = tuple[str, Mapping[str, str]]
@@ -18,13 +18,13 @@ _MOST_NAMES = 4
 
 def changes(board: Board, findings: Findings) -> Iterator[Line]:
     """Yield what would be changed."""
-    if (echo := findings.echo) is not None:
-        if echo.options:
+    if (candidate := findings.candidate) is not None:
+        if candidate.options:
             yield "change_bit_order", {}
         else:
             yield (
                 "change_address",
-                {"old": str(board.chip.address), "new": str(echo.address)},
+                {"old": str(board.chip.address), "new": str(candidate.address)},
             )
     by_move: defaultdict[tuple[int, ...], list[Led]] = defaultdict(list)
     for led, pins in findings.pins.items():

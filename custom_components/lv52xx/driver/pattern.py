@@ -53,24 +53,24 @@ class Pattern:
             if fade_s > room_s + _SLACK:
                 raise SettingError(cause, fade=fade_s, room=room_s)
 
-    def corners(self, window: Window) -> tuple[tuple[float, float], ...]:
+    def breakpoints(self, window: Window) -> tuple[tuple[float, float], ...]:
         """Return the share of the period since the on position, and the gain there."""
-        lit, corners = window.length, []
+        lit, breakpoints = window.length, []
         fade_in, fade_out = (
             s / self.period_s for s in (self.fade_in_s, self.fade_out_s)
         )
         for on in (2 * lit * pulse for pulse in range(self.pulses if lit else 0)):
             full, off = on + min(fade_in, lit), on + lit
             dark = min(off + fade_out, 1.0)
-            corners += [(on, 0.0), (full, 1.0), (off, 1.0), (dark, 0.0)]
-        return (0.0, 0.0), *corners, (1.0, 0.0)
+            breakpoints += [(on, 0.0), (full, 1.0), (off, 1.0), (dark, 0.0)]
+        return (0.0, 0.0), *breakpoints, (1.0, 0.0)
 
     def gain(self, window: Window, elapsed_s: float) -> tuple[float, float, float]:
         """Return the gain, its change per second, and for how long that holds."""
-        corners, period_s = self.corners(window), self.period_s
+        breakpoints, period_s = self.breakpoints(window), self.period_s
         phase = (elapsed_s / period_s - window.on) % 1 % 1
-        after = bisect_right(corners, phase, key=itemgetter(0))
-        (start, first), (end, last) = corners[after - 1 : after + 1]
+        after = bisect_right(breakpoints, phase, key=itemgetter(0))
+        (start, first), (end, last) = breakpoints[after - 1 : after + 1]
         slope = (last - first) / (end - start)
         gain = first + slope * (phase - start)
         return gain, slope / period_s, (end - phase) * period_s

@@ -20,7 +20,7 @@ from ..driver.errors import BusError
 from ..errors import translated
 from ..runtime.board import Board, async_get_boards
 from ..runtime.host import async_get_host
-from ..runtime.notices import as_markdown
+from ..runtime.repair_issues import as_markdown
 from ..settings.chip import is_readable
 from .fields import Form, choice
 

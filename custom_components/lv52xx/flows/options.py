@@ -9,7 +9,7 @@ from ..const import CONF_CHIP, REFRESH_INTERVAL
 from ..driver.chips import CHIPS
 from ..driver.chips.description import BUDGET
 from ..driver.errors import SettingError
-from ..runtime.notices import as_markdown
+from ..runtime.repair_issues import as_markdown
 from ..settings.chip import is_readable, option_settings
 from ..settings.margins import check_budget
 from ..settings.owners import owners_of, uses_of

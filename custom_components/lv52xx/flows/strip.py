@@ -18,7 +18,7 @@ from homeassistant.helpers import selector
 from ..driver.errors import SettingError
 from ..driver.levels.color import Role
 from ..runtime.lifecycle import async_catch_up
-from ..runtime.notices import as_markdown
+from ..runtime.repair_issues import as_markdown
 from ..settings.color_order import CONF_COLOR_ORDER, ColorOrder
 from ..settings.lamp import Kind, LampConfig
 from ..settings.owners import check_room_for, on_chip

@@ -27,7 +27,7 @@ from homeassistant.setup import async_setup_component
 from ..const import CONF_LIGHTS, CONF_WATCHED, DOMAIN, SUBENTRY_ALERT, WATCH_SUBENTRIES
 from ..driver.errors import SettingError
 from ..model.effects import plain_name
-from ..runtime.notices import as_markdown
+from ..runtime.repair_issues import as_markdown
 from ..settings.chip import is_readable
 from ..settings.strip import StripConfig, is_strip
 from ..settings.typed_values import parse_name

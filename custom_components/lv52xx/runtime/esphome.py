@@ -22,7 +22,7 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import CONF_CHIP, DOMAIN, LOGGER
-from ..driver.buses.node import ANSWER_TIMEOUT_S
+from ..driver.buses.node import REPLY_TIMEOUT_S
 from ..driver.errors import BusError, Cause
 from ..settings.chip import is_readable, on_node, wiring_as_data, wiring_from_data
 
@@ -192,7 +192,7 @@ class NodeChannel:
         if [argument.name for argument in action.args] != [_ARGUMENT]:
             raise self._error(Cause.PROXY_VERSION)
         response = await entry.runtime_data.client.execute_service(
-            action, {_ARGUMENT: text}, return_response=False, timeout=ANSWER_TIMEOUT_S
+            action, {_ARGUMENT: text}, return_response=False, timeout=REPLY_TIMEOUT_S
         )
         self._has_logged = False
         return str(response.error_message)

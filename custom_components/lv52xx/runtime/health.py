@@ -14,8 +14,8 @@ from ..driver.errors import BusError, Cause
 from ..driver.sending.controller import Controller
 from ..errors import translated
 from .batch import Outcome
-from .notices import async_update_issue
 from .readings import Reading
+from .repair_issues import async_update_issue
 
 
 def availability_signal(chip: str) -> str:

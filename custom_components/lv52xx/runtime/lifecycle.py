@@ -32,7 +32,7 @@ from .devices import async_register_chip
 from .esphome import async_knows_node
 from .host import OPEN_TIMEOUT_S
 from .lights import async_get_lights
-from .notices import (
+from .repair_issues import (
     async_report_lost_chips,
     async_report_margins,
     async_report_missing_setting,

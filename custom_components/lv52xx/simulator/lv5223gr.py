@@ -69,12 +69,12 @@ class VirtualLV5223GR(VirtualChip):
     def _cycle_s(self) -> float:
         return float(0.001 / self.parts.get("oscillator", 500))
 
-    def _engine(self, group: int) -> int:
+    def _generator(self, group: int) -> int:
         """Return the group whose period and start this group follows."""
         return 0 if self._bit(9, 5) else group
 
     def _is_graded(self, group: int) -> bool:
-        return self._bit(9 + self._engine(group), 3)
+        return self._bit(9 + self._generator(group), 3)
 
     def _positions(self, channel: int) -> tuple[int, int]:
         return self.registers[0x0C + 2 * channel], self.registers[0x0B + 2 * channel]
@@ -96,10 +96,13 @@ class VirtualLV5223GR(VirtualChip):
         on, off = self._positions(channel)
         if on == off:
             return 0.0
-        engine = self._engine(channel // 3)
-        control, slopes = self.registers[9 + engine], self.registers[7 + channel // 3]
+        generator = self._generator(channel // 3)
+        control, slopes = (
+            self.registers[9 + generator],
+            self.registers[7 + channel // 3],
+        )
         position_s = self._cycle_s * (2048 << min(control & 7, 5))
-        position = (now_s - self._gron_s[engine]) / position_s
+        position = (now_s - self._gron_s[generator]) / position_s
         if control & 16 and position >= 64:
             return float(not self.assumptions.dark_after_one_shot)
         if not self.assumptions.gron_starts_at_zero:
@@ -109,7 +112,7 @@ class VirtualLV5223GR(VirtualChip):
         if not self.assumptions.ramps_start_at_positions:
             on, off, power = on - rise, off - fall, 2
         since_on, lit = (position - on) % 64, (off - on) % 64
-        began_s = max(self._gron_s[engine], self._on_written_s[channel])
+        began_s = max(self._gron_s[generator], self._on_written_s[channel])
         missed_the_edge = since_on * position_s > now_s - began_s + 1e-9
         if missed_the_edge and not self.assumptions.lit_within_a_wrapped_window:
             return 0.0

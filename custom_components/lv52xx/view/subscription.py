@@ -131,7 +131,7 @@ class Subscription:
     def _async_follow(self, boards: list[Board]) -> None:
         controllers = [board.controller for board in boards]
         if any(
-            c.sent_frame or (c.sender.engines and c.sender.engines.playing)
+            c.sent_frame or (c.sender.generators and c.sender.generators.playing)
             for c in controllers
         ):
             # These move without a frame of their own, and are not to be disturbed.

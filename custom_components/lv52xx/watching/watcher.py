@@ -9,7 +9,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_WATCHED
-from ..runtime.notices import async_report_source
+from ..runtime.repair_issues import async_report_source
 from ..settings.watches import CONF_REGISTRY_ID, Watch
 from ..sources.source import Problem, Source
 

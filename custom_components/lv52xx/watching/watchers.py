@@ -14,7 +14,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_WATCHED, DOMAIN, WATCH_SUBENTRIES
 from ..runtime.alerts import async_get_alerts
-from ..runtime.notices import async_report_unreadable_watch, async_report_unseen
+from ..runtime.repair_issues import async_report_unreadable_watch, async_report_unseen
 from ..settings.watches import CONF_REGISTRY_ID, IndicatorWatch
 from .alert import AlertWatch, AlertWatcher
 from .migration import async_migrate_when_available

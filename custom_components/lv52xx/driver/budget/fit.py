@@ -11,7 +11,7 @@ from ..light.layout import Load
 from ..timeline.changes import as_ramp
 from ..timeline.commands import Show
 from ..timeline.look import Look
-from ..timeline.timeline import Signal
+from ..timeline.timeline import Overlay
 from .demand import Demand
 from .fades import Mover, set_ends, set_waypoints, tight_chips
 from .light import PlannedLight
@@ -47,13 +47,13 @@ class _Claim:
         shows = np.zeros(light.layout.count, bool) if light.patterns else self._bare
         return Mover(light.timeline, rung, shows)
 
-    def signals(self) -> tuple[tuple[Signal, int | None], ...]:
+    def overlays(self) -> tuple[tuple[Overlay, int | None], ...]:
         """Return the alerts and patterns, each with the rung of its peak."""
         layers = (self.light.alerts, self.alerts), (self.light.patterns, self.beneath)
         return tuple(
-            (signal, _rung(signal.look, self._scales[demand]))
-            for signals, demand in layers
-            for signal in signals
+            (overlay, _rung(overlay.look, self._scales[demand]))
+            for overlays, demand in layers
+            for overlay in overlays
         )
 
     def covers(self) -> list[Load]:
@@ -111,16 +111,16 @@ def fit(
     for light, (_, was_lit) in calls.items():
         if light.layout.gradation is not None:
             tight = tight_chips(movers.values(), left_ma, now_s)
-            _offer_to_engine(movers[light], tight, now_s, was_lit=was_lit)
+            _fit_to_generator(movers[light], tight, now_s, was_lit=was_lit)
     for claim in claims:
-        timeline, signals = movers[claim.light].timeline, claim.signals()
-        if signals != timeline.signals:
-            timeline = replace(timeline, signals=signals)
+        timeline, overlays = movers[claim.light].timeline, claim.overlays()
+        if overlays != timeline.overlays:
+            timeline = replace(timeline, overlays=overlays)
         claim.light.timeline = timeline
     return _figures(claims, rooms_ma)
 
 
-def _offer_to_engine(
+def _fit_to_generator(
     mover: Mover, tight: set[str], now_s: float, *, was_lit: bool
 ) -> None:
     """Give a fade an engine's shape and time, if one could play it."""

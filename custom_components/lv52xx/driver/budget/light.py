@@ -24,7 +24,7 @@ from ..timeline.commands import (
 from ..timeline.contents import SOLID
 from ..timeline.effects import Tempo
 from ..timeline.look import Look
-from ..timeline.timeline import Signal, Timeline
+from ..timeline.timeline import Overlay, Timeline
 from .demand import Demand
 
 
@@ -44,27 +44,27 @@ class PlannedLight:
         # None while the target is dark.
         self.look: Look | None = None
         self.timeline = self._dark(Tempo())
-        self.alerts: list[Signal] = []
+        self.alerts: list[Overlay] = []
         # With the timer's bar, if there is one, as the last.
-        self.patterns: list[Signal] = []
+        self.patterns: list[Overlay] = []
         # Whether pins that a stop of the host has left are where it starts from.
         self.is_sure = True
         # The command that waits for its rung.
         self.asked: Show | Resume | None = None
-        self._signals: dict[Layer, Signal] = {}
+        self._overlays: dict[Layer, Overlay] = {}
         # The result of `alert_demand`, and the alerts that it is for.
-        self._demand: tuple[list[Signal], tuple[Demand, Mask | None]] | None = None
+        self._demand: tuple[list[Overlay], tuple[Demand, Mask | None]] | None = None
 
     @property
     def layers(self) -> tuple[Layer, ...]:
         """Return the layers that it was last given."""
-        return tuple(self._signals)
+        return tuple(self._overlays)
 
     @property
     def until_s(self) -> float:
         """Return when its first alert or pattern ends."""
-        signals = self.alerts + self.patterns
-        return min((signal.until_s for signal in signals), default=math.inf)
+        overlays = self.alerts + self.patterns
+        return min((overlay.until_s for overlay in overlays), default=math.inf)
 
     def is_idle(self, now_s: float) -> bool:
         """Return whether it is dark, and has been asked nothing else."""
@@ -74,7 +74,7 @@ class PlannedLight:
             or self.asked
             or self.alerts
             or self.patterns
-            or timeline.signals
+            or timeline.overlays
             or timeline.is_lit(now_s)
         )
 
@@ -84,7 +84,7 @@ class PlannedLight:
             self.asked = Resume(self.target, resuming.fades_of(self.timeline, now_s))
         self.layout = layout
         self._aim(self.target)
-        layers, self._signals = self.layers, {}
+        layers, self._overlays = self.layers, {}
         self._set_layers(layers)
 
     def ask(self, command: Command, now_s: float) -> bool:
@@ -139,8 +139,10 @@ class PlannedLight:
 
     def expire(self, now_s: float) -> None:
         """Forget the alerts and patterns that have ended."""
-        self.alerts = [signal for signal in self.alerts if now_s < signal.until_s]
-        self.patterns = [signal for signal in self.patterns if now_s < signal.until_s]
+        self.alerts = [overlay for overlay in self.alerts if now_s < overlay.until_s]
+        self.patterns = [
+            overlay for overlay in self.patterns if now_s < overlay.until_s
+        ]
 
     def alert_demand(self) -> tuple[Demand, Mask | None]:
         """Return what the alerts draw where they can show, and the pixels left bare.
@@ -200,20 +202,20 @@ class PlannedLight:
         )
 
     def _set_layers(self, layers: tuple[Layer, ...]) -> None:
-        known = self._signals
-        self._signals = {own: known.get(own) or self._signal(own) for own in layers}
-        signals = self._signals.values()
-        self.alerts = [s for s in signals if s.kind is LayerKind.ALERT]
-        self.patterns = [s for s in signals if s.kind is not LayerKind.ALERT]
+        known = self._overlays
+        self._overlays = {own: known.get(own) or self._overlay(own) for own in layers}
+        overlays = self._overlays.values()
+        self.alerts = [s for s in overlays if s.kind is LayerKind.ALERT]
+        self.patterns = [s for s in overlays if s.kind is not LayerKind.ALERT]
 
-    def _signal(self, layer: Layer) -> Signal:
+    def _overlay(self, layer: Layer) -> Overlay:
         pixels = None
         if layer.pixels is not None:
             pixels = np.zeros(count := self.layout.count, bool)
             pixels[[place for place in layer.pixels if 0 <= place < count]] = True
         # Only a pattern or timer on all pixels stands in for the light's own state.
         is_whole = layer.kind is not LayerKind.ALERT and pixels is None
-        return Signal(
+        return Overlay(
             layer.kind,
             self._look(layer.target, is_whole=is_whole),
             layer.pattern,

@@ -20,7 +20,7 @@ class Figures(NamedTuple):
     until_s: float = math.inf
 
 
-class Echo(NamedTuple):
+class Candidate(NamedTuple):
     """Another way to reach a chip, which may be the right one."""
 
     address: int
@@ -39,7 +39,7 @@ class Plan:
     unsure: frozenset[str] = frozenset()
     figures: Figures = Figures()  # noqa: RUF009
     # Where else its frame is written. Such a plan must not move.
-    echoes: tuple[Echo, ...] = ()
+    candidates: tuple[Candidate, ...] = ()
 
     def to_leave(self, *, pause: bool) -> Plan:
         """Return the plan whose first frame a stop leaves on the chip."""

@@ -11,7 +11,7 @@ from ..light.layout import Load
 from ..timeline.look import BUDGET_SLACK_MA
 from .demand import Demand
 
-FIRST_STEP = -1.0
+LOWEST_BRIGHTNESS = -1.0
 _HALVINGS = 20
 
 
@@ -29,15 +29,15 @@ def share_out(
     if not overfull((demand.at(1.0) for demand in scales), rooms_ma):
         return scales
     lit = set(scales)
-    while full := overfull((demand.at(FIRST_STEP) for demand in lit), rooms_ma):
+    while full := overfull((demand.at(LOWEST_BRIGHTNESS) for demand in lit), rooms_ma):
         # Not even that fits. The hungriest goes dark, and an alert last of all.
         chip = min(full)
-        there = [d for d in scales if d in lit and chip in d.at(FIRST_STEP)]
-        dark = max(there, key=lambda d: (d in others, d.at(FIRST_STEP)[chip]))
+        there = [d for d in scales if d in lit and chip in d.at(LOWEST_BRIGHTNESS)]
+        dark = max(there, key=lambda d: (d in others, d.at(LOWEST_BRIGHTNESS)[chip]))
         lit.remove(dark)
         scales[dark] = None
     first, rest = ([d for d in tier if d in lit] for tier in (alerts, others))
-    scales |= _fill(first, less(rooms_ma, (d.at(FIRST_STEP) for d in rest)))
+    scales |= _fill(first, less(rooms_ma, (d.at(LOWEST_BRIGHTNESS) for d in rest)))
     return scales | _fill(rest, less(rooms_ma, (d.at(scales[d]) for d in first)))
 
 
@@ -63,7 +63,7 @@ def _common_scale(
     demands: Sequence[Demand], rooms_ma: Mapping[str, float]
 ) -> tuple[float, float]:
     """Return the highest scale that fits, or else the lowest, and the next one up."""
-    low, high = FIRST_STEP, 1.0
+    low, high = LOWEST_BRIGHTNESS, 1.0
     lows, highs = ([demand.at(scale) for demand in demands] for scale in (low, high))
     if not overfull(highs, rooms_ma):
         return high, high

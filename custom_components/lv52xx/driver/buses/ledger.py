@@ -1,6 +1,6 @@
 """What a chip holds after each frame that a node may or may not have played."""
 
-_MARKS = 0xFFFF
+_SEQUENCE_NUMBERS = 0xFFFF
 
 
 class Ledger:
@@ -8,7 +8,7 @@ class Ledger:
 
     def __init__(self) -> None:
         """Start without knowing anything."""
-        self._memos: dict[int, object] = {}
+        self._caches: dict[int, object] = {}
         self._given = 0
         self._is_anchored = False
         # The frame that the next one follows.
@@ -17,31 +17,34 @@ class Ledger:
     @property
     def possible(self) -> list[object]:
         """Return the memos of which one is true, or none if that is not known."""
-        return list(self._memos.values()) if self._is_anchored else []
+        return list(self._caches.values()) if self._is_anchored else []
 
-    def add(self, memo: object) -> int:
+    def add(self, cache: object) -> int:
         """Return the mark for the next frame."""
-        self.last = self._given = self._given % _MARKS + 1
-        self._memos[self.last] = memo
+        self.last = self._given = self._given % _SEQUENCE_NUMBERS + 1
+        self._caches[self.last] = cache
         return self.last
 
-    def confirm(self, mark: int) -> None:
+    def confirm(self, sequence_number: int) -> None:
         """Note that the node has come at least this far."""
-        if mark in self._memos:
+        if sequence_number in self._caches:
             self._is_anchored = True
-            while (oldest := next(iter(self._memos))) != mark:
-                del self._memos[oldest]
+            while (oldest := next(iter(self._caches))) != sequence_number:
+                del self._caches[oldest]
 
-    def stop_at(self, mark: int | None) -> None:
+    def stop_at(self, sequence_number: int | None) -> None:
         """Note that the node went no further than a mark, or than was confirmed."""
-        if mark is None and self._is_anchored:
-            mark = next(iter(self._memos))
-        if mark is None or mark not in self._memos:
+        if sequence_number is None and self._is_anchored:
+            sequence_number = next(iter(self._caches))
+        if sequence_number is None or sequence_number not in self._caches:
             self.forget()
         else:
-            self._memos, self.last = {mark: self._memos[mark]}, mark
+            self._caches, self.last = (
+                {sequence_number: self._caches[sequence_number]},
+                sequence_number,
+            )
             self._is_anchored = True
 
     def forget(self) -> None:
         """Note that the chip may hold anything."""
-        self._memos, self._is_anchored = {}, False
+        self._caches, self._is_anchored = {}, False

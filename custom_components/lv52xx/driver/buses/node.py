@@ -10,11 +10,11 @@ from ..clock import Clock
 from ..errors import BusError, Cause
 from . import proxy
 from .node_clock import NodeClock
-from .node_lists import Channel, Lists, Message
+from .node_requests import Channel, Request, Requests
 from .worker import BusWorker
 
 # A stall of up to 10 s is ordinary Wi-Fi.
-ANSWER_TIMEOUT_S = 11.0
+REPLY_TIMEOUT_S = 11.0
 _POLL_S = 0.2
 
 
@@ -25,7 +25,7 @@ class Parcel(NamedTuple):
     # Whether the node may drop it when it is late, because it cannot be half played.
     may_expire: bool
     # What the chip has reached once all is played.
-    mark: int
+    sequence_number: int
 
 
 class Client(Protocol):
@@ -34,13 +34,13 @@ class Client(Protocol):
     def take_parcel(self) -> Parcel:
         """Return what waits to be sent."""
 
-    def hear(self, answer: proxy.Answer, number: int, sent_mark: int | None) -> None:
+    def hear(self, reply: proxy.Reply, number: int, sent_number: int | None) -> None:
         """Take in an answer to a list that was sent since the chip was last resumed."""
 
-    def hear_loss(self, sent_mark: int | None, *, has_sent: bool) -> bool:
+    def hear_loss(self, sent_number: int | None, *, has_sent: bool) -> bool:
         """Take in that an answer was lost. Return whether it may have been bad news."""
 
-    def hear_of_halt(self, mark: int) -> None:
+    def hear_of_halt(self, sequence_number: int) -> None:
         """Take in that the chip had been halted, at a mark or at 0 for an unknown."""
 
     def hear_error(self, error: BusError) -> None:
@@ -71,7 +71,9 @@ class Node:
         # By chip: the serial of the first message whose answer concerns it.
         self._listening: dict[Client, int] = {}
         self._senders: dict[Client, None] = {}
-        self._lists: Lists[Client] = Lists(channel, clock, self.clock, self._wake)
+        self._requests: Requests[Client] = Requests(
+            channel, clock, self.clock, self._wake
+        )
         self._news = threading.Event()
         # A time on the node's clock that has passed.
         self._past_ms = 0
@@ -80,26 +82,26 @@ class Node:
         self._is_silent = False
 
     @property
-    def room(self) -> proxy.Room | None:
+    def room(self) -> proxy.Capacity | None:
         """Return what the node can hold, or None for a proxy without a queue."""
-        return self._lists.room
+        return self._requests.room
 
     @property
     def is_stalled(self) -> bool:
         """Return whether even a command must wait for the node's next answer."""
-        return self._lists.is_stalled
+        return self._requests.is_stalled
 
     @property
     def is_backed_up(self) -> bool:
         """Return whether frames must be dropped until the node has caught up."""
-        return not self._is_silent and self._lists.is_backed_up
+        return not self._is_silent and self._requests.is_backed_up
 
     def admit(self, port: Client) -> int:
         """Return the number of a chip that starts afresh, or raise BusError."""
         if self._is_silent:
             # One empty list listens for the node, so that no chip waits for it in vain.
-            if not self._lists.awaited:
-                self._lists.add([], {}, None)
+            if not self._requests.awaited:
+                self._requests.add([], {}, None)
             raise self.error(Cause.NODE_OFFLINE)
         # Apart from the others' steps, because a refusal of its pins hits a whole list.
         self._send()
@@ -110,7 +112,7 @@ class Node:
 
     def listen(self, port: Client) -> None:
         """Pass a chip the answers from its next message on."""
-        self._listening[port] = self._lists.serial
+        self._listening[port] = self._requests.serial
 
     def ignore(self, port: Client) -> None:
         """Pass a chip no more answers, since they are about steps that were skipped."""
@@ -124,9 +126,9 @@ class Node:
     def flush(self, port: Client) -> None:
         """Send the frame so far, and wait until this chip has heard how it went."""
         self._send(may_expire=False)
-        while port in self._listening and self._lists.has_part_for(port):
-            self._wait_for_answer()
-            self._read_answer()
+        while port in self._listening and self._requests.has_part_for(port):
+            self._wait_for_reply()
+            self._read_reply()
 
     def lose(self) -> None:
         """Count every chip as lost, because the connection is."""
@@ -137,9 +139,9 @@ class Node:
     def end_frame(self) -> None:
         """Send the frame without waiting, and pass on the answers that have come."""
         self._send()
-        while self._lists.is_first_settled:
-            self._read_answer()
-        self._lists.probe()
+        while self._requests.is_first_settled:
+            self._read_reply()
+        self._requests.probe()
         for port in tuple(self.numbers):
             port.report()
         callbacks, self._callbacks = self._callbacks, []
@@ -148,7 +150,7 @@ class Node:
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
         """Call back once the chips have heard how all that was sent has gone."""
-        if (awaited := self._lists.awaited) and not self._is_silent:
+        if (awaited := self._requests.awaited) and not self._is_silent:
             awaited[-1].callbacks.append(callback)
         else:
             callback()
@@ -166,64 +168,68 @@ class Node:
         if may_expire and all(parcel.may_expire for parcel in parcels.values()):
             deadline_ms = self.clock.deadline_ms(self._clock.now())
         groups: list[proxy.Steps] = []
-        marks: dict[Client, int] = {}
+        sequence_numbers: dict[Client, int] = {}
         for port, parcel in parcels.items():
             for group in parcel.groups:
                 if not proxy.fits((*groups, group), self.room):
-                    self._lists.add(groups, marks, deadline_ms)
-                    groups, marks = [], {}
+                    self._requests.add(groups, sequence_numbers, deadline_ms)
+                    groups, sequence_numbers = [], {}
                 groups.append(group)
-                marks[port] = 0
-            marks[port] = parcel.mark
-        self._lists.add(groups, marks, deadline_ms)
+                sequence_numbers[port] = 0
+            sequence_numbers[port] = parcel.sequence_number
+        self._requests.add(groups, sequence_numbers, deadline_ms)
 
     def _wake(self) -> None:
         """Have the lists looked at. This runs in the channel's thread."""
         self._news.set()
         self._worker.submit(self.end_frame)
 
-    def _wait_for_answer(self) -> None:
+    def _wait_for_reply(self) -> None:
         # The limit is for an event loop that has stopped.
-        until_s = self._clock.now() + 1.5 * ANSWER_TIMEOUT_S
+        until_s = self._clock.now() + 1.5 * REPLY_TIMEOUT_S
         while self._clock.now() < until_s:
             self._news.clear()
-            if self._lists.is_first_settled:
+            if self._requests.is_first_settled:
                 return
-            self._lists.probe()
+            self._requests.probe()
             self._news.wait(_POLL_S)
             self._worker.note_progress()
 
-    def _read_answer(self) -> None:
-        if self._lists.is_first_lost:
+    def _read_reply(self) -> None:
+        if self._requests.is_first_lost:
             self._make_up_for_loss()
             return
-        message = self._lists.messages[0]
+        message = self._requests.messages[0]
         try:
-            answer = self._accepted(message)
+            reply = self._accepted(message)
         except BusError as error:
             if error.cause == Cause.NODE_OFFLINE:
                 # Whatever else is on its way cannot be answered in order any more.
                 waited_s = self._clock.now() - message.sent_s
-                self._is_silent = waited_s > ANSWER_TIMEOUT_S / 2
+                self._is_silent = waited_s > REPLY_TIMEOUT_S / 2
                 self._give_up(error)
                 return
             for port in self._concerned(message):
-                if port in message.marks:
+                if port in message.sequence_numbers:
                     port.hear_error(error)
         else:
-            self._pass_on(message, answer)
+            self._pass_on(message, reply)
         if self._is_silent:
             self._is_silent = False
             for port in self.numbers:
                 port.hear_of_return()
-        self._callbacks += self._lists.pop().callbacks
+        self._callbacks += self._requests.pop().callbacks
 
-    def _pass_on(self, message: Message[Client], answer: proxy.Answer) -> None:
+    def _pass_on(self, message: Request[Client], reply: proxy.Reply) -> None:
         for port in self._concerned(message):
             number = self.numbers[port]
-            port.hear(answer, number, message.marks.get(port))
-            if message.is_query and port in message.marks and port in self._listening:
-                port.hear_of_halt(answer.marks.get(number, 0))
+            port.hear(reply, number, message.sequence_numbers.get(port))
+            if (
+                message.is_query
+                and port in message.sequence_numbers
+                and port in self._listening
+            ):
+                port.hear_of_halt(reply.sequence_numbers.get(number, 0))
 
     def _make_up_for_loss(self) -> None:
         """Ask after the chips whose failure a lost answer may have told of.
@@ -231,51 +237,55 @@ class Node:
         The node tells of each only once. But a list that is too late halts a chip, and
         that is news only if the chip was not halted before. Every proxy does this.
         """
-        lists = self._lists
-        lost, later = lists.messages[0], list(lists.messages)[1:]
-        asked = {port for query in later if query.is_query for port in query.marks}
+        requests = self._requests
+        lost, later = requests.messages[0], list(requests.messages)[1:]
+        asked = {
+            port for query in later if query.is_query for port in query.sequence_numbers
+        }
         ports = [
             port
             for port in self._concerned(lost)
-            if port.hear_loss(lost.marks.get(port), has_sent=lists.has_part_for(port))
+            if port.hear_loss(
+                lost.sequence_numbers.get(port), has_sent=requests.has_part_for(port)
+            )
             and port not in asked
         ]
         if ports:
             groups = [proxy.chip(self.numbers[port]) for port in ports]
-            lists.add(groups, dict.fromkeys(ports, 0), self._past_ms).is_query = True
+            requests.add(groups, dict.fromkeys(ports, 0), self._past_ms).is_query = True
         # No call may return before it is known how its writes went.
-        for message in (awaited := lists.awaited)[:-1]:
+        for message in (awaited := requests.awaited)[:-1]:
             awaited[-1].callbacks += message.callbacks
             message.callbacks = []
-        self._callbacks += lists.pop().callbacks
+        self._callbacks += requests.pop().callbacks
 
-    def _concerned(self, message: Message[Client]) -> list[Client]:
+    def _concerned(self, message: Request[Client]) -> list[Client]:
         return [p for p, first in self._listening.items() if first <= message.serial]
 
     def _give_up(self, error: BusError) -> None:
-        while self._lists.messages:
-            self._callbacks += self._lists.messages.popleft().callbacks
+        while self._requests.messages:
+            self._callbacks += self._requests.messages.popleft().callbacks
         for port in tuple(self.numbers):
             port.hear_error(error)
 
-    def _accepted(self, message: Message[Client]) -> proxy.Answer:
-        assert message.answer is not None
+    def _accepted(self, message: Request[Client]) -> proxy.Reply:
+        assert message.reply is not None
         try:
-            answer = proxy.Answer.parse(message.answer.result(0))
+            reply = proxy.Reply.parse(message.reply.result(0))
         except (CancelledError, TimeoutError) as error:
             raise self.error(Cause.NODE_OFFLINE) from error
-        if answer is None:
+        if reply is None:
             raise self.error(Cause.PROXY_VERSION)
         if not message.is_probe:
-            answered_s = message.answered_s or self._clock.now()
-            self.clock.hear(answer.clock_ms, message.sent_s, answered_s)
-        self._lists.room, self._past_ms = answer.room, answer.clock_ms - 1
-        match answer.refusal:
+            replied_s = message.replied_s or self._clock.now()
+            self.clock.hear(reply.clock_ms, message.sent_s, replied_s)
+        self._requests.room, self._past_ms = reply.room, reply.clock_ms - 1
+        match reply.refusal:
             case None:
-                return answer
+                return reply
             case "i2c":
                 raise self.error(Cause.PROXY_WITHOUT_I2C)
             case "pin":
-                raise self.error(Cause.PROXY_WITHOUT_PIN, pins=f"[{answer.pins}]")
+                raise self.error(Cause.PROXY_WITHOUT_PIN, pins=f"[{reply.pins}]")
             case why:
                 raise self.error(Cause.BUS_ERROR, reason=f"refused ({why})")

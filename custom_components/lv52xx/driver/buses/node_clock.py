@@ -35,22 +35,22 @@ class NodeClock:
         # After this long, an answer is overdue and a list is stale.
         self.patience_s = _PATIENCE_S
 
-    def hear(self, node_ms: int, sent_s: float, answered_s: float) -> None:
+    def hear(self, node_ms: int, sent_s: float, replied_s: float) -> None:
         """Take in one answer."""
-        old_least_s, old_most_s = self._bounds_s(answered_s)
+        old_least_s, old_most_s = self._bounds_s(replied_s)
         if math.isfinite(old_most_s):
-            expected_ms = (answered_s + old_most_s) * 1000
+            expected_ms = (replied_s + old_most_s) * 1000
             node_ms += round((expected_ms - node_ms) / _WRAP_MS) * _WRAP_MS
-        least_s, most_s = node_ms / 1000 - answered_s, (node_ms + 1) / 1000 - sent_s
+        least_s, most_s = node_ms / 1000 - replied_s, (node_ms + 1) / 1000 - sent_s
         if most_s < old_least_s or least_s > old_most_s:
             # A reboot, or a host that was paused together with its clock.
             self.boots += not -_REBOOT_S < most_s - old_least_s < _LONGEST_PAUSE_S
         else:
             least_s, most_s = max(least_s, old_least_s), min(most_s, old_most_s)
-        self._least_s, self._most_s, self._heard_s = least_s, most_s, answered_s
+        self._least_s, self._most_s, self._heard_s = least_s, most_s, replied_s
 
         trips_s = self._round_trips_s
-        trips_s.append(answered_s - sent_s)
+        trips_s.append(replied_s - sent_s)
         usual_s = min(median(trips_s), _LONGEST_USUAL_S)
         longest_s = max((s for s in trips_s if s < _LONGEST_USUAL_S), default=usual_s)
         self.usual_way_s = min(usual_s / 2, _LONGEST_WAY_S)

@@ -25,9 +25,9 @@ _OPENING_TRIES = 5
 
 class _Queued(NamedTuple):
     at_s: float
-    mark: int
+    sequence_number: int
     size: int
-    memo: object
+    cache: object
 
 
 class _NodeLink:
@@ -114,7 +114,7 @@ class NodePort(Port):
             self._is_opening = False
 
     @override
-    def memos(self) -> Sequence[object]:
+    def caches(self) -> Sequence[object]:
         return self._ledger.possible
 
     @override
@@ -132,16 +132,16 @@ class NodePort(Port):
 
     @override
     def play_frame(
-        self, steps: Iterable[bytes | Pause], memo: Callable[[], object]
+        self, steps: Iterable[bytes | Pause], cache: Callable[[], object]
     ) -> None:
         if encoded := self._encoded(list(steps), self._clock.now()):
             if self._needs_cut:
                 self.cut()
             self._begin()
-            self._present = self._ledger.add(memo())
+            self._present = self._ledger.add(cache())
             self._steps += encoded
             if self._node.room is not None:
-                self._steps.append(proxy.mark(self._present))
+                self._steps.append(proxy.sequence_number(self._present))
         if not self._node.frame.depth:
             self.flush()
 
@@ -150,7 +150,9 @@ class NodePort(Port):
         self.moved_s = self._clock.now()
         return shared_pace(self._node, self._neighbours(), self.moved_s)
 
-    def play_later(self, at_s: float, steps: list[bytes | Pause], memo: object) -> bool:
+    def play_later(
+        self, at_s: float, steps: list[bytes | Pause], cache: object
+    ) -> bool:
         """Have the node play a frame at its time. Return False if it has no room."""
         node, room = self._node, self._node.room
         encoded = [self._encoder.encode(step) for step in steps]
@@ -165,11 +167,11 @@ class NodePort(Port):
         self._encoded(steps, at_s)
         self._begin()
         self._seal()
-        mark = self._ledger.add(memo)
-        head = proxy.later(self._number, node.clock.node_ms(at_s), mark)
+        sequence_number = self._ledger.add(cache)
+        head = proxy.later(self._number, node.clock.node_ms(at_s), sequence_number)
         # It costs the node no time until then.
         self._groups.append(proxy.Steps(head.data + body.data))
-        self._queued.append(_Queued(at_s, mark, size, memo))
+        self._queued.append(_Queued(at_s, sequence_number, size, cache))
         self._needs_cut = True
         return True
 
@@ -188,8 +190,8 @@ class NodePort(Port):
         passed = None
         while self._queued and self._queued[0].at_s <= until_s:
             passed = self._queued.popleft()
-            self._present = passed.mark
-        return passed and (passed.at_s, passed.memo)
+            self._present = passed.sequence_number
+        return passed and (passed.at_s, passed.cache)
 
     def cut(self) -> None:
         """Have the node finish the frames that count as played, and drop the rest."""
@@ -226,18 +228,20 @@ class NodePort(Port):
         self._groups, self._may_expire = [], True
         return parcel
 
-    def hear(self, answer: proxy.Answer, number: int, sent_mark: int | None) -> None:
+    def hear(self, reply: proxy.Reply, number: int, sent_number: int | None) -> None:
         """Take in how a list went, or the queue since the last one."""
-        mark = answer.marks.get(number, 0) if answer.room else None
-        if (failure := answer.failures.get(number)) is None:
+        sequence_number = reply.sequence_numbers.get(number, 0) if reply.room else None
+        if (failure := reply.failures.get(number)) is None:
             if self._assumed is not None:
-                self._assumed = sent_mark or self._assumed
+                self._assumed = sent_number or self._assumed
             elif not self._is_opening:
-                self._ledger.confirm((sent_mark if mark is None else mark) or 0)
-            elif mark and sent_mark is not None:
-                self._ledger.stop_at(mark)
+                self._ledger.confirm(
+                    (sent_number if sequence_number is None else sequence_number) or 0
+                )
+            elif sequence_number and sent_number is not None:
+                self._ledger.stop_at(sequence_number)
                 self._present = self._ledger.last
-            elif answer.room and sent_mark is not None:
+            elif reply.room and sent_number is not None:
                 # The node has forgotten the chip.
                 self._boots = -1
             return
@@ -247,25 +251,25 @@ class NodePort(Port):
             self.hear_error(self._step_error(address, code))
             return
         _LOGGER.debug("A frame came too late for the node, and is rendered anew")
-        if mark is None and self._assumed:
+        if sequence_number is None and self._assumed:
             self._ledger.confirm(self._assumed)
-        self.hear_of_halt(mark)
+        self.hear_of_halt(sequence_number)
 
-    def hear_loss(self, sent_mark: int | None, *, has_sent: bool) -> bool:
+    def hear_loss(self, sent_number: int | None, *, has_sent: bool) -> bool:
         """Take in that an answer was lost. Return whether it may have been bad news."""
         if self._is_opening:
             self._stop_sending()
         elif has_sent or self._needs_cut:
-            self._assumed = sent_mark or self._assumed or 0
+            self._assumed = sent_number or self._assumed or 0
         return self._assumed is not None
 
-    def hear_of_halt(self, mark: int | None) -> None:
+    def hear_of_halt(self, sequence_number: int | None) -> None:
         """Go on from the mark at which the node stopped, or the last confirmed one."""
         self._stop_sending()
-        self._ledger.stop_at(mark)
+        self._ledger.stop_at(sequence_number)
         self._present = self._ledger.last
-        if memos := self._ledger.possible:
-            self.on_late(memos[0])
+        if caches := self._ledger.possible:
+            self.on_late(caches[0])
         else:
             self.may_be_reset = True
             self.on_doubt()

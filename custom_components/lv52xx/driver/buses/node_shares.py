@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from .node import Node
-from .proxy import Room
+from .proxy import Capacity
 
 # How far ahead frames are sent: well over the way there on a bad day.
 _LEAD_S = 0.35
@@ -47,7 +47,7 @@ def shared_pace(node: Node, chips: Sequence[Sharer], now_s: float) -> Pace | Non
 
 
 def spare_bytes(
-    own: Sharer, chips: Sequence[Sharer], room: Room, now_s: float
+    own: Sharer, chips: Sequence[Sharer], room: Capacity, now_s: float
 ) -> float:
     """Return how much one chip may add to the queue, within its even share."""
     share = room.queue_bytes / max(len(_moving(chips, now_s)), 1)

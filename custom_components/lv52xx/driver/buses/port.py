@@ -38,7 +38,7 @@ class Port:
         # Hears of a write that failed after play() had returned.
         self.on_error: Callable[[BusError], None] = lambda _error: None
         # Hears that late frames were dropped, with the last played one's memo.
-        self.on_late: Callable[[object], None] = lambda _memo: None
+        self.on_late: Callable[[object], None] = lambda _cache: None
         # Hears that frames were dropped, and no one knows which.
         self.on_doubt: Callable[[], None] = lambda: None
         self.on_return: Callable[[], None] = lambda: None
@@ -50,7 +50,7 @@ class Port:
         """Return how long a write usually takes to get to the chip's bus."""
         return 0.0
 
-    def memos(self) -> Sequence[object]:
+    def caches(self) -> Sequence[object]:
         """Return the memos of which one says what the chip holds, if that is known."""
         return ()
 
@@ -101,7 +101,7 @@ class Port:
             self.recent.append((started_s, step))
 
     def play_frame(
-        self, steps: Iterable[bytes | Pause], memo: Callable[[], object]
+        self, steps: Iterable[bytes | Pause], cache: Callable[[], object]
     ) -> None:
         """Carry out the steps. A port that can drop them keeps a memo of the result."""
         self.play(steps)

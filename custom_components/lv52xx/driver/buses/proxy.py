@@ -25,7 +25,7 @@ class _Kind(IntEnum):
     SHIFT = 5
     PAUSE = 6
     PIN = 7
-    MARK = 8
+    SEQUENCE_NUMBER = 8
     LATER = 9
     CUT = 10
 
@@ -54,20 +54,20 @@ def chip(number: int) -> Steps:
     return _step(_Kind.CHIP, bytes((number,)))
 
 
-def later(number: int, at_ms: int, frame_mark: int) -> Steps:
+def later(number: int, at_ms: int, frame_number: int) -> Steps:
     """Return the step that starts a group to be played at a time of the node's."""
     when = (at_ms % 2**32).to_bytes(4)
-    return _step(_Kind.LATER, bytes((number,)) + when + frame_mark.to_bytes(2))
+    return _step(_Kind.LATER, bytes((number,)) + when + frame_number.to_bytes(2))
 
 
-def mark(number: int) -> Steps:
+def sequence_number(number: int) -> Steps:
     """Return the step by which the node can tell how far a chip has come."""
-    return _step(_Kind.MARK, number.to_bytes(2))
+    return _step(_Kind.SEQUENCE_NUMBER, number.to_bytes(2))
 
 
-def cut(last_mark: int) -> Steps:
+def cut(last_number: int) -> Steps:
     """Return the step that plays a chip's queue up to a mark, and drops the rest."""
-    return _step(_Kind.CUT, last_mark.to_bytes(2))
+    return _step(_Kind.CUT, last_number.to_bytes(2))
 
 
 def i2c(address: int, data: bytes, *, anyway: bool = False) -> Steps:
@@ -108,7 +108,7 @@ def in_groups(steps: Iterable[Steps], before: Steps, after: Steps) -> Iterator[S
     yield joined((before, *group, after))
 
 
-def fits(groups: Sequence[Steps], room: Room | None) -> bool:
+def fits(groups: Sequence[Steps], room: Capacity | None) -> bool:
     """Return whether one list can hold these groups.
 
     A node copies a list's text several times, so one with little room gets short ones.
@@ -123,7 +123,7 @@ def encode(steps: Steps, deadline_ms: int | None) -> str:
     return (bytes((VERSION,)) + deadline.to_bytes(4) + steps.data).hex()
 
 
-class Room(NamedTuple):
+class Capacity(NamedTuple):
     """What a node with a queue can hold, and how fast it is."""
 
     queue_bytes: int
@@ -145,7 +145,7 @@ def _numbers(text: str) -> list[list[int]]:
     return [[*map(int, item.split(":"))] for item in text.split(",") if item]
 
 
-class Answer(NamedTuple):
+class Reply(NamedTuple):
     """What a node says about one list."""
 
     clock_ms: int
@@ -155,8 +155,8 @@ class Answer(NamedTuple):
     # By chip: the I²C address and ESPHome's error code, or zeros if it came too late.
     failures: dict[int, tuple[int, int]]
     # Only from a proxy with a queue. The marks are by chip.
-    room: Room | None
-    marks: dict[int, int]
+    room: Capacity | None
+    sequence_numbers: dict[int, int]
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
@@ -170,7 +170,9 @@ class Answer(NamedTuple):
                 fields["pins"].replace(",", ", "),
                 fields.get("refused"),
                 {n: (to, code) for n, to, code in _numbers(fields.get("failed", ""))},
-                next((Room(*room) for room in _numbers(fields.get("room", ""))), None),
+                next(
+                    (Capacity(*room) for room in _numbers(fields.get("room", ""))), None
+                ),
                 {n: last for n, last in _numbers(fields.get("marks", ""))},  # noqa: C416
             )
         except KeyError, TypeError, ValueError:

@@ -121,18 +121,18 @@ class Chip(ABC):
 
     def copy(self) -> Self:
         """Return a twin, which can be shown levels without this one's knowing."""
-        twin = copy(self)
-        twin.registers = dict(self.registers)
-        return twin
+        clone = copy(self)
+        clone.registers = dict(self.registers)
+        return clone
 
-    def become(self, twin: Self) -> None:
+    def copy_state_of(self, clone: Self) -> None:
         """Take on what a twin knows of the registers."""
         uses = self._uses
-        vars(self).update(vars(twin.copy()))
+        vars(self).update(vars(clone.copy()))
         if self._uses is not uses:
             self.assign(uses)
 
-    def recover(self, twins: Sequence[Self], *, may_be_reset: bool) -> Steps:
+    def recover(self, clones: Sequence[Self], *, may_be_reset: bool) -> Steps:
         """Yield what follows an outage, after which the chip is like one of the twins.
 
         With no twin it may hold anything. Most chips can be written afresh unseen.

@@ -21,7 +21,7 @@ from .description import (
     rt_setting,
 )
 from .gradation import POSITIONS, Gradation, Run
-from .lv5223gr_registers import Control, Engine
+from .lv5223gr_registers import Control, Generator
 
 RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
 GPO_PINS = ("LED3", "LED4", "LED5")
@@ -181,7 +181,7 @@ class LV5223GR(Chip):
         changed = (
             g for g in (0, 1) if self._clock(runs, g) != self._clock(self._runs, g)
         )
-        yield from self._stop_engines([group for group in changed if runs[group]])
+        yield from self._stop_generators([group for group in changed if runs[group]])
         keep = steady | handover | Control.STBY | Control.CPSW
         yield from self._write(reg.CONTROL, self._held(reg.CONTROL) & keep)
         for channel in graded.keys() - lit:
@@ -200,7 +200,7 @@ class LV5223GR(Chip):
             {reg.CURRENTS[c]: self._current(c, levels[c]) for c in lit}
         )
         yield from self._write(reg.CONTROL, self._held(reg.CONTROL) | steady)
-        yield from self._program_engines(runs, lit)
+        yield from self._program_generators(runs, lit)
         yield from self._write(reg.GPO, gpo)
         yield from self._write(reg.CONTROL, Control.STBY | pump | steady)
 
@@ -227,7 +227,7 @@ class LV5223GR(Chip):
             )
         self._runs = (None, None)
         # Group 2 first: clearing SYNC would hand it to its own engine.
-        for register in reversed(reg.ENGINES):
+        for register in reversed(reg.GENERATORS):
             yield from self._write(register, 0)
         yield from self._write(reg.GPO, self._gpo(levels))
         lit = [channel for channel in range(6) if levels[channel]]
@@ -246,7 +246,7 @@ class LV5223GR(Chip):
             yield from self._write(register, reg.FCTEN | (steps - 1) if steps else 0)
         for register in reg.SLOPES:
             yield from self._write(register, 0)
-        yield from self._program_engines(self._runs, lit)
+        yield from self._program_generators(self._runs, lit)
 
     @staticmethod
     def _clock(runs: Sequence[Run | None], group: int) -> tuple[Run | None, bool]:
@@ -254,16 +254,18 @@ class LV5223GR(Chip):
         run = runs[group]
         return run, group == 1 and run is not None and run is runs[0]
 
-    def _stop_engines(self, groups: Sequence[int]) -> Steps:
+    def _stop_generators(self, groups: Sequence[int]) -> Steps:
         for group in sorted(groups, reverse=True):
-            register = reg.ENGINES[group]
-            yield from self._write(register, self._held(register) & ~int(Engine.GRON))
+            register = reg.GENERATORS[group]
+            yield from self._write(
+                register, self._held(register) & ~int(Generator.GRON)
+            )
         if 1 in groups:
-            value = self._held(reg.ENGINES[0]) & ~int(Engine.SYNC)
-            yield from self._write_engine(0, value)
+            value = self._held(reg.GENERATORS[0]) & ~int(Generator.SYNC)
+            yield from self._write_generator(0, value)
 
-    def _program_engines(self, runs: Sequence[Run | None], lit: list[int]) -> Steps:
-        yield from self._stop_engines([g for g in (0, 1) if runs[g] is None])
+    def _program_generators(self, runs: Sequence[Run | None], lit: list[int]) -> Steps:
+        yield from self._stop_generators([g for g in (0, 1) if runs[g] is None])
         for group, run in enumerate(runs):
             if run is not None:
                 # _write_engine sends this value just before it starts the engine.
@@ -274,23 +276,25 @@ class LV5223GR(Chip):
         _, synced = self._clock(runs, 1)
         for group in (1, 0):
             if (run := runs[group]) is not None:
-                value = run.timing.period | (Engine.GR1M if run.timing.one_shot else 0)
+                value = run.timing.period | (
+                    Generator.GR1M if run.timing.one_shot else 0
+                )
                 if group == 0 or not synced:
-                    value |= Engine.GRON | (Engine.SYNC if synced else 0)
-                yield from self._write_engine(group, value)
+                    value |= Generator.GRON | (Generator.SYNC if synced else 0)
+                yield from self._write_generator(group, value)
         self._runs = runs
 
-    def _write_engine(self, group: int, value: int) -> Steps:
+    def _write_generator(self, group: int, value: int) -> Steps:
         """Write the control register of a fade generator (an engine).
 
         If the write starts the generator, the slope registers of its groups are written
         first. A chip that has lost power has lost the slopes, and the datasheet forbids
         changing them while the generator runs.
         """
-        if value & Engine.GRON and value != self.registers[reg.ENGINES[group]]:
-            for follower in (0, 1) if value & Engine.SYNC else (group,):
+        if value & Generator.GRON and value != self.registers[reg.GENERATORS[group]]:
+            for follower in (0, 1) if value & Generator.SYNC else (group,):
                 yield from self._rewrite(reg.SLOPES[follower])
-        yield from self._write(reg.ENGINES[group], value)
+        yield from self._write(reg.GENERATORS[group], value)
 
     def _write_positions(self, channel: int, run: Run | None, lit: list[int]) -> Steps:
         on_register, off_register = (
@@ -312,25 +316,25 @@ class LV5223GR(Chip):
     @override
     def refresh(self, restarting: Collection[Run] = ()) -> Steps:
         yield from self._start_pump_if_reset() or self._rewrite(reg.CONTROL)
-        for register in sorted(self.registers.keys() - {reg.CONTROL, *reg.ENGINES}):
+        for register in sorted(self.registers.keys() - {reg.CONTROL, *reg.GENERATORS}):
             yield from self._rewrite(register)
-        for register, run in zip(reg.ENGINES[::-1], self._runs[::-1], strict=True):
+        for register, run in zip(reg.GENERATORS[::-1], self._runs[::-1], strict=True):
             # On a chip that was reset, writing GRON starts a new period. A running
             # pattern is therefore rewritten only when its period begins.
-            if run in restarting or not self._held(register) & Engine.GRON:
+            if run in restarting or not self._held(register) & Generator.GRON:
                 yield from self._rewrite(register)
 
     @override
-    def recover(self, twins: Sequence[Self], *, may_be_reset: bool) -> Steps:
+    def recover(self, clones: Sequence[Self], *, may_be_reset: bool) -> Steps:
         # Writing it afresh is dark for a moment, for the pump's sake.
         doubts = {
-            register: min(twin.registers[register] or 0 for twin in twins)
+            register: min(clone.registers[register] or 0 for clone in clones)
             for register in self.registers
-            if len({twin.registers[register] for twin in twins}) > 1
+            if len({clone.registers[register] for clone in clones}) > 1
         }
-        if twins:
-            self.become(twins[-1])
-        if not (twins and self._pump_runs and doubts.keys() <= {*reg.CURRENTS}):
+        if clones:
+            self.copy_state_of(clones[-1])
+        if not (clones and self._pump_runs and doubts.keys() <= {*reg.CURRENTS}):
             self.forget()
         elif doubts or may_be_reset:
             self.registers.update(doubts)

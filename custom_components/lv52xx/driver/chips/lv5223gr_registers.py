@@ -7,7 +7,7 @@ from .description import Field
 CONTROL = 0x00
 CURRENTS = range(0x01, 0x07)
 SLOPES = (0x07, 0x08)
-ENGINES = (0x09, 0x0A)
+GENERATORS = (0x09, 0x0A)
 OFF_POSITIONS = range(0x0B, 0x17, 2)
 ON_POSITIONS = range(0x0C, 0x17, 2)
 GPO = 0x17
@@ -31,7 +31,7 @@ class Control(IntFlag):
     CPSW = 0x02
 
 
-class Engine(IntFlag):
+class Generator(IntFlag):
     """Registers 09 and 0A, above the period. Only 09 has SYNC."""
 
     GRON = 0x08
@@ -42,7 +42,7 @@ class Engine(IntFlag):
 FIELDS = (
     Field("STBY", CONTROL, Control.STBY),
     Field("CPSW", CONTROL, Control.CPSW),
-    Field("SYNC", ENGINES[0], Engine.SYNC),
+    Field("SYNC", GENERATORS[0], Generator.SYNC),
     *(
         field
         for channel, color in enumerate(COLORS)
@@ -60,9 +60,9 @@ FIELDS = (
             Field(f"SCTEN{group + 1}", CURRENTS[channels[0]], SCTEN),
             Field(f"FOUT{group + 1}", SLOPES[group], 0x38),
             Field(f"FIN{group + 1}", SLOPES[group], 0x07),
-            Field(f"GR1M{group + 1}", ENGINES[group], Engine.GR1M),
-            Field(f"GRON{group + 1}", ENGINES[group], Engine.GRON),
-            Field(f"AT{group + 1}", ENGINES[group], 0x07),
+            Field(f"GR1M{group + 1}", GENERATORS[group], Generator.GR1M),
+            Field(f"GRON{group + 1}", GENERATORS[group], Generator.GRON),
+            Field(f"AT{group + 1}", GENERATORS[group], 0x07),
         )
     ),
     *(Field(f"GPO{n}EN", GPO, bit) for n, bit in enumerate(GPO_ENABLES, 1)),

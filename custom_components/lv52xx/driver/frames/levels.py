@@ -75,7 +75,7 @@ class ChipLevels[K]:
             self.slices[key] = slice(first, first + part.channels)
             self._steady += bytes(part.channels)
             for timeline in part.plan.timelines.values():
-                if timeline.signals or timeline.is_lit(at_s):
+                if timeline.overlays or timeline.is_lit(at_s):
                     self._add(timeline, part, first)
         self._steady.append(0)
         self._currents: Currents | None = None

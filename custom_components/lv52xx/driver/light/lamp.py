@@ -47,10 +47,10 @@ class Outputs(NamedTuple):
     @classmethod
     def of(cls, chip: Chip, uses: Mapping[str, Use]) -> Self:
         """Describe a chip that is used like this, and leave it as it is."""
-        twin = chip.copy()
-        twin.assign(uses)
+        clone = chip.copy()
+        clone.assign(uses)
         return cls(
-            twin.channels, uses, twin.budget_ma - twin.reserved_ma, twin.gradation
+            clone.channels, uses, clone.budget_ma - clone.reserved_ma, clone.gradation
         )
 
 

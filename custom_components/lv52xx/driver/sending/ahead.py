@@ -6,8 +6,8 @@ import math
 from ..buses.node_port import NodePort
 from ..chips.gradation import Run
 from ..interface import Pause
-from .engines import Engines
-from .output import Memo, Output
+from .generators import Generators
+from .output import Cache, Output
 
 # Frames go in lots that span this long, and are counted as played this often.
 _LOT_S = 0.08
@@ -21,16 +21,16 @@ class FramesAhead:
         self,
         output: Output,
         port: NodePort,
-        engines: Engines | None,
+        generators: Generators | None,
         sample: Callable[[float], tuple[bytes, float]],
     ) -> None:
         """Take what returns the frame for a time, and when that next changes."""
         self._sample = sample
         self._output = output
         self._port = port
-        self._engines = engines
+        self._generators = generators
         # The last frame that was rendered, its time, and when the next one differs.
-        self._tail = output.memo()
+        self._tail = output.cache()
         self._tail_s = self._next_s = -math.inf
         # When the frame that was last written at once next changes.
         self._first_s = -math.inf
@@ -56,7 +56,7 @@ class FramesAhead:
 
     def begin(self, now_s: float, due_s: float) -> None:
         """Start from the frame that has just been written."""
-        self._tail, self._tail_s, self._next_s = self._output.memo(), now_s, due_s
+        self._tail, self._tail_s, self._next_s = self._output.cache(), now_s, due_s
         self._first_s = due_s
 
     def extend(self, now_s: float, limit_s: float) -> float:
@@ -64,10 +64,10 @@ class FramesAhead:
 
         From the limit on, the chip's engines may have other things to play.
         """
-        engines, port = self._engines, self._port
-        if engines is not None and engines.is_waiting:
+        generators, port = self._generators, self._port
+        if generators is not None and generators.is_waiting:
             limit_s = min(limit_s, self._first_s)
-        ramp_end_s = engines.due_s if engines else math.inf
+        ramp_end_s = generators.due_s if generators else math.inf
         wake_s = min(self._next_s, limit_s, ramp_end_s)
         if (pace := port.pace()) is not None:
             # A ramp's end goes at once, or an outage would let the chip repeat it.
@@ -93,25 +93,25 @@ class FramesAhead:
         """Queue a refresh behind the frames. Return False if that cannot be done."""
         if self._port.next_queued_s == math.inf:
             return False
-        twin = self._tail.chip.copy()
+        clone = self._tail.chip.copy()
         return self._queue(
-            self._tail_s, list(twin.refresh()), Memo(twin, self._tail.frame)
+            self._tail_s, list(clone.refresh()), Cache(clone, self._tail.frame)
         )
 
     def _add(self, at_s: float) -> bool:
-        engines, (frame, next_s) = self._engines, self._sample(at_s)
+        generators, (frame, next_s) = self._generators, self._sample(at_s)
         frame = self._output.within_budget(frame, self._tail.frame)
-        runs: Sequence[Run | None] = engines.runs_at(at_s) if engines else ()
-        twin = self._tail.chip.copy()
-        if not self._queue(at_s, list(twin.show(frame, runs)), Memo(twin, frame)):
+        runs: Sequence[Run | None] = generators.runs_at(at_s) if generators else ()
+        clone = self._tail.chip.copy()
+        if not self._queue(at_s, list(clone.show(frame, runs)), Cache(clone, frame)):
             return False
         self._next_s = next_s
         return True
 
-    def _queue(self, at_s: float, steps: list[bytes | Pause], memo: Memo) -> bool:
-        if steps and not self._port.play_later(at_s, steps, memo):
+    def _queue(self, at_s: float, steps: list[bytes | Pause], cache: Cache) -> bool:
+        if steps and not self._port.play_later(at_s, steps, cache):
             return False
-        self._tail, self._tail_s = memo, at_s
+        self._tail, self._tail_s = cache, at_s
         return True
 
     def _pass_until(self, until_s: float) -> float:

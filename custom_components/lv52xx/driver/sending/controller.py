@@ -5,7 +5,7 @@ from functools import partial
 import logging
 import math
 
-from ..budget.plan import Echo, Plan
+from ..budget.plan import Candidate, Plan
 from ..buses.port import Port
 from ..buses.worker import BusWorker
 from ..chips.base import Chip
@@ -127,13 +127,13 @@ class Controller:
             self.fault = None
             self._on_fault(None)
 
-    def darken(self, echoes: Sequence[Echo]) -> None:
+    def darken(self, candidates: Sequence[Candidate]) -> None:
         """Switch off all outputs at the given addresses or bit orders.
 
         Nothing is sent while the chip is stopped or unreachable.
         """
         if self._started and self.fault is None:
-            self._guard(partial(self.sender.darken, echoes))
+            self._guard(partial(self.sender.darken, candidates))
             self.show()
 
     def fail(self, error: BusError) -> None:
@@ -141,7 +141,7 @@ class Controller:
         if not self._started:
             return
         self._forget()
-        self.sender.echoes.drop()
+        self.sender.candidates.drop()
         self.port.drop()
         self.due_s = self._clock.now() + RECONNECT_S
         is_news = self.fault is None or self.fault.cause != error.cause
@@ -193,8 +193,8 @@ class Controller:
         if self._started:
             self._owes_frame, self.due_s = True, -math.inf
 
-    def _fall_back(self, memo: object) -> None:
-        self.sender.fall_back(memo)
+    def _fall_back(self, cache: object) -> None:
+        self.sender.fall_back(cache)
         self._setbacks += 1
         self._owe_frame()
 

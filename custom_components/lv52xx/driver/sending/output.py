@@ -16,7 +16,7 @@ from ..timeline.look import BUDGET_SLACK_MA
 _FRAMES_IN_FLIGHT = 4
 
 
-class Memo(NamedTuple):
+class Cache(NamedTuple):
     """What a chip holds after some frame."""
 
     chip: Chip
@@ -124,16 +124,16 @@ class Output:
         self._play(steps, self.written)
         self._port.flush()
 
-    def memo(self) -> Memo:
+    def cache(self) -> Cache:
         """Return what the chip holds now."""
-        return Memo(self._chip.copy(), self.written)
+        return Cache(self._chip.copy(), self.written)
 
-    def restore(self, memo: object) -> None:
+    def restore(self, cache: object) -> None:
         """Take on that the chip holds what a memo says."""
-        assert isinstance(memo, Memo)
-        self._chip.become(memo.chip)
-        self.written = memo.frame
-        self._recent.append(memo.frame)
+        assert isinstance(cache, Cache)
+        self._chip.copy_state_of(cache.chip)
+        self.written = cache.frame
+        self._recent.append(cache.frame)
 
     def lose(self) -> None:
         """Note that any of the last frames may be the one that the chip shows."""
@@ -141,14 +141,14 @@ class Output:
 
     def recover(self) -> None:
         """Go on after an outage, leaving alone what may still be right."""
-        memos = [memo for memo in self._port.memos() if isinstance(memo, Memo)]
-        self._doubts |= {memo.frame for memo in memos}
-        twins = [memo.chip for memo in memos]
-        steps = self._chip.recover(twins, may_be_reset=self._port.may_be_reset)
+        caches = [cache for cache in self._port.caches() if isinstance(cache, Cache)]
+        self._doubts |= {cache.frame for cache in caches}
+        clones = [cache.chip for cache in caches]
+        steps = self._chip.recover(clones, may_be_reset=self._port.may_be_reset)
         self._play(steps, self.written)
 
     def _play(self, steps: Steps, frame: bytes) -> None:
-        self._port.play_frame(steps, lambda: Memo(self._chip.copy(), frame))
+        self._port.play_frame(steps, lambda: Cache(self._chip.copy(), frame))
 
     def _come_down_for(self, frame: bytes) -> None:
         """Lower what must fall first, if a mix of old and new could pass the budget."""

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..budget.plan import Echo, Plan
+from ..budget.plan import Candidate, Plan
 from ..buses.node_port import NodePort
 from ..buses.port import Port
 from ..chips.base import Chip
@@ -17,9 +17,9 @@ from ..frames.renderer import Renderer
 from ..levels.palette import level_below
 from ..timeline.span import MARGIN_S
 from .ahead import FramesAhead
-from .echoes import Echoes
-from .engines import Engines
-from .offers import Offer, offers_in
+from .animations import Animation, animations_in
+from .candidates import Candidates
+from .generators import Generators
 from .output import Output
 
 
@@ -36,16 +36,16 @@ class Sender:
         self.renderer = renderer
         self.plan = Plan()
         self.output = Output(chip, port)
-        self.echoes = Echoes(chip)
-        self.engines = Engines(chip.gradation) if chip.gradation else None
+        self.candidates = Candidates(chip)
+        self.generators = Generators(chip.gradation) if chip.gradation else None
         # What the engines could play, and until when.
-        self._offers: list[Offer] = []
-        self._offers_until_s = math.inf
+        self._animations: list[Animation] = []
+        self._animations_until_s = math.inf
         # The frame to stay at: before the first plan, and after a stop.
         self._left: bytes | None = bytes(len(chip.channels))
         self._ahead: FramesAhead | None = None
         if isinstance(port, NodePort):
-            self._ahead = FramesAhead(self.output, port, self.engines, self._sample)
+            self._ahead = FramesAhead(self.output, port, self.generators, self._sample)
         # The time of the last frame that was made ahead, which may be yet to come.
         self._shown_s = -math.inf
         self._refresh_s = refresh_s or math.inf
@@ -67,7 +67,7 @@ class Sender:
         if plan.uses != old.uses or plan.timelines != old.timelines or self._left:
             self._cut()
             self._left = None
-            self._offers_until_s = -math.inf if self.engines else math.inf
+            self._animations_until_s = -math.inf if self.generators else math.inf
             if plan.uses != old.uses:
                 self._chip.assign(plan.uses)
                 self.output.follow_channels()
@@ -80,7 +80,7 @@ class Sender:
         part = Part(plan, len(self._chip.channels))
         now_s = self.now()
         self._left = ChipLevels({self: part}, now_s).at(np.array([now_s])).tobytes()
-        self._offers, self._offers_until_s = [], math.inf
+        self._animations, self._animations_until_s = [], math.inf
         self._set_part()
 
     def leave(self) -> None:
@@ -88,10 +88,10 @@ class Sender:
         self._left = self._left or self.output.written
         self._set_part()
 
-    def fall_back(self, memo: object) -> None:
+    def fall_back(self, cache: object) -> None:
         """Go on from an earlier frame, because the later ones were not played."""
         self.lose()
-        self.output.restore(memo)
+        self.output.restore(cache)
 
     def take_as_sent(self, before: bytes, frame: bytes, frame_s: float) -> None:
         """Go on from a prepared frame, which may have gone out before its time."""
@@ -100,23 +100,26 @@ class Sender:
 
     def lose(self) -> None:
         """Stop counting on what the chip plays."""
-        self.echoes.forget()
-        if self.engines and self.engines.playing:
-            for offer in list(self.engines.playing):
-                self.engines.release(offer)
+        self.candidates.forget()
+        if self.generators and self.generators.playing:
+            for animation in list(self.generators.playing):
+                self.generators.release(animation)
             self._set_part()
 
-    def take_back(self, offers: Iterable[Offer]) -> None:
+    def take_back(self, animations: Iterable[Animation]) -> None:
         """Take pixels off their engines, held at what they show this instant."""
-        if not (offers := list(offers)) or (engines := self.engines) is None:
+        if (
+            not (animations := list(animations))
+            or (generators := self.generators) is None
+        ):
             return
         levels, now_s = bytearray(self.output.written), self.now()
-        for offer in offers:
-            for channel in offer.channels:
+        for animation in animations:
+            for channel in animation.channels:
                 table = self._chip.channels[channel].currents_ma
-                shown_ma = table[levels[channel]] * engines.gain(channel, now_s)
+                shown_ma = table[levels[channel]] * generators.gain(channel, now_s)
                 levels[channel] = level_below(table, shown_ma)
-            engines.release(offer)
+            generators.release(animation)
         self._set_part()
         # On its own, so that nothing rises before the engine has let go.
         self._write(bytes(levels))
@@ -130,11 +133,11 @@ class Sender:
             self._cut()
             self.output.refresh(restarting)
 
-    def darken(self, echoes: Sequence[Echo]) -> None:
+    def darken(self, candidates: Sequence[Candidate]) -> None:
         """Make the next frame switch off all outputs at the given other addresses."""
         self._cut()
-        self.plan = replace(self.plan, echoes=())
-        self.echoes.suspect(echoes)
+        self.plan = replace(self.plan, candidates=())
+        self.candidates.suspect(candidates)
 
     def blank(self) -> None:
         """Switch every channel off."""
@@ -164,45 +167,49 @@ class Sender:
 
         A node is sent frames ahead only if that is asked for, so that no command waits.
         """
-        frames, engines, output = self._ahead, self.engines, self.output
+        frames, generators, output = self._ahead, self.generators, self.output
         if frames is not None and frames.is_ahead(now_s := self.now()):
-            return frames.extend(now_s, self._offers_until_s)
-        if engines:
-            self._run_engines(engines)
+            return frames.extend(now_s, self._animations_until_s)
+        if generators:
+            self._run_generators(generators)
         frame, due_s = self._sample(now_s := self.now())
         self._write(output.within_budget(frame, output.written))
-        if self.echoes.are_due(plan := self.plan):
-            output.write_aside(self.echoes.steps(plan, output.written))
-            self.echoes.keep_only(plan.echoes)
-        if engines:
+        if self.candidates.are_due(plan := self.plan):
+            output.write_aside(self.candidates.steps(plan, output.written))
+            self.candidates.keep_only(plan.candidates)
+        if generators:
             # Only the write tells when a fade that the chip plays ends.
-            due_s = min(due_s, engines.due_s, self._offers_until_s)
+            due_s = min(due_s, generators.due_s, self._animations_until_s)
         if frames is None or due_s == math.inf or not frames.is_possible():
             return due_s
         frames.begin(now_s, due_s)
         if not ahead:
             return -math.inf
-        return frames.extend(now_s, self._offers_until_s)
+        return frames.extend(now_s, self._animations_until_s)
 
     def _restarts_s(self) -> dict[Run, float]:
-        if self.engines is None:
+        if self.generators is None:
             return {}
-        return self.engines.restarts_s(self.refreshed_s, self._refresh_s)
+        return self.generators.restarts_s(self.refreshed_s, self._refresh_s)
 
-    def _run_engines(self, engines: Engines) -> None:
+    def _run_generators(self, generators: Generators) -> None:
         now_s = self.now()
-        if now_s + MARGIN_S >= self._offers_until_s:
+        if now_s + MARGIN_S >= self._animations_until_s:
             assert self._chip.gradation is not None
-            self._offers, self._offers_until_s = offers_in(
+            self._animations, self._animations_until_s = animations_in(
                 self.plan, self._chip.gradation, now_s
             )
-        offers, over = self._offers, engines.over_by(now_s)
-        self.take_back(o for o in engines.playing if o in over or o not in offers)
-        playing = len(engines.playing)
-        engines.take_all(offers, now_s := self.now())
-        if len(engines.playing) != playing:
+        animations, over = self._animations, generators.over_by(now_s)
+        self.take_back(
+            o for o in generators.playing if o in over or o not in animations
+        )
+        playing = len(generators.playing)
+        generators.take_all(animations, now_s := self.now())
+        if len(generators.playing) != playing:
             self._set_part()
-        if ramps := [offer for offer in engines.playing if offer.is_ramp]:
+        if ramps := [
+            animation for animation in generators.playing if animation.is_ramp
+        ]:
             # The registers stay at a fade's peak, for which there may be no room now.
             frame, _ = self._sample(now_s)
             if self.output.within_budget(frame, frame) != frame:
@@ -212,10 +219,12 @@ class Sender:
         if self._left is not None:
             return self._left, math.inf
         frame, due_s = self.renderer.sample(self, at_s, self._clock.now())
-        return self.engines.with_peaks(frame, at_s) if self.engines else frame, due_s
+        return self.generators.with_peaks(
+            frame, at_s
+        ) if self.generators else frame, due_s
 
     def _set_part(self) -> None:
-        skipped = self.engines.channels if self.engines else set()
+        skipped = self.generators.channels if self.generators else set()
         part = Part(self.plan, len(self._chip.channels), skipped)
         self.renderer.set_part(self, None if self._left else part)
 
@@ -225,7 +234,7 @@ class Sender:
             self._shown_s = max(self._shown_s, self._ahead.cut())
 
     def _write(self, levels: bytes) -> None:
-        engines = self.engines
-        self.output.write(levels, engines.runs if engines else ())
-        if engines:
-            engines.started(self._clock.now() + self._port.way_s)
+        generators = self.generators
+        self.output.write(levels, generators.runs if generators else ())
+        if generators:
+            generators.started(self._clock.now() + self._port.way_s)

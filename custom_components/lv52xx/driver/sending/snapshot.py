@@ -53,7 +53,7 @@ def take_snapshot(controller: Controller, now_s: float) -> Snapshot:
     """Return how a chip stands at this time."""
     chip, sender, port = controller.chip, controller.sender, controller.port
     plan, lamps = sender.plan, {}
-    played = sender.engines.channels if sender.engines else set()
+    played = sender.generators.channels if sender.generators else set()
     for key, timeline in plan.timelines.items():
         layout = timeline.look.layout
         places, pixels = (piece := layout.pieces[plan.chip]).places, piece.channels
@@ -88,8 +88,8 @@ def channels_ma(controller: Controller, now_s: float) -> list[float]:
     """Return the current that each channel should have."""
     pairs = zip(controller.chip.channels, sent_levels(controller), strict=True)
     currents_ma = [channel.currents_ma[level] for channel, level in pairs]
-    if (engines := controller.sender.engines) is not None:
-        return [ma * engines.gain(c, now_s) for c, ma in enumerate(currents_ma)]
+    if (generators := controller.sender.generators) is not None:
+        return [ma * generators.gain(c, now_s) for c, ma in enumerate(currents_ma)]
     return currents_ma
 
 

@@ -168,18 +168,18 @@ def _with_color(new: Timeline, old: Timeline, show: Show, now_s: float) -> Timel
 
 def _patterns(timeline: Timeline, now_s: float) -> Timeline | None:
     """Return the timeline without its alerts, if a pattern is playing."""
-    signals = tuple(
-        (signal, rung)
-        for signal, rung in timeline.signals
-        if signal.kind is not LayerKind.ALERT and now_s < signal.until_s
+    overlays = tuple(
+        (overlay, rung)
+        for overlay, rung in timeline.overlays
+        if overlay.kind is not LayerKind.ALERT and now_s < overlay.until_s
     )
-    return replace(timeline, signals=signals) if signals else None
+    return replace(timeline, overlays=overlays) if overlays else None
 
 
 def _frozen(old: Timeline, now_s: float, *, at_its_dimmest: bool = False) -> Timeline:
     """Return the timeline that stays at what shows beneath the alerts."""
-    shown, layout = _patterns(old, now_s) or replace(old, signals=()), old.look.layout
-    patterns = [signal.pattern for signal, _ in shown.signals] or [old.look.pattern]
+    shown, layout = _patterns(old, now_s) or replace(old, overlays=()), old.look.layout
+    patterns = [overlay.pattern for overlay, _ in shown.overlays] or [old.look.pattern]
     # An engine is in phase only to within a position, and its slopes have no steps.
     unsure_s = 0.0
     if layout.gradation and patterns[0]:

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from ..levels.table import Frame
-from .signals import Row, Signals
+from .overlays import Overlays, Row
 from .span import MARGIN_S
 from .states import States
 from .timeline import Timeline
@@ -19,9 +19,9 @@ class Currents:
         """Take at least one row."""
         rows = [(timeline.as_shown(), places) for timeline, places in rows]
         self.width = max(timeline.look.layout.width for timeline, _ in rows)
-        self._signals = Signals(rows, self.width, at_s + MARGIN_S)
-        self.until_s = self._signals.until_s
-        covered, self._count = set(self._signals.columns.tolist()), 0
+        self._overlays = Overlays(rows, self.width, at_s + MARGIN_S)
+        self.until_s = self._overlays.until_s
+        covered, self._count = set(self._overlays.columns.tolist()), 0
         # What is dark, or hidden on all these pixels, is not rendered.
         lit, self._lit_columns = [], list[int]()
         for timeline, places in rows:
@@ -36,7 +36,7 @@ class Currents:
 
     def at(self, times_s: Frame) -> Frame:
         """Return the currents by time, column and colour."""
-        times_s, covered = times_s + MARGIN_S, self._signals.columns
+        times_s, covered = times_s + MARGIN_S, self._overlays.columns
         own_ma = self._states.currents_ma(times_s) if self._states else None
         shape = len(times_s), self._count, self.width
         if own_ma is not None and own_ma.shape == shape and not len(covered):
@@ -45,14 +45,14 @@ class Currents:
         if own_ma is not None:
             currents_ma[:, self._lit_columns] = own_ma
         if len(covered):
-            currents_ma[:, covered] = self._signals.currents_ma(times_s)
+            currents_ma[:, covered] = self._overlays.currents_ma(times_s)
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
         """Return the next time at which a fade or pattern may turn, start or end."""
         at_s += MARGIN_S
         own_s = self._states.edge_s(at_s) if self._states else math.inf
-        return min(own_s, self._signals.edge_s(at_s))
+        return min(own_s, self._overlays.edge_s(at_s))
 
 
 def currents_of(timeline: Timeline, times_s: Sequence[float]) -> Frame:

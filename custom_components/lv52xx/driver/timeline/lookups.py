@@ -75,15 +75,15 @@ class Waves:
         gains: list[float] = []
         own, periods_s, ons = [], [], []
         for pattern, window in waves:
-            corners, period_s, on = _STEADY, math.inf, 0.0
+            breakpoints, period_s, on = _STEADY, math.inf, 0.0
             if pattern is not None and window is not None:
-                corners = pattern.corners(window)
+                breakpoints = pattern.breakpoints(window)
                 period_s, on = pattern.period_s, window.on
-            if corners not in distinct:
-                distinct[corners] = 2 * len(distinct)
-                phases += (distinct[corners] + phase for phase, _ in corners)
-                gains += (gain for _, gain in corners)
-            own.append(distinct[corners])
+            if breakpoints not in distinct:
+                distinct[breakpoints] = 2 * len(distinct)
+                phases += (distinct[breakpoints] + phase for phase, _ in breakpoints)
+                gains += (gain for _, gain in breakpoints)
+            own.append(distinct[breakpoints])
             periods_s.append(period_s)
             ons.append(on)
         self._phases, self._gains = np.array(phases), np.array(gains)
@@ -99,10 +99,10 @@ class Waves:
     def wait_s(self, numbers: Indexes | slice, elapsed_s: Frame) -> float:
         """Return how long it is until the first of some waves has a corner."""
         phase = self._phase(numbers, elapsed_s)
-        corner = self._phases.take(
+        breakpoint_s = self._phases.take(
             self._phases.searchsorted(phase, "right"), mode="clip"
         )
-        return float(((corner - phase) * self._period_s[numbers]).min())
+        return float(((breakpoint_s - phase) * self._period_s[numbers]).min())
 
     def _phase(self, numbers: Indexes | slice, elapsed_s: Frame) -> Frame:
         turns = elapsed_s / self._period_s[numbers] - self._on[numbers]

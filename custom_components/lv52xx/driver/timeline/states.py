@@ -13,7 +13,7 @@ from .contents import SOLID, Content, Moments, Places, widened
 from .effects import Effect, Tempo
 from .gains import Gains
 from .lookups import ALL, NEAREST, Indexes, Ladders
-from .signals import Row
+from .overlays import Row
 from .span import progresses, side_by_side
 from .timeline import Timeline
 

@@ -53,7 +53,7 @@ class Brightness(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Signal:
+class Overlay:
     """A `Layer`, with its target and pixels worked out for one light."""
 
     kind: LayerKind
@@ -86,7 +86,7 @@ class Timeline:
     from_gain: float = 1.0
     tempo: Tempo = Tempo()  # noqa: RUF009
     # The highest first, each with the rung of its peak. None is darkness.
-    signals: tuple[tuple[Signal, int | None], ...] = ()
+    overlays: tuple[tuple[Overlay, int | None], ...] = ()
 
     @property
     def fade_ends_s(self) -> tuple[float, float, float]:
@@ -101,10 +101,10 @@ class Timeline:
 
     def as_shown(self) -> Timeline:
         """Return the timeline whose own state is the timer's bar, if it has one."""
-        if not (self.signals and self.signals[-1][0].kind is LayerKind.TIMER):
+        if not (self.overlays and self.overlays[-1][0].kind is LayerKind.TIMER):
             return self
-        timer, rung = self.signals[-1]
-        return Timeline(timer.look or self.look, rung, signals=self.signals[:-1])
+        timer, rung = self.overlays[-1]
+        return Timeline(timer.look or self.look, rung, overlays=self.overlays[:-1])
 
     def is_lit(self, at_s: float) -> bool:
         """Return whether its own state is on, or still fading off."""
@@ -120,11 +120,11 @@ class Timeline:
         """Return whether it shows the same from this time on."""
         if (shown := self.as_shown()) is not self:
             return shown.is_still(at_s)
-        signals = [signal for signal, _ in self.signals if at_s < signal.until_s]
-        if not signals:
+        overlays = [overlay for overlay, _ in self.overlays if at_s < overlay.until_s]
+        if not overlays:
             is_moving = self.rung is not None and self.moves(at_s)
             return at_s >= self.brightness.end_s and not is_moving
-        top, *others = signals
+        top, *others = overlays
         is_plain = top.pattern is None and top.pixels is None
         is_alone = all(other.priority < top.priority for other in others)
         return is_plain and is_alone and top.until_s == math.inf
@@ -133,7 +133,7 @@ class Timeline:
         """Return the levels of all its pixels, if they stay dark or on one rung."""
         if not self.is_still(at_s):
             return None
-        tops = ((s.look, rung) for s, rung in self.signals if at_s < s.until_s)
+        tops = ((s.look, rung) for s, rung in self.overlays if at_s < s.until_s)
         look, rung = next(tops, (self.look, self.rung))
         if look is None or rung is None:
             return self.look.layout.palette.dark
@@ -183,19 +183,19 @@ class Timeline:
     def undimmed(self) -> Timeline:
         """Return its own state alone, without an effect that dims."""
         look = self.look.undimmed()
-        return replace(self, look=look, effect=OVER, signals=())
+        return replace(self, look=look, effect=OVER, overlays=())
 
     def to_leave(self, *, pause: bool) -> Timeline:
         """Return what a stop leaves: alerts lit, and unless it is short, no more."""
-        signals = []
-        for signal, rung in self.signals:
-            if signal.kind is not LayerKind.ALERT:
-                signals += [(signal, rung)] * pause
+        overlays = []
+        for overlay, rung in self.overlays:
+            if overlay.kind is not LayerKind.ALERT:
+                overlays += [(overlay, rung)] * pause
             else:
                 # With its period, so that the same one has its turn.
-                lit = signal.pattern and Pattern(signal.pattern.period_s, _ALWAYS)
-                signals.append((replace(signal, pattern=lit), rung))
+                lit = overlay.pattern and Pattern(overlay.pattern.period_s, _ALWAYS)
+                overlays.append((replace(overlay, pattern=lit), rung))
         own = self if pause else self.undimmed()
         if self.rung is None and not pause:
             own = Timeline(self.look)
-        return replace(own, signals=tuple(signals))
+        return replace(own, overlays=tuple(overlays))

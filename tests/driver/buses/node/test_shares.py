@@ -6,7 +6,7 @@ import pytest
 
 from custom_components.lv52xx.driver.buses.node import Node
 from custom_components.lv52xx.driver.buses.node_shares import shared_pace
-from custom_components.lv52xx.driver.buses.proxy import Room
+from custom_components.lv52xx.driver.buses.proxy import Capacity
 
 
 @pytest.mark.parametrize(
@@ -14,7 +14,7 @@ from custom_components.lv52xx.driver.buses.proxy import Room
 )
 def test_frames_go_ahead_at_over_50_a_second_or_not_at_all(busy_ms, frame_ms):
     node = SimpleNamespace(
-        room=Room(8192, 12288, 1),
+        room=Capacity(8192, 12288, 1),
         frame_s=Node.frame_s,
         clock=SimpleNamespace(usual_way_s=0.01),
     )

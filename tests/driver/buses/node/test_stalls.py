@@ -131,7 +131,7 @@ async def test_a_stall_in_a_hardware_fade(rig, node, stall_s, undisturbed):
 
 async def test_a_long_silence_is_an_outage_and_ends_at_once(rig, node, monkeypatch):
     for module in ("driver.buses.node", "runtime.esphome"):
-        monkeypatch.setattr(f"custom_components.lv52xx.{module}.ANSWER_TIMEOUT_S", 1)
+        monkeypatch.setattr(f"custom_components.lv52xx.{module}.REPLY_TIMEOUT_S", 1)
     bench, local = await node.add(rig, "lv5217gp"), await rig.add("lv5217gp")
     await bench.on(transition=1)
     await asyncio.sleep(0.3)

@@ -12,7 +12,7 @@ from ..levels.table import Frame, LevelTable
 from ..light.layout import Piece
 from ..pattern import Pattern, Window
 from ..timeline.changes import mix_ma
-from ..timeline.signals import Signals
+from ..timeline.overlays import Overlays
 from ..timeline.span import MARGIN_S
 from ..timeline.timeline import Timeline
 
@@ -21,7 +21,7 @@ _EXACT = 1e-6
 _EPOCH_DIGITS = 5
 
 
-class Offer(NamedTuple):
+class Animation(NamedTuple):
     """One pixel's pattern, or its fade from or to darkness. Equal ones look alike."""
 
     channels: tuple[int, ...]
@@ -32,7 +32,7 @@ class Offer(NamedTuple):
     # By channel. A fade has none.
     windows: tuple[Window, ...] = ()
     # Whether every pulse counts, the first one too.
-    is_signal: bool = False
+    is_overlay: bool = False
     # The channels', for the log.
     names: tuple[str, ...] = ()
 
@@ -42,41 +42,43 @@ class Offer(NamedTuple):
         return not self.windows
 
 
-def offers_in(
+def animations_in(
     plan: Plan, gradation: Gradation, at_s: float
-) -> tuple[list[Offer], float]:
+) -> tuple[list[Animation], float]:
     """Return the offers at some time, and until when there are no others."""
-    offers: list[Offer] = []
+    animations: list[Animation] = []
     until_s = math.inf
     for timeline in plan.timelines.values():
-        if timeline.signals or timeline.look.pattern or timeline.brightness.ramp:
+        if timeline.overlays or timeline.look.pattern or timeline.brightness.ramp:
             piece = timeline.look.layout.pieces[plan.chip]
-            for offer, own_s in _of_light(timeline.as_shown(), piece, gradation, at_s):
+            for animation, own_s in _of_light(
+                timeline.as_shown(), piece, gradation, at_s
+            ):
                 until_s = min(until_s, own_s)
-                if offer and any(offer.peak):
-                    place = piece.places[piece.channels.index(offer.channels)]
+                if animation and any(animation.peak):
+                    place = piece.places[piece.channels.index(animation.channels)]
                     names = timeline.look.layout.pixels[place].channels
-                    offers.append(offer._replace(names=names))
-    return offers, until_s
+                    animations.append(animation._replace(names=names))
+    return animations, until_s
 
 
-def loop_offer(
+def loop_animation(
     gradation: Gradation,
     pattern: Pattern,
     windows: tuple[Window, ...],
     channels: tuple[int, ...],
     peak: bytes,
     epoch_s: float,
-) -> Offer | None:
+) -> Animation | None:
     """Return the offer for a pattern, if the timers have its times."""
     if (timing := gradation.loop(pattern, _EXACT)) is None:
         return None
-    return Offer(channels, peak, timing, round(epoch_s, _EPOCH_DIGITS), windows)
+    return Animation(channels, peak, timing, round(epoch_s, _EPOCH_DIGITS), windows)
 
 
 def _of_light(
     timeline: Timeline, piece: Piece, gradation: Gradation, at_s: float
-) -> Iterator[tuple[Offer | None, float]]:
+) -> Iterator[tuple[Animation | None, float]]:
     look, fade = timeline.look, timeline.brightness
     layout, table = look.layout, LevelTable(piece.tables)
 
@@ -84,21 +86,23 @@ def _of_light(
         own_ma = currents_ma if len(currents_ma) == 1 else currents_ma[piece.places]
         return bytes(table.levels(own_ma)[pixel])
 
-    def loop(pattern: Pattern, peak: bytes, pixel: int, epoch_s: float) -> Offer | None:
+    def loop(
+        pattern: Pattern, peak: bytes, pixel: int, epoch_s: float
+    ) -> Animation | None:
         windows = tuple(map(pattern.window_for, layout.lamp.roles))
-        return loop_offer(
+        return loop_animation(
             gradation, pattern, windows, piece.channels[pixel], peak, epoch_s
         )
 
     bare = set(range(len(piece.places)))
-    signals = Signals([(timeline, piece.places)], layout.width, at_s + MARGIN_S)
-    for pixel, signal, rung, epoch_s, until_s in signals.turns(at_s):
+    overlays = Overlays([(timeline, piece.places)], layout.width, at_s + MARGIN_S)
+    for pixel, overlay, rung, epoch_s, until_s in overlays.turns(at_s):
         bare.remove(pixel)
-        offer = None
-        if signal.pattern and signal.look and rung is not None:
-            levels = peak(np.array([signal.look.ladder.currents_ma(rung)]), pixel)
-            offer = loop(signal.pattern, levels, pixel, epoch_s)
-        yield offer and offer._replace(is_signal=True), until_s
+        animation = None
+        if overlay.pattern and overlay.look and rung is not None:
+            levels = peak(np.array([overlay.look.ladder.currents_ma(rung)]), pixel)
+            animation = loop(overlay.pattern, levels, pixel, epoch_s)
+        yield animation and animation._replace(is_overlay=True), until_s
 
     still_s = max(max(timeline.fade_ends_s), look.content.end_s)
     for pixel in sorted(bare):
@@ -106,7 +110,7 @@ def _of_light(
             top_s = fade.times_s[0 if timeline.rung is None else -1]
             levels = peak(mix_ma(timeline, top_s), pixel)
             yield (
-                Offer(piece.channels[pixel], levels, fade.ramp, fade.times_s[0]),
+                Animation(piece.channels[pixel], levels, fade.ramp, fade.times_s[0]),
                 math.inf,
             )
         elif look.pattern is None or timeline.rung is None or look.content.MOVES:

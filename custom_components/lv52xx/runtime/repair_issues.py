@@ -42,7 +42,7 @@ def as_markdown(text: str) -> str:
 
 
 @callback
-def _async_set_notice(
+def _async_set_issue(
     hass: HomeAssistant,
     name: str,
     issue_id: str,
@@ -77,10 +77,10 @@ def async_update_issue(
 ) -> None:
     """Raise the chip's repair issue if the fault needs the user, or else clear it."""
     if fault is None or fault.cause not in REPAIRABLE:
-        _async_set_notice(hass, entry.title, entry.entry_id, None)
+        _async_set_issue(hass, entry.title, entry.entry_id, None)
         return
     details = {key: as_markdown(text) for key, text in fault.details.items()}
-    _async_set_notice(hass, entry.title, entry.entry_id, fault.cause, details)
+    _async_set_issue(hass, entry.title, entry.entry_id, fault.cause, details)
 
 
 @callback
@@ -98,7 +98,7 @@ def async_report_unreadable(
         own.subentry_type not in WATCH_SUBENTRIES for own in entry.subentries.values()
     ):
         cause = "light_unreadable"
-    _async_set_notice(hass, entry.title, f"{entry.entry_id}_unreadable", cause)
+    _async_set_issue(hass, entry.title, f"{entry.entry_id}_unreadable", cause)
 
 
 @callback
@@ -108,7 +108,7 @@ def async_report_lost_chips(
     """Create or delete the repair issue about a strip's disabled or deleted chips."""
     config = StripConfig.from_entry(strip) if is_wanted else None
     pixels = ", ".join(as_ranges(lost_pixels(hass, config))) if config else ""
-    _async_set_notice(
+    _async_set_issue(
         hass,
         strip.title,
         f"{strip.entry_id}_chips",
@@ -136,7 +136,7 @@ def async_report_margins(
             check_budget(chip, uses)
         except SettingError as error:
             cause, details = error.cause, error.details
-    _async_set_notice(
+    _async_set_issue(
         hass,
         entry.title,
         f"{entry.entry_id}_margin",
@@ -152,7 +152,7 @@ def async_report_missing_setting(
 ) -> None:
     """Create or delete the repair issue that asks for a chip's missing setting."""
     setting = missing_setting(entry) if is_driven else None
-    _async_set_notice(
+    _async_set_issue(
         hass,
         entry.title,
         f"{entry.entry_id}_missing",
@@ -168,7 +168,7 @@ def async_report_unreadable_watch(
 ) -> None:
     """Raise a notice while an alert or level bar is set aside, or else clear it."""
     cause = "watch_unreadable" if has_one else None
-    _async_set_notice(hass, entry.title, f"{entry.entry_id}_unreadable_watch", cause)
+    _async_set_issue(hass, entry.title, f"{entry.entry_id}_unreadable_watch", cause)
 
 
 @callback
@@ -178,7 +178,7 @@ def async_report_unseen(
     """Raise a notice while some alerts have no light or pixel left, or clear it."""
     cause = "alert_unseen" if alerts else None
     details = {"alerts": ", ".join(map(as_markdown, alerts))}
-    _async_set_notice(hass, entry.title, f"{entry.entry_id}_unseen", cause, details)
+    _async_set_issue(hass, entry.title, f"{entry.entry_id}_unseen", cause, details)
 
 
 @callback
@@ -186,4 +186,4 @@ def async_report_source(
     hass: HomeAssistant, key: str, name: str, entity_id: str, problem: str | None
 ) -> None:
     """Create or delete the repair issue about the entity that a subentry watches."""
-    _async_set_notice(hass, name, f"{key}_gone", problem, {"entity_id": entity_id})
+    _async_set_issue(hass, name, f"{key}_gone", problem, {"entity_id": entity_id})

@@ -13,10 +13,10 @@ from . import proxy
 from .node_clock import NodeClock
 
 # Enough for 80 frames a second over a round trip of 100 ms.
-_MOST_UNANSWERED = 8
-_MOST_UNANSWERED_US = 60_000
+_MOST_PENDING = 8
+_MOST_PENDING_US = 60_000
 # Commands go even when frames wait, but stay short of the 16 lists that a node holds.
-_MOST_LISTS = 12
+_MOST_REQUESTS = 12
 _LONGEST_PROBE_WAIT_S = 0.35
 
 
@@ -37,27 +37,27 @@ class Channel(Protocol):
 
 
 @dataclass(slots=True)
-class Message[K]:
+class Request[K]:
     """One list."""
 
     serial: int
     text: str
     cost_us: int
     # By chip: its mark once this is played, or 0 if its frame goes on in the next list.
-    marks: dict[K, int]
+    sequence_numbers: dict[K, int]
     # A probe only draws an answer. A query asks whether its chips were halted.
     is_probe: bool = False
     is_query: bool = False
-    answer: Future[str] | None = None
+    reply: Future[str] | None = None
     sent_s: float = math.inf
-    answered_s: float | None = None
+    replied_s: float | None = None
     is_overdue: bool = False
     # Whether its answer proves that all earlier ones were sent, or dropped.
     is_in_order: bool = False
     callbacks: list[Callable[[], None]] = field(default_factory=list)
 
 
-class Lists[K]:
+class Requests[K]:
     """Lists in the order of their answers. Only the bus's thread may use it.
 
     ESPHome drops an answer while its send buffer is full. A later answer shows that.
@@ -75,20 +75,20 @@ class Lists[K]:
         self._clock = clock
         self._node_clock = node_clock
         self._on_news = on_news
-        self.messages: deque[Message[K]] = deque()
+        self.messages: deque[Request[K]] = deque()
         # That of the next list.
         self.serial = 0
-        self.room: proxy.Room | None = None
+        self.room: proxy.Capacity | None = None
 
     @property
-    def awaited(self) -> list[Message[K]]:
+    def awaited(self) -> list[Request[K]]:
         """Return the lists that are no probes. No one waits for a probe."""
         return [message for message in self.messages if not message.is_probe]
 
     @property
     def is_stalled(self) -> bool:
         """Return whether even a command must wait for the next answer."""
-        return len(self.awaited) >= _MOST_LISTS or (
+        return len(self.awaited) >= _MOST_REQUESTS or (
             self._waited_s > self._node_clock.patience_s
         )
 
@@ -98,9 +98,9 @@ class Lists[K]:
         messages = self.awaited
         return (
             self.is_stalled
-            or len(messages) >= _MOST_UNANSWERED
-            or any(message.answer is None for message in messages)
-            or sum(message.cost_us for message in messages) > _MOST_UNANSWERED_US
+            or len(messages) >= _MOST_PENDING
+            or any(message.reply is None for message in messages)
+            or sum(message.cost_us for message in messages) > _MOST_PENDING_US
         )
 
     @property
@@ -109,7 +109,7 @@ class Lists[K]:
         # In this order, because answers come in while we look.
         first, *later = self.messages
         is_passed = any(message.is_in_order for message in later)
-        if first.answered_s is None:
+        if first.replied_s is None:
             return is_passed
         return first.is_probe and not first.is_in_order
 
@@ -117,40 +117,43 @@ class Lists[K]:
     def is_first_settled(self) -> bool:
         """Return whether the oldest list has an answer, or never will."""
         return bool(self.messages) and (
-            self.is_first_lost or self.messages[0].answered_s is not None
+            self.is_first_lost or self.messages[0].replied_s is not None
         )
 
     def has_part_for(self, chip: K) -> bool:
         """Return whether any list has steps for a chip."""
-        return any(chip in message.marks for message in self.messages)
+        return any(chip in message.sequence_numbers for message in self.messages)
 
     def add(
-        self, groups: list[proxy.Steps], marks: dict[K, int], deadline_ms: int | None
-    ) -> Message[K]:
+        self,
+        groups: list[proxy.Steps],
+        sequence_numbers: dict[K, int],
+        deadline_ms: int | None,
+    ) -> Request[K]:
         """Send a list, now or once the node has room."""
         steps = proxy.joined(groups)
         text = proxy.encode(steps, deadline_ms)
         self.messages.append(
-            message := Message(self.serial, text, steps.cost_us, marks)
+            message := Request(self.serial, text, steps.cost_us, sequence_numbers)
         )
         self.serial += 1
         self._post_what_fits()
         return message
 
-    def pop(self) -> Message[K]:
+    def pop(self) -> Request[K]:
         """Return the oldest list, and wait no longer for its answer."""
         message = self.messages.popleft()
-        if message.answer is not None:
-            message.answer.cancel()
+        if message.reply is not None:
+            message.reply.cancel()
         self._post_what_fits()
         return message
 
     def probe(self) -> None:
         """Send an empty list if the last answer is overdue, in case it was lost."""
-        posted = [message for message in self.messages if message.answer is not None]
+        posted = [message for message in self.messages if message.reply is not None]
         if posted and posted[-1].is_overdue and self.awaited:
             text = proxy.encode(proxy.Steps(), None)
-            probe = Message[K](posted[-1].serial, text, 0, {}, is_probe=True)
+            probe = Request[K](posted[-1].serial, text, 0, {}, is_probe=True)
             self.messages.insert(len(posted), probe)
             self._post(probe)
 
@@ -162,28 +165,28 @@ class Lists[K]:
         room = self.room.waiting_bytes if self.room else math.inf
         for place, message in enumerate(self.messages):
             room -= len(message.text) // 2
-            if place and (room < 0 or place > _MOST_LISTS):
+            if place and (room < 0 or place > _MOST_REQUESTS):
                 return
-            if message.answer is None:
+            if message.reply is None:
                 self._post(message)
 
-    def _post(self, message: Message[K]) -> None:
+    def _post(self, message: Request[K]) -> None:
         message.sent_s = self._clock.now()
         # Less often as a stall goes on, because each probe takes room on the node.
         wait_s = max(self._node_clock.patience_s, self._waited_s) / 2
-        message.answer = self._channel.send(
+        message.reply = self._channel.send(
             message.text,
             min(wait_s, _LONGEST_PROBE_WAIT_S),
             partial(self._note_overdue, message),
         )
-        message.answer.add_done_callback(partial(self._note_answer, message))
+        message.reply.add_done_callback(partial(self._note_reply, message))
 
-    def _note_overdue(self, message: Message[K]) -> None:
+    def _note_overdue(self, message: Request[K]) -> None:
         message.is_overdue = True
         self._on_news()
 
-    def _note_answer(self, message: Message[K], answer: Future[str]) -> None:
-        is_answer = not answer.cancelled() and answer.exception() is None
-        message.is_in_order = is_answer and proxy.is_in_order(answer.result())
-        message.answered_s = self._clock.now()
+    def _note_reply(self, message: Request[K], reply: Future[str]) -> None:
+        is_reply = not reply.cancelled() and reply.exception() is None
+        message.is_in_order = is_reply and proxy.is_in_order(reply.result())
+        message.replied_s = self._clock.now()
         self._on_news()

@@ -6,48 +6,50 @@ remembers the register values which were written there.
 
 from collections.abc import Iterator, Sequence
 
-from ..budget.plan import Echo, Plan
+from ..budget.plan import Candidate, Plan
 from ..chips.base import Chip
 from ..interface import Pause
 
 
-class Echoes:
+class Candidates:
     """A twin of the chip for each echo that may be lit."""
 
     def __init__(self, chip: Chip) -> None:
         """Start with none."""
         self._chip = chip
-        self._twins: dict[Echo, Chip] = {}
+        self._clones: dict[Candidate, Chip] = {}
 
     def are_due(self, plan: Plan) -> bool:
         """Return whether there is anything to light or to darken."""
-        return bool(plan.echoes or self._twins)
+        return bool(plan.candidates or self._clones)
 
     def steps(self, plan: Plan, frame: bytes) -> Iterator[bytes | Pause]:
         """Yield the writes that give a plan's echoes a frame, and darken all others."""
-        for echo in plan.echoes:
-            if echo not in self._twins:
-                self._twins[echo] = self._twin(echo)
-                self._twins[echo].assign(plan.uses)
-        for echo, twin in self._twins.items():
-            yield from twin.show(frame if echo in plan.echoes else bytes(len(frame)))
+        for candidate in plan.candidates:
+            if candidate not in self._clones:
+                self._clones[candidate] = self._clone(candidate)
+                self._clones[candidate].assign(plan.uses)
+        for candidate, clone in self._clones.items():
+            yield from clone.show(
+                frame if candidate in plan.candidates else bytes(len(frame))
+            )
 
-    def suspect(self, echoes: Sequence[Echo]) -> None:
+    def suspect(self, candidates: Sequence[Candidate]) -> None:
         """Make the next call of `steps` switch off all outputs at these echoes.
 
         Their register values are treated as unknown, so every register is written.
         """
-        self._twins |= {echo: self._twin(echo) for echo in echoes}
+        self._clones |= {candidate: self._clone(candidate) for candidate in candidates}
 
-    def keep_only(self, echoes: Sequence[Echo]) -> None:
+    def keep_only(self, candidates: Sequence[Candidate]) -> None:
         """Stop tracking the echoes that are not listed and have been switched off.
 
         An echo is kept while any of its register values is unknown.
         """
-        self._twins = {
-            echo: twin
-            for echo, twin in self._twins.items()
-            if echo in echoes or None in twin.registers.values()
+        self._clones = {
+            candidate: clone
+            for candidate, clone in self._clones.items()
+            if candidate in candidates or None in clone.registers.values()
         }
 
     def drop(self) -> None:
@@ -55,12 +57,14 @@ class Echoes:
 
         Another chip may be given one of their addresses before this chip returns.
         """
-        self._twins = {}
+        self._clones = {}
 
     def forget(self) -> None:
         """Stop trusting the copies of the registers."""
-        for twin in self._twins.values():
-            twin.forget()
+        for clone in self._clones.values():
+            clone.forget()
 
-    def _twin(self, echo: Echo) -> Chip:
-        return type(self._chip)(self._chip.options | dict(echo.options), echo.address)
+    def _clone(self, candidate: Candidate) -> Chip:
+        return type(self._chip)(
+            self._chip.options | dict(candidate.options), candidate.address
+        )

@@ -13,7 +13,7 @@ from ..pattern import Window
 from .look import Look
 from .lookups import Indexes, Ladders, Waves
 from .span import MARGIN_S
-from .timeline import Signal, Timeline
+from .timeline import Overlay, Timeline
 
 # A timeline, and which of its pixels are wanted.
 type Row = tuple[Timeline, Sequence[int]]
@@ -25,13 +25,13 @@ class Turn(NamedTuple):
     """What one pixel shows for now."""
 
     column: int
-    signal: Signal
+    overlay: Overlay
     rung: int | None
     epoch_s: float
     until_s: float
 
 
-class Signals:
+class Overlays:
     """The signals of some rows' pixels, which are the columns, until one ends.
 
     The highest show, and equal ones take turns of whole periods, the newest first. Each
@@ -42,20 +42,20 @@ class Signals:
     def __init__(self, rows: Sequence[Row], width: int, at_s: float) -> None:
         """Take the signals that have not ended by this time."""
         self._width = width
-        self._signals: list[tuple[Signal, int | None]] = []
+        self._overlays: list[tuple[Overlay, int | None]] = []
         self._looks: list[Look] = []
         covered, first = [], 0
         for timeline, places in rows:
-            for signal, rung in timeline.signals:
-                if at_s < signal.until_s:
+            for overlay, rung in timeline.overlays:
+                if at_s < overlay.until_s:
                     own = np.arange(first, first + len(places))
-                    if signal.pixels is not None:
-                        own = own[signal.pixels.take(places)]
+                    if overlay.pixels is not None:
+                        own = own[overlay.pixels.take(places)]
                     covered.append(own)
-                    self._signals.append((signal, rung))
-                    self._looks.append(signal.look or timeline.look)
+                    self._overlays.append((overlay, rung))
+                    self._looks.append(overlay.look or timeline.look)
             first += len(places)
-        self.until_s = min((s.until_s for s, _ in self._signals), default=math.inf)
+        self.until_s = min((s.until_s for s, _ in self._overlays), default=math.inf)
         self.columns: Indexes = np.zeros(0, np.intp)
         if any(map(len, covered)):
             self._lay_out_rounds(covered)
@@ -92,18 +92,18 @@ class Signals:
             return
         turns, elapsed_s = self._turns(np.array(at_s + MARGIN_S))
         for place, column in enumerate(self.columns.tolist()):
-            signal, rung = self._signals[self._numbers[turns[place]]]
-            epoch_s, until_s = signal.epoch_s, self.until_s
+            overlay, rung = self._overlays[self._numbers[turns[place]]]
+            epoch_s, until_s = overlay.epoch_s, self.until_s
             if self._is_shared[place]:
                 epoch_s = float(at_s + MARGIN_S - elapsed_s[place])
                 until_s = min(epoch_s + self._lengths_s[turns[place]], until_s)
-            yield Turn(column, signal, rung, epoch_s, until_s)
+            yield Turn(column, overlay, rung, epoch_s, until_s)
 
     def _lay_out_rounds(self, covered: list[Indexes]) -> None:
-        signals = [signal for signal, _ in self._signals]
+        overlays = [overlay for overlay, _ in self._overlays]
         columns = np.concatenate(covered)
-        numbers = np.repeat(np.arange(len(signals)), list(map(len, covered)))
-        priorities = np.array([signal.priority for signal in signals])[numbers]
+        numbers = np.repeat(np.arange(len(overlays)), list(map(len, covered)))
+        priorities = np.array([overlay.priority for overlay in overlays])[numbers]
         highest = np.full(columns.max() + 1, priorities.min())
         np.maximum.at(highest, columns, priorities)
         shown = np.flatnonzero(priorities == highest[columns])[::-1]
@@ -116,7 +116,7 @@ class Signals:
         )
 
         # Steady ones keep the beat of the first that has one, to stay in phase with it.
-        own_s = np.array([s.pattern.period_s if s.pattern else 0.0 for s in signals])
+        own_s = np.array([s.pattern.period_s if s.pattern else 0.0 for s in overlays])
         own_s, count = own_s[numbers], len(numbers)
         beats = (
             np.minimum.reduceat(np.arange(count) + count * (own_s == 0), firsts) % count
@@ -129,8 +129,8 @@ class Signals:
         self._rounds_s = np.add.reduceat(self._lengths_s, firsts)
         # A round starts on the first beat after its newest signal was raised.
         self._beats_s = beats_s[firsts]
-        epochs_s = np.array([s.epoch_s for s in signals])[numbers[beats]]
-        raised_s = np.array([s.raised_s for s in signals])[numbers[firsts]]
+        epochs_s = np.array([s.epoch_s for s in overlays])[numbers[beats]]
+        raised_s = np.array([s.raised_s for s in overlays])[numbers[firsts]]
         late = np.ceil((raised_s - epochs_s - MARGIN_S) / self._beats_s)
         self._epochs_s = epochs_s + self._is_shared * late * self._beats_s
 
@@ -150,15 +150,15 @@ class Signals:
     def _tables(self) -> tuple[Waves, int, Frame, Ladders]:
         """Return the waves, how many each signal has, the peaks and the ladders."""
         windows, peaks = [], []
-        for (signal, rung), look in zip(self._signals, self._looks, strict=True):
-            pattern, roles = signal.pattern, look.layout.lamp.roles
+        for (overlay, rung), look in zip(self._overlays, self._looks, strict=True):
+            pattern, roles = overlay.pattern, look.layout.lamp.roles
             own = [pattern.window_for(r) if pattern else Window(0, 1) for r in roles]
             windows.append((own * self._width)[: self._width])
             peaks.append(0.0 if rung is None else look.ladder.shares[rung])
         colors = self._width if any(len({*own}) > 1 for own in windows) else 1
         waves = Waves(
-            (signal.pattern, window)
-            for (signal, _), own in zip(self._signals, windows, strict=True)
+            (overlay.pattern, window)
+            for (overlay, _), own in zip(self._overlays, windows, strict=True)
             for window in own[:colors]
         )
         ladders = Ladders([look.ladder for look in self._looks], self._width)

@@ -8,7 +8,7 @@ import math
 from ..chips.gradation import POSITIONS, TOLERANCE, Gradation, Run, Timing
 from ..pattern import Window
 from ..timeline.span import MARGIN_S
-from .offers import Offer
+from .animations import Animation
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -28,66 +28,76 @@ class _Playing:
     due_s: float = math.inf
 
 
-def _lit(offer: Offer) -> dict[int, int]:
+def _lit(animation: Animation) -> dict[int, int]:
     """Return the channels that are lit, each with its place in the pixel."""
-    return {c: place for place, c in enumerate(offer.channels) if offer.peak[place]}
+    return {
+        c: place for place, c in enumerate(animation.channels) if animation.peak[place]
+    }
 
 
-class Engines:
+class Generators:
     """The runs on a chip's two engines, and the offers that each plays."""
 
     def __init__(self, gradation: Gradation) -> None:
         """Start with both engines free."""
         self._gradation = gradation
         self.runs: list[Run | None] = [None, None]
-        self.playing: dict[Offer, _Playing] = {}
+        self.playing: dict[Animation, _Playing] = {}
         self._unstarted: set[Run] = set()
-        self._seen: set[Offer] = set()
+        self._seen: set[Animation] = set()
         # Whether the host plays a pulse, after which the chip can have the pattern.
         self.is_waiting = False
 
     @property
     def channels(self) -> set[int]:
         """Return the channels of the pixels that the chip plays."""
-        return {channel for offer in tuple(self.playing) for channel in offer.channels}
+        return {
+            channel
+            for animation in tuple(self.playing)
+            for channel in animation.channels
+        }
 
     @property
     def due_s(self) -> float:
         """Return when the host next has to take over from a fade."""
         return min((own.due_s for own in self.playing.values()), default=math.inf)
 
-    def take_all(self, offers: Collection[Offer], now_s: float) -> None:
+    def take_all(self, animations: Collection[Animation], now_s: float) -> None:
         """Play those of some offers for which there is an engine."""
         self.is_waiting = False
-        for offer in offers:
+        for animation in animations:
             # A fade is the chip's from its start, or not at all.
-            if offer in self.playing or (offer.is_ramp and offer in self._seen):
+            if animation in self.playing or (
+                animation.is_ramp and animation in self._seen
+            ):
                 continue
-            self.take(offer, now_s)
-            if offer in self.playing:
-                _LOGGER.debug("The chip runs %s: %s fits", offer.names, offer.timing)
-            elif offer not in self._seen:
+            self.take(animation, now_s)
+            if animation in self.playing:
+                _LOGGER.debug(
+                    "The chip runs %s: %s fits", animation.names, animation.timing
+                )
+            elif animation not in self._seen:
                 _LOGGER.debug(
                     "The host runs %s: its engine is busy, or it is under way",
-                    offer.names,
+                    animation.names,
                 )
-        self._seen = set(offers)
+        self._seen = set(animations)
 
-    def take(self, offer: Offer, now_s: float) -> None:
+    def take(self, animation: Animation, now_s: float) -> None:
         """Put a pixel on an engine, if that is free."""
         groups = [
             group
             for group, members in enumerate(self._gradation.groups)
-            if not _lit(offer).keys().isdisjoint(members)
+            if not _lit(animation).keys().isdisjoint(members)
         ]
         if not groups:
             return
-        if offer.is_ramp:
-            if self._is_under_way(offer, now_s):
+        if animation.is_ramp:
+            if self._is_under_way(animation, now_s):
                 return
-            run = self._run_for_ramp(offer.timing, groups, now_s)
-        elif self._misses_no_pulse(offer, groups, now_s):
-            run = self._run_for_loop(offer.timing, groups, now_s)
+            run = self._run_for_ramp(animation.timing, groups, now_s)
+        elif self._misses_no_pulse(animation, groups, now_s):
+            run = self._run_for_loop(animation.timing, groups, now_s)
         else:
             self.is_waiting = True
             return
@@ -95,23 +105,23 @@ class Engines:
             return
         for group in groups:
             self.runs[group] = run
-        self.playing[offer] = _Playing(run)
-        self._place(offer, run)
+        self.playing[animation] = _Playing(run)
+        self._place(animation, run)
 
     def started(self, now_s: float) -> None:
         """Note that the new runs have just been started on the chip."""
         for run in self._unstarted:
             run.start_s = now_s
-        for offer, own in self.playing.items():
-            if own.run in self._unstarted and offer.is_ramp:
+        for animation, own in self.playing.items():
+            if own.run in self._unstarted and animation.is_ramp:
                 # Late enough for a slow oscillator, and long before the period ends.
-                own.due_s = now_s + self._ramp_end_s(offer.timing) / (1 - TOLERANCE)
+                own.due_s = now_s + self._ramp_end_s(animation.timing) / (1 - TOLERANCE)
         self._unstarted.clear()
 
-    def release(self, offer: Offer) -> None:
+    def release(self, animation: Animation) -> None:
         """Hand a pixel back to the host."""
-        run = self.playing.pop(offer).run
-        for channel in _lit(offer):
+        run = self.playing.pop(animation).run
+        for channel in _lit(animation):
             del run.positions[channel]
         if not self._uses(run, 1) and self.runs[1] is run:
             self.runs[1] = None
@@ -119,9 +129,11 @@ class Engines:
         if not run.positions and self.runs[0] is run:
             self.runs[0] = None
 
-    def over_by(self, at_s: float) -> list[Offer]:
+    def over_by(self, at_s: float) -> list[Animation]:
         """Return the fades that the host has to have taken over by some time."""
-        return [offer for offer, own in self.playing.items() if own.due_s <= at_s]
+        return [
+            animation for animation, own in self.playing.items() if own.due_s <= at_s
+        ]
 
     def restarts_s(self, after_s: float, interval_s: float) -> dict[Run, float]:
         """Return when each repeating hardware pattern should next be started again.
@@ -131,10 +143,10 @@ class Engines:
         times are at most `interval_s` apart, or one period if the period is longer.
         """
         times_s = {}
-        for offer, own in self.playing.items():
-            if not offer.is_ramp and interval_s < math.inf:
+        for animation, own in self.playing.items():
+            if not animation.is_ramp and interval_s < math.inf:
                 start_s = own.run.start_s
-                period_s = self._gradation.pattern(offer.timing).period_s
+                period_s = self._gradation.pattern(animation.timing).period_s
                 step_s = period_s * max(interval_s // period_s, 1)
                 done = max(after_s + MARGIN_S - start_s, 0) // step_s
                 times_s[own.run] = start_s + step_s * (done + 1)
@@ -143,15 +155,17 @@ class Engines:
     def with_peaks(self, frame: bytes, at_s: float) -> bytes:
         """Return a frame with the levels that the engines need, or leave at its end."""
         levels = bytearray(frame)
-        for offer, own in self.playing.items():
-            if at_s < own.due_s or not offer.timing.one_shot:
-                for channel, level in zip(offer.channels, offer.peak, strict=True):
+        for animation, own in self.playing.items():
+            if at_s < own.due_s or not animation.timing.one_shot:
+                for channel, level in zip(
+                    animation.channels, animation.peak, strict=True
+                ):
                     levels[channel] = level
         return bytes(levels)
 
     def runs_at(self, at_s: float) -> list[Run | None]:
         """Return the runs without the fades that are over by then."""
-        ended = {self.playing[offer].run for offer in self.over_by(at_s)}
+        ended = {self.playing[animation].run for animation in self.over_by(at_s)}
         return [None if run in ended else run for run in self.runs]
 
     def gain(self, channel: int, now_s: float) -> float:
@@ -165,7 +179,7 @@ class Engines:
                 return self._gradation.pattern(run.timing).gain(window, elapsed_s)[0]
         return 1.0
 
-    def _is_under_way(self, fade: Offer, now_s: float) -> bool:
+    def _is_under_way(self, fade: Animation, now_s: float) -> bool:
         """Return whether a fade has progressed too far for the chip to play it.
 
         The chip can only play a fade from its beginning.
@@ -176,18 +190,20 @@ class Engines:
         start_s = fade.epoch_s - fade.timing.one_shot * times.period_s / POSITIONS
         return now_s - start_s > min(_LATE_FADE_S, self._ramp_end_s(fade.timing) / 2)
 
-    def _into_pulse_s(self, offer: Offer, now_s: float) -> float:
+    def _into_pulse_s(self, animation: Animation, now_s: float) -> float:
         """Return for how long the oldest running pulse has run, or 0 in the dark."""
-        times, into_s = self._gradation.pattern(offer.timing), 0.0
-        elapsed_s = now_s - offer.epoch_s + 10 * MARGIN_S
-        for window in (offer.windows[place] for place in _lit(offer).values()):
+        times, into_s = self._gradation.pattern(animation.timing), 0.0
+        elapsed_s = now_s - animation.epoch_s + 10 * MARGIN_S
+        for window in (animation.windows[place] for place in _lit(animation).values()):
             since_on_s = (elapsed_s - window.on * times.period_s) % times.period_s
             lit_s = window.length * times.period_s
             if lit_s and since_on_s < lit_s + times.fade_out_s:
                 into_s = max(into_s, since_on_s)
         return into_s
 
-    def _misses_no_pulse(self, offer: Offer, groups: list[int], now_s: float) -> bool:
+    def _misses_no_pulse(
+        self, animation: Animation, groups: list[int], now_s: float
+    ) -> bool:
         """Return whether every signal shows whole if an engine takes this one now.
 
         The datasheet does not say whether a channel lights that starts between its on
@@ -200,14 +216,18 @@ class Engines:
         ]
         # Taking the first engine can restart what runs on the second alone.
         if 0 in groups and any(
-            other.is_signal
+            other.is_overlay
             and self._into_pulse_s(other, now_s)
             and not self._uses(run, 0)
             for run, other in running
         ):
             return False
-        late_s = 0.0 if any(r.timing == offer.timing for r, _ in running) else _LATE_S
-        return not offer.is_signal or self._into_pulse_s(offer, now_s) <= late_s
+        late_s = (
+            0.0 if any(r.timing == animation.timing for r, _ in running) else _LATE_S
+        )
+        return (
+            not animation.is_overlay or self._into_pulse_s(animation, now_s) <= late_s
+        )
 
     def _ramp_end_s(self, timing: Timing) -> float:
         times = self._gradation.pattern(timing)
@@ -215,7 +235,7 @@ class Engines:
 
     def _is_ramp(self, run: Run) -> bool:
         playing = tuple(self.playing.items())
-        return any(own.run is run and offer.is_ramp for offer, own in playing)
+        return any(own.run is run and animation.is_ramp for animation, own in playing)
 
     def _uses(self, run: Run, group: int) -> bool:
         return not run.positions.keys().isdisjoint(self._gradation.groups[group])
@@ -266,22 +286,24 @@ class Engines:
 
     def _restart(self, old: Run, now_s: float) -> Run:
         run = self._new_run(old.timing, now_s)
-        for offer, own in self.playing.items():
+        for animation, own in self.playing.items():
             if own.run is old:
                 own.run = run
-                self._place(offer, run)
+                self._place(animation, run)
         return run
 
-    def _place(self, offer: Offer, run: Run) -> None:
-        for channel, place in _lit(offer).items():
-            if offer.is_ramp:
-                run.positions[channel] = _FALLING if offer.timing.one_shot else _RISING
+    def _place(self, animation: Animation, run: Run) -> None:
+        for channel, place in _lit(animation).items():
+            if animation.is_ramp:
+                run.positions[channel] = (
+                    _FALLING if animation.timing.one_shot else _RISING
+                )
                 continue
             # Turned so that the engine is in phase with the same pattern in software.
-            start_s, window = run.start_s, offer.windows[place]
-            if offer.is_signal and run in self._unstarted:
-                start_s -= self._into_pulse_s(offer, start_s)
-            turn = (offer.epoch_s - start_s) / self._gradation.pattern(
+            start_s, window = run.start_s, animation.windows[place]
+            if animation.is_overlay and run in self._unstarted:
+                start_s -= self._into_pulse_s(animation, start_s)
+            turn = (animation.epoch_s - start_s) / self._gradation.pattern(
                 run.timing
             ).period_s
             on = round((window.on + turn) * POSITIONS) % POSITIONS
