@@ -1,39 +1,48 @@
-"""What a chip holds after each frame that a node may or may not have played."""
+"""Tracks a chip's possible states while a node has not confirmed its frames.
+
+A cache is a snapshot of the chip's state after one frame.
+"""
 
 _SEQUENCE_NUMBERS = 0xFFFF
 
 
 class Ledger:
-    """Memos by mark, from the last one that is confirmed. Mark 0 is never given."""
+    """The cache of each frame by sequence number, from the last confirmed frame on.
+
+    Sequence number 0 is never assigned.
+    """
 
     def __init__(self) -> None:
-        """Start without knowing anything."""
+        """Start with the chip's state unknown."""
         self._caches: dict[int, object] = {}
         self._given = 0
         self._is_anchored = False
-        # The frame that the next one follows.
+        # The sequence number of the frame that the next frame will follow.
         self.last = 0
 
     @property
     def possible(self) -> list[object]:
-        """Return the memos of which one is true, or none if that is not known."""
+        """Return the caches that may match the chip's state, or none if unknown."""
         return list(self._caches.values()) if self._is_anchored else []
 
     def add(self, cache: object) -> int:
-        """Return the mark for the next frame."""
+        """Store the next frame's cache, and return that frame's sequence number."""
         self.last = self._given = self._given % _SEQUENCE_NUMBERS + 1
         self._caches[self.last] = cache
         return self.last
 
     def confirm(self, sequence_number: int) -> None:
-        """Note that the node has come at least this far."""
+        """Record that the node has played at least up to this frame."""
         if sequence_number in self._caches:
             self._is_anchored = True
             while (oldest := next(iter(self._caches))) != sequence_number:
                 del self._caches[oldest]
 
     def stop_at(self, sequence_number: int | None) -> None:
-        """Note that the node went no further than a mark, or than was confirmed."""
+        """Record that the node stopped at this frame.
+
+        None stands for the last confirmed frame.
+        """
         if sequence_number is None and self._is_anchored:
             sequence_number = next(iter(self._caches))
         if sequence_number is None or sequence_number not in self._caches:
@@ -46,5 +55,5 @@ class Ledger:
             self._is_anchored = True
 
     def forget(self) -> None:
-        """Note that the chip may hold anything."""
+        """Record that the chip's state is unknown."""
         self._caches, self._is_anchored = {}, False

@@ -1,4 +1,9 @@
-"""An ESPHome node as a bus: a frame is one message, and its answer comes later."""
+"""An ESPHome device (a node) used as a bus.
+
+Each frame is normally sent as one request, and the reply arrives later. proxy.py
+defines the protocol's terms: step, group, sequence number and halted. A node is silent
+from the time-out of a request until its next reply.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -13,54 +18,64 @@ from .node_clock import NodeClock
 from .node_requests import Channel, Request, Requests
 from .worker import BusWorker
 
-# A stall of up to 10 s is ordinary Wi-Fi.
+# Stalls of up to 10 s are normal on Wi-Fi.
 REPLY_TIMEOUT_S = 11.0
 _POLL_S = 0.2
 
 
 class Parcel(NamedTuple):
-    """What one chip has for the next message."""
+    """One chip's part of the next request."""
 
     groups: list[proxy.Steps]
-    # Whether the node may drop it when it is late, because it cannot be half played.
+    # Whether the node may drop a late parcel. True only if it cannot be partly played.
     may_expire: bool
-    # What the chip has reached once all is played.
+    # The chip's sequence number once the whole parcel has been played.
     sequence_number: int
 
 
 class Client(Protocol):
-    """A chip's port, as its node sees it."""
+    """A chip's port, as its node sees it.
+
+    `sent_number` is the sequence number that a request carried for this chip. It is 0
+    if there is none yet, and None if the request had no steps for the chip.
+    """
 
     def take_parcel(self) -> Parcel:
-        """Return what waits to be sent."""
+        """Remove and return the steps that are waiting to be sent."""
 
     def hear(self, reply: proxy.Reply, number: int, sent_number: int | None) -> None:
-        """Take in an answer to a list that was sent since the chip was last resumed."""
+        """Handle the reply to a request sent since the chip was last resumed.
+
+        `number` is the chip's number on the node.
+        """
 
     def hear_loss(self, sent_number: int | None, *, has_sent: bool) -> bool:
-        """Take in that an answer was lost. Return whether it may have been bad news."""
+        """Handle a lost reply, and return whether it may have reported a failure.
+
+        `has_sent` is whether any pending request has steps for this chip.
+        """
 
     def hear_of_halt(self, sequence_number: int) -> None:
-        """Take in that the chip had been halted, at a mark or at 0 for an unknown."""
+        """Handle a halt of the chip at this sequence number, which is 0 if unknown."""
 
     def hear_error(self, error: BusError) -> None:
-        """Take in that a list with a part for this chip has had no proper answer."""
+        """Handle the failure of a request that had steps for this chip."""
 
     def hear_of_return(self) -> None:
-        """Take in that a silent node has answered."""
+        """Handle the first reply from a node that was silent."""
 
     def report(self) -> None:
-        """Pass on a failure that has been heard of."""
+        """Report the recorded failure, if there is one."""
 
 
 class Node:
-    """The outbox of all the chips on one node. Only the bus's thread may use it."""
+    """The outbox for all the chips on one node. Only the bus's thread may use it."""
 
-    # A little slower than a local bus, to spare the radio.
+    # A slightly lower frame rate than on a local bus, to reduce the Wi-Fi traffic.
     frame_s = 0.012
 
     def __init__(self, channel: Channel, worker: BusWorker, clock: Clock) -> None:
-        """Take over a worker's frames."""
+        """Register this node as the outbox for the worker's frames."""
         self._channel = channel
         self._worker = worker
         self._clock = clock
@@ -68,27 +83,27 @@ class Node:
         self.frame.remote = self.frame.outboxes["node"] = self
         self.clock = NodeClock()
         self.numbers: dict[Client, int] = {}
-        # By chip: the serial of the first message whose answer concerns it.
+        # For each chip, the serial number of the first request whose reply it receives.
         self._listening: dict[Client, int] = {}
         self._senders: dict[Client, None] = {}
         self._requests: Requests[Client] = Requests(
             channel, clock, self.clock, self._wake
         )
         self._news = threading.Event()
-        # A time on the node's clock that has passed.
+        # A past time on the node's clock, for use as a deadline that has expired.
         self._past_ms = 0
         self._callbacks: list[Callable[[], None]] = []
-        # Set from a time-out until the next answer.
+        # True from a time-out until the next reply.
         self._is_silent = False
 
     @property
     def room(self) -> proxy.Capacity | None:
-        """Return what the node can hold, or None for a proxy without a queue."""
+        """Return the node's queue capacity, or None if its proxy has no queue."""
         return self._requests.room
 
     @property
     def is_stalled(self) -> bool:
-        """Return whether even a command must wait for the node's next answer."""
+        """Return whether commands, not only frames, must wait for the next reply."""
         return self._requests.is_stalled
 
     @property
@@ -97,13 +112,15 @@ class Node:
         return not self._is_silent and self._requests.is_backed_up
 
     def admit(self, port: Client) -> int:
-        """Return the number of a chip that starts afresh, or raise BusError."""
+        """Return the number for a chip whose port is opening, or raise BusError."""
         if self._is_silent:
-            # One empty list listens for the node, so that no chip waits for it in vain.
+            # A single empty request detects when the node is back, so that no chip has
+            # to wait for a time-out.
             if not self._requests.awaited:
                 self._requests.add([], {}, None)
             raise self.error(Cause.NODE_OFFLINE)
-        # Apart from the others' steps, because a refusal of its pins hits a whole list.
+        # Send the other chips' steps first. If the node refuses this chip's pins, it
+        # refuses the whole request.
         self._send()
         if port not in self.numbers:
             taken = set(self.numbers.values())
@@ -111,33 +128,33 @@ class Node:
         return self.numbers[port]
 
     def listen(self, port: Client) -> None:
-        """Pass a chip the answers from its next message on."""
+        """Pass replies to a chip, starting with the reply to the next request."""
         self._listening[port] = self._requests.serial
 
     def ignore(self, port: Client) -> None:
-        """Pass a chip no more answers, since they are about steps that were skipped."""
+        """Stop passing replies to a chip, because they concern skipped steps."""
         self._listening.pop(port, None)
         self._senders.pop(port, None)
 
     def expect(self, port: Client) -> None:
-        """Have a chip's parcel sent with this frame."""
+        """Include a chip's parcel when this frame is sent."""
         self._senders[port] = None
 
     def flush(self, port: Client) -> None:
-        """Send the frame so far, and wait until this chip has heard how it went."""
+        """Send the frame so far, and wait for the result of this chip's steps."""
         self._send(may_expire=False)
         while port in self._listening and self._requests.has_part_for(port):
             self._wait_for_reply()
             self._read_reply()
 
     def lose(self) -> None:
-        """Count every chip as lost, because the connection is."""
+        """Report an error to every chip, because the connection has been lost."""
         self._give_up(self.error(Cause.NODE_OFFLINE))
         self._is_silent = False
         self.end_frame()
 
     def end_frame(self) -> None:
-        """Send the frame without waiting, and pass on the answers that have come."""
+        """Send the frame without waiting, and handle the replies that have arrived."""
         self._send()
         while self._requests.is_first_settled:
             self._read_reply()
@@ -149,7 +166,7 @@ class Node:
             callback()
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
-        """Call back once the chips have heard how all that was sent has gone."""
+        """Call back once the chips have the results of all requests sent so far."""
         if (awaited := self._requests.awaited) and not self._is_silent:
             awaited[-1].callbacks.append(callback)
         else:
@@ -180,12 +197,13 @@ class Node:
         self._requests.add(groups, sequence_numbers, deadline_ms)
 
     def _wake(self) -> None:
-        """Have the lists looked at. This runs in the channel's thread."""
+        """Make the worker check the requests. This runs in the channel's thread."""
         self._news.set()
         self._worker.submit(self.end_frame)
 
     def _wait_for_reply(self) -> None:
-        # The limit is for an event loop that has stopped.
+        # The event loop normally times requests out. This limit applies if it has
+        # stopped.
         until_s = self._clock.now() + 1.5 * REPLY_TIMEOUT_S
         while self._clock.now() < until_s:
             self._news.clear()
@@ -204,7 +222,7 @@ class Node:
             reply = self._accepted(message)
         except BusError as error:
             if error.cause == Cause.NODE_OFFLINE:
-                # Whatever else is on its way cannot be answered in order any more.
+                # The other pending requests can no longer get their replies in order.
                 waited_s = self._clock.now() - message.sent_s
                 self._is_silent = waited_s > REPLY_TIMEOUT_S / 2
                 self._give_up(error)
@@ -232,10 +250,12 @@ class Node:
                 port.hear_of_halt(reply.sequence_numbers.get(number, 0))
 
     def _make_up_for_loss(self) -> None:
-        """Ask after the chips whose failure a lost answer may have told of.
+        """Query the chips whose failure may have been reported in a lost reply.
 
-        The node tells of each only once. But a list that is too late halts a chip, and
-        that is news only if the chip was not halted before. Every proxy does this.
+        The node reports each failure only once, so the query has an expired deadline. A
+        late request halts a chip, and the node reports this only if the chip was not
+        already halted. So if no failure is reported, the chip had failed earlier. This
+        works with every version of the proxy.
         """
         requests = self._requests
         lost, later = requests.messages[0], list(requests.messages)[1:]
@@ -253,7 +273,8 @@ class Node:
         if ports:
             groups = [proxy.chip(self.numbers[port]) for port in ports]
             requests.add(groups, dict.fromkeys(ports, 0), self._past_ms).is_query = True
-        # No call may return before it is known how its writes went.
+        # Move the callbacks to the last request, because no call may return before the
+        # result of its writes is known.
         for message in (awaited := requests.awaited)[:-1]:
             awaited[-1].callbacks += message.callbacks
             message.callbacks = []

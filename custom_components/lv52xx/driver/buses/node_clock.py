@@ -1,4 +1,4 @@
-"""What a node's answers tell of its clock, and of the way there."""
+"""Estimates a node's clock and the network latency from the node's replies."""
 
 from collections import deque
 import math
@@ -7,43 +7,48 @@ from statistics import median
 _WRAP_MS = 2**32
 _DRIFT = 0.0002
 _SAMPLES = 16
-# A round trip that is longer was a stall, and says nothing of the next one.
+# A longer round trip counts as a stall, and does not predict the next round trip.
 _LONGEST_USUAL_S = 0.5
 _LONGEST_WAY_S = 0.15
 _PATIENCE_S = 0.25
 _REBOOT_S = 0.5
-# A greater step forwards is a step back, as seen through the clock's wrap.
+# A larger jump forwards is really a jump backwards, because the node's clock wraps.
 _LONGEST_PAUSE_S = 3600
 
 
 class NodeClock:
-    """The node read its clock after a list left and before the answer came.
+    """The offset between a node's clock and the host's clock.
 
-    Each answer so bounds the difference of the two clocks. A late one only gives wide
-    bounds, and spoils nothing.
+    The node reads its clock after a request is sent and before the reply arrives. So
+    each reply gives a lower and an upper bound for the offset. A late reply only gives
+    wider bounds, and does not make the estimate worse.
     """
 
     def __init__(self) -> None:
-        """Start with no answer."""
+        """Start with the offset unknown."""
         self._least_s, self._most_s = -math.inf, math.inf
         self._heard_s = 0.0
         self._round_trips_s = deque([0.0], maxlen=_SAMPLES)
-        # How often the node's clock has started anew.
+        # How many times the node's clock has restarted.
         self.boots = 0
-        # The usual time for the way there, and the longest that is to be expected.
+        # The usual one-way latency to the node, and the longest that is expected.
         self.usual_way_s = self.longest_way_s = 0.0
-        # After this long, an answer is overdue and a list is stale.
+        # After this long, a reply is overdue and its request is stale.
         self.patience_s = _PATIENCE_S
 
     def hear(self, node_ms: int, sent_s: float, replied_s: float) -> None:
-        """Take in one answer."""
+        """Update the estimates from one reply.
+
+        `node_ms` is the node's clock reading in the reply. `sent_s` and `replied_s` are
+        the host's times for sending the request and receiving the reply.
+        """
         old_least_s, old_most_s = self._bounds_s(replied_s)
         if math.isfinite(old_most_s):
             expected_ms = (replied_s + old_most_s) * 1000
             node_ms += round((expected_ms - node_ms) / _WRAP_MS) * _WRAP_MS
         least_s, most_s = node_ms / 1000 - replied_s, (node_ms + 1) / 1000 - sent_s
         if most_s < old_least_s or least_s > old_most_s:
-            # A reboot, or a host that was paused together with its clock.
+            # Either the node rebooted, or the host was paused and its clock stopped.
             self.boots += not -_REBOOT_S < most_s - old_least_s < _LONGEST_PAUSE_S
         else:
             least_s, most_s = max(least_s, old_least_s), min(most_s, old_most_s)
@@ -58,11 +63,14 @@ class NodeClock:
         self.patience_s = _PATIENCE_S + 2 * self.usual_way_s
 
     def node_ms(self, at_s: float) -> int:
-        """Return the likeliest reading of the node's clock at a time of ours."""
+        """Convert a time on the host's clock to the likeliest time on the node's."""
         return round((at_s + (self._least_s + self._most_s) / 2) * 1000)
 
     def deadline_ms(self, now_s: float) -> int:
-        """Return a reading that the node cannot reach before a list is stale."""
+        """Return the deadline, on the node's clock, for a request sent at `now_s`.
+
+        The node's clock cannot reach the deadline before the request is stale.
+        """
         return math.ceil((now_s + self._bounds_s(now_s)[1] + self.patience_s) * 1000)
 
     def _bounds_s(self, now_s: float) -> tuple[float, float]:

@@ -1,4 +1,8 @@
-"""One chip on an ESPHome node."""
+"""The port for one chip on an ESPHome node.
+
+proxy.py defines the protocol's terms, and node.Client explains the arguments of the
+`hear` methods. A cache is a snapshot of the chip's state after a frame.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -31,7 +35,7 @@ class _Queued(NamedTuple):
 
 
 class _NodeLink:
-    """A node's port needs no link of its own."""
+    """A placeholder link, because a node's port sends through its Node."""
 
     def open(self) -> None:
         """Do nothing."""
@@ -44,7 +48,7 @@ class _NodeLink:
 
 
 class NodePort(Port):
-    """Sends a chip's frames, now or ahead, and knows how far they have come."""
+    """Sends a chip's frames, now or in advance, and tracks which have been played."""
 
     def __init__(
         self,
@@ -54,7 +58,7 @@ class NodePort(Port):
         clock: Clock,
         muxes: Iterable[int],
     ) -> None:
-        """Prepare the way to a chip, given all the multiplexers on the node's bus."""
+        """Set up a port. `muxes` has the address of every multiplexer on the bus."""
         super().__init__(_NodeLink(), clock, pin)
         self._node = node
         self._wiring = wiring
@@ -64,22 +68,22 @@ class NodePort(Port):
         self._boots = 0
         self._is_halted = self._is_opening = False
         self._failure: BusError | None = None
-        # What waits for the end of the frame: whole groups, and then loose steps.
+        # Waiting for the end of the frame: complete groups, then ungrouped steps.
         self._groups: list[proxy.Steps] = []
         self._steps: list[proxy.Steps] = []
         self._may_expire = True
         self._queued: deque[_Queued] = deque()
-        # The mark of the last frame that is not in the queue any more.
+        # The sequence number of the last frame that is no longer in the queue.
         self._present = 0
         self._needs_cut = False
-        # Since a lost answer: the mark that the chip has reached, unless it was halted.
+        # After a lost reply: the chip's sequence number, assuming it was not halted.
         self._assumed: int | None = None
         self.frame_us = 0
         self.moved_s = -math.inf
 
     @property
     def queued_bytes(self) -> int:
-        """Return how much of the node's queue this chip takes."""
+        """Return how many bytes of the node's queue this chip uses."""
         return sum(frame.size for frame in self._queued)
 
     @property
@@ -119,7 +123,7 @@ class NodePort(Port):
 
     @override
     def leave_standby(self) -> None:
-        # The node skips this if a write before it failed.
+        # The node skips these steps if an earlier write failed.
         if (line := self._wiring.enable_line) is not None and self._pin.after_registers:
             run = proxy.pin(line, high=self._pin.runs_when_high)
             self._begin()
@@ -146,14 +150,14 @@ class NodePort(Port):
             self.flush()
 
     def pace(self) -> Pace | None:
-        """Note that the chip is moving, and return how it may send frames ahead."""
+        """Mark the chip as animating, and return the timing for frames sent ahead."""
         self.moved_s = self._clock.now()
         return shared_pace(self._node, self._neighbours(), self.moved_s)
 
     def play_later(
         self, at_s: float, steps: list[bytes | Pause], cache: object
     ) -> bool:
-        """Have the node play a frame at its time. Return False if it has no room."""
+        """Queue a frame on the node for `at_s`. Return False if it does not fit."""
         node, room = self._node, self._node.room
         encoded = [self._encoder.encode(step) for step in steps]
         body, *more = proxy.in_groups(
@@ -169,7 +173,7 @@ class NodePort(Port):
         self._seal()
         sequence_number = self._ledger.add(cache)
         head = proxy.later(self._number, node.clock.node_ms(at_s), sequence_number)
-        # It costs the node no time until then.
+        # The cost is zero, because the node only stores the group for now.
         self._groups.append(proxy.Steps(head.data + body.data))
         self._queued.append(_Queued(at_s, sequence_number, size, cache))
         self._needs_cut = True
@@ -177,7 +181,7 @@ class NodePort(Port):
 
     @property
     def next_queued_s(self) -> float:
-        """Return the time of the first frame that is still ahead."""
+        """Return the time of the first queued frame, or infinity if there is none."""
         return self._queued[0].at_s if self._queued else math.inf
 
     @property
@@ -186,7 +190,10 @@ class NodePort(Port):
         return self._clock.now() + self._node.clock.longest_way_s
 
     def pass_until(self, until_s: float) -> tuple[float, object] | None:
-        """Count frames up to a time as played. Return the last one's time and memo."""
+        """Count queued frames up to `until_s` as played.
+
+        Return the time and cache of the last such frame, or None if there is none.
+        """
         passed = None
         while self._queued and self._queued[0].at_s <= until_s:
             passed = self._queued.popleft()
@@ -222,14 +229,14 @@ class NodePort(Port):
         self._node.numbers.pop(self, None)
 
     def take_parcel(self) -> Parcel:
-        """Return what waits to be sent."""
+        """Remove and return the steps that are waiting to be sent."""
         self._seal()
         parcel = Parcel(self._groups, self._may_expire, self._present)
         self._groups, self._may_expire = [], True
         return parcel
 
     def hear(self, reply: proxy.Reply, number: int, sent_number: int | None) -> None:
-        """Take in how a list went, or the queue since the last one."""
+        """Handle a reply, which also covers queued frames played since the last one."""
         sequence_number = reply.sequence_numbers.get(number, 0) if reply.room else None
         if (failure := reply.failures.get(number)) is None:
             if self._assumed is not None:
@@ -256,7 +263,7 @@ class NodePort(Port):
         self.hear_of_halt(sequence_number)
 
     def hear_loss(self, sent_number: int | None, *, has_sent: bool) -> bool:
-        """Take in that an answer was lost. Return whether it may have been bad news."""
+        """Handle a lost reply, and return whether it may have reported a failure."""
         if self._is_opening:
             self._stop_sending()
         elif has_sent or self._needs_cut:
@@ -264,7 +271,7 @@ class NodePort(Port):
         return self._assumed is not None
 
     def hear_of_halt(self, sequence_number: int | None) -> None:
-        """Go on from the mark at which the node stopped, or the last confirmed one."""
+        """Continue from the frame where the node halted, or the last confirmed one."""
         self._stop_sending()
         self._ledger.stop_at(sequence_number)
         self._present = self._ledger.last
@@ -275,18 +282,18 @@ class NodePort(Port):
             self.on_doubt()
 
     def hear_error(self, error: BusError) -> None:
-        """Take in that the chip cannot be reached."""
+        """Record that the chip cannot be reached, and stop sending to it."""
         if self._number is not None and self._failure is None:
             self.errors[error.cause] += 1
             self._stop_sending()
             self._failure = error
 
     def hear_of_return(self) -> None:
-        """Take in that a silent node has answered."""
+        """Handle the first reply from a node that had timed out."""
         self.on_return()
 
     def report(self) -> None:
-        """Pass on a failure that has been heard of."""
+        """Report the recorded failure, if there is one."""
         failure, self._failure = self._failure, None
         if failure is not None:
             self.on_error(failure)
@@ -318,7 +325,7 @@ class NodePort(Port):
         self._is_halted, self._needs_cut, self._assumed = True, False, None
 
     def _encoded(self, steps: list[bytes | Pause], at_s: float) -> list[proxy.Steps]:
-        """Return a frame's steps, and count them as written."""
+        """Return a frame's steps encoded for the proxy, and count them as written."""
         encoded = [self._encoder.encode(step) for step in steps]
         writes = [(at_s, step) for step in steps if isinstance(step, bytes)]
         self.writes += len(writes)

@@ -1,4 +1,7 @@
-"""The lists that a node has yet to answer: which may go, and whose answer is lost."""
+"""Tracks the requests to a node: when to send them, and which replies were lost.
+
+A probe is an empty request. Its reply shows whether an earlier reply was lost.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -15,52 +18,55 @@ from .node_clock import NodeClock
 # Enough for 80 frames a second over a round trip of 100 ms.
 _MOST_PENDING = 8
 _MOST_PENDING_US = 60_000
-# Commands go even when frames wait, but stay short of the 16 lists that a node holds.
+# Commands are still sent while frames wait. This limit keeps them below the 16 requests
+# that a node can hold.
 _MOST_REQUESTS = 12
 _LONGEST_PROBE_WAIT_S = 0.35
 
 
 class Channel(Protocol):
-    """The way to a node's proxy."""
+    """The connection to a node's proxy."""
 
     @property
     def name(self) -> str:
-        """Return what the user calls the node."""
+        """Return the user's name for the node."""
 
     def send(
         self, text: str, wait_s: float, on_overdue: Callable[[], None]
     ) -> Future[str]:
-        """Send a list, and call back if it has no answer after a while.
+        """Send a request, and call `on_overdue` if there is no reply after `wait_s`.
 
-        The answer, or BusError, comes within the node's time-out.
+        The future gets the reply, or a BusError, within the node's time-out.
         """
 
 
 @dataclass(slots=True)
 class Request[K]:
-    """One list."""
+    """One request to a node. `K` is the type that identifies a chip."""
 
     serial: int
     text: str
     cost_us: int
-    # By chip: its mark once this is played, or 0 if its frame goes on in the next list.
+    # Each chip's sequence number once this request is played. The number is 0 if the
+    # chip's frame continues in the next request.
     sequence_numbers: dict[K, int]
-    # A probe only draws an answer. A query asks whether its chips were halted.
+    # A probe only triggers a reply. A query asks whether its chips were halted.
     is_probe: bool = False
     is_query: bool = False
     reply: Future[str] | None = None
     sent_s: float = math.inf
     replied_s: float | None = None
     is_overdue: bool = False
-    # Whether its answer proves that all earlier ones were sent, or dropped.
+    # Whether this request's reply proves that all earlier replies were sent or dropped.
     is_in_order: bool = False
     callbacks: list[Callable[[], None]] = field(default_factory=list)
 
 
 class Requests[K]:
-    """Lists in the order of their answers. Only the bus's thread may use it.
+    """Requests to a node that await a reply, oldest first.
 
-    ESPHome drops an answer while its send buffer is full. A later answer shows that.
+    ESPHome drops a reply while its send buffer is full. The loss is detected when a
+    later reply arrives. Only the bus's thread may use this object.
     """
 
     def __init__(
@@ -70,24 +76,27 @@ class Requests[K]:
         node_clock: NodeClock,
         on_news: Callable[[], None],
     ) -> None:
-        """Take what to call, in any thread, when an answer has come or is overdue."""
+        """Start with no requests.
+
+        `on_news` is called, from any thread, when a reply arrives or becomes overdue.
+        """
         self._channel = channel
         self._clock = clock
         self._node_clock = node_clock
         self._on_news = on_news
         self.messages: deque[Request[K]] = deque()
-        # That of the next list.
+        # The serial number of the next request.
         self.serial = 0
         self.room: proxy.Capacity | None = None
 
     @property
     def awaited(self) -> list[Request[K]]:
-        """Return the lists that are no probes. No one waits for a probe."""
+        """Return the pending requests except probes, which no caller waits for."""
         return [message for message in self.messages if not message.is_probe]
 
     @property
     def is_stalled(self) -> bool:
-        """Return whether even a command must wait for the next answer."""
+        """Return whether commands, not only frames, must wait for the next reply."""
         return len(self.awaited) >= _MOST_REQUESTS or (
             self._waited_s > self._node_clock.patience_s
         )
@@ -105,8 +114,9 @@ class Requests[K]:
 
     @property
     def is_first_lost(self) -> bool:
-        """Return whether the oldest list will never be answered."""
-        # In this order, because answers come in while we look.
+        """Return whether the oldest request will never get a reply."""
+        # Check the later requests first, because another thread records replies
+        # meanwhile.
         first, *later = self.messages
         is_passed = any(message.is_in_order for message in later)
         if first.replied_s is None:
@@ -115,13 +125,13 @@ class Requests[K]:
 
     @property
     def is_first_settled(self) -> bool:
-        """Return whether the oldest list has an answer, or never will."""
+        """Return whether the oldest request has its reply, or will never get one."""
         return bool(self.messages) and (
             self.is_first_lost or self.messages[0].replied_s is not None
         )
 
     def has_part_for(self, chip: K) -> bool:
-        """Return whether any list has steps for a chip."""
+        """Return whether any pending request has steps for this chip."""
         return any(chip in message.sequence_numbers for message in self.messages)
 
     def add(
@@ -130,7 +140,10 @@ class Requests[K]:
         sequence_numbers: dict[K, int],
         deadline_ms: int | None,
     ) -> Request[K]:
-        """Send a list, now or once the node has room."""
+        """Send a request, either now or as soon as the node has capacity for it.
+
+        `deadline_ms` is a time on the node's clock, or None for no deadline.
+        """
         steps = proxy.joined(groups)
         text = proxy.encode(steps, deadline_ms)
         self.messages.append(
@@ -141,7 +154,7 @@ class Requests[K]:
         return message
 
     def pop(self) -> Request[K]:
-        """Return the oldest list, and wait no longer for its answer."""
+        """Remove and return the oldest request, and stop waiting for its reply."""
         message = self.messages.popleft()
         if message.reply is not None:
             message.reply.cancel()
@@ -149,7 +162,7 @@ class Requests[K]:
         return message
 
     def probe(self) -> None:
-        """Send an empty list if the last answer is overdue, in case it was lost."""
+        """Send a probe if the last request's reply is overdue, in case it was lost."""
         posted = [message for message in self.messages if message.reply is not None]
         if posted and posted[-1].is_overdue and self.awaited:
             text = proxy.encode(proxy.Steps(), None)
@@ -172,7 +185,8 @@ class Requests[K]:
 
     def _post(self, message: Request[K]) -> None:
         message.sent_s = self._clock.now()
-        # Less often as a stall goes on, because each probe takes room on the node.
+        # Probe less often as a stall continues, because each probe uses the node's
+        # memory.
         wait_s = max(self._node_clock.patience_s, self._waited_s) / 2
         message.reply = self._channel.send(
             message.text,

@@ -1,4 +1,4 @@
-"""How the chips that move share a node's time and its queue."""
+"""Divides a node's processing time and queue among its animating chips."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -6,37 +6,43 @@ from typing import NamedTuple, Protocol
 from .node import Node
 from .proxy import Capacity
 
-# How far ahead frames are sent: well over the way there on a bad day.
+# How far in advance frames are sent. This is well above a poor network's latency.
 _LEAD_S = 0.35
-# A node is kept busy for half its time, or for more if frames would be too far apart.
+# Frames are spaced to keep a node busy for at most half its time, unless they would
+# then be further apart than this.
 _SLOWEST_FRAME_S = 0.019
-# Frames that take it longer are rather sent one by one, as fast as it answers.
+# A frame that takes the node longer than this is not sent in advance. Such frames are
+# sent one by one, as fast as the node replies.
 _MOST_BUSY_S = 0.012
 _IDLE_AFTER_S = 0.5
 
 
 class Pace(NamedTuple):
-    """How frames are sent ahead."""
+    """The timing of frames that are sent in advance."""
 
     frame_s: float
-    # From now: the earliest time for a frame, and the latest.
+    # The earliest and the latest time for which to queue a frame, relative to now.
     way_s: float
     lead_s: float
 
 
 class Sharer(Protocol):
-    """One of a node's chips."""
+    """One of a node's chips.
+
+    `frame_us` is the node's estimated time for the chip's latest frame. `moved_s` is
+    when the chip was last animating.
+    """
 
     frame_us: int
     moved_s: float
 
     @property
     def queued_bytes(self) -> int:
-        """Return how much of the node's queue it takes."""
+        """Return how many bytes of the node's queue this chip uses."""
 
 
 def shared_pace(node: Node, chips: Sequence[Sharer], now_s: float) -> Pace | None:
-    """Return how a node's chips may send frames ahead, if they may."""
+    """Return the timing for frames sent in advance, or None if that is impossible."""
     if node.room is None:
         return None
     busy_us = sum(chip.frame_us for chip in _moving(chips, now_s)) * node.room.slowness
@@ -49,7 +55,7 @@ def shared_pace(node: Node, chips: Sequence[Sharer], now_s: float) -> Pace | Non
 def spare_bytes(
     own: Sharer, chips: Sequence[Sharer], room: Capacity, now_s: float
 ) -> float:
-    """Return how much one chip may add to the queue, within its even share."""
+    """Return how many more bytes the chip `own` may queue, within its equal share."""
     share = room.queue_bytes / max(len(_moving(chips, now_s)), 1)
     free = room.queue_bytes - sum(chip.queued_bytes for chip in chips)
     return min(share - own.queued_bytes, free)

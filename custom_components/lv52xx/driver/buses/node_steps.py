@@ -1,4 +1,4 @@
-"""One chip's writes as steps for a node's proxy."""
+"""Encodes one chip's writes as steps for a node's proxy."""
 
 from collections.abc import Iterable
 
@@ -11,15 +11,16 @@ from .wiring import Wiring
 
 
 class Encoder:
-    """Knows a chip's pins, and the multiplexers on the way to it."""
+    """Encodes steps for one chip, given its pins and the multiplexers on its bus."""
 
     def __init__(self, wiring: Wiring, pin: EnablePin, muxes: Iterable[int]) -> None:
-        """Prepare for one chip, given all the multiplexers on the node's bus."""
+        """Set up for a chip. `muxes` has the addresses of the bus's multiplexers."""
         self._wiring = wiring
         self._pin = pin
         self._protocol = wiring.protocol
-        # Around each group of steps, because the node's other components may use the
-        # bus in between, and may switch the same multiplexers.
+        # These steps select and deselect the multiplexer around each group. The node's
+        # other components may use the bus between groups, and may switch the same
+        # multiplexers.
         self.before = self.after = proxy.Steps()
         if (mux := wiring.mux_address) is not None:
             others = [_deselect(other) for other in sorted({*muxes} - {mux})]
@@ -38,7 +39,7 @@ class Encoder:
         return [run, proxy.pause(ENABLE_DELAY_S), *steps]
 
     def encode(self, step: bytes | Pause) -> proxy.Steps:
-        """Return one write or pause."""
+        """Return one write or pause, encoded for the proxy."""
         return (
             proxy.pause(step.duration_s)
             if isinstance(step, Pause)

@@ -1,4 +1,17 @@
-"""The protocol of proxy/lv52xx-proxy.yaml: lists of steps out, one line back."""
+"""The protocol of proxy/lv52xx-proxy.yaml, which runs on an ESPHome device (a node).
+
+The host sends a request as hexadecimal text. The node replies with one line of text.
+
+- A step is one operation, such as an I²C write or a pause. Its cost is an estimate of
+  the time that the node needs for it.
+- A group is a series of steps for one chip, which the node runs without interruption. A
+  request contains groups, to be played immediately or queued for a set time.
+- A sequence number identifies one of a chip's frames. The node reports the last number
+  that it has played.
+- A cut makes the node play a chip's queue up to a given frame, and drop the rest.
+- A chip is halted when a write fails or a group is late. The node then skips the chip's
+  steps until the host sends RESUME.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
@@ -11,7 +24,7 @@ NO_PIN = 0xFF
 NOT_ACKNOWLEDGED = (2, 6)
 _HEADER_BYTES = 5
 _MOST_BYTES = 1536
-# The node refuses a group that would take longer, by these same figures.
+# The node refuses a group that costs more than this. It uses the same costs per byte.
 _GROUP_US = 10_000
 _I2C_BYTE_US = 180
 _SHIFT_BYTE_US = 40
@@ -42,7 +55,7 @@ def _step(kind: _Kind, payload: bytes, cost_us: int = 0) -> Steps:
 
 
 def joined(parts: Sequence[Steps]) -> Steps:
-    """Return these steps one after another."""
+    """Return the parts concatenated in order."""
     return Steps(b"".join(p.data for p in parts), sum(p.cost_us for p in parts))
 
 
@@ -50,41 +63,51 @@ RESUME = _step(_Kind.RESUME, b"")
 
 
 def chip(number: int) -> Steps:
-    """Return the step that starts a group, and says whose it is."""
+    """Return the step that starts a group for the chip with this number."""
     return _step(_Kind.CHIP, bytes((number,)))
 
 
 def later(number: int, at_ms: int, frame_number: int) -> Steps:
-    """Return the step that starts a group to be played at a time of the node's."""
+    """Return the step that starts a queued group for the chip with this `number`.
+
+    `at_ms` is when to play the group, on the node's clock. `frame_number` is the
+    frame's sequence number.
+    """
     when = (at_ms % 2**32).to_bytes(4)
     return _step(_Kind.LATER, bytes((number,)) + when + frame_number.to_bytes(2))
 
 
 def sequence_number(number: int) -> Steps:
-    """Return the step by which the node can tell how far a chip has come."""
+    """Return the step that records a frame's sequence number on the node."""
     return _step(_Kind.SEQUENCE_NUMBER, number.to_bytes(2))
 
 
 def cut(last_number: int) -> Steps:
-    """Return the step that plays a chip's queue up to a mark, and drops the rest."""
+    """Return the step that plays a chip's queue to `last_number` and drops the rest."""
     return _step(_Kind.CUT, last_number.to_bytes(2))
 
 
 def i2c(address: int, data: bytes, *, anyway: bool = False) -> Steps:
-    """Return an I²C write. One that is made anyway neither fails nor is skipped."""
+    """Return the step for an I²C write.
+
+    With `anyway`, the node writes even if the chip is halted, and ignores a failure.
+    """
     payload = bytes((address,)) + data
     kind = _Kind.I2C_ANYWAY if anyway else _Kind.I2C
     return _step(kind, payload, len(payload) * _I2C_BYTE_US)
 
 
 def shift(clock: int, data: int, select: int | None, bits: bytes) -> Steps:
-    """Return bytes to clock out. With none, the node only checks the pins."""
+    """Return the step that shifts `bits` out on the pins with these numbers.
+
+    If `bits` is empty, the node only checks that it may use the pins.
+    """
     payload = bytes((clock, data, NO_PIN if select is None else select)) + bits
     return _step(_Kind.SHIFT, payload, len(payload) * _SHIFT_BYTE_US)
 
 
 def pause(duration_s: float) -> Steps:
-    """Return a wait of at least this long."""
+    """Return the step that waits for at least this long."""
     duration_us = math.ceil(duration_s * 1e6)
     return _step(_Kind.PAUSE, duration_us.to_bytes(2), duration_us)
 
@@ -95,7 +118,10 @@ def pin(number: int, *, high: bool) -> Steps:
 
 
 def in_groups(steps: Iterable[Steps], before: Steps, after: Steps) -> Iterator[Steps]:
-    """Yield groups that a node can run without a break, each between these two."""
+    """Split the steps into groups that a node can run without interruption.
+
+    Each group starts with `before` and ends with `after`.
+    """
     room_us = _GROUP_US - before.cost_us - after.cost_us
     group: list[Steps] = []
     cost_us = 0
@@ -109,22 +135,30 @@ def in_groups(steps: Iterable[Steps], before: Steps, after: Steps) -> Iterator[S
 
 
 def fits(groups: Sequence[Steps], room: Capacity | None) -> bool:
-    """Return whether one list can hold these groups.
+    """Return whether these groups fit in one request.
 
-    A node copies a list's text several times, so one with little room gets short ones.
+    A node copies a request's text several times, so a node with little memory gets
+    shorter requests.
     """
     most = min(_MOST_BYTES, room.waiting_bytes // 3) if room else _MOST_BYTES
     return _HEADER_BYTES + sum(len(group.data) for group in groups) <= most
 
 
 def encode(steps: Steps, deadline_ms: int | None) -> str:
-    """Return a list as text. After the deadline, on its clock, the node drops it."""
+    """Return a request as text.
+
+    The node drops the request after `deadline_ms`, which is a time on its own clock.
+    """
     deadline = 0 if deadline_ms is None else deadline_ms % 2**32 or 1
     return (bytes((VERSION,)) + deadline.to_bytes(4) + steps.data).hex()
 
 
 class Capacity(NamedTuple):
-    """What a node with a queue can hold, and how fast it is."""
+    """The buffer sizes and the speed of a node that has a queue.
+
+    `queue_bytes` is the space for queued groups, and `waiting_bytes` the space for
+    unfinished requests. `shift_byte_us` is the node's time to shift out one byte.
+    """
 
     queue_bytes: int
     waiting_bytes: int
@@ -132,12 +166,15 @@ class Capacity(NamedTuple):
 
     @property
     def slowness(self) -> float:
-        """Return how much longer than its cost a step may take."""
+        """Return the factor by which a step may take longer than its cost."""
         return max(self.shift_byte_us / _SHIFT_BYTE_US, 1.0)
 
 
 def is_in_order(text: str) -> bool:
-    """Return whether an answer follows those to all earlier lists. No refusal waits."""
+    """Return whether the node sent this reply after those to all earlier requests.
+
+    Only a refusal can be out of order, because the node sends it immediately.
+    """
     return "refused=" not in text
 
 
@@ -146,21 +183,22 @@ def _numbers(text: str) -> list[list[int]]:
 
 
 class Reply(NamedTuple):
-    """What a node says about one list."""
+    """A node's reply to one request."""
 
     clock_ms: int
     pins: str
-    # Why none of the list was run.
+    # Why the node refused the whole request, or None if it was accepted.
     refusal: str | None
-    # By chip: the I²C address and ESPHome's error code, or zeros if it came too late.
+    # By chip number: the I²C address and ESPHome's error code. Both are zero if the
+    # chip's steps were late.
     failures: dict[int, tuple[int, int]]
-    # Only from a proxy with a queue. The marks are by chip.
+    # Only a proxy with a queue sends these two. Sequence numbers are by chip number.
     room: Capacity | None
     sequence_numbers: dict[int, int]
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
-        """Return the answer, unless it is in another version of the protocol."""
+        """Parse a reply, or return None if it is malformed or of another version."""
         try:
             fields = dict(field.split("=") for field in text.split())
             if int(fields["v"]) != VERSION:
