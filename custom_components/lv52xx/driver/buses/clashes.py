@@ -19,7 +19,10 @@ class Placement(NamedTuple):
 
 
 def check_placement(new: Placement, others: Iterable[Placement]) -> None:
-    """Raise SettingError if the new chip cannot be where it is. This may block."""
+    """Raise SettingError if the new chip's wiring conflicts with itself or `others`.
+
+    This function may block, because it reads sysfs.
+    """
     for line, count in Counter(new.wiring.lines.values()).items():
         if count > 1:
             raise SettingError("line_repeated", line=line)
@@ -33,7 +36,7 @@ def check_placement(new: Placement, others: Iterable[Placement]) -> None:
 
 
 def _misused_line(new: Placement, other: Placement) -> int | None:
-    """Return a line that both chips use, unless they may share it."""
+    """Return a GPIO line that both chips use but may not share, if there is one."""
     ours, theirs = new.wiring, other.wiring
     if ours.gpio_label != theirs.gpio_label:
         return None
@@ -68,7 +71,8 @@ def _bus_clash(new: Placement, other: Placement) -> str | None:
     if ours.connection.is_spi and ours.bus_id == theirs.bus_id:
         if ours.clock_khz != theirs.clock_khz:
             return "clock_differs"
-        # The controller's select is active in every transfer on its device.
+        # The SPI controller's chip select is active in every transfer on its device,
+        # including transfers to a chip that is selected by a GPIO line.
         if (ours.select_line is None) != (theirs.select_line is None):
             return "select_shared"
     if _select(ours) != _select(theirs):

@@ -1,4 +1,7 @@
-"""Finds buses, and finds them again after their numbers have changed."""
+"""Finds the host's buses, even after the kernel has renumbered their devices.
+
+In this module, a node is a device file in /dev, not an ESPHome device.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -16,10 +19,12 @@ from .wiring import Wiring
 DEV = Path("/dev")
 SYS = Path("/sys")
 
-# python-periphery tells a chip's label only after it has claimed one of its lines.
+# python-periphery reports a GPIO chip's label only after claiming one of its lines, so
+# this module makes the ioctl call itself.
 _GPIO_GET_CHIPINFO = 0x8044B401
 _GPIO_CHIPINFO = struct.Struct("32s32sI")
-# Merely opening one of these can reset the host or a board on a serial port.
+# Merely opening a device of these kinds can reset the host, or a board on a serial
+# port.
 _UNSAFE_TO_OPEN = ("watchdog", "misc", "tty")
 
 
@@ -28,7 +33,7 @@ def _nodes(pattern: str) -> list[Path]:
 
 
 def read_sysfs(path: Path) -> str:
-    """Return a file's text, or nothing if it cannot be read."""
+    """Return a file's text, or an empty string if the file cannot be read."""
     try:
         return path.read_text(errors="replace").strip()
     except OSError:
@@ -36,7 +41,7 @@ def read_sysfs(path: Path) -> str:
 
 
 def list_devices(connection: Connection) -> dict[str, str]:
-    """Return the host's devices for a connection, each with a name if it has one."""
+    """Map the host's device paths for a connection to their names, or to ""."""
     if connection.is_spi:
         return {str(node): "" for node in _nodes("spidev*")}
     if connection is Connection.I2C:
@@ -53,7 +58,10 @@ def list_devices(connection: Connection) -> dict[str, str]:
 
 
 def identify(wiring: Wiring) -> Wiring:
-    """Return the wiring with the lasting names of its devices filled in."""
+    """Return the wiring with its `bus_id`, `gpio_device` and `gpio_label` filled in.
+
+    The bus ID and the label stay the same when the kernel renumbers its devices.
+    """
     if wiring.connection.is_gpio:
         wiring = replace(wiring, gpio_device=wiring.device)
     else:
@@ -69,17 +77,17 @@ def identify(wiring: Wiring) -> Wiring:
     path = by_label.get(wiring.gpio_device, wiring.gpio_device)
     _refuse_unsafe(path)
     label = gpio_label(path)
-    # Raises if the label alone would not find it again.
+    # This raises BusError if the label alone is not enough to find the GPIO chip again.
     locate_gpio(path, label)
     return replace(wiring, gpio_device=path, gpio_label=label)
 
 
 def folder_by_number(device: str) -> Path | None:
-    """Return a node's folder in sysfs, whatever the node is called."""
+    """Return a device file's folder in sysfs, found by its major and minor number."""
     try:
         number = Path(device).stat().st_rdev
     except OSError:
-        # Opening it will name the cause.
+        # The cause is reported later, when the device is opened.
         return None
     return SYS / "dev/char" / f"{os.major(number)}:{os.minor(number)}"
 
@@ -107,14 +115,17 @@ def _i2c_id(adapter: Path) -> str:
             return f"{_i2c_id(adapter.parent)}/{address}:{number}"
     for parent in adapter.parents:
         if vendor := read_sysfs(parent / "idVendor"):
-            # A bridge without a serial number is known by the port that it is in.
+            # A USB bridge without a serial number is identified by its USB port.
             unit = re.sub(r"\W", "_", read_sysfs(parent / "serial")) or parent.name
             return f"usb-{vendor}:{read_sysfs(parent / 'idProduct')}-{unit}"
     return adapter.name
 
 
 def locate_i2c(device: str, bus_id: str) -> str:
-    """Return the device that a bus has now."""
+    """Return the current device path of the I²C bus with this `bus_id`.
+
+    `device` is the path that the bus had when it was configured.
+    """
     if "/" not in bus_id and not bus_id.startswith("usb-"):
         return device
     for node in (Path(os.path.realpath(device)), *_nodes("i2c-*")):
@@ -124,7 +135,7 @@ def locate_i2c(device: str, bus_id: str) -> str:
 
 
 def disconnects_when_idle(wiring: Wiring) -> bool:
-    """Return whether the kernel's multiplexer lets go of this bus after each write."""
+    """Return whether the kernel's multiplexer disconnects this bus after each write."""
     try:
         node = Path(locate_i2c(wiring.device, wiring.bus_id))
     except BusError:
@@ -149,7 +160,10 @@ def gpio_label(device: str) -> str:
 
 
 def locate_gpio(device: str, label: str) -> str:
-    """Return the device that the GPIO chip with this label has now."""
+    """Return the current device path of the GPIO chip with this label.
+
+    `device` is the path that the GPIO chip had when it was configured.
+    """
     error = BusError(Cause.GPIO_MISSING, device=label)
     found = {}
     for node in (device, *map(str, _nodes("gpiochip*"))):
@@ -160,7 +174,8 @@ def locate_gpio(device: str, label: str) -> str:
             if failure.cause == Cause.NO_PERMISSION:
                 error = failure
     if len(found) > 1:
-        # Their numbers can swap at any boot, and nothing else tells them apart.
+        # GPIO chips with the same label can swap numbers at any boot, and nothing else
+        # distinguishes them.
         raise BusError(Cause.GPIO_AMBIGUOUS, device=label)
     if found:
         return found.popitem()[1]

@@ -1,18 +1,18 @@
-"""Gathers what a bus's chips write in one frame, so that it can go out at once."""
+"""Collects the writes of a bus's chips in one frame, to send them together."""
 
 from collections.abc import Callable
 from typing import Protocol
 
 
 class Outbox(Protocol):
-    """Holds writes that travel together."""
+    """A buffer of writes that are sent together."""
 
     def end_frame(self) -> None:
-        """Send them, and tell each chip of its own error. This does not raise."""
+        """Send the writes, and report errors to the affected chips without raising."""
 
 
 class Remote(Protocol):
-    """A bus that answers only after a while."""
+    """A bus whose replies arrive after a delay, such as an ESPHome node."""
 
     frame_s: float
 
@@ -22,35 +22,38 @@ class Remote(Protocol):
 
     @property
     def is_stalled(self) -> bool:
-        """Return whether even a command must wait."""
+        """Return whether commands must wait too, not only animation frames."""
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
-        """Call back once all that was sent has been answered."""
+        """Call back once every request sent so far has a reply."""
 
 
 class BusFrame:
-    """Open inside a with block. Only the bus's thread may use it."""
+    """A context manager that collects one frame's writes and sends them on exit.
+
+    The `with` blocks may be nested. Only the bus's thread may use this object.
+    """
 
     def __init__(self) -> None:
-        """Start closed."""
+        """Start with no frame open."""
         self.depth = 0
-        # By device. A bus whose links send at once has none.
+        # One outbox for each device. Empty if the bus's links send immediately.
         self.outboxes: dict[str, Outbox] = {}
         self.remote: Remote | None = None
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
-        """Call back once every chip knows how its writes so far have gone."""
+        """Call back once every chip knows whether its writes so far succeeded."""
         if self.remote is None:
             callback()
         else:
             self.remote.when_delivered(callback)
 
     def __enter__(self) -> None:
-        """Start gathering."""
+        """Start collecting writes."""
         self.depth += 1
 
     def __exit__(self, *_exception: object) -> None:
-        """Send what was gathered, unless this is within a larger frame."""
+        """Send the collected writes, unless an outer `with` block is still open."""
         self.depth -= 1
         if not self.depth:
             for outbox in tuple(self.outboxes.values()):

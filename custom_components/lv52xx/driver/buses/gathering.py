@@ -1,4 +1,4 @@
-"""Ports on one SPI device, whose writes of a frame go out in one system call."""
+"""Ports that share an SPI device, and send each frame's writes in one system call."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
@@ -17,11 +17,14 @@ class GatheringLink(Link, Protocol):
     """A link that reaches every chip on its device."""
 
     def prepare(self, messages: Sequence[bytes]) -> Callable[[], None]:
-        """Return what sends these transactions in order."""
+        """Return a function that sends these messages in order."""
 
 
 class Prepared(NamedTuple):
-    """Messages and their ports, ready to go through the link of the first."""
+    """A batch of messages that is ready to send through the first port's link.
+
+    `ports[i]` is the port that `messages[i]` belongs to.
+    """
 
     ports: list[GatheringPort]
     messages: list[bytes]
@@ -29,24 +32,24 @@ class Prepared(NamedTuple):
 
 
 def prepare(ports: list[GatheringPort], messages: list[bytes]) -> Prepared | None:
-    """Make some chips' messages ready to be sent, if there are any."""
+    """Return the messages as a batch that is ready to send, or None if empty."""
     return Prepared(ports, messages, ports[0].link.prepare(messages)) if ports else None
 
 
 class SpiOutbox:
-    """The writes that wait for one SPI device."""
+    """The pending writes for one SPI device."""
 
     def __init__(self) -> None:
         """Start empty."""
-        # These go first, and need no more work unless others come to join them.
+        # This batch is sent first. It is packed again only if more messages are added.
         self.prepared: Prepared | None = None
-        # Each message, and whose it is.
+        # Parallel lists: each message, and the port that it belongs to.
         self.messages: list[bytes] = []
         self.ports: list[GatheringPort] = []
         self.failures: dict[GatheringPort, BusError] = {}
 
     def discard(self, port: GatheringPort) -> None:
-        """Forget one chip's writes and its failure."""
+        """Discard one port's pending writes and its recorded failure."""
         ports, messages = self._take_all()
         is_kept = [other is not port for other in ports]
         self.ports = list(compress(ports, is_kept))
@@ -54,7 +57,7 @@ class SpiOutbox:
         self.failures.pop(port, None)
 
     def send(self) -> None:
-        """Send what waits. A failure is that of every chip that had a part in it."""
+        """Send the pending writes, and record a failure for every port in the batch."""
         prepared = prepare(*self._take_all()) if self.ports else self.prepared
         self.prepared = None
         if prepared is None:
@@ -68,7 +71,7 @@ class SpiOutbox:
             self.failures |= dict.fromkeys(ports, error)
 
     def end_frame(self) -> None:
-        """Send what waits, and report the failures."""
+        """Send the pending writes, and report each failure to its port."""
         self.send()
         while self.failures:
             port, error = self.failures.popitem()
@@ -83,7 +86,10 @@ class SpiOutbox:
 
 
 class GatheringPort(Port):
-    """Within a frame its writes wait. Outside one it acts like any port."""
+    """A port that buffers its writes until the end of the frame.
+
+    Outside a frame, the port sends immediately, like any other port.
+    """
 
     def __init__(
         self,
@@ -94,7 +100,7 @@ class GatheringPort(Port):
         frame: BusFrame,
         device: str,
     ) -> None:
-        """Share the device's outbox in this frame."""
+        """Use the outbox that `frame` has for `device`, creating it if necessary."""
         super().__init__(link, clock, pin, enable)
         outbox = frame.outboxes.setdefault(device, SpiOutbox())
         assert isinstance(outbox, SpiOutbox)
@@ -122,7 +128,7 @@ class GatheringPort(Port):
             raise error
 
     def carry(self, prepared: Prepared) -> None:
-        """Send any chips' writes through this one's link, with retries."""
+        """Send a batch from any chips through this port's link, with retries."""
         started_s = self._clock.now()
         try:
             prepared.send()
@@ -131,11 +137,11 @@ class GatheringPort(Port):
             self._retry(prepared.send, what, error, started_s)
 
     def drop(self) -> None:
-        """Close the link, and forget what was still to go through it."""
+        """Close the link, and discard this port's pending writes."""
         self.outbox.discard(self)
         super().drop()
 
     def open(self) -> None:
-        """Open the link afresh. Nothing may be left waiting if that fails."""
+        """Reopen the link, discarding pending writes first in case opening fails."""
         self.drop()
         super().open()

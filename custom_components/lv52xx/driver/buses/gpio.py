@@ -1,10 +1,13 @@
-"""Bits on two GPIO lines, one system call for each edge."""
+"""Bit-bangs clock and data on two GPIO lines, with one system call for each edge."""
 
 from .lines import Line
 
 
 class BitBangLink:
-    """Shifts bytes out by hand. A system call outlasts every set-up and hold time."""
+    """Shifts bytes out in software.
+
+    No delays are needed: a system call takes longer than any set-up or hold time.
+    """
 
     def __init__(self, clock: Line, data: Line) -> None:
         """Use these lines."""
@@ -12,7 +15,7 @@ class BitBangLink:
         self._data = data
 
     def open(self) -> None:
-        """Claim both lines, low."""
+        """Claim both lines as outputs that start low."""
         self._clock.claim()
         self._data.claim()
 

@@ -1,4 +1,4 @@
-"""What kind of computer this is, and which of its buses belong to its own parts."""
+"""Detects the kind of host computer, and which of its buses are for internal use."""
 
 import os
 from pathlib import Path
@@ -7,14 +7,16 @@ import re
 from . import discovery
 from .discovery import adapter_folder, folder_by_number, read_sysfs
 
-# The boards with the 40-pin header. A compute module's carrier may have anything.
+# Matches boards with the 40-pin header. Compute modules are left out, because their
+# carrier boards can have any connectors.
 _PI_WITH_HEADER = re.compile(
     r"raspberrypi,(\d-model-|model-zero|model-[ab]-plus|[45]00)"
 )
 _PI_GPIO_LABELS = ("pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1")
 # The BCM2712's own SPI controller, which the header does not reach.
 _BOOT_SPI = "7d004000.spi"
-# Graphics drivers name their adapters; a Raspberry Pi's go by their addresses.
+# Graphics drivers give their I²C adapters recognisable names. A Raspberry Pi's display
+# adapters are recognised by their hardware addresses.
 _DISPLAY_OR_SMBUS = re.compile(
     r"hdmi|ddc|smbus|gmbus|i915|amdgpu|radeon|nvidia|nvkm|dpmst|\baux\b"
     r"|7e805000|fef0[49]500|7d5082[08]0",
@@ -73,7 +75,7 @@ def has_active_low_select(device: str) -> bool | None:
 
 
 def _folders(device: str) -> list[Path]:
-    """Return an I²C adapter's folder in sysfs, and those of what it hangs on."""
+    """Return an I²C adapter's folder in sysfs, and those of its parent devices."""
     adapter = adapter_folder(Path(os.path.realpath(device)))
     return [adapter, *(p for p in adapter.parents if p.is_relative_to(discovery.SYS))]
 
@@ -87,14 +89,14 @@ def is_usb_bridge(device: str) -> bool:
 
 
 def serves_the_host(device: str) -> bool:
-    """Return whether an I²C bus leads to a screen or to the host's own parts."""
-    # First, because a CP2112 calls itself an SMBus bridge.
+    """Return whether an I²C bus leads to a screen or to the host's internal parts."""
+    # Check this first, because the CP2112 USB adapter has "SMBus" in its name.
     if is_usb_bridge(device):
         return False
-    # It has no header, so all its own buses are internal.
+    # The Green has no pin header, so all its built-in buses are internal.
     if "Home Assistant Green" in _device_tree("model"):
         return True
-    # Its header has i2c-1, and its clock is on another bus.
+    # The Yellow has i2c-1 on its pin header. Its real-time clock is on another bus.
     if "Home Assistant Yellow" in _device_tree("model"):
         return all(folder.name != "i2c-1" for folder in _folders(device))
     return any(

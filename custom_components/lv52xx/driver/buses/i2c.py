@@ -1,4 +1,4 @@
-"""I²C, directly or through TCA9548A-type multiplexers that we switch ourselves."""
+"""I²C, directly or through TCA9548A-type multiplexers that this driver switches."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,7 +15,7 @@ CHIP_ADDRESS = 0x75
 MUX_ADDRESSES = tuple(a for a in range(0x70, 0x78) if a != CHIP_ADDRESS)
 MUX_CHANNELS = 8
 
-# Each adapter has its own way of saying that nobody answered.
+# Different I²C adapters report a missing acknowledge with different error codes.
 _NO_ACKNOWLEDGE = (
     errno.EREMOTEIO,
     errno.ENXIO,
@@ -25,17 +25,22 @@ _NO_ACKNOWLEDGE = (
 )
 _DESELECT_TRIES = 3
 
-# What each multiplexer on one bus was last told, or None if that is not known.
+# The channel mask last written to each multiplexer on one bus, by address. None means
+# that the multiplexer's state is unknown.
 type Selections = dict[int, int | None]
 
 
 class I2cLink:
-    """The way to the chip at the one address that these chips have."""
+    """The link to an I²C chip. All the supported I²C chips have the same address."""
 
     def __init__(
         self, wiring: Wiring, selections: Selections, muxes: Iterable[int]
     ) -> None:
-        """Share the selections with the bus's other links, and know all its muxes."""
+        """Set up the link, without opening the bus yet.
+
+        `selections` is shared by all links on the bus. `muxes` has the addresses of all
+        the multiplexers on the bus.
+        """
         self._wiring = wiring
         self._selections = selections
         self._muxes = tuple(muxes)
@@ -49,14 +54,14 @@ class I2cLink:
         except OSError as error:
             raise open_error(error, path, Cause.I2C_MISSING) from error
         for address in self._muxes:
-            # An earlier run may have left any of them connected.
+            # An earlier run of the driver may have left any multiplexer connected.
             self._selections.setdefault(address, None)
         self._select()
         try:
             if self._bus.funcs & I2cFunc.SMBUS_QUICK:
                 self._bus.write_quick(CHIP_ADDRESS)
             else:
-                # A register number with no data changes nothing either.
+                # Like a quick write, a register number with no data changes nothing.
                 self._bus.write_byte(CHIP_ADDRESS, 0)
         except OSError as error:
             raise self._failure(error, CHIP_ADDRESS) from error
@@ -93,7 +98,8 @@ class I2cLink:
                     raise
             else:
                 return
-        # A multiplexer that never answers passes nothing on, and must not stop us.
+        # Assume that a multiplexer that never acknowledges has no channel connected. It
+        # must not block writes to the other chips.
         self._selections[address] = 0
 
     def _switch(self, address: int, channels: int) -> None:

@@ -13,27 +13,33 @@ from .link import bus_error, open_error
 
 
 class LineTable:
-    """The lines that we hold. The kernel gives each one out only once."""
+    """The GPIO lines that the driver has claimed, by GPIO chip label and offset.
+
+    The kernel lets a line be claimed only once, so its users share one handle.
+    """
 
     def __init__(self) -> None:
-        """Start with none."""
+        """Start with no lines claimed."""
         self.lock = threading.Lock()
         self.handles: dict[tuple[str, int], GPIO] = {}
         self.users: Counter[tuple[str, int]] = Counter()
 
 
 class Line:
-    """One user's hold on a line."""
+    """One user's reference to a GPIO line that may be shared."""
 
     def __init__(self, table: LineTable, device: str, label: str, offset: int) -> None:
-        """Name the line, without claiming it yet."""
+        """Identify the line, without claiming it yet.
+
+        `device` and `label` identify the GPIO chip, and `offset` is the line's number.
+        """
         self._table = table
         self._device = device
         self._key = (label, offset)
         self._claimed = False
 
     def claim(self, high: bool = False) -> GPIO:
-        """Make the line an output at this level, unless we hold it already."""
+        """Make the line an output at this level, unless it is already claimed."""
         table = self._table
         with table.lock:
             if self._key not in table.handles:
@@ -49,7 +55,7 @@ class Line:
         try:
             (handle or self.claim(high)).write(high)
         except OSError as error:
-            # The GPIO chip may have been unplugged, so the next use starts over.
+            # The GPIO chip may have been unplugged, so the next use reclaims the line.
             with self._table.lock:
                 self._close_handle()
             raise bus_error(error, self._key[0]) from error
@@ -75,8 +81,9 @@ class Line:
             return CdevGPIO(path, offset, "high" if high else "low", label="lv52xx")
         except OSError as error:
             number, reason = error.errno, error.strerror
-        # Raised out here so that the traceback, and with it the descriptor inside
-        # python-periphery's half-built object, is gone.
+        # Raise outside the except block, so that the original traceback is freed. It
+        # keeps python-periphery's half-built object alive, with an open file
+        # descriptor.
         if number == errno.EBUSY:
             raise BusError(Cause.LINE_BUSY, device=label, line=offset)
         if number == errno.EINVAL:

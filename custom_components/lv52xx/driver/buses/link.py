@@ -1,4 +1,4 @@
-"""What every transport offers."""
+"""The interface that every transport implements, and helpers for its errors."""
 
 import errno
 from typing import Protocol
@@ -7,16 +7,16 @@ from ..errors import BusError, Cause
 
 
 class Link(Protocol):
-    """The way to one chip. Every method blocks, and raises only BusError."""
+    """The transport to one chip. Every method blocks, and raises only BusError."""
 
     def open(self) -> None:
-        """Take hold of the bus, and check that the chip is there if it can tell."""
+        """Open the bus, and check that the chip is present if the bus allows that."""
 
     def send(self, message: bytes) -> None:
         """Send one transaction."""
 
     def close(self) -> None:
-        """Let go of the bus. This does not fail, and may be repeated."""
+        """Release the bus. This never fails, and may be called more than once."""
 
 
 def bus_error(error: OSError, device: str) -> BusError:
@@ -25,7 +25,10 @@ def bus_error(error: OSError, device: str) -> BusError:
 
 
 def open_error(error: OSError, device: str, missing: Cause) -> BusError:
-    """Return the error that says why a device could not be opened."""
+    """Return the error that says why a device could not be opened.
+
+    `missing` is the cause to report if the device does not exist.
+    """
     match error.errno:
         case errno.ENOENT | errno.ENOTDIR | errno.ENODEV | errno.ENXIO:
             return BusError(missing, device=device)

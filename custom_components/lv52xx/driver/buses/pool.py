@@ -19,7 +19,7 @@ from .worker import BusWorker
 
 
 def muxes_beside(wiring: Wiring, neighbours: Iterable[Wiring]) -> set[int]:
-    """Return the addresses of the multiplexers that a chip's neighbours use."""
+    """Return the addresses of the multiplexers that `neighbours` use on this bus."""
     return {
         other.mux_address
         for other in neighbours
@@ -28,7 +28,7 @@ def muxes_beside(wiring: Wiring, neighbours: Iterable[Wiring]) -> set[int]:
 
 
 class BusPool:
-    """Hands out workers and ports. Nothing here does I/O."""
+    """Creates workers and ports. No method of this class does I/O."""
 
     def __init__(self, clock: Clock) -> None:
         """Start with no bus."""
@@ -50,7 +50,11 @@ class BusPool:
         neighbours: Iterable[Wiring],
         clocks_khz: Mapping[str, int],
     ) -> Port:
-        """Return a closed port for a chip, given how all the others are wired."""
+        """Return a closed port for a chip.
+
+        `neighbours` is the wiring of the other chips. `clocks_khz` has the current SPI
+        clock rate for each bus ID.
+        """
         lines = {
             name: Line(self._lines, wiring.gpio_device, wiring.gpio_label, offset)
             for name, offset in wiring.lines.items()
@@ -66,7 +70,7 @@ class BusPool:
                 self.worker(wiring.physical_bus).frame,
                 wiring.bus_id,
             )
-        # On these links each write is a system call of its own, whatever we do.
+        # These links need a separate system call for each write, so they do not batch.
         link: Link
         if wiring.connection is Connection.I2C:
             muxes = muxes_beside(wiring, neighbours)

@@ -1,4 +1,8 @@
-"""One chip's link and enable pin, with retries and a record of what happened."""
+"""One chip's link and enable pin, with retries and a record of writes and errors.
+
+A step is one write or one pause. A cache is a snapshot of the chip's state after a
+frame. The caller supplies the cache, and a port only stores and returns it.
+"""
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
@@ -14,15 +18,16 @@ from .link import Link
 _LOGGER = logging.getLogger(__name__)
 
 RETRY_DELAYS_S = (0.002, 0.02, 0.1)
-# A bus that takes this long to fail is not having a passing error.
+# Retries stop after this long, because a failure this slow is not transient.
 RETRY_WINDOW_S = 0.3
-# No datasheet gives a time for leaving reset; standby needs 2 µs after the data.
+# No datasheet says how long a chip takes to leave reset. Leaving standby needs a delay
+# of 2 µs after the data.
 ENABLE_DELAY_S = 0.001
 RECENT_WRITES = 64
 
 
 class Port:
-    """Carries out a chip's steps. Only the bus's worker may use it."""
+    """Executes a chip's writes and pauses. Only the bus's worker may use a port."""
 
     def __init__(
         self, link: Link, clock: Clock, pin: EnablePin, enable: Line | None = None
@@ -35,23 +40,24 @@ class Port:
         self.recent: deque[tuple[float, bytes]] = deque(maxlen=RECENT_WRITES)
         self.writes = 0
         self.errors: Counter[str] = Counter()
-        # Hears of a write that failed after play() had returned.
+        # Called when a write fails after play() has returned.
         self.on_error: Callable[[BusError], None] = lambda _error: None
-        # Hears that late frames were dropped, with the last played one's memo.
+        # Called when late frames were dropped, with the last played frame's cache.
         self.on_late: Callable[[object], None] = lambda _cache: None
-        # Hears that frames were dropped, and no one knows which.
+        # Called when frames were dropped, but it is not known which ones.
         self.on_doubt: Callable[[], None] = lambda: None
+        # Called when a node that had timed out replies again.
         self.on_return: Callable[[], None] = lambda: None
-        # Whether the chip can have lost power before the port was last opened.
+        # Whether the chip may have lost power before the port was last opened.
         self.may_be_reset = True
 
     @property
     def way_s(self) -> float:
-        """Return how long a write usually takes to get to the chip's bus."""
+        """Return the usual one-way latency from the host to the chip's bus."""
         return 0.0
 
     def caches(self) -> Sequence[object]:
-        """Return the memos of which one says what the chip holds, if that is known."""
+        """Return the caches that may match the chip's state, or none if unknown."""
         return ()
 
     def check(self) -> None:
@@ -64,7 +70,7 @@ class Port:
             self.close()
 
     def open(self) -> None:
-        """Open the link afresh, with the chip out of reset."""
+        """Reopen the link, and take the chip out of reset."""
         self._link.close()
         try:
             if self._enable is not None and not self._pin.after_registers:
@@ -79,13 +85,13 @@ class Port:
     def leave_standby(self) -> None:
         """Let the chip run, now that its registers are written."""
         self.flush()
-        # Not claimed any earlier, which would blink a chip that is already running.
+        # Claiming the line earlier would make a chip that is already running blink.
         if self._enable is not None and self._pin.after_registers:
             self._clock.sleep(ENABLE_DELAY_S)
             self._enable.set(self._pin.runs_when_high)
 
     def play(self, steps: Iterable[bytes | Pause]) -> None:
-        """Carry out the steps in order."""
+        """Execute the steps in order."""
         for step in steps:
             if isinstance(step, Pause):
                 self._clock.sleep(step.duration_s)
@@ -103,18 +109,22 @@ class Port:
     def play_frame(
         self, steps: Iterable[bytes | Pause], cache: Callable[[], object]
     ) -> None:
-        """Carry out the steps. A port that can drop them keeps a memo of the result."""
+        """Execute the steps of one frame.
+
+        `cache` returns the chip's state after these steps. Only a port that can drop
+        frames calls it.
+        """
         self.play(steps)
 
     def flush(self) -> None:
-        """Return once all steps so far are carried out. Here they always are."""
+        """Wait until all steps so far are done, which in this class they always are."""
 
     def drop(self) -> None:
-        """Close the link, so that a bridge that is plugged back gets its old number."""
+        """Close the link, so that a reconnected USB bridge keeps its device number."""
         self._link.close()
 
     def close(self) -> None:
-        """Let go of everything."""
+        """Close the link and release the enable line."""
         self._link.close()
         if self._enable is not None:
             self._enable.release()

@@ -1,4 +1,4 @@
-"""Bits from an SPI controller."""
+"""The link that sends bits through an SPI controller, using Linux's spidev."""
 
 from array import array
 from collections.abc import Callable, Mapping, Sequence
@@ -17,23 +17,23 @@ from .hosts import has_active_low_select, is_boot_eeprom
 from .link import bus_error, open_error
 from .wiring import Wiring
 
-# Both chips sample on the rising edge of a clock that idles low.
+# Both serial chips sample on the rising edge of a clock that idles low.
 _MODE = 0
 _SPI_CS_HIGH = 0x04
 # python-periphery sends only one transfer for each call, so we fill in the kernel's
 # struct spi_ioc_transfer ourselves: tx_buf, len and cs_change, and zero for the rest.
 _TRANSFER = struct.Struct("=Q8xI7xB4x")
 _SPI_IOC_MESSAGE = 0x40006B00
-# The request has 14 bits for the size of its transfers.
+# The ioctl request number has 14 bits for the size of the array of transfers.
 _MOST_TRANSFERS = 0x3FFF // _TRANSFER.size
 
 
 class _Call(NamedTuple):
-    """One system call, with this many messages."""
+    """The buffers for one system call. `messages` is the number of messages in it."""
 
     messages: int
     data: array[int]
-    # They point into the data. Without them, all of it is one transfer.
+    # spi_ioc_transfer structs that point into `data`. If None, `data` is one transfer.
     transfers: bytearray | None
 
 
@@ -41,7 +41,11 @@ class SpiLink:
     """Shifts bytes out through spidev."""
 
     def __init__(self, wiring: Wiring, clocks_khz: Mapping[str, int]) -> None:
-        """Name the device, without opening it yet. The bus may set another clock."""
+        """Set up the link, without opening the device yet.
+
+        `clocks_khz` has the current clock rate for each bus ID. It overrides the rate
+        in `wiring`, and may change while the link is open.
+        """
         self._clocks_khz = clocks_khz
         self._clock_khz = wiring.clock_khz
         self._wiring, self._bus_id = wiring, wiring.bus_id
@@ -53,7 +57,7 @@ class SpiLink:
         return self._clocks_khz.get(self._bus_id, self._wiring.clock_khz)
 
     def open(self) -> None:
-        """Open the device. These chips cannot answer, so nothing is checked."""
+        """Open the device. SPI chips cannot reply, so their presence is not checked."""
         wiring = self._wiring
         if is_boot_eeprom(wiring.device):
             raise BusError(Cause.BOOT_EEPROM, device=wiring.device)
@@ -69,8 +73,9 @@ class SpiLink:
             failure = OSError(error.errno, error.strerror)
         else:
             return
-        # Raised out here so that the traceback, and with it the descriptor inside
-        # python-periphery's half-built object, is gone.
+        # Raise outside the except block, so that the original traceback is freed. It
+        # keeps python-periphery's half-built object alive, with an open file
+        # descriptor.
         if wiring.uses_spi_select and failure.errno == errno.EINVAL:
             raise BusError(Cause.SELECT_UNSUPPORTED, device=wiring.device)
         raise open_error(failure, wiring.device, Cause.SPI_MISSING)
@@ -85,19 +90,19 @@ class SpiLink:
             self.prepare(messages)()
 
     def prepare(self, messages: Sequence[bytes]) -> Callable[[], None]:
-        """Return what sends the messages, with as little as possible left to do."""
+        """Pack the messages in advance, and return a function that sends them."""
         return partial(self._send_parts, messages, self._pack(messages))
 
     def _pack(self, messages: Sequence[bytes]) -> _Call:
-        """Return the system call for as many of the first messages as may fit."""
+        """Return a system call for as many of the leading messages as may fit."""
         messages = messages[: self._most_messages]
         data = array("B", b"".join(messages))
         if len(messages) == 1 or not self._wiring.connection.has_select:
             return _Call(len(messages), data, None)
         lengths = list(map(len, messages))
         addresses = accumulate(lengths, initial=data.buffer_info()[0])
-        # The kernel holds the select off for 10 µs between two transfers. On the last
-        # one, cs_change would mean to stay selected.
+        # With cs_change, the kernel releases the chip select for 10 µs between two
+        # transfers. On the last transfer, cs_change would keep the chip selected.
         changes = [True] * (len(lengths) - 1) + [False]
         transfers = bytearray().join(map(_TRANSFER.pack, addresses, lengths, changes))
         return _Call(len(messages), data, transfers)
@@ -109,7 +114,8 @@ class SpiLink:
             except OSError as error:
                 if error.errno != errno.EMSGSIZE or call.messages == 1:
                     raise bus_error(error, self._wiring.device) from error
-                # Nothing was sent. The limit depends on an alignment that is not told.
+                # Nothing was sent, so try one message fewer. The size limit depends on
+                # an alignment that the kernel does not report.
                 self._most_messages = call.messages - 1
             else:
                 if call.messages == len(messages):

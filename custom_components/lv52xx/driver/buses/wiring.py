@@ -13,7 +13,7 @@ class Wiring:
 
     connection: Connection
     device: str = ""
-    # Names the bus in a way that outlasts its number; see discovery.py.
+    # Identifies the bus even if the kernel renumbers its device; see discovery.py.
     bus_id: str = ""
     address: int = 0
     mux_address: int | None = None
@@ -29,7 +29,7 @@ class Wiring:
 
     @property
     def protocol(self) -> Connection:
-        """Return the connection, or on a node the local one that it stands for."""
+        """Return the connection type, or for a node the equivalent local type."""
         if self.connection is not Connection.ESPHOME:
             return self.connection
         if self.clock_line is None:

@@ -1,4 +1,10 @@
-"""The one thread that renders and writes for every chip on a bus."""
+"""The single thread that renders and writes frames for every chip on a bus.
+
+A job is a function that another thread submits. A tick is one chip's work for one
+frame. A bus is crowded when more than CROWD of its chips are animating. A crowded bus
+lowers its frame rate, and may use prepared frames, which are rendered in advance for
+the chips of one SPI device.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -12,7 +18,7 @@ from ..clock import Clock
 from .frame import BusFrame, Outbox
 
 FRAME_S = 0.008
-# With many chips moving at once the eye gains less than the host pays.
+# With many chips animating, the full frame rate is not worth its CPU time.
 CROWDED_FRAME_S = 0.016
 CROWD = 8
 _LATE_S = CROWDED_FRAME_S / 2
@@ -21,7 +27,7 @@ _WAKE_UP_S = 0.001
 
 
 def is_crowd(moving: int) -> bool:
-    """Return whether a bus with this many moving chips takes fewer frames."""
+    """Return whether a bus with this many animating chips lowers its frame rate."""
     return moving > CROWD
 
 
@@ -31,23 +37,23 @@ class Renderer(Protocol):
     due_s: float
 
     def tick(self) -> None:
-        """Do what is due, and set due_s. This does not raise."""
+        """Do the work that is due, and set `due_s` for the next tick. Never raise."""
 
 
 class PreparedFrames(Renderer, Protocol):
-    """Writes some chips' frames, in place of their ticks."""
+    """Writes frames that were rendered in advance, replacing several chips' ticks."""
 
     def __len__(self) -> int:
         """Return the number of chips."""
 
     def stop(self) -> None:
-        """Bring the chips up to date, and make them due."""
+        """Bring the chips' state up to date, and make their own ticks due again."""
 
 
 class BusWorker:
-    """Runs jobs at once and frames when they are due.
+    """Runs jobs immediately, and frames when they are due.
 
-    The thread lives only while there is a job or a chip.
+    The thread runs only while a job is pending or a chip is attached.
     """
 
     def __init__(self, name: str, clock: Clock) -> None:
@@ -61,21 +67,21 @@ class BusWorker:
         self._thread: threading.Thread | None = None
         self._running = False
         self.frame = BusFrame()
-        # The interval of the frames in hand, while the bus is crowded.
+        # The frame interval while a crowded bus runs a frame, and otherwise None.
         self.fixed_frame_s: float | None = None
-        # No job meets a chip in one of these: they are stopped first.
+        # Prepared frames are stopped before any job runs, so jobs see up-to-date chips.
         self.prepared: dict[Outbox, PreparedFrames] = {}
-        # When the last job was.
+        # When the last job started.
         self.disturbed_s = clock.now()
-        # When the work in hand began, or else when the next is due.
+        # When the current work began or, while idle, when the next work is due.
         self.busy_from_s = math.inf
-        # How many jobs and ticks have been finished.
+        # Counts finished jobs and ticks, so that other threads can detect a hang.
         self.turns = 0
 
     def submit[T](self, job: Callable[[], T]) -> Future[T]:
         """Run a job on the worker's thread, ahead of any frame."""
         future: Future[T] = Future()
-        # Jobs clean up and record what was asked for, so none may be cancelled.
+        # Jobs clean up and record commands, so they must not be cancellable.
         future.set_running_or_notify_cancel()
 
         def run() -> None:
@@ -94,7 +100,7 @@ class BusWorker:
                     target=self._run, name=f"lv52xx {self.name}", daemon=True
                 )
                 thread.start()
-                # Only now, because another thread may be about to join it.
+                # Store the thread only once it has started: another thread may join it.
                 self._thread = thread
         return future
 
@@ -107,17 +113,17 @@ class BusWorker:
         self.renderers = tuple(r for r in self.renderers if r is not renderer)
 
     def stop_prepared_on(self, outbox: Outbox) -> None:
-        """Let the chips of one device go on by themselves."""
+        """Stop one device's prepared frames, so that its chips tick individually."""
         if (frames := self.prepared.pop(outbox, None)) is not None:
             frames.stop()
 
     def stop_prepared(self) -> None:
-        """Let all chips go on by themselves."""
+        """Stop all prepared frames, so that every chip ticks individually."""
         while self.prepared:
             self.prepared.popitem()[1].stop()
 
     def note_progress(self) -> None:
-        """Say that a long job or tick is getting on, and has not hung."""
+        """Record that a long job or tick is making progress, and has not hung."""
         self.busy_from_s = self.clock.now()
         self.turns += 1
 
@@ -138,7 +144,8 @@ class BusWorker:
                     return
             remote = self.frame.remote
             if remote is not None and remote.is_backed_up:
-                # Its answer, or the time-out for one, comes as a job.
+                # The remote bus's reply or time-out arrives as a job, which ends this
+                # wait.
                 self.busy_from_s = math.inf
                 self.clock.wait(self._wake, math.inf)
                 continue
@@ -155,9 +162,10 @@ class BusWorker:
             self.clock.wait(self._wake, self.busy_from_s)
 
     def _follow_prepared(self, planned_s: float) -> float:
-        """Send one device's prepared frames, and return when the next is due.
+        """Send one device's prepared frames, and return when the next frame is due.
 
-        This skips the usual round, since after a sleep each call runs from cold caches.
+        This loop is a fast path that makes fewer calls than the main loop. Calls are
+        slow after a sleep, because the CPU caches are cold.
         """
         ((outbox, frames),) = self.prepared.items()
         while not self._jobs:
@@ -185,20 +193,23 @@ class BusWorker:
         last = self._run_frame()
         self.fixed_frame_s = None
         if is_crowded:
-            # By the clock, so that buses are in step and late wake-ups do not add up.
+            # Align frames to the clock, so that all buses stay in step and late
+            # wake-ups do not accumulate.
             return ((now_s + _WAKE_UP_S) // CROWDED_FRAME_S + 1) * CROWDED_FRAME_S
         if last is None:
             return planned_s
-        # Or else the first chips would be the ones to get every level.
+        # Rotate the order. Otherwise only the first chips would show every level of a
+        # fade.
         if last in self.renderers:
             after = self.renderers.index(last) + 1
             self.renderers = self.renderers[after:] + self.renderers[:after]
-        # A little less, so that a late wake-up does not put off the next frame too.
+        # Shorten the interval slightly, so that a late wake-up does not also delay the
+        # next frame.
         remote = self.frame.remote
         return now_s + (remote.frame_s if remote else FRAME_S) - _WAKE_UP_S
 
     def _run_frame(self) -> Renderer | None:
-        """Give each chip that is due one turn, and return the last of them."""
+        """Tick each chip that is due, and return the last chip that was ticked."""
         last = None
         renderers = self._in_turn()
         while (first := next(renderers, None)) is not None:
@@ -210,15 +221,16 @@ class BusWorker:
                         renderer.tick()
                         self.turns += 1
                         now_s = self.clock.now()
-                        # Jobs get in between slow chips, but split no quick frame.
+                        # Jobs may interrupt a slow frame between chips, but never a
+                        # fast frame.
                         if self._jobs and now_s - began_s > _JOB_DELAY_S:
                             break
-            # Outside the frame, because a job reports on its own writes.
+            # Run jobs outside the frame, because a job reports its own writes' results.
             self._run_jobs()
         return last
 
     def _in_turn(self) -> Iterator[Renderer]:
-        # First, so that the chips of one that stops do not miss the frame.
+        # Prepared frames go first. If they stop, their chips still get this frame.
         yield from tuple(self.prepared.values())
         if self._prepared_chips() < len(self.renderers):
             yield from self.renderers
