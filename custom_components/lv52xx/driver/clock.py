@@ -21,5 +21,5 @@ class Clock:
         time.sleep(duration_s)
 
     def wait(self, wake: threading.Event, until_s: float) -> None:
-        """Block until the event is set or the time, maybe infinite, has come."""
+        """Block until `wake` is set or until `until_s`, which may be infinite."""
         wake.wait(None if math.isinf(until_s) else until_s - self.now())

@@ -1,4 +1,4 @@
-"""What can go wrong, named so that the caller can translate it."""
+"""The driver's errors, each with a cause that the caller can translate."""
 
 from enum import StrEnum
 
@@ -39,7 +39,7 @@ def plain_number(value: float) -> str:
 
 def _shown(value: object) -> str:
     text = plain_number(value) if isinstance(value, float) else str(value)
-    # A lone surrogate could not be sent.
+    # Replace lone surrogates, which cannot be encoded as UTF-8 for sending.
     shown = text[:_LONGEST_DETAIL].encode(errors="replace").decode()
     return shown if len(text) <= _LONGEST_DETAIL else f"{shown}…"
 
@@ -60,4 +60,4 @@ class BusError(DriverError):
 
 
 class SettingError(DriverError):
-    """A value is impossible, unsafe, or at odds with another one."""
+    """A setting is invalid, unsafe, or in conflict with another setting."""

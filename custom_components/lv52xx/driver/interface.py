@@ -1,11 +1,11 @@
-"""The few types in which chips and buses meet, so that neither imports the other."""
+"""The types that chips and buses share, so that neither package imports the other."""
 
 from enum import StrEnum
 from typing import NamedTuple, Protocol
 
 
 class Connection(StrEnum):
-    """The transports."""
+    """The ways in which a chip can be connected."""
 
     I2C = "i2c"
     SPI = "spi"
@@ -27,12 +27,16 @@ class Connection(StrEnum):
 
     @property
     def has_select(self) -> bool:
-        """Return whether this is the 3-wire protocol."""
+        """Return whether this is the 3-wire protocol, which has a chip select."""
         return self in (Connection.SPI, Connection.GPIO)
 
 
 class EnablePin(NamedTuple):
-    """The pin that holds a chip in reset or standby."""
+    """The pin that holds a chip in reset or standby.
+
+    `after_registers` is true for a standby pin, which enables the chip after the
+    registers are written. It is false for a reset pin, which must be released first.
+    """
 
     name: str
     runs_when_high: bool
@@ -50,8 +54,8 @@ class ChipType(Protocol):
 
     @property
     def ENABLE_PIN(self) -> EnablePin:  # noqa: N802
-        """Return the pin that holds it in reset or standby."""
+        """Return the pin that holds the chip in reset or standby."""
 
     @property
     def MAX_CLOCK_KHZ(self) -> int:  # noqa: N802
-        """Return the fastest clock that it takes."""
+        """Return the highest clock rate that the chip supports."""

@@ -1,4 +1,7 @@
-"""The one definition of a repeating pattern, for the host and the chip alike."""
+"""A repeating blink pattern, defined once for playback by the host or by the chip.
+
+The gain is the factor, from 0 to 1, by which the pattern scales a channel's current.
+"""
 
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -13,27 +16,30 @@ _SLACK = 1e-9
 
 
 class Window(NamedTuple):
-    """Where the fade-in and the fade-out start, as shares of the period."""
+    """Where the fade-in and the fade-out start, as fractions of the period."""
 
     on: float
     off: float
 
     @property
     def length(self) -> float:
-        """Return the share from on to off, which may wrap. Equal is never lit."""
+        """Return the fraction of the period from `on` to `off`, which may wrap.
+
+        If `on` equals `off`, the length is zero and the LED is never lit.
+        """
         return self.off - self.on + (self.off < self.on)
 
 
 @dataclass(frozen=True, slots=True)
 class Pattern:
-    """A trapezoid in current that repeats."""
+    """A repeating waveform of current, in the shape of a trapezoid."""
 
     period_s: float
     window: Window
     fade_in_s: float = 0.0
     fade_out_s: float = 0.0
     color_windows: Mapping[Role, Window] = field(default_factory=dict)
-    # Several pulses have hard edges, and gaps as long as themselves.
+    # Pulses per period. Multiple pulses have no fades, and each gap is one pulse long.
     pulses: int = 1
 
     def window_for(self, role: Role) -> Window:
@@ -54,7 +60,10 @@ class Pattern:
                 raise SettingError(cause, fade=fade_s, room=room_s)
 
     def breakpoints(self, window: Window) -> tuple[tuple[float, float], ...]:
-        """Return the share of the period since the on position, and the gain there."""
+        """Return the waveform's breakpoints as (phase, gain) pairs.
+
+        The phase is the fraction of the period since the window's `on` position.
+        """
         lit, breakpoints = window.length, []
         fade_in, fade_out = (
             s / self.period_s for s in (self.fade_in_s, self.fade_out_s)
@@ -66,7 +75,7 @@ class Pattern:
         return (0.0, 0.0), *breakpoints, (1.0, 0.0)
 
     def gain(self, window: Window, elapsed_s: float) -> tuple[float, float, float]:
-        """Return the gain, its change per second, and for how long that holds."""
+        """Return the gain, its slope per second, and the time until a breakpoint."""
         breakpoints, period_s = self.breakpoints(window), self.period_s
         phase = (elapsed_s / period_s - window.on) % 1 % 1
         after = bisect_right(breakpoints, phase, key=itemgetter(0))

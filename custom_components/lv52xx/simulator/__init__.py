@@ -1,7 +1,8 @@
-"""Virtual chips: wire bytes in, mA per pin out, broken rules recorded.
+"""Virtual chips, which turn the bytes on a bus into the current at each pin.
 
-This is a second reading of the datasheets. It imports nothing from the driver,
-because a wrong bit would then agree with itself.
+A virtual chip also records each violation of its datasheet's rules. This package is
+written from the datasheets, independently of the driver. It imports nothing from the
+driver, because a mistake in shared code would go unnoticed.
 """
 
 from .base import VirtualChip

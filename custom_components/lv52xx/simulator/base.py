@@ -12,7 +12,7 @@ _COLORS = {"r": "red", "g": "green", "b": "blue"}
 
 
 class VirtualChip(ABC):
-    """A chip on a board, with all the straps that let it shine."""
+    """A chip on a board, with its control pins wired so that the LEDs can light."""
 
     # The bits of each register that are not reserved.
     WRITABLE: ClassVar[dict[int, int]]
@@ -21,29 +21,34 @@ class VirtualChip(ABC):
     def __init__(
         self, now: Callable[[], float], parts: Mapping[str, Any] | None = None
     ) -> None:
-        """Power up, on a board whose parts are named like the integration's options."""
+        """Power up the chip.
+
+        `now` returns the time in seconds. `parts` describes the board, such as its RT
+        resistor, with the same keys as the integration's options.
+        """
         self.now = now
         self.parts = dict(parts or {})
-        # The parts that are not as the integration was told.
+        # The parts that differ from the integration's settings.
         self.miswiring: dict[str, Any] = {}
         self.violations: deque[str] = deque(maxlen=100)
-        # Each is called with the register and its value, after every write.
+        # After every write, each listener is called with the register and its value.
         self.listeners: list[Callable[[int, int], None]] = []
         self.power_cycle()
 
     def power_cycle(self) -> None:
-        """Lose everything, as after a cut in the supply or a reset."""
+        """Clear all registers, as after a power loss or a reset."""
         self.registers = dict.fromkeys(self.WRITABLE, 0)
 
     def miswire(self, **parts: Any) -> None:
-        """Have another address, bit_order or color_order, whatever the settings say."""
+        """Simulate a wrong `address`, `bit_order` or `color_order` on the board."""
         self.miswiring |= parts
         self.parts |= parts
 
     def led_colors(self) -> dict[str, str]:
-        """Return what an eye sees on each pin of an RGB group.
+        """Return the colour of the LED on each pin of the RGB groups.
 
-        A color_order is one text such as grb, or a list with one for each group.
+        The `color_order` part is a string such as "grb", or a list with one such string
+        for each group.
         """
         pins = [pin for pin in self.pins_ma() if re.match("[RGB]LED|LED[RGB]", pin)]
         orders = self.parts.get("color_order", "rgb")
@@ -53,14 +58,14 @@ class VirtualChip(ABC):
         }
 
     def receive(self, message: bytes) -> None:
-        """Take one transaction, without the I²C address."""
+        """Handle one transaction, given without the I²C address."""
         if len(message) == 2:
             self.write(message[0], message[1])
         else:
             self.violations.append(f"{message.hex(' ')} is not one register and value")
 
     def write(self, register: int, value: int) -> None:
-        """Latch one register, and check what that does."""
+        """Write one register, and record any violation that results."""
         if register not in self.WRITABLE:
             self.violations.append(f"there is no register {register:02X}")
             return
@@ -69,7 +74,8 @@ class VirtualChip(ABC):
         old, before = self.registers[register], self._peaks_ma()
         self.registers[register] = value & self.WRITABLE[register]
         self._written(register, old)
-        # Only a rise counts: what the chip held before is not the writer's doing.
+        # Only an increase is a violation, because this write did not cause the old
+        # state.
         after = self._peaks_ma()
         for pin, peak_ma in after.items():
             if peak_ma > max(before[pin], self._max_ma(pin) + 1e-6):
@@ -82,10 +88,10 @@ class VirtualChip(ABC):
 
     @abstractmethod
     def pins_ma(self, at_s: float | None = None) -> dict[str, float]:
-        """Return each LED pin's current, now or later if nothing more is written."""
+        """Return each LED pin's current, now or at `at_s` if no more is written."""
 
     def _peaks_ma(self) -> dict[str, float]:
-        """Return the most that each pin will carry without another write."""
+        """Return the highest current that each pin will reach without another write."""
         return self.pins_ma()
 
     def _max_ma(self, pin: str) -> float:
@@ -95,7 +101,10 @@ class VirtualChip(ABC):
         return math.inf
 
     def _written(self, register: int, old: int) -> None:  # noqa: B027
-        """React to a write, if the chip has rules or timers of its own."""
+        """React to a write, if the chip has rules or timers of its own.
+
+        `old` is the register's value before the write.
+        """
 
     def _bit(self, register: int, bit: int) -> bool:
         return bool(self.registers[register] >> bit & 1)

@@ -4,7 +4,7 @@ from .base import VirtualChip
 
 
 class SimulatedLink:
-    """Hands a virtual chip the bytes that a bus would carry."""
+    """Passes a virtual chip the bytes that a bus would carry."""
 
     def __init__(self, chip: VirtualChip) -> None:
         """Connect to a chip."""

@@ -5,7 +5,8 @@ from typing import ClassVar, override
 
 from .base import VirtualChip
 
-# Rows of the current table. It is straight between them, apart from misprints.
+# (code, mA) rows from the datasheet's table of currents. Apart from misprints, the
+# table is linear between these rows.
 _ROWS = (
     (0, 0.1),
     (2, 0.52),

@@ -1,4 +1,9 @@
-"""A virtual LV5223GR, gradation included."""
+"""A virtual LV5223GR, including its fade generators.
+
+Gradation is the datasheet's word for a fade or blink that the chip plays by itself.
+Each RGB group has a fade generator, which the GRON bit starts. A period has 64
+positions, and each channel has an on position and an off position.
+"""
 
 from dataclasses import dataclass
 import math
@@ -8,23 +13,26 @@ from .base import VirtualChip
 
 _RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
 _STROBE_REGISTERS = {"RLED2": 0x18, "GLED2": 0x19}
-# The length of each slope, in 64ths of the period.
+# The length of a ramp for each slope code, in 64ths of the period.
 _SLOPE_POSITIONS = (0, 1, 2, 4, 8, 16, 24, 32)
 
 
 @dataclass(frozen=True, slots=True)
 class Assumptions:
-    """What the datasheet's text leaves open. Each can be reversed."""
+    """Behaviour that the datasheet leaves open. Each assumption can be reversed."""
 
-    # Otherwise a channel needs both while its gradation runs.
+    # During gradation, either the switch bit or the waveform lights a channel. If
+    # False, the channel needs both.
     switch_or_waveform: bool = True
-    # Otherwise the ramps end there, and are curved.
+    # Ramps are linear, and start at the on and off positions. If False, they are
+    # curved, and end at those positions.
     ramps_start_at_positions: bool = True
-    # Otherwise the position counter runs all the time.
+    # GRON restarts the position counter. If False, the counter runs all the time.
     gron_starts_at_zero: bool = True
-    # Otherwise the channel stays lit.
+    # A channel is dark after a one-shot gradation. If False, the channel stays lit.
     dark_after_one_shot: bool = True
-    # Otherwise a channel waits for the counter to reach its on position.
+    # A channel lights immediately if the counter is already between its on and off
+    # positions. If False, the channel waits for the counter to reach its on position.
     lit_within_a_wrapped_window: bool = True
 
 
@@ -70,7 +78,7 @@ class VirtualLV5223GR(VirtualChip):
         return float(0.001 / self.parts.get("oscillator", 500))
 
     def _generator(self, group: int) -> int:
-        """Return the group whose period and start this group follows."""
+        """Return the group whose fade generator sets this group's period and start."""
         return 0 if self._bit(9, 5) else group
 
     def _is_graded(self, group: int) -> bool:
@@ -151,7 +159,7 @@ class VirtualLV5223GR(VirtualChip):
 
     @override
     def _max_total_ma(self) -> float:
-        # The voltage across the chip is twice VBAT, minus about 1.8 V for a red LED.
+        # The chip drops twice VBAT, minus about 1.8 V that a red LED drops.
         heat_ma = 800 / (2 * (self.parts.get("vbat") or 3.3) - 1.8)
         return min(200, heat_ma) if self._bit(0, 1) else math.inf
 

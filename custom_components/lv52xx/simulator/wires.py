@@ -10,7 +10,7 @@ def _byte(bits: Iterable[bool]) -> int:
 
 
 class ThreeWireInput:
-    """A chip's clock, data and active-high select pins."""
+    """A chip's clock, data and active-high chip select pins."""
 
     def __init__(self, chip: VirtualChip) -> None:
         """Attach to a chip."""
@@ -20,7 +20,7 @@ class ThreeWireInput:
         self._bits: list[bool] = []
 
     def drive(self, *, clock: bool, data: bool, select: bool) -> None:
-        """Take the wires' levels after a change."""
+        """Handle a change on the wires, given their new levels."""
         if select and clock and not self._clock:
             self._bits.append(data)
         if self._select and not select and self._bits:
@@ -34,7 +34,7 @@ class ThreeWireInput:
 
 
 class TwoWireInput:
-    """The LV5239TA's clock and data pins, which see one unbroken stream."""
+    """The LV5239TA's clock and data pins, which receive one continuous bit stream."""
 
     def __init__(self, chip: VirtualChip) -> None:
         """Attach to a chip."""
@@ -46,7 +46,7 @@ class TwoWireInput:
         self._header: list[int] | None = None
 
     def drive(self, *, clock: bool, data: bool, select: bool = False) -> None:
-        """Take the wires' levels after a change. The select pin is not used."""
+        """Handle a change on the wires, given their new levels. `select` is ignored."""
         if clock and not self._clock:
             self._sample(data)
         self._clock = clock
