@@ -1,1 +1,5 @@
-"""What a port does with frames: send each when due, prepare them, or send ahead."""
+"""Sends frames to the chips: when due, prepared in blocks, or ahead of time.
+
+A frame is the level of each of a chip's channels at one instant. A node is an ESPHome
+device.
+"""

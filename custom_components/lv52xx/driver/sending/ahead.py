@@ -1,4 +1,4 @@
-"""Frames that a node is given ahead of their time, so that no delay can bunch them."""
+"""Sends frames to a node ahead of time, so that network delays cause no stutter."""
 
 from collections.abc import Callable, Sequence
 import math
@@ -9,13 +9,18 @@ from ..interface import Pause
 from .generators import Generators
 from .output import Cache, Output
 
-# Frames go in lots that span this long, and are counted as played this often.
+# Frames are sent in batches that span _LOT_S. Every _LOOK_S, the frames whose time has
+# passed are recorded as played.
 _LOT_S = 0.08
 _LOOK_S = 0.04
 
 
 class FramesAhead:
-    """Writes to a twin of the chip, which is left as it is."""
+    """Queues one chip's future frames on a node.
+
+    The writes are computed on clones of the chip's driver. The driver's own register
+    copy changes only when a frame counts as played.
+    """
 
     def __init__(
         self,
@@ -24,45 +29,53 @@ class FramesAhead:
         generators: Generators | None,
         sample: Callable[[float], tuple[bytes, float]],
     ) -> None:
-        """Take what returns the frame for a time, and when that next changes."""
+        """Start with no frames queued.
+
+        `sample` returns the frame for a given time, and when that frame next changes.
+        """
         self._sample = sample
         self._output = output
         self._port = port
         self._generators = generators
-        # The last frame that was rendered, its time, and when the next one differs.
+        # The last frame that was rendered, its time, and when the levels next change.
         self._tail = output.cache()
         self._tail_s = self._next_s = -math.inf
-        # When the frame that was last written at once next changes.
+        # When the levels first change after the last frame that was written directly.
         self._first_s = -math.inf
 
     def is_possible(self) -> bool:
-        """Return whether the node can be given frames for a chip that moves."""
+        """Return whether the node can queue future frames for this animating chip."""
         return self._port.pace() is not None
 
     def is_ahead(self, now_s: float) -> bool:
-        """Count the frames up to now as written, and return whether more are queued."""
+        """Record the frames up to now as written. Return whether more are queued."""
         self._pass_until(now_s)
         if self._port.next_queued_s < math.inf:
             return True
-        # The answer tells whether those frames reached the chip.
+        # The node's reply tells whether those frames reached the chip.
         self._port.cut()
         return False
 
     def cut(self) -> float:
-        """Drop the frames that can still be stopped. Return the last kept time."""
+        """Drop the queued frames that can still be cancelled.
+
+        Return the time of the last queued frame that will play anyway, or minus
+        infinity if there is none.
+        """
         shown_s = self._pass_until(self._port.sure_s)
         self._port.cut()
         return shown_s
 
     def begin(self, now_s: float, due_s: float) -> None:
-        """Start from the frame that has just been written."""
+        """Start from the frame written at `now_s`, which next changes at `due_s`."""
         self._tail, self._tail_s, self._next_s = self._output.cache(), now_s, due_s
         self._first_s = due_s
 
     def extend(self, now_s: float, limit_s: float) -> float:
-        """Send what is due within the lead, and return when to look again.
+        """Queue the frames due within the lead time, and return when to call again.
 
-        From the limit on, the chip's engines may have other things to play.
+        No frame is queued for `limit_s` or later, because the fade generators may have
+        other animations to play from then on.
         """
         generators, port = self._generators, self._port
         if generators is not None and generators.is_waiting:
@@ -70,7 +83,8 @@ class FramesAhead:
         ramp_end_s = generators.due_s if generators else math.inf
         wake_s = min(self._next_s, limit_s, ramp_end_s)
         if (pace := port.pace()) is not None:
-            # A ramp's end goes at once, or an outage would let the chip repeat it.
+            # Queue the end of a hardware fade immediately. Otherwise the chip could
+            # repeat the fade during a network outage.
             until_s = now_s + pace.lead_s
             if ramp_end_s < limit_s:
                 until_s = max(until_s, ramp_end_s)

@@ -1,4 +1,4 @@
-"""What a chip's gradation engines could play of a plan, pixel by pixel."""
+"""Finds the animations in a plan that the LV5223GR's fade generators could play."""
 
 from collections.abc import Iterator
 import math
@@ -16,36 +16,41 @@ from ..timeline.overlays import Overlays
 from ..timeline.span import MARGIN_S
 from ..timeline.timeline import Timeline
 
-# Patterns were given the engine's own times beforehand, if they were near enough.
+# The tolerance for a pattern's period. A pattern that was close to a period of the
+# generators has already been rounded to that period.
 _EXACT = 1e-6
 _EPOCH_DIGITS = 5
 
 
 class Animation(NamedTuple):
-    """One pixel's pattern, or its fade from or to darkness. Equal ones look alike."""
+    """One pixel's repeating pattern, or its fade from or to off.
+
+    Equal animations look the same. `peak` holds each channel's highest level.
+    """
 
     channels: tuple[int, ...]
     peak: bytes
     timing: Timing
-    # When some period starts, or the fade does.
+    # The start time of the fade, or of any one period of the pattern.
     epoch_s: float
-    # By channel. A fade has none.
+    # The part of the period in which each channel is lit. Empty for a fade.
     windows: tuple[Window, ...] = ()
-    # Whether every pulse counts, the first one too.
+    # Whether this is an overlay (an alert, pattern or timer). No pulse of an overlay
+    # may be missed, not even the first.
     is_overlay: bool = False
-    # The channels', for the log.
+    # The channels' names, for the log.
     names: tuple[str, ...] = ()
 
     @property
     def is_ramp(self) -> bool:
-        """Return whether it is a fade."""
+        """Return whether this is a single fade, and not a repeating pattern."""
         return not self.windows
 
 
 def animations_in(
     plan: Plan, gradation: Gradation, at_s: float
 ) -> tuple[list[Animation], float]:
-    """Return the offers at some time, and until when there are no others."""
+    """Return the animations that the chip could play, and when the list may change."""
     animations: list[Animation] = []
     until_s = math.inf
     for timeline in plan.timelines.values():
@@ -70,7 +75,10 @@ def loop_animation(
     peak: bytes,
     epoch_s: float,
 ) -> Animation | None:
-    """Return the offer for a pattern, if the timers have its times."""
+    """Return a pattern's animation, or None if the generators cannot match its timing.
+
+    The other arguments become the fields of `Animation` with the same names.
+    """
     if (timing := gradation.loop(pattern, _EXACT)) is None:
         return None
     return Animation(channels, peak, timing, round(epoch_s, _EPOCH_DIGITS), windows)

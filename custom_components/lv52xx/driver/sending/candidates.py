@@ -1,7 +1,7 @@
-"""Repeats a chip's frame at other addresses or in other bit orders, to find it.
+"""Repeats a chip's frame at other addresses or in other bit orders, to find the chip.
 
-An echo is one such address or bit order. Its twin is a copy of the chip's driver that
-remembers the register values which were written there.
+A candidate is one such address or bit order. Its clone is a copy of the chip's driver
+that remembers the register values which were written there.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,19 +12,19 @@ from ..interface import Pause
 
 
 class Candidates:
-    """A twin of the chip for each echo that may be lit."""
+    """Holds a clone of the chip's driver for each candidate that may be lit."""
 
     def __init__(self, chip: Chip) -> None:
-        """Start with none."""
+        """Start with no candidates."""
         self._chip = chip
         self._clones: dict[Candidate, Chip] = {}
 
     def are_due(self, plan: Plan) -> bool:
-        """Return whether there is anything to light or to darken."""
+        """Return whether any candidate needs to be lit or switched off."""
         return bool(plan.candidates or self._clones)
 
     def steps(self, plan: Plan, frame: bytes) -> Iterator[bytes | Pause]:
-        """Yield the writes that give a plan's echoes a frame, and darken all others."""
+        """Yield writes that show `frame` at the plan's candidates, and clear others."""
         for candidate in plan.candidates:
             if candidate not in self._clones:
                 self._clones[candidate] = self._clone(candidate)
@@ -35,16 +35,16 @@ class Candidates:
             )
 
     def suspect(self, candidates: Sequence[Candidate]) -> None:
-        """Make the next call of `steps` switch off all outputs at these echoes.
+        """Make the next call of `steps` switch off all outputs at these candidates.
 
         Their register values are treated as unknown, so every register is written.
         """
         self._clones |= {candidate: self._clone(candidate) for candidate in candidates}
 
     def keep_only(self, candidates: Sequence[Candidate]) -> None:
-        """Stop tracking the echoes that are not listed and have been switched off.
+        """Stop tracking the candidates that are not listed and have been switched off.
 
-        An echo is kept while any of its register values is unknown.
+        A candidate is kept while any of its register values is unknown.
         """
         self._clones = {
             candidate: clone
@@ -53,14 +53,14 @@ class Candidates:
         }
 
     def drop(self) -> None:
-        """Stop tracking all echoes, because the chip is unreachable.
+        """Stop tracking all candidates, because the chip is unreachable.
 
         Another chip may be given one of their addresses before this chip returns.
         """
         self._clones = {}
 
     def forget(self) -> None:
-        """Stop trusting the copies of the registers."""
+        """Mark the register values of all clones as unknown."""
         for clone in self._clones.values():
             clone.forget()
 

@@ -21,7 +21,7 @@ RECONNECT_S = 1.0
 
 
 class Controller:
-    """One chip on its bus. Every method must run as a job of the bus's worker."""
+    """Drives one chip. Every method must run as a job of the bus's worker."""
 
     def __init__(
         self,
@@ -36,21 +36,24 @@ class Controller:
     ) -> None:
         """Prepare to drive a chip.
 
-        `on_fault` is called with each new bus error, and with None on recovery. The
-        chips of a bus share one `renderer`, so that their frames are computed together.
+        `refresh_s` is the interval at which all registers are rewritten, or 0 for
+        never. `on_fault` is called with each new bus error, and with None on recovery.
+        The chips of a bus share one `renderer`, so that their frames are computed
+        together.
         """
         self.chip = chip
         self.port = port
         self.sender = Sender(chip, port, clock, renderer, refresh_s)
         self.fault: BusError | None = None
         self.due_s = math.inf
-        # Set while its frames are sent for it. It returns the last of them.
+        # Set while prepared.py sends this chip's frames. Returns the last frame sent.
         self.sent_frame: Callable[[], bytes] | None = None
-        # Each is called once, on the bus's thread, after the next frame.
+        # Callbacks that are each called once, on the bus's thread, after the next
+        # frame.
         self.after_frame: set[Callable[[], object]] = set()
-        # Hears that an alert or pattern in the plan has ended.
+        # Called when an alert or pattern in the plan has ended.
         self.on_expiry: Callable[[], object] = lambda: None
-        # What an earlier controller left the chip with, if that is known.
+        # The frames that an earlier controller may have left on the chip, if known.
         self.left_frames: Collection[bytes] = ()
         self._expiry_s = math.inf
         self.worker = worker
@@ -58,7 +61,7 @@ class Controller:
         self._on_fault = on_fault
         self._started = False
         self._has_written = False
-        # Set while what was asked for has yet to be sent to a node that is stalled.
+        # Set while a requested frame has yet to be sent to a stalled node.
         self._owes_frame = False
         self._is_in_doubt = False
         # How often a node has dropped frames.
@@ -71,7 +74,7 @@ class Controller:
 
     @property
     def chores_s(self) -> float:
-        """Return when a refresh is due, or the end of an alert or pattern."""
+        """Return when the next refresh is due or the next alert or pattern ends."""
         return min(self.sender.refresh_due_s, self._expiry_s)
 
     def start(self) -> None:
@@ -82,19 +85,23 @@ class Controller:
         self.worker.attach(self)
 
     def start_when_reachable(self) -> None:
-        """Open the port and take over the chip, now or once it can be reached."""
+        """Open the port and take over the chip, now or once the chip is reachable."""
         self._started = True
         self.worker.attach(self)
         self.restart()
 
     def stop(self, *, dark: bool, pause: bool = False) -> None:
-        """Leave the chip steady, as far as it can be reached, and let go of it."""
+        """Write a last, steady frame if the chip is reachable, and close the port.
+
+        `dark` switches all outputs off. `pause` means that the stop is short, such as a
+        reload, so the lights are held as they are.
+        """
         try:
             if self._started:
                 self._on_fault = lambda _fault: None
                 self.sender.settle(dark=dark, pause=pause)
                 self._owes_frame = True
-                # A frame that came too late leaves another one owing.
+                # If a node drops the frame for being late, another must be sent.
                 while self._owes_frame and self.fault is None:
                     self._guard(self._render_and_wait)
                 if self.fault is not None:
@@ -108,12 +115,12 @@ class Controller:
             self._pay_waiting()
 
     def follow(self, plan: Plan) -> None:
-        """Take on a plan, without writing anything yet."""
+        """Switch to a new plan, without writing anything yet."""
         self._expiry_s = plan.figures.until_s
         self._guard(partial(self.sender.follow, plan))
 
     def show(self) -> None:
-        """Write the present frame, if the chip is there."""
+        """Write the current frame, if the chip is started and reachable."""
         if not self._started or self.fault is not None:
             return
         if (remote := self.worker.frame.remote) is not None and remote.is_stalled:
@@ -137,7 +144,7 @@ class Controller:
             self.show()
 
     def fail(self, error: BusError) -> None:
-        """Count the chip as lost, until it has been started up afresh."""
+        """Mark the chip as unreachable until a restart succeeds."""
         if not self._started:
             return
         self._forget()
@@ -151,7 +158,7 @@ class Controller:
         self._pay_waiting()
 
     def fail_on(self, error: Exception) -> None:
-        """Count the chip as lost, whether the bus or a bug is to blame."""
+        """Mark the chip as unreachable after any exception, a bus error or a bug."""
         if not isinstance(error, BusError):
             model = self.chip.MODEL
             if self.fault is None:
@@ -162,14 +169,14 @@ class Controller:
         self.fail(error)
 
     def tick(self) -> None:
-        """Do what is due."""
+        """Write the frame that is due, or try to reconnect after a fault."""
         if self.fault is None:
             self._guard(self._render_due)
         else:
             self.restart()
 
     def when_shown(self, callback: Callable[[], None]) -> None:
-        """Call back once the chip has all that it was told so far, or has been lost."""
+        """Call back once all frames so far have reached the chip, or it has failed."""
         if self._owes_frame and self._started and self.fault is None:
             self._waiting.append(callback)
             return
@@ -179,14 +186,14 @@ class Controller:
             if self._setbacks == setbacks:
                 callback()
             else:
-                # What takes the place of a dropped frame is in a later message.
+                # A frame was dropped, and its replacement is in a later request.
                 self.when_shown(callback)
 
         self.worker.frame.when_delivered(check)
 
     def _pay_waiting(self) -> None:
         while self._waiting:
-            # As a job, and so after the frame has been sent.
+            # Submitted as a job, so that it runs after the frame has been sent.
             self.worker.submit(partial(self.when_shown, self._waiting.pop(0)))
 
     def _owe_frame(self) -> None:
@@ -255,7 +262,8 @@ class Controller:
             self._take_over(self.sender.output.recover)
         else:
             self.chip.forget()
-            # From darkness, no mix of old and new levels can pass the budget.
+            # If all outputs start from off, no mix of old and new levels can exceed the
+            # budget.
             self._take_over(self.sender.blank if self._has_written else self._make_room)
 
     def _make_room(self) -> None:

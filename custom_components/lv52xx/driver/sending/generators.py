@@ -1,4 +1,9 @@
-"""Decides which offers a chip's gradation engines play."""
+"""Decides which animations the LV5223GR's two fade generators play.
+
+A ramp is a single fade from or to off, and a loop is a repeating pattern. An overlay is
+an alert, pattern or timer that is shown in place of a light's own state. The host plays
+every animation that gets no generator. chips/gradation.py defines "run" and "position".
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -14,7 +19,7 @@ _LOGGER = logging.getLogger(__name__)
 
 _RISING = (0, POSITIONS - 1)
 _FALLING = (0, 1)
-# A signal that is no later than this may start from its beginning all the same.
+# An overlay that is at most this late may still be played from its beginning.
 _LATE_S = 0.03
 # The chip may start a fade that is at most this late. The host plays a fade that is
 # later, such as one that an alert has covered.
@@ -24,28 +29,29 @@ _LATE_FADE_S = 0.05
 @dataclass(slots=True)
 class _Playing:
     run: Run
-    # When the host has to take over.
+    # When the host must take the pixel back from the generator.
     due_s: float = math.inf
 
 
 def _lit(animation: Animation) -> dict[int, int]:
-    """Return the channels that are lit, each with its place in the pixel."""
+    """Return a map from each lit channel to its index within the pixel."""
     return {
         c: place for place, c in enumerate(animation.channels) if animation.peak[place]
     }
 
 
 class Generators:
-    """The runs on a chip's two engines, and the offers that each plays."""
+    """Tracks the run on each of the two fade generators, and its animations."""
 
     def __init__(self, gradation: Gradation) -> None:
-        """Start with both engines free."""
+        """Start with both generators free."""
         self._gradation = gradation
         self.runs: list[Run | None] = [None, None]
         self.playing: dict[Animation, _Playing] = {}
         self._unstarted: set[Run] = set()
         self._seen: set[Animation] = set()
-        # Whether the host plays a pulse, after which the chip can have the pattern.
+        # Whether a pattern must wait for the end of a pulse that the host is playing,
+        # before the chip can take the pattern over.
         self.is_waiting = False
 
     @property
@@ -59,14 +65,14 @@ class Generators:
 
     @property
     def due_s(self) -> float:
-        """Return when the host next has to take over from a fade."""
+        """Return when the host must next take a fade back from the chip."""
         return min((own.due_s for own in self.playing.values()), default=math.inf)
 
     def take_all(self, animations: Collection[Animation], now_s: float) -> None:
-        """Play those of some offers for which there is an engine."""
+        """Start each of the animations for which a generator is available."""
         self.is_waiting = False
         for animation in animations:
-            # A fade is the chip's from its start, or not at all.
+            # The chip plays a fade from its start, or not at all.
             if animation in self.playing or (
                 animation.is_ramp and animation in self._seen
             ):
@@ -84,7 +90,7 @@ class Generators:
         self._seen = set(animations)
 
     def take(self, animation: Animation, now_s: float) -> None:
-        """Put a pixel on an engine, if that is free."""
+        """Assign an animation to its channels' generators, if they can play it."""
         groups = [
             group
             for group, members in enumerate(self._gradation.groups)
@@ -109,28 +115,29 @@ class Generators:
         self._place(animation, run)
 
     def started(self, now_s: float) -> None:
-        """Note that the new runs have just been started on the chip."""
+        """Record that the new runs have just been started on the chip."""
         for run in self._unstarted:
             run.start_s = now_s
         for animation, own in self.playing.items():
             if own.run in self._unstarted and animation.is_ramp:
-                # Late enough for a slow oscillator, and long before the period ends.
+                # The host takes over late enough for a slow oscillator to finish the
+                # fade, but long before the period ends.
                 own.due_s = now_s + self._ramp_end_s(animation.timing) / (1 - TOLERANCE)
         self._unstarted.clear()
 
     def release(self, animation: Animation) -> None:
-        """Hand a pixel back to the host."""
+        """Take an animation off its generator, so that the host drives the pixel."""
         run = self.playing.pop(animation).run
         for channel in _lit(animation):
             del run.positions[channel]
         if not self._uses(run, 1) and self.runs[1] is run:
             self.runs[1] = None
-        # The first engine stays on for as long as the second follows it.
+        # The first generator stays on for as long as the second is synchronised to it.
         if not run.positions and self.runs[0] is run:
             self.runs[0] = None
 
     def over_by(self, at_s: float) -> list[Animation]:
-        """Return the fades that the host has to have taken over by some time."""
+        """Return the fades that the host must have taken back by `at_s`."""
         return [
             animation for animation, own in self.playing.items() if own.due_s <= at_s
         ]
@@ -153,7 +160,11 @@ class Generators:
         return times_s
 
     def with_peaks(self, frame: bytes, at_s: float) -> bytes:
-        """Return a frame with the levels that the engines need, or leave at its end."""
+        """Return `frame` with the channels that the chip plays at their peak levels.
+
+        The generators scale these levels. A fade-out that is over by `at_s` keeps the
+        levels in `frame`.
+        """
         levels = bytearray(frame)
         for animation, own in self.playing.items():
             if at_s < own.due_s or not animation.timing.one_shot:
@@ -164,12 +175,12 @@ class Generators:
         return bytes(levels)
 
     def runs_at(self, at_s: float) -> list[Run | None]:
-        """Return the runs without the fades that are over by then."""
+        """Return each generator's run, or None if it has none or its fade is over."""
         ended = {self.playing[animation].run for animation in self.over_by(at_s)}
         return [None if run in ended else run for run in self.runs]
 
     def gain(self, channel: int, now_s: float) -> float:
-        """Return the share of its current that a channel should be showing."""
+        """Return the factor, from 0 to 1, by which a generator dims a channel."""
         for run in self.runs:
             if run is not None and (positions := run.positions.get(channel)):
                 elapsed_s = max(now_s - run.start_s, 0)
@@ -191,7 +202,7 @@ class Generators:
         return now_s - start_s > min(_LATE_FADE_S, self._ramp_end_s(fade.timing) / 2)
 
     def _into_pulse_s(self, animation: Animation, now_s: float) -> float:
-        """Return for how long the oldest running pulse has run, or 0 in the dark."""
+        """Return how long ago the oldest lit pulse began, or 0 between pulses."""
         times, into_s = self._gradation.pattern(animation.timing), 0.0
         elapsed_s = now_s - animation.epoch_s + 10 * MARGIN_S
         for window in (animation.windows[place] for place in _lit(animation).values()):
@@ -204,17 +215,17 @@ class Generators:
     def _misses_no_pulse(
         self, animation: Animation, groups: list[int], now_s: float
     ) -> bool:
-        """Return whether every signal shows whole if an engine takes this one now.
+        """Return whether `animation` can start now without cutting an overlay's pulse.
 
-        The datasheet does not say whether a channel lights that starts between its on
-        and its off position.
+        `groups` lists the generators that the animation needs. The datasheet does not
+        say whether a channel lights if it is started between its on and off positions.
         """
         running = [
             (own.run, other)
             for other, own in self.playing.items()
             if not other.is_ramp and own.run not in self._unstarted
         ]
-        # Taking the first engine can restart what runs on the second alone.
+        # Using the first generator can restart a run that uses only the second.
         if 0 in groups and any(
             other.is_overlay
             and self._into_pulse_s(other, now_s)
@@ -251,7 +262,7 @@ class Generators:
         busy = {run for group in groups if (run := self.runs[group])}
         if not busy:
             return self._new_run(timing, now_s)
-        # Pixels that are told together share the ramp, and so stay together.
+        # Pixels whose fades start together share one run, so they stay in step.
         run = busy.pop()
         alike = run.timing == timing and run in self._unstarted and self._is_ramp(run)
         return run if alike and not busy else None
@@ -268,7 +279,8 @@ class Generators:
             and first is not None
             and not (alike(first) or self._uses(first, 0) or self._is_ramp(first))
         ):
-            # The first engine only keeps time for the second, which can do that itself.
+            # The first generator only provides the timing for the second. Let the
+            # second run by itself, which frees the first.
             self.runs = [None, self._restart(first, now_s)]
             first, second = self.runs
         if any(run and not alike(run) for run in (self.runs[g] for g in groups)):
@@ -279,7 +291,8 @@ class Generators:
             return first
         if second is not None and alike(second):
             if groups != [1]:
-                # Under SYNC the first engine keeps time, and it starts from zero.
+                # With SYNC, the first generator provides the timing, and it starts at
+                # position zero.
                 self.runs[1] = self._restart(second, now_s)
             return self.runs[1]
         return self._new_run(timing, now_s)
@@ -299,7 +312,8 @@ class Generators:
                     _FALLING if animation.timing.one_shot else _RISING
                 )
                 continue
-            # Turned so that the engine is in phase with the same pattern in software.
+            # Shift the positions so that the generator is in phase with the same
+            # pattern played by the host.
             start_s, window = run.start_s, animation.windows[place]
             if animation.is_overlay and run in self._unstarted:
                 start_s -= self._into_pulse_s(animation, start_s)

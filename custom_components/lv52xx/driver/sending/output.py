@@ -1,4 +1,4 @@
-"""A chip's channels: what was last written to them, and the last word on the budget."""
+"""Writes frames to a chip, remembers the last one and enforces the current budget."""
 
 from collections import deque
 from collections.abc import Collection, Iterable, Sequence
@@ -12,12 +12,12 @@ from ..chips.gradation import Run
 from ..levels.palette import Table, level_below
 from ..timeline.look import BUDGET_SLACK_MA
 
-# A port may hear of a failure only after a few more writes.
+# A port may learn of a failed write only after a few more writes.
 _FRAMES_IN_FLIGHT = 4
 
 
 class Cache(NamedTuple):
-    """What a chip holds after some frame."""
+    """A frame, and a clone of the chip's driver with the registers after that frame."""
 
     chip: Chip
     frame: bytes
@@ -31,7 +31,11 @@ def _times(currents_ma: Table, leds: int) -> Table:
 def rise_within(
     tables: Sequence[Sequence[float]], old: bytes, new: bytes, room_ma: float
 ) -> bytes:
-    """Return the new levels, with those that rise going as far as there is room."""
+    """Return the `new` levels, with the increases scaled back to fit `room_ma`.
+
+    `tables` gives each channel's current by level. `room_ma` is the highest total
+    current allowed.
+    """
     if (wanted_ma := sum(map(getitem, tables, new))) <= room_ma + BUDGET_SLACK_MA:
         return new
     base = bytes(map(min, old, new))
@@ -54,19 +58,20 @@ class Output:
         self.room_ma = chip.budget_ma - chip.reserved_ma
         self.written = bytes(len(chip.channels))
         self._recent: deque[bytes] = deque(maxlen=_FRAMES_IN_FLIGHT)
-        # After an outage or a stop: the frames of which the chip may show any mix.
+        # The frames that the chip may hold after an outage or a stop. Each channel may
+        # have its level from any of them.
         self._doubts: set[bytes] = set()
-        # What each channel draws, by level.
+        # The total current of each channel's LEDs, by level.
         self.tables: tuple[Table, ...] = ()
         self.follow_channels()
 
     @property
     def possible_frames(self) -> set[bytes]:
-        """Return the frames of which the chip shows some mix, if that is known."""
+        """Return the frames that the chip may be showing a mix of, if any are known."""
         return self._doubts | ({self.written} if self._recent else set())
 
     def follow_channels(self) -> None:
-        """Take on the chip's currents, which depend on how it is used."""
+        """Reload the channels' current tables, which depend on the lights' settings."""
         tables = tuple(
             c.currents_ma if len(c.pins) == 1 else _times(c.currents_ma, len(c.pins))
             for c in self._chip.channels
@@ -77,21 +82,24 @@ class Output:
         self.tables = tables
 
     def within_budget(self, frame: bytes, before: bytes) -> bytes:
-        """Return the frame that may follow another.
+        """Return `frame`, limited so that it fits the budget when it follows `before`.
 
-        The plan is exact only to a level or so, and what rises waits for that much.
+        The plan is only accurate to about one level, so an increase may have to wait.
         """
         if not self._chip.can_exceed_budget:
             return frame
         return rise_within(self.tables, before, frame, self.room_ma)
 
     def doubt(self, frames: Iterable[bytes]) -> None:
-        """Note that the chip may show any mix of some frames."""
+        """Record that the chip may be showing any mix of the given frames."""
         tops = [len(table) - 1 for table in self.tables]
         self._doubts |= {bytes(map(min, frame, tops)) for frame in frames}
 
     def doubt_channels(self, frame: bytes, unsure: Collection[int]) -> None:
-        """Note that the chip shows about this frame, but anything on some channels."""
+        """Record that the chip shows roughly `frame`, except on the `unsure` channels.
+
+        Those channels may be at any level.
+        """
         sure = bytes(0 if c in unsure else level for c, level in enumerate(frame))
         most = bytes(
             len(self.tables[c]) - 1 if c in unsure else n for c, n in enumerate(frame)
@@ -102,7 +110,10 @@ class Output:
         )
 
     def take_as_written(self, before: bytes, frame: bytes) -> None:
-        """Note the last two frames that another has sent. The last may yet fail."""
+        """Record the last two prepared frames that were sent for this chip.
+
+        The write of `frame` may still fail, so the frame `before` it is kept too.
+        """
         deque(self._chip.show(frame), maxlen=0)
         self._recent += before, frame
         self.written = frame
@@ -120,27 +131,27 @@ class Output:
         self._play(self._chip.refresh(restarting), self.written)
 
     def write_aside(self, steps: Steps) -> None:
-        """Make writes that are not for this chip, and wait until they are out."""
+        """Write to other addresses or bit orders, and wait until that is done."""
         self._play(steps, self.written)
         self._port.flush()
 
     def cache(self) -> Cache:
-        """Return what the chip holds now."""
+        """Return a copy of the chip's current registers and frame."""
         return Cache(self._chip.copy(), self.written)
 
     def restore(self, cache: object) -> None:
-        """Take on that the chip holds what a memo says."""
+        """Set the register copy and the last written frame from a `Cache`."""
         assert isinstance(cache, Cache)
         self._chip.copy_state_of(cache.chip)
         self.written = cache.frame
         self._recent.append(cache.frame)
 
     def lose(self) -> None:
-        """Note that any of the last frames may be the one that the chip shows."""
+        """Record that the chip may be showing any of the last few frames."""
         self._doubts |= set(self._recent)
 
     def recover(self) -> None:
-        """Go on after an outage, leaving alone what may still be right."""
+        """Resume after an outage, leaving alone the outputs that may still be right."""
         caches = [cache for cache in self._port.caches() if isinstance(cache, Cache)]
         self._doubts |= {cache.frame for cache in caches}
         clones = [cache.chip for cache in caches]
@@ -151,7 +162,7 @@ class Output:
         self._port.play_frame(steps, lambda: Cache(self._chip.copy(), frame))
 
     def _come_down_for(self, frame: bytes) -> None:
-        """Lower what must fall first, if a mix of old and new could pass the budget."""
+        """Write the decreases first if a mix of old and new could exceed the budget."""
         frames = (frame, frame, *self._doubts)
         most = bytes(map(max, *frames))
         if sum(map(getitem, self.tables, most)) > self.room_ma + BUDGET_SLACK_MA:

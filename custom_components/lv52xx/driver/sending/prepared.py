@@ -1,7 +1,8 @@
-"""The frames of a crowded SPI device, made ready for all its chips at once.
+"""Prepares the writes for all chips of a busy SPI device in advance.
 
-Taking each of 32 chips from levels to bytes costs far more than rendering does. So up
-to a second of writes is worked out as arrays, and the chips sit those frames out.
+Converting levels to bytes for each of 32 chips costs far more than rendering. So up to
+a second of writes, called a block, is computed with arrays. While those frames are
+sent, the chips' own controllers do not run.
 """
 
 from collections.abc import Callable, Sequence
@@ -30,7 +31,7 @@ _MOST_FRAMES = 64
 
 
 class Member(Protocol):
-    """A chip's controller."""
+    """The parts of a chip's controller that this module uses."""
 
     chip: Chip
     port: Port
@@ -42,20 +43,24 @@ class Member(Protocol):
 
     @property
     def chores_s(self) -> float:
-        """Return when it next needs a turn for anything but a frame."""
+        """Return when the controller must next run for anything other than a frame."""
 
     def fail_on(self, error: Exception) -> None:
-        """Count the chip as lost."""
+        """Mark the chip as unreachable."""
 
 
 def prepare_next_frames(member: Member, worker: BusWorker) -> None:
-    """Have the frames after this one prepared on a chip's device, if they can be."""
+    """Start to prepare the next frames for a chip's SPI device, if possible."""
     if (outbox := _outbox_of(member)) and outbox not in worker.prepared:
         worker.prepared[outbox] = _Frames(outbox, worker)
 
 
 def _outbox_of(member: Member) -> SpiOutbox | None:
-    """Return a chip's device, if its writes are plain bursts that travel together."""
+    """Return the outbox of a chip's SPI device, if its frames can be prepared.
+
+    The chip must have no fault and need only plain burst writes, and its port must
+    gather the writes of several chips into one transfer.
+    """
     is_plain = member.fault is None and member.chip.burst_headers
     return (
         member.port.outbox
@@ -65,7 +70,11 @@ def _outbox_of(member: Member) -> SpiOutbox | None:
 
 
 class _Frames:
-    """Blocks of frames. The chips learn what they were sent at the end of each."""
+    """Prepares and sends blocks of frames for one SPI device.
+
+    The controllers are told what was sent at the end of each block, or after each frame
+    while any of them has an `after_frame` callback.
+    """
 
     def __init__(self, outbox: SpiOutbox, worker: BusWorker) -> None:
         """Start with no chip."""
@@ -75,13 +84,13 @@ class _Frames:
         self._members: list[Member] = []
         self._watchers: list[set[Callable[[], object]]] = []
         self._ports: list[GatheringPort] = []
-        # By frame, chip and channel. The first frame is what the chips had before.
+        # Levels by frame, chip and channel. Frame 0 is what the chips showed before.
         self._block: Levels = np.zeros(0, np.uint8)
         self._frames: list[Prepared | None] = []
-        # When each frame was sent, and how many of them the chips know of.
+        # When each frame was sent, and how many frames the controllers were told about.
         self._sent_s: list[float] = []
         self._known = 0
-        # The last one that was sent. It is replaced whole, for other threads to read.
+        # The last frame sent. It is replaced whole, so that other threads can read it.
         self._last: Levels | None = None
 
     def __len__(self) -> int:
@@ -89,7 +98,7 @@ class _Frames:
         return len(self._members)
 
     def tick(self) -> None:
-        """Send the frame that is due, or stop."""
+        """Send the frame that is due, or stop if no further block can be prepared."""
         now_s = self._worker.clock.now()
         if (number := self._number_at(now_s)) >= len(self._frames) and self._goes_on():
             self._tell_members()
@@ -114,20 +123,20 @@ class _Frames:
             self._tell_members()
 
     def stop(self) -> None:
-        """Let the chips go on by themselves."""
+        """Hand the chips back to their own controllers."""
         self._tell_members()
         self.due_s = math.inf
         for member in self._members:
             member.due_s, member.sent_frame = -math.inf, None
 
     def _number_at(self, now_s: float) -> int:
-        """Return the frame that is due, which is never one that has been sent."""
+        """Return the number of the frame that is due, never a frame already sent."""
         if not (sent_s := self._sent_s):
             return 0
         return max(round((now_s - sent_s[0]) / CROWDED_FRAME_S), len(sent_s))
 
     def _goes_on(self) -> bool:
-        """Return whether a block can follow, without a turn for each chip between."""
+        """Return whether the next block can start without running each controller."""
         if not self._frames:
             return True
         last, now_s = self._frames[-1], self._worker.clock.now()
@@ -141,7 +150,7 @@ class _Frames:
         return bytes(last[chip])
 
     def _gather(self, now_s: float) -> None:
-        """Take on the device's chips that would have a turn meanwhile."""
+        """Take over the device's chips that need a frame during the next block."""
         until_s = now_s + _MOST_FRAMES * CROWDED_FRAME_S
         for member in cast("tuple[Member, ...]", self._worker.renderers):
             if member.due_s < until_s and _outbox_of(member) is self._outbox:
@@ -154,9 +163,11 @@ class _Frames:
                 self._ports.append(cast("GatheringPort", member.port))
 
     def _prepare(self, now_s: float) -> None:
-        # No more than has gone undisturbed, so that at most half the work is wasted.
+        # Prepare no further ahead than the time since the last job. A job discards the
+        # block, so at most half of the work is wasted.
         count = int((now_s - self._worker.disturbed_s) / CROWDED_FRAME_S)
-        # Buses that began together drift apart, and so do not all want the CPU at once.
+        # The block length differs by bus, so that buses that started together do not
+        # all need the CPU at the same moment.
         most = _MOST_FRAMES - crc32(self._worker.name.encode()) % _FEWEST_FRAMES
         senders = [member.sender for member in self._members]
         start_s = max((sender.now() for sender in senders), default=now_s)
@@ -175,7 +186,7 @@ class _Frames:
         self._frames = self._writes(self._block)
 
     def _skip_to(self, number: int) -> None:
-        """Leave out the frames that a busy host has missed, and keep the later ones."""
+        """Skip the frames that a busy host has missed, and continue at `number`."""
         sent, block = len(self._sent_s), self._block
         block[sent + 1 : number + 1] = block[sent]
         (merged,) = self._writes(block[number : number + 2])
@@ -183,7 +194,7 @@ class _Frames:
         self._sent_s += self._sent_s[-1:] * (number - sent)
 
     def _writes(self, block: Levels) -> list[Prepared | None]:
-        """Return what leads from each frame to the next."""
+        """Return the writes that change each frame of a block into the next."""
         outputs = [member.sender.output for member in self._members]
         chips, messages, bounds = block_bursts(
             [member.chip.burst_headers for member in self._members],
@@ -216,11 +227,13 @@ class _Frames:
 
 
 def _hold_within_budgets(outputs: Sequence[Output], block: Levels) -> NDArray[np.bool_]:
-    """Change the frames after the first as each chip's output would.
+    """Limit the frames after the first to each chip's budget, as `Output` would.
 
-    Return where a chip would pass its budget in the middle of a burst.
+    `block` is changed in place. Return, by frame and chip, whether the chip would
+    exceed its budget in the middle of a burst write.
     """
-    # Every level of such a chip is a whole number of its channel's first step.
+    # On these chips, each level's current is a whole multiple of the current at level
+    # 1.
     steps_ma = np.array([[table[1] for table in output.tables] for output in outputs])
     rooms_ma = np.array([output.room_ma for output in outputs]) + BUDGET_SLACK_MA
     totals_ma = np.einsum("tcp,cp->tc", block, steps_ma)

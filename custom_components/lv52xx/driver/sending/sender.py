@@ -1,4 +1,4 @@
-"""Takes one chip through its plan, a frame at a time."""
+"""Sends one chip's plan to the chip, frame by frame."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -24,7 +24,10 @@ from .output import Output
 
 
 class Sender:
-    """Writes what the renderer gives, or lets the chip play it. Raises BusError."""
+    """Writes the rendered frames, or lets the chip's fade generators play them.
+
+    Any method that writes can raise BusError.
+    """
 
     def __init__(
         self, chip: Chip, port: Port, clock: Clock, renderer: Renderer, refresh_s: float
@@ -38,15 +41,16 @@ class Sender:
         self.output = Output(chip, port)
         self.candidates = Candidates(chip)
         self.generators = Generators(chip.gradation) if chip.gradation else None
-        # What the engines could play, and until when.
+        # The animations that the fade generators could play, and when that list
+        # expires.
         self._animations: list[Animation] = []
         self._animations_until_s = math.inf
-        # The frame to stay at: before the first plan, and after a stop.
+        # A fixed frame that is shown before the first plan and after a stop.
         self._left: bytes | None = bytes(len(chip.channels))
         self._ahead: FramesAhead | None = None
         if isinstance(port, NodePort):
             self._ahead = FramesAhead(self.output, port, self.generators, self._sample)
-        # The time of the last frame that was made ahead, which may be yet to come.
+        # The time of the last frame that was sent ahead, which may be in the future.
         self._shown_s = -math.inf
         self._refresh_s = refresh_s or math.inf
         # When all registers were last written.
@@ -54,15 +58,15 @@ class Sender:
 
     @property
     def refresh_due_s(self) -> float:
-        """Return when all registers are next written again."""
+        """Return when the next refresh, a rewrite of all registers, is due."""
         return min((self.refreshed_s + self._refresh_s, *self._restarts_s().values()))
 
     def now(self) -> float:
-        """Return the time for a frame, which is never before that of the last."""
+        """Return the time for the next frame, never earlier than the last frame's."""
         return max(self._clock.now(), self._shown_s)
 
     def follow(self, plan: Plan) -> None:
-        """Take on a plan. Nothing is written before the next frame."""
+        """Switch to a new plan. Nothing is written before the next frame."""
         old, self.plan = self.plan, plan
         if plan.uses != old.uses or plan.timelines != old.timelines or self._left:
             self._cut()
@@ -74,7 +78,12 @@ class Sender:
             self._set_part()
 
     def settle(self, *, dark: bool, pause: bool) -> None:
-        """Make every light steady: dark, just as it is, or fit to be left alone."""
+        """Choose the fixed frame that the chip keeps after a stop.
+
+        With `dark`, all outputs are off. With `pause`, the lights stay as they are.
+        Otherwise they show their own state, without patterns or dimming effects. Unless
+        `dark` is set, alerts stay lit.
+        """
         self._cut()
         plan = Plan() if dark else self.plan.to_leave(pause=pause)
         part = Part(plan, len(self._chip.channels))
@@ -84,22 +93,26 @@ class Sender:
         self._set_part()
 
     def leave(self) -> None:
-        """Let the bus's other chips be rendered without this one."""
+        """Remove this chip from the renderer that the bus's chips share."""
         self._left = self._left or self.output.written
         self._set_part()
 
     def fall_back(self, cache: object) -> None:
-        """Go on from an earlier frame, because the later ones were not played."""
+        """Go back to the frame in `cache`, because a node dropped the later frames."""
         self.lose()
         self.output.restore(cache)
 
     def take_as_sent(self, before: bytes, frame: bytes, frame_s: float) -> None:
-        """Go on from a prepared frame, which may have gone out before its time."""
+        """Continue from a prepared frame, which may have been sent early.
+
+        `before` is the previous frame, and `frame_s` is the time that `frame` was
+        rendered for.
+        """
         self.output.take_as_written(before, frame)
         self._shown_s = frame_s
 
     def lose(self) -> None:
-        """Stop counting on what the chip plays."""
+        """Stop relying on the fade generators and the candidates' register copies."""
         self.candidates.forget()
         if self.generators and self.generators.playing:
             for animation in list(self.generators.playing):
@@ -107,7 +120,7 @@ class Sender:
             self._set_part()
 
     def take_back(self, animations: Iterable[Animation]) -> None:
-        """Take pixels off their engines, held at what they show this instant."""
+        """Stop the chip playing these animations, and hold their current brightness."""
         if (
             not (animations := list(animations))
             or (generators := self.generators) is None
@@ -121,7 +134,7 @@ class Sender:
                 levels[channel] = level_below(table, shown_ma)
             generators.release(animation)
         self._set_part()
-        # On its own, so that nothing rises before the engine has let go.
+        # A separate write, so that no current rises before the generator has stopped.
         self._write(bytes(levels))
 
     def refresh(self) -> None:
@@ -144,10 +157,11 @@ class Sender:
         self._write(bytes(len(self._chip.channels)))
 
     def make_room(self, left: Collection[bytes]) -> None:
-        """Have the first frame allow for what the chip was left with.
+        """Make the first frame allow for the levels that the chip may still show.
 
-        Without knowing the registers, one light could rise into a full budget before
-        another has come down.
+        `left` holds the frames that may be on the chip, and is empty if they are
+        unknown. The registers are unknown, so one light could otherwise get brighter
+        before another has dimmed, and exceed the budget.
         """
         if left:
             self.output.doubt(left)
@@ -163,9 +177,10 @@ class Sender:
             self.output.doubt_channels(self._sample(self.now())[0], unsure)
 
     def render(self, *, ahead: bool) -> float:
-        """Write the present frame, and return when the next one is due.
+        """Write the current frame, and return when the next frame is due.
 
-        A node is sent frames ahead only if that is asked for, so that no command waits.
+        Only with `ahead` is a node also sent future frames. Commands leave it false, so
+        that they do not wait for those frames.
         """
         frames, generators, output = self._ahead, self.generators, self.output
         if frames is not None and frames.is_ahead(now_s := self.now()):
@@ -178,7 +193,7 @@ class Sender:
             output.write_aside(self.candidates.steps(plan, output.written))
             self.candidates.keep_only(plan.candidates)
         if generators:
-            # Only the write tells when a fade that the chip plays ends.
+            # The end time of a fade that the chip plays is known only after the write.
             due_s = min(due_s, generators.due_s, self._animations_until_s)
         if frames is None or due_s == math.inf or not frames.is_possible():
             return due_s
@@ -210,7 +225,8 @@ class Sender:
         if ramps := [
             animation for animation in generators.playing if animation.is_ramp
         ]:
-            # The registers stay at a fade's peak, for which there may be no room now.
+            # During a fade the registers hold its peak, which may now exceed the
+            # budget.
             frame, _ = self._sample(now_s)
             if self.output.within_budget(frame, frame) != frame:
                 self.take_back(ramps)

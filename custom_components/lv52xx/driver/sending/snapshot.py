@@ -1,9 +1,9 @@
-"""A look at one chip, for whoever is not on its bus's thread.
+"""A snapshot of one chip, for code that does not run on the bus's thread.
 
-It is taken without a lock, so that a hung bus can be looked at too. The values
-are replaced whole, so the worst case is a mix of two neighbouring frames. While its
-frames are prepared, a chip's registers and writes can be a second behind, unless it has
-a callback in after_frame.
+The snapshot is taken without a lock, so that it also works when the bus hangs. The
+values are replaced whole, so the worst case is a mix of two consecutive frames. While a
+chip's frames are prepared in blocks, its registers and writes can be a second out of
+date, unless its controller has a callback in `after_frame`.
 """
 
 from dataclasses import dataclass
@@ -27,9 +27,9 @@ type PixelPins = list[Pin]
 
 
 class LampSnapshot(NamedTuple):
-    """One light's pixels on the chip, and who is moving them."""
+    """One light's pixels on the chip, and whether the chip or host animates them."""
 
-    # By their index in the light.
+    # The keys are the pixels' indices in the light.
     pixels: dict[int, PixelPins]
     run_by_chip: bool
     is_moving: bool
@@ -37,20 +37,20 @@ class LampSnapshot(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """What a chip has been told, and should be showing."""
+    """What has been written to a chip, and what the chip should be showing."""
 
     lamps: dict[str, LampSnapshot]
     pins_ma: dict[str, float]
     dimming: float
     registers: dict[int, int | None]
     writes: int
-    # The age in seconds, and the bytes.
+    # Each write's age in seconds, and its bytes.
     recent_writes: list[tuple[float, bytes]]
     errors: dict[str, int]
 
 
 def take_snapshot(controller: Controller, now_s: float) -> Snapshot:
-    """Return how a chip stands at this time."""
+    """Return a snapshot of the controller's chip at `now_s`."""
     chip, sender, port = controller.chip, controller.sender, controller.port
     plan, lamps = sender.plan, {}
     played = sender.generators.channels if sender.generators else set()
@@ -95,7 +95,7 @@ def channels_ma(controller: Controller, now_s: float) -> list[float]:
 
 def _pins(chip: Chip, layout: Layout, indexes: tuple[int, ...]) -> list[Pin]:
     channels = [chip.channels[index] for index in indexes]
-    # A lone channel has no role in a mix, so its pin's name is the best guess.
+    # A single-channel light has no colour mix, so guess its colour from the pin's name.
     colors = layout.lamp.roles if channels[1:] else [channels[0].color]
     return [
         Pin(pin, color, full_ma)
