@@ -1,4 +1,8 @@
-"""What all chips have in common: levels in, ordered writes out, and no I/O."""
+"""The base class of the chip drivers, which turn levels into writes and do no I/O.
+
+A level is an index into a channel's table of currents. RT is the external resistor that
+scales all of a chip's currents. The budget is the limit on the total current.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -16,7 +20,7 @@ type Steps = Iterator[bytes | Pause]
 
 
 class Chip(ABC):
-    """One configured chip, and the only record of what its registers hold."""
+    """One configured chip, and the only record of its register values."""
 
     MODEL: ClassVar[str]
     CONNECTIONS: ClassVar[tuple[Connection, ...]]
@@ -24,10 +28,11 @@ class Chip(ABC):
     LIGHTS: ClassVar[tuple[DefaultLight, ...]]
     FIELDS: ClassVar[tuple[Field, ...]]
     ENABLE_PIN: ClassVar[EnablePin]
-    # Why it may stay dark although its bus reports no fault, the likeliest first.
+    # Why the LEDs may stay off although the bus reports no fault, most likely first.
     DARK_CAUSES: ClassVar[tuple[str, ...]] = ("led", "rt")
     MAX_PIN_MA: ClassVar[float]
-    # How far a real current can pass the nominal one, where MAX_PIN_MA is absolute.
+    # The fraction by which a real current can exceed the nominal current. It is set for
+    # chips whose MAX_PIN_MA is an absolute maximum rating.
     TOLERANCE: ClassVar[float] = 0.0
     # The lowest RT that is allowed, in the unit of the first setting.
     MIN_RT: ClassVar[float]
@@ -38,13 +43,14 @@ class Chip(ABC):
     gradation: Gradation | None = None
 
     def __init__(self, options: Mapping[str, Any], address: int = 0) -> None:
-        """Apply the options over the defaults. Raise SettingError if one is unsafe."""
+        """Fill in the missing options. Raise SettingError if an option is unsafe."""
         self.options = {s.key: options.get(s.key, s.default) for s in self.SETTINGS}
         self.address = address
         rt = self.SETTINGS[0]
         if self.options[rt.key] < self.MIN_RT:
             raise SettingError(f"{rt.key}_too_low", minimum=self.MIN_RT)
-        # Assumption for the chips whose datasheets give no formula: inverse proportion.
+        # If the datasheet gives no formula, assume that the current is inversely
+        # proportional to RT.
         self._rt_scale: float = rt.default / self.options[rt.key]
         self.registers: dict[int, int | None] = dict.fromkeys(
             sorted({field.register for field in self.FIELDS})
@@ -58,7 +64,7 @@ class Chip(ABC):
 
     @property
     def reserved_ma(self) -> float:
-        """Return what the chip may draw at any time without the host's doing."""
+        """Return the current that the chip may draw at any time without a command."""
         return 0.0
 
     @property
@@ -73,20 +79,20 @@ class Chip(ABC):
 
     @property
     def default_budget_ma(self) -> float:
-        """Return the budget for a user who sets none."""
+        """Return the budget that applies if the user has not set one."""
         return self.rated_ma
 
     def peak_ma(self, channel: Channel, level: int) -> float:
-        """Return the highest current that a level has at any instant."""
+        """Return the highest instantaneous current of a channel at a level."""
         return channel.currents_ma[level]
 
     def close_calls(self) -> list[str]:
-        """Return the options that tolerance could take past an absolute maximum."""
+        """Return the options that could exceed an absolute maximum, given tolerance."""
         safe_ma = max(self.rated_ma / (1 + self.TOLERANCE), self.default_budget_ma)
         return [BUDGET.key] if self.budget_ma > safe_ma else []
 
     def assign(self, uses: Mapping[str, Use]) -> None:
-        """Take note of how the lights use the channels, by name."""
+        """Rebuild the channels for `uses`, the lights' settings by channel name."""
         self._uses = uses
         self.channels = self._make_channels(uses)
         most_ma = sum(c.currents_ma[-1] * len(c.pins) for c in self.channels)
@@ -94,17 +100,20 @@ class Chip(ABC):
 
     @abstractmethod
     def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
-        """Yield the writes that lead to these levels, one for each channel.
+        """Yield the writes that set the channels to `levels`, one byte per channel.
 
-        Registers that are not known are all written, in an order that leaves a
-        pin alone if it already shows its level.
+        `runs` holds what each fade generator should play, if the chip has any. All
+        unknown registers are written, in an order that does not disturb a pin that
+        already shows its level.
         """
 
     @property
     def burst_headers(self) -> tuple[bytes, ...]:
-        """Return what opens a burst at each channel, if show() writes nothing else.
+        """Return the header of a burst write that starts at each channel.
 
-        Such a chip's currents must be whole multiples of each channel's first.
+        The result is empty unless show() writes nothing but such bursts. If it is not
+        empty, each channel's currents must be whole multiples of its current at level
+        1.
         """
         return ()
 
@@ -115,41 +124,45 @@ class Chip(ABC):
         patterns whose period begins about now. Only those patterns are started again,
         so that they stay in phase.
         """
-        # Where switches have a register of their own it is the first, and goes last.
+        # If the on/off bits have their own register, that register has the lowest
+        # address and is written last.
         for register in reversed(self.registers):
             yield from self._rewrite(register)
 
     def copy(self) -> Self:
-        """Return a twin, which can be shown levels without this one's knowing."""
+        """Return a clone, whose register copy can change without affecting this one."""
         clone = copy(self)
         clone.registers = dict(self.registers)
         return clone
 
     def copy_state_of(self, clone: Self) -> None:
-        """Take on what a twin knows of the registers."""
+        """Copy a clone's register state, but keep this driver's channel assignment."""
         uses = self._uses
         vars(self).update(vars(clone.copy()))
         if self._uses is not uses:
             self.assign(uses)
 
     def recover(self, clones: Sequence[Self], *, may_be_reset: bool) -> Steps:
-        """Yield what follows an outage, after which the chip is like one of the twins.
+        """Yield the writes that restore the chip after an outage.
 
-        With no twin it may hold anything. Most chips can be written afresh unseen.
+        The chip's registers match one of `clones`, or are unknown if there are no
+        clones. `may_be_reset` is whether the chip may have lost power. By default the
+        register copy is just forgotten, because most chips can be rewritten without a
+        visible change.
         """
         self.forget()
         return iter(())
 
     def forget(self) -> None:
-        """Stop trusting the copy of the registers."""
+        """Mark all register values as unknown."""
         self.registers = dict.fromkeys(self.registers)
 
     @abstractmethod
     def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:
-        """Return the channels."""
+        """Return the chip's channels, set up for the given uses."""
 
     def _scaled(self, currents_ma: Iterable[float]) -> tuple[float, ...]:
-        """Return off, then the datasheet's currents at our RT, as far as allowed."""
+        """Return 0, then the datasheet's currents scaled for RT, up to MAX_PIN_MA."""
         scaled = (round(ma * self._rt_scale, 6) for ma in currents_ma)
         return (0.0, *(ma for ma in scaled if ma <= self.MAX_PIN_MA))
 

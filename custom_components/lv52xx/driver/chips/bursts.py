@@ -1,4 +1,7 @@
-"""Writes of neighbouring levels, for chips that step through their registers."""
+"""Builds burst writes, for chips that auto-increment the register address.
+
+A burst is a header followed by the levels of consecutive channels.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,8 +11,8 @@ from numpy.typing import NDArray
 
 from ..levels.table import Levels
 
-# A second burst costs two header bytes and a pause, so one ends only at this many
-# unchanged levels.
+# A second burst costs two header bytes and a pause, so a burst is split only at this
+# many unchanged levels in a row.
 _GAP = 3
 _UNCHANGED = bytes(_GAP)
 
@@ -19,12 +22,15 @@ class BlockBursts(NamedTuple):
 
     chips: list[int]
     messages: list[bytes]
-    # Where each frame's bursts begin, and where the last one's end.
+    # The index of each frame's first burst, followed by the total number of bursts.
     bounds: list[int]
 
 
 def bursts(headers: Sequence[bytes], old: bytes, new: bytes) -> list[bytes]:
-    """Return the writes that lead from some levels to others."""
+    """Return the bursts that change the `old` levels into the `new` levels.
+
+    `headers` holds the header of a burst that starts at each channel.
+    """
     # A list, because generators are too slow for 32 chips in every frame.
     changed = (int.from_bytes(new) ^ int.from_bytes(old)).to_bytes(len(new))
     messages, start = [], 0
@@ -40,10 +46,12 @@ def bursts(headers: Sequence[bytes], old: bytes, new: bytes) -> list[bytes]:
 def block_bursts(
     headers: Sequence[Sequence[bytes]], block: Levels, falls_first: NDArray[np.bool_]
 ) -> BlockBursts:
-    """Return the writes that follow the first frame. The axes are time, chip, channel.
+    """Return the bursts for every frame of `block` after the first.
 
-    A chip gets one burst a frame, since a system call may hold no more than 32. It gets
-    another before that in the frames where all that falls must be written first.
+    `block` holds levels by time, chip and channel, and `headers` is by chip and
+    channel. A chip gets one burst per frame, because a system call can hold at most 32
+    bursts. Where `falls_first` is true, by time and chip, an extra burst writes the
+    decreases first.
     """
     old, new = block[:-1], block[1:]
     halfway = np.where(falls_first[..., None], np.minimum(old, new), old)

@@ -1,4 +1,4 @@
-"""The words in which a chip describes itself to the rest of the integration."""
+"""The types that describe a chip to the rest of the integration."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +18,7 @@ class Channel:
     name: str
     # The colour that the pin is named for; any LED may be wired to it.
     color: Role
-    # Ascending, by level. Level 0 is off.
+    # The current at each level, in ascending order. Level 0 is off.
     currents_ma: tuple[float, ...]
     # The pins that each carry this current to an LED.
     pins: tuple[str, ...]
@@ -26,12 +26,12 @@ class Channel:
 
     @property
     def dimmable(self) -> bool:
-        """Return whether there is more than off and on."""
+        """Return whether the channel has more levels than off and on."""
         return len(self.currents_ma) > 2
 
 
 class Use(NamedTuple):
-    """What a light asks of one of its channels."""
+    """A light's settings for one of its channels."""
 
     limit_ma: float = DEFAULT_LIMIT_MA
     push_pull: bool = False
@@ -42,12 +42,12 @@ class DefaultLight(NamedTuple):
 
     name: str
     channels: tuple[str, ...]
-    # Tells the groups of one chip apart.
+    # Distinguishes lights that have the same name on one chip.
     number: int | None = None
 
 
 class Field(NamedTuple):
-    """Some bits of a register, under their datasheet name."""
+    """A bit field of a register, with its name from the datasheet."""
 
     name: str
     register: int
@@ -96,7 +96,7 @@ class Quantity:
 type Setting = Toggle | Choice | Quantity
 
 BUDGET = Quantity("current_budget", None, 1, 2400, "mA")
-# For outputs that only switch, so that a resistor on the board sets the current.
+# The current of an output that only switches, as set by a resistor on the board.
 EXTERNAL_CURRENT = Quantity("external_current", DEFAULT_LIMIT_MA, 0.1, 100, "mA")
 
 

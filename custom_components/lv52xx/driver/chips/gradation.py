@@ -1,4 +1,10 @@
-"""The times that the LV5223GR's gradation can keep."""
+"""The timings that the LV5223GR's two fade generators can produce.
+
+The datasheet calls this feature gradation. Each generator drives one group of three
+channels. Its period has 64 steps, called positions, and each channel has an on position
+and an off position. A slope is a fade-in or fade-out time. A run is one use of a
+generator, from its start until it is stopped or restarted.
+"""
 
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -10,12 +16,12 @@ POSITIONS = 64
 TOLERANCE = 0.1
 # Periods in oscillator cycles, by AT code: 0.262 s to 8.389 s at 500 kHz.
 PERIOD_CYCLES = tuple(2**power for power in range(17, 23))
-# Slopes as shares of half the period, by FIN and FOUT code.
+# Fade times as fractions of half the period, by FIN and FOUT code.
 SLOPES = (0, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1)
 
 
 class Timing(NamedTuple):
-    """The codes that all channels of one engine share."""
+    """The register codes that all channels of one generator share."""
 
     period: int
     fade_in: int
@@ -25,7 +31,7 @@ class Timing(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Run:
-    """One start of an engine. A run that is on both engines uses SYNC."""
+    """One run of a generator. A run on both generators uses the SYNC bit."""
 
     timing: Timing
     start_s: float
@@ -35,14 +41,15 @@ class Run:
 
 @dataclass(frozen=True, slots=True)
 class Gradation:
-    """A chip's engines."""
+    """Converts between times and the register codes of a chip's fade generators."""
 
-    # The channel indexes of each engine. The second can follow the first.
+    # The channel indices of each generator. The second can be synchronised to the
+    # first.
     groups: tuple[range, range]
     oscillator_hz: float
 
     def pattern(self, timing: Timing) -> Pattern:
-        """Return the times that the codes stand for."""
+        """Return a pattern with the period and fade times that the codes stand for."""
         period_s = PERIOD_CYCLES[timing.period] / self.oscillator_hz
         return Pattern(
             period_s,
@@ -52,7 +59,7 @@ class Gradation:
         )
 
     def ramp(self, duration_s: float, *, rising: bool) -> Timing | None:
-        """Return the codes for a fade from or to off, if one is close enough."""
+        """Return the codes for a fade from or to off, or None if no time is close."""
         fits = []
         for period, slope in product(range(len(PERIOD_CYCLES)), range(len(SLOPES))):
             error_s = abs(self.pattern(Timing(period, slope, 0)).fade_in_s - duration_s)
@@ -67,7 +74,10 @@ class Gradation:
         return Timing(-period, 0, slope, one_shot=True)
 
     def loop(self, pattern: Pattern, period_tolerance: float) -> Timing | None:
-        """Return the codes for a pattern, if its period and its shape fit."""
+        """Return the codes for a pattern, or None if its period or shape does not fit.
+
+        `period_tolerance` is the largest relative error allowed in the period.
+        """
         error, period = min(
             (abs(cycles / self.oscillator_hz / pattern.period_s - 1), code)
             for code, cycles in enumerate(PERIOD_CYCLES)
@@ -86,7 +96,7 @@ class Gradation:
         return Timing(period, fade_in, fade_out)
 
     def snap(self, pattern: Pattern, period_tolerance: float = TOLERANCE) -> Pattern:
-        """Return the pattern with the engine's own times if it fits, or else as is."""
+        """Round a pattern to the generator's times if it fits, or else keep it."""
         if (timing := self.loop(pattern, period_tolerance)) is None:
             return pattern
         return replace(

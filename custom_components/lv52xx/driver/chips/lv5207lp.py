@@ -42,7 +42,7 @@ class Control(IntFlag):
 
 
 class Main(IntFlag):
-    """The switches in register 01."""
+    """The on/off bits of register 01."""
 
     MSW = 0x80
     MLED4 = 0x40
@@ -57,7 +57,7 @@ class LV5207LP(Chip):
     MODEL = "LV5207LP"
     CONNECTIONS = (Connection.I2C,)
     SETTINGS = (
-        # The datasheet's text names no value for RT, so this one is relative.
+        # The datasheet's text gives no value for RT, so this setting is a percentage.
         Quantity("rt_percent", 100, 1, 1000, "%", is_asked_first=True),
         BUDGET,
         Choice("charge_pump", ("automatic", "forced_x1", "off")),
@@ -76,7 +76,7 @@ class LV5207LP(Chip):
     )
     ENABLE_PIN = EnablePin("RESET", runs_when_high=True, after_registers=False)
     DARK_CAUSES = ("led", "pump", "sctl", "rt")
-    # No absolute maximum is given; this is the most that the datasheet mentions.
+    # The datasheet gives no absolute maximum. This is the highest current it mentions.
     MAX_PIN_MA = 20.4
     MIN_RT = 95.1
 
@@ -117,14 +117,15 @@ class LV5207LP(Chip):
         yield from self._write(CONTROL, control)
 
     def _start(self, levels: bytes, currents: Mapping[int, int]) -> Steps:
-        """Take over the RGB LED without overloading the pump, whatever is lit."""
+        """Write all registers without overloading the pump, whatever is already lit."""
         table = self.channels[3].currents_ma
         rgb_ma = sum(table[level] for level in levels[:3])
         room_ma = self.rated_ma - 4 * self.MAX_PIN_MA
         if not levels[3]:
             yield from self._write(MAIN, 0)
         elif rgb_ma > room_ma:
-            # The backlight may be at full, and cannot be written before the pump runs.
+            # The backlight may be at full current, and its register cannot be written
+            # before the pump runs.
             safe = level_below(table, room_ma / 3) - 1
             currents = {r: min(code, safe) for r, code in currents.items()}
         yield from self._write_decreases_first(currents)

@@ -6,8 +6,8 @@ from ..interface import Connection, EnablePin
 from .description import BUDGET, Choice, Field, rt_setting
 from .single_rgb import SingleRgbChip
 
-# The datasheet's text does not say how its 16 bits go out. No frame in one of these
-# orders names a register in another.
+# The datasheet's text does not give the order of the 16 bits. A message in one of these
+# orders never addresses a register when it is read in another order.
 BIT_ORDER = Choice("bit_order", ("msb_first", "lsb_first", "reversed", "data_first"))
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -31,7 +31,7 @@ class LV5213LP(SingleRgbChip):
     ENABLE_PIN = EnablePin("STBY1", runs_when_high=True, after_registers=True)
     DARK_CAUSES = ("select", "color_pins", "standby", "low_logic", "wires", "led", "rt")
     MAX_PIN_MA = 12.0
-    # The datasheet gives none; its linearity error alone is 9 % of full scale.
+    # The datasheet gives no tolerance. Its linearity error alone is 9 % of full scale.
     TOLERANCE = 0.1
     MIN_RT = 32.4
     MAX_CLOCK_KHZ = 2000

@@ -1,4 +1,4 @@
-"""LV5223GR: two RGB LEDs with gradation, three switches and a charge pump, on I²C."""
+"""LV5223GR: two RGB LEDs, fade generators, three switches and a charge pump, on I²C."""
 
 from collections.abc import Collection, Mapping, Sequence
 import math
@@ -60,11 +60,11 @@ class LV5223GR(Chip):
     DARK_CAUSES = ("led", "pump", "sctl", "rt")
     MAX_PIN_MA = 40.0
     TOLERANCE = 17 / 16 - 1
-    # The datasheet's own example. It costs the three codes that would pass 40 mA.
+    # The datasheet's example. At this RT, three codes exceed 40 mA and are not used.
     MIN_RT = 10
 
     def __init__(self, options: Mapping[str, Any], address: int = 0) -> None:
-        """Apply the options over the defaults. Raise SettingError if one is unsafe."""
+        """Fill in the missing options. Raise SettingError if an option is unsafe."""
         super().__init__(options, address)
         oscillator_hz = self.options["oscillator"] * 1000
         self._soft_start = Pause(SOFT_START_CYCLES / oscillator_hz)
@@ -109,7 +109,7 @@ class LV5223GR(Chip):
         return bool(self._held(reg.CONTROL) & Control.CPSW)
 
     def _most_ma(self, vbat: float, tolerance: float) -> float:
-        """Return the total current that the package and the pump can take."""
+        """Return the total current that the package and the charge pump allow."""
         if self._has_pump:
             return ratings.most_ma_with_pump(vbat, tolerance)
         switched_ma = self.options[EXTERNAL_CURRENT.key]
@@ -156,13 +156,10 @@ class LV5223GR(Chip):
         yield from steps
 
     def _start_pump_if_reset(self) -> list[bytes | Pause]:
-        """Return steps that start the charge pump, in case the chip has lost power.
-
-        The steps change nothing on a healthy chip. After a reset, the RGB pins are
-        gated by SCTL and set to their lowest current, so the pump starts without load.
-        A write to a current or GPO register would add load, so these steps must come
-        first.
-        """
+        """Return steps that start the charge pump, in case the chip has lost power."""
+        # The steps change nothing on a healthy chip. After a reset, the RGB pins are
+        # gated by SCTL and at their lowest current, so the pump starts without load.
+        # Writing a current or GPO register would add load, so these steps come first.
         if not self._pump_runs:
             return []
         return [*self._rewrite(reg.CONTROL), self._soft_start]
@@ -185,13 +182,13 @@ class LV5223GR(Chip):
         keep = steady | handover | Control.STBY | Control.CPSW
         yield from self._write(reg.CONTROL, self._held(reg.CONTROL) & keep)
         for channel in graded.keys() - lit:
-            # The budget has darkened it, and no current code is low enough for that.
+            # The budget has switched this channel off, and no current code means off.
             yield from self._write_positions(channel, graded[channel], lit)
         if self._held(reg.GPO) & ~gpo:
             dark_leds = self._gpo_led_bits & ~self._held(reg.GPO)
             yield from self._write(reg.GPO, gpo & ~dark_leds)
 
-        # The pump is off only while every LED is, so it never starts under load.
+        # The pump is off only while all LEDs are off, so it never starts under load.
         if pump and not self._held(reg.CONTROL) & pump:
             yield from self._write(reg.CONTROL, Control.STBY | pump)
             yield self._soft_start
@@ -205,7 +202,7 @@ class LV5223GR(Chip):
         yield from self._write(reg.CONTROL, Control.STBY | pump | steady)
 
     def _write_currents_afresh(self, levels: bytes) -> Steps:
-        """Write what the lit channels need, in case the chip has lost power."""
+        """Rewrite the currents of the lit channels, in case the chip has lost power."""
         for group in reg.GROUPS:
             for channel in group:
                 # Red's register also holds the group's SCTEN.
@@ -218,7 +215,7 @@ class LV5223GR(Chip):
                     )
 
     def _start(self, levels: bytes) -> Steps:
-        """Write every register, from any state, without raising a pin."""
+        """Write every register, from any state, without raising any pin's current."""
         if self._has_pump:
             # The pump may be off, and must start with every LED dark.
             levels = bytes(6) + bytes(
@@ -226,7 +223,7 @@ class LV5223GR(Chip):
                 for channel, level in zip(self.channels[6:], levels[6:], strict=True)
             )
         self._runs = (None, None)
-        # Group 2 first: clearing SYNC would hand it to its own engine.
+        # Group 2 goes first, because clearing SYNC would hand it to its own generator.
         for register in reversed(reg.GENERATORS):
             yield from self._write(register, 0)
         yield from self._write(reg.GPO, self._gpo(levels))
@@ -250,7 +247,7 @@ class LV5223GR(Chip):
 
     @staticmethod
     def _clock(runs: Sequence[Run | None], group: int) -> tuple[Run | None, bool]:
-        """Return a group's run, and whether it follows group 1."""
+        """Return a group's run, and whether the group is synchronised to group 1."""
         run = runs[group]
         return run, group == 1 and run is not None and run is runs[0]
 
@@ -268,7 +265,7 @@ class LV5223GR(Chip):
         yield from self._stop_generators([g for g in (0, 1) if runs[g] is None])
         for group, run in enumerate(runs):
             if run is not None:
-                # _write_engine sends this value just before it starts the engine.
+                # _write_generator sends this value just before it starts the generator.
                 slopes = run.timing.fade_out << 3 | run.timing.fade_in
                 self.registers[reg.SLOPES[group]] = slopes
             for channel in reg.GROUPS[group]:
@@ -285,12 +282,9 @@ class LV5223GR(Chip):
         self._runs = runs
 
     def _write_generator(self, group: int, value: int) -> Steps:
-        """Write the control register of a fade generator (an engine).
-
-        If the write starts the generator, the slope registers of its groups are written
-        first. A chip that has lost power has lost the slopes, and the datasheet forbids
-        changing them while the generator runs.
-        """
+        """Write a generator's control register. Before a start, rewrite the slopes."""
+        # A chip that has lost power has lost its slope registers, and the datasheet
+        # forbids changing them while the generator runs.
         if value & Generator.GRON and value != self.registers[reg.GENERATORS[group]]:
             for follower in (0, 1) if value & Generator.SYNC else (group,):
                 yield from self._rewrite(reg.SLOPES[follower])
@@ -326,7 +320,7 @@ class LV5223GR(Chip):
 
     @override
     def recover(self, clones: Sequence[Self], *, may_be_reset: bool) -> Steps:
-        # Writing it afresh is dark for a moment, for the pump's sake.
+        # A full rewrite blinks the LEDs, because the pump must start without load.
         doubts = {
             register: min(clone.registers[register] or 0 for clone in clones)
             for register in self.registers

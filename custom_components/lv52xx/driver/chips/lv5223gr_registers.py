@@ -1,4 +1,4 @@
-"""The LV5223GR's register map. Channels count R1, G1, B1, R2, G2, B2."""
+"""The LV5223GR's register map. The channel order is R1, G1, B1, R2, G2, B2."""
 
 from enum import IntFlag
 
@@ -24,15 +24,15 @@ FCTEN = 0x80
 
 
 class Control(IntFlag):
-    """Register 00, below the switches."""
+    """The bits of register 00 below the channels' on/off bits."""
 
-    # Despite its name, 1 is active.
+    # Despite the name, 1 means running and 0 means standby.
     STBY = 0x01
     CPSW = 0x02
 
 
 class Generator(IntFlag):
-    """Registers 09 and 0A, above the period. Only 09 has SYNC."""
+    """The bits of registers 09 and 0A above the period code. Only 09 has SYNC."""
 
     GRON = 0x08
     GR1M = 0x10

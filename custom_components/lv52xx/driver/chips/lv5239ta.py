@@ -77,7 +77,7 @@ def _lower(ones: bytes, others: bytes) -> bytes:
 
 
 class LV5239TA(Chip):
-    """The LV5239TA. A level is a duty, and its current is the average."""
+    """The LV5239TA. A level is a PWM duty, and its current is the time average."""
 
     MODEL = "LV5239TA"
     CONNECTIONS = (
@@ -129,7 +129,7 @@ class LV5239TA(Chip):
     @property
     @override
     def registers(self) -> dict[int, int | None]:
-        """Return the copy of the registers, which gets the duties only when read."""
+        """Return the register copy, after updating it with the latest duties."""
         registers = self._registers
         if registers[DUTIES] is not None:
             registers.update(enumerate(self._duties, DUTIES))
@@ -215,7 +215,7 @@ class LV5239TA(Chip):
         return _duty_headers(self.address) if is_plain else ()
 
     def _passes_budget_on_the_way(self, levels: bytes) -> bool:
-        """Return whether it could pass its budget in the middle of one burst."""
+        """Return whether the chip could exceed its budget in the middle of a burst."""
         steps_ma = self._steps_ma
         changes_ma = map(mul, map(sub, levels, self._duties), steps_ma)
         totals_ma = accumulate(
@@ -237,14 +237,16 @@ class LV5239TA(Chip):
         self._settled = False
 
     def _settle(self, levels: bytes) -> Steps:
-        """Bring the shared currents up to date, lowering duties first."""
+        """Write the current setting of each colour, lowering the duties first."""
         if self.registers[CURRENTS] is None:
-            # Whatever must be dark goes dark before a shared current can rise.
+            # Switch off the outputs that must be off before a colour's current can
+            # rise.
             for dark in re.finditer(rb"\0+", levels):
                 yield self._frame(DUTIES + dark.start(), dark.group())
             full_on = self._full_on(levels)
             yield from self._write_all(FULL_ON, full_on)
-            # One frame, so that a stale duty meets the new current only for a moment.
+            # A single write, so that an old duty applies to the new current only
+            # briefly.
             yield from self._write_all(CURRENTS, self._currents + full_on + levels)
             self._duties = levels
         else:

@@ -13,7 +13,7 @@ RGB_LIGHT = DefaultLight("RGB", tuple(RGB_PINS))
 
 
 class SingleRgbChip(Chip):
-    """Each register holds a switch bit above a current code."""
+    """A chip whose registers each hold an on/off bit above a current code."""
 
     LIGHTS = (RGB_LIGHT,)
     SWITCH: ClassVar[int]

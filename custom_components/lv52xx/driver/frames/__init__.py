@@ -1,1 +1,1 @@
-"""Blocks of frames: the levels of a bus's moving chips at some times."""
+"""Renders frames: the levels of a bus's animating chips, for many times at once."""

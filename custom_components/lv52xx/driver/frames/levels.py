@@ -1,4 +1,8 @@
-"""The levels of some chips' channels, side by side in one row for each time."""
+"""Computes the channel levels of several chips at once.
+
+The result has one row for each time. A row holds all channels of the first chip, then
+those of the second, and so on.
+"""
 
 from collections.abc import Mapping, Sequence, Set
 import logging
@@ -17,21 +21,21 @@ from ..timeline.look import Look
 from ..timeline.timeline import Timeline
 
 _LOGGER = logging.getLogger(__name__)
-# Each is logged once.
+# The timelines that failed to render, so that each failure is logged only once.
 _FAILED: WeakSet[Timeline] = WeakSet()
 
 
 class Part(NamedTuple):
-    """One chip's share of the work."""
+    """What to render for one chip: its plan and its number of channels."""
 
     plan: Plan
     channels: int
-    # Those that the chip plays by itself, which are left dark.
+    # The channels that the chip's fade generators play. They are rendered as off.
     skipped: Set[int] = frozenset()
 
 
 class _Run(NamedTuple):
-    """A light's pixels on one chip, whose channels begin at some place in the row."""
+    """A light's pixels on one chip, and the column of that chip's first channel."""
 
     piece: Piece
     first: int
@@ -42,10 +46,14 @@ def _places(runs: Sequence[_Run]) -> list[int]:
 
 
 class Columns:
-    """Where some pixels' colours go in a row, and how they are rounded."""
+    """The column of each pixel's colours, and the table that rounds them to levels."""
 
     def __init__(self, runs: Sequence[_Run], width: int) -> None:
-        """Lay the pixels out. A last column takes what narrow ones do not have."""
+        """Assign a column to each colour of each pixel.
+
+        A pixel with fewer than `width` colours sends its unused values to a spare last
+        column.
+        """
         self.runs, self.width = runs, width
         columns, tables = [], []
         for piece, first in runs:
@@ -56,14 +64,15 @@ class Columns:
 
 
 class ChipLevels[K]:
-    """Renders all the lights on some chips at once, from one time until until_s."""
+    """Renders all lights on several chips at once, from `from_s` until `until_s`."""
 
     def __init__(
         self, parts: Mapping[K, Part], at_s: float, columns: Columns | None = None
     ) -> None:
-        """Gather the pixels. Those that keep one colour need no rendering.
+        """Collect the pixels to render from `at_s` on, leaving out steady colours.
 
-        Earlier columns are used again if they fit, as they do for a stream of pictures.
+        `columns` from an earlier instance is reused if the pixels are the same, as they
+        are for a stream of pictures.
         """
         self.columns = columns
         self.slices: dict[K, slice] = {}
@@ -83,17 +92,20 @@ class ChipLevels[K]:
 
     @property
     def until_s(self) -> float:
-        """Return when an alert or pattern ends."""
+        """Return when the next alert or pattern ends."""
         return self._currents.until_s if self._currents else math.inf
 
     def outlook(self, at_s: float) -> tuple[float, bool]:
-        """Return when a fade or pattern next turns, and whether an effect moves."""
+        """Return the next breakpoint's time, and whether an effect is animating.
+
+        A breakpoint is where a fade or pattern starts, ends or changes its slope.
+        """
         if self._currents is None:
             return math.inf, False
         return self._currents.edge_s(at_s), self._currents.moves
 
     def at(self, times_s: Frame) -> Levels:
-        """Return a row for each time."""
+        """Return a row of levels for each time."""
         rows = np.frombuffer(self._steady * len(times_s), np.uint8).reshape(
             len(times_s), -1
         )
@@ -131,7 +143,7 @@ class ChipLevels[K]:
             self.columns = Columns(runs, self._currents.width)
 
     def _without_bugs(self, times_s: Frame) -> Currents:
-        """Make each light that fails by itself a steady one, to spare the others."""
+        """Show a steady colour on each light that fails to render, so the rest work."""
         for timeline, own in list(self._lights.items()):
             try:
                 Currents([(timeline, _places(own))], self.from_s).at(times_s)

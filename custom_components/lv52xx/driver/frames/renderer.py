@@ -1,7 +1,7 @@
-"""Renders a bus's chips a block at a time, and finds when each next changes.
+"""Renders a bus's chips in blocks of frames, and finds when each chip next changes.
 
-A call into numpy costs more than its pixels do, and most of all after the thread has
-slept. So all moving chips and many frames go at once.
+The overhead of a numpy call is higher than the cost of its pixels, especially after the
+thread has slept. So all animating chips and many frames are rendered together.
 """
 
 from bisect import bisect_right
@@ -18,7 +18,7 @@ from .levels import ChipLevels, Columns, Part
 _FEWEST_FRAMES = 4
 _MOST_FRAMES = 64
 _GROWTH = 4
-# How many times one step of a search looks at.
+# How many frames each step of the search for the next change renders.
 _PROBES = 24
 
 
@@ -26,25 +26,25 @@ class _Block(NamedTuple):
     times_s: list[float]
     rows: list[bytes]
     slices: dict[Hashable, slice]
-    # When some level next differs from the last row's, or may do so.
+    # The earliest time at which a level may differ from the last row.
     next_s: float
 
 
 class Renderer:
-    """Only the bus's thread may use it."""
+    """Renders the frames of all chips on a bus. Only the bus's thread may use it."""
 
     def __init__(self, frame_s: float) -> None:
-        """Start with no chip. Frames are at least this far apart."""
+        """Start with no chips. `frame_s` is the shortest time between two frames."""
         self.frame_s = frame_s
         self._parts: dict[Hashable, Part] = {}
-        # The frames of the chips on which nothing moves any more.
+        # The final frame of each chip that is no longer animating.
         self._still: dict[Hashable, bytes] = {}
         self._levels: ChipLevels[Hashable] | None = None
         self._columns: Columns | None = None
         self._blocks: list[_Block] = []
 
     def set_part(self, key: Hashable, part: Part | None) -> None:
-        """Add, change or remove a chip."""
+        """Add or change the chip with this key, or remove it if `part` is None."""
         self._still.pop(key, None)
         self._parts.pop(key, None)
         if part is not None:
@@ -52,7 +52,10 @@ class Renderer:
         self._levels, self._blocks = None, []
 
     def sample(self, key: Hashable, at_s: float, now_s: float) -> tuple[bytes, float]:
-        """Return a chip's frame for now or a later time, and when it next changes."""
+        """Return a chip's frame at `at_s`, and when that frame next changes.
+
+        `at_s` is the current time, `now_s`, or a later time.
+        """
         if (frame := self._still.get(key)) is not None:
             return frame, math.inf
         block = self._block_at(at_s, now_s)
@@ -68,7 +71,7 @@ class Renderer:
     def frames(self, keys: Sequence[Hashable], times_s: Frame) -> Levels:
         """Return levels by time, chip and channel, for chips of one model.
 
-        They end early if an alert or pattern does.
+        The times after the end of an alert or pattern are left out.
         """
         levels = self._levels_at(float(times_s[0]))
         rows = levels.at(times_s[times_s + MARGIN_S < levels.until_s])
@@ -92,7 +95,7 @@ class Renderer:
             if block.times_s[0] <= at_s < block.next_s:
                 return block
         count = _FEWEST_FRAMES
-        # Ever longer while things keep changing, and nothing new is asked.
+        # Blocks grow longer while the levels keep changing and no new plan arrives.
         if self._blocks:
             last = self._blocks[-1]
             if at_s - last.times_s[-1] < _MOST_FRAMES * self.frame_s / 2:
@@ -107,14 +110,15 @@ class Renderer:
         return block
 
     def _render(self, start_s: float, count: int) -> _Block:
-        """Render from a time on, at most up to the edge, where another block starts."""
+        """Render up to `count` frames from `start_s` until the next breakpoint."""
         levels = self._levels_at(start_s)
         edge_s, moves = levels.outlook(start_s)
         if edge_s == math.inf and not moves:
             row = levels.at(np.array([start_s])).tobytes()
             return _Block([start_s], [row], levels.slices, math.inf)
-        # Frames are numbered by the clock, so that all buses are in step. None is so
-        # near to the edge that it would put that off.
+        # Frames are numbered by the clock, so that all buses are in step. A frame just
+        # before the breakpoint is left out, because it would delay the frame at the
+        # breakpoint.
         first = int((start_s + MARGIN_S) / self.frame_s)
         end = max(int(min(edge_s + MARGIN_S, start_s + 1e9) / self.frame_s), first + 1)
         count = min(count, end - first)
@@ -141,7 +145,11 @@ class Renderer:
     def _next_change(
         self, levels: ChipLevels[Hashable], numbers: Frame, rows: Levels, other: int
     ) -> int:
-        """Return the number of the first frame that differs from the first row."""
+        """Return the number of the first frame that differs from `rows[0]`.
+
+        `rows` holds the levels of the frames in `numbers`. `other` is the frame number
+        at which the search ends, and is returned if no earlier frame differs.
+        """
         shown = rows[0]
         while True:
             differs = np.flatnonzero((rows != shown).any(axis=1))
@@ -158,6 +166,6 @@ class Renderer:
 
 
 def _widening(first: int, end: int) -> Frame:
-    """Return ever more distant numbers between the first and the end."""
+    """Return geometrically spaced frame numbers between `first` and `end`."""
     steps = (end - 1 - first) ** np.linspace(0, 1, _PROBES)
     return first + steps.round()
