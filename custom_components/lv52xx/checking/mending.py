@@ -1,4 +1,4 @@
-"""Stores what the check has found."""
+"""Corrects the stored settings according to the check's findings."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -14,7 +14,7 @@ from .subject import async_leds_of, is_free
 
 @callback
 def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool:
-    """Return whether the chip and its lights are still those that were checked."""
+    """Return whether the chip and its lights are unchanged since the check."""
     if board.stopped or not board.available:
         return False
     (own, further), candidate = async_leds_of(board), findings.candidate
@@ -24,7 +24,7 @@ def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool
 
 @callback
 def async_mend(board: Board, findings: Findings) -> None:
-    """Edit the lights, strips and chip in place, so that all IDs stay."""
+    """Update the lights, strips and chip in place, so that all keep their IDs."""
     entries, chip = board.hass.config_entries, board.entry
     by_light: defaultdict[str, dict[int, tuple[str, ...]]] = defaultdict(dict)
     for led, pins in findings.pins.items():

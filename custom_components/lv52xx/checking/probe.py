@@ -1,4 +1,4 @@
-"""Borrows a chip's LEDs for the check's questions, and gives them back."""
+"""Takes over a chip's LEDs to show the check's questions, and then restores them."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -37,7 +37,7 @@ from .subject import candidates_of
 
 PATIENCE_S = 180
 _BRIGHTNESS = 192
-# About 2.1 s, at the usual oscillator.
+# A fade of about 2.1 s at the default oscillator frequency.
 _FADE = Timing(5, 5, 0)
 _REST_S = 1.5
 # The current limit for each address while the check searches for the chip. All 32
@@ -58,14 +58,21 @@ class Ending(StrEnum):
 
 
 class _Move(NamedTuple):
-    """Some commands, as whether to be on and how slowly, and the wait after them."""
+    """Commands to give together, and the time to wait after them.
+
+    Each item of `shows` is whether to switch on, and the fade time in seconds. If
+    `wait_s` is None, no further commands follow.
+    """
 
     shows: tuple[tuple[bool, float], ...]
     wait_s: float | None = None
 
 
 class Probe:
-    """Plans for the LEDs by itself. The lights' own plans go on unseen meanwhile."""
+    """Drives the LEDs with its own planner during a check.
+
+    The lights' normal plans keep running meanwhile, but are not shown.
+    """
 
     def __init__(self, board: Board, subject: Subject) -> None:
         """Take over the chips that the LEDs are on, and end any earlier check there."""
@@ -105,7 +112,7 @@ class Probe:
 
     @property
     def is_run_by_chip(self) -> bool:
-        """Return whether the chip's gradation plays what shows."""
+        """Return whether the chip's fade generators play the current question."""
         generators = self._board.controller.sender.generators
         return generators is not None and bool(generators.playing)
 
@@ -147,7 +154,10 @@ class Probe:
             await self._board.async_restart()
 
     def in_place_of(self, plan: Plan) -> Plan:
-        """Return the plan that a borrowed chip gets. Its switches go on as they are."""
+        """Return the check's plan for a chip, to use instead of its normal `plan`.
+
+        Push-pull outputs, which are switches and not LEDs, keep their normal state.
+        """
         if self._layouts_on(plan.chip) != self._layouts[plan.chip]:
             # An edit may have freed a pin, or lowered a limit.
             self.async_give_back()
@@ -168,7 +178,7 @@ class Probe:
 
     @callback
     def async_give_back(self, ending: Ending = Ending.CHANGED) -> None:
-        """Let the chips show their own lights again."""
+        """End the check, and let the chips show their own lights again."""
         if self.ending is not None:
             return
         self.ending = ending
@@ -203,7 +213,7 @@ class Probe:
         return [light.layout for light in self._queue.planner.lights_on(chip).values()]
 
     def _moves(self, step: Step) -> Sequence[_Move]:
-        """Return what to do, over and over."""
+        """Return the sequence of commands to repeat for a question."""
         on, off, gradation = (True, 0.0), (False, 0.0), self._board.chip.gradation
         if gradation is None or step not in (Step.FADE_IN, Step.FADE_OUT):
             return [_Move((on,))]

@@ -1,4 +1,4 @@
-"""Which question comes next, and what the answers mean. This does no I/O."""
+"""Chooses the check's next question and interprets the answers, without any I/O."""
 
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from ..settings.lamp import RGB
 
 
 class Seen(StrEnum):
-    """The answers."""
+    """The answers that the user can give about what the LEDs show."""
 
     NOTHING = "nothing"
     RED = "red"
@@ -36,7 +36,7 @@ class Step(StrEnum):
 
 
 _PRIMARIES = {Seen.RED, Seen.GREEN, Seen.BLUE}
-# What shows if the LV5223GR's gradation is as assumed.
+# The expected answers if the LV5223GR's fade generators work as assumed.
 MOVEMENTS = {
     Step.FADE_IN: Seen.FADE_IN,
     Step.FADE_OUT: Seen.FADE_OUT,
@@ -48,7 +48,7 @@ class Led(NamedTuple):
     """One pixel of a light."""
 
     light: str
-    # Counted from 0.
+    # The pixel's index in its light, counted from 0.
     place: int
     chip: str
     name: str
@@ -58,7 +58,11 @@ class Led(NamedTuple):
 
 
 class Question(NamedTuple):
-    """What to light: some LEDs, each with the numbers of some of its pins."""
+    """A question and what to light for it.
+
+    `lit` pairs each LED with the indices of the pins to light. The same levels are also
+    written to the `candidates`.
+    """
 
     step: Step
     lit: tuple[tuple[Led, tuple[int, ...]], ...]
@@ -66,12 +70,12 @@ class Question(NamedTuple):
 
 
 class Subject(NamedTuple):
-    """What there is to check."""
+    """The LEDs, candidates and features of the chip that is being checked."""
 
     leds: Sequence[Led]
-    # Those of its strips that are on other chips.
+    # The LEDs on other chips that belong to this chip's strips.
     further_leds: Sequence[Led]
-    # Where else the chip could be.
+    # The other addresses or bit orders at which the chip might respond.
     candidates: Sequence[Candidate]
     has_gradation: bool
 
@@ -83,7 +87,7 @@ class Findings:
     answers: dict[Question, Seen] = field(default_factory=dict)
     is_lit: bool | None = None
     candidate: Candidate | None = None
-    # The LEDs whose pins belong in another order.
+    # The corrected pin order of each LED whose colours are swapped.
     pins: dict[Led, tuple[str, ...]] = field(default_factory=dict)
     dark: dict[Led, tuple[str, ...]] = field(default_factory=dict)
     unclear: list[Led] = field(default_factory=list)
@@ -94,7 +98,7 @@ type _Asking[T] = Generator[Question, Seen, T]
 
 
 def examine(subject: Subject, findings: Findings) -> _Asking[None]:
-    """Yield questions and take their answers, until all is known that can be."""
+    """Yield questions, receive the answers by `send`, and fill in `findings`."""
     examination = _Examination(subject, findings)
     findings.is_lit = yield from examination.find_the_chip()
     if findings.is_lit:
@@ -104,9 +108,11 @@ def examine(subject: Subject, findings: Findings) -> _Asking[None]:
 
 
 def _by_color(led: Led, seen: Sequence[Seen]) -> tuple[str, ...] | None:
-    """Return an LED's pins in the order of its roles, given what the first ones show.
+    """Return an LED's pins in red, green, blue order, or None if that is unclear.
 
-    One colour may be missing if only one pin can have it. White LEDs keep their order.
+    `seen` holds the colour that each pin showed, for the pins asked about so far. One
+    colour may be missing if only one pin can have that colour. White pins come last and
+    keep their order.
     """
     places = {Role(c): n for n, c in enumerate(seen) if c in _PRIMARIES}
     rest = [n for n in range(len(led.pins)) if n not in places.values()]
@@ -125,7 +131,7 @@ class _Examination:
         self._colored = [led for led in subject.leds if Role.RED in led.roles]
 
     def find_the_chip(self) -> _Asking[bool]:
-        """Return whether anything lights, where the chip should be or elsewhere."""
+        """Return whether any LED lights, with the chip's settings or at a candidate."""
         if self._colored:
             seen = yield from self._ask_about(self._colored[:1], 0)
             if seen is not Seen.NOTHING:
@@ -142,7 +148,7 @@ class _Examination:
         return True
 
     def sort_the_colors(self) -> _Asking[None]:
-        """Take all LEDs to be like the first, until the answers say otherwise."""
+        """Find each pin's colour, first assuming that all LEDs are wired alike."""
         if not (own := self._colored):
             return
         further = [led for led in self._subject.further_leds if Role.RED in led.roles]
@@ -161,7 +167,7 @@ class _Examination:
             self._note(led, seen)
 
     def try_the_gradation(self) -> _Asking[None]:
-        """Stop at the first movement that is not as assumed."""
+        """Ask about the hardware fades and blink, up to the first unexpected answer."""
         leds = [led for led in self._subject.leds if led.is_dimmable]
         lit = tuple((led, self._working_pins(led)[:1]) for led in leds)
         for step, expected in MOVEMENTS.items() if any(n for _, n in lit) else ():

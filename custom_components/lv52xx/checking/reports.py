@@ -1,4 +1,4 @@
-"""Keeps each chip's last check, for its diagnostics."""
+"""Stores the report of each chip's last check, for the diagnostics."""
 
 from collections.abc import Collection
 from functools import partial
@@ -18,7 +18,7 @@ from .questions import MOVEMENTS, Findings, Question, Step
 
 _DATA_REPORTS: HassKey[Reports] = HassKey(f"{DOMAIN}_checks")
 _WRITE_DELAY_S = 10
-# The numbers of docs/assumptions.md.
+# The numbers of the assumptions in docs/assumptions.md.
 _BIT_ORDER, _TWO_WIRES, _SYNC = 8, 12, 5
 _GRADATION = {Step.FADE_IN: (1, 2, 3), Step.FADE_OUT: (2,), Step.BLINK: (1,)}
 
@@ -43,14 +43,14 @@ def _verdicts(
             numbers += (
                 (_SYNC,) if question.step is Step.BLINK and len(groups) > 1 else ()
             )
-            # An eye cannot tell which of several is to blame.
+            # The user cannot see which of several assumptions is wrong.
             verdict = "holds" if seen is MOVEMENTS[question.step] else "doubtful"
             verdicts |= dict.fromkeys(numbers, verdict)
     return verdicts
 
 
 class Reports:
-    """By the chip's entry ID."""
+    """The last report of each chip, keyed by the chip's entry ID."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the file, without reading it yet."""
@@ -58,12 +58,12 @@ class Reports:
         self._reports: Data = {}
 
     async def async_load(self) -> None:
-        """Read the file. It is only ever shown, so any value will do."""
+        """Load the reports, without validation, because they are only displayed."""
         self._reports = await self._writer.async_load()
 
     @callback
     def async_forget(self, chip: str) -> None:
-        """Delete the report of a chip that is gone."""
+        """Delete the report of a chip that has been removed."""
         if self._reports.pop(chip, None) is not None:
             self._async_write(chip)
 
@@ -75,7 +75,11 @@ class Reports:
     def async_note(
         self, board: Board, findings: Findings, run_by_chip: Collection[Question]
     ) -> None:
-        """Keep the answers so far, and the verdicts that only an earlier check gave."""
+        """Store the answers so far, and which assumptions they confirm or contradict.
+
+        A verdict from an earlier check is kept unless this check gives a new one.
+        `run_by_chip` holds the questions that the chip's fade generators played.
+        """
         key, verdicts = board.entry.entry_id, _verdicts(board, findings, run_by_chip)
         earlier = (
             old.get("assumptions") if isinstance(old := self.of(key), dict) else None
@@ -107,5 +111,5 @@ class Reports:
 
 @singleton(_DATA_REPORTS)
 def async_get_reports(hass: HomeAssistant) -> Reports:
-    """Return the one object that keeps the reports."""
+    """Return the shared `Reports` instance."""
     return Reports(hass)

@@ -78,5 +78,5 @@ class Searches:
 
 @singleton(_DATA_SEARCHES)
 def async_get_searches(hass: HomeAssistant) -> Searches:
-    """Return the one object that tracks the searches."""
+    """Return the shared `Searches` instance."""
     return Searches(hass)

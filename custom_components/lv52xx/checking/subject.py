@@ -1,4 +1,4 @@
-"""Gathers what the check needs to know of a chip that is set up."""
+"""Collects the LEDs and addresses to check for a chip that is set up."""
 
 from dataclasses import replace
 
@@ -70,10 +70,10 @@ def _is_idle(board: Board, chip: str, checked: set[str]) -> bool:
 
 
 def is_free(board: Board, address: int) -> bool:
-    """Return whether no other entry has this address on a chip's wires."""
+    """Return whether no other config entry uses this address on the chip's wires."""
     ours = Placement("", type(board.chip), replace(board.wiring, address=address))
     try:
-        # This blocks only for I²C, whose chips have no address to choose.
+        # This call does blocking I/O only for I²C, whose chips have a fixed address.
         check_placement(ours, other_placements(board.hass, board.entry))
     except SettingError:
         return False
@@ -81,7 +81,7 @@ def is_free(board: Board, address: int) -> bool:
 
 
 def candidates_of(board: Board) -> list[Candidate]:
-    """Return the other addresses or bit orders at which a chip could answer."""
+    """Return the other addresses or bit orders at which a chip could respond."""
     chip = board.chip
     if BIT_ORDER in chip.SETTINGS:
         others = (o for o in BIT_ORDER.values if o != chip.options[BIT_ORDER.key])

@@ -1,4 +1,7 @@
-"""The check's results as lists in Markdown, in the user's language."""
+"""Formats the check's results as Markdown lists, in the user's language.
+
+A line is a translation key and the values for its placeholders.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,7 +20,7 @@ _MOST_NAMES = 4
 
 
 def changes(board: Board, findings: Findings) -> Iterator[Line]:
-    """Yield what would be changed."""
+    """Yield a line for each setting that the check proposes to change."""
     if (candidate := findings.candidate) is not None:
         if candidate.options:
             yield "change_bit_order", {}
@@ -38,7 +41,7 @@ def changes(board: Board, findings: Findings) -> Iterator[Line]:
 
 
 def remarks(findings: Findings) -> Iterator[Line]:
-    """Yield what no setting can mend."""
+    """Yield a line for each problem that no setting can fix."""
     for led, pins in findings.dark.items():
         yield "remark_dark", {"leds": _names([led]), "pins": ", ".join(pins)}
     if findings.unclear:
@@ -46,7 +49,7 @@ def remarks(findings: Findings) -> Iterator[Line]:
 
 
 def causes(board: Board) -> Iterator[Line]:
-    """Yield why a chip on its kind of connection may be dark."""
+    """Yield a line for each reason why the LEDs may stay off on this connection."""
     wiring = board.wiring
     for cause in board.chip.DARK_CAUSES:
         if cause != "select":
@@ -58,7 +61,7 @@ def causes(board: Board) -> Iterator[Line]:
 
 
 async def async_as_list(board: Board, lines: Iterable[Line]) -> str:
-    """Return some lines as a list."""
+    """Return the lines, translated, as a Markdown list."""
     hass = board.hass
     texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
     return "\n".join(

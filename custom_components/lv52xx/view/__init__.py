@@ -1,1 +1,1 @@
-"""What the board card and the diagnostics are shown."""
+"""Builds the data for the dashboard card and the diagnostics."""

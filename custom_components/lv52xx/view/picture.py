@@ -1,4 +1,4 @@
-"""The driver's snapshot of a chip, in the words of the card and the diagnostics."""
+"""Converts the driver's snapshot of a chip to data for the card and diagnostics."""
 
 from collections.abc import Iterator
 import math
@@ -16,7 +16,7 @@ from ..settings.lamp import Kind
 
 
 def miswired_colors(board: Board) -> dict[str, str]:
-    """Return the LEDs' real colours by pin, for a simulator that was given any."""
+    """Return each pin's real LED colour, if the simulator has swapped colours."""
     virtual = board.virtual
     return (
         virtual.led_colors() if virtual and "color_order" in virtual.miswiring else {}
@@ -24,7 +24,7 @@ def miswired_colors(board: Board) -> dict[str, str]:
 
 
 def describe_board(board: Board, snapshot: Snapshot) -> dict[str, Any]:
-    """Return what changes seldom: the chip, its lamps and their pins."""
+    """Return the data that seldom changes: the chip, its lights and their pins."""
     registry, budget_ma = er.async_get(board.hass), board.chip.budget_ma
     seen = miswired_colors(board)
     return {
@@ -67,14 +67,14 @@ def _tiles(
 
 
 def pins_ma(board: Board, snapshot: Snapshot) -> dict[str, float]:
-    """Return the simulator's pins, or for a real chip what our writes should give."""
+    """Return each pin's current: simulated, or as expected from the writes."""
     virtual = board.virtual
     pins = virtual.pins_ma() if virtual else snapshot.pins_ma
     return {pin: round(current_ma, 2) for pin, current_ma in pins.items()}
 
 
 def movers(board: Board, snapshot: Snapshot) -> dict[str, str]:
-    """Return who runs each fade or effect: the chip or the host."""
+    """Return, for each animating light, whether the chip or the host animates it."""
     return {
         key: "chip" if lamp.run_by_chip else "host"
         for key, lamp in snapshot.lamps.items()
@@ -83,7 +83,7 @@ def movers(board: Board, snapshot: Snapshot) -> dict[str, str]:
 
 
 def registers(board: Board, snapshot: Snapshot) -> list[dict[str, Any]]:
-    """Return our copy of the registers, decoded by field."""
+    """Return the driver's copy of the registers, decoded by field."""
     fields = sorted(board.chip.FIELDS, key=lambda field: -field.mask)
     return [
         {
@@ -100,6 +100,6 @@ def registers(board: Board, snapshot: Snapshot) -> list[dict[str, Any]]:
 
 
 def alerts(board: Board) -> dict[str, list[str]]:
-    """Return the names of each lamp's alerts, highest first."""
+    """Return the names of each light's alerts, highest priority first."""
     lights = async_get_lights(board.hass)
     return {k: names for k in board.lamps if (names := lights[k].layers.alert_names)}

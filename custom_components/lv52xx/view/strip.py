@@ -1,4 +1,4 @@
-"""A strip's picture for the card."""
+"""Builds the card's data for a strip."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ from .picture import miswired_colors
 
 
 def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
-    """Return the strip as a board with one lamp, and its pixels."""
+    """Return a strip's pixel colours, and describe it as a board with one light."""
     planner, name = (
         async_get_queue(strip.hass).planner,
         shown_name(strip.hass, strip.entry),
@@ -56,12 +56,13 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
 
 
 def _frame(layout: Layout, boards: dict[str, Board]) -> Frame:
-    """Return the shares of full output that an eye would see."""
+    """Return each pixel's visible colours, as fractions of the full current."""
     levels = {key: sent_levels(board.controller) for key, board in boards.items()}
     frame_ma = layout.currents_ma(levels)
     for key, board in boards.items():
         piece = layout.pieces[key]
-        # Their levels do not tell all.
+        # With a simulator or fade generators, the currents can differ from the levels
+        # sent.
         if board.virtual is not None or board.chip.gradation is not None:
             own_ma = _currents_ma(board)
             frame_ma[piece.places] = [[own_ma[c] for c in p] for p in piece.channels]
@@ -74,7 +75,7 @@ def _frame(layout: Layout, boards: dict[str, Board]) -> Frame:
 
 
 def _currents_ma(board: Board) -> list[float]:
-    """Return the simulator's pins, or for a real chip what our writes should give."""
+    """Return each channel's current: simulated, or as expected from the writes."""
     if board.virtual is None:
         return channels_ma(board.controller, board.clock.now())
     pins_ma = board.virtual.pins_ma()

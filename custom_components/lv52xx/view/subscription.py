@@ -1,4 +1,4 @@
-"""Sends one card a chip's picture, and does nothing until that changes."""
+"""Sends the state of a chip or strip to a card, and is idle until that changes."""
 
 import asyncio
 from typing import Any
@@ -30,7 +30,7 @@ from .strip import strip_picture
 
 
 def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:
-    """Return whether a user may see all that a chip's picture shows."""
+    """Return whether a user may read every light and switch that the card shows."""
     if user.permissions.access_all_entities(POLICY_READ):
         return True
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
@@ -45,7 +45,7 @@ def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:
 
 
 class Subscription:
-    """One card's view of one chip or strip."""
+    """One card's websocket subscription to one chip or strip."""
 
     def __init__(
         self,
@@ -54,7 +54,7 @@ class Subscription:
         entry: ConfigEntry,
         frame_s: float,
     ) -> None:
-        """Prepare to send at most one event in each frame_s."""
+        """Prepare to send at most one event every `frame_s` seconds."""
         self._hass = connection.hass
         self._connection = connection
         self._id = message_id
@@ -67,7 +67,7 @@ class Subscription:
 
     @callback
     def async_start(self) -> None:
-        """Send the whole picture, and listen for what can change it."""
+        """Send the complete state, and listen for events that can change it."""
         hass, availability = self._hass, availability_signal(self._entry.entry_id)
         self._unsubscribes = [
             async_dispatcher_connect(hass, availability, self._async_wake),
@@ -134,7 +134,8 @@ class Subscription:
             c.sent_frame or (c.sender.generators and c.sender.generators.playing)
             for c in controllers
         ):
-            # These move without a frame of their own, and are not to be disturbed.
+            # Prepared frames and hardware fades change the LEDs without a frame from
+            # the controller. Poll them, because a callback would slow prepared frames.
             self._async_wake()
         else:
             for controller in controllers:
@@ -148,11 +149,11 @@ class Subscription:
             self._async_follow(boards := strip.boards)
             return strip_picture(strip, boards)
         board = self._entry.runtime_data
-        # Before looking, so that no frame falls between the two.
+        # Register before taking the snapshot, so that no frame is missed in between.
         board.controller.after_frame.add(self._hear_from_worker)
         taken = take_snapshot(board.controller, board.clock.now())
         if any(lamp.run_by_chip for lamp in taken.lamps.values()):
-            # The chip moves its pins without any frame of ours.
+            # The chip animates its pins without frames from the host, so poll it.
             self._async_wake()
         return {
             "board": picture.describe_board(board, taken),
