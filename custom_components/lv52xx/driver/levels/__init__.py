@@ -1,1 +1,5 @@
-"""From currents to levels: a ladder for one colour, a table for many."""
+"""Converts currents to the levels that a chip can output.
+
+`ladder` does this for a single colour, and keeps its hue. `table` rounds any currents,
+for many pixels at once.
+"""

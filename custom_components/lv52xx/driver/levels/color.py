@@ -40,7 +40,7 @@ def linear(encoded: float) -> float:
 def chromaticity(
     primaries: Iterable[Xyz], amounts: Iterable[float]
 ) -> tuple[float, float]:
-    """Return the CIE u'v' of a mix that is not dark."""
+    """Return the CIE u'v' of a mix of `primaries`. The mix must not be black."""
     x = y = z = 0.0
     for (primary_x, primary_y, primary_z), amount in zip(
         primaries, amounts, strict=True

@@ -1,4 +1,4 @@
-"""How bright a share of full current looks."""
+"""Converts between a share of full current and perceived brightness."""
 
 from collections.abc import Callable
 from enum import StrEnum
@@ -26,12 +26,12 @@ def share_of(lightness: float) -> float:
 
 
 def lightnesses_of(shares: Frame) -> Frame:
-    """Do what lightness() does, to an array."""
+    """Apply lightness() to each element of an array."""
     return np.where(shares > _KNEE, 116 * np.cbrt(shares) - 16, _SLOPE * shares)
 
 
 def shares_of(lightnesses: Frame) -> Frame:
-    """Do what share_of() does, to an array."""
+    """Apply share_of() to each element of an array."""
     root = (lightnesses + 16) / 116
     is_curved = lightnesses > _KNEE * _SLOPE
     return np.where(is_curved, root * root * root, lightnesses / _SLOPE)

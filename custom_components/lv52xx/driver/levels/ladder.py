@@ -1,4 +1,10 @@
-"""Every mix of levels that shows one colour, from the dimmest to the brightest."""
+"""Brightness tables that keep a colour's hue as the colour is dimmed.
+
+A "ladder" is one colour's brightness table. It lists the channel levels that show the
+colour, from the dimmest mix to the brightest. A "rung" is an index into a ladder. The
+"lead" is the channel with the highest current in the colour, and rung `n` has the lead
+at level `n + 1`.
+"""
 
 from array import array
 from bisect import bisect_left
@@ -26,7 +32,7 @@ _BELOW = np.array([[1], [0]])
 
 
 class Ladder:
-    """One colour's mixes, with a rung for each level of its strongest channel."""
+    """One colour's brightness table, with a rung for each level of the lead channel."""
 
     def __init__(self, palette: Palette, weights: tuple[float, ...]) -> None:
         """Build the brightness table for one colour.
@@ -39,7 +45,7 @@ class Ladder:
         self._lead = self._wanted_ma.index(most_ma)
         self._top = max(1, nearest(palette.tables[self._lead], most_ma))
         self._steps = _steps_of(palette)
-        # Packed, because every light may hold a ladder of its own.
+        # Stored as bytes to save memory, because every light may have its own ladder.
         exact = self._exact(_FINE_LEVEL + 1, self._top)
         self._fine = bytes(self._steps.halfway.searchsorted(exact).astype(np.uint8))
         self._set_top(self._top)
@@ -50,18 +56,21 @@ class Ladder:
 
     @property
     def rungs(self) -> bytes:
-        """Return the levels of all rungs."""
+        """Return the channel levels of all rungs, concatenated from the dimmest up."""
         return (self._coarse[0] + self._fine)[: self._top * self.width]
 
     @cached_property
     def floor(self) -> int:
-        """Return the dimmest rung that is true to the colour."""
+        """Return the dimmest rung from which the hue stays accurate.
+
+        The result is capped at `HIGHEST_START` of the top rung's current.
+        """
         table = self.palette.tables[self._lead]
         highest_start = max(1, level_below(table, table[self._top] * HIGHEST_START))
         return min(self._coarse[1], highest_start) - 1
 
     def up_to(self, index: int) -> Self:
-        """Return the ladder that has this rung as its top."""
+        """Return a copy of this ladder that ends at rung `index`."""
         floor, cut = self.floor, copy(self)
         cut._set_top(index + 1)  # noqa: SLF001
         cut.floor = min(floor, max(level_below(cut.shares, HIGHEST_START), 0))
@@ -79,7 +88,10 @@ class Ladder:
         return self.palette.currents_ma(self.rung(index))
 
     def index_for(self, brightness: float, curve: Curve, lowest: int) -> int:
-        """Return the rung for a brightness: 1 is the lowest and 255 the last."""
+        """Return the rung for a brightness from 1 to 255.
+
+        Brightness 1 gives the rung `lowest`, and 255 gives the top rung.
+        """
         steps = self._scales[curve]
         bottom = steps[lowest]
         wanted = bottom + (steps[-1] - bottom) * (max(brightness, 1) - 1) / 254
@@ -95,7 +107,10 @@ class Ladder:
         self.lightness = self._scales[Curve.PERCEPTUAL]
 
     def _exact(self, first: int, last: int) -> NDArray[np.complex128]:
-        """Return the keys of the true colour, for some levels of the lead."""
+        """Return the unrounded currents for the lead's levels `first` to `last`.
+
+        The currents are encoded as search keys, as `_Steps` describes.
+        """
         most_ma, steps = self._wanted_ma[self._lead], self._steps
         ratios = [1j * (current_ma / most_ma) for current_ma in self._wanted_ma]
         lead_ma = steps.currents_ma[self._lead, first : last + 1, None]
@@ -103,14 +118,15 @@ class Ladder:
 
     @cached_property
     def _coarse(self) -> tuple[bytes, int]:
-        """Return the dim mixes, and the level from which hue holds.
+        """Return the dim rungs' levels, and the lead level from which the hue holds.
 
-        They take most of the work, and a light at full brightness can do without.
+        These rungs take most of the work, and a light at full brightness does not need
+        them, so they are calculated on first use.
         """
         steps, width, count = self._steps, self.width, min(self._top, _FINE_LEVEL)
         around = steps.keys.searchsorted(self._exact(1, count)[:, None] + _DOWN_AND_UP)
         around = np.minimum(around - _BELOW, steps.lasts).reshape(count, -1)
-        # By level, rounding and channel.
+        # The axes are: level of the lead, way of rounding, channel.
         choices = around.take(steps.roundings, 1)
         x, y, z = steps.xyz.take(choices, 1).sum(axis=-1)
         u, v = chromaticity(steps.per_ma, self._wanted_ma)
@@ -118,7 +134,8 @@ class Ladder:
         errors = np.hypot(4 * x / scale - u, 9 * y / scale - v)
         best_first = errors.argsort(kind="stable").tolist()
 
-        # Downwards, capped by the rung above, so that no channel falls on the way up.
+        # Work from the top down, and never exceed the levels of the rung above. This
+        # ensures that no channel gets dimmer when the brightness rises.
         packed, above = choices.astype(np.uint8).tobytes(), self._fine[:width]
         mixes, hue_holds_from = b"", 1
         for row in reversed(range(count)):
@@ -135,10 +152,10 @@ class Ladder:
 _IN_USE: WeakValueDictionary[object, Ladder] = WeakValueDictionary()
 
 
-# The last few are kept, for an alert or a colour that comes again.
+# Keep the most recent ladders, in case an alert or a colour is used again.
 @lru_cache(maxsize=8)
 def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
-    """Return a ladder, shared between lights that are alike."""
+    """Return the ladder for a colour. Equal arguments share one instance."""
     if (ladder := _IN_USE.get(key := (palette, weights))) is None:
         ladder = _IN_USE[key] = Ladder(palette, weights)
     return ladder
@@ -146,19 +163,21 @@ def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
 
 @lru_cache(maxsize=32)
 def _scales(table: Table) -> dict[Curve, array[float]]:
-    """Return each level's share of the highest one, on each curve's scale.
+    """Return each level's share of the highest level, on each curve's scale.
 
-    Shared between ladders, which keeps a frame of many lights within the CPU's cache.
+    Ladders share the result, so that the data for a frame of many lights fits in the
+    CPU's cache.
     """
     shares = [current_ma / table[-1] for current_ma in table]
     return {curve: array("d", map(scale, shares)) for curve, scale in SCALES.items()}
 
 
 class _Steps:
-    """All of a palette's levels in one row, so that one search serves every channel.
+    """All of a palette's levels in one array, so one search serves every channel.
 
-    A key's real part is the channel, and its imaginary part the current. Each channel
-    has 256 places, so the low byte of a place is its level.
+    The search keys are complex numbers: the real part is the channel, and the imaginary
+    part is the current. Each channel has 256 entries, so the low byte of an array index
+    is the level.
     """
 
     def __init__(self, palette: Palette) -> None:

@@ -1,7 +1,7 @@
 """The currents that one light may use.
 
-A level is an index into a channel's ascending currents, and level 0 is off.
-A light's levels are bytes, one for each of its channels.
+A "table" lists a channel's possible currents in ascending order. A "level" is an index
+into a table, and level 0 is off. A light's levels are stored as bytes, one per channel.
 """
 
 from bisect import bisect_left, bisect_right
@@ -14,7 +14,8 @@ from .color import Role
 
 type Table = tuple[float, ...]
 
-# Keeps float noise from turning a level's own current into that of its neighbour.
+# A tolerance, so that floating-point error never maps a level's exact current to the
+# neighbouring level.
 SLACK_MA = 1e-9
 
 
@@ -33,7 +34,7 @@ def level_below(currents_ma: Sequence[float], current_ma: float) -> int:
 
 @dataclass(frozen=True, slots=True)
 class Palette:
-    """A light's channels, cut off at its current limit."""
+    """The currents available to each of a light's channels, up to its current limit."""
 
     roles: tuple[Role, ...]
     tables: tuple[Table, ...]
@@ -41,7 +42,7 @@ class Palette:
     full_ma: tuple[float, ...]
 
     def __hash__(self) -> int:
-        """Leave out the tables, which are long."""
+        """Hash without the tables, because they are long."""
         return hash((self.roles, self.full_ma))
 
     @property
@@ -56,9 +57,10 @@ class Palette:
 
 @lru_cache(maxsize=16)
 def unrounded(palette: Palette) -> Palette:
-    """Return a palette in which every colour has the strongest one's steps, to scale.
+    """Return a palette whose channels all use the strongest channel's steps, scaled.
 
-    Its white is exact at every level, so it can carry colours that are rounded later.
+    White is exact at every level of this palette. It therefore suits content with its
+    own colours, which is rounded to real levels later.
     """
     most_ma = max(palette.full_ma)
     steps_ma = palette.tables[palette.full_ma.index(most_ma)]

@@ -1,4 +1,4 @@
-"""The nearest levels for any currents, on many pixels at once."""
+"""Rounds currents to the nearest levels, for many pixels at once."""
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce
@@ -12,17 +12,22 @@ from .palette import SLACK_MA, Table
 type Frame = NDArray[np.float64]
 type Levels = NDArray[np.uint8]
 
-# Currents are looked up in this many steps, 16 to the finest chip's one.
+# The resolution of the lookup table: 16 entries for each level of the chip with the
+# finest steps.
 _STEPS = 4096
 _SIZE = 256
 
 
 class LevelTable:
-    """Rounds currents. A pixel that is not black is lit, by its strongest colour."""
+    """A lookup table from currents to levels.
+
+    A pixel that is not black never rounds to off: its strongest colour gets at least
+    level 1.
+    """
 
     def __init__(self, pixels: Sequence[Sequence[Table]]) -> None:
-        """Take each pixel's currents, by colour and level."""
-        # By identity, because the tables are long and mostly shared.
+        """Build the lookup table from `pixels[pixel][colour][level]`, in mA."""
+        # Compare the tables by identity, because they are long and mostly shared.
         distinct = {id(table): table for pixel in pixels for table in pixel}
         numbers = {key: number for number, key in enumerate(distinct)}
         tables = list(distinct.values())
@@ -34,7 +39,7 @@ class LevelTable:
         self._offsets = self._numbers * (_STEPS + 1) + 0.5
 
     def levels(self, currents_ma: Frame) -> Levels:
-        """Return the levels, none of which passes its table."""
+        """Return the nearest levels, limited to each channel's highest level."""
         steps = np.minimum(currents_ma * self._steps_per_ma, _STEPS)
         steps += self._offsets
         # numpy's own max() is slow along so short an axis.
@@ -44,14 +49,14 @@ class LevelTable:
         return levels
 
     def currents_ma(self, levels: Levels) -> Frame:
-        """Return the currents that some levels stand for."""
+        """Return the current of each level in `levels`."""
         found: Frame = self._currents_ma.take(self._numbers * _SIZE + levels)
         return found
 
 
 @lru_cache(maxsize=32)
 def padded(table: Table) -> Frame:
-    """Return a table as an array that any byte can index."""
+    """Return `table` padded to 256 entries, so that any byte is a valid index."""
     return np.pad(table, (0, _SIZE - len(table)), mode="edge")
 
 

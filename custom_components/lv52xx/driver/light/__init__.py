@@ -1,1 +1,1 @@
-"""What a light is: a row of pixels, each some channels of some chip."""
+"""Describes a light as a row of pixels, each made of channels of one chip."""

@@ -1,4 +1,4 @@
-"""A light's settings, and what it needs to know of the chips under it."""
+"""A light's settings, and what the light needs to know about its chips."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,38 +15,46 @@ from ..levels.palette import Table, level_below
 
 @dataclass(frozen=True, slots=True)
 class Lamp:
-    """What all the pixels of a light have in common."""
+    """The settings that all the pixels of a light share."""
 
-    # Those of a plain light. A strip's only stand for its colours.
+    # The channel names of a one-pixel light. For a strip, the names are only
+    # placeholders for its colours.
     channels: tuple[str, ...]
     roles: tuple[Role, ...]
     # Each channel's share of its current limit at full output.
     balance: tuple[float, ...]
     use: Use
     curve: Curve = Curve.PERCEPTUAL
-    # Whether brightness 1 is the first level even where the hue drifts.
+    # Whether brightness 1 gives the chip's lowest level, even if the hue is then wrong.
     dims_to_first_step: bool = False
 
 
 class Pixel(NamedTuple):
-    """One pixel. A chip that is not in the plan makes it a gap."""
+    """One pixel: the key of its chip, and the names of its channels.
+
+    If the planner does not know the chip, the pixel is a gap and stays dark.
+    """
 
     chip: str
     channels: tuple[str, ...]
 
 
 class Outputs(NamedTuple):
-    """What one chip offers to lights."""
+    """The channels and the current that one chip makes available to lights.
+
+    `room_ma` is the chip's current budget, minus the current that the chip reserves.
+    `gradation` describes the chip's fade generators, if it has any.
+    """
 
     channels: tuple[Channel, ...]
-    # By channel. One that has no use stays dark.
+    # Keyed by channel name. A channel with no entry stays dark.
     uses: Mapping[str, Use]
     room_ma: float
     gradation: Gradation | None = None
 
     @classmethod
     def of(cls, chip: Chip, uses: Mapping[str, Use]) -> Self:
-        """Describe a chip that is used like this, and leave it as it is."""
+        """Describe `chip` as it would be with `uses` assigned, without changing it."""
         clone = chip.copy()
         clone.assign(uses)
         return cls(
@@ -56,5 +64,8 @@ class Outputs(NamedTuple):
 
 @lru_cache(maxsize=64)
 def within(table: Table, limit_ma: float) -> Table:
-    """Return the currents that keep to a limit. The first always stays."""
+    """Return `table` without the currents that exceed `limit_ma`.
+
+    Level 1 is always kept, so that the channel can still light up.
+    """
     return table[: max(level_below(table, limit_ma), 1) + 1]

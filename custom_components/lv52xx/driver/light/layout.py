@@ -1,4 +1,8 @@
-"""Where a light's pixels are, which currents they can have, and what they draw."""
+"""Maps a light's pixels to chip channels, and works out the current they draw.
+
+A pixel's "draw" is the total current of its LEDs. A "load" is the sum of the draws on
+each chip. A "gap" is a pixel whose chip or channels are not available.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -21,17 +25,18 @@ _NO_CHIP = (0.0, 1.0)
 
 
 class Piece(NamedTuple):
-    """The pixels on one chip. Each list has an item for each pixel."""
+    """The part of a light that is on one chip. Each list has one item per pixel."""
 
-    # Counted from 0.
+    # The pixel indices within the light, counted from 0.
     places: list[int]
-    # The chip's channels, and their currents up to the limit, by colour.
+    # For each colour of the pixel: the index of the chip's channel, and that channel's
+    # currents up to its limit.
     channels: list[tuple[int, ...]]
     tables: list[tuple[Table, ...]]
 
 
 class _Kind(NamedTuple):
-    """What pixels have in common that draw the same for the same colour."""
+    """A type of pixel. Pixels of one kind draw the same current for a given colour."""
 
     tables: tuple[Table, ...]
     # How many LEDs carry each channel's current.
@@ -39,7 +44,7 @@ class _Kind(NamedTuple):
 
 
 class _Meter:
-    """Tells what pixels of some kinds draw."""
+    """Calculates the draw of each kind of pixel, after rounding to real levels."""
 
     def __init__(self, kinds: Sequence[_Kind]) -> None:
         self.table = LevelTable([kind.tables for kind in kinds])
@@ -55,12 +60,12 @@ _shared_meter = lru_cache(maxsize=16)(_Meter)
 
 
 class Layout:
-    """A light on its chips. It is never changed."""
+    """An immutable mapping of one light's pixels to the channels of its chips."""
 
     def __init__(
         self, lamp: Lamp, pixels: Sequence[Pixel], chips: Mapping[str, Outputs]
     ) -> None:
-        """Lay out the pixels on those of their chips that there are."""
+        """Map `pixels` to channels. A pixel whose chip is not in `chips` is a gap."""
         self.lamp, self.pixels = lamp, pixels
         self.count, self.width = len(pixels), len(lamp.roles)
         self.pieces: dict[str, Piece] = {}
@@ -73,7 +78,7 @@ class Layout:
             indexes = tuple(map([c.name for c in outputs.channels].index, names))
             own = [outputs.channels[index] for index in indexes]
             limits_ma = [outputs.uses[name].limit_ma for name in names]
-            # By identity, because the tables are long and mostly shared.
+            # Compare the tables by identity, because they are long and mostly shared.
             key = *((id(c.currents_ma), len(c.pins)) for c in own), *limits_ma
             if key not in kinds:
                 tables = map(within, (c.currents_ma for c in own), limits_ma)
@@ -85,10 +90,12 @@ class Layout:
             piece.channels.append(indexes)
             piece.tables.append(kind.tables)
         self._kinds = [kind for _, kind in kinds.values()]
-        # Whether the palette's levels are every pixel's own.
+        # Whether all pixels are of one kind, so that the palette's levels are valid for
+        # every pixel.
         self.is_uniform = all(kind == self._kinds[0] for kind in self._kinds)
         self.palette = self._common_palette()
-        # A gap has the last kind, and the chip after the last.
+        # Gaps get an extra kind that draws nothing, and an extra chip number after the
+        # real chips.
         self._kinds.append(_Kind(self.palette.tables, (0,) * self.width))
         self._kind_of = np.array(kind_of)
         self._chip_of = np.full(self.count, len(self.pieces))
@@ -99,7 +106,7 @@ class Layout:
         self.gradation = next(filter(None, gradations), None)
 
     def is_like(self, other: Layout) -> bool:
-        """Return whether another layout would make no difference."""
+        """Return whether `other` is equivalent to this layout."""
         return all(
             getattr(self, name) == getattr(other, name)
             for name in ("lamp", "count", "pieces", "_kinds", "rooms_ma", "gradation")
@@ -107,27 +114,33 @@ class Layout:
 
     @property
     def led_counts(self) -> Sequence[float]:
-        """Return how many LEDs each colour of uniform pixels drives."""
+        """Return the number of LEDs for each colour, assuming a uniform layout."""
         return self._kinds[0].leds
 
     def rung_load(self, currents_ma: Sequence[float]) -> Load:
-        """Return what uniform pixels draw with one mix of the palette's currents."""
+        """Return the load when every pixel of a uniform layout has `currents_ma`.
+
+        `currents_ma` has one current per colour, taken from the palette.
+        """
         draw_ma = math.sumprod(currents_ma, self.led_counts)
         return {chip: len(own.places) * draw_ma for chip, own in self.pieces.items()}
 
     def draws_ma(self, currents_ma: Frame) -> Frame:
-        """Return what each pixel draws for a frame, or for each of several."""
+        """Return the current that each pixel draws, for one frame or for several."""
         if currents_ma.shape[-2] == 1:
             return self._by_kind.draws_ma(currents_ma).take(self._kind_of, -1)
         return self._by_pixel.draws_ma(currents_ma)
 
     def load(self, draws_ma: Frame) -> Load:
-        """Return what the pixels' draws come to on each chip."""
+        """Return the sum of the pixels' draws on each chip."""
         totals_ma = np.bincount(self._chip_of, draws_ma).tolist()
         return {c: ma for c, ma in zip(self.pieces, totals_ma, strict=False) if ma}
 
     def currents_ma(self, frames: Mapping[str, bytes]) -> Frame:
-        """Return the pixels' currents, given the levels on some of their chips."""
+        """Return the pixels' currents, given the channel levels of each chip.
+
+        `frames` is keyed by chip. The pixels of a missing chip count as dark.
+        """
         rows = [
             frames.get(chip, b"").ljust(_MOST_CHANNELS, b"\0") for chip in self.pieces
         ]
@@ -135,7 +148,10 @@ class Layout:
         return self._by_pixel.table.currents_ma(levels.take(self._channel_of))
 
     def ranks(self, shown: Mask | None) -> NDArray[np.intp]:
-        """Return for each pixel how many that show come before it on its chip."""
+        """Return, for each pixel, how many visible pixels precede it on its chip.
+
+        `shown` marks the visible pixels. None means all pixels.
+        """
         counts = np.ones(self.count, np.intp) if shown is None else shown
         order = self._chip_of.argsort(kind="stable")
         chips, before = self._chip_of[order], counts[order].cumsum() - counts[order]
@@ -160,7 +176,10 @@ class Layout:
         return channels
 
     def _common_palette(self) -> Palette:
-        """Take the coarsest steps, up to the weakest top, so that all look alike."""
+        """Return a palette that every pixel can show, so that all pixels match.
+
+        Each colour gets the coarsest steps and the lowest maximum of any pixel.
+        """
         tables = []
         for color in range(self.width):
             own = [kind.tables[color] for kind in self._kinds] or [_NO_CHIP]
