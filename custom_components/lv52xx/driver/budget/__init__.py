@@ -1,1 +1,1 @@
-"""The one planner, which fits all lights into their chips' budgets."""
+"""The planner, which keeps all lights within their chips' current budgets."""

@@ -1,4 +1,8 @@
-"""The current that one light would draw at each scale of its brightness."""
+"""Calculates the current that one light would draw as the budget dims it.
+
+A "scale" says how far the budget dims a light: see `Look.rung()`. A "load" is the
+current drawn on each chip.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache, partial, reduce
@@ -13,10 +17,10 @@ from ..timeline.look import Look
 
 
 class _Envelope:
-    """Finds which of some looks, each of one colour, draws the most at a scale.
+    """Finds which of several single-colour looks draws the most current at a scale.
 
-    Many lights often have the same alerts. They share one envelope, so that the budget
-    of each costs about as much as with a single alert.
+    Many lights often have the same alerts. Those lights share one envelope, so that
+    budgeting each light takes about as long as with a single alert.
     """
 
     def __init__(self, looks: Sequence[Look]) -> None:
@@ -40,10 +44,13 @@ def _envelope_of(looks: Sequence[Look]) -> _Envelope:
 
 
 class Demand:
-    """What one light draws, with whatever moves counted at its peak."""
+    """The load of one light, with any animation counted at its peak."""
 
     def __init__(self, looks: Sequence[tuple[Look, Mask | None]]) -> None:
-        """Take looks and their pixels. A pixel that has several counts its worst."""
+        """Store `looks`, each with a mask of its pixels, or None for all pixels.
+
+        A pixel with several looks counts at the highest of their currents.
+        """
         self._looks = looks
         self._peaks: list[Frame] = []
         self._envelope = None
@@ -52,7 +59,10 @@ class Demand:
         self._loads: dict[tuple[int, ...], Load] = {}
 
     def at(self, scale: float | None) -> Load:
-        """Return the load at a scale. It never falls as the scale rises."""
+        """Return the load at `scale`, where None means off.
+
+        The load never falls as the scale rises.
+        """
         if scale is None or not self._looks:
             return {}
         if self._envelope is not None:
@@ -61,7 +71,7 @@ class Demand:
         return self.on(*[look.rung(scale) for look, _ in self._looks])
 
     def on(self, *rungs: int) -> Load:
-        """Return the load with each look on a rung."""
+        """Return the load for the given rungs, one rung per look."""
         if (load := self._loads.get(rungs)) is None:
             load = self._loads[rungs] = self._load(rungs)
         return load

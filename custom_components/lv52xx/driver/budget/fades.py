@@ -1,7 +1,11 @@
-"""Takes lights to the ends that the budget gives them, and within it on the way.
+"""Fades lights to the brightness that the budget allows, staying within it.
 
-Between two ends a fade's current sags rather than bulges, so only the times at which
-some fade ends need a look. What is left, a level or so, is for each frame's own check.
+During a fade, the current stays at or below the straight line between its start and end
+values. So the budget only needs checking at the times when a fade ends. The remaining
+error, about one level, is left to the check made on each frame.
+
+A "waypoint" is a time and a rung that a fade must pass through, to leave enough current
+for other lights.
 """
 
 from bisect import bisect_left
@@ -18,53 +22,58 @@ from ..timeline.timeline import Brightness, Timeline
 from .demand import Demand
 from .shares import overfull, total
 
-# A change of both colour and brightness can bulge, and is looked at this often.
+# A fade of both colour and brightness can rise above that straight line. It is split
+# into this many pieces, and checked between them.
 _COLOR_PIECES = 4
-# How finely the way from the lowest rungs to the planned ones is searched.
+# The values of `part` that are searched, from -1 (the lowest rungs) to 1 (the planned
+# rungs). See `_Range.rung()`.
 _PARTS = [part / 256 for part in range(-256, 257)]
 
 
 class _Range(NamedTuple):
-    """The rungs that a fade could be on at some time."""
+    """The range of rungs that a fade could have at one moment."""
 
     planned: int
-    # The lowest from which it need not turn back.
+    # The lowest rung that does not force the fade to reverse direction.
     onward: int
     lowest: int
 
     def rung(self, part: float) -> int:
-        """Return the lowest for -1, the onward one for 0, and the planned one for 1."""
+        """Interpolate between `lowest` (at -1), `onward` (0) and `planned` (1)."""
         width = self.planned - self.onward if part > 0 else self.onward - self.lowest
         return math.floor(self.onward + width * part)
 
 
 class Mover:
-    """One light's own state while it is planned."""
+    """One light's own state, without overlays, while its fades are being planned."""
 
     def __init__(
         self, timeline: Timeline, rung: int | None, shown: Mask | None
     ) -> None:
-        """Take the rung at which it must end, and the pixels that nothing covers."""
+        """Start from `timeline`, which must end at `rung`, or off if that is None.
+
+        `shown` marks the pixels that no overlay covers. None means all pixels.
+        """
         self.timeline, self.rung, self._shown = timeline, rung, shown
         self._demand: Demand | None = None
         self._before: dict[int, Load] = {}
-        # The times and rungs that it must pass, to leave room for others.
+        # The times and rungs that the fade must pass through.
         self.waypoints: list[tuple[float, int]] = []
 
     @property
     def own_end_s(self) -> float:
-        """Return when the last fade that some call asked for ends."""
+        """Return the end time of the last fade that a command asked for."""
         fade = self.timeline.brightness
         return max(
             fade.end_s if fade.is_asked else -math.inf, self.timeline.color.end_s
         )
 
     def load(self, at_s: float) -> Load:
-        """Return what it draws at some time, as things stand."""
+        """Return the light's load at `at_s`, according to the timeline so far."""
         return self.load_on(self.timeline.reached(at_s), at_s)
 
     def load_on(self, rung: int | None, at_s: float) -> Load:
-        """Return what it draws on a rung, in its colour at that time."""
+        """Return the light's load on `rung`, with the colour that it has at `at_s`."""
         timeline, look = self.timeline, self.timeline.look
         if rung is None or not (self._shown is None or self._shown.any()):
             return {}
@@ -85,12 +94,12 @@ class Mover:
         }
 
     def frees_room(self, now_s: float) -> bool:
-        """Return whether it will draw less on some chip than it does now."""
+        """Return whether the light will end with a lower load than now on any chip."""
         end = self.load_on(self.rung, math.inf)
         return any(ma > end.get(chip, 0.0) for chip, ma in self.load(now_s).items())
 
     def lower(self, at_s: float, rung: int, now_s: float) -> None:
-        """Have it pass a rung, after the waypoints that it has."""
+        """Add a waypoint, so that the fade passes through `rung` at `at_s`."""
         timeline, fade = self.timeline, self.timeline.brightness
         if not self.waypoints:
             self.waypoints.append((now_s, timeline.reached(now_s) or 0))
@@ -102,20 +111,23 @@ class Mover:
         self.timeline = replace(timeline, brightness=fade)
 
     def range_at(self, at_s: float, now_s: float) -> _Range:
-        """Return how far it could be lowered at some time."""
+        """Return the range of rungs to which the light could be lowered at `at_s`."""
         timeline = self.timeline
         planned = timeline.reached(at_s) or 0
         last = self.waypoints[-1][1] if self.waypoints else timeline.reached(now_s)
         onward = min(planned, last or 0, self.rung or 0)
-        # A colour that draws more than the one it leads to has no other way.
+        # A colour fade may drop to rung 0. If the old colour draws more than the new
+        # one, there is no other way to fit the budget.
         return _Range(planned, onward, 0 if timeline.color.runs(at_s) else onward)
 
 
 def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> None:
-    """Lead each light to its rung, given when the newest calls' transitions end.
+    """Make each light fade to its final rung, and choose when that fade ends.
 
-    One with a fade of its own keeps its time. The others make room over those
-    transitions, and take it back as the last fade that frees some ends.
+    `asked_end_s` is when the transitions of the newest commands end. A light whose fade
+    was asked for keeps its own end time. Other lights that must dim do so during those
+    transitions. Lights that may brighten finish together with the last fade that frees
+    some current.
     """
     fading = [mover for mover in movers if mover.own_end_s > now_s]
     last_s = max((mover.own_end_s for mover in fading), default=now_s)
@@ -143,10 +155,10 @@ def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> Non
 def set_waypoints(
     movers: Collection[Mover], rooms_ma: Mapping[str, float], now_s: float
 ) -> None:
-    """Hold fades lower wherever their overlap would pass the budget.
+    """Add waypoints that lower overlapping fades where they would exceed the budget.
 
-    If what rises only waited for room, a light that is switched on would stay dim for
-    as long as its neighbours take to fade off.
+    Simply making a rising light wait for free current would not be enough. A light that
+    is switched on would then stay dim for as long as its neighbours take to fade off.
     """
     times_s = {now_s}
     for timeline in (mover.timeline for mover in movers):
@@ -155,7 +167,7 @@ def set_waypoints(
         if min(ends_s) > now_s:
             piece_s = (timeline.color.end_s - now_s) / _COLOR_PIECES
             times_s |= {now_s + piece_s * n for n in range(1, _COLOR_PIECES)}
-    # By the last of them, every light is at its end.
+    # Skip the last time, because by then every light has reached its final rung.
     for at_s in sorted(times_s)[:-1]:
         loads = {mover: mover.load(at_s) for mover in movers}
         if not (full := overfull(loads.values(), rooms_ma)):
@@ -177,7 +189,10 @@ def set_waypoints(
 def tight_chips(
     movers: Collection[Mover], rooms_ma: Mapping[str, float], now_s: float
 ) -> set[str]:
-    """Return the chips that would be overfull with each light at its worse end."""
+    """Return the chips that would exceed their budget in the worst case.
+
+    Each light counts at its present load or its final load, whichever is higher.
+    """
     loads = []
     for mover in movers:
         first, last = mover.load(now_s), mover.load(math.inf)

@@ -1,4 +1,7 @@
-"""Fits the lights that share chips when a command comes, so that no frame has to."""
+"""Fits lights that share chips into the current budget when a command arrives.
+
+Doing this once per command saves doing it for every frame.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
@@ -22,13 +25,14 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class _Claim:
-    """What each of a light's layers would draw, and the scale that each gets."""
+    """The demand of each of a light's layers, and the scale that each layer gets."""
 
     def __init__(self, light: PlannedLight) -> None:
         self.light, look = light, light.look
         self.alerts, bare = light.alert_demand()
         self._bare = bare
-        # Its own state as if nothing covered it, and where no alert does.
+        # The demand of the light's own state: `own` on all pixels, and `_own_bare` only
+        # on the pixels that no alert covers.
         self.own = self._own_bare = Demand([(look, None)] if look else [])
         if bare is not None:
             self._own_bare = Demand([(look, bare)] if look and bare.any() else [])
@@ -36,7 +40,11 @@ class _Claim:
         self._scales: Scales = {}
 
     def take(self, own: Scales, shown: Scales, now_s: float) -> Mover:
-        """Start the light on what it was asked, at its share."""
+        """Apply the light's pending command, at the scale that the budget allows.
+
+        `own` has the scales for the lights' own states, ignoring overlays. `shown` has
+        the scales for what is visible, including overlays.
+        """
         light, scale = self.light, own[self.own]
         if not light.patterns and scale is not None:
             limit = shown.get(self.beneath, 1.0)
@@ -57,19 +65,19 @@ class _Claim:
         )
 
     def covers(self) -> list[Load]:
-        """Return what lies over its own state."""
+        """Return the loads of the overlays that cover the light's own state."""
         return self.shown() if self.light.patterns else self._loads(self.alerts)
 
     def shown(self) -> list[Load]:
-        """Return what it draws once its fades have ended."""
+        """Return the light's loads once its fades have ended."""
         return self._loads(self.alerts, self.beneath)
 
     def resting(self) -> list[Load]:
-        """Return what it draws once its pattern has ended too."""
+        """Return the light's loads once its fades and its pattern have ended."""
         return self._loads(self.alerts, self._own_bare)
 
     def asked(self) -> list[Load]:
-        """Return what it would draw without any budget."""
+        """Return the loads that the light would have without a budget."""
         look, beneath = self.light.look, self.beneath
         if look and look.uncut and not self.light.patterns:
             beneath = Demand([(look.uncut, self._bare)])
@@ -85,19 +93,25 @@ def fit(
     rooms_ma: Mapping[str, float],
     now_s: float,
 ) -> dict[str, Figures]:
-    """Give each light a timeline that fits, and return how each chip then stands."""
+    """Give each light a timeline within the budget, and return each chip's figures.
+
+    `held` lists the lights whose fade a `Hold` command has just stopped. `rooms_ma` is
+    the current available on each chip.
+    """
     for light in lights:
         light.expire(now_s)
     if held:
         _keep_held(lights, held, rooms_ma)
     claims = [_Claim(light) for light in lights if not light.is_idle(now_s)]
-    # What is hidden keeps its share, so a dark pattern lets no neighbour rise.
+    # A state that an overlay hides keeps its share of the budget. So a dark pattern
+    # does not make the neighbouring lights brighter.
     own = shown = share_out((), [claim.own for claim in claims], rooms_ma)
     if any(light.alerts or light.patterns for light in lights):
         alerts = [claim.alerts for claim in claims]
         shown = share_out(alerts, [claim.beneath for claim in claims], rooms_ma)
 
-    # By light that has a call with a transition: that, and whether it was lit.
+    # For each light with a pending transition: the duration of the transition, and
+    # whether the light was lit before.
     calls = {
         light: (light.asked.transition_s, light.timeline.is_lit(now_s))
         for light in lights
@@ -123,12 +137,16 @@ def fit(
 def _fit_to_generator(
     mover: Mover, tight: set[str], now_s: float, *, was_lit: bool
 ) -> None:
-    """Give a fade an engine's shape and time, if one could play it."""
+    """Adjust a fade's shape and duration to the fade generator, if that can play it.
+
+    `tight` is the result of `tight_chips()`. `was_lit` says whether the light was lit
+    before the command.
+    """
     timeline, layout = mover.timeline, mover.timeline.look.layout
     if was_lit == (mover.rung is not None) or timeline.moves(now_s):
         why = "not a plain fade from or to off"
     elif not tight.isdisjoint(layout.pieces):
-        # Its currents would stay at their peak.
+        # While the generator plays, the channels' currents stay set to their peak.
         why = "over budget"
     elif (ramp := as_ramp(timeline, now_s)) is None:
         why = "no timer fits"
@@ -159,7 +177,11 @@ def _keep_held(
     held: Collection[PlannedLight],
     rooms_ma: Mapping[str, float],
 ) -> None:
-    """Give stopped lights the targets that the budget turns into what they show."""
+    """Raise the targets of the `held` lights, so that they keep their brightness.
+
+    The budget dims every light on a full chip. Each held light gets the target that,
+    after this dimming, gives what the light shows now.
+    """
     demands = {light: Demand([(light.look, None)]) for light in lights if light.look}
     others = {light: demand for light, demand in demands.items() if light not in held}
     left_ma = less(rooms_ma, (demands[light].at(1.0) for light in held))

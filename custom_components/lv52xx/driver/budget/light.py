@@ -1,4 +1,4 @@
-"""One light as it was asked for, and the timeline that the budget leaves of that."""
+"""Holds what one light was asked to show, and its timeline within the budget."""
 
 from dataclasses import replace
 from itertools import groupby
@@ -35,7 +35,11 @@ def _both(ones: Mask | None, others: Mask | None) -> Mask | None:
 
 
 class PlannedLight:
-    """It is first asked, and then moves, so that a budget can be planned in between."""
+    """The planner's record of one light.
+
+    A command takes two steps, so that the budget can be shared out between them.
+    `ask()` records the command, and `move()` applies it to the timeline.
+    """
 
     def __init__(self, layout: Layout) -> None:
         """Start dark."""
@@ -45,29 +49,30 @@ class PlannedLight:
         self.look: Look | None = None
         self.timeline = self._dark(Tempo())
         self.alerts: list[Overlay] = []
-        # With the timer's bar, if there is one, as the last.
+        # The timer's bar, if there is one, is the last item.
         self.patterns: list[Overlay] = []
-        # Whether pins that a stop of the host has left are where it starts from.
+        # Whether the timeline starts from the levels that the pins were left at when
+        # the host last stopped.
         self.is_sure = True
-        # The command that waits for its rung.
+        # The pending command, which `move()` applies once its rung is known.
         self.asked: Show | Resume | None = None
         self._overlays: dict[Layer, Overlay] = {}
-        # The result of `alert_demand`, and the alerts that it is for.
+        # Cache for `alert_demand`: the alerts, and the result for those alerts.
         self._demand: tuple[list[Overlay], tuple[Demand, Mask | None]] | None = None
 
     @property
     def layers(self) -> tuple[Layer, ...]:
-        """Return the layers that it was last given."""
+        """Return the layers that the light was last given."""
         return tuple(self._overlays)
 
     @property
     def until_s(self) -> float:
-        """Return when its first alert or pattern ends."""
+        """Return the earliest end time of the light's alerts and patterns."""
         overlays = self.alerts + self.patterns
         return min((overlay.until_s for overlay in overlays), default=math.inf)
 
     def is_idle(self, now_s: float) -> bool:
-        """Return whether it is dark, and has been asked nothing else."""
+        """Return whether the light is dark, with no overlay or pending command."""
         timeline = self.timeline
         return not (
             self.look
@@ -79,7 +84,11 @@ class PlannedLight:
         )
 
     def lay_out(self, layout: Layout, now_s: float) -> None:
-        """Go on with the same pixels and colours, on other chips or currents."""
+        """Switch to a new layout, and keep the light's target, fades and layers.
+
+        The new layout has the same pixel count and colours, but its chips or currents
+        may differ.
+        """
         if not isinstance(self.asked, Resume):
             self.asked = Resume(self.target, resuming.fades_of(self.timeline, now_s))
         self.layout = layout
@@ -88,7 +97,7 @@ class PlannedLight:
         self._set_layers(layers)
 
     def ask(self, command: Command, now_s: float) -> bool:
-        """Take note of a command. Return whether it has stopped a fade."""
+        """Record a command, and return whether it was a `Hold` that stopped a fade."""
         if isinstance(command, SetLayers) and command.layers == self.layers:
             return False
         self.is_sure = isinstance(command, Resume) and not command.was_elsewhere
@@ -116,13 +125,16 @@ class PlannedLight:
         return False
 
     def ask_for_more(self, scale: float) -> None:
-        """Take what a held light shows to be its target at this scale."""
+        """Raise the target, so that dimming it by `scale` gives the held brightness."""
         if scale > 0:
             asked = 1 + (self.target.brightness - 1) / scale
             self._aim(replace(self.target, brightness=min(asked, 255)))
 
     def move(self, rung: int | None, now_s: float) -> None:
-        """Start on what was asked, with the rung that the budget leaves."""
+        """Apply the pending command to the timeline.
+
+        `rung` is the brightness that the budget allows. None means off.
+        """
         asked, self.asked = self.asked, None
         if isinstance(asked, Show):
             self.timeline = changes.after_show(
@@ -132,7 +144,7 @@ class PlannedLight:
             dark = self._dark(self.timeline.tempo)
             self.timeline = resuming.resumed(dark, self.look, rung, asked.fades)
         elif rung is not None and self.timeline.rung is None:
-            # The budget had kept it dark.
+            # The budget had kept the light off until now.
             self.timeline = Timeline(
                 self.look or self.timeline.look, rung, tempo=self.timeline.tempo
             )
@@ -145,16 +157,16 @@ class PlannedLight:
         ]
 
     def alert_demand(self) -> tuple[Demand, Mask | None]:
-        """Return what the alerts draw where they can show, and the pixels left bare.
+        """Return the demand of the visible alerts, and the pixels without an alert.
 
-        None means all pixels.
+        A mask of None means all pixels.
         """
         if self._demand is None or self._demand[0] != self.alerts:
             self._demand = self.alerts, self._new_alert_demand()
         return self._demand[1]
 
     def pattern_demand(self, bare: Mask | None) -> Demand:
-        """Return what the pattern draws on some pixels."""
+        """Return the demand of the patterns on the `bare` pixels, or on all if None."""
         return Demand(
             [(s.look, _both(s.pixels, bare)) for s in self.patterns if s.look]
         )
@@ -167,7 +179,7 @@ class PlannedLight:
             looks += [(s.look, _both(s.pixels, bare)) for s in equals if s.look]
             masks = [s.pixels for s in equals if s.pixels is not None]
             if len(masks) < len(equals):
-                # One covers all pixels, so no lower alert can show.
+                # One of these alerts covers all pixels, so no lower alert can show.
                 return Demand(looks), np.zeros(self.layout.count, bool)
             bare = _both(~np.any(masks, axis=0), bare)
         return Demand(looks), bare
@@ -191,7 +203,7 @@ class PlannedLight:
         )
 
     def _is_unmoved_by(self, show: Show) -> bool:
-        """Return whether a command names nothing of a lit light."""
+        """Return whether `show` asks for no change to a lit, single-colour light."""
         ours, theirs = self.target, show.target
         return (
             show.keeps_brightness
@@ -213,7 +225,8 @@ class PlannedLight:
         if layer.pixels is not None:
             pixels = np.zeros(count := self.layout.count, bool)
             pixels[[place for place in layer.pixels if 0 <= place < count]] = True
-        # Only a pattern or timer on all pixels stands in for the light's own state.
+        # Only a pattern or timer on all pixels replaces the light's own state, so only
+        # those get a brightness range that is cut to the budget.
         is_whole = layer.kind is not LayerKind.ALERT and pixels is None
         return Overlay(
             layer.kind,

@@ -1,4 +1,4 @@
-"""What the planner hands to a bus."""
+"""The plan for one chip, which the planner passes to the chip's bus."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -10,18 +10,18 @@ from ..timeline.timeline import Timeline
 
 
 class Figures(NamedTuple):
-    """How a chip's budget stands."""
+    """A summary of how much of a chip's current budget is in use."""
 
-    # The total once all fades have ended, with effects at their peak.
+    # The total current once all fades have ended, with effects at their peak.
     resting_ma: float = 0.0
-    # The share of the current asked for that the budget withholds.
+    # The share of the requested current that the budget withholds.
     dimming: float = 0.0
-    # When an alert or pattern ends, so that the room must be shared anew.
+    # When the next alert or pattern ends, so that the budget must be shared out again.
     until_s: float = math.inf
 
 
 class Candidate(NamedTuple):
-    """Another way to reach a chip, which may be the right one."""
+    """Another address, with chip options, at which the chip might respond."""
 
     address: int
     options: tuple[tuple[str, str], ...] = ()
@@ -29,19 +29,23 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Plan:
-    """All that one chip shows, until it gets another plan."""
+    """Everything that one chip shows, until the chip gets another plan."""
 
-    # Its key in the lights' layouts.
+    # The chip's key in the lights' layouts.
     chip: str = ""
     uses: Mapping[str, Use] = field(default_factory=dict)
     timelines: Mapping[str, Timeline] = field(default_factory=dict)
-    # The lights whose pins a stop of the host may have left at any level.
+    # The lights whose pins may have been left at any level when the host last stopped.
     unsure: frozenset[str] = frozenset()
     figures: Figures = Figures()  # noqa: RUF009
-    # Where else its frame is written. Such a plan must not move.
+    # Other addresses to which the frame is also written. A plan with candidates must
+    # not animate.
     candidates: tuple[Candidate, ...] = ()
 
     def to_leave(self, *, pause: bool) -> Plan:
-        """Return the plan whose first frame a stop leaves on the chip."""
+        """Return the plan whose first frame stays on the chip when the driver stops.
+
+        See `Timeline.to_leave()` for `pause`.
+        """
         timelines = {k: t.to_leave(pause=pause) for k, t in self.timelines.items()}
         return replace(self, timelines=timelines)

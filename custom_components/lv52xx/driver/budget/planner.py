@@ -1,4 +1,4 @@
-"""Knows every chip and every light, and turns commands into plans."""
+"""The planner, which knows every chip and light, and turns commands into plans."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,16 +14,21 @@ from .shares import connected
 
 
 class Planner:
-    """Only one thread may use it. A change takes effect at the next obey()."""
+    """Turns commands for lights into a plan for each chip.
+
+    Only one thread may use a planner. Changes to chips and lights take effect at the
+    next call of `obey()`.
+    """
 
     def __init__(self) -> None:
         """Start with no chip and no light."""
         self.chips: dict[str, Outputs] = {}
         self.lights: dict[str, PlannedLight] = {}
-        # By chip, whether or not that is in the plan.
+        # The lights on each chip, including chips that are not in `self.chips`.
         self._lights_on: defaultdict[str, dict[str, PlannedLight]] = defaultdict(dict)
         self._figures: dict[str, Figures] = {}
-        # What must be fitted anew, and the chips whose plans may have changed.
+        # The lights that must be fitted to the budget again, and the chips whose plans
+        # may have changed.
         self._stale: set[PlannedLight] = set()
         self._changed: set[str] = set()
 
@@ -32,11 +37,14 @@ class Planner:
         return self._lights_on.get(chip, {})
 
     def figures(self, chip: str) -> Figures:
-        """Return how a chip's budget stands."""
+        """Return a summary of how much of a chip's budget is in use."""
         return self._figures.get(chip) or Figures()
 
     def set_chips(self, chips: Mapping[str, Outputs | None], now_s: float) -> None:
-        """Add, change and remove chips. A light has gaps where one is missing."""
+        """Add or change chips, and remove those whose value is None.
+
+        A light's pixels on a missing chip become gaps.
+        """
         moved: dict[str, PlannedLight] = {}
         for key, outputs in chips.items():
             if outputs != self.chips.pop(key, None):
@@ -50,7 +58,11 @@ class Planner:
     def set_light(
         self, key: str, lamp: Lamp, pixels: Sequence[Pixel], now_s: float
     ) -> None:
-        """Add or change a light. It is dark unless it keeps its pixels' colours."""
+        """Add or change a light.
+
+        The light starts dark, unless it already exists with the same pixel count,
+        colours and push-pull setting.
+        """
         layout, light = Layout(lamp, pixels, self.chips), self.lights.get(key)
         if light and light.layout.pixels == pixels and layout.is_like(light.layout):
             return
@@ -65,7 +77,7 @@ class Planner:
             self._lights_on[pixel.chip][key] = light
 
     def remove_light(self, key: str) -> None:
-        """Free a light's channels."""
+        """Remove a light, and free its channels."""
         if (light := self.lights.pop(key, None)) is None:
             return
         for chip in {pixel.chip for pixel in light.layout.pixels}:
@@ -76,23 +88,23 @@ class Planner:
         self._stale.discard(light)
 
     def review(self, chip: str) -> None:
-        """Have a chip fitted and planned anew, though no light has a command."""
+        """Mark a chip to be fitted and planned again, even without a command."""
         self._changed.add(chip)
         self._figures.pop(chip, None)
         self._stale.update(self.lights_on(chip).values())
 
     def pass_on_again(self, chips: Iterable[str]) -> None:
-        """Have some chips' plans among the next, though they have not changed."""
+        """Include `chips` in the next `take_plans()`, even if nothing has changed."""
         self._changed.update(chips)
 
     def obey(self, commands: Iterable[tuple[str, Command]], now_s: float) -> None:
-        """Carry out commands that are given together, and so start together."""
+        """Carry out (light key, command) pairs, which all start at `now_s`."""
         deque(self.obey_in_steps(commands, now_s), maxlen=0)
 
     def obey_in_steps(
         self, commands: Iterable[tuple[str, Command]], now_s: float
     ) -> Iterator[None]:
-        """Do the same, with a yield between lights that have no chip in common."""
+        """Work like `obey()`, but yield between groups of lights that share no chip."""
         # Each light's commands, in the groups that are fitted to the budget together.
         asked: defaultdict[PlannedLight, list[list[Command]]] = defaultdict(list)
         for key, command in commands:
@@ -101,7 +113,8 @@ class Planner:
             if not isinstance(command, SetLayers):
                 asked[light].append([command])
             elif light in asked:
-                # A command that ends a pattern must get the pattern's share at once.
+                # Fit the new layers together with the previous command. A command that
+                # ends a pattern must get the pattern's share of the budget at once.
                 asked[light][-1].append(command)
             elif command.layers != light.layers:
                 asked[light].append([command])
@@ -112,11 +125,11 @@ class Planner:
         for number, lights in enumerate(groups):
             if number:
                 yield
-            # In a fixed order, so that a tie always leaves the same light dark.
+            # Sort the lights, so that a tie always leaves the same light dark.
             lights.sort(key=lambda light: light.layout.pixels[0])
             if not stale.isdisjoint(lights):
                 self._fit(lights, dict.fromkeys(stale.intersection(lights), ()), now_s)
-            # Each light's first command, then each one's second, and so on.
+            # Apply every light's first command, then every light's second, and so on.
             for turn in zip_longest(*(asked.get(light, ()) for light in lights)):
                 self._fit(
                     lights,
@@ -125,7 +138,7 @@ class Planner:
                 )
 
     def take_plans(self) -> dict[str, Plan]:
-        """Return the plans that may have changed since the last time."""
+        """Return the plans that may have changed since the last call."""
         changed, self._changed = self._changed, set()
         return {
             chip: self._plan(chip) for chip in sorted(changed) if chip in self.chips

@@ -1,7 +1,10 @@
-"""Shares the chips' currents out among lights.
+"""Divides each chip's current budget among the lights on that chip.
 
-Each light gets one scale, as Look.rung() takes it. Those that meet on a full chip get
-the same, which keeps their order, and turning them up together makes none dimmer.
+Each light gets one "scale", which says how far it is dimmed: see `Look.rung()`. Lights
+that share a full chip get the same scale. This keeps their order of brightness, and
+turning them all up together makes none of them dimmer.
+
+A chip's "room" is the current that is available on it, in mA.
 """
 
 from collections import defaultdict
@@ -15,7 +18,7 @@ LOWEST_BRIGHTNESS = -1.0
 _HALVINGS = 20
 
 
-# None is for one that stays dark.
+# A scale of None means that the light stays off.
 type Scales = dict[Demand, float | None]
 
 
@@ -24,13 +27,18 @@ def share_out(
     others: Collection[Demand],
     rooms_ma: Mapping[str, float],
 ) -> Scales:
-    """Give all their first step, then share among the alerts, then among the others."""
+    """Return a scale for each demand, so that all demands fit the budget.
+
+    Every demand first gets its lowest brightness. The alerts then share the remaining
+    current, and the other demands share what the alerts leave.
+    """
     scales: Scales = dict.fromkeys([*alerts, *others], 1.0)
     if not overfull((demand.at(1.0) for demand in scales), rooms_ma):
         return scales
     lit = set(scales)
     while full := overfull((demand.at(LOWEST_BRIGHTNESS) for demand in lit), rooms_ma):
-        # Not even that fits. The hungriest goes dark, and an alert last of all.
+        # Even the lowest brightness exceeds the budget. Switch off the demand that
+        # draws the most current, and choose an alert only if nothing else is left.
         chip = min(full)
         there = [d for d in scales if d in lit and chip in d.at(LOWEST_BRIGHTNESS)]
         dark = max(there, key=lambda d: (d in others, d.at(LOWEST_BRIGHTNESS)[chip]))
@@ -42,7 +50,11 @@ def share_out(
 
 
 def _fill(demands: Sequence[Demand], rooms_ma: Mapping[str, float]) -> Scales:
-    """Raise all together until a chip is full, and then those that are not on it."""
+    """Return the highest scales that fit in `rooms_ma`.
+
+    All scales rise together until a chip is full. The demands that do not use that chip
+    then continue to rise.
+    """
     scales: Scales = {}
     by_chip: defaultdict[str, list[Demand]] = defaultdict(list)
     for demand in demands:
@@ -62,14 +74,19 @@ def _fill(demands: Sequence[Demand], rooms_ma: Mapping[str, float]) -> Scales:
 def _common_scale(
     demands: Sequence[Demand], rooms_ma: Mapping[str, float]
 ) -> tuple[float, float]:
-    """Return the highest scale that fits, or else the lowest, and the next one up."""
+    """Return the highest common scale that fits, and a slightly higher one.
+
+    If no scale fits, the first value is the lowest scale. If everything fits, both
+    values are 1.
+    """
     low, high = LOWEST_BRIGHTNESS, 1.0
     lows, highs = ([demand.at(scale) for demand in demands] for scale in (low, high))
     if not overfull(highs, rooms_ma):
         return high, high
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        # Most are soon on one rung at both ends, and so give the same load.
+        # After a few halvings, most demands have the same rung at both bounds, so their
+        # load need not be calculated again.
         loads = [
             below if below is above else demand.at(middle)
             for demand, below, above in zip(demands, lows, highs, strict=True)
@@ -82,7 +99,7 @@ def _common_scale(
 
 
 def total(loads: Iterable[Load]) -> Load:
-    """Return the sum on each chip."""
+    """Return the total current on each chip."""
     totals_ma: Load = {}
     for load in loads:
         for chip, current_ma in load.items():
@@ -91,13 +108,13 @@ def total(loads: Iterable[Load]) -> Load:
 
 
 def less(rooms_ma: Mapping[str, float], loads: Iterable[Load]) -> dict[str, float]:
-    """Return the rooms that some loads leave."""
+    """Return the current that remains on each chip after subtracting `loads`."""
     taken_ma = total(loads)
     return {chip: ma - taken_ma.get(chip, 0.0) for chip, ma in rooms_ma.items()}
 
 
 def overfull(loads: Iterable[Load], rooms_ma: Mapping[str, float]) -> set[str]:
-    """Return the chips on which some loads do not fit."""
+    """Return the chips on which the sum of `loads` exceeds the available current."""
     return {c for c, ma in total(loads).items() if ma > rooms_ma[c] + BUDGET_SLACK_MA}
 
 
@@ -106,7 +123,7 @@ def connected[T](
     chips_of: Callable[[T], Iterable[str]],
     items_on: Callable[[str], Iterable[T]],
 ) -> Iterator[list[T]]:
-    """Yield each item with all that share its chips, directly or through others."""
+    """Yield the groups of items that share chips, directly or through other items."""
     seen: set[T] = set()
     seen_chips: set[str] = set()
     for first in items:
