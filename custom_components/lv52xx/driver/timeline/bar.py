@@ -1,4 +1,4 @@
-"""A strip as a bar that shows a level."""
+"""Shows a value on a strip, as a bar graph."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -26,16 +26,20 @@ class Origin(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Level:
-    """A value and its looks. Every place is a share of the way from min to max."""
+    """A bar's value and appearance.
+
+    All positions are shares of the range, from 0 at the minimum to 1 at the maximum.
+    The value moves from `from_share` to `share` during `span`.
+    """
 
     share: float = field(compare=False)
     from_share: float = field(default=0.0, compare=False)
     span: Span = field(default=OVER, compare=False)
     origin: Origin = Origin.START
     zero: float = 0.0
-    # sRGB triples. With none, the bar has the light's colour.
+    # sRGB triples. If empty, the bar has the light's colour.
     colors: bytes = b""
-    # Where each colour begins. With none, the colours are a gradient.
+    # The position at which each colour begins. If empty, the colours form a gradient.
     thresholds: tuple[float, ...] = ()
 
     @property
@@ -44,20 +48,21 @@ class Level:
         return self.zero if self.origin is Origin.ZERO else 0.0
 
     def share_at(self, at_s: float) -> float:
-        """Return where the value is. It moves evenly in time."""
+        """Return the value at `at_s`, interpolated linearly over `span`."""
         if not self.span.runs(at_s):
             return self.share
-        # A countdown's first frame is full, although it is rendered a little late.
+        # Go back slightly in time, so that a countdown's first frame shows a full bar
+        # although frames are rendered `MARGIN_S` late.
         progress = self.span.progress(at_s - 2 * MARGIN_S)
         return between(self.from_share, self.share, progress)
 
 
 @dataclass(frozen=True)
 class Bar(Content):
-    """A level on a strip. Two that differ only in their value are equal."""
+    """A `Level` drawn on a strip. Bars that differ only in value compare equal."""
 
     level: Level
-    # The level's colours, a row for each, as this strip shows them.
+    # The level's colours, one per row, converted for this strip.
     stops: Picture
     count: int
 
@@ -72,7 +77,8 @@ class Bar(Content):
         shares = [level.share_at(at_s) for at_s in moments.at_s.ravel().tolist()]
         share = np.array(shares).reshape(moments.at_s.shape)
         length = np.abs(share - level.empty) * count
-        # Anything above empty shows, and anything below full does too.
+        # A value just above empty must not look empty, and a value just below full must
+        # not look full.
         least = np.minimum(moments.step / self._weakest, 1.0)
         least *= 2 if level.origin in (Origin.CENTER, Origin.ZERO) else 1
         partly = np.maximum(np.minimum(length, count - least), least)
@@ -103,15 +109,16 @@ class Bar(Content):
         return float(strongest[strongest > 0].min(initial=1.0))
 
     def _begun(self, shares: Frame) -> NDArray[np.intp]:
-        """Return the last colour that has begun at each value."""
+        """Return the index of the last threshold that each value has reached."""
         begun = np.searchsorted(self.level.thresholds, shares + _SLACK)
         return np.maximum(begun - 1, 0)
 
     @cached_property
     def _colors(self) -> tuple[Frame, NDArray[np.intp], NDArray[np.intp]]:
-        """Return the colours, and the first and the last that each pixel has.
+        """Return the colours, and each pixel's first and last index into them.
 
-        A pixel with a threshold in it changes its colour as the value passes that.
+        If a threshold falls within a pixel, that pixel changes colour when the value
+        passes the threshold.
         """
         level, stops, each = self.level, self.stops.frame, np.arange(self.count)
         if not len(stops):
@@ -122,7 +129,8 @@ class Bar(Content):
         elif level.origin is Origin.CENTER:
             along, half = np.abs(2 * along - 1), 2 * half
         if level.thresholds:
-            # A value between two pixels is the later one's, and the last has max too.
+            # A value on the boundary between two pixels belongs to the later pixel. The
+            # last pixel also includes the maximum.
             ends = along + half - 2 * _SLACK * (along + 2 * half < 1)
             return stops, self._begun(np.maximum(along - half, 0)), self._begun(ends)
         return gradient(stops, along), each, each

@@ -1,4 +1,7 @@
-"""How a command changes a light's timeline: only in what it names."""
+"""Applies a command to a light's timeline.
+
+A command changes only the properties that it specifies. Other fades keep running.
+"""
 
 from dataclasses import replace
 
@@ -15,7 +18,7 @@ from .look import Look
 from .span import OVER, span_until
 from .timeline import Brightness, Timeline
 
-# The pins can be behind their timeline by a frame and a bit.
+# The pins can lag behind the timeline by a little more than one frame.
 _BEHIND_S = 0.02
 _LOOKS = 7
 
@@ -23,7 +26,10 @@ _LOOKS = 7
 def after_show(
     old: Timeline, show: Show, look: Look | None, rung: int | None, now_s: float
 ) -> Timeline:
-    """Return the timeline that leads to a look's rung, or to darkness."""
+    """Return the timeline that results from applying `show` to `old`.
+
+    The light ends at `rung` of `look`, or off if either is None.
+    """
     end_s = now_s + show.transition_s
     if look is None or rung is None:
         return _fading_off(old, now_s, end_s)
@@ -42,13 +48,14 @@ def after_show(
     if _keeps_pace(old, show, now_s):
         new = toward(old, rung, now_s, old.brightness.end_s, look, is_asked=True)
     elif is_new_color and _keeps_brightness(old, show, now_s):
-        # Two ends that fit the budget blend in current, so all between them fit too.
+        # The blend is linear in current. Both of its ends fit the budget, so every
+        # point between them fits too.
         new = replace(new, rung=rung, brightness=Brightness())
     elif is_new_color or not show.keeps_brightness or old.rung is None:
         new = toward(old, rung, now_s, end_s, look, is_asked=True)
     if is_new_color:
         new = _with_color(new, old, show, now_s)
-    # To the user, each kind of content is an effect too.
+    # The user sees a change in the type of content as a change of effect too.
     if look.effect is not old.look.effect or (
         type(look.content) is not type(old.look.content) and old.effect.runs(now_s)
     ):
@@ -67,7 +74,11 @@ def toward(
     *,
     is_asked: bool,
 ) -> Timeline:
-    """Return the timeline whose brightness goes from where it is to a rung."""
+    """Return a timeline that fades from the present brightness to `rung` by `end_s`.
+
+    A `rung` of None means off. `look` replaces the old look, if given. `is_asked` is
+    true if a command asked for the fade, and false if the budget caused it.
+    """
     new = replace(old, look=look or old.look, rung=rung, brightness=Brightness())
     if span_until(now_s, end_s) is OVER:
         return new
@@ -78,7 +89,10 @@ def toward(
 
 
 def as_ramp(timeline: Timeline, now_s: float) -> Timeline | None:
-    """Return a new fade from or to darkness as an engine plays it, if one could."""
+    """Reshape a new fade from or to off into what the fade generator would play.
+
+    Return None if the light has no fade generator, or none of its timings fits.
+    """
     gradation, fade = timeline.look.layout.gradation, timeline.brightness
     is_rising = timeline.rung is not None
     if gradation is None or now_s >= fade.end_s:
@@ -96,7 +110,7 @@ def as_ramp(timeline: Timeline, now_s: float) -> Timeline | None:
 
 
 def mix_ma(timeline: Timeline, now_s: float) -> Frame:
-    """Return what a lit light's own state shows, before an effect dims it."""
+    """Return the currents of a lit light's own state, before any effect dims them."""
     look = timeline.look
     if look.content is SOLID and not timeline.color.runs(now_s):
         return np.array([look.ladder.currents_ma(timeline.reached(now_s) or 0)])
@@ -104,7 +118,7 @@ def mix_ma(timeline: Timeline, now_s: float) -> Frame:
 
 
 def _keeps_pace(old: Timeline, show: Show, now_s: float) -> bool:
-    """Return whether a brightness is on its way that a call leaves alone."""
+    """Return whether a requested brightness fade is running, and `show` keeps it."""
     return (
         show.keeps_brightness
         and old.rung is not None
@@ -114,7 +128,7 @@ def _keeps_pace(old: Timeline, show: Show, now_s: float) -> bool:
 
 
 def _keeps_brightness(old: Timeline, show: Show, now_s: float) -> bool:
-    """Return whether a call names no brightness, or the one that has been reached."""
+    """Return whether `show` sets no brightness, or the brightness already reached."""
     return old.rung is not None and (
         show.keeps_brightness
         or (
@@ -125,7 +139,7 @@ def _keeps_brightness(old: Timeline, show: Show, now_s: float) -> bool:
 
 
 def _is_for_pixels(old: Timeline, show: Show) -> bool:
-    """Return whether a call sets pixels of a picture that fades in from darkness."""
+    """Return whether `show` sets pixels of a picture that is fading in from off."""
     return bool(show.pixels) and old.pixel_ends_s is not None and old.before_ma is None
 
 
@@ -139,7 +153,7 @@ def _from_darkness(new: Timeline, show: Show, now_s: float) -> Timeline:
 
 
 def _fading_off(old: Timeline, now_s: float, end_s: float) -> Timeline:
-    """Fall from what is shown, held still so that no pin rises."""
+    """Fade to off, after freezing any animation so that no pin's current rises."""
     if now_s < end_s and (
         _patterns(old, now_s) or (old.is_lit(now_s) and old.moves(now_s))
     ):
@@ -167,7 +181,7 @@ def _with_color(new: Timeline, old: Timeline, show: Show, now_s: float) -> Timel
 
 
 def _patterns(timeline: Timeline, now_s: float) -> Timeline | None:
-    """Return the timeline without its alerts, if a pattern is playing."""
+    """Return the timeline without its alerts, or None if no pattern or timer runs."""
     overlays = tuple(
         (overlay, rung)
         for overlay, rung in timeline.overlays
@@ -177,10 +191,15 @@ def _patterns(timeline: Timeline, now_s: float) -> Timeline | None:
 
 
 def _frozen(old: Timeline, now_s: float, *, at_its_dimmest: bool = False) -> Timeline:
-    """Return the timeline that stays at what shows beneath the alerts."""
+    """Return a still timeline of what the light shows now, ignoring alerts.
+
+    With `at_its_dimmest`, each channel takes its lowest level in a short interval
+    around `now_s`, because the pins may not match the timeline exactly.
+    """
     shown, layout = _patterns(old, now_s) or replace(old, overlays=()), old.look.layout
     patterns = [overlay.pattern for overlay, _ in shown.overlays] or [old.look.pattern]
-    # An engine is in phase only to within a position, and its slopes have no steps.
+    # The fade generator's phase is known only to within one of its `POSITIONS`. Its
+    # slopes are also smooth, whereas the timeline moves in whole levels.
     unsure_s = 0.0
     if layout.gradation and patterns[0]:
         unsure_s = patterns[0].period_s / POSITIONS

@@ -1,4 +1,4 @@
-"""What a light can be told."""
+"""The commands that the driver accepts for a light."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -15,8 +15,8 @@ from .span import OVER, Span
 class Target:
     """What a light should show."""
 
-    # Each channel's share of full output at brightness 255. There are none if the
-    # content has colours of its own.
+    # Each channel's share of full output at brightness 255. Empty if the content has
+    # its own colours.
     weights: tuple[float, ...] = ()
     # From 1 to 255, or 0 for off.
     brightness: float = 0
@@ -25,7 +25,7 @@ class Target:
 
     @property
     def is_dark(self) -> bool:
-        """Return whether it is off or black."""
+        """Return whether the target is off or black."""
         has_own_colors = not self.weights and self.content != SOLID
         return not (self.brightness and (has_own_colors or any(self.weights)))
 
@@ -39,21 +39,22 @@ class Show:
 
     target: Target
     transition_s: float = 0.0
-    # What the call did not name goes on as it was.
+    # Set if the caller did not specify the brightness or the colour. That property then
+    # stays as it is, including any running fade.
     keeps_brightness: bool = False
     keeps_color: bool = False
-    # The pixels of a picture that it names, counted from 0.
+    # The pixels of a picture that the command sets, counted from 0.
     pixels: slice | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Hold:
-    """Stay at the brightness and colour that the fades have reached."""
+    """Stop the fades at the brightness and colour that they have reached."""
 
 
 @dataclass(frozen=True, slots=True)
 class SetSpeed:
-    """Let a strip's own effects go on from where they are. 1 is the usual speed."""
+    """Change the speed of a strip's effects without a jump. Normal speed is 1."""
 
     speed: float
 
@@ -68,51 +69,56 @@ class LayerKind(Enum):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Layer:
-    """Something that shows in place of a light's own state, which runs on beneath it.
+    """An alert, pattern or timer that covers a light's own state.
 
-    Layers are compared by identity. The planner reuses its work for a layer that it
-    gets again.
+    The state keeps running underneath. Layers are compared by identity, so that the
+    planner can reuse its work when it gets the same layer again.
     """
 
     kind: LayerKind
     target: Target
     # None for a steady light.
     pattern: Pattern | None = None
-    # When some period starts, and when the layer ends, on the driver's clock.
+    # The start of any one period of the pattern, and the end of the layer. Both are on
+    # the driver's clock.
     epoch_s: float = 0.0
     until_s: float = math.inf
-    # Counted from 0. None means all.
+    # Pixel indices, counted from 0. None means all pixels.
     pixels: tuple[int, ...] | None = None
-    # The highest shows. Only alerts have a priority of their own, from 0 up.
+    # The layer with the highest priority is shown. Only alerts set a priority, from 0
+    # up.
     priority: int = -1
-    # When an alert was raised. From then, the last one among equals shows first.
+    # When the alert was raised. Alerts of equal priority take turns from this time,
+    # starting with the newest.
     raised_s: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class SetLayers:
-    """Have these layers, from the top down, and no others."""
+    """Replace all of a light's layers. `layers` lists the top layer first."""
 
     layers: tuple[Layer, ...]
 
 
 class Fades(NamedTuple):
-    """A light's running fades, in a form that outlasts its layout."""
+    """A light's running fades, in a form that stays valid if its layout changes."""
 
     brightness: Span = OVER
     color: Span = OVER
     effect: Span = OVER
-    # CIE L*, where 100 is the top of the colour's ladder.
+    # Where the brightness fade starts, in CIE L*. 100 is the top of the colour's
+    # ladder.
     from_lightness: float = 0.0
-    # What a change of colour or a fade to off leaves: each channel's share of full
-    # output at that top, for one pixel or for each.
+    # The colour at the start of a colour fade or a fade to off. It is each channel's
+    # share of full output at the top of the ladder, either once for all pixels or for
+    # each pixel in turn.
     from_weights: tuple[float, ...] = ()
-    # The share of its brightness that the last effect left the light at.
+    # The share of the light's brightness at which the previous effect stopped.
     from_gain: float = 1.0
 
     @property
     def spans(self) -> tuple[Span, Span, Span]:
-        """Return the times of all three."""
+        """Return the spans of the brightness, colour and effect fades."""
         return self.brightness, self.color, self.effect
 
 
@@ -121,13 +127,13 @@ STILL = Fades()
 
 @dataclass(frozen=True, slots=True)
 class Resume:
-    """Forget all else, and go on from what was stored."""
+    """Discard the light's present state, and continue from a stored state."""
 
     target: Target
     fades: Fades = STILL
     layers: tuple[Layer, ...] = ()
     speed: float = 1.0
-    # Whether the pins were left at other levels than those it starts from.
+    # Whether the pins were left at levels that differ from the start of this state.
     was_elsewhere: bool = False
 
 

@@ -1,4 +1,8 @@
-"""What a light's pixels can show, as shares of its colour or of full output."""
+"""The contents that a light's pixels can show, such as a solid colour or a picture.
+
+A content's values are shares of the light's colour, or shares of full output if the
+content has its own colours.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,19 +18,19 @@ _FULL = np.ones((1, 1))
 
 
 class Places:
-    """Some of a light's pixels, counted from 0."""
+    """The indices of some of a light's pixels, counted from 0."""
 
     def __init__(self, index: NDArray[np.intp], count: int) -> None:
-        """Name pixels of a light that has this many."""
+        """Select the pixels in `index`, from a light that has `count` pixels."""
         self.index = index
         self.count = count
-        # As a column, so that it combines with colours.
+        # A column vector, so that numpy broadcasts it across the colours.
         self.start: Frame = index[:, None].astype(np.float64)
         self.along: Frame = (self.start + 0.5) / count
 
     @cached_property
     def chance(self) -> tuple[Frame, ...]:
-        """Return three numbers from 0 to 1 for each pixel, the same every time."""
+        """Return three repeatable pseudo-random numbers from 0 to 1 for each pixel."""
         return tuple(
             np.sin((self.start + 1) * k) * 43758.5453 % 1 for k in (12.9, 78.2, 37.7)
         )
@@ -37,40 +41,45 @@ class Places:
 
 
 class Moments(NamedTuple):
-    """When some frames are for. Time is the axis in front of a frame's."""
+    """The times for which to render frames. Time is the first axis of each array."""
 
     at_s: Frame
-    # The time that a strip's effects go by, which follows its speed.
+    # The clock for a strip's effects, which runs at the strip's speed setting.
     effect_s: Frame
-    # One level, as a share of a fully lit pixel.
+    # The size of one level, as a share of a fully lit pixel's current.
     step: Frame
 
 
 @dataclass(frozen=True)
 class Content:
-    """One colour everywhere, unless a subclass gives it a shape.
+    """The base class of all contents, which shows one colour on every pixel.
 
-    A frame has a row for each pixel, or one for all. A single column is a share of the
-    light's colour; three are red, green and blue; any other number has every channel.
+    A frame has one row per pixel, or a single row for all pixels. The number of columns
+    gives their meaning:
+
+    - One column is a share of the light's colour.
+    - Three columns are red, green and blue.
+    - Any other number means one column for each channel.
     """
 
-    # Whether every frame may differ from the last.
+    # Whether the content animates continuously, so that every frame may differ.
     MOVES: ClassVar[bool] = False
 
     def at(self, places: Places, moments: Moments) -> Frame:
-        """Return the frames for some pixels."""
+        """Return the frames of the pixels in `places`, at the times in `moments`."""
         return _FULL
 
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
-        """Return frames among which each pixel has the most that it counts for.
+        """Return the worst-case frames for the current budget.
 
-        A pixel's rank is the number of others that come before it on its chip.
+        The budget counts each pixel at its highest current in any of these frames.
+        `ranks` says, for each pixel, how many pixels precede it on its chip.
         """
         return [_FULL]
 
     @property
     def end_s(self) -> float:
-        """Return when a slow change of its own ends."""
+        """Return when the content's own transition ends, such as a bar's movement."""
         return -math.inf
 
 
@@ -78,7 +87,7 @@ SOLID = Content()
 
 
 class Picture(Content):
-    """A frame that stays."""
+    """A still frame."""
 
     frame: Frame
 
@@ -93,7 +102,7 @@ class Picture(Content):
         return np.array_equal(self.frame, other.frame)
 
     def __hash__(self) -> int:
-        """Leave out most pixels, which may be many."""
+        """Hash only the first pixel, because there may be many."""
         return hash(self.frame[:1].tobytes())
 
     @override
@@ -106,17 +115,20 @@ class Picture(Content):
 
 
 def gradient(stops: Frame, along: Frame) -> Frame:
-    """Return the colours at some places, with the stops spread evenly over those."""
+    """Return the colour of a gradient at each position in `along`.
+
+    The colours in `stops` are spread evenly from the lowest position to the highest.
+    """
     marks = np.linspace(along.min(), along.max() + 1e-9, len(stops))
     mixed = np.stack([np.interp(along, marks, stop) for stop in stops.T], axis=1)
-    # Between two colours, the strongest channel does not sag.
+    # Rescale, so that the strongest channel does not dip between two stops.
     peak = np.interp(along, marks, stops.max(axis=1))
     colors: Frame = mixed * (peak / np.maximum(mixed.max(axis=1), 1e-9))[:, None]
     return colors
 
 
 def widened(frame: Frame, width: int) -> Frame:
-    """Return a frame in which the channels that it lacks are dark."""
+    """Pad `frame` to `width` channels with zeros, unless it has a single column."""
     if frame.shape[-1] in (1, width):
         return frame
     wide = np.zeros((*frame.shape[:-1], width))

@@ -1,4 +1,4 @@
-"""The one function from times to currents, for any pixels of any lights."""
+"""Calculates the currents of any pixels of any lights, at given times."""
 
 from collections.abc import Sequence
 import math
@@ -13,16 +13,20 @@ from .timeline import Timeline
 
 
 class Currents:
-    """Some rows' pixels as columns, from one time until the next signal ends."""
+    """Renders the pixels of several lights, until the next overlay ends.
+
+    Each `Row` is a timeline and the indices of the pixels to render. In the result,
+    each of those pixels is one column, in the order given.
+    """
 
     def __init__(self, rows: Sequence[Row], at_s: float) -> None:
-        """Take at least one row."""
+        """Prepare to render from `at_s` onwards. `rows` must not be empty."""
         rows = [(timeline.as_shown(), places) for timeline, places in rows]
         self.width = max(timeline.look.layout.width for timeline, _ in rows)
         self._overlays = Overlays(rows, self.width, at_s + MARGIN_S)
         self.until_s = self._overlays.until_s
         covered, self._count = set(self._overlays.columns.tolist()), 0
-        # What is dark, or hidden on all these pixels, is not rendered.
+        # Skip a light's own state if it is dark, or if overlays cover all these pixels.
         lit, self._lit_columns = [], list[int]()
         for timeline, places in rows:
             columns = range(self._count, self._count + len(places))
@@ -31,7 +35,8 @@ class Currents:
                 lit.append((timeline, places))
                 self._lit_columns += columns
         self._states = States(lit, self.width, at_s) if lit else None
-        # Whether any frame may differ from the last, or only fades and patterns move.
+        # True if any frame may differ from the last. If false, the currents change only
+        # through fades and patterns.
         self.moves = self._states is not None and self._states.moves
 
     def at(self, times_s: Frame) -> Frame:
@@ -49,13 +54,13 @@ class Currents:
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
-        """Return the next time at which a fade or pattern may turn, start or end."""
+        """Return the next breakpoint: when a fade or pattern starts, bends or ends."""
         at_s += MARGIN_S
         own_s = self._states.edge_s(at_s) if self._states else math.inf
         return min(own_s, self._overlays.edge_s(at_s))
 
 
 def currents_of(timeline: Timeline, times_s: Sequence[float]) -> Frame:
-    """Return all of one light's currents at ascending times."""
+    """Return the currents of all of a light's pixels. `times_s` must be ascending."""
     row = timeline, range(timeline.look.layout.count)
     return Currents([row], times_s[0]).at(np.array(times_s))

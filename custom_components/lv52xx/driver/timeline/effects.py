@@ -1,6 +1,7 @@
-"""Effects, as functions of place and clock alone, so that all lights are in phase.
+"""The built-in effects.
 
-The sizes of those that move along a strip follow its length.
+Each effect depends only on pixel position and the clock, so all lights stay in phase.
+Effects that travel along a strip scale with the strip's length.
 """
 
 from dataclasses import dataclass
@@ -17,7 +18,8 @@ from .contents import Content, Moments, Picture, Places
 from .span import MARGIN_S
 
 COLORLOOP_PERIOD_S = 30.0
-# Effects move on this often, which is also how often a crowded bus has a frame.
+# Effects advance at this interval. It is also the frame interval of a bus with many
+# animating chips.
 _TICK_S = 0.016
 # Frequencies in Hz with no common beat, so the flicker does not visibly repeat.
 _FLICKER_HZ = (0.37, 1.13, 2.71, 6.29)
@@ -25,10 +27,10 @@ _FLICKER_DEPTH = 0.6
 _RAINBOW_S = 8.0
 _COMET_S = 3.0
 _WIPE_S = 5.0
-# A picture goes round the strip in this time, unless that would be slower than this.
+# The time for a picture to scroll the length of the strip, and the minimum speed.
 _SCROLL_S, _SLOWEST_PIXELS_PER_S = 8.0, 2.0
 _PRIMARY_HUES = np.array([[0, 1 / 3, 2 / 3]])
-# For each wave of a flame: its cycles along the strip and in a second, and its height.
+# For each sine wave of the fire: cycles along the strip, frequency in Hz, amplitude.
 _FLAMES = ((0.31, 0.83, 0.16), (0.73, 1.13, 0.12), (0.53, -2.37, 0.08))
 
 
@@ -41,7 +43,7 @@ class Effect(StrEnum):
     CANDLE = "candle"
 
 
-# These times are ones that the LV5223GR's gradation has.
+# The LV5223GR's fade generator supports these exact times.
 PATTERNS = {
     Effect.BREATHE: Pattern(4.194304, Window(0, 0.5), 1.572864, 1.572864),
     Effect.BLINK: Pattern(1.048576, Window(0, 0.5)),
@@ -59,17 +61,17 @@ class Tempo(NamedTuple):
     offset_s: float = 0.0
 
     def effect_s(self, at_s: Frame) -> Frame:
-        """Return the time that they go by."""
+        """Return the effects' own clock at `at_s`, scaled by the speed."""
         return _ticked(at_s) * self.speed + self.offset_s
 
     def changed(self, speed: float, now_s: float) -> Tempo:
-        """Return the tempo that goes on from the same place at another speed."""
+        """Return a tempo with a new speed, without a jump in the effects at `now_s`."""
         change_s = _ticked(now_s + MARGIN_S) * (self.speed - speed)
         return Tempo(speed, self.offset_s + change_s)
 
 
 def flicker(at_s: Frame) -> Frame:
-    """Return a candle's share of its peak."""
+    """Return the candle effect's brightness, as a share of its peak."""
     waves = np.sin(np.multiply.outer(_ticked(at_s), _FLICKER_HZ) * math.tau)
     gain: Frame = 1 - _FLICKER_DEPTH * (waves.mean(axis=-1) + 1) / 2
     return gain
@@ -98,7 +100,10 @@ class Wheel(Content):
 
 @dataclass(frozen=True)
 class Rainbow(Content):
-    """Every hue once along the strip. Each draws the same, so none looks brighter."""
+    """A rainbow that spans the strip once.
+
+    Every hue draws the same current, so that no hue looks brighter than the others.
+    """
 
     MOVES = True
 
@@ -109,13 +114,13 @@ class Rainbow(Content):
 
     @override
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
-        # A little over, because two channels can both be rounded up.
+        # Add a small margin, because two channels can both be rounded up.
         return list((np.eye(3) + np.roll(np.eye(3), 1, 1) / 50)[:, None])
 
 
 @dataclass(frozen=True)
 class Comet(Content):
-    """A head with a tail a third of the strip long, which goes round."""
+    """A comet that loops along the strip, with a tail a third of the strip long."""
 
     MOVES = True
 
@@ -123,14 +128,15 @@ class Comet(Content):
     def at(self, places: Places, moments: Moments) -> Frame:
         count = places.count
         behind = (moments.effect_s / _COMET_S % 1 * count - places.start) % count
-        # The pixel ahead comes on gradually, so that few pixels still move smoothly.
+        # The pixel ahead fades in, so that the motion is smooth even on a short strip.
         nose = np.maximum(behind - (count - 1), 0)
         glow: Frame = np.maximum(_tail(behind, count), nose) ** 2
         return glow
 
     @override
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
-        # A chip draws most with the head on one pixel, and the tail on its others.
+        # A chip draws the most when the head is on one of its pixels, and the tail is
+        # on the rest of them.
         return [_tail(ranks[:, None], len(ranks)) ** 2]
 
 
@@ -140,7 +146,7 @@ def _tail(behind: Frame | NDArray[np.intp], count: int) -> Frame:
 
 @dataclass(frozen=True)
 class Wipe(Content):
-    """Fills the strip from its start, and then empties it from there."""
+    """Fills the strip from its start, and then empties it in the same direction."""
 
     MOVES = True
 
@@ -155,7 +161,7 @@ class Scroll(Content):
     """A picture that moves from the strip's start to its end, and wraps around."""
 
     MOVES = True
-    # It may be longer than the strip.
+    # The picture may be longer than the strip.
     picture: Picture
 
     @override
@@ -177,7 +183,7 @@ class Scroll(Content):
 
 @dataclass(frozen=True)
 class Twinkle(Content):
-    """Each pixel swells now and then, at a pace of its own, over a faint glow."""
+    """Each pixel brightens now and then, at its own pace, over a faint glow."""
 
     MOVES = True
 
@@ -215,7 +221,8 @@ class Fire(Content):
         return [self._glow(heat + sum(size for *_, size in _FLAMES))]
 
     def _glow(self, heat: Frame) -> Frame:
-        # Each colour sets in at its own heat. Products are quicker than powers.
+        # Red appears at low heat, then green, then blue. Multiplying is faster than
+        # raising to a power.
         heat = np.clip(heat, 0, 1)
         red = heat * heat
         if not self.has_colors:

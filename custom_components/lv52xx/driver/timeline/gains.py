@@ -1,4 +1,7 @@
-"""The share of their brightness that many lights' effects let through."""
+"""Calculates the gain of dimming effects, for many lights at once.
+
+A gain is the share of a light's brightness that its effect lets through.
+"""
 
 from collections.abc import Sequence
 
@@ -12,10 +15,10 @@ from .timeline import Timeline
 
 
 class Gains:
-    """Has a column for each timeline."""
+    """The effect gains of several timelines, with one column per timeline."""
 
     def __init__(self, timelines: Sequence[Timeline], at_s: float) -> None:
-        """Prepare to be asked about this time and later ones."""
+        """Prepare to calculate gains for `at_s` and later times."""
         patterns = [timeline.look.pattern for timeline in timelines]
         self.has_pattern = np.array([pattern is not None for pattern in patterns])
         self.waves = Waves((p, p.window if p else None) for p in patterns)
@@ -24,7 +27,7 @@ class Gains:
         self._spans = side_by_side((timeline.effect for timeline in timelines), at_s)
 
     def at(self, times_s: Frame) -> Frame:
-        """Return a row for each time in a column."""
+        """Return one row of gains for each time in the column vector `times_s`."""
         gains = self.waves.gains(ALL, times_s)
         if self._is_candle.any():
             gains = np.where(self._is_candle, flicker(times_s), gains)

@@ -1,4 +1,9 @@
-"""A target on one light: its ladder, and what it draws on each rung."""
+"""Resolves a target for one light.
+
+A "look" is a `Target` combined with a light's `Layout`. It holds the colour's ladder
+(its brightness table), and knows the current that the light draws on each rung (each
+index into that table).
+"""
 
 from bisect import bisect_left
 from copy import copy
@@ -16,20 +21,26 @@ from .commands import Target
 from .contents import SOLID, Content, Picture, widened
 from .effects import PATTERNS, Effect, Wheel
 
-# Keeps float noise in a sum of currents from passing a budget that it just meets.
+# A tolerance, so that floating-point error in a sum of currents does not exceed a
+# budget that the sum meets exactly.
 BUDGET_SLACK_MA = 1e-6
-# An effect has no exact period, so an engine's nearest one will do.
+# An effect needs no exact period, so the fade generator's nearest period is accepted.
 _EFFECT_PERIOD_TOLERANCE = 0.5
 
 
 class Look:
-    """Each pixel shows its share of one rung. It is never changed."""
+    """An immutable target, resolved for one light.
+
+    A pixel's currents are those of one rung, multiplied by the content's value for that
+    pixel.
+    """
 
     def __init__(self, layout: Layout, target: Target) -> None:
         """Find the ladder for a target that is not dark."""
         self.layout, self.target = layout, target
         weights, palette = target.weights, layout.palette
-        # What is left as the effect only dims.
+        # The colour loop is turned into a content here, so that `self.effect` only ever
+        # holds an effect that dims.
         self.content: Content = target.content
         self.effect = target.effect
         if self.effect is Effect.COLORLOOP:
@@ -37,7 +48,7 @@ class Look:
         if not weights:
             weights, palette = (1.0,) * layout.width, unrounded(palette)
         self.ladder = ladder_for(palette, weights)
-        # The whole look, for a row whose top is cut.
+        # The original look, if `within_budget()` has shortened this look's ladder.
         self.uncut: Look | None = None
         self._loads: dict[int, Load] = {}
         self.pattern = PATTERNS.get(self.effect) if self.effect else None
@@ -46,24 +57,26 @@ class Look:
 
     @classmethod
     def of_frame(cls, layout: Layout, currents_ma: Frame) -> tuple[Self, int]:
-        """Return a look and a rung that hold a lit frame still."""
+        """Return a look and a rung that show `currents_ma`, which must not be dark."""
         ladder = cls(layout, Target((), 255)).ladder
         peak = (currents_ma / ladder.palette.full_ma).max()
         rung = nearest(ladder.shares, peak)
         picture = Picture(currents_ma / ladder.currents_ma(rung))
-        # No call has asked for its brightness.
+        # Leave the target's brightness at 0, because no command asked for a brightness.
         return cls(layout, Target(content=picture)), rung
 
     def within_budget(self, last: Look | None = None) -> Look:
-        """Return the look whose top is the most that fits, if the light is a row.
+        """Return this look with its ladder cut at the highest rung within the budget.
 
-        Or else the upper part of a strip's slider would do nothing. One pixel keeps
-        its currents, whatever the budget.
+        Without the cut, the upper part of a strip's brightness slider would do nothing.
+        A light with one pixel keeps its whole ladder, whatever the budget.
+
+        `last` is the light's previous look, whose cached loads are reused if possible.
         """
         layout, top = self.layout, len(self.ladder) - 1
         if layout.count == 1:
             return self
-        # A level bar's next reading draws the same.
+        # A new reading on a level bar has the same loads, so reuse the cache.
         if last and last.layout is layout and self.is_like(last.uncut or last):
             self._loads = last._loads  # noqa: SLF001
 
@@ -82,12 +95,15 @@ class Look:
 
     @property
     def has_own_colors(self) -> bool:
-        """Return whether the table rounds its currents, and no ladder keeps a hue."""
+        """Return whether the content has its own colours.
+
+        `LevelTable` then rounds the currents, and the ladder does not keep a hue.
+        """
         return not self.target.weights or isinstance(self.content, Wheel)
 
     @property
     def shows_rungs(self) -> bool:
-        """Return whether every pixel has a rung's own levels, with nothing to round."""
+        """Return whether every pixel shows a rung's exact levels, with no rounding."""
         is_one_color = self.content is SOLID and bool(self.target.weights)
         return is_one_color and self.layout.is_uniform
 
@@ -98,17 +114,18 @@ class Look:
         return look
 
     def is_like(self, other: Look) -> bool:
-        """Return whether both show the same at the same brightness."""
+        """Return whether this look and `other` show the same at equal brightness."""
         ours, theirs = (
             (o.weights, len(o), o.palette) for o in (self.ladder, other.ladder)
         )
         return ours == theirs and self.content == other.content
 
     def rung(self, scale: float = 1.0) -> int:
-        """Return the rung that the budget leaves.
+        """Return the rung for the target's brightness, dimmed by the budget's `scale`.
 
-        From 0 to 1, the scale is the part of the brightness above 1 that is let
-        through. From there to -1, it gives up the hue for the chip's first step.
+        A scale of 1 gives the requested brightness, and 0 gives brightness 1, with a
+        linear change between them. From 0 to -1, the light dims further to the chip's
+        lowest level, and the hue may become wrong.
         """
         if scale < 0:
             return round(self._lowest * (1 + scale))
@@ -118,7 +135,7 @@ class Look:
         return self.ladder.index_for(brightness, self.layout.lamp.curve, self._lowest)
 
     def brightness_for(self, peak_ma: float) -> float:
-        """Return the brightness at which the strongest channel has this current."""
+        """Return the brightness at which the strongest channel carries `peak_ma`."""
         ladder, scale = self.ladder, SCALES[self.layout.lamp.curve]
         bottom = scale(ladder.shares[self._lowest])
         if not (width := scale(1.0) - bottom):
@@ -131,14 +148,17 @@ class Look:
         return max(self.ladder.currents_ma(rung))
 
     def peaks(self, shown: Mask | None = None) -> Frame:
-        """Return frames among which each pixel has its most, if only some show."""
+        """Return the content's worst-case frames for the current budget.
+
+        `shown` marks the visible pixels. None means all pixels.
+        """
         if self.content is SOLID:
             return np.ones((1, 1, 1))
         frames = np.array(self.content.peaks(self.layout.ranks(shown)))
         return widened(frames, self.layout.width)
 
     def load(self, rung: int) -> Load:
-        """Return the most that it draws on each chip, if all its pixels show."""
+        """Return the peak current on each chip at `rung`, with all pixels visible."""
         if self.shows_rungs:
             return self.layout.rung_load(self.ladder.currents_ma(rung))
         if rung not in self._loads:
@@ -146,7 +166,7 @@ class Look:
         return self._loads[rung]
 
     def draws_ma(self, peaks: Frame, rung: int) -> Frame:
-        """Return the most that each pixel draws on a rung."""
+        """Return each pixel's highest current at `rung`, over the frames in `peaks`."""
         draws_ma = self.layout.draws_ma(peaks * self.ladder.currents_ma(rung))
         return np.asarray(draws_ma.max(axis=0))
 

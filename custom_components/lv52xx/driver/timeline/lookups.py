@@ -1,4 +1,4 @@
-"""Many ladders, or many patterns, laid end to end so that one search serves all."""
+"""Joins many ladders or patterns into one array, so one search serves them all."""
 
 from collections.abc import Iterable, Sequence
 import math
@@ -14,7 +14,7 @@ from ..pattern import Pattern, Window
 type Indexes = NDArray[np.intp]
 
 ALL = slice(None)
-# What is added to a place between two rungs before it is rounded down.
+# Rounding modes. The value is added to a fractional rung, which is then rounded down.
 DOWN, NEAREST, UP = 1e-7, 0.5, 1 - 1e-7
 
 _APART = 200
@@ -22,12 +22,12 @@ _STEADY: tuple[tuple[float, float], ...] = ((0.0, 1.0), (1.0, 1.0))
 
 
 class Ladders:
-    """Ladders by number. All their rungs are counted in one row."""
+    """Several ladders, identified by index, with all their rungs in one array."""
 
     def __init__(self, ladders: Sequence[Ladder], width: int) -> None:
-        """Take some ladders. Narrow ones get dark channels."""
+        """Join `ladders`, and pad each with dark channels up to `width` channels."""
         self.first = np.cumsum([0, *map(len, ladders)])[:-1]
-        # Single precision, since there can be hundreds.
+        # Single precision, because there can be hundreds of ladders.
         self.currents_ma = np.zeros((sum(map(len, ladders)), width), np.float32)
         for first, ladder in zip(self.first.tolist(), ladders, strict=True):
             rows = self.currents_ma[first : first + len(ladder)]
@@ -54,22 +54,29 @@ class Ladders:
         lightnesses: Frame,
         rounding: Frame | float = NEAREST,
     ) -> Indexes:
-        """Return the rungs of some ladders, each counted from its first."""
+        """Return the rung for each lightness, in the ladders that `numbers` selects.
+
+        Each rung is counted from the start of its own ladder.
+        """
         found = np.clip(lightnesses, self._bottom[numbers], 100) + self._offset[numbers]
         rungs: Frame = np.interp(found, self._steps, self._rungs) + rounding
         return rungs.astype(np.intp)
 
     def shares(self, rungs: Indexes) -> Frame:
-        """Return the share of its top that a rung of each ladder has."""
+        """Return each rung's share of its ladder's top, given one rung per ladder."""
         shares: Frame = self._shares.take(rungs + self._first_step)
         return shares
 
 
 class Waves:
-    """Patterns by number, each in one of its windows. None is a steady light."""
+    """Several waves, identified by index.
+
+    A "wave" is a pattern together with one of its windows (the part of the period that
+    is lit). A pattern of None is a steady light.
+    """
 
     def __init__(self, waves: Iterable[tuple[Pattern | None, Window | None]]) -> None:
-        """Take some waves, which may repeat."""
+        """Join `waves`, which may contain duplicates."""
         distinct: dict[object, int] = {}
         phases: list[float] = []
         gains: list[float] = []
@@ -90,14 +97,14 @@ class Waves:
         self._offset, self._period_s, self._on = map(np.array, (own, periods_s, ons))
 
     def gains(self, numbers: Indexes | slice, elapsed_s: Frame) -> Frame:
-        """Return each wave's share of its peak."""
+        """Return the share of its peak for each wave that `numbers` selects."""
         gains: Frame = np.interp(
             self._phase(numbers, elapsed_s), self._phases, self._gains
         )
         return gains
 
     def wait_s(self, numbers: Indexes | slice, elapsed_s: Frame) -> float:
-        """Return how long it is until the first of some waves has a corner."""
+        """Return the time until the next breakpoint in any of the selected waves."""
         phase = self._phase(numbers, elapsed_s)
         breakpoint_s = self._phases.take(
             self._phases.searchsorted(phase, "right"), mode="clip"

@@ -1,4 +1,9 @@
-"""Which alert or pattern each pixel shows when, and its currents."""
+"""Decides which alert or pattern each pixel shows, and calculates its currents.
+
+A pixel shows the overlay with the highest priority. Overlays of equal priority
+alternate, newest first. A "turn" is the time for which one of them shows, and lasts a
+whole number of its periods. A "round" is one turn of each.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -15,14 +20,14 @@ from .lookups import Indexes, Ladders, Waves
 from .span import MARGIN_S
 from .timeline import Overlay, Timeline
 
-# A timeline, and which of its pixels are wanted.
+# A timeline, and the indices of the pixels to render.
 type Row = tuple[Timeline, Sequence[int]]
 
 _TURN_S = 3.0
 
 
 class Turn(NamedTuple):
-    """What one pixel shows for now."""
+    """The overlay that one pixel shows at present, and the times of that turn."""
 
     column: int
     overlay: Overlay
@@ -32,15 +37,17 @@ class Turn(NamedTuple):
 
 
 class Overlays:
-    """The signals of some rows' pixels, which are the columns, until one ends.
+    """Renders the overlays of several lights, until the first overlay ends.
 
-    The highest show, and equal ones take turns of whole periods, the newest first. Each
-    pixel has a round of turns, and all the rounds lie end to end, so that one search
-    finds every winner.
+    Each pixel of each row is one column. The rounds of all pixels are joined in one
+    array, so that one search finds the present turn of every pixel.
     """
 
     def __init__(self, rows: Sequence[Row], width: int, at_s: float) -> None:
-        """Take the signals that have not ended by this time."""
+        """Collect the overlays that have not ended by `at_s`.
+
+        `width` is the number of colours per pixel in the result.
+        """
         self._width = width
         self._overlays: list[tuple[Overlay, int | None]] = []
         self._looks: list[Look] = []
@@ -76,7 +83,7 @@ class Overlays:
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
-        """Return when a pattern next has a corner, or a turn or a signal ends."""
+        """Return when a pattern next has a breakpoint, or a turn or overlay ends."""
         if not len(self.columns):
             return self.until_s
         turns, elapsed_s = self._turns(np.array(at_s))
@@ -115,7 +122,8 @@ class Overlays:
             np.diff(firsts, append=len(shown)),
         )
 
-        # Steady ones keep the beat of the first that has one, to stay in phase with it.
+        # A steady overlay has no period. It uses the period of the first overlay in the
+        # round that has one (the "beat"), to stay in phase with that overlay.
         own_s = np.array([s.pattern.period_s if s.pattern else 0.0 for s in overlays])
         own_s, count = own_s[numbers], len(numbers)
         beats = (
@@ -127,7 +135,7 @@ class Overlays:
         self._starts_s = self._lengths_s.cumsum() - self._lengths_s
         self._firsts, self._is_shared = firsts, counts > 1
         self._rounds_s = np.add.reduceat(self._lengths_s, firsts)
-        # A round starts on the first beat after its newest signal was raised.
+        # A round starts on the first beat after its newest overlay was raised.
         self._beats_s = beats_s[firsts]
         epochs_s = np.array([s.epoch_s for s in overlays])[numbers[beats]]
         raised_s = np.array([s.raised_s for s in overlays])[numbers[firsts]]
@@ -135,12 +143,12 @@ class Overlays:
         self._epochs_s = epochs_s + self._is_shared * late * self._beats_s
 
     def _turns(self, times_s: Frame) -> tuple[Indexes, Frame]:
-        """Return each covered pixel's turn, and the time since that began."""
+        """Return each covered pixel's turn, and the time since that turn began."""
         since_s = times_s - self._epochs_s
         if not self._is_shared.any():
             into_s = since_s % self._rounds_s
             return np.broadcast_to(self._firsts, into_s.shape), into_s
-        # Until the first round starts, the newest signal shows already.
+        # The newest overlay already shows while it waits for the first round.
         into_s = since_s % np.where(since_s < 0, self._beats_s, self._rounds_s)
         into_s += self._starts_s[self._firsts]
         turns = self._starts_s.searchsorted(into_s, "right") - 1
@@ -148,7 +156,7 @@ class Overlays:
 
     @cached_property
     def _tables(self) -> tuple[Waves, int, Frame, Ladders]:
-        """Return the waves, how many each signal has, the peaks and the ladders."""
+        """Return the waves, the number of waves per overlay, the peaks and ladders."""
         windows, peaks = [], []
         for (overlay, rung), look in zip(self._overlays, self._looks, strict=True):
             pattern, roles = overlay.pattern, look.layout.lamp.roles

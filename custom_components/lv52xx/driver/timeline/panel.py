@@ -15,14 +15,14 @@ from .effects import PATTERNS, Effect
 
 @dataclass(frozen=True)
 class Swatches(Content):
-    """Each pixel has one of some colours.
+    """A content in which each pixel shows one colour from a fixed set.
 
-    Two that differ only in the choices are equal, and count the same for the budget.
-    So a new reading never changes the brightness of the other pixels.
+    Swatches that differ only in `choices` compare equal, and count the same for the
+    budget. So a new reading never changes the brightness of the other pixels.
     """
 
     colors: Picture
-    # For each pixel, a row of the colours.
+    # For each pixel, the index of a row in `colors`.
     choices: tuple[int, ...] = field(compare=False)
 
     @override
@@ -36,7 +36,7 @@ class Swatches(Content):
 
 
 class Breathing(Picture):
-    """A picture that breathes, while the rest of its panel stays steady."""
+    """A picture that fades in and out, while the rest of its panel stays steady."""
 
     MOVES = True
 
@@ -49,11 +49,11 @@ class Breathing(Picture):
 
 @dataclass(frozen=True)
 class Part:
-    """A content, and the pixels of the strip that it is on, in its own order."""
+    """One part of a panel: a content, and the strip's pixels that show it, in order."""
 
     content: Content
     pixels: tuple[int, ...]
-    # The last still frame, by the size of a level that it was rendered for.
+    # Caches the last still frame, keyed by the `Moments.step` it was rendered for.
     _still: dict[float, Frame] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
@@ -62,27 +62,28 @@ class Part:
         return np.array(self.pixels)
 
     def still_at(self, moments: Moments, step: float) -> Frame:
-        """Return the one frame for all the moments, given that the content is still."""
+        """Return one cached frame for all `moments`. The content must be still."""
         if (frame := self._still.get(step)) is None:
             self._still.clear()
             frame = self._still[step] = self.at(Moments(*(own[:1] for own in moments)))
         return frame
 
     def at(self, moments: Moments) -> Frame:
-        """Return the frames for all its pixels."""
+        """Return the frames for all the pixels of this part."""
         count = len(self.pixels)
         return self.content.at(Places(np.arange(count), count), moments)
 
 
 @dataclass(frozen=True)
 class Panel(Content):
-    """Some parts that share no pixel. All other pixels are dark."""
+    """Several parts that do not overlap. Pixels outside the parts are dark."""
 
     parts: tuple[Part, ...]
     count: int
     # The number of columns in the parts' frames.
     width: int
-    # Equal panels can have different readings, so this tells two strips' panels apart.
+    # Distinguishes the panels of two strips, which could otherwise compare equal while
+    # they show different readings.
     owner: str
 
     @property
@@ -115,6 +116,6 @@ class Panel(Content):
 
 
 class MovingPanel(Panel):
-    """A panel with a part that moves all the time."""
+    """A panel in which at least one part animates continuously."""
 
     MOVES = True

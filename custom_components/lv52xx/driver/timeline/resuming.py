@@ -1,4 +1,4 @@
-"""A light's fades as they are stored, and as a hold makes them its target."""
+"""Saves a light's running fades, restores them, and stops them for a `Hold`."""
 
 from dataclasses import replace
 import math
@@ -17,7 +17,7 @@ _DIGITS = 5
 
 
 def fades_of(timeline: Timeline, now_s: float) -> Fades:
-    """Return the fades that are running, with the brightness's starting now."""
+    """Return the running fades, with the brightness fade restated from `now_s`."""
     if now_s >= max(timeline.fade_ends_s):
         return STILL
     look, fade, ladder = timeline.look, timeline.brightness, timeline.look.ladder
@@ -45,7 +45,11 @@ def fades_of(timeline: Timeline, now_s: float) -> Fades:
 def resumed(
     dark: Timeline, look: Look | None, rung: int | None, fades: Fades
 ) -> Timeline:
-    """Return the timeline that reaches a look's rung, or darkness, by stored fades."""
+    """Return a timeline that continues the stored `fades`.
+
+    `dark` is a dark timeline that supplies the light's layout and tempo. The light ends
+    at `rung` of `look`, or off if either is None.
+    """
     layout, new = dark.look.layout, dark
     left = np.reshape(fades.from_weights, (-1, layout.width))
     if look is not None and rung is not None:
@@ -68,9 +72,10 @@ def resumed(
 
 
 def held(timeline: Timeline, now_s: float) -> Timeline:
-    """Return the timeline that stays at the present brightness and colour.
+    """Return a timeline that stays at the present brightness and colour.
 
-    Its look has the target that shows so. An effect goes on, and sets in as before.
+    Its look gets a new target, which describes that brightness and colour. An effect
+    keeps running, and continues to fade in if it was doing so.
     """
     look, rung = timeline.look, timeline.reached(now_s) or 0
     layout, target = look.layout, look.target
@@ -78,7 +83,7 @@ def held(timeline: Timeline, now_s: float) -> Timeline:
     new = replace(timeline, brightness=Brightness())
     is_picture = isinstance(look.content, Picture)
     is_blending = timeline.color.runs(now_s) and (is_picture or look.content is SOLID)
-    # A fade to off has a picture of whatever was moving.
+    # A fade to off has frozen any animation into a picture.
     if is_blending or (is_picture and timeline.rung is None):
         shares = mix_ma(timeline, now_s) / layout.palette.full_ma
         may_be_solid = not is_picture or timeline.rung is None
@@ -92,11 +97,15 @@ def held(timeline: Timeline, now_s: float) -> Timeline:
 def _target_for(
     look: Look, rung: int, shares: Frame, *, may_be_solid: bool
 ) -> tuple[Target, float]:
-    """Return a target for a frame, and the peak current that its ladder must have."""
+    """Return a target that shows `shares`, and the peak current its rung must have.
+
+    `shares` is a frame, in shares of full output. With `may_be_solid`, a frame with a
+    single row becomes a solid colour instead of a picture.
+    """
     full_ma, effect = look.layout.palette.full_ma, look.target.effect
     if may_be_solid and len(shares) == 1 and shares.any():
         weights = tuple((shares[0] / shares.max()).tolist())
         return Target(weights, 255, effect), float((shares * full_ma).max())
-    # At the present brightness if it can, so that later pixels are no dimmer.
+    # Keep the present brightness if possible, so that pixels set later are not dimmer.
     share = max(float(shares.max()), look.peak_ma(rung) / max(full_ma))
     return Target((), 255, effect, Picture(shares / share)), share * max(full_ma)

@@ -1,4 +1,4 @@
-"""The time that one fade takes."""
+"""The start and end times of a fade."""
 
 from collections.abc import Iterable
 import math
@@ -8,12 +8,13 @@ import numpy as np
 
 from ..levels.table import Frame
 
-# A frame is rendered this much after its time, so that rounding never hides a step.
+# Each frame is rendered for a time this much later than its own, so that floating-point
+# error never hides a step that is due.
 MARGIN_S = 1e-6
 
 
 class Span(NamedTuple):
-    """A start and an end on the driver's clock. By default it is long over."""
+    """A start and an end time on the driver's clock. The default has already ended."""
 
     start_s: float = -math.inf
     end_s: float = -math.inf
@@ -23,13 +24,16 @@ class Span(NamedTuple):
         return now_s < self.end_s
 
     def progress(self, now_s: float) -> float:
-        """Return how far it has come, from 0 to 1."""
+        """Return the fade's progress, from 0 to 1."""
         if now_s >= self.end_s:
             return 1.0
         return max(now_s - self.start_s, 0.0) / (self.end_s - self.start_s)
 
     def resumed(self, held_s: float, now_s: float) -> Span:
-        """Return the span that goes on now from where it was held, to the same end."""
+        """Return a span that continues from the progress reached at `held_s`.
+
+        The new span has that progress at `now_s`, and keeps the original end time.
+        """
         left = 1 - self.progress(min(held_s, now_s))
         if not self.runs(now_s) or not left:
             return OVER
@@ -40,23 +44,27 @@ OVER = Span()
 
 
 def span_until(now_s: float, end_s: float) -> Span:
-    """Return the span from now, unless no time is left for one."""
+    """Return the span from `now_s` to `end_s`, or `OVER` if no time is left."""
     return Span(now_s, end_s) if end_s - now_s > MARGIN_S else OVER
 
 
 def side_by_side(spans: Iterable[Span], at_s: float) -> Frame:
-    """Return a row of starts and one of ends, which are finite, from a time on."""
+    """Return an array with a row of start times and a row of end times.
+
+    Spans that have ended by `at_s` get finite times in the past, so the array is only
+    valid from `at_s` onwards.
+    """
     past = Span(at_s - 2, at_s - 1)
     return np.array([span if span.runs(at_s) else past for span in spans]).T
 
 
 def progresses(spans: Frame, times_s: Frame) -> Frame:
-    """Return how far some spans have come that lie side by side."""
+    """Return the progress, from 0 to 1, of each span in a `side_by_side()` array."""
     lengths_s = np.maximum(spans[1] - spans[0], MARGIN_S / 2)
     progress: Frame = np.clip((times_s - spans[0]) / lengths_s, 0, 1)
     return progress
 
 
 def between(first: float, last: float, progress: float) -> float:
-    """Return the value that far along a straight line."""
+    """Interpolate linearly from `first` to `last`."""
     return first + (last - first) * progress

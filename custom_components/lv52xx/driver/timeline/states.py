@@ -1,4 +1,7 @@
-"""The currents of many lights' own states: brightness, effect, content and colour."""
+"""Calculates the currents of many lights' own states, ignoring overlays.
+
+A light's own state consists of its brightness, effect, content and colour.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -19,10 +22,16 @@ from .timeline import Timeline
 
 
 class States:
-    """Some rows' pixels as columns. A step that no light needs costs nothing."""
+    """Renders the own states of several lights, with one column per pixel.
+
+    Any stage of the calculation that no light needs is skipped.
+    """
 
     def __init__(self, rows: Sequence[Row], width: int, at_s: float) -> None:
-        """Take rows that are lit, to be asked about this time and later ones."""
+        """Prepare to render from `at_s` onwards. Every row's light must be lit.
+
+        `width` is the number of colours per pixel in the result.
+        """
         self._rows, self._width, self._from_s = rows, width, at_s
         self._timelines = timelines = [timeline for timeline, _ in rows]
         counts = [len(places) for _, places in rows]
@@ -52,14 +61,14 @@ class States:
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
-        """Return when a fade next ends or bends, or a pattern has a corner."""
+        """Return the time of the next breakpoint in any fade or pattern."""
         edge_s = min((s for s in self._ends_s if s > at_s), default=math.inf)
         if self._gains is not None and self._gains.has_pattern.any():
             edge_s = min(edge_s, at_s + self._gains.waves.wait_s(ALL, np.array(at_s)))
         return edge_s
 
     def _rungs(self, times_s: Frame) -> tuple[Frame, Frame]:
-        """Return the currents and the share of each row's rung."""
+        """Return the currents of each row's rung, and its share of the ladder's top."""
         ladders, (value, legs, is_ramp, dark_s) = self._ladders, self._brightness
         rounding = legs[0][2]
         for spans, change, own in legs:
@@ -89,7 +98,13 @@ class States:
 
     @cached_property
     def _brightness(self) -> tuple[Frame, list[tuple[Frame, ...]], Frame, Frame]:
-        """Return the first values, each leg's change, the ramps, and the dark ends."""
+        """Return the brightness fades of all rows, as arrays.
+
+        - The start value of each fade.
+        - For each straight segment ("leg"): its times, change in value and rounding.
+        - Which fades are ramps, which are linear in current instead of lightness.
+        - When each light goes dark, or infinity if it stays on.
+        """
         at_s, lines, is_ramp = self._from_s, [], []
         for timeline in self._timelines:
             fade = timeline.brightness
@@ -114,12 +129,13 @@ class States:
 
     @cached_property
     def _contents(self) -> list[tuple[Content, Tempo, float, Places, Indexes | slice]]:
-        """Return each content, with the widest level and the pixels that show it."""
+        """Return each content with its tempo, largest step, pixels and columns."""
         alike: dict[object, list[int]] = {}
         for row, timeline in enumerate(self._timelines):
             look = timeline.look
             if look.content is not SOLID:
-                # Only an effect is the same for every light that has it.
+                # Only an animated content is the same on every light that has it, so
+                # only those are rendered together.
                 key = look.content, timeline.tempo, look.layout.count
                 alike.setdefault(key if look.content.MOVES else row, []).append(row)
         contents = []
@@ -139,7 +155,7 @@ class States:
 
     @cached_property
     def _blend(self) -> tuple[Frame, Frame]:
-        """Return what each column blends from, and when."""
+        """Return the starting currents and the span of each column's colour fade."""
         spans = side_by_side((t.color for t in self._timelines), self._from_s)
         spans = spans[:, self._row_of]
         before_ma = np.zeros((spans.shape[1], self._width))

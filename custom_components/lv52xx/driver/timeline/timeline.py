@@ -1,4 +1,4 @@
-"""One light from one command on: its look, its fades, and what lies over them."""
+"""The timeline of one light: its look, fades and overlays since the last command."""
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
@@ -23,26 +23,34 @@ _ALWAYS = Window(0, 1)
 
 
 class Brightness(NamedTuple):
-    """A fade in CIE L*, where 100 is the ladder's top: lines between points."""
+    """A brightness fade, as straight lines between points of time and lightness.
+
+    Lightness is CIE L*, where 100 is the top of the ladder.
+    """
 
     times_s: tuple[float, ...] = ()
     lightness: tuple[float, ...] = ()
-    # Whether a call named it, or it only makes or takes room in the budget.
+    # True if a command asked for the fade. False if the fade only frees or takes up
+    # current in the budget.
     is_asked: bool = False
-    # Set for one that an engine could play. It is straight in current instead.
+    # Set if the fade generator could play this fade. The fade is then linear in current
+    # instead of lightness.
     ramp: Timing | None = None
 
     @property
     def end_s(self) -> float:
-        """Return when it arrives."""
+        """Return when the fade ends."""
         return self.times_s[-1] if self.times_s else -math.inf
 
     def is_asked_at(self, at_s: float) -> bool:
-        """Return whether a brightness that a call named is still on its way."""
+        """Return whether a command asked for this fade, and it is still running."""
         return self.is_asked and at_s < self.end_s
 
     def at(self, at_s: float) -> tuple[float, float]:
-        """Return the lightness before its end, and where that is heading."""
+        """Return the lightness at `at_s`, and the lightness of the fade's next point.
+
+        The fade must still be running at `at_s`.
+        """
         times_s = self.times_s
         last = bisect_right(times_s, at_s, 1, len(times_s) - 1)
         progress = Span(times_s[last - 1], times_s[last]).progress(at_s)
@@ -69,23 +77,29 @@ class Overlay:
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Timeline:
-    """From the top: signals, an effect that dims, and a look at its brightness."""
+    """Everything that one light shows over time.
 
-    # On the way to darkness, the one that was last shown.
+    From the top down, the layers are: the overlays, an effect that dims, and the
+    light's look at its brightness. The last two are the light's "own state".
+    """
+
+    # During a fade to off, this is the look that was last shown.
     look: Look
-    # Where the brightness ends. None is darkness.
+    # The rung at which the brightness ends. None means off.
     rung: int | None = None
     brightness: Brightness = Brightness()  # noqa: RUF009
-    # A change of colour blends in current, from what this has for the ladder's top.
+    # A colour fade is linear in current. It starts from `before_ma`, which holds the
+    # old currents scaled to the top of the ladder.
     color: Span = OVER
     before_ma: Frame | None = None
     # For a picture: when each pixel's own fade ends.
     pixel_ends_s: Frame | None = None
-    # An effect sets in from the share of the brightness that the last one left.
+    # A new effect fades in from `from_gain`, the share of the brightness at which the
+    # previous effect stopped.
     effect: Span = OVER
     from_gain: float = 1.0
     tempo: Tempo = Tempo()  # noqa: RUF009
-    # The highest first, each with the rung of its peak. None is darkness.
+    # The top overlay comes first. Each has the rung of its peak, or None if it is dark.
     overlays: tuple[tuple[Overlay, int | None], ...] = ()
 
     @property
@@ -95,29 +109,29 @@ class Timeline:
 
     @property
     def edges_s(self) -> tuple[float, ...]:
-        """Return when its fades bend or end."""
+        """Return the breakpoints of the fades: the times at which they bend or end."""
         ends_s = self.color.end_s, self.effect.end_s, self.look.content.end_s
         return *self.brightness.times_s, *ends_s
 
     def as_shown(self) -> Timeline:
-        """Return the timeline whose own state is the timer's bar, if it has one."""
+        """Return the timeline with the timer's bar, if any, as its own state."""
         if not (self.overlays and self.overlays[-1][0].kind is LayerKind.TIMER):
             return self
         timer, rung = self.overlays[-1]
         return Timeline(timer.look or self.look, rung, overlays=self.overlays[:-1])
 
     def is_lit(self, at_s: float) -> bool:
-        """Return whether its own state is on, or still fading off."""
+        """Return whether the light's own state is on, or still fading off."""
         return self.rung is not None or at_s < self.brightness.end_s
 
     def moves(self, at_s: float) -> bool:
-        """Return whether anything of its own but the brightness changes."""
+        """Return whether the own state is animating, apart from a brightness fade."""
         content = self.look.content
         changes = at_s < max(self.color.end_s, content.end_s)
         return content.MOVES or changes or self.dims(at_s)
 
     def is_still(self, at_s: float) -> bool:
-        """Return whether it shows the same from this time on."""
+        """Return whether the light's output stays constant from `at_s` onwards."""
         if (shown := self.as_shown()) is not self:
             return shown.is_still(at_s)
         overlays = [overlay for overlay, _ in self.overlays if at_s < overlay.until_s]
@@ -130,7 +144,10 @@ class Timeline:
         return is_plain and is_alone and top.until_s == math.inf
 
     def steady_levels(self, at_s: float) -> bytes | None:
-        """Return the levels of all its pixels, if they stay dark or on one rung."""
+        """Return the constant levels that all pixels share, or None if there are none.
+
+        There are such levels if the light stays dark, or stays on one rung.
+        """
         if not self.is_still(at_s):
             return None
         tops = ((s.look, rung) for s, rung in self.overlays if at_s < s.until_s)
@@ -144,13 +161,15 @@ class Timeline:
         steps = self.look.ladder.lightness
         if rung is not None:
             return steps[rung]
-        # Darkness counts as one more step, so the dimmest rung gets its turn.
+        # Off counts as one step below rung 0, so that a fade also spends time on rung
+        # 0.
         return 2 * steps[0] - steps[1] if len(steps) > 1 else 0.0
 
     def rounding(self, change: float) -> float:
-        """Return how a change of its lightness is rounded to rungs.
+        """Return the rounding mode for a fade whose lightness changes by `change`.
 
-        One colour never runs ahead, and so ends on time.
+        A single colour is rounded towards the start of the fade. It never runs ahead,
+        and so reaches its final rung exactly when the fade ends.
         """
         if self.brightness.ramp is not None:
             return DOWN
@@ -159,7 +178,7 @@ class Timeline:
         return UP if change < 0 else DOWN
 
     def reached(self, at_s: float) -> int | None:
-        """Return the rung that shows."""
+        """Return the rung shown at `at_s`, or None if the light is off."""
         fade, steps = self.brightness, self.look.ladder.lightness
         if at_s >= fade.end_s:
             return self.rung
@@ -168,7 +187,11 @@ class Timeline:
         return int(place + self.rounding(heading - here))
 
     def lightness_to_leave(self, at_s: float, goal: float) -> float:
-        """Return where a new fade starts. One that turns back starts on its rung."""
+        """Return the lightness from which a new fade to `goal` should start.
+
+        A fade in the same direction continues from the exact present lightness. Any
+        other fade starts from the rung that is shown.
+        """
         fade = self.brightness
         if at_s < fade.end_s and fade.ramp is None:
             here, heading = fade.at(at_s)
@@ -177,22 +200,27 @@ class Timeline:
         return self.lightness_of(self.reached(at_s))
 
     def dims(self, at_s: float) -> bool:
-        """Return whether an effect dims it, or has yet to stop doing so."""
+        """Return whether an effect dims the light, or is still fading out."""
         return self.look.effect is not None or self.effect.runs(at_s)
 
     def undimmed(self) -> Timeline:
-        """Return its own state alone, without an effect that dims."""
+        """Return the light's own state, without overlays or an effect that dims."""
         look = self.look.undimmed()
         return replace(self, look=look, effect=OVER, overlays=())
 
     def to_leave(self, *, pause: bool) -> Timeline:
-        """Return what a stop leaves: alerts lit, and unless it is short, no more."""
+        """Return the timeline to leave on the chip when the driver stops.
+
+        Alerts become steadily lit. `pause` means a short stop, such as a reload, and
+        keeps everything else as it is. Otherwise patterns, timers and dimming effects
+        are removed, and a light that is fading off goes dark at once.
+        """
         overlays = []
         for overlay, rung in self.overlays:
             if overlay.kind is not LayerKind.ALERT:
                 overlays += [(overlay, rung)] * pause
             else:
-                # With its period, so that the same one has its turn.
+                # Keep the period, so that the same alert still has the turn.
                 lit = overlay.pattern and Pattern(overlay.pattern.period_s, _ALWAYS)
                 overlays.append((replace(overlay, pattern=lit), rung))
         own = self if pause else self.undimmed()
