@@ -1,4 +1,8 @@
-"""One alert, as it was asked for and as it is stored."""
+"""An alert on one light: its settings, its progress and its stored form.
+
+An alert is raised by an action or by a watch. A watch is a subentry that shows its
+alert while an entity meets a condition.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -21,7 +25,7 @@ from ..settings.typed_values import (
     parse_reading,
 )
 
-# On one light, beside those that watch an entity.
+# The most alerts that one light can have. The alerts of watches are not counted.
 MOST_ALERTS = 32
 # Alerts of this priority and above are never dimmed.
 URGENT_PRIORITY = 90
@@ -29,7 +33,7 @@ SHORTEST_S, LONGEST_S = 0.05, 366 * 86400
 
 
 class Style(StrEnum):
-    """An alert's rhythm."""
+    """How an alert's brightness varies over time."""
 
     STEADY = "steady"
     BLINK = "blink"
@@ -38,11 +42,11 @@ class Style(StrEnum):
 
     @property
     def period_s(self) -> float:
-        """Return the usual period. The LV5223GR's timers have these."""
+        """Return the default period, which the LV5223GR's timers can produce."""
         return 1.048576 if self is Style.BLINK else 2.097152
 
     def pattern(self, period_s: float) -> Pattern | None:
-        """Return the rhythm at a period."""
+        """Return the style's pattern for a period, or None for a steady light."""
         match self:
             case Style.STEADY:
                 return None
@@ -61,7 +65,7 @@ DEFAULTS = {"priority": 50, "brightness": 255, "style": Style.BREATHE.value}
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LightAlert:
-    """An alert on some light."""
+    """One alert on one light."""
 
     name: str
     priority: int
@@ -69,37 +73,46 @@ class LightAlert:
     brightness: int
     style: Style
     period_s: float
-    # On the driver's clock.
+    # When the alert expires, on the driver's clock.
     until_s: float = math.inf
     # A strip's pixels, counted from 1. None means all.
     pixels: tuple[int, ...] | None = None
-    # The subentry whose condition it shows. Clearing such an alert only silences it.
+    # The subentry ID of the alert's watch, or None if an action raised the alert.
+    # Clearing a watch's alert only silences the alert.
     watch: str | None = None
     is_silenced: bool = False
-    # Set if its condition has ended, and it shows only for the rest of its duration.
+    # Set if the watch's condition has ended, and the alert shows only for the rest of
+    # its duration.
     outlasts_condition: bool = False
-    # Counts the alerts in the order of their raising.
+    # A sequence number. An alert that was raised later has a higher number.
     order: int = 0
-    # When it was raised, and when one of its periods began, on the driver's clock.
+    # When the alert was raised, and when one of its periods began, on the driver's
+    # clock.
     raised_s: float = 0.0
     epoch_s: float = 0.0
 
     @property
     def slot(self) -> str:
-        """Return what a light has only one of. No action can replace a watch's."""
+        """Return the key of this alert among a light's alerts.
+
+        A new alert replaces the alert with the same slot. A watch's alert has the
+        subentry ID as its slot, so an action's alert of the same name does not replace
+        it.
+        """
         return self.watch or self.name
 
     def dismissed(self) -> Self | None:
-        """Return what is left of the alert once it is cleared or has expired.
+        """Return the alert to keep after it is cleared or has expired, or None.
 
-        An alert whose condition still holds is kept, so that it does not show again.
+        If a watch's condition still holds, its alert is kept but silenced, so that the
+        watch does not raise the alert again.
         """
         if self.watch is None or self.outlasts_condition:
             return None
         return replace(self, is_silenced=True, until_s=math.inf)
 
     def dimmed(self, percent: float) -> int:
-        """Return its brightness under the Alert brightness setting."""
+        """Return the brightness when the Alert brightness setting is at `percent`."""
         if self.priority >= URGENT_PRIORITY:
             return self.brightness
         return max(round(self.brightness * percent / 100), 1)
@@ -124,7 +137,10 @@ class LightAlert:
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any], most_pixels: int) -> Self:
-        """Read an alert without an end, as typed or as stored. Raise SettingError."""
+        """Parse an alert's fields, as typed or as stored, or raise SettingError.
+
+        The expiry time is not read. `most_pixels` is the highest pixel number allowed.
+        """
         style, pixels = parse_choice("style", fields["style"], Style), None
         period = fields.get("period", style.period_s)
         color = "rgb_color" if "rgb_color" in fields else "color_name"
@@ -142,7 +158,10 @@ class LightAlert:
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], clock: Clock) -> Self:
-        """Read a stored alert. Raise KeyError, TypeError or SettingError for damage."""
+        """Read a stored alert.
+
+        Raise KeyError, TypeError or SettingError if the data is damaged.
+        """
         order = int(parse_number("order", data["order"], COUNT, 0, 2**53))
         alert = replace(cls.from_fields(data, MOST_PIXELS), order=order)
         if data.get("watch") is not None:
@@ -156,6 +175,6 @@ class LightAlert:
             return alert
         expires, _ = parse_reading("expires", data["expires"])
         left_s = parse_duration("left", data["left"], -math.inf, LONGEST_S + 1)
-        # A wall clock that is behind cannot add to the time that was left.
+        # Even if the wall clock is behind, the alert gets no more time than was left.
         until_s = min(expires - clock.origin_s(), clock.now() + left_s)
         return replace(alert, until_s=until_s)

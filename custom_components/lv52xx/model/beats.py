@@ -7,7 +7,10 @@ from .alert import LightAlert, Style
 
 
 class Beats:
-    """For each period that some alert shows with, the time when one beat began."""
+    """The phase of each period that a blinking or breathing alert is using.
+
+    The phase is kept as an epoch, which is the time when one period began.
+    """
 
     def __init__(self) -> None:
         """Start with no alert."""
@@ -15,12 +18,15 @@ class Beats:
         self._epochs_s: dict[float, float] = {}
 
     def in_phase(self, alert: LightAlert) -> LightAlert:
-        """Return an alert in phase with the others. The first starts when raised."""
+        """Return the alert in phase with the other alerts that have its period.
+
+        If there are no others, the alert's first period starts when it is raised.
+        """
         epoch_s = self._epochs_s.get(alert.period_s) if _beats(alert) else None
         return replace(alert, epoch_s=alert.raised_s if epoch_s is None else epoch_s)
 
     def exchange(self, old: LightAlert | None, new: LightAlert | None) -> None:
-        """Take note that one light has a new alert in place of an old one."""
+        """Record that `new` replaces `old` on one light. Either may be None."""
         if new is not None and _beats(new):
             self._counts[new.period_s] += 1
             self._epochs_s[new.period_s] = new.epoch_s

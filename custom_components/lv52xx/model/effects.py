@@ -19,7 +19,7 @@ MOST_PICTURES = 32
 
 
 class Mode(StrEnum):
-    """What a strip can show beside one colour. Each is reported as its effect."""
+    """What a strip can show instead of one colour. It is reported as the effect."""
 
     RAINBOW = "rainbow"
     COMET = "comet"
@@ -31,18 +31,18 @@ class Mode(StrEnum):
 
     @property
     def is_kept(self) -> bool:
-        """Return whether it outlasts turning the strip off."""
+        """Return whether the strip stays in this mode when it is turned off."""
         return self in (Mode.LEVEL, Mode.PICTURE)
 
 
 class NamedPicture(NamedTuple):
-    """A picture, and its name as that was given."""
+    """A picture, and its name as the user spelt it."""
 
     name: str
     painting: Painting
 
 
-# None is a steady light.
+# What an effect name stands for. None is a steady light.
 type Entry = Effect | Mode | NamedPicture | Display | None
 
 _BUILT_IN: dict[str, Entry] = {
@@ -53,7 +53,7 @@ _BUILT_IN: dict[str, Entry] = {
 
 @lru_cache(maxsize=2048)
 def plain_name(effect: str) -> str:
-    """Return what all spellings of one effect have in common."""
+    """Return an effect's name in a normalised form, for comparing names."""
     text = re.sub(r"[\s_-]", "", effect[:LONGEST_TEXT].casefold())
     return text.replace("colour", "color")
 
@@ -61,19 +61,22 @@ def plain_name(effect: str) -> str:
 class EffectTable:
     """The built-in effects, and one light's named pictures and readings.
 
-    No two effects have the same name, however the name is spelt. Readings that have
-    the same name are one effect, and share no pixel.
+    No two effects have the same name, however the name is spelt. Readings that have the
+    same name form one effect, called a display, and must not share a pixel.
     """
 
     def __init__(self) -> None:
         """Start with only the built-in effects."""
-        # By plain name.
+        # By the `plain_name` of each picture's name.
         self.pictures: dict[str, NamedPicture] = {}
         # By subentry ID.
         self.readings: dict[str, Reading] = {}
 
     def __getitem__(self, name: str) -> Entry:
-        """Return what a name shows, or raise KeyError. Former names count last."""
+        """Return the effect with this name, or raise KeyError.
+
+        A reading's former names are tried only if no current name matches.
+        """
         plain = plain_name(name)
         if own := self.pictures.get(plain) or self.display(name):
             return own
@@ -84,7 +87,7 @@ class EffectTable:
         return _BUILT_IN[plain]
 
     def __contains__(self, name: str) -> bool:
-        """Return whether a name shows anything."""
+        """Return whether the table has an effect with this name."""
         try:
             self[name]
         except KeyError:
@@ -104,18 +107,21 @@ class EffectTable:
         return self.pictures.get(plain_name(name))
 
     def display(self, name: str) -> Display | None:
-        """Return the readings with an effect's name, if there are any."""
+        """Return the display of the readings that have this effect name, or None."""
         plain, readings = plain_name(name), self.readings.values()
         own = tuple(r for r in readings if plain_name(r.slot.effect) == plain)
         return Display(own) if own else None
 
     def display_of(self, key: str) -> Display | None:
-        """Return the display that has the reading of a subentry, if there is one."""
+        """Return the display that includes the reading of subentry `key`, or None."""
         reading = self.readings.get(key)
         return None if reading is None else self.display(reading.slot.effect)
 
     def check_picture_name(self, name: str, strip: str) -> None:
-        """Raise SettingError unless a picture can be kept, on the strip so named."""
+        """Raise SettingError unless a picture can be saved under this name.
+
+        `strip` is the strip's name, for the error message.
+        """
         if self.picture(name) is None:
             self.check_reading_name("name", name)
             if self.display(name) is not None:
@@ -126,14 +132,20 @@ class EffectTable:
                 )
 
     def check_reading_name(self, field: str, name: str) -> None:
-        """Raise SettingError if a name is that of a built-in effect or a picture."""
+        """Raise SettingError if a built-in effect or a picture has this name.
+
+        `field` is the form field or action field that the error refers to.
+        """
         if plain_name(name) in _BUILT_IN:
             raise SettingError("name_built_in", field=field, name=name)
         if self.picture(name) is not None:
             raise SettingError("name_taken", field=field, name=name)
 
     def in_the_way_of(self, slot: Slot) -> str | None:
-        """Return the subentry ID of a reading that has a slot's name and pixels."""
+        """Return the subentry ID of a reading that conflicts with `slot`, or None.
+
+        Two readings conflict if they have the same effect name and share a pixel.
+        """
         display = self.display(slot.effect)
         others = (reading.slot for reading in display.readings) if display else ()
         return next(
@@ -141,10 +153,10 @@ class EffectTable:
         )
 
     def free_names(self, wanted: Sequence[Slot]) -> dict[str, str]:
-        """Return an effect's name for each of all the light's slots, by subentry ID.
+        """Return an effect name without conflicts for each slot, by subentry ID.
 
-        A slot whose name is taken gets a number after that name. A slot that has not
-        changed keeps its name.
+        `wanted` has the slots of all the light's readings. If a slot's name is taken, a
+        number is added to the name. A slot that has not changed keeps its name.
         """
         placed: dict[str, list[Slot]] = {}
         names = {}

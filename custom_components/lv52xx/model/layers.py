@@ -17,41 +17,43 @@ class TimerBar(NamedTuple):
     """The bar of a timer that runs or is paused."""
 
     is_paused: bool
-    # When a running timer ends on the driver's clock, or a paused timer's time left.
+    # For a running timer, the end time on the driver's clock. For a paused timer, the
+    # seconds that are left.
     end_s: float
     reading: BarReading
 
 
 class Layers:
-    """Holds each in the user's terms, and makes the driver's layers when they are read.
+    """One light's alerts, patterns and timers, and their driver `Layer` objects.
 
-    An alert or timer that has not changed keeps its `Layer`, so it costs the planner
-    nothing.
+    The `Layer` of an alert or timer is built on demand and cached. While the alert or
+    timer is unchanged, the planner gets the same object and can reuse its work.
     """
 
     def __init__(self) -> None:
         """Start with no layer."""
-        # By slot, with those that are silenced.
+        # By `LightAlert.slot`. This includes the silenced alerts.
         self.alerts: dict[str, LightAlert] = {}
         # In percent. Call `forget_targets` after changing it.
         self.alert_brightness = 100.0
         self.patterns: tuple[Layer, ...] = ()
-        # The timers that are not idle, by subentry ID. None is one that is unavailable.
+        # The timers that are not idle, by subentry ID. None means an unavailable timer.
         self.timers: dict[str, TimerBar | None] = {}
-        # The timers that a command has ended, each until it next starts.
+        # The timers that a command has hidden. Each stays hidden until it next starts.
         self.dismissed: set[str] = set()
-        # By the identity of an alert or timer's bar, which the entry keeps alive.
+        # The cache of layers, by the `id()` of the alert or timer bar. Each entry also
+        # holds that object, so that its `id()` cannot be reused.
         self._made: dict[int, tuple[LightAlert | TimerBar, Layer]] = {}
 
     @property
     def shown_alerts(self) -> list[LightAlert]:
-        """Return the alerts that are not silenced, highest first."""
+        """Return the alerts that are not silenced, highest priority first."""
         shown = (alert for alert in self.alerts.values() if not alert.is_silenced)
         return sorted(shown, key=lambda alert: (-alert.priority, alert.order))
 
     @property
     def alert_names(self) -> list[str]:
-        """Return the names of those alerts, each once."""
+        """Return the names of the alerts that are not silenced, without duplicates."""
         return list(dict.fromkeys(alert.name for alert in self.shown_alerts))
 
     @property
@@ -61,33 +63,33 @@ class Layers:
         return min(bars, key=lambda bar: (bar.is_paused, bar.end_s), default=None)
 
     def has_room_for(self, alert: LightAlert) -> bool:
-        """Return whether an action may add this alert."""
+        """Return whether an action can add this alert within `MOST_ALERTS`."""
         if alert.slot in self.alerts:
             return True
         return sum(own.watch is None for own in self.alerts.values()) < MOST_ALERTS
 
     def uncover(self, *, keeps_timers: bool = False) -> None:
-        """End the pattern, and dismiss the timers unless they are to be kept."""
+        """End the patterns, and dismiss the timers unless `keeps_timers` is set."""
         self.patterns = ()
         for key, bar in self.timers.items():
-            # The next layer for this bar has the light's new brightness.
+            # Rebuild this bar's layer, so that it gets the light's new brightness.
             self._made.pop(id(bar), None)
             if bar is not None and not keeps_timers:
                 self.dismissed.add(key)
 
     def end_timer(self, key: str) -> None:
-        """Forget a timer, and that it was dismissed."""
+        """Remove a timer, and forget whether the timer was dismissed."""
         self.timers.pop(key, None)
         self.dismissed.discard(key)
 
     def forget_targets(self) -> None:
-        """Have the layers made anew, because the light's settings have changed."""
+        """Clear the cache of layers, because the light's settings have changed."""
         self._made = {}
 
     def for_driver(
         self, light: LightState, config: LampConfig, pixel_count: int | None
     ) -> tuple[Layer, ...]:
-        """Return the layers from the top down. `pixel_count` is None unless a strip."""
+        """Return the layers, top first. `pixel_count` is None except for a strip."""
         known, self._made = self._made, {}
 
         def made(sources: Iterable[LightAlert | TimerBar]) -> Iterable[Layer]:
@@ -121,7 +123,7 @@ def _alert_layer(
         priority=alert.priority,
         raised_s=alert.raised_s,
     )
-    # A plain light shows an alert whole, whichever pixels the alert names.
+    # A plain light ignores the alert's pixel numbers, and shows the alert anyway.
     if is_strip and alert.pixels is not None:
         return replace(layer, pixels=tuple(pixel - 1 for pixel in alert.pixels))
     return layer

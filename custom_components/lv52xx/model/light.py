@@ -1,4 +1,4 @@
-"""The one owner of what a light was asked to show."""
+"""The model of a light, which is the only record of what it was asked to show."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -47,23 +47,23 @@ _UNCONFIGURED = LampConfig(name="", kind=Kind.ON_OFF, channels=())
 class Light:
     """A plain light, a strip or a switch.
 
-    Its state is what was asked for, whatever a fade shows meanwhile. A method changes
-    the state at once, and returns the commands that make the pins follow. The caller
-    sends those to the driver, together with `driver_layers`.
+    The state is what was requested, even while a fade is still running. Each method
+    changes the state at once, and returns the commands that update the pins. The caller
+    sends those commands to the driver, together with `driver_layers`.
     """
 
     def __init__(self, key: str, clock: Clock) -> None:
-        """Start off. `key` is the unique ID of the light's entity."""
+        """Start in the off state. `key` is the unique ID of the light's entity."""
         self.key, self._clock = key, clock
         self.config = _UNCONFIGURED
         # None unless the light is a strip.
         self.pixel_count: int | None = None
         self.state = PixelState(LightState.restored(ABILITIES[self.config.kind], {}))
-        # How fast a strip's own effects run, where 1 is usual.
+        # The speed factor of a strip's own effects. 1 is the normal speed.
         self.speed = 1.0
         self.effects = EffectTable()
         self.layers = Layers()
-        # The colour of the pattern that is playing, to play it again after an edit.
+        # The current pattern's colour, to rebuild its layer if the settings change.
         self._pattern_look: LightState | None = None
 
     @property
@@ -79,7 +79,7 @@ class Light:
         return [EFFECT_OFF, *map(str, self._built_in), *self.effects.own_names]
 
     def knows_effect(self, name: str) -> bool:
-        """Return whether a name is one of its effects, or an effect of plain lights."""
+        """Return whether this light, or any plain light, has the named effect."""
         if name not in self.effects:
             return False
         entry = self.effects[name]
@@ -90,7 +90,7 @@ class Light:
         return self.layers.for_driver(self.state.light, self.config, self.pixel_count)
 
     def record(self) -> dict[str, Any]:
-        """Return the state, for storing. Alerts and named pictures are stored apart."""
+        """Return the state to store, which excludes alerts and named pictures."""
         record = self.state.as_dict(self._clock)
         if self.pixel_count is not None:
             record["speed"] = self.speed
@@ -99,7 +99,7 @@ class Light:
         return record
 
     def restore(self, record: Mapping[str, Any]) -> None:
-        """Take on a stored state, with the default for each part that is damaged."""
+        """Load a stored state, with the default for each part that is damaged."""
         if self.pixel_count is None:
             state = PixelState(LightState.restored(ABILITIES[self.config.kind], record))
         else:
@@ -115,7 +115,7 @@ class Light:
         self.layers.forget_targets()
 
     def configure(self, config: LampConfig, pixel_count: int | None) -> None:
-        """Take on new settings, and keep as much of the state as still fits."""
+        """Apply new settings, and keep as much of the state as is still valid."""
         record, old_shape = self.record(), (self.config.kind, self.pixel_count)
         if (config.kind is Kind.SWITCH) != (self.config.kind is Kind.SWITCH):
             record, self._pattern_look = {}, None
@@ -130,7 +130,7 @@ class Light:
             )
 
     def turn_on(self, params: Mapping[str, Any]) -> list[Command]:
-        """Carry out `light.turn_on`. An effect that the light lacks makes it steady."""
+        """Carry out `light.turn_on`. An unsupported effect gives a steady light."""
         if ATTR_FLASH in params:
             return self._flash(params)
         old = self.state
@@ -146,7 +146,7 @@ class Light:
             state = state.in_the_lights_color(self.config)
         if ATTR_EFFECT in params:
             state = state.with_effect(self._effect(params[ATTR_EFFECT]))
-            # A scene has a colour for a bar that had none of its own at the time.
+            # A scene saves a colour only for a bar that was in the light's colour.
             if names_color and state.mode is Mode.LEVEL and state.display is None:
                 state = state.in_the_lights_color(self.config)
         return self._ask(
@@ -180,7 +180,7 @@ class Light:
         return []
 
     def play_layers(self, *layers: Layer) -> list[Command]:
-        """Play patterns that were made for the light's present channels."""
+        """Play pattern layers that were built for the light's current channels."""
         self.layers.patterns, self._pattern_look = layers, None
         return []
 
@@ -190,7 +190,7 @@ class Light:
         return []
 
     def hold(self) -> list[Command]:
-        """Stop all fades. Call `stay_at` once the planner has worked out where."""
+        """Stop all fades. Call `stay_at` once the planner knows where they stopped."""
         commands, level, now_s = (
             self.stop_playing(),
             self.state.level,
@@ -202,7 +202,7 @@ class Light:
         return [*commands, Hold()]
 
     def stay_at(self, look: Look) -> None:
-        """Make what a held light shows its state."""
+        """Set the state to `look`, which is what the light shows after `hold`."""
         self._set_state(self.state.held_at(look, self.config, self.pixel_count))
 
     def set_speed(self, speed: float) -> list[Command]:
@@ -213,9 +213,9 @@ class Light:
     def show_level(
         self, level: Level, transition_s: float | None, *, has_start: bool
     ) -> list[Command]:
-        """Turn on as a bar at once, and move its value over the transition.
+        """Turn on at once as a bar, which moves to `level` during the transition.
 
-        Unless `has_start` is set, the level's `from_share` is chosen here.
+        If `has_start` is false, this method chooses the start, `level.from_share`.
         """
         state, now_s = self.state, self._clock.now()
         if not has_start:
@@ -236,10 +236,10 @@ class Light:
         transition_s: float | None,
         name: str | None,
     ) -> list[Command]:
-        """Turn on with new colours from pixel `first` on, counted from 0.
+        """Turn on with new colours, starting at pixel `first` (counted from 0).
 
-        Unless the colours fill the strip, the other pixels keep the picture that shows,
-        or else go dark. With a `name`, the whole picture becomes an effect.
+        Unless the colours fill the strip, the other pixels keep the current picture, or
+        go dark if none is showing. A `name` saves the whole picture as an effect.
         """
         old, named, pixels = self.state, None, None
         if painting.fit is Fit.NONE:
@@ -256,12 +256,12 @@ class Light:
         return self._ask(state, transition_s, names_color=True, pixels=pixels)
 
     def delete_picture(self, name: str) -> None:
-        """Delete a named picture. If the picture shows, it only loses its name."""
+        """Delete a named picture. If it is showing, it stays on without its name."""
         if self.effects.pictures.pop(plain_name(name)) == self.state.named:
             self._set_state(self.state.with_mode(Mode.PICTURE))
 
     def set_reading(self, reading: Reading) -> list[Command]:
-        """Add a level bar or an indicator, or take on its new value or settings."""
+        """Add a level bar or an indicator, or update its value or settings."""
         if self.effects.readings.get(reading.slot.key) == reading:
             return []
         self.effects.readings[reading.slot.key] = reading
@@ -274,12 +274,12 @@ class Light:
         )
 
     def delete_reading(self, key: str) -> list[Command]:
-        """Delete a level bar or an indicator. If it shows alone, the light goes off."""
+        """Delete a level bar or an indicator. Turn off if only it was showing."""
         self.effects.readings.pop(key, None)
         return self._follow_readings()
 
     def _follow_readings(self) -> list[Command]:
-        """Bring the readings that show in line with the table, also after a rename."""
+        """Update the displayed readings from the effect table, even after a rename."""
         if (old := self.state.display) is None:
             return []
         renamed = (
@@ -327,10 +327,14 @@ class Light:
         pixels: slice | None = None,
         keeps_timers: bool = False,
     ) -> list[Command]:
-        """Take on a state that the user has asked for, and uncover it."""
+        """Apply a state that the user requested, and end the patterns and timer bars.
+
+        `names_brightness` and `names_color` say whether the call gave those values.
+        `pixels` is the part of a picture that the call set.
+        """
         old = self.state.light
         was_lit = old.is_on and old.black is None and state.light.is_on
-        # On a plain light, an indicator brings a colour and a brightness of its own.
+        # On a plain light, an indicator sets both the colour and the brightness.
         was_lit &= self.pixel_count is not None or state.display == self.state.display
         self._set_state(state)
         self.layers.uncover(keeps_timers=keeps_timers)
@@ -344,7 +348,7 @@ class Light:
         return [show]
 
     def _update(self, state: PixelState) -> list[Command]:
-        """Take on a new level or reading, and leave the fades and layers alone."""
+        """Apply a new level or reading, without changing the fades or the layers."""
         was_on, old = (
             self.state.light.is_on,
             self.target if not self.pixel_count else None,
@@ -354,7 +358,7 @@ class Light:
             return []
         if old is None:
             return [Show(self.target, 0, was_on, was_on)]
-        # On a plain light, a reading is a colour, and a dim colour is a brightness too.
+        # A plain light shows a reading as a colour. A dim colour lowers the brightness.
         new = self.target
         return [Show(new, 0, old.brightness == new.brightness)] if new != old else []
 

@@ -1,4 +1,4 @@
-"""What a light was last asked for, and what that means for its channels."""
+"""A light's requested state, and its conversion to a `Target` for the driver."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -40,7 +40,10 @@ _TURN_ON_SCHEMA = vol.Schema(LIGHT_TURN_ON_SCHEMA)
 
 @dataclass(frozen=True, slots=True)
 class Abilities:
-    """What one kind of light can do. It starts in the first mode."""
+    """The colour modes and effects of one kind of light.
+
+    A new light starts in the first of `modes`, with the colour `first_color`.
+    """
 
     modes: tuple[ColorMode, ...]
     first_color: Any
@@ -64,15 +67,16 @@ ABILITIES = {
 
 @dataclass(frozen=True, slots=True)
 class LightState:
-    """A light's state. Colour and brightness are kept while it is off."""
+    """A light's state. Colour and brightness are kept while the light is off."""
 
     mode: ColorMode
-    # As the mode's attribute holds it.
+    # In the format of the mode's state attribute, such as `rgb_color`.
     color: Any
     is_on: bool = False
     brightness: int = 255
     effect: Effect | None = None
-    # Black is shown in this mode, and the colour is kept for afterwards.
+    # If black was requested, the colour mode to report it in. `mode` and `color` then
+    # keep the previous colour for afterwards.
     black: ColorMode | None = None
 
     @classmethod
@@ -107,7 +111,7 @@ class LightState:
         return self.black, (0,) * _CHANNEL_MODES[self.black]
 
     def with_look(self, params: Mapping[str, Any]) -> Self:
-        """Return the state with the colour and brightness that a call names."""
+        """Return the state with the colour and brightness in a call's `params`."""
         brightness = params.get(ATTR_BRIGHTNESS) or self.brightness
         for mode, attribute in COLOR_ATTRIBUTES.items():
             if attribute in params:
@@ -120,14 +124,14 @@ class LightState:
         return replace(self, brightness=brightness)
 
     def within(self, config: LampConfig) -> Self:
-        """Return the state with its temperature clamped to the light's range."""
+        """Return the state with its colour temperature clamped to the light's range."""
         if self.mode is not ColorMode.COLOR_TEMP:
             return self
         warm, cold = config.kelvin_range
         return replace(self, color=min(max(self.color, warm), cold))
 
     def target(self, config: LampConfig) -> Target:
-        """Return what the lamp shows in this state when it is on."""
+        """Return what the light shows in this state when it is on."""
         if self.effect is Effect.COLORLOOP:
             weights = (1.0, 1.0, 1.0, 0.0, 0.0)[: len(config.channels)]
         elif self.black is not None:
@@ -140,14 +144,20 @@ class LightState:
 
     @property
     def _color_scale(self) -> float:
-        """Return how much dimmer a colour below full scale is, by core's convention."""
+        """Return the factor by which a colour below full scale dims the light.
+
+        This is Home Assistant's convention: (128, 0, 0) is dimmer than (255, 0, 0).
+        """
         if self.mode in _CHANNEL_MODES and self.effect is not Effect.COLORLOOP:
             return float(max(self.color) / 255)
         return 1.0
 
 
 def target_for_rgb(config: LampConfig, rgb: tuple[int, ...], brightness: int) -> Target:
-    """Return a colour on any kind of light. One without colour shows its white."""
+    """Return the target that shows an RGB colour on any kind of light.
+
+    A light without colour channels shows its default white instead.
+    """
     params: dict[str, Any] = {ATTR_BRIGHTNESS: brightness}
     red, green, blue = rgb
     if config.kind is Kind.RGB:

@@ -1,4 +1,7 @@
-"""A colour as Home Assistant names it, and each channel's share of full output."""
+"""Converts between Home Assistant's colours and channel weights.
+
+A weight is one channel's share of full output, from 0 to 1, in linear light.
+"""
 
 import colorsys
 import math
@@ -20,7 +23,8 @@ from ..settings.lamp import NEUTRAL_KELVIN, RGB, Kind, LampConfig
 type Weights = tuple[float, ...]
 
 _LUMINANCES = tuple(PRIMARIES[role][1] for role in RGB)
-# A mix this close to a temperature's, in every weight, is reported as that temperature.
+# A mix is reported as a colour temperature if none of its weights differs from that
+# temperature's weights by more than this.
 _NEAR_WHITE = 0.06
 _LINEAR = np.array([linear(value / 255) for value in range(256)])
 _HALFWAY = (_LINEAR[1:] + _LINEAR[:-1]) / 2
@@ -39,13 +43,16 @@ def weights_for(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
 
 
 def frame_from_srgb(colors: bytes, config: LampConfig) -> Frame:
-    """Return the pixels for sRGB triples. One without colour takes the strongest."""
+    """Return a row of channel weights for each sRGB triple.
+
+    A light without colour channels uses the largest of the three components.
+    """
     light: Frame = _LINEAR[np.frombuffer(colors, np.uint8)].reshape(-1, 3)
     if Role.RED not in config.kind.roles:
         return np.asarray(light.max(axis=1, keepdims=True))
     if config.kind is Kind.RGB:
         return light
-    # The whites carry all that they can.
+    # Produce as much of each colour as possible with the white channels.
     tint, split = _whites(config)
     white = (light / np.maximum(tint, 1e-9)).min(axis=1, keepdims=True)
     mix = np.hstack((np.maximum(light - white * tint, 0), white * split))
@@ -53,7 +60,7 @@ def frame_from_srgb(colors: bytes, config: LampConfig) -> Frame:
 
 
 def frame_to_srgb(frame: Frame, config: LampConfig) -> bytes:
-    """Return the nearest sRGB triples."""
+    """Return the nearest sRGB triple for each pixel of a frame."""
     light = frame
     if Role.RED not in config.kind.roles:
         light = np.repeat(frame.max(axis=1, keepdims=True), 3, axis=1)
@@ -64,14 +71,17 @@ def frame_to_srgb(frame: Frame, config: LampConfig) -> bytes:
 
 
 def _as_strong_as(model: Frame, frame: Frame) -> Frame:
-    """Scale each pixel, so that its strongest channel is that of the model's."""
+    """Scale each pixel of `frame` so that its maximum equals the maximum in `model`."""
     strongest = np.maximum(frame.max(axis=1, keepdims=True), 1e-9)
     scaled: Frame = frame * (model.max(axis=1, keepdims=True) / strongest)
     return scaled
 
 
 def _whites(config: LampConfig) -> tuple[Weights, Weights]:
-    """Return the light of a colour light's whites, and the share of each in it."""
+    """Return the linear RGB of a light's white channels, and each channel's share.
+
+    An RGBWW light's two white channels are mixed equally.
+    """
     if config.kind is Kind.RGBW:
         return _white_led(config.white_kelvin), (1.0,)
     return _white_led(round(_kelvin_at(0.5, config))), (0.5, 0.5)
@@ -87,7 +97,7 @@ def _white_led(kelvin: int) -> Weights:
 
 
 def _neutral_weights(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
-    """Return the weights for a lone white LED that is sRGB's white."""
+    """Return a colour's weights, assuming that an RGBW light's white is sRGB white."""
     if mode is ColorMode.COLOR_TEMP:
         return _temperature_weights(color, config)
     if mode is ColorMode.HS:
@@ -106,7 +116,10 @@ def _neutral_weights(mode: ColorMode, color: Any, config: LampConfig) -> Weights
 def color_for(
     weights: Weights, config: LampConfig, *, was_temperature: bool
 ) -> tuple[ColorMode, Any]:
-    """Return the mode and colour that come nearest to some weights."""
+    """Return the colour mode and colour that are nearest to some weights.
+
+    If `was_temperature` is set, a colour temperature is preferred if one is close.
+    """
     if was_temperature:
         warm, cold = config.kelvin_range
         ours = _scaled(weights)
@@ -136,10 +149,11 @@ def color_for(
 
 
 def _with_white(rgb: Weights, white: Weights, split: Weights) -> Weights:
-    """Return the weights for a colour from which core has taken the white out.
+    """Return the weights for a colour that core has split into RGB and white.
 
-    Core subtracts in sRGB values, but light adds in linear ones. So the white goes
-    back in, and comes out again after linearising.
+    Core subtracts in sRGB values, but light adds in linear ones. So the white is added
+    back, and subtracted again after linearising. `white` is the white part as an sRGB
+    triple, and `split` is each white channel's share of that part.
     """
     whole = [a + b for a, b in zip(rgb, white, strict=True)]
     scale = max(whole)

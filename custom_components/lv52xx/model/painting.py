@@ -1,4 +1,4 @@
-"""A picture as it was given: some colours, how they fill a strip, and their motion."""
+"""A picture as the user gave it: colours, how they fill a strip, and their motion."""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -32,7 +32,7 @@ class Motion(StrEnum):
 
 
 class Painting(NamedTuple):
-    """A picture that suits a strip of any length."""
+    """A picture that can be shown on a strip of any length."""
 
     # sRGB triples.
     colors: bytes
@@ -50,7 +50,7 @@ class Painting(NamedTuple):
         )
 
     def style_as_data(self) -> dict[str, str]:
-        """Return the fit and the motion, for storing beside the colours."""
+        """Return the fit and the motion, for storing with the colours."""
         style = {"fit": self.fit.value, "motion": self.motion.value}
         return {key: value for key, value in style.items() if value != "none"}
 
@@ -63,16 +63,19 @@ class Painting(NamedTuple):
         return colors.ljust(3 * count, b"\0")[: 3 * count]
 
     def over(self, older: Painting | None, first: int, count: int) -> Self:
-        """Return a whole picture, with these colours from pixel `first` on."""
+        """Return the picture `older` with these colours from pixel `first` on.
+
+        `count` is the strip's length. If `older` is None, the other pixels are dark.
+        """
         colors = bytearray(older.pixels(count) if older else 3 * count)
         colors[3 * first : 3 * first + len(self.colors)] = self.colors
         return self._replace(colors=bytes(colors))
 
     def content(self, config: LampConfig, count: int) -> Content:
-        """Return what the driver shows on a strip."""
+        """Return what the driver shows on a strip of `count` pixels."""
         if self.motion is Motion.NONE:
             return Picture(frame_from_srgb(self.pixels(count), config))
-        # Only whole repeats wrap around without a seam.
+        # A repeated picture must be a whole number of repeats, or a seam would show.
         colors = self._tiled(count) if self.fit is Fit.REPEAT else self.pixels(count)
         return Scroll(Picture(frame_from_srgb(colors, config)))
 

@@ -1,4 +1,4 @@
-"""What a light was last asked for, and what that means for its pixels."""
+"""A light's requested state, including a strip's effect, level or picture."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -24,7 +24,7 @@ from .painting import Painting
 from .readings import AMBER, ColorReading, Display
 from .stored_level import level_as_data, level_from_data
 
-# A longer transition to an empty bar is a countdown.
+# A transition to an empty bar that is longer than this is treated as a countdown.
 _SMOOTHING_S = 1.0
 _IN_THE_LIGHTS_COLOR = {
     None: SOLID,
@@ -42,9 +42,9 @@ class PixelState:
     mode: Mode | None = None
     level: Level | None = None
     picture: Painting | None = None
-    # Whether the level is in the light's colour for now, and not in its own.
+    # Whether the bar temporarily uses the light's colour instead of its own colours.
     is_tinted: bool = False
-    # What the mode shows, if that has a name. A reading is never stored.
+    # The readings or named picture being shown. A reading's value is never stored.
     named: Display | NamedPicture | None = None
 
     @property
@@ -55,7 +55,7 @@ class PixelState:
 
     @property
     def display(self) -> Display | None:
-        """Return the readings that it shows."""
+        """Return the readings that the light shows, or None."""
         return self.named if isinstance(self.named, Display) else None
 
     @classmethod
@@ -96,7 +96,7 @@ class PixelState:
         return saved
 
     def modes(self, config: LampConfig) -> list[Mode]:
-        """Return the modes that a strip can be asked for by name."""
+        """Return the modes that can be selected as effects on this strip now."""
         lacks = {
             Mode.RAINBOW: Role.RED not in config.kind.roles,
             Mode.TWINKLE: not config.kind.dimmable,
@@ -107,7 +107,7 @@ class PixelState:
         return [mode for mode in Mode if not lacks.get(mode)]
 
     def has_own_colors(self, config: LampConfig) -> bool:
-        """Return whether the light's colour is not what the pixels show."""
+        """Return whether the effect uses its own colours instead of the light's."""
         if self.mode is None:
             return self.light.effect is Effect.COLORLOOP
         if self.mode is Mode.LEVEL:
@@ -119,13 +119,16 @@ class PixelState:
         return self.mode not in _IN_THE_LIGHTS_COLOR and Role.RED in config.kind.roles
 
     def with_light(self, light: LightState) -> PixelState:
-        """Return the state with another colour, brightness or the like."""
+        """Return a copy with another `LightState`."""
         return PixelState(
             light, self.mode, self.level, self.picture, self.is_tinted, self.named
         )
 
     def in_the_lights_color(self, config: LampConfig) -> Self:
-        """Return the state in which a colour that was asked for is seen."""
+        """Return a state in which the light's own colour is visible.
+
+        A single bar takes on that colour. Any other mode with its own colours ends.
+        """
         if not self.has_own_colors(config):
             return self
         if self.has_one_bar:
@@ -135,22 +138,22 @@ class PixelState:
     def with_mode(
         self, mode: Mode | None, named: Display | NamedPicture | None = None
     ) -> Self:
-        """Return the state in which a mode is shown as it was given."""
+        """Return the state with another mode. A bar gets its own colours back."""
         is_tinted = self.is_tinted and mode is not Mode.LEVEL
         return replace(self, mode=mode, named=named, is_tinted=is_tinted)
 
     def turned_on(self) -> Self:
-        """Return the state that is on and not black, without an effect that dims."""
+        """Return the state turned on, not black, and without a plain light's effect."""
         light = replace(self.light, is_on=True, effect=None, black=None)
         return replace(self, light=light)
 
     def turned_off(self) -> PixelState:
-        """Return the state that is off. It keeps a level or picture, but no effect."""
+        """Return the state turned off. A level or picture stays, but an effect ends."""
         state = self if self.mode and self.mode.is_kept else self.with_mode(None)
         return state.with_light(replace(self.light, is_on=False, effect=None))
 
     def with_effect(self, entry: Entry) -> PixelState:
-        """Return the state in which an entry of the effect table shows."""
+        """Return the state that shows an entry of the effect table."""
         effect = entry if isinstance(entry, Effect) else None
         state = self.with_light(replace(self.light, effect=effect))
         match entry:
@@ -162,12 +165,16 @@ class PixelState:
         return state.with_mode(entry if isinstance(entry, Mode) else None)
 
     def showing_again(self, shows: str, effects: EffectTable) -> PixelState:
-        """Return a stored state with the picture or readings that its record names."""
+        """Return a restored state with the picture or readings that it was showing.
+
+        `shows` is the stored name of the picture, or the subentry ID of a reading.
+        """
         if (display := effects.display_of(shows)) is not None:
             return replace(self, mode=Mode.LEVEL, named=display)
         if (picture := effects.picture(shows)) is not None:
             return self.with_effect(picture)
-        # Without its readings, the light would be fully lit.
+        # The readings are gone. Turn off, because the light would otherwise be fully
+        # lit.
         return self if self.mode is Mode.PICTURE else self.turned_off()
 
     def start_for(
@@ -181,7 +188,7 @@ class PixelState:
         return level.empty
 
     def is_empty(self, now_s: float) -> bool:
-        """Return whether its level or picture leaves every pixel dark from now on."""
+        """Return whether the level or picture leaves every pixel dark from now on."""
         if self.has_one_bar:
             level = self.shown_level
             return level.share == level.empty == level.share_at(now_s)
@@ -189,7 +196,7 @@ class PixelState:
         return picture is not None and not any(picture.colors)
 
     def target(self, config: LampConfig, count: int | None) -> Target:
-        """Return what shows when it is on. `count` is None unless it is a strip."""
+        """Return what the light shows when on. `count` is None except for a strip."""
         target, display = self.light.target(config), self.display
         if self.mode is None:
             return target
@@ -208,7 +215,7 @@ class PixelState:
         return replace(target, content=self._content(config, count))
 
     def held_at(self, look: Look, config: LampConfig, pixel_count: int | None) -> Self:
-        """Return the state that describes a light which was stopped on its way here."""
+        """Return the state that matches `look`, where a fade to this state stopped."""
         layout, held, peak_ma = look.layout, look.target, look.peak_ma(look.rung())
         state = replace(self, light=replace(self.light, is_on=True, black=None))
         ours = state.target(config, pixel_count)
@@ -237,7 +244,8 @@ class PixelState:
         own = Look(layout, ours).within_budget()
         if own.peak_ma(own.rung()) == peak_ma:
             return state
-        # A colour below full scale is dimmer than its brightness.
+        # A colour below full scale lowers the target's brightness, so compensate for
+        # that.
         brightness = (
             own.brightness_for(peak_ma) * self.light.brightness / ours.brightness
         )
@@ -246,13 +254,13 @@ class PixelState:
 
     @property
     def has_one_bar(self) -> bool:
-        """Return whether it shows a single bar, from an action or from a reading."""
+        """Return whether the strip shows a single bar, from an action or a reading."""
         is_bar = self.display is None or self.display.only_bar is not None
         return self.mode is Mode.LEVEL and is_bar
 
     @property
     def shown_level(self) -> Level:
-        """Return the level, if `has_one_bar` is true."""
+        """Return the single bar's level. Use this only if `has_one_bar` is true."""
         bar = self.display.only_bar if self.display else None
         level = bar.level if bar else self.level
         assert level is not None

@@ -1,7 +1,7 @@
-"""What level bars and indicators read now, and how that looks on a light.
+"""The current values of level bars and indicators, and how a light shows them.
 
-A reading belongs to one subentry. A display is all the readings that share an effect's
-name, and so show together.
+A reading is the value and the appearance of one level bar or indicator subentry. A
+display is all the readings that have the same effect name, and so show together.
 """
 
 from bisect import bisect_right
@@ -25,9 +25,9 @@ _BLACK = bytes(3)
 
 
 class Slot(NamedTuple):
-    """Where a reading shows."""
+    """Where a reading shows: under which effect name, and on which pixels."""
 
-    # The ID of its subentry.
+    # The ID of the reading's subentry.
     key: str
     effect: str
     # Counted from 1. None means all.
@@ -50,7 +50,7 @@ class BarReading:
     looks: Level
     # How full the bar is, from 0 to 1. None while there is no reading.
     share: float | None
-    # For a time that runs out: how full the bar is at first, and when it moves.
+    # For a countdown: how full the bar is at the start, and when the bar moves.
     from_share: float = 0.0
     span: Span = OVER
 
@@ -61,7 +61,7 @@ class BarReading:
 
     @property
     def colors(self) -> bytes:
-        """Return its own colours, which are none if it has the light's colour."""
+        """Return the bar's colours, which are empty if it uses the light's colour."""
         return self.looks.colors
 
     @property
@@ -81,8 +81,8 @@ class ColorReading:
     # sRGB triples, and the value at which each begins, lowest first.
     colors: bytes
     starts: tuple[float, ...]
-    # One value, or a list to spread over the pixels. None in it is a dark place.
-    # Empty while there is no reading.
+    # One value, or a list to spread over the pixels. None in the list shows as dark.
+    # The tuple is empty while there is no reading.
     values: tuple[float | None, ...]
 
     @property
@@ -91,7 +91,10 @@ class ColorReading:
         return bool(self.values)
 
     def choices(self, count: int) -> tuple[int, ...]:
-        """Return the number of each pixel's colour. One past the last means dark."""
+        """Return the index of the colour for each of `count` pixels.
+
+        The index after the last colour means dark.
+        """
         values, choices = self.values, []
         for pixel in range(count):
             first, end = (n * len(values) // count for n in (pixel, pixel + 1))
@@ -148,9 +151,10 @@ class Display(NamedTuple):
         return b"".join(AMBER if n + 1 in firsts else _BLACK for n in range(count))
 
     def content(self, config: LampConfig, count: int, tint: Weights | None) -> Content:
-        """Return what the driver shows on a strip.
+        """Return what the driver shows on a strip of `count` pixels.
 
-        If the frames must have all channels, `tint` is the light's colour.
+        `tint` is the light's colour, for the readings that have no colours of their
+        own. It is None if the frames hold only a brightness for each pixel.
         """
         parts = [_part(reading, config, count, tint) for reading in self.readings]
         parts = [part for part in parts if part.pixels]
@@ -166,7 +170,7 @@ class Display(NamedTuple):
         )
 
 
-# The readings that have not changed keep their parts, and so their rendered frames.
+# Cached, so that an unchanged reading keeps its `Part` and its rendered frames.
 @lru_cache(maxsize=256)
 def _part(
     reading: Reading, config: LampConfig, count: int, tint: Weights | None

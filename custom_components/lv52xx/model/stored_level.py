@@ -1,4 +1,4 @@
-"""A level from `lv52xx.show_level`, as a strip's stored state has it."""
+"""Converts a level from `lv52xx.show_level` to and from its stored form."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -30,7 +30,7 @@ def level_as_data(level: Level, clock: Clock) -> dict[str, Any]:
 
 
 def level_from_data(data: Mapping[str, Any], clock: Clock) -> Level:
-    """Read a stored level. Raise KeyError, TypeError or ValueError for damage."""
+    """Read a stored level. Raise KeyError, TypeError or ValueError if it is damaged."""
     level = Level(
         share=_share(data["share"]),
         origin=Origin(data["origin"]),
@@ -45,7 +45,8 @@ def level_from_data(data: Mapping[str, Any], clock: Clock) -> Level:
         raise ValueError(data)
     span = OVER
     if fade := data.get("fade"):
-        # A timer ran on meanwhile. A wall clock that is behind cannot add to it.
+        # A countdown keeps running while Home Assistant is stopped. Even if the wall
+        # clock is behind, the countdown gets no more time than was left.
         end_s = min(fade["end"] - clock.origin_s(), clock.now() + fade["left"])
         if 0 < fade["left"] < math.inf:
             span = Span(end_s - fade["left"], end_s)
