@@ -1,1 +1,1 @@
-"""The integration's own actions: their targets, and a module for each family."""
+"""The integration's own actions, grouped by topic, and the lookup of their targets."""

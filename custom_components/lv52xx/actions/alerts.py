@@ -36,7 +36,7 @@ from ..settings.typed_values import (
 )
 from .targets import async_allowed_lights
 
-# Checked by us, so that the errors are translated.
+# The handler validates the values instead of the schema, so that errors are translated.
 SHOW_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required(ATTR_NAME): cv.match_all,
     vol.Optional("priority", default=DEFAULTS["priority"]): cv.match_all,
@@ -46,7 +46,7 @@ SHOW_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Optional("style", default=DEFAULTS["style"]): cv.match_all,
     vol.Optional("period"): cv.match_all,
     vol.Optional("duration"): cv.match_all,
-    # An empty list could mean none of them, or all.
+    # An empty list is not treated as omitted, since it could mean no pixels or all.
     CountsIfEmpty("pixels", list): cv.match_all,
 }
 # A template that comes out empty must not clear all alerts.
@@ -56,7 +56,7 @@ CLEAR_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
 
 
 async def async_show_alert(call: ServiceCall) -> None:
-    """Give each light the alert, or none of them if one has no room."""
+    """Show the alert on every target light, or on none if any has too many alerts."""
     lights = [light for light in await async_allowed_lights(call) if not light.disabled]
     models = async_get_lights(call.hass)
     alert = _alert(call.hass, call.data, lights)
@@ -70,14 +70,14 @@ async def async_show_alert(call: ServiceCall) -> None:
 
 
 async def async_clear_alert(call: ServiceCall) -> None:
-    """Take one alert off each light, disabled ones too, or all of them."""
+    """Clear the named alert, or all alerts, from each light, even if it is disabled."""
     keys = [light.unique_id for light in await async_allowed_lights(call)]
     name = _name(call.data[ATTR_NAME]) if ATTR_NAME in call.data else None
     await async_get_alerts(call.hass).async_clear(keys, name, call.context)
 
 
 def _fewest_pixels(hass: HomeAssistant, lights: list[er.RegistryEntry]) -> int:
-    """Return the length of the shortest strip. Other lights show an alert whole."""
+    """Return the length of the shortest strip. Other lights ignore pixel numbers."""
     entries = (hass.config_entries.async_get_entry(light.unique_id) for light in lights)
     configs = (StripConfig.from_entry(entry) for entry in entries if entry)
     if not (counts := [len(config.pixels) for config in configs if config]):

@@ -38,7 +38,8 @@ _COLOR_ROLES = {
 }
 
 
-# Units, lowest and highest value. Checked by us, so that the errors are translated.
+# Each field's units, minimum and maximum. The handler validates the values instead of
+# the schema, so that errors are translated.
 NUMBERS = {
     "period": (SECONDS, 0.05, 3600),
     "fade_in": (SECONDS, 0, 3600),
@@ -81,7 +82,7 @@ def _pattern(numbers: Mapping[str, float]) -> Pattern:
 
 
 async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
-    """Play a pattern, with each light lagging behind the one before it."""
+    """Play a pattern, with each light delayed by the phase offset from the last."""
     numbers = {
         name: parse_number(name, text, *NUMBERS[name])
         for name, text in call.data.items()
@@ -89,7 +90,8 @@ async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
     }
     pattern = _pattern(numbers)
 
-    # All the lights take the times of an engine that fits, so that they stay in step.
+    # If a chip's fade generator can play the pattern, all the lights use that
+    # generator's timing, so that they stay in step.
     planned = async_get_queue(call.hass).planner.lights
     keys = (light.model.key for light in lights.values())
     generators = (planned[key].layout.gradation for key in keys if key in planned)
@@ -118,7 +120,7 @@ async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
 
 
 async def async_stop_pattern(lights: Targets, call: ServiceCall) -> None:
-    """Return each light to what it showed."""
+    """Stop the patterns, so that each light shows its own state again."""
     await asyncio.gather(
         *(light.async_ask(light.model.stop_playing()) for light in lights.values())
     )

@@ -33,12 +33,12 @@ from ..sources.values import quantity_in
 from .targets import Targets, async_allowed_lights, targeted_lights
 
 _WEEK_S = 7 * 86400
-# As for any light.
+# The longest transition that core allows for any light.
 _LONGEST_FADE_S = 6553
 _START_VALUE = "start_value"
 _VALUES = ("value", _START_VALUE)
 
-# Checked by us, so that the errors are translated.
+# The handlers validate the values instead of the schema, so that errors are translated.
 SHOW_LEVEL_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required("value"): cv.match_all,
     vol.Optional(_START_VALUE): cv.match_all,
@@ -75,7 +75,7 @@ async def async_show_level(lights: Targets, call: ServiceCall) -> None:
 
 
 async def async_set_pixels(lights: Targets, call: ServiceCall) -> None:
-    """Give pixels their colours, or none if they do not fit on every strip."""
+    """Set the pixels' colours. Change nothing unless they fit on every strip."""
     strips, colors = _strips(lights, call), parse_colors("colors", call.data["colors"])
     start = int(parse_number("start", call.data["start"], COUNT, 1, MOST_PIXELS))
     transition_s, last = (
@@ -108,7 +108,7 @@ async def async_set_pixels(lights: Targets, call: ServiceCall) -> None:
 
 
 async def async_delete_picture(call: ServiceCall) -> None:
-    """Delete a named picture from each strip that has it, unavailable ones too."""
+    """Delete a named picture from each target strip, even if it is unavailable."""
     lights, name = (
         async_get_lights(call.hass),
         parse_name(ATTR_NAME, call.data[ATTR_NAME]),
@@ -125,7 +125,7 @@ async def async_delete_picture(call: ServiceCall) -> None:
 def _strips(lights: Targets, call: ServiceCall) -> list[Lv52xxLight]:
     strips = [light for light in lights.values() if light.model.pixel_count]
     if not strips:
-        # A strip that is only unavailable is skipped, like any entity.
+        # An unavailable strip is skipped without an error, like any other entity.
         entries = map(er.async_get(call.hass).async_get, targeted_lights(call))
         if all(entry and entry.config_subentry_id for entry in entries):
             raise SettingError("no_strip_in_target")
@@ -139,7 +139,7 @@ def _transition_s(data: Mapping[str, Any], longest_s: float) -> float | None:
 
 
 async def _async_value(call: ServiceCall, field: str) -> Any:
-    """Return a field's value. An entity ID stands for that entity's reading."""
+    """Return a field's value, or the entity's value if the field is an entity ID."""
     hass, value = call.hass, call.data[field]
     if not isinstance(value, str) or (state := hass.states.get(value.strip())) is None:
         return value

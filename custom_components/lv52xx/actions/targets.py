@@ -1,4 +1,4 @@
-"""Finds our lights in an action's target, through groups and in order."""
+"""Finds this integration's lights in an action's target, in order, expanding groups."""
 
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -19,7 +19,7 @@ from homeassistant.helpers.target import (
 from ..const import DOMAIN
 from ..light import Lv52xxLight
 
-# The lights that can be reached, by their place among all that were named.
+# The available lights, by their position among all the lights in the target.
 type Targets = dict[int, Lv52xxLight]
 type Action = Callable[[Targets, ServiceCall], Awaitable[None]]
 
@@ -37,7 +37,7 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
         for light in allowed:
             light.async_set_context(call.context)
         ids = {light.entity_id for light in allowed}
-        # An unavailable light keeps its place. A disabled one has none.
+        # An unavailable light still takes up a position. A disabled light does not.
         places = enumerate(i for i in order if hass.states.get(i) is not None)
         if reached := {place: lights[i] for place, i in places if i in ids}:
             await action(reached, call)
@@ -54,7 +54,11 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
 
 
 async def async_allowed_lights(call: ServiceCall) -> list[er.RegistryEntry]:
-    """Return our lights in a target, with those that core would skip as absent."""
+    """Return our lights in a target, including unavailable and disabled lights.
+
+    Raise Unauthorized if the user may not control one of the lights. If the target is
+    "all", such a light is left out instead.
+    """
     hass, context, entity_ids = call.hass, call.context, targeted_lights(call)
     if context.user_id:
         if (user := await hass.auth.async_get_user(context.user_id)) is None:
@@ -77,7 +81,7 @@ async def async_allowed_lights(call: ServiceCall) -> list[er.RegistryEntry]:
 
 
 def targeted_lights(call: ServiceCall) -> list[str]:
-    """Return our lights in an action's target, or raise an error if it has none."""
+    """Return the entity IDs of our lights in a target, or raise if there are none."""
     if not (lights := lights_in(call.hass, call.data)):
         raise ServiceValidationError(
             translation_domain=DOMAIN, translation_key="no_lights_in_target"
@@ -86,7 +90,10 @@ def targeted_lights(call: ServiceCall) -> list[str]:
 
 
 def lights_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[str]:
-    """Return our lights: those named first, in their order, and then the rest."""
+    """Return the entity IDs of our lights in a target.
+
+    Lights that the target lists by entity ID come first, in the order given.
+    """
     named = target.get(ATTR_ENTITY_ID)
     if named == ENTITY_MATCH_ALL:
         named, reached = [], set(er.async_get(hass).entities)
@@ -123,7 +130,10 @@ def _reached(hass: HomeAssistant, target: TargetSelection) -> set[str]:
 def _expanded(
     hass: HomeAssistant, entity_ids: Iterable[str], seen: set[str]
 ) -> Iterator[str]:
-    """Yield each entity once, with its members in place of a group."""
+    """Yield each entity once, replacing each group with its members.
+
+    The entities in `seen` are skipped, and each visited entity is added to `seen`.
+    """
     for entity_id in entity_ids:
         if entity_id in seen:
             continue

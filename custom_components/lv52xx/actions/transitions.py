@@ -8,7 +8,7 @@ from .targets import Targets
 
 
 async def async_stop_transition(lights: Targets, call: ServiceCall) -> None:
-    """Hold each light where its fades have come."""
+    """Stop each light's fades at the brightness and colour that they have reached."""
     await asyncio.gather(
         *(light.lights.async_hold(light.model) for light in lights.values())
     )

@@ -15,7 +15,7 @@ from .writer import async_get_writers
 
 
 class AlertStore:
-    """Has one record for each slot. See `LightAlert.slot`."""
+    """The stored alerts, with one record for each `LightAlert.slot`."""
 
     def __init__(self, hass: HomeAssistant, clock: Clock) -> None:
         """Prepare the files, without reading them yet."""
@@ -23,7 +23,7 @@ class AlertStore:
         self._writer = async_get_writers(hass)["alerts"]
 
     async def async_load(self) -> list[tuple[LightAlert, list[str]]]:
-        """Return each alert with the unique IDs of its lights, unless it is damaged."""
+        """Return each undamaged alert, with the unique IDs of its lights."""
         records = await self._writer.async_load(_migrated)
         alerts = []
         for data in (data for record in records.values() for data in _listed(record)):
@@ -40,9 +40,10 @@ class AlertStore:
         delay_s: float,
         kind: str,
     ) -> None:
-        """Have a slot written. `read` returns its alert for each light that has one.
+        """Schedule a write of one slot's record.
 
-        The other arguments are those of `Writer.async_change`.
+        `read` returns the alerts in that slot, by the unique ID of the light. The other
+        arguments are as for `Writer.async_change`.
         """
         self._writer.async_change(slot, lambda: self._record(read()), delay_s, kind)
 
@@ -61,7 +62,10 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _migrated(whole: Data, recent: Data) -> Data:
-    """Return the records of the two files that formats 3 to 5 have."""
+    """Convert the two files of storage formats 3 to 5 to records.
+
+    `whole` is the file with all alerts, and `recent` the file with later changes.
+    """
     records: defaultdict[str, list[Data]] = defaultdict(list)
     alerts = _listed(whole.get("alerts"))
     for order, data in enumerate(alerts):
@@ -69,7 +73,7 @@ def _migrated(whole: Data, recent: Data) -> Data:
             slot = str(data.get("watch") or data["name"])
             records[slot].append(data | {"order": order})
     for order, (slot, part) in enumerate(recent.items(), len(alerts)):
-        # A part counts only if the whole file has not been written since.
+        # A recent change is valid only if the full file has not been written since.
         if isinstance(part, dict) and part.get("after") == whole.get("number", 0):
             newer = (d for d in _listed(part.get("alerts")) if isinstance(d, dict))
             records[slot] = [data | {"order": order} for data in newer]

@@ -1,4 +1,4 @@
-"""A light's running fades, as its stored record has them."""
+"""Converts a light's running fades to and from their stored form."""
 
 from collections.abc import Mapping
 import math
@@ -11,14 +11,18 @@ from ..driver.timeline.span import OVER, Span
 _SPANS = ("brightness", "color", "effect")
 # A little over the longest transition that core allows.
 _LONGEST_S = 6600
-# What a colour leaves is given for the new one's brightness, which can be far lower.
+# The old colour's weights are relative to the new colour's brightness, which can be far
+# lower. So a weight can be much greater than 1.
 _MOST_WEIGHT = 1000
 
 
 def fades_as_data(
     fades: Fades, clock: Clock, held_s: float | None
 ) -> dict[str, Any] | None:
-    """Return the fades in Unix time, and since when the light has been held, if so."""
+    """Return the running fades in Unix time, or None if there are none.
+
+    `held_s` is when the driver stopped, or None if the driver is running.
+    """
     now_s, origin_s = clock.now() if held_s is None else held_s, clock.origin_s()
     spans = {
         name: [round(origin_s + at_s, 4) for at_s in span]
@@ -36,13 +40,17 @@ def fades_as_data(
 
 
 def fades_from_data(data: Any, clock: Clock, width: int, count: int) -> Fades:
-    """Return the fades that still run. Damaged ones have ended."""
+    """Return the stored fades that are still running. Damaged fades count as ended.
+
+    `width` is the number of channels in a pixel, and `count` the number of pixels.
+    """
     if not isinstance(data, Mapping):
         return STILL
     now_s, origin_s = clock.now(), clock.origin_s()
     try:
         if data["held"] is not None:
-            # A host without a clock battery can start up before it stopped.
+            # On a host without a clock battery, the time after a restart can be earlier
+            # than the time of the stop.
             origin_s = max(origin_s, data["held"] - now_s)
         brightness, color, effect = (
             _span(data[name], origin_s, now_s) if name in data else OVER
@@ -70,7 +78,7 @@ def fades_from_data(data: Any, clock: Clock, width: int, count: int) -> Fades:
 
 
 def have_ended(data: Any, fades: Fades) -> bool:
-    """Return whether any stored fade is not among the fades that go on."""
+    """Return whether any fade in the stored `data` is no longer running in `fades`."""
     return isinstance(data, Mapping) and any(
         name in data and span is OVER
         for name, span in zip(_SPANS, fades.spans, strict=True)
@@ -79,7 +87,7 @@ def have_ended(data: Any, fades: Fades) -> bool:
 
 def _span(times: Any, origin_s: float, now_s: float) -> Span:
     start_s, end_s = (at_s - origin_s for at_s in times)
-    # With a clock that is behind, a fade that has yet to start is taken to be over.
+    # A start in the future means that the clock is behind. Treat such a fade as ended.
     if start_s < end_s < now_s + _LONGEST_S and -math.inf < start_s <= now_s + 1:
         return Span(start_s, end_s)
     return OVER

@@ -15,14 +15,14 @@ _WRITE_DELAY_S = 5
 
 
 class PictureStore:
-    """Has one record for each picture, so that no picture waits for another."""
+    """The stored pictures. Each is a separate record, so none delays another."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the files, without reading them yet."""
         self._writer = async_get_writers(hass)["pictures"]
 
     async def async_load(self) -> list[tuple[str, NamedPicture]]:
-        """Return each picture with the entry ID of its strip, unless it is damaged."""
+        """Return each undamaged picture, with the entry ID of its strip."""
         pictures = []
         for key, data in (await self._writer.async_load(_migrated)).items():
             with suppress(KeyError, TypeError, ValueError, SettingError):
@@ -33,7 +33,10 @@ class PictureStore:
 
     @callback
     def async_set(self, strip: str, name: str, painting: Painting | None) -> None:
-        """Store a picture in place of any with its name. None deletes the picture."""
+        """Store or replace a named picture, or delete it if `painting` is None.
+
+        `strip` is the entry ID of the strip.
+        """
 
         def read() -> Data | None:
             if painting is None:
@@ -51,7 +54,7 @@ def _key(strip: str, name: str) -> str:
 
 
 def _migrated(by_strip: Data) -> Data:
-    """Return the records of the one file that formats 4 and 5 have."""
+    """Convert the single file of storage formats 4 and 5 to records."""
     return {
         _key(strip, str(data.get("name"))): data
         for strip, pictures in by_strip.items()

@@ -1,8 +1,9 @@
-"""Slows the writes of whatever keeps changing, to spare the host's SD card.
+"""Limits the write rate of data that keeps changing, to reduce wear on an SD card.
 
-Each subject, such as one light's state, gets a few writes without any limit. A subject
-that has used those up is called busy. The busy subjects share a number of bytes per
-second equally, so they never delay a subject that seldom changes.
+A subject is anything whose writes are counted together, such as one light's state. Each
+subject gets a few free writes, which are not delayed. A subject that has used up its
+free writes is called busy. The busy subjects share a number of bytes per second
+equally, so they never delay a subject that seldom changes.
 """
 
 from collections.abc import Hashable, Mapping
@@ -14,7 +15,7 @@ INTERVAL_S = 10
 _FREE_WRITES = 3
 # A subject regains one free write after this long without any write.
 _RECOVERY_S = 1800
-# A burst may use the bytes of this many seconds in advance.
+# A burst of writes may use this many seconds of the byte rate in advance.
 _BURST_S = 1200
 
 
@@ -25,7 +26,7 @@ class _Usage:
     written_s: float = -math.inf
     # When the subject will have all its free writes again.
     recovered_s: float = -math.inf
-    # When its share of the rate will have covered the bytes written so far.
+    # When the subject's share of the byte rate will have paid for its writes so far.
     covered_s: float = -math.inf
 
     def is_busy(self, now_s: float) -> bool:
@@ -39,11 +40,12 @@ class RateLimit:
     """Decides when each subject may next be written."""
 
     def __init__(self, bytes_per_s: float) -> None:
-        """Share this rate among the busy subjects."""
+        """Set the byte rate that the busy subjects share."""
         self._bytes_per_s = bytes_per_s
         self._usages: dict[Hashable, _Usage] = {}
-        # All free writes together. An automation can invent new subjects without end,
-        # such as alerts with a reading in their name.
+        # The free writes of all subjects have a common limit too. An automation can
+        # create any number of subjects, such as alerts with a sensor value in their
+        # name.
         self._free = _Usage()
 
     def earliest_s(self, subject: Hashable, now_s: float) -> float:
@@ -55,7 +57,7 @@ class RateLimit:
         return now_s
 
     def count(self, sizes: Mapping[Hashable, float], now_s: float) -> None:
-        """Count one write, given each subject's part of its bytes."""
+        """Record one write. `sizes` has the number of bytes for each subject."""
         self._usages = {
             subject: usage
             for subject, usage in self._usages.items()

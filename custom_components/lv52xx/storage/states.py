@@ -15,14 +15,14 @@ from .file import Data
 from .rate_limit import INTERVAL_S
 from .writer import async_get_writers
 
-# A picture can be large, so it is stored apart from the rest of its strip's state.
+# A picture can be large, so it is stored separately from the rest of a strip's state.
 _PICTURE = "picture"
 _SUMMARY = "all"
 _TICK_S = 1e-5
 
 
 def changed_at(record: Data) -> float:
-    """Return the number that orders a light's records. It is about a Unix time."""
+    """Return a record's timestamp, which is roughly a Unix time, or 0 if invalid."""
     changed = record.get("changed")
     return changed if isinstance(changed, float) and 0 < changed < 1e12 else 0.0
 
@@ -30,8 +30,9 @@ def changed_at(record: Data) -> float:
 class StateStore:
     """Each light's last state, by its unique ID.
 
-    The rate limit can hold back the states of lights that keep changing. While it does,
-    a summary with one byte for each light keeps on, off and brightness up to date.
+    The rate limit can delay the states of lights that keep changing. During such a
+    delay, a summary with one byte for each light keeps on/off and brightness up to
+    date.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -56,9 +57,10 @@ class StateStore:
         self._last_change = max(map(changed_at, records))
 
     def next_change(self, previous: float) -> float:
-        """Return the `changed` of a new record, given that of the light's last record.
+        """Return the timestamp for a new record of a light.
 
-        The numbers always grow, even if the wall clock has been set back.
+        `previous` is the timestamp of the light's last record. Timestamps always
+        increase, even if the wall clock has been set back.
         """
         earliest = max(previous, self._last_change) + _TICK_S
         self._last_change = max(dt_util.utcnow().timestamp(), earliest)
@@ -68,7 +70,7 @@ class StateStore:
     def async_set(
         self, key: str, record: Data, read_fades: Callable[[], Data | None]
     ) -> None:
-        """Store a light's record, with its fades as they are when it is written."""
+        """Store a light's record. `read_fades` is called at the time of the write."""
         self.records[key] = record
 
         def read() -> Data:
@@ -137,7 +139,10 @@ def _apply_summary(
 
 
 def _migrated(whole: Data, recent: Data) -> Data:
-    """Return the records of the two files that formats 2 to 5 have."""
+    """Convert the two files of storage formats 2 to 5 to records.
+
+    `whole` is the file with all states, and `recent` the file with later changes.
+    """
     records: dict[str, Data] = {}
     for key, record in (*whole.items(), *recent.items()):
         known = records.get(key, {})

@@ -1,9 +1,10 @@
-"""A set of records on disk, kept so that a small change is a small write.
+"""A set of records on disk, arranged so that a small change needs a small write.
 
-The records are spread over a few files of growing size, called tiers. Changes go to the
-smallest tier that has room for them and for all smaller tiers, whose files are then
-obsolete. So a large file is rewritten only after many changes. Databases call this a
-log-structured merge. Each write replaces one file, so a power cut cannot split it.
+The records are spread over a few files of growing size, called tiers. A write merges
+the changes and all smaller tiers into the smallest tier that can hold them. The files
+of the smaller tiers are then obsolete. So a large file is rewritten only after many
+changes. Databases call this a log-structured merge. Each write replaces one file
+atomically, so a power cut cannot leave a write half done.
 """
 
 import math
@@ -15,7 +16,7 @@ from homeassistant.helpers.json import prepare_save_json
 from .file import Data, File
 
 _CAPACITIES_BYTES = (1_000, 4_000, 16_000, 64_000, math.inf)
-# The keys that core adds to each file.
+# The size of the keys that core adds to each file.
 _ENVELOPE_BYTES = 100
 
 
@@ -32,7 +33,8 @@ class Tiers:
         self._files = [File(hass, f"{name}.{n}") for n in range(len(_CAPACITIES_BYTES))]
         # The records of each file, from the smallest tier to the largest.
         self._records: list[Data] = [{} for _ in self._files]
-        # Each write has the next number, which tells which files are obsolete.
+        # The sequence number of the last write. A file is obsolete if a larger tier has
+        # a higher number.
         self.last_write = 0
 
     async def async_load(self) -> Data:

@@ -21,7 +21,7 @@ _RETRY_S = 5
 
 
 class _Store(NamedTuple):
-    """A store's rate limit, and the files in which earlier releases kept it."""
+    """A store's rate limit, and the names of its files in earlier releases."""
 
     bytes_per_s: float
     old_files: tuple[str, ...] = ()
@@ -58,7 +58,8 @@ class Writer:
         # For each record that has changed, the function that returns it.
         self._readers: dict[str, Callable[[], Any]] = {}
         self._due_s: dict[_Subject, float] = {}
-        # When the last of the changes so far is due, on the event loop's clock.
+        # The latest time for which a write has been scheduled, on the event loop's
+        # clock.
         self.last_due_s = -math.inf
         self._timer: tuple[float, CALLBACK_TYPE] | None = None
         self._lock = asyncio.Lock()
@@ -68,8 +69,8 @@ class Writer:
     async def async_load(self, migrate: Callable[..., Data] = dict) -> Data:
         """Return the stored records by key.
 
-        `migrate` gets the data of each of an earlier release's files, and returns the
-        records.
+        `migrate` converts the files of an earlier release to records. It gets the data
+        of each old file as an argument.
         """
         records = await self._tiers.async_load()
         old = [await file.async_read() for file in self._old_files]
@@ -86,11 +87,11 @@ class Writer:
     def async_change(
         self, key: str, read: Callable[[], Any], delay_s: float, kind: str = ""
     ) -> None:
-        """Have a record written after a delay, or later if it keeps changing.
+        """Schedule a write of a record after a delay, or later if it is rate-limited.
 
-        `read` is called at the time of the write, and returns the record, or None to
-        delete it. Each `kind` of change has a rate limit of its own, so that a record's
-        frequent changes do not delay its rare ones.
+        `read` is called at the time of the write. It returns the record, or None to
+        delete the record. Each `kind` of change has its own rate limit, so that
+        frequent changes to a record do not delay its rare changes.
         """
         subject, now_s = _Subject(key, kind), self._hass.loop.time()
         self._readers[key] = read
@@ -99,7 +100,7 @@ class Writer:
         )
 
     async def async_write_all(self, _event: object = None) -> None:
-        """Write every change now, whatever the rate limit says."""
+        """Write all pending changes now, ignoring the rate limit."""
         await self._async_write(math.inf)
 
     async def async_remove(self) -> None:
@@ -142,7 +143,7 @@ class Writer:
             await self._async_write(due_s)
 
     async def _async_write(self, until_s: float) -> None:
-        """Write what is due by a time, and all else that the rate limit allows."""
+        """Write the changes due by `until_s`, and any others the rate limit allows."""
         async with self._lock:
             now_s = self._hass.loop.time()
             ready = [
