@@ -1,1 +1,1 @@
-"""What runs in the event loop for each chip and bus: lifecycle, health and notices."""
+"""The objects in the event loop that manage the lights, chips, strips and buses."""

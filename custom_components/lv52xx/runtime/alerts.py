@@ -1,4 +1,9 @@
-"""Raises, clears and expires alerts, each of which can be on many lights."""
+"""Raises, clears and expires alerts, each of which can be on many lights.
+
+A watch is a subentry that shows an alert while an entity meets a condition. A slot is
+the key of an alert on a light: the watch's subentry ID, or else the alert's name.
+`keys` arguments hold the unique IDs of lights.
+"""
 
 import asyncio
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -25,14 +30,14 @@ from .commands import async_get_queue
 from .host import async_get_host
 from .lights import async_get_lights
 
-# It carries a list of `AlertEvent`, which is empty if only a look has changed.
+# The signal carries a list of `AlertEvent`, which is empty if no alert began or ended.
 SIGNAL_ALERTS = f"{DOMAIN}_alerts_changed"
 _DATA_ALERTS: HassKey[Alerts] = HassKey(f"{DOMAIN}_alerts")
-# The delay before a change is written, by its kind. An automation may renew an alert
-# every few seconds, for as long as its cause lasts.
+# The delay before a change is stored, by the kind of change. A later end time waits
+# longer, because an automation may renew an alert every few seconds.
 _WRITE_DELAYS_S = {"lights": 1, "look": 1, "end": 10}
 
-# Ends when the lights have been written to, and their states reported.
+# A task that ends when the chips have been written to and the states reported.
 type _Update = asyncio.Task[None] | None
 
 
@@ -41,9 +46,9 @@ class Reason(StrEnum):
 
     CLEARED = "cleared"
     EXPIRED = "expired"
-    # Its condition no longer holds.
+    # The watch's condition no longer holds.
     RESOLVED = "resolved"
-    # It was deleted or edited, or its entity is gone.
+    # The watch was deleted or edited, or its entity is gone.
     REMOVED = "removed"
 
 
@@ -73,7 +78,7 @@ class Alerts:
         self._expiry: tuple[float, CALLBACK_TYPE] | None = None
 
     async def async_load(self) -> None:
-        """Give the stored alerts to the models. `Lights.async_load` must come first."""
+        """Load the stored alerts into the models. Call `Lights.async_load` first."""
         possible = self._lights.possible_keys
         for alert, keys in await self._store.async_load():
             self._last_order = max(self._last_order, alert.order)
@@ -94,7 +99,10 @@ class Alerts:
     async def async_show(
         self, keys: Iterable[str], alert: LightAlert, context: Context | None = None
     ) -> None:
-        """Add an alert to some lights. One with its name is updated, in its rhythm."""
+        """Add an alert to some lights, or update the alert that has its name.
+
+        An updated alert keeps its phase, unless its style or period changes.
+        """
         new, olds = self._as_new(alert), self._in_slot(alert.slot)
         alerts = {key: self._in_place_of(olds.get(key), new) for key in keys}
         await _async_wait(self._async_put(alert.slot, alerts, context=context))
@@ -105,7 +113,7 @@ class Alerts:
         name: str | None = None,
         context: Context | None = None,
     ) -> None:
-        """Clear the alerts with a name, in any case, or else all alerts."""
+        """Clear the alerts with this name, ignoring case. None means all alerts."""
 
         def is_meant(alert: LightAlert) -> bool:
             return name is None or folded_name(name) == folded_name(alert.name)
@@ -116,14 +124,14 @@ class Alerts:
     def async_raise(
         self, alert: LightAlert, keys: Iterable[str], context: Context | None = None
     ) -> None:
-        """Start a watch's alert anew on these lights, and end it on all others."""
+        """Restart a watch's alert on these lights, and end the alert on all others."""
         alerts: dict[str, LightAlert | None] = dict.fromkeys(self._in_slot(alert.slot))
         alerts |= dict.fromkeys(keys, self._as_new(alert))
         self._async_put(alert.slot, alerts, context=context)
 
     @callback
     def async_edit(self, alert: LightAlert, keys: Iterable[str]) -> None:
-        """Give a watch's alert another look or other lights. Its progress stays."""
+        """Change the appearance or the lights of a watch's alert, without a restart."""
         if not (olds := self._in_slot(alert.slot)):
             return
         new, first = self._as_new(alert), next(iter(olds.values()))
@@ -156,7 +164,7 @@ class Alerts:
 
     @callback
     def async_drop_watches_but(self, watches: Collection[str]) -> None:
-        """Drop the alerts of all other watches."""
+        """Remove the alerts of every watch whose subentry ID is not in `watches`."""
         for slot in [slot for slot in self._holders if slot not in watches]:
             if any(alert.watch for alert in self._in_slot(slot).values()):
                 self.async_drop(slot)
@@ -172,9 +180,10 @@ class Alerts:
         return {key: self._lights[key].layers.alerts[slot] for key in keys}
 
     def _as_new(self, alert: LightAlert) -> LightAlert:
-        """Return an alert that comes last, with a period that a chip can keep.
+        """Return the alert as if raised now, with the next sequence number.
 
-        All lights take that period, so that they are in phase.
+        If a chip has a fade generator, the period is rounded to a nearby period that
+        the generator can play. All lights use that period, so that they are in phase.
         """
         self._last_order += 1
         period_s = alert.period_s
@@ -187,7 +196,10 @@ class Alerts:
         return self._beats.in_phase(alert)
 
     def _in_place_of(self, old: LightAlert | None, new: LightAlert) -> LightAlert:
-        """Return a new alert with the place among its equals that an old one has."""
+        """Return `new` with the position of `old` among alerts of equal priority.
+
+        The phase is kept too, if the style and the period are the same.
+        """
         if old is None:
             return new
         if (old.style, old.period_s) == (new.style, new.period_s):
@@ -217,9 +229,10 @@ class Alerts:
         reason: Reason = Reason.REMOVED,
         context: Context | None = None,
     ) -> _Update:
-        """Fill or empty one slot of some lights, and pass on what changes.
+        """Set one slot's alert on some lights, and send, report and store the changes.
 
-        `reason` is for the lights on which this ends the alert.
+        `alerts` has the new alert for each light, or None to remove the alert. `reason`
+        goes into the event for each light on which the alert ends.
         """
         update, kinds, events = None, set[str](), []
         for key, new in alerts.items():
@@ -238,13 +251,14 @@ class Alerts:
         for kind in kinds:
             self._async_write(slot, kind)
         if update is not None:
-            # Afterwards, so that an automation finds the lights' states up to date.
+            # Signal after the update, so that an automation sees the lights' new
+            # states.
             send = partial(async_dispatcher_send, self._hass, SIGNAL_ALERTS, events)
             update.add_done_callback(lambda _: send())
         return update
 
     def _set(self, key: str, slot: str, new: LightAlert | None) -> None:
-        """Change one model, and keep the index, the beats and the timer in step."""
+        """Change one model, and update the index, the phases and the expiry timer."""
         alerts, holders = self._lights[key].layers.alerts, self._holders
         old = alerts.pop(slot, None)
         if new is None:
@@ -273,7 +287,7 @@ class Alerts:
 
     @callback
     def _async_expire(self, _now: object = None) -> None:
-        """Drop what has run out. The driver has ended it on the pins by itself."""
+        """Remove the expired alerts. The driver has already stopped showing them."""
         if self._expiry is not None:
             self._expiry[1]()
         self._expiry, now_s = None, self._clock.now()

@@ -1,4 +1,4 @@
-"""Gathers what is asked of one bus's chips, so that it travels together."""
+"""Collects the plans and jobs for one bus's chips, and sends them as one batch."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -18,7 +18,7 @@ _GIVE_WAY_S = 0.05
 
 
 class Outcome(NamedTuple):
-    """How a chip stands after a batch."""
+    """A chip's fault, if any, and its plan's figures after a batch."""
 
     fault: BusError | None
     figures: Figures
@@ -31,7 +31,7 @@ type _Job = tuple[Controller, Callable[[], None]]
 
 
 class Batcher:
-    """Sends one batch at a time, so that a burst collapses instead of queueing up."""
+    """Sends one batch at a time, so that a burst of plans is merged and not queued."""
 
     def __init__(
         self,
@@ -40,7 +40,11 @@ class Batcher:
         hand_over: Callable[[Callable[[], Report]], Awaitable[Report | None]],
         on_outcomes: Callable[[Outcomes], None],
     ) -> None:
-        """Prepare to hand batches to a bus."""
+        """Prepare to send batches to a bus.
+
+        `hand_over` runs a batch on the bus's thread, and returns None if the bus hangs.
+        `on_outcomes` is called with the result of each batch.
+        """
         self._hass = hass
         self._worker = worker
         self._hand_over = hand_over
@@ -52,13 +56,13 @@ class Batcher:
 
     @callback
     def async_add_plan(self, controller: Controller, plan: Plan) -> Batch:
-        """Add a chip's plan, in place of one that has yet to go."""
+        """Add a chip's plan, replacing any plan for the chip that is still unsent."""
         self._plans[controller] = plan
         return self._async_schedule()
 
     @callback
     def async_add_job(self, controller: Controller, job: Callable[[], None]) -> Batch:
-        """Add a job, which runs with the newest plan."""
+        """Add a job, which runs after the plans in its batch have been applied."""
         self._jobs.append((controller, job))
         return self._async_schedule()
 
@@ -81,28 +85,30 @@ class Batcher:
             plans, self._plans = self._plans, {}
             jobs, self._jobs, self._next = self._jobs, [], None
             report = await self._hand_over(partial(_run, self._worker, plans, jobs))
-        # A hang has no outcome. A node answers later, and takes plans meanwhile.
+        # A hung bus gives no report. An ESPHome device replies later, and the lock is
+        # free by then so that more plans can be sent while waiting.
         outcomes: Outcomes = {}
         if report is not None:
             is_done = report.done()
             outcomes = report.result() if is_done else await asyncio.wrap_future(report)
             self._on_outcomes(outcomes)
         if self._next is not None:
-            # The newest plans go first. Finishing a burst of earlier calls would
-            # keep the interpreter from the bus's thread for several frames.
+            # Let the newest plans go first. Resuming a burst of earlier callers now
+            # would keep the GIL from the bus's thread for several frames.
             await asyncio.wait([self._next], timeout=_GIVE_WAY_S)
         return outcomes
 
 
 def _run(worker: BusWorker, plans: dict[Controller, Plan], jobs: list[_Job]) -> Report:
-    # All before any frame, since the chips are rendered together.
+    # Apply all plans before the first frame, since the chips are rendered together.
     for controller, plan in plans.items():
         controller.follow(plan)
     jobs = [*((controller, controller.show) for controller in plans), *jobs]
     with worker.frame:
         for _, job in jobs:
             job()
-            # A batch for many chips on a slow bus is long, but not hung.
+            # A batch for many chips on a slow bus takes long, and must not count as a
+            # hang.
             worker.note_progress()
     report = Future[Outcomes]()
     report.set_running_or_notify_cancel()

@@ -1,4 +1,7 @@
-"""One chip and its lamps, as the event loop sees them."""
+"""The board, which represents one chip and its lights in the event loop.
+
+A lamp is one light or switch that is configured on the chip.
+"""
 
 import asyncio
 from collections.abc import Callable, Collection
@@ -37,18 +40,18 @@ _DATA_BOARDS: HassKey[dict[str, Board]] = HassKey(f"{DOMAIN}_boards")
 
 @callback
 def async_get_boards(hass: HomeAssistant) -> dict[str, Board]:
-    """Return by entry ID each board, running or not, whose chip may still be lit."""
+    """Return each board whose chip may still be lit, running or not, by entry ID."""
     return hass.data.setdefault(_DATA_BOARDS, {})
 
 
 class Board:
-    """Passes work to the chip's controller, by way of its bus."""
+    """Passes work to one chip's controller, which runs on the bus's thread."""
 
     def __init__(self, hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
         """Prepare to drive the entry's chip. This does no I/O."""
         self.hass = hass
         self.entry = entry
-        # What this board was built from.
+        # The entry's data and options at the time when this board was created.
         self.data, self.options = entry.data, entry.options
         self.wiring = wiring_from_data(entry.data)
         self.chip = CHIPS[entry.data[CONF_CHIP]](entry.options, self.wiring.address)
@@ -59,7 +62,7 @@ class Board:
         self.stopped = False
         # Whether the set-up could not reach the chip.
         self.has_failed = False
-        # Since when the lights have been held by a stop, and whether it was a pause.
+        # When `async_stop` froze the lights, and whether that stop was a pause.
         self.held_s: float | None = None
         self.paused = False
         previous = async_get_boards(hass).get(entry.entry_id)
@@ -100,29 +103,32 @@ class Board:
 
     @property
     def available(self) -> bool:
-        """Return whether the chip shows what it is told."""
+        """Return whether the chip is running and can be reached."""
         return self.running and self.fault is None
 
     @property
     def left_frames(self) -> Collection[bytes]:
-        """Return the frames of which a stop has left some mix, if that is known."""
+        """Return the frames that the chip may still show after a stop, if known.
+
+        The chip may show a mixture of these frames.
+        """
         controller = self.controller
         return controller.sender.output.possible_frames or controller.left_frames
 
     @callback
     def async_listen_to_lamps(self, listener: Callable[[], None]) -> None:
-        """Have a platform told whenever lamps are added, changed or removed."""
+        """Call `listener` whenever lamps are added, changed or removed."""
         self._lamp_listeners.append(listener)
 
     async def async_open(self) -> None:
-        """Take hold of the bus, or raise BusError."""
+        """Join the bus and open the chip's port, or raise BusError."""
         self.bus.async_join(self._health)
         self.bus.async_set_clock(self.wiring)
         if not self._comes_and_goes:
             await self._async_run_patiently(self.controller.port.open)
 
     async def async_start(self) -> None:
-        """Make the first writes, with what the lamps were told so far."""
+        """Make the first writes, which include the lamps' commands so far."""
         controller = self.controller
         self._queue.async_hand_over()
         await self._async_run_patiently(
@@ -133,9 +139,10 @@ class Board:
         self._health.async_started()
 
     async def async_stop(self, *, dark: bool = False, pause: bool = False) -> None:
-        """Leave the chip steady, and let go of the bus. Only the first call acts.
+        """Leave the chip's outputs steady, and release the bus.
 
-        A pause holds everything just as it is, for a start that is about to follow.
+        `dark` switches the outputs off. `pause` keeps them exactly as they are, because
+        a start is about to follow. Calls after the first do nothing.
         """
         if self.stopped:
             return
@@ -155,7 +162,7 @@ class Board:
             await self.bus.async_retire()
 
     async def async_set_lamps(self, lamps: dict[str, LampConfig]) -> None:
-        """Add, change and remove lamps, without touching the rest."""
+        """Add, change and remove lamps, without disturbing the unchanged lamps."""
         old, self.lamps, chip = self.lamps, lamps, self.entry.entry_id
         handover = self._queue.async_set_lamps(chip, self, lamps)
         for key, config in lamps.items():
@@ -178,15 +185,16 @@ class Board:
         return self.bus.batcher.async_add_plan(self.controller, plan)
 
     async def async_fault_after(self, batch: Batch) -> BusError | None:
-        """Wait for a batch, and return why it did not reach the chip."""
+        """Wait for a batch. Return the error if it did not reach the chip, or None."""
         outcome = (await asyncio.shield(batch)).get(self.controller)
         return self._health.stall_error if outcome is None else outcome.fault
 
     @property
     def _comes_and_goes(self) -> bool:
-        """Return whether an absent chip is waited for here, instead of by core.
+        """Return whether the driver waits for an absent chip, so set-up need not fail.
 
-        Core retries a set-up ever more slowly, and a node should work within seconds.
+        Core retries a failed set-up at growing intervals, but a chip on an ESPHome
+        device should work within seconds of the device coming back.
         """
         return self.wiring.connection is Connection.ESPHOME
 
@@ -199,7 +207,7 @@ class Board:
 
     def _make_port(self) -> Port:
         if self.wiring.connection is not Connection.SIMULATED:
-            # Lazily, because only a bus that can have multiplexers looks at them.
+            # A generator, because only a bus that can have multiplexers reads these.
             others = (other.wiring for other in other_placements(self.hass, self.entry))
             return self.bus.port(self.wiring, self.chip.ENABLE_PIN, others)
         self.virtual = async_get_host(self.hass).virtual_chips.setdefault(

@@ -29,7 +29,7 @@ _DATA_BUSES: HassKey[WeakValueDictionary[str, Bus]] = HassKey(f"{DOMAIN}_buses")
 
 
 class Bus:
-    """One set of wires. Nothing of it runs once the last chip has left."""
+    """One physical bus. Its thread and timers stop when the last chip has left."""
 
     def __init__(self, hass: HomeAssistant, name: str) -> None:
         """Prepare for the first chip. This does no I/O."""
@@ -43,9 +43,10 @@ class Bus:
         )
         self._watchdog = Watchdog(hass, self.worker, pool.clock, self._async_stalled)
         self._chips: dict[Controller, ChipHealth] = {}
-        # By SPI device. Its links read this, so a change needs no reload.
+        # The clock speed of each SPI device. The links read this dictionary, so a
+        # change needs no reload.
         self._clocks_khz: dict[str, int] = {}
-        # A job that ends when a hung bus lets go.
+        # An empty job, which finishes when a hung bus works again.
         self._recovery: Future[None] | None = None
         self._node: tuple[Node, NodeChannel] | None = None
         self._stop_watching_node: CALLBACK_TYPE | None = None
@@ -53,7 +54,10 @@ class Bus:
     def port(
         self, wiring: Wiring, pin: EnablePin, neighbours: Iterable[Wiring]
     ) -> Port:
-        """Return a closed port for a chip, which follows the bus's clock."""
+        """Return an unopened port for a chip. The port uses the bus's clock speed.
+
+        `neighbours` has the wiring of the other chips, to find their multiplexers.
+        """
         pool = async_get_host(self._hass).pool
         if wiring.connection is not Connection.ESPHOME:
             return pool.port(wiring, pin, neighbours, self._clocks_khz)
@@ -66,12 +70,12 @@ class Bus:
 
     @callback
     def async_set_clock(self, wiring: Wiring) -> None:
-        """Change the speed for every chip on this wiring's device."""
+        """Set the clock speed for every chip on this wiring's device."""
         self._clocks_khz[wiring.bus_id] = wiring.clock_khz
 
     @callback
     def async_join(self, health: ChipHealth) -> None:
-        """Take on a chip."""
+        """Add a chip to the bus."""
         self._chips[health.controller] = health
         if self._node is not None and self._stop_watching_node is None:
             node, channel = self._node
@@ -81,7 +85,7 @@ class Bus:
 
     @callback
     def async_leave(self, controller: Controller) -> None:
-        """Let go of a chip."""
+        """Remove a chip from the bus."""
         self._chips.pop(controller, None)
         if not self._chips:
             self._watchdog.async_cancel()
@@ -90,20 +94,23 @@ class Bus:
                 self._stop_watching_node = None
 
     async def async_retire(self) -> None:
-        """Wait for the thread to end, unless a chip still needs it."""
+        """Wait for the bus's thread to end, unless a chip still needs the thread."""
         if not self._chips:
             await async_retire(self._hass, self.worker)
 
     async def async_run[T](
         self, job: Callable[[], T], device: str, timeout_s: float = CALL_TIMEOUT_S
     ) -> T:
-        """Run a job after all that was asked for so far, or raise BusError."""
+        """Run a job on the bus's thread after all pending work, or raise BusError.
+
+        `device` is the name for the error message.
+        """
         await self.batcher.async_drain()
         return await async_run(self.worker, job, device, timeout_s)
 
     @callback
     def async_watch(self) -> None:
-        """Look out for a hang in the work that the thread has ahead of it."""
+        """Start the watchdog for the work that the bus's thread has scheduled."""
         if self._chips and not self._is_stalled:
             self._watchdog.async_check()
 
@@ -112,7 +119,7 @@ class Bus:
         return self._recovery is not None and not self._recovery.done()
 
     async def _async_hand_over(self, job: Callable[[], Report]) -> Report | None:
-        """Run a batch. One that meets a hang has no report."""
+        """Run a batch, and return its report, or None if the bus hangs."""
         if self._is_stalled:
             self.worker.submit(job)
             return None

@@ -1,4 +1,7 @@
-"""All lights of all chips: their commands go to the planner, its plans to the buses."""
+"""The queue that sends all lights' commands to the planner, and plans to the buses.
+
+A light is identified by its unique ID, and a chip by its config entry ID.
+"""
 
 import asyncio
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -30,17 +33,17 @@ _SLICE_S = 0.002
 
 
 class Handover:
-    """The commands of one turn of the event loop, and the batches that they become."""
+    """The commands of one event loop iteration, and the resulting batches."""
 
     def __init__(self) -> None:
         """Start with no command."""
         self.commands: list[tuple[str, Command]] = []
-        # By light, what returns its layers. They are read once, however often they
-        # have changed.
+        # For each light, a function that returns its layers. The function is called
+        # once, however often the layers have changed.
         self.layers: dict[str, Callable[[], tuple[Layer, ...]]] = {}
         # Each is called as soon as the planner has carried out the commands.
         self.on_planned: list[Callable[[], None]] = []
-        # Hundreds of calls can wait for it, which a shielded future makes costly.
+        # An event, because a shielded future is slow when hundreds of calls wait.
         self.is_planned = asyncio.Event()
         # By chip.
         self.batches: dict[str, Batch] = {}
@@ -48,42 +51,42 @@ class Handover:
 
 
 class SetUpChip(Protocol):
-    """A chip that takes plans."""
+    """A chip whose entry is set up, and which accepts plans."""
 
     @property
     def options(self) -> Mapping[str, Any]:
-        """Return the options that it was built from."""
+        """Return the options that the chip was set up with."""
 
     @property
     def running(self) -> bool:
-        """Return whether it has been started."""
+        """Return whether the chip has been started."""
 
     @property
     def fault(self) -> BusError | None:
-        """Return why it is known to be unreachable, if it is."""
+        """Return the error if the chip is known to be unreachable, or None."""
 
     def async_show(self, plan: Plan) -> Batch:
-        """Add a plan to its bus's next batch."""
+        """Add a plan to the next batch of the chip's bus."""
 
     async def async_fault_after(self, batch: Batch) -> BusError | None:
-        """Wait for a batch, and return why it did not reach the chip."""
+        """Wait for a batch. Return the error if it did not reach the chip, or None."""
 
 
 class Borrower(Protocol):
-    """Shows something else on some chips for a while."""
+    """Temporarily replaces the plans of some chips, as the chip check does."""
 
     def in_place_of(self, plan: Plan) -> Plan:
-        """Return the plan to pass on."""
+        """Return the plan to send to a borrowed chip instead of `plan`."""
 
     def async_give_way(self) -> None:
         """Give the chips back, because one of their lights must be seen."""
 
     def async_give_back(self) -> None:
-        """Stop being any chip's borrower."""
+        """Give all borrowed chips back."""
 
 
 class CommandQueue:
-    """Gathers what is asked in one turn of the event loop, so that it starts together.
+    """Collects the commands of one event loop iteration, so they start together.
 
     A light stays in the plan while its entry is reloaded, since its pins stay lit too.
     """
@@ -108,9 +111,10 @@ class CommandQueue:
         return () if light is None else light.layout.pieces
 
     def leds_on(self, chip: str) -> dict[str, Layout]:
-        """Return the enabled lights that have LEDs on a chip.
+        """Return the layouts of the enabled lights that have LEDs on a chip.
 
-        No other pin may be tried: the datasheets have unused ones tied to the supply.
+        Other pins must never be lit as a test, because the datasheets tie unused pins
+        to the supply.
         """
         return {
             key: light.layout
@@ -124,7 +128,7 @@ class CommandQueue:
     def async_set_lamps(
         self, key: str, chip: SetUpChip, lamps: Mapping[str, LampConfig]
     ) -> Handover:
-        """Give a chip these lamps, and from now on its plans."""
+        """Set the lights and switches of chip `key`, and send its plans to `chip`."""
         self._async_obey()
         self._set_up[key] = chip
         for gone in self._lamps.get(key, {}).keys() - lamps.keys():
@@ -139,7 +143,7 @@ class CommandQueue:
 
     @callback
     def async_let_go(self, key: str, chip: SetUpChip) -> None:
-        """Hand a chip what was asked so far, and no more plans."""
+        """Send a chip the pending commands, and then stop sending plans to the chip."""
         if key in self.borrowers:
             self.borrowers[key].async_give_back()
         self.async_hand_over()
@@ -148,7 +152,7 @@ class CommandQueue:
 
     @callback
     def async_follow_chips(self, keys: Iterable[str]) -> None:
-        """Read some chips' settings. One that is only away stays in the plan."""
+        """Read these chips' settings again. An unreachable chip stays in the plan."""
         self._async_obey()
         chips = {key: self._outputs(key) for key in keys}
         for key in (key for key, outputs in chips.items() if outputs is None):
@@ -160,13 +164,13 @@ class CommandQueue:
 
     @callback
     def async_set_light(self, key: str, lamp: Lamp, pixels: Sequence[Pixel]) -> None:
-        """Add a dark light, or change one."""
+        """Add a light to the planner, initially dark, or change an existing light."""
         self._async_obey()
         self.planner.set_light(key, lamp, pixels, self._clock.now())
         self.async_schedule()
 
     async def async_remove_light(self, key: str) -> None:
-        """Leave a light dark, and free its channels."""
+        """Switch a light off, remove it from the planner and free its channels."""
         if (light := self.planner.lights.get(key)) is not None:
             self._async_obey()
             self.enabled.discard(key)
@@ -192,13 +196,13 @@ class CommandQueue:
 
     @callback
     def async_reclaim(self, key: str) -> None:
-        """Take a light's chips back from whatever has borrowed them."""
+        """Take a light's chips back from any `Borrower` that is using them."""
         for chip in self.chips_of(key) if self.borrowers else ():
             if borrower := self.borrowers.get(chip):
                 borrower.async_give_way()
 
     async def async_wait_for_light(self, handover: Handover, key: str) -> None:
-        """Return once a light's first write is out. Raise if it reached no chip."""
+        """Wait for a light's first write. Raise an error if no chip was reached."""
         chips = map(self._set_up.get, self.chips_of(key))
         if not any(chip and chip.running for chip in chips):
             raise HomeAssistantError(
@@ -211,9 +215,9 @@ class CommandQueue:
     async def async_faults(
         self, handover: Handover, keys: Iterable[str]
     ) -> list[BusError | None]:
-        """Wait until some chips have their plans, and return how each stands.
+        """Wait until these chips have their plans, and return each fault or None.
 
-        A chip that is known to be away is not waited for, since its bus may hang.
+        A chip with a known fault is not waited for, since its bus may hang.
         """
         chips = {key: self._set_up[key] for key in keys if key in self._set_up}
         await handover.is_planned.wait()
@@ -227,7 +231,7 @@ class CommandQueue:
 
     @callback
     def async_share_anew(self, key: str) -> None:
-        """Give back the room of a chip's alerts and patterns that have ended."""
+        """Plan a chip again, to free the budget of its ended alerts and patterns."""
         if self.planner.figures(key).until_s <= self._clock.now():
             self._async_obey()
             self.planner.review(key)
@@ -236,19 +240,22 @@ class CommandQueue:
 
     @callback
     def async_pass_on_again(self, keys: Iterable[str]) -> Handover:
-        """Give some chips their plans, because a borrower has changed them."""
+        """Send these chips their plans again, because a borrower has changed them."""
         self.planner.pass_on_again(keys)
         return self.async_schedule()
 
     @callback
     def async_hand_over(self) -> None:
-        """Plan all that has been asked at once, and pass the plans on."""
+        """Plan all pending commands now, without yielding, and send the plans."""
         while self._planning or self._next:
             self._async_plan(math.inf)
 
     @callback
     def _async_plan(self, most_s: float = _SLICE_S) -> None:
-        """Plan for a while. A call for hundreds of lights must not hold the loop."""
+        """Plan for about `most_s` seconds, and schedule the remaining work.
+
+        A call for hundreds of lights must not block the event loop.
+        """
         loop = self._hass.loop
         if self._planning is None and self._next is not None:
             self._planning, self._next = self._plan_and_pass_on(self._next), None
@@ -283,13 +290,13 @@ class CommandQueue:
 
     @callback
     def _async_obey(self) -> None:
-        """Carry out the commands, which are for the lights as they are now."""
+        """Plan the pending commands now, before their lights' settings change."""
         if self._planning or (self._next and self._next.layers):
             self.async_hand_over()
 
     @callback
     def async_schedule(self) -> Handover:
-        """Return the handover of this turn of the event loop."""
+        """Return the handover that is collecting commands, and create it if needed."""
         if self._next is None:
             self._next = Handover()
             if self._planning is None:
@@ -308,7 +315,8 @@ class CommandQueue:
         entry = self._hass.config_entries.async_get_entry(key)
         if entry is None or CONF_CHIP not in entry.data:
             return None
-        # One that is set up may have yet to catch up with an edit.
+        # A chip that is set up may still be running with its settings from before an
+        # edit.
         if (chip := self._set_up.get(key)) is None and (
             entry.disabled_by or not is_readable(entry)
         ):

@@ -12,7 +12,7 @@ from ..settings.strip import StripConfig
 
 @callback
 def async_register_chip(hass: HomeAssistant, chip: ConfigEntry) -> None:
-    """Register a chip's device, through which its lights are reached."""
+    """Register a chip's device, which is the parent of its lights' devices."""
     dr.async_get(hass).async_get_or_create(
         config_entry_id=chip.entry_id,
         identifiers={(DOMAIN, chip.entry_id)},
@@ -26,7 +26,7 @@ def async_register_chip(hass: HomeAssistant, chip: ConfigEntry) -> None:
 def async_register_lamp(
     hass: HomeAssistant, chip: ConfigEntry, key: str, config: LampConfig
 ) -> None:
-    """Register a light or switch. Its own device lets it have its own area."""
+    """Register a device for a light or switch, so that it can have its own area."""
     dr.async_get(hass).async_get_or_create(
         config_entry_id=chip.entry_id,
         config_subentry_id=key,

@@ -1,8 +1,9 @@
-"""The adapter to Home Assistant's ESPHome integration, whose connection we borrow.
+"""Sends requests through the connection of Home Assistant's ESPHome integration.
 
-It imports nothing of that integration, so a host without ESPHome loads none of it.
-Calling the node's action through Home Assistant would give the recorder a row for
-each frame, so this uses the entry's own client.
+A node is an ESPHome device. This module imports nothing from the ESPHome integration,
+so a host without ESPHome does not load that integration. Calling the node's action
+through Home Assistant would give the recorder a row for each frame, so this module uses
+the API client of the node's config entry.
 """
 
 import asyncio
@@ -37,7 +38,7 @@ def _action(entry: ConfigEntry) -> Any:
 
 
 def _is_network_error(error: Exception) -> bool:
-    # The client's own errors go by name, since nothing of it is imported.
+    # Match the client's exceptions by class name, since its library is not imported.
     names = (kind.__name__ for kind in type(error).__mro__)
     return isinstance(error, OSError) or "APIConnectionError" in names
 
@@ -51,7 +52,10 @@ def async_knows_node(hass: HomeAssistant, mac: str) -> bool:
 
 @callback
 def async_follow_replacements(hass: HomeAssistant) -> None:
-    """Move the chips along whenever ESPHome gives one of its entries a new board."""
+    """Update the chips' entries whenever an ESPHome entry gets a new MAC address.
+
+    That happens when the user replaces the device's hardware.
+    """
     entries = hass.config_entries
     macs = {
         entry.entry_id: entry.unique_id for entry in entries.async_entries(_ESPHOME)
@@ -84,10 +88,14 @@ def async_list_nodes(hass: HomeAssistant) -> dict[str, str]:
 
 
 class NodeChannel:
-    """One node, known by its MAC address, which outlasts its name and its entry."""
+    """The connection to one node.
+
+    The node is identified by its MAC address, which stays the same if the node is
+    renamed or its config entry is created again.
+    """
 
     def __init__(self, hass: HomeAssistant, mac: str) -> None:
-        """Name the node, which need not be there."""
+        """Prepare the channel. The node does not have to be online or configured."""
         self._hass = hass
         self._mac = mac
         self.name = mac
@@ -98,7 +106,10 @@ class NodeChannel:
     def send(
         self, text: str, wait_s: float, on_overdue: Callable[[], None]
     ) -> Future[str]:
-        """Send a list from any thread."""
+        """Send a request from any thread, and return a future for the reply.
+
+        `on_overdue` is called if there is no reply after `wait_s` seconds.
+        """
         loop = self._hass.loop
         if loop.is_closed():
             (never := Future[str]()).set_exception(self._error(Cause.NODE_OFFLINE))
@@ -108,7 +119,10 @@ class NodeChannel:
 
     @callback
     def async_watch(self, on_lost: Callable[[], object]) -> CALLBACK_TYPE:
-        """Call back whenever the connection is lost, until told to stop."""
+        """Call `on_lost` whenever the connection is lost.
+
+        Return a function that stops watching.
+        """
         unsubscribes: list[CALLBACK_TYPE] = []
 
         @callback
@@ -116,7 +130,7 @@ class NodeChannel:
             if (
                 entry := self._async_entry()
             ) is None or not entry.runtime_data.available:
-                # The client would wait for their answers until the time-out.
+                # Otherwise the client would wait for the replies until its time-out.
                 for call in self._calls:
                     call.cancel()
                 on_lost()
@@ -149,7 +163,7 @@ class NodeChannel:
 
     @callback
     def _async_entry(self) -> ConfigEntry | None:
-        """Return the node's entry while that is loaded."""
+        """Return the node's config entry, or None unless the entry is loaded."""
         entries = self._hass.config_entries
         entry = entries.async_entry_for_domain_unique_id(_ESPHOME, self._mac)
         if entry is None:

@@ -1,4 +1,4 @@
-"""Whether one chip shows what it is told, and who needs to hear of a change."""
+"""Tracks whether one chip can be reached, and reports each change."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,7 +19,7 @@ from .repair_issues import async_update_issue
 
 
 def availability_signal(chip: str) -> str:
-    """Return the signal that is sent when a chip is lost or back."""
+    """Return the signal that is sent when a chip's availability changes."""
     return f"{DOMAIN}_{chip}_availability"
 
 
@@ -49,37 +49,38 @@ class ChipHealth:
 
     @callback
     def async_started(self) -> None:
-        """Note that the chip has had its first writes."""
+        """Record that the first writes to the chip have been made."""
         self.running = True
         self._async_set_fault(self.controller.fault)
 
     @callback
     def async_stopped(self) -> None:
-        """Note that the chip gets no more commands."""
+        """Record that the chip gets no more commands."""
         self.running = False
         self.current.async_stop()
         self.dimming.async_stop()
 
     def hear_from_worker(self, fault: BusError | None) -> None:
-        """Pass news from the bus's thread to the event loop."""
+        """Pass a fault, or None for a recovery, from the bus's thread to the loop."""
         self._hass.loop.call_soon_threadsafe(self._async_set_fault, fault)
 
     @callback
     def async_report(self, outcome: Outcome) -> None:
-        """Take note of how a batch went."""
+        """Update the chip's sensors and fault from the outcome of a batch."""
         figures, running = outcome.figures, self.running
         self.current.async_follow(round(figures.resting_ma, 2), is_command=running)
         self.dimming.async_follow(round(100 * figures.dimming), is_command=running)
         if outcome.fault is not None:
-            # The worker's report may be on its way, or already outdated by a recovery.
+            # Use the controller's current fault. The worker's own report may not have
+            # arrived yet, or the chip may have recovered since the batch.
             self._async_set_fault(self.controller.fault)
 
     @callback
     def async_stalled(self) -> None:
-        """Count the chip as lost, because its bus hangs."""
+        """Mark the chip as unavailable, because its bus hangs."""
         if self.running and self.fault is None:
             self._async_set_fault(self.stall_error)
-            # Runs when the bus lets go, and leads to a fresh start of the chip.
+            # This job runs when the bus works again, and makes the chip restart.
             self._worker.submit(partial(self.controller.fail, self.stall_error))
 
     @callback
@@ -95,7 +96,7 @@ class ChipHealth:
 
 
 def _log_change(name: str, before: BusError | None, after: BusError | None) -> None:
-    """Log one line when a chip is lost and one when it is back."""
+    """Log one line when a chip becomes unavailable, and one when it recovers."""
     if before is None and after is not None:
         LOGGER.warning(
             "%s is unavailable: %s", name, translated(HomeAssistantError, after)

@@ -16,7 +16,7 @@ from ..driver.errors import BusError, Cause
 from ..simulator import VirtualChip
 
 CALL_TIMEOUT_S = 1.5
-# Home Assistant's own start-up can starve a thread for longer than a call may take.
+# While Home Assistant starts, a thread can be starved for longer than CALL_TIMEOUT_S.
 OPEN_TIMEOUT_S = 5.0
 _POLL_S = 0.25
 _JOIN_TIMEOUT_S = 0.25
@@ -32,7 +32,7 @@ class Host:
     pool: BusPool
     # By entry ID. Like a real chip, a virtual one keeps its registers over a reload.
     virtual_chips: dict[str, VirtualChip] = field(default_factory=dict)
-    # Keeps two open forms from both taking the same place.
+    # Keeps two open forms from both claiming the same address or pins.
     placement_lock: asyncio.Lock = field(default_factory=asyncio.Lock)
 
 
@@ -45,9 +45,10 @@ def async_get_host(hass: HomeAssistant) -> Host:
 async def async_run[T](
     worker: BusWorker, job: Callable[[], T], device: str, timeout_s: float
 ) -> T:
-    """Run a job on a bus. If the bus hangs this raises, and the job still runs later.
+    """Run a job on a bus's thread, and return the result.
 
-    A worker that keeps getting through its work is slow, not hung, and is waited for.
+    Raise BusError, naming `device`, if the worker makes no progress for `timeout_s`.
+    The job still runs later. A slow worker that keeps making progress is waited for.
     """
     future = asyncio.wrap_future(worker.submit(job))
     try:

@@ -1,4 +1,7 @@
-"""The one step that brings a chip in line with its config entry."""
+"""Updates a running chip or strip to match its config entry.
+
+One step does this after every change to an entry. See `async_catch_up`.
+"""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -43,7 +46,7 @@ from .repair_issues import (
 
 @callback
 def async_follow_entries(hass: HomeAssistant) -> None:
-    """Take the step after every edit, set-up and unload of an entry.
+    """Run `async_catch_up` after every edit, set-up and unload of an entry.
 
     An update listener would miss what happens while the entry is not loaded.
     """
@@ -69,7 +72,7 @@ def async_follow_entries(hass: HomeAssistant) -> None:
 async def async_catch_up(
     hass: HomeAssistant, entry: ConfigEntry, on_start: Callable[[], None] = lambda: None
 ) -> bool:
-    """Take the step for one entry, and return whether the entry needs a reload.
+    """Apply an entry's current settings, and return whether the entry needs a reload.
 
     `on_start` is called just before the entry is read.
     """
@@ -84,7 +87,7 @@ async def async_catch_up(
 
 @callback
 def async_forget_deleted(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete all that is kept for the lights that an entry no longer has."""
+    """Delete the models and stored data of the lights that an entry no longer has."""
     lights, alerts = async_get_lights(hass), async_get_alerts(hass)
     for key in lights.async_find_deleted(entry):
         alerts.async_forget(key)
@@ -96,7 +99,10 @@ def async_forget_deleted(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 
 async def _async_bring_strip_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Darken a strip that is given up, or edit it. Return whether it needs a reload."""
+    """Apply a strip's settings, and return whether its entry needs a reload.
+
+    A strip that is disabled, removed or unreadable is switched off.
+    """
     is_wanted, queue = _is_wanted(hass, entry), async_get_queue(hass)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
     async_report_lost_chips(hass, entry, is_wanted=is_wanted)
@@ -119,7 +125,7 @@ def _async_check_settings(hass: HomeAssistant, chip: ConfigEntry) -> None:
 
 
 async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Do what needs no reload, and return whether one is needed."""
+    """Apply the chip changes that need no reload. Return whether a reload is needed."""
     is_wanted = _is_wanted(hass, entry)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
     _async_check_settings(hass, entry)
@@ -148,7 +154,7 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 
 async def async_start_if_current(board: Board) -> None:
-    """End a set-up with the first writes, unless they would be for old settings."""
+    """Finish a set-up by starting the chip, unless its settings have changed since."""
     if not _is_outdated(board):
         await _async_update_in_place(board)
     if _is_wanted(board.hass, board.entry) and not _is_outdated(board):
@@ -166,15 +172,16 @@ async def _async_update_in_place(board: Board) -> None:
 async def async_darken_if_abandoned(
     hass: HomeAssistant, entry: Lv52xxConfigEntry
 ) -> None:
-    """Switch off the chip that an entry has left: disabled, removed or moved."""
+    """Switch off an entry's chip if the entry was disabled, removed or rewired."""
     boards = async_get_boards(hass)
     board = boards.get(entry.entry_id)
     if board is None or (_is_wanted(hass, entry) and not _has_moved(board)):
         return
-    # Tried only once: later, another chip may be in its place.
+    # Try only once, because later another chip may be using the same wiring.
     del boards[entry.entry_id]
     if _is_wanted(hass, entry) and board.has_failed:
-        # It was not found there, so whatever answers now may be another chip.
+        # The chip was not found with the old wiring, so a write could reach another
+        # chip.
         return
     if board.running:
         await board.async_stop(dark=True)
@@ -191,7 +198,7 @@ async def async_darken_if_abandoned(
 
 
 async def _async_end_pause(board: Board | None) -> None:
-    """Finish the fades to off of a chip whose unload was not followed by a set-up."""
+    """Finish a chip's fades to off, if its unload was not followed by a set-up."""
     if board is None or not board.paused:
         return
     board.paused = False
@@ -201,7 +208,10 @@ async def _async_end_pause(board: Board | None) -> None:
 
 
 async def _async_visit(board: Board, *, dark: bool) -> BusError | None:
-    """Start a stopped board's chip just long enough to stop it for good."""
+    """Briefly start a stopped board's chip, in order to leave it in a final state.
+
+    `dark` switches all outputs off. Return the error if the chip was not reached.
+    """
     hass, controller = board.hass, board.controller
     try:
         await hass.async_add_executor_job(

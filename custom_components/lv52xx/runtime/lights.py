@@ -1,4 +1,4 @@
-"""Owns the model of every light, and passes each change to the pins, state and disk."""
+"""Owns every light's model, and sends each change to the driver, entity and store."""
 
 import asyncio
 from collections.abc import Awaitable, Sequence
@@ -30,13 +30,13 @@ from .host import async_get_host
 from .memory import Memory
 
 _DATA_LIGHTS: HassKey[Lights] = HassKey(f"{DOMAIN}_lights")
-# Writing this many states holds the event loop for some milliseconds.
+# Writing this many entity states blocks the event loop for a few milliseconds.
 _STATES_AT_ONCE = 64
 _BRIGHTNESS_DELAY_S = 1
 
 
 def signal_changed(key: str) -> str:
-    """Return the signal for a light's new state. It carries the change's context."""
+    """Return the signal for a light's state changes. It carries their `Context`."""
     return f"{DOMAIN}_{key}_changed"
 
 
@@ -58,14 +58,15 @@ class Lights:
         self.alert_brightness: dict[str, float] = {}
         self._lights: dict[str, Light] = {}
         self.memories: dict[str, Memory] = {}
-        # By entry ID, the keys that its lights had when the entry was last looked at.
+        # By entry ID, the keys of its lights at the last `async_find_deleted`.
         self._keys: dict[str, set[str]] = {}
-        # The lights whose states are reported once a handover is out, and that task.
+        # The lights whose states will be reported once a handover has been written to
+        # the chips, and the task that will report them.
         self._unreported: dict[Light, Context | None] = {}
         self._reporting: tuple[Handover, asyncio.Task[None]] | None = None
 
     def __getitem__(self, key: str) -> Light:
-        """Return a light's model, which is made when it is first asked for."""
+        """Return a light's model, which is created on first use."""
         if (light := self._lights.get(key)) is None:
             light = self._lights[key] = Light(key, self._clock)
             self.memories[key] = Memory(
@@ -79,7 +80,7 @@ class Lights:
         return set().union(*self._keys.values())
 
     async def async_load(self) -> None:
-        """Read the stores, and delete from them what belongs to no light."""
+        """Read the stores, and delete the records of lights that no longer exist."""
         await self._states.async_load()
         pictures = await self._pictures.async_load()
         for entry in self._hass.config_entries.async_entries(DOMAIN):
@@ -100,7 +101,7 @@ class Lights:
 
     @callback
     def async_find_deleted(self, entry: ConfigEntry) -> set[str]:
-        """Return the keys that an entry has lost since this was last called for it."""
+        """Return the keys of the lights deleted from an entry since the last call."""
         before = self._keys.pop(key := entry.entry_id, set())
         if self._hass.config_entries.async_get_entry(key) is None:
             return before | {key, *entry.subentries}
@@ -132,7 +133,7 @@ class Lights:
         light.layers.alert_brightness = self.alert_brightness.get(entry_id, 100)
         light.configure(config, pixel_count)
         if key in self._queue.enabled:
-            # The planner starts a light anew if it has other pixels or colours.
+            # The planner resets a light whose pixels or colour channels have changed.
             commands = light.set_speed(light.speed) if pixel_count else []
             if planned.target != light.target:
                 commands.append(Show(light.target, keeps_brightness=True))
@@ -142,7 +143,11 @@ class Lights:
     def async_resume(
         self, key: str, restore_data: Data, *, follows_pause: bool
     ) -> None:
-        """Have a light's pins show its model, because its entity has been added."""
+        """Send a light's state to the driver, because its entity has been added.
+
+        `restore_data` is what core saved for the entity. `follows_pause` is set if this
+        is the set-up half of a reload.
+        """
         light, memory = self[key], self.memories[key]
         if not memory.is_restored:
             memory.restore(restore_data)
@@ -168,18 +173,18 @@ class Lights:
 
     @callback
     def async_ask(self, light: Light, commands: Sequence[Command]) -> Awaitable[None]:
-        """Pass on what a user has asked of a light, and report its state, both at once.
+        """Queue a user's commands for a light, and report its new state immediately.
 
-        Await the result for the first write. If the chip cannot be reached, that
-        raises an error, and the chip gets the state when it is back.
+        Await the result to wait for the first write. If the chip cannot be reached,
+        awaiting raises an error, and the chip gets the state when it recovers.
         """
         async_dispatcher_send(self._hass, signal_changed(light.key), None)
         return self._async_wait(light, self._async_send_request(light, commands))
 
     async def async_hold(self, light: Light) -> None:
-        """Stop a light's fades, and make what it shows its state."""
+        """Stop a light's fades, and set its state to what the light shows now."""
         handover = self._async_send_request(light, light.hold())
-        # Not after the write: the planner holds the light even if that write fails.
+        # Update after planning, since the fades stop even if the write then fails.
         handover.on_planned.append(partial(self._async_stay, light, light.state))
         await self._async_wait(light, handover)
 
@@ -197,7 +202,7 @@ class Lights:
         commands: Sequence[Command] = (),
         context: Context | None = None,
     ) -> asyncio.Task[None]:
-        """Pass on a change that cannot fail, such as an alert.
+        """Queue a change that raises no error if a chip is unreachable, like an alert.
 
         The returned task waits for the first writes, and then reports and stores the
         state. So the LEDs do not wait for the states of hundreds of lights.
@@ -227,7 +232,7 @@ class Lights:
 
     @callback
     def async_store_picture(self, light: Light, name: str) -> None:
-        """Have a named picture written, or deleted if the light no longer has it."""
+        """Store a named picture, or delete its record if the picture is gone."""
         picture = light.effects.picture(name)
         self._pictures.async_set(light.key, name, picture.painting if picture else None)
 
@@ -235,7 +240,8 @@ class Lights:
     def _async_send_request(
         self, light: Light, commands: Sequence[Command]
     ) -> Handover:
-        # A check of the chip leaves switches working, and shows no effect.
+        # Neither case needs to end a chip check: switches keep working during a check,
+        # and a new speed is invisible because a check shows no effects.
         is_speed = any(isinstance(command, SetSpeed) for command in commands)
         if not (is_speed or light.config.kind is Kind.SWITCH):
             self._queue.async_reclaim(light.key)
@@ -250,7 +256,7 @@ class Lights:
     @callback
     def _async_stay(self, light: Light, held: PixelState) -> None:
         planned = self._queue.planner.lights.get(light.key)
-        # A call that came meanwhile has the last word.
+        # If another call has changed the state since the hold, keep that state.
         is_last = light.state is held
         if planned and is_last and planned.look and planned.target != light.target:
             light.stay_at(planned.look)

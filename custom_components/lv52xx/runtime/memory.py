@@ -1,4 +1,4 @@
-"""Carries one light's state and fades over a reload, a restart and a power cut."""
+"""Preserves one light's state and fades across a reload, a restart or a power cut."""
 
 from collections.abc import Iterable
 
@@ -21,7 +21,7 @@ _WIDEST_PIXEL = 5
 
 
 class Memory:
-    """Joins the model's state and the planner's fades into records, and reads those."""
+    """Saves and restores a light's record, which has its state and its fades."""
 
     def __init__(
         self, light: Light, planner: Planner, store: StateStore, clock: Clock
@@ -30,18 +30,19 @@ class Memory:
         self._light, self._planner = light, planner
         self._store, self._clock = store, clock
         self.is_restored = False
-        # The state and the ends of the fades that the store was last told of.
+        # The state and the fades' end times that were last given to the store.
         self._stored: tuple[Data, list[float]] | None = None
         self._changed = 0.0
-        # The fades and alerts that the pins were left with by the last stop.
+        # The fades and alerts that were showing when the driver last stopped.
         self._left_fades: object = None
         self._left_alerts: list[LightAlert] = []
 
     def restore(self, restore_data: Data) -> None:
-        """Give the light core's restore data or our own record, whichever is newer."""
+        """Restore the light from core's data or our own record, whichever is newer."""
         light = self._light
         records = restore_data, self._store.records.get(light.key, {})
-        # A removed light's state outlives it, under an entity ID that is free again.
+        # Core keeps a removed light's state by entity ID, and a new light can reuse
+        # that ID. So check which light each record belongs to.
         ours = (
             record
             for record in records
@@ -58,19 +59,22 @@ class Memory:
         self.is_restored = True
 
     def suspend(self, held_s: float | None) -> None:
-        """Note where the pins are left. `held_s` is as for `record`."""
+        """Remember the current fades and alerts, for `resume`.
+
+        `held_s` is when the driver stopped, or None if the driver is running.
+        """
         self._left_fades = fades_as_data(self._fades(held_s), self._clock, held_s)
         self.note_alerts()
 
     def note_alerts(self) -> None:
-        """Note that the pins were left with the alerts that the light has now."""
+        """Remember the light's current alerts as what the pins were left showing."""
         self._left_alerts = self._light.layers.shown_alerts
 
     def resume(self, *, follows_pause: bool) -> Resume:
-        """Return the command that goes on from where the pins were left.
+        """Return the command that continues from what the pins were left showing.
 
-        `follows_pause` is set for the second half of a reload. Any other stop has
-        finished a fade to off.
+        `follows_pause` is set for the set-up half of a reload. Any other kind of stop
+        has already finished a fade to off, so such a fade is not resumed.
         """
         light, now_s, layers = self._light, self._clock.now(), self._light.layers
         left = self._left_fades if follows_pause or not light.target.is_dark else None
@@ -90,7 +94,7 @@ class Memory:
 
     @callback
     def async_store(self) -> None:
-        """Have the light's record written, if it has changed."""
+        """Schedule a write of the light's record, if the record has changed."""
         planned = self._planner.lights.get(self._light.key)
         gist = self._gist(planned.timeline.fade_ends_s if planned else ())
         if self.is_restored and gist != self._stored:
@@ -101,7 +105,7 @@ class Memory:
     def record(self, held_s: float | None) -> Data:
         """Return the state to save, with its fades as they were at `held_s`.
 
-        That is when the driver stopped, or None if it is running.
+        `held_s` is when the driver stopped, or None if the driver is running.
         """
         fades = fades_as_data(self._fades(held_s), self._clock, held_s)
         return self._heading() | self._light.record() | {"fades": fades}
@@ -127,7 +131,7 @@ class Memory:
         )
 
     def _short_fades(self) -> Data | None:
-        """Return the fades without each pixel's own, which would take kilobytes."""
+        """Return the fades, without a per-pixel colour fade, which takes kilobytes."""
         fades = fades_as_data(self._fades(None), self._clock, None)
         if fades and len(fades["from_weights"]) > _WIDEST_PIXEL:
             fades.pop("color", None)
@@ -135,6 +139,9 @@ class Memory:
         return fades
 
     def _gist(self, ends_s: Iterable[float]) -> tuple[Data, list[float]]:
-        """Return what is worth a write when it changes, given when the fades end."""
+        """Return the values to compare to decide whether a write is needed.
+
+        They are the light's state, and those fade end times that are in the future.
+        """
         now_s = self._clock.now()
         return self._light.record(), [end_s for end_s in ends_s if end_s > now_s]

@@ -1,4 +1,7 @@
-"""What a chip's sensors show: a single command at once, and a stream at intervals."""
+"""The values of a chip's sensors, with a rate limit on their updates.
+
+A single change is reported at once. Frequent changes are reported at intervals.
+"""
 
 import math
 
@@ -12,7 +15,7 @@ _INTERVAL_S = 10
 
 
 class Reading:
-    """One figure, and the signal by which its sensor hears of a change."""
+    """One sensor's value, and the signal that tells the sensor of a change."""
 
     def __init__(self, hass: HomeAssistant, signal: str, value: float) -> None:
         """Start with the value for a dark chip."""
@@ -25,7 +28,11 @@ class Reading:
 
     @callback
     def async_follow(self, value: float, *, is_command: bool) -> None:
-        """Take on a new value. That of a start does not hold up the first command's."""
+        """Set a new value, and notify the sensor as soon as the rate limit allows.
+
+        `is_command` is false while the chip is starting. Such a value bypasses the rate
+        limit, so that it does not delay the value from the first command.
+        """
         if value == self.value:
             return
         self.value = value
@@ -39,7 +46,7 @@ class Reading:
 
     @callback
     def async_stop(self) -> None:
-        """Drop what waits to be told."""
+        """Cancel the pending notification, if there is one."""
         if self._cancel is not None:
             self._cancel()
             self._cancel = None

@@ -1,4 +1,8 @@
-"""Creates and deletes the repair issues, which this module calls notices."""
+"""Creates and deletes the repair issues.
+
+`is_wanted` means that an entry exists and is enabled. `is_driven` means that its
+settings can also be read. If either argument is false, the issue is deleted.
+"""
 
 from collections.abc import Mapping, Sequence
 import re
@@ -17,7 +21,7 @@ from ..settings.owners import is_whole, owners_of, uses_of
 from ..settings.strip import StripConfig, is_strip, lost_pixels
 from ..settings.typed_ranges import as_ranges
 
-# These do not pass by themselves.
+# The faults that do not go away unless the user acts.
 REPAIRABLE = (
     Cause.BOOT_EEPROM,
     Cause.GPIO_AMBIGUOUS,
@@ -37,7 +41,7 @@ REPAIRABLE = (
 
 
 def as_markdown(text: str) -> str:
-    """Return a text that shows as it is in a description. A title is plain anyway."""
+    """Escape text for an issue's Markdown description. Titles are plain text."""
     return re.sub(r"([^\w\s/-]|_)", r"\\\1", text)
 
 
@@ -75,7 +79,7 @@ def _async_set_issue(
 def async_update_issue(
     hass: HomeAssistant, entry: ConfigEntry, fault: BusError | None
 ) -> None:
-    """Raise the chip's repair issue if the fault needs the user, or else clear it."""
+    """Create a chip's repair issue if the fault needs the user, or else delete it."""
     if fault is None or fault.cause not in REPAIRABLE:
         _async_set_issue(hass, entry.title, entry.entry_id, None)
         return
@@ -87,7 +91,7 @@ def async_update_issue(
 def async_report_unreadable(
     hass: HomeAssistant, entry: ConfigEntry, *, is_wanted: bool
 ) -> None:
-    """Raise a repair issue for what is set aside, or else clear it."""
+    """Create or delete the repair issue about an unreadable chip, light or strip."""
     cause = None
     if is_strip(entry):
         if is_wanted and not is_whole(hass, entry):
@@ -166,7 +170,10 @@ def async_report_missing_setting(
 def async_report_unreadable_watch(
     hass: HomeAssistant, entry: ConfigEntry, *, has_one: bool
 ) -> None:
-    """Raise a notice while an alert or level bar is set aside, or else clear it."""
+    """Create or delete the repair issue about an unreadable alert or level bar.
+
+    `has_one` says whether the entry has such a subentry.
+    """
     cause = "watch_unreadable" if has_one else None
     _async_set_issue(hass, entry.title, f"{entry.entry_id}_unreadable_watch", cause)
 
@@ -175,7 +182,10 @@ def async_report_unreadable_watch(
 def async_report_unseen(
     hass: HomeAssistant, entry: ConfigEntry, alerts: Sequence[str]
 ) -> None:
-    """Raise a notice while some alerts have no light or pixel left, or clear it."""
+    """Create or delete the repair issue about alerts with no light or pixel left.
+
+    `alerts` has the names of those alerts.
+    """
     cause = "alert_unseen" if alerts else None
     details = {"alerts": ", ".join(map(as_markdown, alerts))}
     _async_set_issue(hass, entry.title, f"{entry.entry_id}_unseen", cause, details)
@@ -185,5 +195,9 @@ def async_report_unseen(
 def async_report_source(
     hass: HomeAssistant, key: str, name: str, entity_id: str, problem: str | None
 ) -> None:
-    """Create or delete the repair issue about the entity that a subentry watches."""
+    """Create or delete the repair issue about the entity that a subentry watches.
+
+    `key` and `name` are the subentry's ID and name. `problem` is the issue's
+    translation key, or None to delete the issue.
+    """
     _async_set_issue(hass, name, f"{key}_gone", problem, {"entity_id": entity_id})

@@ -1,4 +1,4 @@
-"""One strip's entry, and the chips that it is on."""
+"""The runtime data of a strip's config entry, and its links to the strip's chips."""
 
 import asyncio
 from collections import defaultdict
@@ -26,7 +26,7 @@ from .health import availability_signal
 from .host import OPEN_TIMEOUT_S
 from .lights import async_get_lights
 
-# By strip: set once its first set-up has ended.
+# By a strip's entry ID, an event that is set when its first set-up has ended.
 DATA_TRIED: HassKey[defaultdict[str, asyncio.Event]] = HassKey(f"{DOMAIN}_tried")
 
 
@@ -36,7 +36,7 @@ class Strip:
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, config: StripConfig
     ) -> None:
-        """Put the strip into the plan, where it may be already."""
+        """Add the strip to the planner, or update the strip if it is already there."""
         self.hass, self.key, self.config = hass, entry.entry_id, config
         self.entry = entry
         # Set if this set-up is the second half of a reload.
@@ -48,19 +48,19 @@ class Strip:
 
     @property
     def boards(self) -> list[Board]:
-        """Return the chips that are set up, and have its pins."""
+        """Return the boards that are set up and drive any of the strip's pixels."""
         chips = async_get_queue(self.hass).chips_of(self.key)
         boards = map(async_get_boards(self.hass).get, chips)
         return [board for board in boards if board is not None and not board.stopped]
 
     @property
     def available(self) -> bool:
-        """Return whether any of the pixels show what they are told."""
+        """Return whether at least one of the strip's chips is available."""
         return any(board.available for board in self.boards)
 
     @callback
     def async_set_config(self, config: StripConfig) -> None:
-        """Take on an edit, without touching the chips' other lights."""
+        """Apply new settings, without disturbing the chips' other lights."""
         queue, self.config = async_get_queue(self.hass), config
         queue.async_follow_chips({*config.channels, *queue.chips_of(self.key)})
         queue.async_set_light(self.key, config.light.lamp, config.pixels)
@@ -80,7 +80,7 @@ class Strip:
 
     @callback
     def _async_notify(self) -> None:
-        """Tell the strip's entities and cards to look again."""
+        """Tell the strip's entities and cards to refresh."""
         async_dispatcher_send(self.hass, self.signal_availability)
 
     @callback
@@ -98,15 +98,18 @@ class Strip:
 
 @callback
 def async_get_tried(hass: HomeAssistant, key: str) -> asyncio.Event:
-    """Return what is set once a strip has its state back, or never will."""
+    """Return the event that is set once a strip is restored or its set-up fails."""
     return hass.data.setdefault(DATA_TRIED, defaultdict(asyncio.Event))[key]
 
 
 async def async_wait_for_strips(hass: HomeAssistant, chip: str) -> None:
-    """Let a chip's strips come before its first write, so that no pixel blinks."""
+    """Wait for a chip's strips to be restored, or until a time-out.
+
+    Call this before the chip's first write, so that no pixel blinks.
+    """
     with suppress(TimeoutError):
         async with asyncio.timeout(OPEN_TIMEOUT_S):
             for entry, _ in list(strips_on(hass, chip)):
-                # Core never sets up one of a later major version.
+                # Skip an entry with a later major version, which core never sets up.
                 if entry.disabled_by is None and shared_settings(entry):
                     await async_get_tried(hass, entry.entry_id).wait()

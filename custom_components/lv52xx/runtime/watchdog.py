@@ -1,4 +1,4 @@
-"""Notices a bus whose thread hangs."""
+"""Detects that a bus's thread has hung."""
 
 import asyncio
 from collections.abc import Callable
@@ -16,7 +16,7 @@ _CONFIRMATION_S = 0.1
 
 
 class Watchdog:
-    """Notices a worker that hangs in a write, which it cannot report itself."""
+    """Detects a worker that hangs in a write, which the worker cannot report itself."""
 
     def __init__(
         self,
@@ -45,9 +45,9 @@ class Watchdog:
             self._timer = self._hass.loop.call_later(left_s, self.async_check)
 
     async def _async_confirm(self) -> None:
-        """Give the thread its chance, since the whole process may have been paused."""
+        """Wait briefly before reporting a hang, in case the process was paused."""
         turns, busy_from_s = self._worker.turns, self._worker.busy_from_s
-        # In steps, because a pause counts towards each sleep.
+        # Several short sleeps, because another pause could use up a single long sleep.
         for _ in range(_CONFIRMATIONS):
             await asyncio.sleep(_CONFIRMATION_S)
             if (self._worker.turns, self._worker.busy_from_s) != (turns, busy_from_s):
