@@ -49,9 +49,9 @@ def block_bursts(
     """Return the bursts for every frame of `block` after the first.
 
     `block` holds levels by time, chip and channel, and `headers` is by chip and
-    channel. A chip gets one burst per frame, because a system call can hold at most 32
-    bursts. Where `falls_first` is true, by time and chip, an extra burst writes the
-    decreases first.
+    channel. A chip gets one burst per frame, because on some hosts a system call holds
+    only 32 bursts. Where `falls_first` is true, by time and chip, an extra burst writes
+    the decreases first.
     """
     old, new = block[:-1], block[1:]
     halfway = np.where(falls_first[..., None], np.minimum(old, new), old)
