@@ -1,1 +1,1 @@
-"""What a config entry stores about a chip and its lamps, and how values are typed."""
+"""The stored settings of chips, lights and strips, and parsers for user input."""

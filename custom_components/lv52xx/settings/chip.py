@@ -27,7 +27,7 @@ _WIRING_TYPES = get_type_hints(Wiring) | {CONF_CONNECTION: str}
 
 
 def wiring_from_data(data: Mapping[str, Any]) -> Wiring:
-    """Read a config entry's data, without the keys of a later release."""
+    """Return the wiring in a config entry's data, ignoring any unknown keys."""
     fields = {key: data[key] for key in data.keys() & _WIRING_TYPES}
     for key, value in fields.items():
         if not isinstance(value, _WIRING_TYPES[key]):
@@ -37,7 +37,7 @@ def wiring_from_data(data: Mapping[str, Any]) -> Wiring:
 
 
 def wiring_as_data(chip: str, wiring: Wiring) -> dict[str, Any]:
-    """Return a config entry's data."""
+    """Return the config entry data that stores a chip's model and wiring."""
     fields = {k: v for k, v in asdict(wiring).items() if v is not None and v != ""}
     return {CONF_CHIP: chip, **fields, CONF_CONNECTION: wiring.connection.value}
 
@@ -45,10 +45,13 @@ def wiring_as_data(chip: str, wiring: Wiring) -> dict[str, Any]:
 def other_placements(
     hass: HomeAssistant, own: ConfigEntry | None
 ) -> Iterator[Placement]:
-    """Return every other chip. One that is disabled is still on its wires."""
+    """Yield the name, model and wiring of every chip except the one in `own`.
+
+    Disabled chips are included, because they are still physically connected.
+    """
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
         if entry is not own:
-            # An entry that cannot be read says nothing about any wires.
+            # Skip an entry that cannot be read, since its wiring is unknown.
             with suppress(KeyError, TypeError, ValueError):
                 chip, wiring = (
                     CHIPS[entry.data[CONF_CHIP]],
@@ -68,7 +71,10 @@ def required_settings(chip: type[Chip]) -> list[Quantity]:
 
 
 def is_readable(entry: ConfigEntry) -> bool:
-    """Return whether a chip can be driven as its entry says. Extra keys do no harm."""
+    """Return whether a chip's entry is valid, so that the chip can be driven.
+
+    Unknown keys in the entry are ignored.
+    """
     try:
         chip = CHIPS[entry.data[CONF_CHIP]]
         wiring_from_data(entry.data)
@@ -103,6 +109,6 @@ def _allows(setting: Setting, value: Any) -> bool:
 
 
 def on_node(wiring: Wiring) -> Wiring:
-    """Return the wiring with its node as the name of its bus and its lines."""
+    """Return the wiring with its bus ID and GPIO label set from its ESPHome device."""
     name = f"esphome-{wiring.device}"
     return replace(wiring, bus_id=name, gpio_label=name)

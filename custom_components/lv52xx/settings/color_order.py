@@ -16,7 +16,7 @@ class ColorOrder(StrEnum):
     BGR = "bgr"
 
     def by_color(self, pins: tuple[str, ...]) -> tuple[str, ...]:
-        """Return a pixel's pins as red, green, blue and the rest."""
+        """Return a pixel's pins reordered as red, green, blue, and then any others."""
         if len(pins) < len(self):
             return pins
         return *(pins[self.index(color)] for color in ColorOrder.RGB), *pins[3:]

@@ -1,4 +1,7 @@
-"""A light's settings, as its subentry stores them."""
+"""A light's settings, as its subentry stores them.
+
+A "lamp" is a light or a switch that uses channels of one chip.
+"""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -18,9 +21,9 @@ from ..driver.levels.color import Role
 from ..driver.levels.curve import Curve
 from ..driver.light.lamp import Lamp
 
-# Home Assistant keeps no version for a subentry, so its data carries one.
+# Home Assistant has no version field for a subentry, so the version is in its data.
 SUBENTRY_VERSION = 1
-# A white LED of this temperature is taken to be sRGB's white.
+# A white LED of this colour temperature is assumed to match the sRGB white point.
 NEUTRAL_KELVIN = 6500
 RGB = (Role.RED, Role.GREEN, Role.BLUE)
 
@@ -38,7 +41,7 @@ class Kind(StrEnum):
 
     @property
     def roles(self) -> tuple[Role, ...]:
-        """Return the channels that this kind has, in Home Assistant's order."""
+        """Return the colours of this kind's channels, in Home Assistant's order."""
         return _ROLES.get(self, (Role.WHITE,))
 
     @property
@@ -70,7 +73,11 @@ class Startup(StrEnum):
 
 
 class LowEnd(StrEnum):
-    """What brightness 1 is."""
+    """What the lowest brightness, 1, looks like.
+
+    TRUE_COLOR is the lowest current that still keeps the colour. DIMMEST is the lowest
+    current that the chip can produce.
+    """
 
     TRUE_COLOR = "true_color"
     DIMMEST = "dimmest"
@@ -78,13 +85,13 @@ class LowEnd(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LampConfig:
-    """One light or switch."""
+    """The settings of one light or switch."""
 
     name: str
     kind: Kind
     channels: tuple[str, ...]
     current_limit: float = DEFAULT_LIMIT_MA
-    # In percent, by channel. Empty means 100 for all.
+    # In percent, one value for each channel. Empty means 100 for all channels.
     white_balance: tuple[float, ...] = ()
     curve: Curve = Curve.PERCEPTUAL
     transition: float = 0.0
@@ -131,19 +138,19 @@ class LampConfig:
 
     @property
     def kelvin_range(self) -> tuple[int, int]:
-        """Return the warmest and the coldest temperature that this light takes."""
+        """Return the warmest and coldest colour temperature that this light accepts."""
         if Role.WARM_WHITE in self.kind.roles:
             return self.warm_kelvin, self.cold_kelvin
         return DEFAULT_MIN_KELVIN, DEFAULT_MAX_KELVIN
 
     @property
     def use(self) -> Use:
-        """Return what it asks of each of its channels."""
+        """Return the current limit and output mode of each of this light's channels."""
         return Use(self.current_limit, push_pull=self.kind is Kind.SWITCH)
 
     @property
     def lamp(self) -> Lamp:
-        """Return what the driver needs to know."""
+        """Return the description of this light that the driver uses."""
         percents = self.white_balance or (100,) * len(self.channels)
         return Lamp(
             self.channels,
@@ -155,7 +162,7 @@ class LampConfig:
         )
 
     def check_limit(self, chip: Chip) -> None:
-        """Raise SettingError unless the chip can keep this light's current limit."""
+        """Raise SettingError if the current limit is outside the chip's range."""
         if self.current_limit > chip.MAX_PIN_MA:
             raise SettingError("limit_too_high", maximum=chip.MAX_PIN_MA)
         own = (c for c in chip.channels if c.name in self.channels and c.dimmable)
@@ -195,7 +202,7 @@ def _is_sound(config: LampConfig, model: str) -> bool:
 
 
 def has_sound_numbers(config: LampConfig) -> bool:
-    """Return whether a stored light's numbers can be worked with."""
+    """Return whether the numbers in a light's stored settings are valid."""
     count = len(config.kind.roles)
     return (
         len(config.channels) == count

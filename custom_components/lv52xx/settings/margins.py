@@ -13,7 +13,7 @@ _LOWEST_BUDGET_MA = 2
 
 
 def highest_safe_ma(chip: Chip | type[Chip]) -> float:
-    """Return the highest nominal current that no real pin takes past its maximum."""
+    """Return the highest nominal pin current that is safe despite the tolerance."""
     return math.floor(10 * chip.MAX_PIN_MA / (1 + chip.TOLERANCE)) / 10
 
 
@@ -23,7 +23,11 @@ def default_limit_ma(chip: Chip) -> float:
 
 
 def check_budget(chip: Chip, uses: Mapping[str, Use]) -> None:
-    """Raise SettingError unless the budget can light all used channels at once."""
+    """Raise SettingError unless the budget can light all used channels at once.
+
+    The budget is the limit on the chip's total current. It must allow the lowest
+    brightness on every channel in `uses`, which is keyed by channel name.
+    """
     chip.assign(uses)
     needed_ma = chip.reserved_ma + sum(
         c.currents_ma[1] * len(c.pins) for c in chip.channels if c.name in uses
@@ -38,7 +42,7 @@ def check_budget(chip: Chip, uses: Mapping[str, Use]) -> None:
 
 
 def _close_calls(chip: Chip, uses: Mapping[str, Use]) -> list[str]:
-    """Return the pins and options that could pass an absolute maximum."""
+    """Return the pins and options that could exceed an absolute maximum rating."""
     chip.assign(uses)
     pins = []
     for channel in chip.channels:
@@ -50,7 +54,10 @@ def _close_calls(chip: Chip, uses: Mapping[str, Use]) -> list[str]:
 
 
 def margin_warning(chip: Chip, uses: Mapping[str, Use]) -> dict[str, str] | None:
-    """Return the details of a chip's warning, if it needs one."""
+    """Return the placeholders for a warning that a rating could be exceeded.
+
+    Return None if the chip needs no such warning.
+    """
     if not (close_calls := _close_calls(chip, uses)):
         return None
     return {

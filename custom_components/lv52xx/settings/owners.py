@@ -1,4 +1,8 @@
-"""All that uses a chip's channels. Every check and the planner ask here."""
+"""Finds the lights, switches and strips that use a chip's channels.
+
+These are called the "owners" of the channels. All validation, and the planner, get this
+information from here.
+"""
 
 from collections.abc import Container, Iterable
 from dataclasses import replace
@@ -17,18 +21,19 @@ from .strip import StripConfig, shared_settings, strips_on
 
 
 class Owner(NamedTuple):
-    """A light, switch or strip, as far as it is on one chip."""
+    """A light or switch, or the part of a strip that is on one chip."""
 
     key: str
     name: str
     channels: tuple[str, ...]
-    # None for one that is set aside, which keeps its channels.
+    # None if the settings are invalid. Such an owner is not driven, but its channels
+    # stay reserved.
     config: LampConfig | None
     is_disabled: bool = False
 
 
 def owners_of(hass: HomeAssistant, chip: ConfigEntry) -> list[Owner]:
-    """Return the lights, switches and strips that have channels of a chip."""
+    """Return the lights, switches and strips that use channels of a chip."""
     owners, model = [], chip.data[CONF_CHIP]
     configs = lamp_configs(chip)
     for key, subentry in chip.subentries.items():
@@ -51,7 +56,7 @@ def owners_of(hass: HomeAssistant, chip: ConfigEntry) -> list[Owner]:
 
 
 def is_whole(hass: HomeAssistant, strip: ConfigEntry) -> bool:
-    """Return whether a strip can be read, and each of its chips has its pins."""
+    """Return whether a strip can be read, and all its channels suit their chips."""
     if (config := StripConfig.from_entry(strip)) is None:
         return False
     find, kind = hass.config_entries.async_get_entry, config.light.kind
@@ -63,13 +68,17 @@ def is_whole(hass: HomeAssistant, strip: ConfigEntry) -> bool:
 
 
 def on_chip(strip: LampConfig, chip: type[Chip], channels: Iterable[str]) -> LampConfig:
-    """Return a strip's settings on one chip. Its limit may be for stronger ones."""
+    """Return a strip's settings for its channels on one chip.
+
+    The current limit is lowered to what is safe for this chip, because the strip's
+    limit may have been chosen for chips with a higher rating.
+    """
     limit_ma = min(strip.current_limit, highest_safe_ma(chip))
     return replace(strip, channels=tuple(channels), current_limit=limit_ma)
 
 
 def uses_of(owners: Iterable[Owner]) -> dict[str, Use]:
-    """Return how each channel is driven."""
+    """Return the current limit and output mode of each channel that is driven."""
     return {
         name: owner.config.use
         for owner in owners
@@ -86,7 +95,7 @@ def check_room_for(
 ) -> None:
     """Raise SettingError unless a chip can drive a new or edited light.
 
-    `replaced` has the unique IDs of the lights and strips that it takes the place of.
+    `replaced` has the unique IDs of the lights and strips that `light` replaces.
     """
     described = CHIPS[chip.data[CONF_CHIP]](chip.options)
     light.check_limit(described)
@@ -99,7 +108,10 @@ def check_room_for(
 def channel_owners(
     hass: HomeAssistant, chip: ConfigEntry, apart_from: str | None
 ) -> dict[str, str]:
-    """Return the name of the light or strip on each channel, but for one's own."""
+    """Return the name of the light, switch or strip that uses each channel.
+
+    The owner whose unique ID is `apart_from` is left out.
+    """
     return {
         channel: owner.name
         for owner in owners_of(hass, chip)

@@ -1,4 +1,4 @@
-"""A level bar's range and looks, as an action or a form gives them."""
+"""A level bar's range and appearance, read from an action or a form."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,20 +17,27 @@ SCALE_DEFAULTS = {"min": 0, "max": 100, "origin": Origin.START.value}
 
 @dataclass(frozen=True)
 class Scale:
-    """Turns values into levels. The bar may be full at the lower of its two values."""
+    """Converts values to the levels that a bar shows.
+
+    `full_at` may be lower than `empty_at`. The bar then grows as the value falls.
+    """
 
     empty_at: float
     full_at: float
     unit: Unit
     origin: Origin
-    # sRGB triples. With none, the bar has the light's colour.
+    # sRGB triples. If empty, the bar has the light's colour.
     colors: bytes
-    # The value at which each colour begins. With none, the colours are a gradient.
+    # The value at which each colour begins. If empty, the colours form a gradient.
     starts: tuple[float, ...]
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any], unit: Unit | None) -> Self:
-        """Read min, max, colors and origin, in a unit if given. Raise SettingError."""
+        """Read the fields min, max, colors and origin, or raise SettingError.
+
+        The numbers are converted to `unit`. If that is None, they are converted to the
+        first unit found in the fields.
+        """
         given = fields.get("colors")
         stops = split_thresholds("colors", given, MOST_LEVEL_COLORS)
         (empty_at, full_at, *starts), unit = parse_quantities(
@@ -49,9 +56,10 @@ class Scale:
 
     @cached_property
     def looks(self) -> Level:
-        """Return the level of an empty bar."""
+        """Return the bar's appearance, as a level whose share is 0."""
         stops = sorted((self._along(start), n) for n, start in enumerate(self.starts))
-        # A colour beyond the range would otherwise begin at the bar's end.
+        # Drop the colours that begin beyond the range. They would otherwise be clamped,
+        # and begin at the end of the bar.
         reached = [(along, n) for along, n in stops if along <= max(1, stops[0][0])]
         colors = b"".join(self.colors[3 * n : 3 * n + 3] for _, n in reached)
         return Level(
@@ -67,7 +75,7 @@ class Scale:
         return min(max(self._along(value), 0.0), 1.0)
 
     def level(self, value: float, start_value: float | None = None) -> Level:
-        """Return the level for a value, and for the one that it moves from."""
+        """Return the level for a value. The bar moves there from `start_value`."""
         from_share = self.share(value if start_value is None else start_value)
         return replace(self.looks, share=self.share(value), from_share=from_share)
 

@@ -1,4 +1,7 @@
-"""A strip's settings. It has a config entry of its own, to outlast any of its chips."""
+"""A strip's settings.
+
+A strip has its own config entry, so that it survives the deletion of any of its chips.
+"""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -20,16 +23,16 @@ KINDS = (Kind.RGB, *(kind for kind in Kind if kind not in (Kind.RGB, Kind.SWITCH
 
 @dataclass(frozen=True)
 class StripConfig:
-    """A strip's pixels as they are listed, and the settings that they share."""
+    """A strip's pixels in the order entered, and the settings that they share."""
 
-    # Its channels only stand for the colours.
+    # The shared settings. Their `channels` are colour names, not real channels.
     light: LampConfig
     listed: tuple[Pixel, ...]
     is_reversed: bool = False
 
     @classmethod
     def from_entry(cls, entry: ConfigEntry) -> Self | None:
-        """Read an entry, unless it is a later release's or damaged."""
+        """Read an entry. Return None if it is damaged or from a later release."""
         if (light := shared_settings(entry)) is None:
             return None
         with suppress(KeyError, TypeError, ValueError):
@@ -63,24 +66,24 @@ class StripConfig:
         }
 
     def as_data_of(self, entry: ConfigEntry) -> dict[str, Any]:
-        """Return an edited entry's data. Keys from a later release stay."""
+        """Return the new data for an edited entry, keeping any unknown keys."""
         own = entry.data[CONF_STRIP] | self.as_data()[CONF_STRIP]
         return {**entry.data, CONF_STRIP: own}
 
     @property
     def model(self) -> str:
-        """Return the model name that its device and its card show."""
+        """Return the model name to show on the strip's device page and card."""
         count = len(self.listed)
         return f"Strip of {count} {'pixel' if count == 1 else 'pixels'}"
 
     @cached_property
     def pixels(self) -> tuple[Pixel, ...]:
-        """Return the pixels from the first to the last."""
+        """Return the pixels in display order, which is reversed if so configured."""
         return self.listed[::-1] if self.is_reversed else self.listed
 
     @cached_property
     def channels(self) -> dict[str, list[str]]:
-        """Return the channels by chip."""
+        """Return the names of the strip's channels, by the chip's entry ID."""
         channels: dict[str, list[str]] = {}
         for chip, names in self.listed:
             channels.setdefault(chip, []).extend(names)
@@ -88,7 +91,7 @@ class StripConfig:
 
 
 def shared_settings(entry: ConfigEntry) -> LampConfig | None:
-    """Return what a strip's pixels have in common, if that can be read."""
+    """Return the settings that a strip's pixels share, or None if they are invalid."""
     with suppress(KeyError, TypeError, ValueError):
         data = entry.data[CONF_STRIP]
         light = LampConfig.from_data(entry.title, data)
@@ -103,7 +106,7 @@ def shared_settings(entry: ConfigEntry) -> LampConfig | None:
 
 
 def lost_pixels(hass: HomeAssistant, config: StripConfig) -> list[int]:
-    """Return the numbers of the pixels whose chip is disabled or deleted."""
+    """Return the pixels, counted from 1, whose chip is disabled or deleted."""
     entries = {key: hass.config_entries.async_get_entry(key) for key in config.channels}
     lost = {key for key, e in entries.items() if key and (e is None or e.disabled_by)}
     if not lost:
@@ -119,7 +122,11 @@ def is_strip(entry: ConfigEntry) -> bool:
 def strips_on(
     hass: HomeAssistant, chip: str
 ) -> Iterator[tuple[ConfigEntry, list[str]]]:
-    """Yield each strip with channels on a chip. One that is set aside keeps them."""
+    """Yield each strip that uses a chip, with its channels on that chip.
+
+    `chip` is the chip's entry ID. Strips with invalid settings are included, because
+    their channels stay reserved.
+    """
     for entry in hass.config_entries.async_entries(DOMAIN):
         if is_strip(entry):
             channels = []

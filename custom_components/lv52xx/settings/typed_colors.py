@@ -1,4 +1,8 @@
-"""Reads colours the way people type them and templates write them."""
+"""Parses colours, as people type them and as templates write them.
+
+In these functions, `field` is the name of the field to report in an error, and `most`
+is the maximum number of colours. A "level" is a red, green or blue value of 0 to 255.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -16,9 +20,9 @@ _LEVEL = re.compile(r"\d{1,3}(\.\d+)?")
 _CODE = re.compile(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})")
 _PLAIN_CODE = re.compile(r"#?[0-9a-fA-F]{6}")
 _AROUND = " \t\r\n,;'\"{}"
-# Three levels as a template writes them when it divides.
+# Enough characters for three levels that a template has written as unrounded floats.
 _LONGEST_COLOR = 64
-# A threshold's text has at most a sign, a number with a comma, and a unit.
+# A threshold has at most this many words: a sign, a number with a comma, and a unit.
 _MOST_WORDS = 4
 
 
@@ -28,7 +32,8 @@ def parse_color(field: str, value: Any) -> tuple[int, ...]:
 
 
 def _triple(field: str, value: Any) -> bytes:
-    # The forms that programs send go first, since a picture has thousands.
+    # Try the formats that programs send first, for speed. A picture can have thousands
+    # of colours.
     if isinstance(value, str) and _PLAIN_CODE.fullmatch(value):
         return bytes.fromhex(value[-6:])
     if isinstance(value, list | tuple) and len(value) == 3:
@@ -49,7 +54,7 @@ def _triple(field: str, value: Any) -> bytes:
 
 
 def parse_colors(field: str, value: Any, most: int = MOST_PIXELS) -> bytes:
-    """Return the triples for a list of colours, a text of several, or just one."""
+    """Return RGB bytes for a list of colours, a text of several, or one colour."""
     colors: Sequence[Any] = [value]
     if isinstance(value, list | tuple) and (
         len(value) > 3 * most or not all(_is_level(as_text(field, v)) for v in value)
@@ -63,7 +68,7 @@ def parse_colors(field: str, value: Any, most: int = MOST_PIXELS) -> bytes:
 
 
 def split_thresholds(field: str, value: Any, most: int) -> list[tuple[Any, Any]]:
-    """Return values and their colours, or nothing if this is no list of thresholds."""
+    """Return (threshold, colour) pairs, or an empty list if `value` has none."""
     if isinstance(value, str):
         return _thresholds_in(field, as_text(field, value, LONGEST_TEXT * most), most)
     pairs: list[tuple[Any, Any]] = []
@@ -80,7 +85,7 @@ def split_thresholds(field: str, value: Any, most: int) -> list[tuple[Any, Any]]
 
 
 def split_states(field: str, value: Any, most: int) -> list[tuple[str, Any]]:
-    """Return states and their colours from a text such as "locked: lime, open: red"."""
+    """Return (state, colour) pairs from a text such as "locked: lime, open: red"."""
     if not isinstance(value, str):
         return [(as_text(field, s), c) for s, c in split_thresholds(field, value, most)]
     text = as_text(field, value, LONGEST_TEXT * most)
@@ -90,7 +95,8 @@ def split_states(field: str, value: Any, most: int) -> list[tuple[str, Any]]:
     first, *middle, last = text.split(":")
     texts = [first]
     for part in middle:
-        # A colour can have commas in it, so the state is what follows the last one.
+        # A colour can contain commas, so the next state is the text after the last
+        # separator.
         cut = re.fullmatch(r"(?s)(.*)[,;\n]([^,;\n]*)", as_text(field, part))
         texts += cut.groups() if cut else part.strip().rpartition(" ")[::2]
     texts = [own.strip(_AROUND) for own in (*texts, last)]
@@ -106,7 +112,7 @@ def _thresholds_in(field: str, text: str, most: int) -> list[tuple[str, str]]:
     _count(field, text.count(":"), most)
     if ":" not in text:
         return []
-    # Without the dashes of a YAML list.
+    # Remove the dashes of a YAML list.
     first, *middle, last = re.sub(r"(?m)^[ \t]{0,40}- ", "", text).split(":")
     texts = [
         first,
@@ -118,7 +124,10 @@ def _thresholds_in(field: str, text: str, most: int) -> list[tuple[str, str]]:
 
 
 def _color_and_value(field: str, text: str) -> tuple[str, str]:
-    """Cut what stands between two colons, where both of its parts can be read."""
+    """Split the text between two colons into a colour and the next threshold.
+
+    The text is split at a position where both parts can be parsed.
+    """
     text = as_text(field, text).strip(_AROUND)
     gaps = list(re.finditer(r"[\s,;'\"{}]+(?=[-+\u2212.\d])", text))
     cuts = [(text[: gap.start()], text[gap.end() :]) for gap in reversed(gaps)]
@@ -127,17 +136,18 @@ def _color_and_value(field: str, text: str) -> tuple[str, str]:
             parse_color(field, color)
             parse_reading(field, value)
             return color, value
-    # The error will name the part that is wrong.
+    # No split is valid. Parsing these parts will raise an error that names the bad one.
     return cuts[0] if cuts else (text, text)
 
 
 def _is_level(text: str) -> bool:
-    # YAML reads a code such as 112233 as a number.
+    # A level has at most three digits. A longer number is a colour code such as 112233,
+    # which YAML has read as a number.
     return _LEVEL.fullmatch(text) is not None
 
 
 def _split(field: str, text: str) -> Iterator[str]:
-    """Yield each colour's text. No triple reaches past a bracket or a semicolon."""
+    """Yield the text of each colour. A bracket or a semicolon always ends a triple."""
     text = re.sub(r"(?i)rgb(?=\()", "", text)
     for group in re.finditer(r"[^][();,'\"\s][^][();\n]*", text):
         levels: list[str] = []
@@ -156,7 +166,7 @@ def _split(field: str, text: str) -> Iterator[str]:
 def _words(field: str, text: str) -> Iterator[str]:
     for item in re.finditer(r"[^,'\"\s][^,'\"]*", text):
         words = item[0].split()
-        # A name may have spaces.
+        # A colour name may contain spaces.
         yield from (
             [item[0].strip()] if words[1:] and _is_color(field, item[0]) else words
         )

@@ -1,4 +1,4 @@
-"""Reads lists of pixels and addresses, such as 0-7 or 5, 2."""
+"""Parses lists of pixels and addresses, such as "0-7" or "5, 2"."""
 
 from collections.abc import Iterator
 import re
@@ -9,7 +9,8 @@ from .strip import MOST_PIXELS
 from .typed_values import as_text
 
 _NUMBER = r"(0x[0-9a-f]{1,8}|[0-9]{1,9}(\.0)?)"
-# Every pixel by itself, as a template writes a list of texts.
+# Enough characters to list every pixel separately, as a template writes a list of
+# strings.
 _LONGEST_PIXELS = 10 * MOST_PIXELS
 
 
@@ -29,7 +30,10 @@ def _ranges(text: str, lowest: int, highest: int) -> list[range] | None:
 
 
 def _in_order(ranges: list[range]) -> list[int]:
-    """Return the numbers as typed. Nobody knows where a repeated one belongs."""
+    """Return the numbers in the order typed.
+
+    Raise SettingError for a repeated number, because its position would be ambiguous.
+    """
     numbers: dict[int, None] = {}
     for own in ranges:
         if repeated := numbers.keys() & own:
@@ -39,7 +43,10 @@ def _in_order(ranges: list[range]) -> list[int]:
 
 
 def parse_addresses(text: str, count: int, *, order_counts: bool) -> list[int]:
-    """Return the addresses in a list: as typed if their order counts, else sorted."""
+    """Return the addresses in a text. The valid ones are 0 to `count` - 1.
+
+    They are in the order typed if `order_counts` is true, and otherwise sorted.
+    """
     text = as_text("address", text)
     if (ranges := _ranges(text, 0, count - 1)) is None:
         raise SettingError("invalid_addresses", value=text, maximum=count - 1)
@@ -47,7 +54,10 @@ def parse_addresses(text: str, count: int, *, order_counts: bool) -> list[int]:
 
 
 def parse_pixels(value: Any, count: int, *, order_counts: bool = False) -> list[int]:
-    """Return pixels, counted from 1: as typed if their order counts, else sorted."""
+    """Return the pixel numbers in a text. The valid ones are 1 to `count`.
+
+    They are in the order typed if `order_counts` is true, and otherwise sorted.
+    """
     text = as_text("pixels", value, _LONGEST_PIXELS)
     if (ranges := _ranges(text, 1, count)) is None:
         raise SettingError("invalid_pixels", value=text, maximum=count)
@@ -63,7 +73,7 @@ def _sorted(ranges: list[range], highest: int) -> list[int]:
 
 
 def as_ranges(numbers: list[int]) -> Iterator[str]:
-    """Yield some numbers as the runs that people type, such as 1-8 and 8-5."""
+    """Yield texts for the numbers, joining neighbours into ranges like 1-8 or 8-5."""
     runs: list[list[int]] = []
     for number in numbers:
         if runs and abs(number - runs[-1][-1]) == 1:

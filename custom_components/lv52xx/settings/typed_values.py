@@ -1,6 +1,7 @@
-"""Reads numbers, times and texts the way people type them and templates write them.
+"""Parses numbers, times and texts, as people type them and as templates write them.
 
-Each parser takes any value, counts it before it reads it, and raises only SettingError.
+Each parser accepts any value, checks its size before parsing it, and raises only
+SettingError. `field` is the name of the field to report in that error.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -21,7 +22,7 @@ from ..driver.errors import SettingError, plain_number
 from ..driver.interface import Connection
 
 _TERM = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([^\d\s.+-]*)"
-# Either a thousand or so, or a fraction.
+# In a number such as 1,500, the comma could be a thousands or a decimal separator.
 _AMBIGUOUS = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?!\d)")
 _AS_PYTHON_HAS_IT = str.maketrans(",\u2212", ".-")
 SECONDS = {
@@ -39,7 +40,8 @@ SECONDS = {
 PERCENT = {"": 1.0, "%": 1.0}
 COUNT = {"": 1.0}
 _ANY = {"": 1.0}
-# Matching takes more than linear time, and runs in the event loop.
+# Texts are limited in length, because matching a regular expression takes more than
+# linear time and runs in the event loop.
 LONGEST_TEXT = 255
 LONGEST_NAME = 100
 _DEEPEST = 3
@@ -47,23 +49,23 @@ _LARGEST = 1e15
 
 
 def is_blank(value: Any) -> bool:
-    """Return whether a field is as good as left out."""
+    """Return whether a value is empty, so that its field counts as omitted."""
     if isinstance(value, str):
         return not value or (len(value) <= LONGEST_TEXT and value.isspace())
     return value is None or (isinstance(value, Collection) and not value)
 
 
 class CountsIfEmpty(vol.Optional):
-    """An optional field in which an empty value is not as good as none."""
+    """An optional field in which an empty value does not count as omitted."""
 
     def __init__(self, name: str, kind: type = object) -> None:
-        """Take the type of the empty values that count."""
+        """Create the marker. Only empty values of the type `kind` are kept."""
         super().__init__(name)
         self.kind = kind
 
 
 def without_blanks(fields: Iterable[Any], data: Mapping[str, Any]) -> dict[str, Any]:
-    """Leave out the optional fields that a form or a template has left empty."""
+    """Return `data` without the optional fields that are empty."""
     counts = {
         str(field): field.kind if isinstance(field, CountsIfEmpty) else ()
         for field in fields
@@ -77,7 +79,10 @@ def without_blanks(fields: Iterable[Any], data: Mapping[str, Any]) -> dict[str, 
 
 
 def as_text(field: str, value: Any, longest: int = LONGEST_TEXT) -> str:
-    """Return a value as it would be typed, without a look at what is too long."""
+    """Return a value as text, or raise SettingError if it is too long.
+
+    The size is checked first, so that a huge value is never converted.
+    """
     if _room_after(value, longest, _DEEPEST) < 0 or len(text := str(value)) > longest:
         raise SettingError("text_too_long", field=field, maximum=longest)
     return text.strip()
@@ -87,7 +92,7 @@ def _room_after(value: Any, room: int, depth: int) -> int:
     if isinstance(value, str | bytes):
         return room - len(value)
     if isinstance(value, int):
-        # Python refuses to write out thousands of digits.
+        # Python refuses to convert an integer with thousands of digits to text.
         return room - 1 if value.bit_length() < 4 * LONGEST_TEXT else -1
     if not isinstance(value, Collection):
         return room - 1
@@ -103,17 +108,20 @@ def parse_name(field: str, value: Any) -> str:
     """Return a name that can be stored and sent."""
     if is_blank(value):
         raise SettingError("name_needed")
-    # A lone surrogate could be neither.
+    # Replace any lone Unicode surrogate, which could be neither stored nor sent.
     return as_text(field, value, LONGEST_NAME).encode(errors="replace").decode()
 
 
 def folded_name(name: str) -> str:
-    """Return a name without the case and spacing in which its spellings differ."""
+    """Return a name with its case and spacing normalised, for comparing names."""
     return " ".join(name.split()).casefold()
 
 
 def _number(field: str, text: str, units: Mapping[str, float]) -> float | None:
-    """Return a number in its unit, or the sum of a time such as 1 h 30 min."""
+    """Return a number times its unit's factor, or None if the text is invalid.
+
+    The terms of a time such as 1 h 30 min are added up.
+    """
     if _AMBIGUOUS.search(text):
         raise SettingError("ambiguous_number", field=field, value=text)
     text = re.sub(r"(?<=[a-z])(?:,| and)\s*", " ", text.lower())
@@ -142,7 +150,10 @@ def _limits(
 def parse_number(
     field: str, text: Any, units: dict[str, float], minimum: float, maximum: float
 ) -> float:
-    """Return a number that may have a decimal comma and one of these units."""
+    """Parse a number that may have a decimal comma and a unit, and check its range.
+
+    `units` maps each allowed unit to the factor by which it multiplies the number.
+    """
     if units is SECONDS and (value := _period(field, text)) is not None:
         cause = "invalid_duration"
     else:
@@ -156,7 +167,7 @@ def parse_number(
         return value
     typed = as_text(field, text)
     if isinstance(text, Mapping):
-        # The duration selector's value would show as a Python dict.
+        # The error would otherwise show a duration selector's value as a Python dict.
         typed = ", ".join(f"{n} {unit}" for unit, n in text.items() if n) or "0 s"
     raise SettingError(
         cause,
@@ -167,7 +178,11 @@ def parse_number(
 
 
 def _period(field: str, value: Any) -> float | None:
-    """Return the seconds if this is meant as one of Home Assistant's durations."""
+    """Return the seconds in a value that has one of Home Assistant's time formats.
+
+    Return None if the value does not look like such a format, and -1 if it does but is
+    invalid.
+    """
     text = as_text(field, value)
     is_object = isinstance(value, Mapping | timedelta)
     if not (is_object or ":" in text or text.startswith("P")):
@@ -189,7 +204,10 @@ def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> fl
 
 
 def parse_brightness(field: str, value: Any) -> int:
-    """Return a brightness above 0, cut off as light.turn_on does, or a percentage."""
+    """Return a brightness from 1 to 255, given as a number or as a percentage.
+
+    Like light.turn_on, this truncates fractions and clamps values above 255.
+    """
     text = as_text(field, value)
     if (number := _number(field, text, {"": 1.0, "%": 2.55 + 1e-9})) and number > 0:
         return max(int(min(number, 255)), 1)
@@ -199,9 +217,10 @@ def parse_brightness(field: str, value: Any) -> int:
 
 
 def parse_reading(field: str, value: Any) -> tuple[float, str]:
-    """Return any number, and the unit that a sensor's state may come with."""
+    """Return the number in a value such as "21.5 °C", and its unit or else ""."""
     text = as_text(field, value)
-    # Without a space, a lone k or M could be a factor.
+    # A lone k, m, M or G directly after the digits could be a multiplier, so it is not
+    # accepted as a unit.
     unit = re.search(r"(?:\s|(?<=\d)(?![kKmMG]$))([^\s\d.,][^\s\d]*)$", text)
     number = _number(field, text[: unit.start()].strip() if unit else text, _ANY)
     if number is None or abs(number) > _LARGEST:
@@ -210,7 +229,10 @@ def parse_reading(field: str, value: Any) -> tuple[float, str]:
 
 
 def parse_choice[E: StrEnum](field: str, value: Any, choices: type[E]) -> E:
-    """Return a choice, whatever its case, its separators and its spelling."""
+    """Return the enum member that a value names, ignoring case and separators.
+
+    The spelling "centre" is accepted for "center".
+    """
     text = as_text(field, value)
     with suppress(ValueError):
         return choices(re.sub(r"[\s-]+", "_", text.lower().replace("centre", "center")))
@@ -220,7 +242,7 @@ def parse_choice[E: StrEnum](field: str, value: Any, choices: type[E]) -> E:
 
 
 def parse_mux_address(text: str) -> int:
-    """Return a multiplexer's address from 0x70, 70h, 112, or 70 as i2cdetect has it."""
+    """Parse a multiplexer's address: 0x70, 70h, 112, or 70 as i2cdetect prints it."""
     plain = "".join(as_text("mux_address", text).lower().split())
     for address in MUX_ADDRESSES:
         if plain in (f"{address}", f"{address:x}", f"{address:#x}", f"{address:x}h"):
@@ -229,7 +251,7 @@ def parse_mux_address(text: str) -> int:
 
 
 def parse_device(text: str, connection: Connection) -> str:
-    """Return a device's path, also from its bare name or number."""
+    """Return a device's path, given the path, its file name or only its number."""
     name = as_text("device", text).replace("\0", "").strip().strip("'\"")
     if re.fullmatch(r"\d+(\.\d+)?", name):
         if connection is Connection.I2C:

@@ -23,7 +23,8 @@ _TIME_UNITS = {
     86400: UnitOfTime.DAYS,
     604800: UnitOfTime.WEEKS,
 }
-# These converters hold only for their own device class, such as for one gas.
+# The converters of these device classes are valid only for that class, such as for one
+# particular gas.
 _SPECIAL_CLASSES = (
     SensorDeviceClass.CO,
     SensorDeviceClass.NITROGEN_DIOXIDE,
@@ -59,7 +60,7 @@ class Unit(NamedTuple):
         return symbol == self.symbol or _conversion(symbol, self) is not None
 
     def converted(self, field: str, value: float, symbol: str) -> float:
-        """Return a value in this unit, given its own. Raise SettingError.
+        """Convert a value from the unit `symbol` to this unit, or raise SettingError.
 
         If either symbol is empty, the value stays as it is.
         """
@@ -75,7 +76,7 @@ class Unit(NamedTuple):
 
 
 def parse_quantity(field: str, value: Any) -> tuple[float, str]:
-    """Return a number and its unit. A time such as 1:30:00 comes in seconds."""
+    """Return a number and its unit. A time such as 1:30:00 is returned in seconds."""
     try:
         return parse_reading(field, value)
     except SettingError as error:
@@ -88,9 +89,10 @@ def parse_quantity(field: str, value: Any) -> tuple[float, str]:
 def parse_quantities(
     named: Iterable[tuple[str, Any]], unit: Unit | None
 ) -> tuple[list[float], Unit]:
-    """Return the numbers in some fields, all in one unit, and that unit.
+    """Return the numbers in some fields, all converted to one unit, and that unit.
 
-    `named` has each field's key and value. Without a `unit`, the first typed is used.
+    `named` has each field's key and value. If `unit` is None, the first unit found in
+    the values is used.
     """
     typed = [(field, *parse_quantity(field, value)) for field, value in named]
     unit = unit or Unit(next((symbol for *_, symbol in typed if symbol), ""))
@@ -101,7 +103,7 @@ def parse_quantities(
 def _conversion(
     symbol: str, unit: Unit
 ) -> tuple[type[BaseUnitConverter], str, str] | None:
-    """Return a converter between two units, and both as the converter spells them."""
+    """Return a converter from `symbol` to `unit`, and its names for the two units."""
     own = UNIT_CONVERTERS.get(unit.device_class)
     for converter in [own] if own else _GENERAL:
         source, goal = (_spelled(text, converter) for text in (symbol, unit.symbol))
@@ -111,7 +113,7 @@ def _conversion(
 
 
 def _spelled(symbol: str, converter: type[BaseUnitConverter]) -> str | None:
-    """Return the one unit of a converter that a typed symbol can mean."""
+    """Return the converter's unit for a typed symbol, unless unknown or ambiguous."""
     symbol = AMBIGUOUS_UNITS.get(symbol, symbol)
     if symbol in converter.VALID_UNITS:
         return symbol

@@ -1,4 +1,8 @@
-"""The subentries that watch an entity, as they are stored."""
+"""The stored settings of the subentries that follow an entity.
+
+A "watch" is the settings of one such subentry: an alert, a level bar or an indicator.
+The entity that it follows is the "watched" entity.
+"""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -20,13 +24,14 @@ from .units import Unit, parse_quantities
 
 WATCH_VERSION = 2
 CONF_FORMER_NAMES = "former_names"
-# The watched entity's ID in the registry, which stays when its entity ID changes.
+# The watched entity's ID in the entity registry. This stays the same when its entity ID
+# changes.
 CONF_REGISTRY_ID = "registry_id"
 
 
 @dataclass(frozen=True)
 class Watch:
-    """What an alert, a level bar and an indicator all have."""
+    """The settings that alerts, level bars and indicators have in common."""
 
     name: str
     watched: str
@@ -34,20 +39,20 @@ class Watch:
 
 @dataclass(frozen=True)
 class ReadingWatch(Watch):
-    """What a level bar and an indicator have in common."""
+    """The settings that level bars and indicators have in common."""
 
     attribute: str | None
-    # The effect that it shows in. That is its own name, unless it was given another.
+    # The name of the light effect that shows the reading. The default is `name`.
     effect: str
     former_names: tuple[str, ...]
-    # Counted from 1, in the order in which a bar fills them. None means all.
+    # Counted from 1, in the order in which a bar fills them. None means all pixels.
     pixels: tuple[int, ...] | None
 
     @staticmethod
     def common_fields(
         name: str, fields: Mapping[str, Any]
     ) -> tuple[str, str, str | None, str, tuple[str, ...], tuple[int, ...] | None]:
-        """Return the values of this class's fields. Raise SettingError."""
+        """Return the values for this class's fields, or raise SettingError."""
         name, watched = name_and_entity(name, fields)
         effect, pixels = parse_name(CONF_EFFECT, fields.get(CONF_EFFECT, name)), None
         if CONF_PIXELS in fields:
@@ -62,36 +67,36 @@ class ReadingWatch(Watch):
 
 @dataclass(frozen=True)
 class BarWatch(ReadingWatch):
-    """A number or a timer, and its bar."""
+    """The settings of a level bar, which shows a number or a timer."""
 
     scale: Scale
 
     @classmethod
     def from_fields(cls, name: str, fields: Mapping[str, Any]) -> Self:
-        """Read a form or a subentry. Raise SettingError."""
+        """Read a form's answers or a subentry's data, or raise SettingError."""
         common, fields = cls.common_fields(name, fields), {**SCALE_DEFAULTS, **fields}
         if counts_down := is_timer(*common[1:3]):
-            # Its range is in percent, unless its thresholds are times.
+            # A timer's range is in percent, unless its colour thresholds are times.
             fields |= {"min": 0, "max": 100}
         scale = Scale.from_fields(fields, Unit.from_fields(fields))
         if counts_down and scale.unit.symbol != PERCENTAGE:
-            # This raises unless the unit is one of time.
+            # This raises SettingError unless the unit is a unit of time.
             Unit(UnitOfTime.SECONDS).converted("colors", 1, scale.unit.symbol)
         return cls(*common, scale)
 
     @property
     def is_timer(self) -> bool:
-        """Return whether it counts down, instead of showing a number."""
+        """Return whether the bar shows a timer's countdown, instead of a number."""
         return is_timer(self.watched, self.attribute)
 
 
 @dataclass(frozen=True)
 class IndicatorWatch(ReadingWatch):
-    """A number or a state, and the colours for it."""
+    """The settings of an indicator, which shows a number or a state as a colour."""
 
-    # A chip's lights by subentry ID. With none, all of them.
+    # The subentry IDs of the chosen lights of a chip. Empty means all its lights.
     lights: tuple[str, ...]
-    # sRGB triples. Each is for one of the states, or begins at one of the starts.
+    # sRGB triples: one for each of `states`, or one for each threshold in `starts`.
     colors: bytes
     states: tuple[str, ...]
     starts: tuple[float, ...]
@@ -99,9 +104,10 @@ class IndicatorWatch(ReadingWatch):
 
     @classmethod
     def from_fields(cls, name: str, fields: Mapping[str, Any]) -> Self:
-        """Read a form or a subentry. Raise SettingError.
+        """Read a form's answers or a subentry's data, or raise SettingError.
 
-        Only one that has a unit stored, if only an empty one, is for a number.
+        If the fields include a unit, even an empty one, the indicator is for a number.
+        Otherwise it is for states.
         """
         states: list[str] = []
         starts: list[float] = []
@@ -127,7 +133,7 @@ class IndicatorWatch(ReadingWatch):
 
 
 def lights_in(fields: Mapping[str, Any]) -> tuple[str, ...]:
-    """Return the unique IDs of the chosen lights. Raise TypeError for damage."""
+    """Return the unique IDs of the chosen lights. Raise TypeError if not a list."""
     if not isinstance(lights := fields.get(CONF_LIGHTS, ()), list | tuple):
         raise TypeError(CONF_LIGHTS)
     return tuple(map(str, lights))
@@ -139,12 +145,12 @@ def is_timer(entity_id: str, attribute: str | None) -> bool:
 
 
 def attribute_in(fields: Mapping[str, Any]) -> str | None:
-    """Return the attribute to watch, or None for the state. Raise SettingError."""
+    """Return the attribute to watch, or None for the state. May raise SettingError."""
     return as_text(CONF_ATTRIBUTE, fields.get(CONF_ATTRIBUTE) or "") or None
 
 
 def name_and_entity(name: str, fields: Mapping[str, Any]) -> tuple[str, str]:
-    """Return a watch's first fields. Raise SettingError."""
+    """Return a watch's name and its watched entity's ID, or raise SettingError."""
     if not valid_entity_id(watched := as_text(CONF_WATCHED, fields[CONF_WATCHED])):
         raise SettingError("invalid_entity", field=CONF_WATCHED, value=watched)
     return parse_name("name", name), watched
@@ -155,7 +161,10 @@ def read_watch[W](
     data: Mapping[str, Any],
     read: Callable[[str, Mapping[str, Any]], W],
 ) -> W | None:
-    """Return a subentry's settings, or None if they are damaged or too new."""
+    """Return a subentry's settings, or None if they are damaged or too new.
+
+    `data` is the subentry's data after migration. `read` parses a name and that data.
+    """
     with suppress(KeyError, TypeError, SettingError):
         if data["version"] <= WATCH_VERSION:
             return read(_name_of(subentry), data)
@@ -163,6 +172,9 @@ def read_watch[W](
 
 
 def _name_of(subentry: ConfigSubentry) -> str:
-    """Return a usable name. Core's Rename takes any title, without running our flow."""
+    """Return a usable name for a subentry, even if its title is empty or too long.
+
+    Home Assistant's Rename dialog accepts any title, and does not run our flow.
+    """
     title = subentry.title.strip() or str(subentry.data[CONF_WATCHED])
     return title[:LONGEST_NAME]
