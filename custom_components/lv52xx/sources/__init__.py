@@ -1,1 +1,4 @@
-"""Follows other entities, and turns their states into values. It knows no light."""
+"""Follows other entities and converts their states to values.
+
+This package knows nothing about lights.
+"""

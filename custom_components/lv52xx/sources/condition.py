@@ -1,4 +1,4 @@
-"""Whether an entity is in some state, or beyond some limit."""
+"""Tests whether an entity is in a given state, or beyond a given limit."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ CONF_NEGATE = "negate"
 
 @dataclass(frozen=True, kw_only=True)
 class Condition:
-    """Some states, or limits for a number. With both limits, see `passes`."""
+    """A set of states, or limits for a number. For two limits, see `passes`."""
 
     attribute: str | None
     states: frozenset[str | float]
@@ -49,12 +49,13 @@ class Condition:
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any]) -> Self:
-        """Read a form or a subentry. Raise SettingError."""
+        """Read a form's answers or a subentry's data, or raise SettingError."""
         given = {key: fields[key] for key in (CONF_ABOVE, CONF_BELOW) if key in fields}
         numbers, unit = parse_quantities(given.items(), Unit.from_fields(fields))
         limits = dict(zip(given, numbers, strict=True))
         width, symbol = parse_quantity(CONF_HYSTERESIS, fields.get(CONF_HYSTERESIS, 0))
-        # A difference of temperatures converts without the scales' offsets.
+        # The hysteresis is a difference, so the offset between two temperature scales
+        # must not apply. Convert both ends and subtract.
         if width:
             zero, end = (unit.converted(CONF_HYSTERESIS, x, symbol) for x in (0, width))
             width = end - zero
@@ -93,9 +94,10 @@ class Condition:
             )
 
     def passes(self, value: float, *, is_met: bool) -> bool:
-        """Return whether a number meets the condition, given whether the last one did.
+        """Return whether a number meets the condition.
 
-        With both limits, the number must lie between them. If `below` is the lower
+        `is_met` is the result for the previous number, which the hysteresis needs. With
+        both limits, the number must lie between them. But if `below` is the lower
         limit, the number must lie outside them.
         """
         margin = is_met * self.hysteresis * (-1 if self.negate else 1)
@@ -108,7 +110,7 @@ class Condition:
         ) != self.negate
 
     def matches(self, state: State) -> bool | None:
-        """Return whether a state meets the condition, or None if it tells nothing."""
+        """Return whether a state meets the condition, or None if that is unknown."""
         value = value_in(state, self.attribute)
         if value is None and (self.attribute is None or state.state in ABSENT):
             if self.states.isdisjoint(ABSENT):
@@ -120,7 +122,7 @@ class Condition:
 
 
 class ConditionSource(Source[bool]):
-    """Hands over True when a condition has held long enough, and False when it ends."""
+    """Reports True when a condition has held long enough, and False when it ends."""
 
     def __init__(
         self,
@@ -130,7 +132,7 @@ class ConditionSource(Source[bool]):
         *,
         is_met: bool,
     ) -> None:
-        """Prepare to test each state. `is_met` is the verdict before the first one."""
+        """Create the source. `is_met` is the result to assume until the first test."""
         super().__init__(hass, listener)
         self._condition, self._is_met = condition, is_met
         self._cancel_delay: CALLBACK_TYPE | None = None
@@ -152,7 +154,8 @@ class ConditionSource(Source[bool]):
             self._async_end(context)
             return
         self._is_met = True
-        # The state may have lasted for a while before the alert was saved.
+        # The condition may have held for a while before the alert was saved. That time
+        # counts towards the delay.
         since = new.last_updated if self._condition.attribute else new.last_changed
         held_s = max((dt_util.utcnow() - since).total_seconds(), 0)
         if (left_s := self._condition.for_s - held_s) > 0:
@@ -175,7 +178,8 @@ class ConditionSource(Source[bool]):
         value = self._async_number(state, condition.attribute, condition.unit)
         if value is not None:
             return condition.passes(value, is_met=self._is_met)
-        # A lamp that is off has no brightness, which is within no limit.
+        # An attribute can be missing, such as the brightness of a light that is off. A
+        # missing attribute meets no limit.
         is_lacking = condition.attribute and state.state not in ABSENT
         return condition.negate if is_lacking else None
 
@@ -198,12 +202,15 @@ class ConditionSource(Source[bool]):
 
 
 class EventSource(Source[bool]):
-    """Hands over True and then False for each event, such as a doorbell's ring."""
+    """Reports True and then False for each event, such as a doorbell's ring."""
 
     def __init__(
         self, hass: HomeAssistant, listener: Listener[bool], condition: Condition
     ) -> None:
-        """Prepare to pass on events of the condition's types, or else all events."""
+        """Create the source. The condition's states are the event types to report.
+
+        If the condition has no states, all events are reported.
+        """
         super().__init__(hass, listener)
         self._types = condition.states
 
@@ -212,7 +219,8 @@ class EventSource(Source[bool]):
     def _async_follow(
         self, old: State | None, new: State | None, context: Context | None
     ) -> None:
-        # The state is the time of the last event. A restart restores an old one.
+        # The state is the time of the last event. A restart restores an old time, which
+        # must not count as a new event.
         if old is None or new is None or new.state in (old.state, *ABSENT):
             return
         if old.state == STATE_UNAVAILABLE:

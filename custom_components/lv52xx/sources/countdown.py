@@ -22,12 +22,13 @@ class Countdown(NamedTuple):
     state: str
     left_s: float = 0.0
     duration_s: float = 1.0
-    # Set if someone has just started the timer, as opposed to a restart restoring it.
+    # True if someone has just started the timer. False if a restart of Home Assistant
+    # has only restored it.
     has_started: bool = False
 
 
 class CountdownSource(Source[Countdown | None]):
-    """Hands over a timer's countdown, or None while the timer is unavailable."""
+    """Reports a timer's countdown, or None while the timer is unavailable."""
 
     @callback
     @override
@@ -38,7 +39,8 @@ class CountdownSource(Source[Countdown | None]):
         def is_ours(data: Mapping[str, Any]) -> bool:
             return bool(data[ATTR_ENTITY_ID] == entity_id)
 
-        # In the state alone, starting a running timer again looks like changing it.
+        # Listen for this event, because the state alone does not show whether a running
+        # timer was restarted or only changed.
         self._unsubscribes.append(
             self._hass.bus.async_listen(_RESTARTED, self._async_restarted, is_ours)
         )

@@ -1,4 +1,4 @@
-"""The numbers or the state that a level bar or an indicator shows."""
+"""Sources for the numbers or states that level bars and indicators show."""
 
 from typing import NamedTuple, override
 
@@ -15,16 +15,16 @@ type Values = tuple[float | None, ...]
 
 
 class Number(NamedTuple):
-    """A reading."""
+    """The value that a level bar shows."""
 
-    # None for an attribute that is gone because its entity is off.
+    # None if the attribute is missing because its entity is off.
     value: float | None
-    # For the time until something finishes: how much the value falls in a second.
+    # How much the value falls each second, if it is the time until something finishes.
     fall_per_s: float = 0.0
 
 
 class NumberSource(Source[Number | None]):
-    """Hands over a number, or None while the entity has no reading."""
+    """Reports a number, or None while the entity has no reading."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class NumberSource(Source[Number | None]):
         attribute: str | None,
         unit: Unit,
     ) -> None:
-        """Prepare to read an attribute, or else the state."""
+        """Create a source for an attribute, or for the state if that is None."""
         super().__init__(hass, listener)
         self._attribute, self._unit = attribute, unit
 
@@ -58,16 +58,16 @@ class NumberSource(Source[Number | None]):
 
 
 class IndicatorSource(Source[Values]):
-    """Hands over an indicator's values, or none while the entity has no reading.
+    """Reports an indicator's values, or an empty tuple while there is no reading.
 
-    A state's value is its position among the indicator's states, or None if it is not
-    among them.
+    If the indicator is for states, the value is the index of the entity's state among
+    the indicator's states, or None if the state is not among them.
     """
 
     def __init__(
         self, hass: HomeAssistant, listener: Listener[Values], watch: IndicatorWatch
     ) -> None:
-        """Prepare to read what an indicator's settings name."""
+        """Create a source for the attribute, unit and states in `watch`."""
         super().__init__(hass, listener)
         self._attribute, self._unit = watch.attribute, watch.unit
         self._positions = {plain_state(own): n for n, own in enumerate(watch.states)}

@@ -1,4 +1,8 @@
-"""Follows one entity, also when its ID changes."""
+"""The base class of sources.
+
+A "source" follows one entity, even when its entity ID changes. It converts each state
+to a value, and reports that value to a listener.
+"""
 
 from abc import ABC, abstractmethod
 from enum import StrEnum
@@ -28,35 +32,36 @@ from ..driver.errors import SettingError
 from ..settings.units import Unit
 from .values import quantity_in
 
-# How long an entity may be missing. It leaves no trace until its integration is up.
+# How long an entity may be missing before it is reported as gone. An entity may not
+# exist at all until its integration has started.
 _GRACE_S = 180
 
 
 class Problem(StrEnum):
-    """Why a source can hand over no value. Each is the key of a repair issue."""
+    """Why a source cannot report a value. Each is the key of a repair issue."""
 
     GONE = "watched_gone"
     WRONG_UNIT = "watched_unit"
 
 
 class Listener[V](Protocol):
-    """Gets what a source finds out."""
+    """Receives a source's values and problems."""
 
     def async_take(self, value: V, context: Context | None) -> None:
-        """Take a new value, and the context of the state change that caused it."""
+        """Receive a new value, and the context of the state change that caused it."""
 
     def async_identify(self, entity_id: str, registry_id: str | None) -> None:
-        """Take the entity's IDs, which may have changed."""
+        """Receive the entity's ID and its registry ID, which may have changed."""
 
     def async_set_problem(self, problem: Problem | None) -> None:
-        """Learn of a problem that needs the user, or that it has ended."""
+        """Receive a problem that the user must fix, or None when it has ended."""
 
 
 class Source[V](ABC):
-    """Turns each state of an entity into a value, and hands that to its listener."""
+    """Converts each state of an entity to a value, and reports that to a listener."""
 
     def __init__(self, hass: HomeAssistant, listener: Listener[V]) -> None:
-        """Prepare, without following anything yet."""
+        """Create the source. It follows no entity until `async_start` is called."""
         self._hass, self._listener = hass, listener
         self._entity_id = ""
         self._registry_id: str | None = None
@@ -67,7 +72,7 @@ class Source[V](ABC):
 
     @callback
     def async_start(self, entity_id: str) -> None:
-        """Follow an entity, and hand over its present value."""
+        """Start following an entity, and report its current value."""
         self._async_subscribe(entity_id)
         self._async_follow(None, self._hass.states.get(entity_id), None)
 
@@ -90,21 +95,21 @@ class Source[V](ABC):
 
     @callback
     def _async_lose(self) -> None:
-        """Withdraw the last value, if it would otherwise outlast a problem."""
+        """Withdraw the last value when a problem begins, if the subclass needs to."""
         return
 
     @callback
     def _async_number(
         self, state: State, attribute: str | None, unit: Unit
     ) -> float | None:
-        """Return the entity's number in a unit, or None if it has no such number."""
+        """Return the entity's number converted to `unit`, or None if that fails."""
         if (quantity := quantity_in(self._hass, state, attribute)) is None:
             return None
         return self._async_converted(*quantity, unit)
 
     @callback
     def _async_converted(self, number: float, symbol: str, unit: Unit) -> float | None:
-        """Return a number in another unit, or report that it cannot be converted."""
+        """Convert a number from `symbol` to `unit`, or else report a problem."""
         try:
             value = unit.converted("", number, symbol)
         except SettingError:
@@ -126,11 +131,13 @@ class Source[V](ABC):
 
     @callback
     def _async_state_changed(self, event: Event[EventStateChangedData]) -> None:
-        # Core still delivers the present event to a listener that has just left.
+        # Core still delivers the current event to a listener that has just
+        # unsubscribed.
         if not self._unsubscribes:
             return
         old, new = event.data["old_state"], event.data["new_state"]
-        # The state of a renamed entity is removed before its new ID is announced.
+        # When an entity's ID changes, its old state is removed before the new ID is
+        # announced. Ignore that removal.
         if new is not None or self._is_registered_as_before():
             self._async_follow(old, new, event.context)
         if not (_is_provided(old) and _is_provided(new)):
@@ -151,7 +158,7 @@ class Source[V](ABC):
             return
         self._async_unsubscribe()
         self._async_subscribe(entity_id)
-        # Until the entity has a state under its new ID, the last value stands.
+        # Until the entity has a state under its new ID, the last value stays valid.
         if (state := self._hass.states.get(entity_id)) is not None:
             self._async_follow(None, state, None)
 
@@ -173,7 +180,8 @@ class Source[V](ABC):
             self._async_set_problem(Problem.GONE)
         elif self._cancel_wait is None:
             cancel = async_at_started(self._hass, self._async_wait)
-            # After Home Assistant's start, `_async_wait` has been called already.
+            # If Home Assistant is already running, `_async_wait` was called at once and
+            # has set `_cancel_wait`.
             self._cancel_wait = self._cancel_wait or cancel
 
     @callback
@@ -190,7 +198,8 @@ class Source[V](ABC):
         if owner is None or owner.state is ConfigEntryState.LOADED:
             self._async_set_problem(Problem.GONE)
         else:
-            # Its integration is still trying to reach it, so it is only unavailable.
+            # The entity's integration is still trying to connect, so the entity is only
+            # unavailable, not gone.
             self._async_wait(self._hass)
 
     @callback

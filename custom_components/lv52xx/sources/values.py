@@ -32,7 +32,7 @@ _PERCENT = re.compile(r"(humidity|position|percentage|battery_level)$")
 
 @lru_cache(maxsize=256)
 def plain_state(state: str) -> str | float:
-    """Return what all spellings of one state have in common."""
+    """Return a state in normalised form, so that its spellings compare equal."""
     text = re.sub(r"[\s_-]+", " ", state.casefold()).strip(" '\"")
     try:
         number, unit = parse_reading("", state)
@@ -49,7 +49,7 @@ def value_in(state: State, attribute: str | None) -> object:
 
 
 def time_in(state: State, attribute: str | None) -> datetime | None:
-    """Return the value as a point in time, if it is one."""
+    """Return the state or attribute as a UTC time, or None if it is not a time."""
     value = value_in(state, attribute)
     if isinstance(value, str) and ":" in value:
         with suppress(ValueError):
@@ -76,12 +76,16 @@ def _as_number(value: object) -> float | None:
 
 
 def unit_of(hass: HomeAssistant, state: State, attribute: str | None) -> Unit:
-    """Return the unit of a bare number. Its symbol is empty if none is known."""
+    """Return the unit to assume for a number that the user types without a unit.
+
+    The symbol is empty if no unit is known.
+    """
     if (unit := _stated_unit(hass, state, attribute)).symbol:
         return unit
     with suppress(SettingError):
         symbol = parse_quantity("", value_in(state, attribute))[1]
-        # Whoever types a bare number beside a time such as 0:45:00 means minutes.
+        # If the entity's value is a time such as 0:45:00, a user who types a plain
+        # number means minutes.
         return Unit(UnitOfTime.MINUTES if symbol == UnitOfTime.SECONDS else symbol)
     return Unit()
 
@@ -89,7 +93,7 @@ def unit_of(hass: HomeAssistant, state: State, attribute: str | None) -> Unit:
 def quantity_in(
     hass: HomeAssistant, state: State, attribute: str | None
 ) -> tuple[float, str] | None:
-    """Return the number and its unit's symbol, or None if the value is no number."""
+    """Return the entity's number and unit symbol, or None if it is not a number."""
     with suppress(SettingError):
         number, symbol = parse_quantity("", value_in(state, attribute))
         return number, symbol or _stated_unit(hass, state, attribute).symbol
@@ -103,7 +107,8 @@ def _stated_unit(hass: HomeAssistant, state: State, attribute: str | None) -> Un
         return (
             Unit(str(symbol), attributes.get(ATTR_DEVICE_CLASS)) if symbol else Unit()
         )
-    # Weather entities state their attributes' units. Core implies the rest.
+    # Weather entities give the unit of each attribute. For other entities, the unit
+    # follows from Home Assistant's conventions.
     if symbol := attributes.get(f"{attribute}_unit"):
         return Unit(str(symbol))
     if _TEMPERATURE.search(attribute) and state.domain in ("climate", "water_heater"):

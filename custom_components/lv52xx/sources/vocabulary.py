@@ -27,12 +27,12 @@ from .values import (
     value_in,
 )
 
-# The states of these domains are events: each is the time of the last one.
+# Entities of these domains report events. The state is the time of the last event.
 _MOMENTARY = ("button", "event", "input_button", "scene")
 _NUMERIC = ("counter", "input_number", "number")
-# The attribute that lists an entity's own states, by domain.
+# The attribute that lists an entity's possible states, by domain.
 _STATE_LISTS = {"climate": "hvac_modes", "water_heater": "operation_list"}
-# What people type when they mean a comparison, or several states.
+# Matches what people type when they mean a comparison, or several states.
 _EXPRESSION = re.compile(r"^\s*[<>=!≤≥]|[,;|]|\bor\b|^not\s+\d", re.IGNORECASE)
 
 
@@ -57,7 +57,7 @@ class Vocabulary:
 
     @property
     def value(self) -> object:
-        """Return the present value, or None if there is none."""
+        """Return the current value, or None if there is none."""
         return value_in(self.state, self.attribute)
 
     @property
@@ -67,7 +67,10 @@ class Vocabulary:
 
     @property
     def listed_attribute(self) -> str | None:
-        """Return the attribute whose values count as states. For events, their type."""
+        """Return the attribute whose values the user chooses from, if not the state.
+
+        For an entity with events, this is the event type.
+        """
         return EVENT_TYPE if self.is_momentary else self.attribute
 
     @property
@@ -101,7 +104,7 @@ class Vocabulary:
 
     @cached_property
     def states(self) -> dict[str, set[str]]:
-        """Return each possible value with the names that it is shown by.
+        """Return each possible value, mapped to its translated display names.
 
         The result is empty for numbers and free text.
         """
@@ -120,14 +123,18 @@ class Vocabulary:
             zones = self.hass.states.async_all("zone")
             listed = [*names, *(z.name for z in zones if z.entity_id != "zone.home")]
         elif not isinstance(listed, list | tuple):
-            # Core translates on and off for all sensors, although few have them.
+            # Core has translations of "on" and "off" for all sensors, although few
+            # sensors have those states.
             listed = [] if state.domain == "sensor" and not attribute else list(names)
         if listed and isinstance(value, str):
             listed = [*listed, value]
         return {str(own): names.get(str(own), set()) for own in listed}
 
     def stored_states(self, field: str, typed: str) -> list[str]:
-        """Return the stored form of the states in a text, or raise SettingError."""
+        """Return the states in a typed text as core stores them.
+
+        Raise SettingError if the text does not name valid states.
+        """
         if (state := self._find(typed)) is not None:
             return [state]
         if self.states:
@@ -167,14 +174,16 @@ class Vocabulary:
         plain = plain_state(typed)
         by_value = (own for own in known if plain == plain_state(own))
         by_name = (own for own in known if plain in map(plain_state, known[own]))
-        # A decimal comma could also separate two states.
+        # In a text such as "1,5", the comma could be a decimal comma or could separate
+        # two states.
         is_unclear = "," in typed and isinstance(plain, float)
         return None if is_unclear else next(by_value, None) or next(by_name, None)
 
     def _names(self, path: str, leaf: str = "") -> dict[str, set[str]]:
-        """Return the translated names below a path of the entity's translations.
+        """Return the entity's translated names under `path`, by their key.
 
-        They are in English and in the system's language, by their key.
+        Each key has its names in English and in the system's language. `leaf` is the
+        part of the translation key that follows the name's own key, if there is one.
         """
         domain, kind = self.state.domain, self.state.attributes.get(ATTR_DEVICE_CLASS)
         places = [("entity_component", domain, own) for own in ("_", kind)]

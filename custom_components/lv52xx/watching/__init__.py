@@ -1,1 +1,5 @@
-"""Connects the sources of the alert and level bar subentries to the lights."""
+"""Shows the values of watched entities on lights.
+
+A "watch" is the settings of an alert, level bar or indicator subentry. Its "watcher" is
+the running object that passes values from the watch's source to the lights.
+"""

@@ -24,20 +24,25 @@ CONF_DURATION = "duration"
 
 @dataclass(frozen=True)
 class AlertWatch(Watch):
-    """A condition, and the alert for it."""
+    """The settings of an alert subentry: a condition, and the alert to show."""
 
     condition: Condition
-    # Unique IDs, of any chip's lights. With none, all the lights of its own entry.
+    # The unique IDs of the chosen lights, which may be on any chip. Empty means all the
+    # lights of the subentry's own config entry.
     lights: tuple[str, ...]
     alert: LightAlert
-    # How long the alert shows from each start. Infinite if as long as its condition.
+    # How long the alert shows each time it is raised. Infinite means for as long as the
+    # condition holds.
     duration_s: float
 
     @classmethod
     def from_fields(
         cls, name: str, fields: Mapping[str, Any], most_pixels: int = MOST_PIXELS
     ) -> Self:
-        """Read a form or a subentry. Raise SettingError."""
+        """Read a form's answers or a subentry's data, or raise SettingError.
+
+        `most_pixels` is the highest pixel number that the alert may use.
+        """
         duration_s = math.inf
         if CONF_DURATION in fields:
             duration_s = parse_duration(
@@ -54,7 +59,7 @@ class AlertWatch(Watch):
 
     @property
     def pixels(self) -> tuple[int, ...] | None:
-        """Return the pixels that it shows on, if it is on a strip. None means all."""
+        """Return the pixels of a strip that show the alert. None means all pixels."""
         return self.alert.pixels
 
 
@@ -94,7 +99,7 @@ class AlertWatcher(Watcher[AlertWatch]):
     @override
     def carries_on(self, old: Watcher[Any]) -> bool:
         ours, theirs = self.watch, old.watch
-        # An unavailable entity cannot tell whether it meets a new condition.
+        # There is no way to test a new condition while the entity is unavailable.
         can_tell = Vocabulary(self.hass, ours.watched).state.state not in ABSENT
         is_same = ours.condition == theirs.condition
         return ours.watched == theirs.watched and (is_same or can_tell)

@@ -1,7 +1,8 @@
 """Converts the alerts and level bars of subentry version 1 to version 2.
 
-Version 1 has states and attributes as they were typed, and no unit. Converting them
-needs the entity, so each subentry is converted when its entity is first available.
+Version 1 stores states and attributes as the user typed them, and stores no unit.
+Converting them needs the entity, so each subentry is converted when its entity is first
+available.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -38,9 +39,9 @@ def _is_outdated(subentry: ConfigSubentry) -> bool:
 
 
 def migrated(hass: HomeAssistant, subentry: ConfigSubentry) -> Mapping[str, Any]:
-    """Return a subentry's data in the newest form that can be worked out now.
+    """Return a subentry's data, migrated as far as is possible now.
 
-    Damaged data is returned as it is.
+    Damaged data is returned unchanged.
     """
     if _is_outdated(subentry):
         with suppress(KeyError, TypeError, ValueError, SettingError):
@@ -54,14 +55,16 @@ def async_migrate_when_available(
     entries: Iterable[ConfigEntry],
     on_migrated: Callable[[ConfigEntry], None],
 ) -> None:
-    """Store each outdated subentry in the new version, now or once that can be done.
+    """Migrate and store each outdated subentry, now or when its entity is available.
 
-    Call this before any source starts, so that no source sees the first state earlier.
+    `on_migrated` is called after each migration that had to wait. Call this function
+    before any source starts, so that the migration sees an entity's first state before
+    the sources do.
     """
 
     @callback
     def async_try(entry: ConfigEntry, key: str) -> bool:
-        """Return whether the subentry needs no more migration."""
+        """Try to migrate a subentry, and return whether nothing is left to do."""
         subentry = entry.subentries.get(key)
         if subentry is None or not hass.config_entries.async_get_entry(entry.entry_id):
             return True
@@ -106,20 +109,21 @@ def _migrated(hass: HomeAssistant, kind: str, data: dict[str, Any]) -> dict[str,
     with suppress(SettingError):
         read("Name", converted := data | (unit.as_fields() if unit else {}))
         return converted
-    # Version 1 ignored a typed unit. That stays so if the unit cannot be converted.
+    # Version 1 ignored any unit that the user typed. Keep ignoring a unit that cannot
+    # be converted.
     return data | Unit().as_fields()
 
 
 def _split(data: Mapping[str, Any]) -> list[str]:
-    """Return the states in version 1's one text: the whole text, and each part."""
+    """Return the possible states in version 1's text: the whole, and each part."""
     text = as_text(CONF_STATE, data.get(CONF_STATE, STATE_ON))
-    # A decimal comma makes no list.
+    # Do not split a number at its decimal comma.
     parts = [] if isinstance(plain_state(text), float) else re.split("[,;]", text)
     return [*dict.fromkeys(own.strip() for own in (text, *parts) if own.strip())]
 
 
 def _stored_states(entity: Vocabulary, typed: list[str]) -> list[str]:
-    """Return the states that were meant. If none is known, return them as typed."""
+    """Return the states as core stores them, or as typed if none is recognised."""
     states = []
     for text in typed:
         with suppress(SettingError):

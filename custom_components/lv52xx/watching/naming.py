@@ -1,6 +1,7 @@
-"""Keeps the names of readings unique, and remembers their former names.
+"""Resolves name conflicts of level bars and indicators, and records former names.
 
-Core's Rename changes a subentry's title without running our forms.
+The forms cannot do this, because Home Assistant's Rename dialog changes a subentry's
+title without running them.
 """
 
 from collections import defaultdict
@@ -30,7 +31,8 @@ def async_settle_names(
 ) -> dict[str, Watch]:
     """Return an entry's watches with usable effect names, and store any change.
 
-    `watches` has the subentries as they are now, and `before` as they were last time.
+    `watches` has the current settings by subentry ID, and `before` has the settings
+    from the previous call.
     """
     readings = {
         key: watch
@@ -64,7 +66,7 @@ def _async_rename(
     effect: str,
     old: Watch | None,
 ) -> ReadingWatch:
-    """Give a watch an effect's name, and add its old one to its former names."""
+    """Set a watch's effect name, and add the previous name to its former names."""
     former = watch.former_names
     if isinstance(old, ReadingWatch) and plain_name(old.effect) != plain_name(effect):
         former = tuple(dict.fromkeys((old.effect, *former)))[:_MOST_FORMER_NAMES]

@@ -13,7 +13,7 @@ from .alert import AlertWatch
 
 
 def lights_of(entry: ConfigEntry) -> list[str]:
-    """Return the unique IDs of an entry's lights. A switch is no light."""
+    """Return the unique IDs of an entry's lights, leaving out its switches."""
     if is_strip(entry):
         return [entry.entry_id]
     configs = lamp_configs(entry) if is_readable(entry) else {}
@@ -21,10 +21,10 @@ def lights_of(entry: ConfigEntry) -> list[str]:
 
 
 class Places:
-    """A cache of all entries' lights, so that an alert can name any of them."""
+    """A cache of the lights of all entries, since an alert can use any of them."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Start with no entry."""
+        """Create an empty cache."""
         self._hass = hass
         # By entry ID.
         self._lights: dict[str, list[str]] = {}
@@ -43,13 +43,21 @@ class Places:
         return before != (self._lights.get(key), self._strips.get(key))
 
     def of(self, entry_id: str, watch: Watch) -> list[str]:
-        """Return a watch's chosen lights that exist, or else all those of its entry."""
+        """Return the unique IDs of the lights that a watch shows on.
+
+        These are its chosen lights that still exist. If none were chosen, they are all
+        the lights of its config entry.
+        """
         if isinstance(watch, AlertWatch | IndicatorWatch) and watch.lights:
             return [key for key in watch.lights if key in self._all]
         return self._lights.get(entry_id, [])
 
     def has_led(self, key: str, pixels: Sequence[int] | None) -> bool:
-        """Return whether a light has an LED on any of some pixels, counted from 1."""
+        """Return whether any of `pixels`, counted from 1, has an LED on this light.
+
+        `key` is the light's unique ID, and None means all pixels. The result is always
+        true for a light that is not a strip.
+        """
         if (strip := self._strips.get(key)) is None:
             return True
         count = len(strip.pixels)

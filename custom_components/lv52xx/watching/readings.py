@@ -24,12 +24,12 @@ from .watcher import Watcher
 
 
 def slot_of(key: str, watch: ReadingWatch) -> Slot:
-    """Return where the reading of the subentry with this ID shows."""
+    """Return the effect and pixels for a reading. `key` is its subentry's ID."""
     return Slot(key, watch.effect, watch.pixels, watch.former_names)
 
 
 class _ModelWatcher[W: ReadingWatch](Watcher[W]):
-    """A watcher that changes the lights' models itself."""
+    """A watcher that changes the lights' models directly."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, key: str, watch: W
@@ -41,7 +41,7 @@ class _ModelWatcher[W: ReadingWatch](Watcher[W]):
 
 
 class ReadingWatcher[W: ReadingWatch, V](_ModelWatcher[W]):
-    """Keeps a reading up to date in the tables of effects of its lights."""
+    """Keeps a reading up to date in the effect table of each of its lights."""
 
     _models: Sequence[Light] = ()
     _reading: Reading | None = None
@@ -57,7 +57,7 @@ class ReadingWatcher[W: ReadingWatch, V](_ModelWatcher[W]):
 
     @callback
     def async_take(self, value: V, context: Context | None) -> None:
-        """Show a new value. That alone changes no state, and is not stored."""
+        """Show a new value. This changes no entity state, and is not stored."""
         is_first, self._reading = self._reading is None, self._read(value)
         for model in self._models:
             self._async_pass_on(model, is_edit=is_first)
@@ -89,7 +89,7 @@ class ReadingWatcher[W: ReadingWatch, V](_ModelWatcher[W]):
 
 
 class NumberWatcher(ReadingWatcher[BarWatch, Number | None]):
-    """Follows a number, or a time that runs out, for a level bar."""
+    """Follows a number, or the time left until something ends, for a level bar."""
 
     @override
     def _make_source(self) -> NumberSource:
@@ -126,7 +126,7 @@ class IndicatorWatcher(ReadingWatcher[IndicatorWatch, Values]):
 
 
 class TimerWatcher(_ModelWatcher[BarWatch]):
-    """Keeps a timer's bar among its strip's layers, unless the timer is idle."""
+    """Shows a timer's bar as a layer on its strip, unless the timer is idle."""
 
     _strip: Light
 
@@ -167,7 +167,7 @@ class TimerWatcher(_ModelWatcher[BarWatch]):
     def _bar(self, countdown: Countdown) -> TimerBar:
         scale, left = self.watch.scale, 100 * countdown.left_s / countdown.duration_s
         if scale.unit.symbol not in ("", PERCENTAGE):
-            # Its thresholds are times, so its range is the timer's duration.
+            # The colour thresholds are times, so the range is the timer's duration.
             times_s = countdown.left_s, countdown.duration_s
             left, whole = (
                 scale.unit.converted("", s, UnitOfTime.SECONDS) for s in times_s
@@ -182,7 +182,7 @@ class TimerWatcher(_ModelWatcher[BarWatch]):
 def _falling(
     slot: Slot, scale: Scale, value: float, fall_per_s: float, now_s: float
 ) -> BarReading:
-    """Return the reading for a value that stays, or that falls evenly to zero."""
+    """Return the reading for a value that is constant, or falls linearly to zero."""
     lowest, highest = sorted((scale.empty_at, scale.full_at))
     # The bar moves only while the value is within its range.
     first, last = min(value, highest), max(lowest, 0)

@@ -1,4 +1,4 @@
-"""What the watchers of alerts, level bars and indicators have in common."""
+"""The base class for the watchers of alerts, level bars and indicators."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ class Watcher[W: Watch](ABC):
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, key: str, watch: W
     ) -> None:
-        """Prepare for the subentry with this ID, whose settings are `watch`."""
+        """Create the watcher. `key` is the subentry's ID, and `watch` its settings."""
         self.hass, self.entry, self.key, self.watch = hass, entry, key, watch
         self._source: Source[Any] | None = None
 
@@ -30,36 +30,43 @@ class Watcher[W: Watch](ABC):
 
     @abstractmethod
     def async_set_lights(self, lights: Sequence[str]) -> None:
-        """Take the unique IDs of the lights to show on. This comes before the start."""
+        """Set the lights to show on, by unique ID. Called before `async_start` too."""
 
     @abstractmethod
     def async_show_anew(self) -> None:
-        """Show it even if it was dismissed, because it has just been saved."""
+        """Show the alert or reading, even if the user had dismissed it.
+
+        This is called when the subentry has just been saved.
+        """
 
     @abstractmethod
     def async_withdraw(self) -> None:
-        """Take what it shows off the lights."""
+        """Remove the alert or reading from the lights."""
 
     def carries_on(self, old: Watcher[Any]) -> bool:
-        """Return whether what showed before an edit may stay until it is updated."""
+        """Return whether the lights may keep showing what `old` put on them.
+
+        `old` is the subentry's watcher from before an edit. If the result is true, its
+        alert or reading stays until this watcher updates it.
+        """
         return type(old) is type(self)
 
     @callback
     def async_start(self) -> None:
-        """Start listening, and bring the lights in line with the entity."""
+        """Start listening, and update the lights from the entity's current state."""
         self._source = self._make_source()
         self._source.async_start(self.watch.watched)
 
     @callback
     def async_stop(self) -> None:
-        """Stop listening. What shows stays."""
+        """Stop listening, and leave the lights as they are."""
         if self._source is not None:
             self._source.async_stop()
         self.async_set_problem(None)
 
     @callback
     def async_identify(self, entity_id: str, registry_id: str | None) -> None:
-        """Store the entity's IDs in the subentry."""
+        """Store the watched entity's ID and registry ID in the subentry."""
         subentry = self.entry.subentries.get(self.key)
         exists = self.hass.config_entries.async_get_entry(self.entry.entry_id)
         # The subentry may have been edited or deleted in this turn of the event loop.

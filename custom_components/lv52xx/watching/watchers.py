@@ -28,10 +28,13 @@ _DATA_WATCHERS: HassKey[_Watchers] = HassKey(f"{DOMAIN}_watchers")
 
 
 class _Watchers:
-    """They run whether or not their entry is loaded, so that no outage is missed."""
+    """All watchers of all config entries.
+
+    Watchers run even while their entry is not loaded, so that they miss no outage.
+    """
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Follow all entries, from now on."""
+        """Start the watchers of all entries, and follow changes to the entries."""
         self._hass = hass
         # By entry ID and subentry ID.
         self.watchers: dict[str, dict[str, Watcher[Any]]] = {}
@@ -53,7 +56,10 @@ class _Watchers:
 
     @callback
     def async_sync(self, entry: ConfigEntry, *, shows_new_ones: bool = True) -> None:
-        """Start, replace and stop an entry's watchers, to match its subentries."""
+        """Start, replace and stop an entry's watchers, to match its subentries.
+
+        If `shows_new_ones` is true, a new subentry is treated as just saved, and shown.
+        """
         hass, old = self._hass, self.watchers.pop(entry.entry_id, {})
         exists = hass.config_entries.async_get_entry(entry.entry_id) is not None
         # Other entries' alerts may show on this entry's lights.
@@ -88,7 +94,7 @@ class _Watchers:
 
     @callback
     def _async_place(self, entry: ConfigEntry) -> None:
-        """Give an entry's watchers their lights, and report those that have none."""
+        """Assign lights to an entry's watchers, and report watchers with no LED."""
         places, unseen = self._places, []
         for watcher in self.watchers.get(entry.entry_id, {}).values():
             watch = watcher.watch
@@ -101,7 +107,8 @@ class _Watchers:
     def _async_entry_changed(
         self, _change: ConfigEntryChange, entry: ConfigEntry
     ) -> None:
-        # Renaming one sensor changes each subentry that watches it. Sync only once.
+        # A new ID for one sensor changes every subentry that watches it. Sync only once
+        # for all those changes.
         if entry.domain == DOMAIN and entry.entry_id not in self._changed:
             self._changed.add(entry.entry_id)
             self._hass.async_create_task(
@@ -114,9 +121,10 @@ class _Watchers:
 
     @callback
     def _async_find_renamed_entities(self, entry: ConfigEntry) -> None:
-        """Correct the entity IDs that a power cut has left out of date.
+        """Correct the watched entity IDs that a power cut has left out of date.
 
-        Core saves its config entries and its entity registry at different times.
+        Core saves its config entries and its entity registry at different times, so the
+        two can disagree.
         """
         registry = er.async_get(self._hass)
         for key in watches_of(self._hass, entry):
@@ -140,7 +148,7 @@ def _watcher(
 
 @callback
 def async_start_watchers(hass: HomeAssistant) -> None:
-    """Start following all entries."""
+    """Start the watchers of all config entries."""
     hass.data[_DATA_WATCHERS] = _Watchers(hass)
 
 
