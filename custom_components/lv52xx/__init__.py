@@ -1,4 +1,4 @@
-"""Lights on Sanyo and onsemi LV52xx LED drivers on this host or on ESPHome nodes."""
+"""Lights on Sanyo and onsemi LV52xx LED drivers, on this host or ESPHome devices."""
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
@@ -47,7 +47,7 @@ _STRIP_PLATFORMS = [Platform.LIGHT, Platform.NUMBER]
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Set up what does not depend on any one chip."""
+    """Set up the parts of the integration that do not depend on any one chip."""
     await async_get_lights(hass).async_load()
     await async_get_alerts(hass).async_load()
     await async_get_reports(hass).async_load()
@@ -80,7 +80,7 @@ async def _async_setup_strip(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 
 async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
-    """Whatever is edited meanwhile is caught up with afterwards."""
+    """Set up a chip. Edits that are saved during the set-up are applied afterwards."""
     if not is_readable(entry):
         raise ConfigEntryError(
             translation_domain=DOMAIN, translation_key="chip_unreadable"
@@ -102,7 +102,8 @@ async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> No
         await board.async_open()
         async_register_chip(hass, entry)
         await board.async_set_lamps(lamp_configs(entry))
-        # The entities restore their states first, so that no write shows anything else.
+        # The entities restore their states before the chip starts, so that the first
+        # write already shows those states.
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
         has_platforms = True
         async_get_lights(hass).async_darken_disabled(entry.entry_id)
@@ -135,7 +136,11 @@ async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> 
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Unload an entry. A reload or a removal follows, so nothing may jump."""
+    """Unload an entry, and leave its LEDs as they are.
+
+    A reload or a removal follows, so the LEDs must not flicker. Only a chip that has
+    been disabled, removed or rewired is switched off.
+    """
     if is_strip(entry):
         return await hass.config_entries.async_unload_platforms(entry, _STRIP_PLATFORMS)
     await async_darken_if_abandoned(hass, entry)
@@ -145,11 +150,15 @@ async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> b
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
-    """Leave what is removed dark, unless it was disabled and may be gone."""
+    """Switch off a removed chip or strip, and delete its stored data.
+
+    A chip that was already disabled is not written to, because it may be disconnected.
+    """
     await async_get_queue(hass).async_remove_light(entry.entry_id)
     boards = async_get_boards(hass)
     if entry.entry_id not in boards and not entry.disabled_by and is_readable(entry):
-        # Never reached in this run, but an earlier one may have left it lit.
+        # The chip was never set up since Home Assistant started, but it may still be
+        # lit from before.
         boards[entry.entry_id] = Board(hass, entry)
     await async_darken_if_abandoned(hass, entry)
     async_get_host(hass).virtual_chips.pop(entry.entry_id, None)

@@ -52,7 +52,11 @@ async def _async_check_wiring(board: Board) -> None:
 
 
 def _in_turn(layout: Layout, chip: str, turns: list[int], now_s: float) -> list[Layer]:
-    """Return the patterns that light one light's channels, and leave the rest dark."""
+    """Return the layers that light each channel of one light in turn.
+
+    `turns` lists all the channels of the chip that take a turn, in order. The light's
+    pixels on other chips stay dark.
+    """
     period_s, piece = CHECK_TURN_S * len(turns), layout.pieces[chip]
     never, until_s = Pattern(period_s, Window(0, 0)), now_s + period_s
     elsewhere = tuple({*range(layout.count)}.difference(piece.places))
@@ -79,7 +83,7 @@ async def _async_clear_alerts(board: Board) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Lv52xxButtonDescription(ButtonEntityDescription):
-    """A button and what it does."""
+    """Describes a button, and the function to call when it is pressed."""
 
     press: Callable[[Board], Awaitable[None]]
 
@@ -116,7 +120,7 @@ async def async_setup_entry(
 
 
 class Lv52xxButton(ChipEntity, ButtonEntity):
-    """A button of the chip as a whole."""
+    """A button that acts on the whole chip."""
 
     entity_description: Lv52xxButtonDescription
 

@@ -1,4 +1,4 @@
-"""Serves the board card, and the subscription that feeds it."""
+"""Serves the board card, and the WebSocket subscription that sends its data."""
 
 from pathlib import Path
 from typing import Any
@@ -44,7 +44,7 @@ async def _async_serve_card(hass: HomeAssistant, _component: str) -> None:
 def _subscribe(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
-    """Send a chip's picture, and then each part of it that changes."""
+    """Send all the card's data for a chip, and then each part that changes."""
     entry = hass.config_entries.async_get_entry(msg["entry_id"])
     if entry is None or entry.domain != DOMAIN:
         connection.send_error(

@@ -81,7 +81,8 @@ class Lv52xxConfigFlow(CheckSteps, ChipSteps, StripSteps, domain=DOMAIN):
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        # Errors quote the fields' labels, also before the integration is set up.
+        # Load the translations now. Errors quote the labels of fields, and the
+        # integration may not be set up yet.
         await async_load_integrations(self.hass, {DOMAIN})
         error = None
         if user_input is not None:

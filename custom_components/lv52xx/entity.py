@@ -1,4 +1,4 @@
-"""Base entities, and keeping them in step with a chip's subentries."""
+"""Base entities, and a helper that keeps entities in sync with a chip's subentries."""
 
 from collections.abc import Awaitable, Callable, Container, Sequence
 from typing import Any, override
@@ -25,13 +25,13 @@ type Hardware = Board | Strip
 
 
 class Lv52xxEntity(Entity):
-    """An entity that is available while its chip or strip is."""
+    """An entity that is available while its chip or strip is available."""
 
     _attr_has_entity_name = True
     _attr_should_poll = False
 
     def __init__(self, hardware: Hardware, device_key: str) -> None:
-        """Attach to the device of the entry or subentry with this ID."""
+        """Attach to the device of the entry or subentry whose ID is `device_key`."""
         self.hardware = hardware
         self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, device_key)})
 
@@ -53,11 +53,14 @@ class Lv52xxEntity(Entity):
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
-        """Have core change the ID in place, where it can. Nothing here uses the ID."""
+        """Let core change the entity ID without removing and adding the entity.
+
+        Core does so in the versions that support it. Nothing here uses the entity ID.
+        """
 
 
 class ChipEntity(Lv52xxEntity):
-    """An entity of the chip as a whole."""
+    """An entity that belongs to the whole chip, and not to one of its lights."""
 
     def __init__(self, board: Board, description: EntityDescription) -> None:
         """Attach to the chip's device."""
@@ -71,7 +74,7 @@ class ModelEntity(Lv52xxEntity):
     """An entity that reads its state from a light's model, and has none of its own."""
 
     def __init__(self, hardware: Hardware, key: str) -> None:
-        """Attach to the model and the device of the entry or subentry with this ID."""
+        """Attach to the model and device of the entry or subentry with ID `key`."""
         super().__init__(hardware, key)
         self.lights = async_get_lights(hardware.hass)
         self.model = self.lights[key]
@@ -82,7 +85,7 @@ class ModelEntity(Lv52xxEntity):
         return super()._listeners | {signal_changed(self.model.key): self._async_report}
 
     def async_ask(self, commands: Sequence[Command]) -> Awaitable[None]:
-        """Pass on the commands that the model has just returned."""
+        """Report the model's new state, and send the commands that it returned."""
         return self.lights.async_ask(self.model, commands)
 
     @callback
@@ -93,13 +96,13 @@ class ModelEntity(Lv52xxEntity):
 
 
 class OutputEntity(ModelEntity, RestoreEntity):
-    """A light or switch. The pins follow its model only while it is enabled."""
+    """A light or switch. The pins follow its model only while the entity is enabled."""
 
     _attr_name = None
     _has_resumed = False
 
     def __init__(self, hardware: Hardware, key: str) -> None:
-        """Stand for the entry or subentry with this ID."""
+        """Create the entity for the entry or subentry whose ID is `key`."""
         super().__init__(hardware, key)
         self._attr_unique_id = key
         self._memory = self.lights.memories[key]
@@ -112,7 +115,8 @@ class OutputEntity(ModelEntity, RestoreEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        # Before Home Assistant 2026.12, a new entity ID adds the entity again.
+        # Before Home Assistant 2026.12, changing the entity ID adds the entity again.
+        # Restore the state only the first time.
         if not self._has_resumed:
             self._has_resumed = True
             self.lights.async_resume(
@@ -129,11 +133,17 @@ class OutputEntity(ModelEntity, RestoreEntity):
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
-        """Have core change the ID in place. Each class with the hooks must say so."""
+        """Let core change the entity ID without removing and adding the entity.
+
+        Each class that overrides the hooks for adding and removing must define this.
+        """
 
     @property
     def _held_s(self) -> float | None:
-        """Return since when a stop has held the pins, if one has or is about to."""
+        """Return the time at which the driver stopped and left the pins as they were.
+
+        Return the current time if the driver is about to stop, and otherwise None.
+        """
         if isinstance(self.hardware, Board) and self.hardware.stopped:
             return self.hardware.held_s
         clock = async_get_host(self.hass).pool.clock
@@ -143,7 +153,7 @@ class OutputEntity(ModelEntity, RestoreEntity):
         state = await self.async_get_last_state()
         extra = await self.async_get_last_extra_data()
         if state and extra and isinstance(data := extra.as_dict(), dict):
-            # Version 1 of the restore data has no time of its own.
+            # Version 1 of the restore data has no timestamp, so use that of the state.
             return {"changed": state.last_updated.timestamp(), **data}
         return {}
 
@@ -155,7 +165,7 @@ def async_setup_lamps(
     kinds: Container[Kind],
     make_entity: Callable[[Board, str], OutputEntity],
 ) -> None:
-    """Give each lamp of these kinds an entity, now and whenever the lamps change."""
+    """Add an entity for each light or switch of these kinds, now and after edits."""
     platform = async_get_current_platform()
     registry = er.async_get(board.hass)
     added: set[str] = set()

@@ -1,4 +1,4 @@
-"""Turns the driver's errors into translated ones."""
+"""Converts the driver's errors to Home Assistant's translated errors."""
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
@@ -9,7 +9,7 @@ from .driver.errors import DriverError
 
 
 def translated[E: HomeAssistantError](kind: type[E], error: DriverError) -> E:
-    """Return an error of this kind that names the cause and the cure."""
+    """Return an exception of type `kind`, with the translated message for `error`."""
     return kind(
         translation_domain=DOMAIN,
         translation_key=error.cause,
@@ -20,10 +20,11 @@ def translated[E: HomeAssistantError](kind: type[E], error: DriverError) -> E:
 def name_by_label(
     hass: HomeAssistant, error: DriverError, category: str, *endings: str
 ) -> None:
-    """Have an error call its field by the label that the user sees.
+    """Replace the field's key in an error with the label that the user sees.
 
-    The label is the first text in a category of our translations whose key has one of
-    the `endings`. A field without a label, which only YAML can give, keeps its key.
+    The label is the first text in a `category` of our translations whose key has one of
+    the `endings`. A field that is only available in YAML has no label, and keeps its
+    key.
     """
     texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
     labels = (

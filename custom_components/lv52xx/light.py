@@ -23,7 +23,7 @@ from .settings.lamp import Kind
 from .settings.strip import is_strip
 from .settings.typed_values import LONGEST_TEXT
 
-# Commands are gathered, and the planner puts them in order.
+# Parallel calls need no limit. Commands are queued, and the planner orders them.
 PARALLEL_UPDATES = 0
 
 _FEATURES = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
@@ -140,9 +140,10 @@ class Lv52xxLight(OutputEntity, LightEntity):
         return color if mode is shown_mode else None
 
     def _check_effect(self, name: str) -> None:
-        """Raise an error for an effect that no light in the house has.
+        """Raise an error for an effect that no light in Home Assistant has.
 
-        A group sends its effect to every member, also to those that lack the effect.
+        Another light's effect is accepted, because a group sends its effect to every
+        member, including those that lack the effect.
         """
         if self.model.knows_effect(name):
             return

@@ -1,4 +1,4 @@
-"""Tools by which an assistant can tell of a light's alerts, and dismiss one."""
+"""Tools that let an AI assistant list a light's alerts, and dismiss an alert."""
 
 from typing import NamedTuple, override
 
@@ -133,7 +133,7 @@ class GetAlertsTool(Tool):
 
 
 class DismissAlertTool(Tool):
-    """Clears one alert, through the action, so that the user's rights count."""
+    """Clears one alert. It calls the action, so that the user's permissions apply."""
 
     name = f"{DOMAIN}__dismiss_alert"
     title = "Dismiss an alert"

@@ -29,7 +29,7 @@ async def async_setup_entry(
 
 
 class AlertBrightnessNumber(Lv52xxEntity, NumberEntity):
-    """Dims all but the urgent alerts, such as at night."""
+    """Dims all alerts except the urgent ones, for example at night."""
 
     _attr_entity_category = EntityCategory.CONFIG
     _attr_native_step = 1
@@ -45,7 +45,8 @@ class AlertBrightnessNumber(Lv52xxEntity, NumberEntity):
     @property
     @override
     def available(self) -> bool:
-        # Core would skip an unavailable entity, and the evening's change would be lost.
+        # Core skips unavailable entities in an action call. A change made while the
+        # chip is unreachable, such as by an evening automation, would be lost.
         return True
 
     @property
@@ -55,14 +56,14 @@ class AlertBrightnessNumber(Lv52xxEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        # Core lets NaN through.
+        # Core's range check does not reject NaN.
         if not math.isnan(value):
             await self._lights.async_set_alert_brightness(self.hardware.entry, value)
             self.async_write_ha_state()
 
 
 class SpeedNumber(ModelEntity, NumberEntity):
-    """The speed in percent. The strip's light stores it with its own state."""
+    """The speed of a strip's effects in percent, stored with the light's state."""
 
     _attr_entity_category = EntityCategory.CONFIG
     _attr_native_min_value, _attr_native_max_value = (100 * speed for speed in SPEEDS)
@@ -82,6 +83,6 @@ class SpeedNumber(ModelEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        # Core lets NaN through.
+        # Core's range check does not reject NaN.
         if not math.isnan(value):
             await self.async_ask(self.model.set_speed(value / 100))

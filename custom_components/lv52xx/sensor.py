@@ -1,4 +1,4 @@
-"""A chip's estimated current, and how much its budget dims."""
+"""Sensors for a chip's estimated current, and for how much its budget dims the LEDs."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -64,7 +64,7 @@ async def async_setup_entry(
 
 
 class _ReadingSensor(ChipEntity, SensorEntity, ABC):
-    """A figure for what was asked for, so it does not change with each frame."""
+    """A value calculated from the requested states, and not from each frame."""
 
     @property
     @abstractmethod
@@ -91,7 +91,7 @@ class CurrentSensor(_ReadingSensor):
 
 
 class DimmingSensor(_ReadingSensor):
-    """The share of the current asked for that the budget withholds."""
+    """The percentage of the requested current that is cut to stay within the budget."""
 
     @property
     @override

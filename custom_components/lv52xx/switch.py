@@ -1,4 +1,4 @@
-"""GPO pins that the user has made push-pull outputs."""
+"""Switches for the GPO pins that the user has configured as push-pull outputs."""
 
 from typing import Any, override
 

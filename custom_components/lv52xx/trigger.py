@@ -49,7 +49,7 @@ class _AlertTrigger(Trigger):
         return validated
 
     def __init__(self, hass: HomeAssistant, config: TriggerConfig) -> None:
-        """Keep the target, and the name of the only alert to report, if given."""
+        """Store the target, and the optional alert name to filter by."""
         super().__init__(hass, config)
         self._target = config.target or {}
         self._name = folded_name((config.options or {}).get(CONF_NAME, ""))
@@ -65,7 +65,8 @@ class _AlertTrigger(Trigger):
         @callback
         def async_hear(events: list[AlertEvent]) -> None:
             wanted = [event for event in events if self._is_wanted(event)]
-            # Looked up each time, since groups, areas and entity IDs can change.
+            # Resolve the target each time, since groups, areas and entity IDs can
+            # change.
             lights = set(lights_in(self._hass, self._target)) if wanted else set()
             for event in wanted:
                 if (entity_id := find(Platform.LIGHT, DOMAIN, event.key)) in lights:
@@ -81,13 +82,13 @@ class _AlertTrigger(Trigger):
 
 
 class AlertRaisedTrigger(_AlertTrigger):
-    """Fires when a light gets an alert."""
+    """Fires when an alert begins on a light."""
 
     _IS_END = False
 
 
 class AlertEndedTrigger(_AlertTrigger):
-    """Fires when an alert leaves a light."""
+    """Fires when an alert ends on a light."""
 
     _IS_END = True
 

@@ -1,1 +1,1 @@
-"""The forms, built from what each chip says about itself."""
+"""The forms of the config flows, built from each chip's description."""

@@ -43,7 +43,7 @@ _EVENT_DURATION = {"hours": 0, "minutes": 0, "seconds": 10}
 
 
 class AlertSubentryFlow(WatchFlow):
-    """Asks for a condition, for where the alert shows, and for its look."""
+    """Asks for an alert's condition, its appearance, and where to show it."""
 
     ENTITY_KEYS = (CONF_STATE, *_LIMITS, CONF_HYSTERESIS, CONF_NEGATE, CONF_DURATION)
     KEYS = (
@@ -89,7 +89,8 @@ class AlertSubentryFlow(WatchFlow):
     @override
     def checked(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
         for key in (CONF_FOR, CONF_DURATION):
-            # The frontend's box for a duration cannot be emptied, only set to zero.
+            # In the frontend, a duration field cannot be emptied, only set to zero. So
+            # zero means that the field is not set.
             if key in data and not cv.time_period(data[key]):
                 del data[key]
         data = self._with_condition(data)
@@ -100,7 +101,7 @@ class AlertSubentryFlow(WatchFlow):
         return data
 
     def _condition_fields(self) -> tuple[Fields, Fields]:
-        """Return the fields that suit the entity: the main ones, and the rest."""
+        """Return the condition's main fields, and those for its collapsed section."""
         entity = self.entity
         config = selector.StateSelectorConfig(entity_id=entity.entity_id, multiple=True)
         if entity.listed_attribute is not None:
@@ -123,7 +124,10 @@ class AlertSubentryFlow(WatchFlow):
         return (limits, more | state) if entity.is_number else (state | limits, more)
 
     def _with_condition(self, data: dict[str, Any]) -> dict[str, Any]:
-        """Return the data with its states as the entity has them, or with its unit."""
+        """Validate the condition, and return the data to store.
+
+        For limits, the unit is added. States are converted to the form that core uses.
+        """
         entity, typed = self.entity, data.get(CONF_STATE, [])
         if not data.keys().isdisjoint(_LIMITS):
             if typed:
@@ -155,7 +159,7 @@ class AlertSubentryFlow(WatchFlow):
 
 
 class _States(selector.StateSelector):
-    """A list of states, which also takes a single state from the API."""
+    """A selector for a list of states, which also accepts one state from the API."""
 
     @override
     def __call__(self, data: Any) -> str | list[str]:

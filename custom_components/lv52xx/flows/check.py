@@ -1,4 +1,7 @@
-"""The forms that light something, ask what shows, and put it right."""
+"""The forms of the check, which lights LEDs, asks what the user sees, and fixes faults.
+
+The fixes are changes to the settings, and the user must confirm them.
+"""
 
 from collections.abc import Generator
 from typing import Any, override
@@ -28,7 +31,7 @@ _ENTRY, _SEEN = "entry_id", "seen"
 
 
 class CheckSteps(ConfigFlow):
-    """Asks which chip, then the questions, and then whether to change anything."""
+    """Asks which chip to check, what its LEDs show, and whether to apply the fixes."""
 
     _board: Board
     _subject: Subject
@@ -43,7 +46,7 @@ class CheckSteps(ConfigFlow):
     async def async_step_check(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask which chip, unless there is only one."""
+        """Ask which chip to check, unless there is only one."""
         chips = {e.entry_id: e for e in self._async_current_entries() if is_readable(e)}
         if user_input is not None or len(chips) == 1:
             entry = chips.get(user_input[_ENTRY] if user_input else next(iter(chips)))
@@ -54,7 +57,7 @@ class CheckSteps(ConfigFlow):
         ]
         mode = selector.SelectSelectorMode.DROPDOWN
         field = selector.SelectSelector({"options": options, "mode": mode})
-        # The newest is the likeliest to need it.
+        # Preselect the newest chip, which is the most likely to need a check.
         marker = vol.Required(_ENTRY, default=next(reversed(chips), vol.UNDEFINED))
         return self.async_show_form(
             step_id="check", data_schema=vol.Schema({marker: field}), last_step=False
@@ -63,7 +66,10 @@ class CheckSteps(ConfigFlow):
     async def async_step_check_one(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Take an answer. Without one, as after a reload of the page, ask again."""
+        """Handle an answer, and show the next question.
+
+        Without an answer, such as after a page reload, the question is asked again.
+        """
         assert self._probe is not None
         probe = self._probe
         if user_input is not None and _SEEN in user_input and probe.ending is None:
@@ -90,7 +96,7 @@ class CheckSteps(ConfigFlow):
             reports.async_note(self._board, self._findings, self._run_by_chip)
         return await self._async_ask(probe)
 
-    # One form in several guises, because each needs its own words.
+    # These steps share one handler. Each has its own ID, because it needs its own text.
     async_step_check_all = async_step_check_any = async_step_check_one
     async_step_check_fade_in = async_step_check_fade_out = async_step_check_one
     async_step_check_blink = async_step_check_one
@@ -98,7 +104,7 @@ class CheckSteps(ConfigFlow):
     async def async_step_check_summary(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Say what was found, and make the changes once they are confirmed."""
+        """Show the findings, and apply the changes once the user confirms them."""
         board, findings = self._board, self._findings
         if user_input is not None:
             async with async_get_host(self.hass).placement_lock:
@@ -154,7 +160,8 @@ class CheckSteps(ConfigFlow):
         answers = [seen for seen in Seen if moves or seen not in MOVEMENTS.values()]
         return self.async_show_form(
             step_id=question.step,
-            # The frontend would preselect the first answer of a required field.
+            # The field is optional, because the frontend would preselect the first
+            # answer of a required field.
             data_schema=Form(vol.Schema({vol.Optional(_SEEN): choice(answers, _SEEN)})),
             errors={_SEEN: error} if error else None,
             description_placeholders={

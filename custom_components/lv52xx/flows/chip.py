@@ -65,7 +65,8 @@ class ChipSteps(ConfigFlow):
     _connection: Connection
     _new: NewChip
     _entry: ConfigEntry | None = None
-    # The chips that were stored before the one that this flow ends with.
+    # When several chips are added at once: the entries of all but the last chip. The
+    # flow's own result creates the last entry.
     _added: list[ConfigEntry] | None = None
     # The placeholders of the warning that the previous form showed, such as the path of
     # a bus that the host itself uses. None if the form showed no warning.
@@ -88,7 +89,7 @@ class ChipSteps(ConfigFlow):
     async def async_step_connection(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the connection, and for a new chip about its board."""
+        """Ask for the connection type. For a new chip, also ask about its board."""
         chip = CHIPS[self._chip]
         error = None
         if user_input is not None:
@@ -129,7 +130,7 @@ class ChipSteps(ConfigFlow):
     async def async_step_proxy_file(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Show the proxy, since no ESPHome device runs it yet."""
+        """Show the proxy's YAML file to copy, since no ESPHome device runs it yet."""
         if user_input is not None:
             return await self.async_step_proxy_package()
         text = await self.hass.async_add_executor_job(proxy_text)
@@ -140,7 +141,7 @@ class ChipSteps(ConfigFlow):
     async def async_step_proxy_package(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Show how to include the proxy, and go on once a device runs it."""
+        """Show how to include the proxy, and continue once a device runs the proxy."""
         if user_input is not None and async_list_nodes(self.hass):
             return await self.async_step_wiring()
         fields = to_copy(package_text(CHIPS[self._chip])).schema
@@ -165,7 +166,8 @@ class ChipSteps(ConfigFlow):
         )
         self._doubted = error.details if error and error.cause in DOUBTS else None
         if self._doubted is not None:
-            # A tick holds only for the bus that it stood beside.
+            # Clear the checkbox. A confirmation is valid only for the bus that the
+            # warning named.
             user_input = {**(user_input or {}), CONFIRM_BUS: False}
             fields[vol.Optional(CONFIRM_BUS)] = BooleanSelector()
         return show_form(
@@ -179,13 +181,14 @@ class ChipSteps(ConfigFlow):
             pin=chip.ENABLE_PIN.name,
         )
 
-    # One form in four guises, because each kind of bus needs its own advice.
+    # These steps share one handler. Each has its own ID, because each kind of bus needs
+    # its own help text.
     async_step_i2c = async_step_spi = async_step_gpio = async_step_esphome = (
         async_step_wiring
     )
 
     async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
-        """Store one more of the chips that another flow has checked, or its strip."""
+        """Create an extra entry for a chip or strip that another flow has checked."""
         return self.async_create_entry(**entry)
 
     async def _async_check(self, user_input: dict[str, Any]) -> list[Wiring]:
@@ -226,14 +229,15 @@ class ChipSteps(ConfigFlow):
             return None
         values = dict(self._entry.data)
         if _STEPS.get(values[CONF_CONNECTION]) != _STEPS[self._connection]:
-            # Only the straps on the chip still hold on another kind of bus.
+            # On another kind of bus, only the address is still valid, because the
+            # chip's address pins set it.
             return {"address": values["address"]}
         if MUX_ADDRESS in values:
             values[MUX_ADDRESS] = f"{values[MUX_ADDRESS]:#x}"
         return values
 
     def _share_clock(self, wiring: Wiring) -> None:
-        """Store the clock with every chip on its SPI device."""
+        """Store the new clock frequency for every chip on the same SPI device."""
         for entry in self._async_current_entries(include_ignore=False):
             if (
                 wiring.connection.is_spi
@@ -251,7 +255,7 @@ class ChipSteps(ConfigFlow):
             others = self._async_current_entries(include_ignore=False)
             return self._new.entry(wiring, others, is_one_of_many=len(wirings) > 1)
 
-        # A flow makes one entry.
+        # A flow can create only one entry, so import flows create the others.
         self._added = [await self._async_import(entry_for(w)) for w in wirings[:-1]]
         is_real = self._connection is not Connection.SIMULATED
         return self.async_create_entry(
@@ -260,7 +264,7 @@ class ChipSteps(ConfigFlow):
 
     @override
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
-        # Only now does the last of a strip's chips have an ID.
+        # Create the strip here, because its last chip has no entry ID until now.
         if self._added is not None:
             chips = [*self._added, result["result"]]
             if strip := self._new.strip(chips, self._async_current_entries()):
@@ -275,10 +279,11 @@ class ChipSteps(ConfigFlow):
 
     def _rewire(self, entry: ConfigEntry, wiring: Wiring) -> ConfigFlowResult:
         self._share_clock(wiring)
-        # Keys from a later release stay.
+        # Keep unknown keys, which may be from a later release.
         later = {k: v for k, v in entry.data.items() if k not in _KNOWN_KEYS}
         data = later | wiring_as_data(self._chip, wiring)
         if entry.state is ConfigEntryState.SETUP_RETRY:
-            # Also with the same wiring, whose fault may have been mended.
+            # Reload even if the wiring is unchanged, since the user may have fixed the
+            # fault.
             return self.async_update_reload_and_abort(entry, data=data)
         return self.async_update_and_abort(entry, data=data)

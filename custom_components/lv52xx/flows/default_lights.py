@@ -15,7 +15,7 @@ from ..settings.margins import default_limit_ma
 
 
 class LayoutChoice(StrEnum):
-    """How an RGB group becomes lights."""
+    """How the RGB channel groups of a new chip are turned into lights."""
 
     RGB = "rgb"
     CHANNELS = "channels"
@@ -25,14 +25,18 @@ class LayoutChoice(StrEnum):
 
     @property
     def pixel_kind(self) -> Kind | None:
-        """Return what a pixel is, if the layout makes a strip."""
+        """Return the kind of each pixel, or None if the layout makes no strip."""
         return {LayoutChoice.STRIP: Kind.RGB, LayoutChoice.BAR: Kind.DIMMER}.get(self)
 
 
 def pixels_of(
     chip: Chip, kind: Kind, order: ColorOrder = ColorOrder.RGB
 ) -> list[tuple[str, ...]]:
-    """Return the channels of a chip's RGB groups, or else its channels in order."""
+    """Return the channel names of each default pixel of a chip.
+
+    RGB pixels use the chip's RGB groups. Other kinds use the suitable channels in
+    order.
+    """
     if kind is Kind.RGB:
         pixels = [light.channels for light in chip.LIGHTS]
     else:
@@ -56,7 +60,12 @@ def default_lights(
     switched_leds: bool,
     order: ColorOrder,
 ) -> list[ConfigSubentryData]:
-    """Return the subentries, with names that a voice assistant can tell apart."""
+    """Return the subentries for a new chip's lights.
+
+    Their names differ from those in `taken`, so that a voice assistant can tell the
+    lights apart. If `switched_leds` is true, channels that cannot be dimmed also get
+    lights.
+    """
     if layout is LayoutChoice.NONE:
         return []
     channels = {channel.name: channel for channel in chip.channels}
@@ -70,7 +79,8 @@ def default_lights(
         and in_strip.isdisjoint(light.channels)
     ]
     in_use = {name.casefold() for name in taken}
-    # One prefix for all, so that the numbers still match the pins.
+    # Make the names unique with one prefix for all lights, so that the numbers in the
+    # names still match the pins.
     prefixes = chain([chip_name], islice(numbered(chip_name or "Board"), 1, None))
     namings = (
         [f"{prefix} {light.name} {light.number or ''}".strip() for light in lights]

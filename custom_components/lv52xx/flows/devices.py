@@ -18,15 +18,15 @@ _PI_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
 
 @dataclass(frozen=True, slots=True)
 class DeviceChoice:
-    """The devices for one connection, and the answers that are safe to assume."""
+    """The devices for one connection type, and the defaults that are safe to use."""
 
-    # With their names, by path.
+    # The name of each device, by its path.
     devices: dict[str, str]
-    # What the form fills in.
+    # The default values of the form's fields, by key.
     defaults: dict[str, Any]
 
     def marker(self, key: str) -> vol.Required:
-        """Return the marker of a field that needs an answer."""
+        """Return the marker for a required field, with its default if there is one."""
         return required(key, self.defaults.get(key))
 
     def field(self, marker: vol.Marker) -> Fields:
@@ -47,13 +47,14 @@ class DeviceChoice:
 
 
 def offer_for(connection: Connection) -> DeviceChoice:
-    """Look at the host. This blocks."""
+    """Return this host's devices and defaults for a connection. Does blocking I/O."""
     devices = {
         path: name
         for path, name in discovery.list_devices(connection).items()
         if not (connection.is_spi and hosts.is_boot_eeprom(path))
     }
-    # What is safe on any host, and what is right only on a Raspberry Pi's header.
+    # The defaults that are safe on any host, and those that are right only for a
+    # Raspberry Pi's header.
     anywhere: dict[str, Any] = {}
     on_a_pi: dict[str, Any] = {}
     if connection is Connection.I2C:
@@ -64,7 +65,8 @@ def offer_for(connection: Connection) -> DeviceChoice:
         _pick(on_a_pi, list(devices))
     else:
         header = [path for path, label in devices.items() if hosts.is_pi_gpio(label)]
-        # A GPIO chip does nothing until its lines are named.
+        # Preselecting a GPIO chip is safe, since nothing is driven until the user
+        # chooses its lines.
         _pick(anywhere, header or list(devices))
         if header or not devices:
             on_a_pi |= _PI_LINES

@@ -29,7 +29,7 @@ type Fields = dict[vol.Marker, Any]
 
 
 class Form(vol.Schema):
-    """A form whose empty fields count as left out, unless they are needed."""
+    """A form schema that treats empty optional fields as omitted."""
 
     def __init__(self, form: vol.Schema) -> None:
         """Use the fields of an existing schema."""
@@ -41,9 +41,10 @@ class Form(vol.Schema):
 
 
 class Refused(NamedTuple):
-    """Stands in a form's input for a number that is not allowed.
+    """Replaces an invalid number in a form's input, so that the flow can report it.
 
-    Core would refuse it in untranslated words, and leave an earlier error on screen.
+    If the selector raised an error instead, core would show an untranslated message,
+    and leave an earlier error on screen.
     """
 
     typed: Any
@@ -52,7 +53,7 @@ class Refused(NamedTuple):
 
 
 class _Number(selector.NumberSelector):
-    # The error for a value below the minimum, if that needs words of its own.
+    # The error key for a value below the minimum, if that needs its own message.
     too_low: str | None = None
 
     @override
@@ -77,7 +78,7 @@ class _Number(selector.NumberSelector):
 
 
 class NumberOrText(selector.TextSelector):
-    """A text box that also takes a number from the API."""
+    """A text box that also accepts a number from the API."""
 
     @override
     def __call__(self, data: Any) -> str | list[str]:
@@ -85,7 +86,7 @@ class NumberOrText(selector.TextSelector):
 
 
 def number(minimum: float, maximum: float | None, unit: str | None = None) -> _Number:
-    """Return a number box. One without a unit counts in whole numbers."""
+    """Return a number box. Without a unit, it accepts only whole numbers."""
     config = selector.NumberSelectorConfig(
         min=minimum, mode=selector.NumberSelectorMode.BOX
     )
@@ -98,7 +99,7 @@ def number(minimum: float, maximum: float | None, unit: str | None = None) -> _N
 
 
 def required(key: str, default: Any = None) -> vol.Required:
-    """Return a field that needs an answer. Without a default, it starts empty."""
+    """Return the marker for a required field. Without a default, it starts empty."""
     if default is not None:
         return vol.Required(key, default=default)
     # Without an empty suggestion, the frontend would fill in the lowest number or the
@@ -107,14 +108,14 @@ def required(key: str, default: Any = None) -> vol.Required:
 
 
 def suggesting(key: str, value: Any) -> vol.Optional:
-    """Return a field that starts with a value, and may be emptied."""
+    """Return the marker for a field that starts with a value, and may be emptied."""
     return vol.Optional(key, description={"suggested_value": value})
 
 
 def choice(
     values: Iterable[str], translation_key: str, *, is_folded: bool = False
 ) -> selector.SelectSelector:
-    """Return a choice between translated values."""
+    """Return a selector of translated values: a dropdown if `is_folded`, or a list."""
     modes = selector.SelectSelectorMode
     mode = modes.DROPDOWN if is_folded else modes.LIST
     return selector.SelectSelector(
@@ -156,7 +157,7 @@ def folded(name: str, fields: Fields) -> Fields:
 
 
 def flattened(user_input: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a form's values as typed, with those of its sections among them."""
+    """Return a form's raw values, with those in sections moved to the top level."""
     values: dict[str, Any] = {}
     for key, value in user_input.items():
         values |= value if key in SECTIONS else {key: value}

@@ -55,7 +55,7 @@ def _balance_keys(kind: Kind) -> list[str]:
 
 
 def look_values(draft: LampConfig) -> dict[str, Any]:
-    """Return a light's settings by the names of their fields."""
+    """Return a light's settings, keyed by the names of their form fields."""
     balance = draft.white_balance or (100,) * len(draft.kind.roles)
     return draft.as_data() | dict(zip(_balance_keys(draft.kind), balance, strict=False))
 
@@ -63,7 +63,10 @@ def look_values(draft: LampConfig) -> dict[str, Any]:
 def look_fields(
     kind: Kind, first: Mapping[str, Any], values: Mapping[str, Any]
 ) -> Fields:
-    """Return the `first` fields, followed by those for a kind of light's settings."""
+    """Return the `first` fields, followed by the settings for this kind of light.
+
+    `values` has the default for each field.
+    """
     main = dict(first)
     advanced: dict[str, Any] = {}
     if kind.dimmable:
@@ -141,7 +144,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
     async def async_step_switch(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask the same for a switch, under a warning."""
+        """Ask the same for a switch. This step's text includes a warning."""
         return await self.async_step_light(user_input)
 
     async def _async_step_kind(
@@ -180,7 +183,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
 
     @property
     def _owners(self) -> dict[str, str]:
-        """Return the name of the light on each channel, apart from the edited one."""
+        """Return the name of the light on each channel, except the edited light."""
         return channel_owners(
             self.hass, self._get_entry(), self.context.get("subentry_id")
         )
@@ -197,7 +200,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
         if old is not None and old.kind is kind:
             return replace(old, name=name)
         free = self._free(kind)
-        # A light that changes its kind starts out on the channels that it had.
+        # If the kind changes, suggest the light's previous channels first.
         kept = [channel for channel in old.channels if channel in free] if old else []
         channels = tuple(dict.fromkeys(kept + free))[: len(kind.roles)]
         if old is not None and old.kind.dimmable and kind.dimmable:
@@ -234,7 +237,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
         for channel, uses in Counter(config.channels).items():
             if uses > 1:
                 raise SettingError("channel_repeated", channel=channel)
-            # Another form may have taken it since this one was shown.
+            # Another flow may have taken the channel since this form was shown.
             if channel in owners:
                 raise SettingError(
                     "channel_taken", channel=channel, light=owners[channel]

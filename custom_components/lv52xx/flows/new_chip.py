@@ -1,4 +1,4 @@
-"""What is asked about the board while a chip is added, and what is stored from it."""
+"""The questions about a new chip's board, and the entries made from the answers."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class NewChip:
 
     @classmethod
     def from_answers(cls, model: str, name: str, answers: Mapping[str, Any]) -> Self:
-        """Read the form. Raise SettingError if a value is unsafe."""
+        """Read the form's answers. Raise SettingError if a value is unsafe."""
         chip_type = CHIPS[model]
         options = {s.key: answers[s.key] for s in required_settings(chip_type)}
         chip_type(options)
@@ -65,7 +65,11 @@ class NewChip:
     def entry(
         self, wiring: Wiring, others: Iterable[ConfigEntry], *, is_one_of_many: bool
     ) -> dict[str, Any]:
-        """Return the arguments that create the config entry."""
+        """Return the arguments that create the config entry.
+
+        The new names avoid those in `others`, the existing entries. `is_one_of_many`
+        means that several chips are being added, so the names include the address.
+        """
         chip, others = CHIPS[self.model](self.options), list(others)
         stem, prefix = self.name or chip.MODEL, self.name
         if is_one_of_many:
@@ -91,7 +95,7 @@ class NewChip:
     def strip(
         self, chips: Sequence[ConfigEntry], others: Iterable[ConfigEntry]
     ) -> dict[str, Any] | None:
-        """Return the arguments that create a strip over new chips, if one is wanted."""
+        """Return the arguments that create a strip from the new chips, if requested."""
         if (kind := self.layout.pixel_kind) is None:
             return None
         chip, titles = (

@@ -1,4 +1,4 @@
-"""The forms for a chip on an ESPHome node."""
+"""The forms for a chip on an ESPHome device, which the code calls a "node"."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -24,7 +24,7 @@ api:
   reboot_timeout: 0s
 
 """
-# The examples exist on an ESP32, C3, S3, ESP8266 and RP2040 alike.
+# The example pins exist on the ESP32, ESP32-C3, ESP32-S3, ESP8266 and RP2040.
 _I2C_BUS = """\
 i2c:
   id: bus_a
@@ -46,7 +46,7 @@ packages:
 
 
 def node_field(nodes: Mapping[str, str]) -> Fields:
-    """Return the field that picks one of these nodes."""
+    """Return the field that picks an ESPHome device. `nodes` maps MACs to names."""
     config = selector.SelectSelectorConfig(
         options=[
             selector.SelectOptionDict(value=mac, label=name)
@@ -59,7 +59,10 @@ def node_field(nodes: Mapping[str, str]) -> Fields:
 
 
 def pin_fields(chip: type[Chip]) -> Fields:
-    """Return the fields for a chip's pins. One that can do without a select may."""
+    """Return the fields for a chip's pins.
+
+    The chip select pin is optional if the chip can work without it.
+    """
     fields: Fields = {}
     if Connection.GPIO in chip.CONNECTIONS:
         has_two_wires = Connection.GPIO_TWO_WIRE in chip.CONNECTIONS
@@ -69,19 +72,19 @@ def pin_fields(chip: type[Chip]) -> Fields:
 
 
 def proxy_text() -> str:
-    """Return the proxy's YAML. This blocks."""
+    """Return the proxy's YAML. This does blocking I/O."""
     return _PROXY_FILE.read_text()
 
 
 def package_text(chip: type[Chip]) -> str:
-    """Return what a device's YAML needs for this chip."""
+    """Return the lines to add to an ESPHome device's YAML for this chip."""
     if Connection.I2C in chip.CONNECTIONS:
         return _NO_REBOOT + _I2C_BUS + _PACKAGE + "      lv52xx_i2c: bus_a\n"
     return _NO_REBOOT + _PACKAGE + _PINS
 
 
 def to_copy(text: str) -> vol.Schema:
-    """Return a form with a text to copy from."""
+    """Return a form that shows a text for the user to copy."""
     marker = vol.Optional("yaml", description={"suggested_value": text})
     config = selector.TextSelectorConfig(multiline=True)
     return Form(vol.Schema({marker: selector.TextSelector(config)}))

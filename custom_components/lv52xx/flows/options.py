@@ -33,7 +33,7 @@ def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> 
 
 
 class ChipOptionsFlow(OptionsFlow):
-    """Edits the settings that a chip says it has."""
+    """Edits the settings that a chip's description lists."""
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
@@ -51,7 +51,7 @@ class ChipOptionsFlow(OptionsFlow):
             except SettingError as refusal:
                 error = refusal
             else:
-                # Keys from a later release stay.
+                # Keep unknown keys, which may be from a later release.
                 known = {setting.key for setting in settings}
                 later = {k: v for k, v in entry.options.items() if k not in known}
                 return self.async_create_entry(data=later | user_input)

@@ -1,4 +1,8 @@
-"""A strip's pixels as text: a line for each run, such as "Shelf: 1-8"."""
+"""Converts a strip's pixels to and from text.
+
+The text has one line for each run of pixels on the same chip, such as "Shelf: 1-8". A
+"plain light" is a light that is a subentry of a chip, as opposed to a strip.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import batched, groupby
@@ -22,15 +26,15 @@ from ..settings.typed_values import COUNT, as_text, folded_name, parse_number
 from .default_lights import numbered, pixels_of
 
 _GAP = "gap"
-# A pixel takes at most five pin names.
+# Enough characters for each pixel to be listed with up to five pin names.
 _LONGEST_TEXT = 60 * MOST_PIXELS
 
 
 class PixelText:
-    """Knows the chips by name, and which of their channels a strip may have."""
+    """Reads and writes the text, using the chips' names and available channels."""
 
     def __init__(self, hass: HomeAssistant, kind: Kind, own: str | None) -> None:
-        """Look at all chips, for a new strip or for the one with this entry ID."""
+        """Collect all chips. `own` is the entry ID of the edited strip, if any."""
         self._hass, self._kind, self._own = hass, kind, own
         self._entries: dict[str, ConfigEntry] = {}
         self._names: dict[str, str] = {}
@@ -44,19 +48,19 @@ class PixelText:
             )
             self._entries[folded_name(name)], self._names[entry.entry_id] = entry, name
             self.chips[entry.entry_id] = CHIPS[entry.data[CONF_CHIP]](entry.options)
-        # A chip whose device was renamed also answers to its entry's title.
+        # If a chip's device was renamed, its entry's title is also accepted as a name.
         self._by_name = {folded_name(e.title): e for e in self._entries.values()}
         self._by_name |= self._entries
 
     def free(self) -> list[Pixel]:
-        """Return the pixels that the free channels make, the usual groups first.
+        """Return the pixels that unused channels can form, each chip's defaults first.
 
-        If there are none, the channels of plain lights count as free.
+        If there are none, the channels of plain lights count as unused.
         """
         return self._free(with_lights=False) or self._free(with_lights=True)
 
     def lights_under(self, pixels: Sequence[Pixel]) -> list[tuple[ConfigEntry, Owner]]:
-        """Return each plain light that has a channel of some pixels, with its chip."""
+        """Return (chip, light) for each plain light that uses a channel of `pixels`."""
         used = {(pixel.chip, name) for pixel in pixels for name in pixel.channels}
         return [
             (entry, owner)
@@ -67,7 +71,10 @@ class PixelText:
         ]
 
     def _taken(self, entry: ConfigEntry, *, with_lights: bool) -> dict[str, str]:
-        """Return the name of the owner of each channel that a strip cannot have."""
+        """Return the owner's name for each channel that the strip cannot use.
+
+        If `with_lights` is true, the strip may use the channels of plain lights.
+        """
         return {
             channel: owner.name
             for owner in owners_of(self._hass, entry)
@@ -88,7 +95,7 @@ class PixelText:
         return pixels[:MOST_PIXELS]
 
     def order_of(self, pixels: Sequence[Pixel]) -> ColorOrder:
-        """Return the order in which the most of some pixels can be given by number."""
+        """Return the colour order that lets most pixels be written as numbers."""
         own, chips = set(pixels), self.chips.keys() & {pixel.chip for pixel in pixels}
         return max(
             ColorOrder,
@@ -118,7 +125,11 @@ class PixelText:
         return "\n".join(lines)
 
     def read(self, text: str, order: ColorOrder) -> tuple[Pixel, ...]:
-        """Return a text's pixels, or raise SettingError. Named pins stay in order."""
+        """Return the pixels in a text, or raise SettingError.
+
+        The colour `order` applies to pixels given by number. Pins given by name stay in
+        the order typed.
+        """
         lines = [
             *filter(str.strip, as_text("pixels", text, _LONGEST_TEXT).splitlines())
         ]
@@ -186,6 +197,9 @@ class PixelText:
 
 
 def _can_go(chip: ConfigEntry, owner: Owner) -> bool:
-    """Return whether a strip may replace an owner. A switch is wired to no LED."""
+    """Return whether a strip may replace an owner, which must be a plain light.
+
+    A switch is never replaced, because it is not wired to an LED.
+    """
     is_light = owner.config is not None and owner.config.kind is not Kind.SWITCH
     return is_light and owner.key in chip.subentries

@@ -37,7 +37,7 @@ _STATE_COLORS = {
 
 
 class _ReadingFlow(WatchFlow):
-    """A flow for something that becomes an effect of its lights."""
+    """The base flow for level bars and indicators, which show as light effects."""
 
     @override
     def check_name(self, name: str) -> None:
@@ -46,7 +46,10 @@ class _ReadingFlow(WatchFlow):
             model.effects.check_reading_name(CONF_NAME, name)
 
     def _place_fields(self, *, is_effect: bool = True) -> Fields:
-        """Return the fields that choose a strip's pixels, or a chip's lights."""
+        """Return the fields that choose a strip's pixels, or a chip's lights.
+
+        On a strip, `is_effect` adds a field for the effect's name.
+        """
         if self.strip is None:
             return self.lights_field([self._get_entry().entry_id])
         fields: Fields = {vol.Optional(CONF_PIXELS): NumberOrText()}
@@ -55,7 +58,10 @@ class _ReadingFlow(WatchFlow):
         return folded(PLACE, fields)
 
     def _check_place(self, watch: ReadingWatch, data: dict[str, Any]) -> None:
-        """Raise SettingError if the pixels do not exist, or are taken in the effect."""
+        """Raise SettingError if the pixels or the effect's name cannot be used.
+
+        The pixels must exist, and no other reading in the same effect may use them.
+        """
         if self.strip is not None and CONF_PIXELS in data:
             parse_pixels(data[CONF_PIXELS], len(self.strip.pixels))
         for model in self._models(data.get(CONF_LIGHTS, [])):
@@ -106,7 +112,7 @@ class LevelSubentryFlow(_ReadingFlow):
 
     @override
     def suggestions(self) -> dict[str, Any]:
-        # A number entity knows its own range.
+        # A number entity has its own range in its attributes.
         own = {} if self.entity.attribute else self.entity.state.attributes
         if self.entity.attribute == "brightness":
             own = {"max": 255}
@@ -169,7 +175,7 @@ class IndicatorSubentryFlow(_ReadingFlow):
             return True
         if self.entity.is_number is not None:
             return self.entity.is_number
-        # The entity has no value now, so only the text can tell.
+        # The entity has no value now, so decide from the text of the colours.
         try:
             return bool(parse_quantities(self._thresholds(data), None)[0])
         except SettingError:
@@ -188,7 +194,7 @@ class IndicatorSubentryFlow(_ReadingFlow):
         return "\n".join(f"{state}: {color}" for state, color in colors.items())
 
     def _check_colors(self, watch: IndicatorWatch) -> None:
-        """Raise SettingError if the colours all look alike on a one-colour light."""
+        """Raise SettingError if all the colours look alike on a light without RGB."""
         colors = {watch.colors[n : n + 3] for n in range(0, len(watch.colors), 3)}
         configs = [self.strip.light] if self.strip else []
         if self.strip is None:
@@ -203,7 +209,7 @@ class IndicatorSubentryFlow(_ReadingFlow):
 
 
 class _Colors(selector.TextSelector):
-    """A text box that also takes a list or a mapping from the API."""
+    """A text box that also accepts a list or a mapping from the API."""
 
     @override
     def __call__(self, data: Any) -> str | list[str]:

@@ -14,7 +14,7 @@ from .fields import SECTIONS, Fields, Form, Refused, flattened
 
 _LINES = ("clock_line", "data_line", "select_line", "enable_line")
 _PLACE = ("address", "mux_channel", "device")
-# For an error that names no field: the fields that can cause it, the likeliest first.
+# For an error that names no field: the fields that can cause it, most likely first.
 _FIELDS_BY_CAUSE = {
     "budget_too_high": ("current_budget",),
     "budget_too_low": ("current_budget", "current_limit", "channel"),
@@ -44,7 +44,7 @@ _FIELDS_BY_CAUSE = {
     "select_unknown": ("confirm_bus",),
     "strobe_over_budget": ("red_strobe", "green_strobe"),
 }
-# The other errors of a form are about one of these.
+# Any other error is shown at the first of these fields that the form has.
 _MAIN_FIELDS = ("colors", "pixels", "device", "yaml", "rgb_color")
 
 
@@ -91,7 +91,7 @@ def show_form[R: FlowResult[Any, Any]](
 
 
 def _places(fields: Fields) -> dict[str, str]:
-    """Return for each field its own key, or the key of the section that it is in."""
+    """Map each field's key to its section's key, or to itself if in no section."""
     return {
         str(inner): str(key)
         for key, field in fields.items()

@@ -55,7 +55,7 @@ class StripSteps(ConfigFlow):
     _name: str = ""
     _draft: LampConfig
     _answers: dict[str, Any]
-    # The unique IDs of the lights that the user was last asked to give up.
+    # The unique IDs of the lights that the user was last asked to agree to delete.
     _agreed: Set[str] = frozenset()
 
     async def async_step_strip(
@@ -104,7 +104,7 @@ class StripSteps(ConfigFlow):
                 error = refusal
         listed = old.listed if old else text.free()
         if old is not None:
-            # A list that was made by hand stays, also if the kind changes.
+            # Keep the existing list of pixels, even if the kind changes.
             text = self._pixel_text(old.light.kind)
         own = {
             _PIXELS: selector.TextSelector(selector.TextSelectorConfig(multiline=True)),
@@ -125,7 +125,7 @@ class StripSteps(ConfigFlow):
     async def async_step_replace(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Save the strip, once the user has agreed to lose the lights in its way.
+        """Save the strip, once the user agrees to delete the lights on its channels.
 
         Without `user_input`, this raises SettingError for a strip that cannot work.
         """
@@ -135,7 +135,8 @@ class StripSteps(ConfigFlow):
         except SettingError:
             if user_input is None:
                 raise
-            # Something has changed since the question was shown.
+            # The configuration has changed since the confirmation was shown, so go back
+            # to the pixels form.
             return await self.async_step_pixels(self._answers)
         lights = text.lights_under(config.listed)
         if not {light.key for _, light in lights} <= self._agreed or (
@@ -147,7 +148,8 @@ class StripSteps(ConfigFlow):
         for chip, light in lights:
             self.hass.config_entries.async_remove_subentry(chip, light.key)
         for chip in {chip for chip, _ in lights}:
-            # No channel may have two owners, even for one frame.
+            # Apply the deletions first. No channel may belong to two lights, even for
+            # one frame.
             await async_catch_up(self.hass, chip)
         return self._save_strip(config)
 

@@ -59,16 +59,19 @@ _IDENTITY = (
 class WatchFlow(ConfigSubentryFlow, ABC):
     """Asks for a name and an entity, then perhaps an attribute, and then the details.
 
-    The entity comes first, so that the last form can offer its own states and unit.
+    The entity comes first, so that the last form can offer that entity's states and
+    unit.
     """
 
-    # The keys of the last form's fields, and those that hold only for one entity.
+    # KEYS has the keys of the last form's fields. ENTITY_KEYS has those whose values
+    # are reset when the user chooses another entity.
     KEYS: ClassVar[tuple[str, ...]]
     ENTITY_KEYS: ClassVar[tuple[str, ...]]
 
     _name: str
     entity: Vocabulary
-    # The unique ID of each light that the last form offered, by its entity ID then.
+    # The unique ID of each light that the last form offered, by the entity ID that the
+    # light had at that time.
     _offered: dict[str, str]
 
     async def async_step_user(
@@ -77,7 +80,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         """Ask for the name and the entity."""
         if (reason := self._obstacle()) is not None:
             return self.async_abort(reason=reason)
-        # While all entries are disabled, core has not set up the integration.
+        # If all entries are disabled, core has not set up the integration.
         await async_setup_component(self.hass, DOMAIN, {})
         error = None
         if user_input is not None:
@@ -134,7 +137,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
     async def async_step_details(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask for the rest, and save."""
+        """Ask for the remaining settings, and save the subentry."""
         error = None
         if user_input is not None:
             try:
@@ -148,7 +151,8 @@ class WatchFlow(ConfigSubentryFlow, ABC):
     def check_name(self, name: str) -> None:
         """Raise SettingError if the name is taken.
 
-        Alerts are apart from the level bars and indicators, so they may share a name.
+        Alerts have a separate namespace, so an alert may have the same name as a level
+        bar or an indicator.
         """
         is_alert = self._subentry_type == SUBENTRY_ALERT
         for key, other in self._get_entry().subentries.items():
@@ -163,7 +167,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
 
     @abstractmethod
     def check_entity(self, field: str) -> None:
-        """Raise SettingError, for the field given, if `entity` cannot be shown."""
+        """Raise SettingError for `field` if `self.entity` cannot be shown."""
 
     @abstractmethod
     def fields(self) -> Fields:
@@ -175,7 +179,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
 
     @abstractmethod
     def checked(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
-        """Return the data to store, given the answers. Raise SettingError."""
+        """Validate the answers, and return the data to store, or raise SettingError."""
 
     @property
     def key(self) -> str | None:
@@ -185,14 +189,15 @@ class WatchFlow(ConfigSubentryFlow, ABC):
 
     @property
     def strip(self) -> StripConfig | None:
-        """Return the strip that the subentry belongs to, unless that is a chip."""
+        """Return the strip that the subentry belongs to, or None if it is a chip's."""
         return StripConfig.from_entry(self._get_entry())
 
     @property
     def unit(self) -> Unit | None:
-        """Return the unit of bare numbers, or None if the entity cannot tell now.
+        """Return the unit for numbers typed without one, or None if it is unknown.
 
-        An edit keeps the stored unit, even if the entity has another by now.
+        An edit keeps the stored unit, even if the entity has since changed to another
+        unit that can be converted.
         """
         stored = Unit.from_fields(self._stored) if self._is_same_entity else None
         unit = self.entity.unit
@@ -212,9 +217,10 @@ class WatchFlow(ConfigSubentryFlow, ABC):
     def with_unit(
         self, data: dict[str, Any], typed: list[tuple[str, Any]]
     ) -> dict[str, Any]:
-        """Return the data with its unit. `typed` has its numbers, with their fields.
+        """Return the data with the unit added, if the unit is known.
 
-        Raise SettingError if a number has a unit, but the entity has none.
+        `typed` has a (field, text) pair for each number that the user entered. Raise
+        SettingError if a number has a unit, but the entity has none.
         """
         if (unit := self.unit) is None:
             return data
@@ -249,7 +255,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         return None if self.key or lights_of(entry) else "no_lights"
 
     async def _async_look_up(self, chosen: str) -> Vocabulary:
-        # The selector also takes an entity's ID in the registry.
+        # The selector also accepts an entity's registry ID.
         entity_id = (
             er.async_resolve_entity_id(er.async_get(self.hass), chosen) or chosen
         )
@@ -299,7 +305,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
 
     def _save(self, answers: dict[str, Any]) -> SubentryFlowResult:
         entry, entity = self._get_entry(), self.entity
-        # Another form may have taken the name meanwhile.
+        # Another flow may have taken the name since the first step.
         self.check_name(self._name)
         data = {"version": WATCH_VERSION, CONF_WATCHED: entity.entity_id, **answers}
         if entity.attribute is not None:
@@ -313,7 +319,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         if (key := self.key) is None:
             return self.async_create_entry(title=self._name, data=data)
         subentry = self._get_reconfigure_subentry()
-        # Keys from a later release stay.
+        # Keep unknown keys, which may be from a later release.
         later = {
             k: v for k, v in self._stored.items() if k not in (*_IDENTITY, *self.KEYS)
         }

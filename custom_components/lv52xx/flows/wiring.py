@@ -1,4 +1,4 @@
-"""The form for how a chip is wired, and the checks on what it is given."""
+"""The form for a chip's wiring, and the validation of its answers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -38,7 +38,10 @@ _LINE = number(0, 65535)
 
 
 def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
-    """Return the fields that tell a chip from the others on its bus."""
+    """Return the fields that distinguish a chip from the others on its bus.
+
+    If `several` is true, the address field accepts a list of addresses.
+    """
     fields: Fields = {}
     if chip.ADDRESSES > 1 and several:
         fields[vol.Required(CONF_ADDRESS, default="0")] = NumberOrText()
@@ -53,7 +56,10 @@ def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
 async def async_wiring_form(
     hass: HomeAssistant, chip: type[Chip], connection: Connection, *, several: bool
 ) -> Fields:
-    """Return the wiring form for a connection, on this host or on an ESPHome node."""
+    """Return the wiring form for a connection, on this host or an ESPHome device.
+
+    If `several` is true, the form can add several chips at once.
+    """
     if connection is Connection.ESPHOME:
         fields = node_field(async_list_nodes(hass))
         return fields | _place_fields(chip, several=several) | pin_fields(chip)
@@ -134,7 +140,10 @@ def _check_device(wiring: Wiring, confirmed: str | None) -> None:
 
 
 def _at_clock_of(wiring: Wiring, other: Placement) -> Placement:
-    """Return a neighbour as it will be once its device has the new clock."""
+    """Return `other` with the clock of `wiring`, if both share an SPI device.
+
+    Raise SettingError if that clock is too fast for the other chip.
+    """
     if not wiring.connection.is_spi or other.wiring.bus_id != wiring.bus_id:
         return other
     if wiring.clock_khz > (maximum := other.chip.MAX_CLOCK_KHZ):
@@ -152,7 +161,8 @@ async def async_check_wiring(
 ) -> Wiring:
     """Return the wiring that a form describes, or raise DriverError.
 
-    One of the host's own buses is touched only if it is the confirmed device.
+    `own` is the entry being edited, if any. A bus that the host itself uses is accessed
+    only if it is `confirmed`, the device that the user has confirmed.
     """
     wiring = _parse(connection, values)
     if connection is not Connection.ESPHOME:
