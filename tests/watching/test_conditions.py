@@ -136,6 +136,28 @@ async def test_a_typed_unit_is_converted(rig, bench, limit):
     ]
 
 
+@pytest.mark.parametrize(
+    ("unit", "limit", "number"), [("m", "5m", 5), ("cm", "5m", 500), ("s", "5m", 300)]
+)
+async def test_the_sensor_decides_between_metres_and_minutes(
+    rig, bench, unit, limit, number
+):
+    await set_state(rig, X, "0", unit_of_measurement=unit)
+    await add_alert(bench, "A", X, above=limit)
+    states = str(number), str(number + 1)
+    assert await follows(bench, X, states, unit_of_measurement=unit) == [False, True]
+
+
+@pytest.mark.parametrize("attributes", [WATTS, {}])
+@pytest.mark.parametrize("limit", ["5m", "2k"])
+async def test_a_letter_that_is_no_unit_is_refused(rig, bench, attributes, limit):
+    await set_state(rig, X, "0", **attributes)
+    form = Form(rig, bench.entry, "alert")
+    assert (
+        cause_of(await form.submit(name="A", watched=X, above=limit)) == "not_a_number"
+    )
+
+
 @pytest.mark.parametrize("limit", ["4 °C", "4", "39.2 F"])
 async def test_59_a_limit_outlasts_a_new_unit(rig, bench, limit):
     await set_state(rig, X, "2", **CELSIUS)
@@ -154,6 +176,13 @@ async def test_a_unit_that_cannot_be_converted_gets_a_repair(hass, rig, bench):
     assert (bench.rgb, [key for key, _ in notices(hass)]) == (DARK, ["watched_unit"])
     await form.submit()
     assert (bench.rgb, notices(hass)) == (RED, [])
+
+
+async def test_a_wrong_unit_raises_no_negated_alert(hass, rig, bench):
+    await set_state(rig, X, "on", inside="25 °C")
+    await add_alert(bench, "Cold", X, attribute="inside", above=20, negate=True)
+    await set_state(rig, X, "on", inside="5 kg")
+    assert (bench.rgb, [key for key, _ in notices(hass)]) == (DARK, ["watched_unit"])
 
 
 async def test_60_a_doorbell(rig, bench, later):

@@ -30,8 +30,8 @@ from ..model.effects import plain_name
 from ..runtime.repair_issues import as_markdown
 from ..settings.chip import is_readable
 from ..settings.strip import StripConfig, is_strip
-from ..settings.typed_values import parse_name
-from ..settings.units import CONF_UNIT, Unit, parse_quantity
+from ..settings.typed_values import parse_name, parse_reading
+from ..settings.units import CONF_UNIT, Unit
 from ..settings.watches import CONF_REGISTRY_ID, WATCH_VERSION
 from ..sources.vocabulary import Vocabulary
 from ..watching.migration import migrated
@@ -225,7 +225,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         if (unit := self.unit) is None:
             return data
         for field, text in () if unit.symbol else typed:
-            if symbol := parse_quantity(field, text)[1]:
+            if symbol := parse_reading(field, text)[1]:
                 raise SettingError("needless_unit", field=field, unit=symbol)
         return data | unit.as_fields()
 

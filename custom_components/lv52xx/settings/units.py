@@ -75,15 +75,23 @@ class Unit(NamedTuple):
         raise SettingError("wrong_unit", field=field, unit=symbol, wanted=self.symbol)
 
 
-def parse_quantity(field: str, value: Any) -> tuple[float, str]:
-    """Return a number and its unit. A time such as 1:30:00 is returned in seconds."""
+def parse_quantity(
+    field: str, value: Any, unit: Unit | None = None
+) -> tuple[float, str]:
+    """Return a number and its unit. A time such as 1:30:00 is returned in seconds.
+
+    `unit` is the expected unit, if known. It decides whether 5m is metres or minutes.
+    """
     try:
         return parse_reading(field, value)
     except SettingError as error:
-        try:
-            return parse_duration(field, value, 0, _LONGEST_S), UnitOfTime.SECONDS
-        except SettingError:
-            raise error from None
+        with suppress(SettingError):
+            if unit is None or not unit.symbol or unit.can_read(UnitOfTime.SECONDS):
+                return parse_duration(field, value, 0, _LONGEST_S), UnitOfTime.SECONDS
+            text = as_text(field, value)
+            if unit.can_read(text[-1:]):
+                return parse_reading(field, f"{text[:-1]} {text[-1]}")
+        raise error from None
 
 
 def parse_quantities(
@@ -94,7 +102,7 @@ def parse_quantities(
     `named` has each field's key and value. If `unit` is None, the first unit found in
     the values is used.
     """
-    typed = [(field, *parse_quantity(field, value)) for field, value in named]
+    typed = [(field, *parse_quantity(field, value, unit)) for field, value in named]
     unit = unit or Unit(next((symbol for *_, symbol in typed if symbol), ""))
     return [unit.converted(*own) for own in typed], unit
 

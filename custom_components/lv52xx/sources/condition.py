@@ -28,7 +28,7 @@ from ..settings.typed_values import as_text, parse_duration
 from ..settings.units import Unit, parse_quantities, parse_quantity
 from ..settings.watches import attribute_in
 from .source import Listener, Source
-from .values import ABSENT, EVENT_TYPE, plain_state, value_in
+from .values import ABSENT, EVENT_TYPE, plain_state, quantity_in, value_in
 
 CONF_HYSTERESIS = "hysteresis"
 CONF_NEGATE = "negate"
@@ -53,7 +53,9 @@ class Condition:
         given = {key: fields[key] for key in (CONF_ABOVE, CONF_BELOW) if key in fields}
         numbers, unit = parse_quantities(given.items(), Unit.from_fields(fields))
         limits = dict(zip(given, numbers, strict=True))
-        width, symbol = parse_quantity(CONF_HYSTERESIS, fields.get(CONF_HYSTERESIS, 0))
+        width, symbol = parse_quantity(
+            CONF_HYSTERESIS, fields.get(CONF_HYSTERESIS, 0), unit
+        )
         # The hysteresis is a difference, so the offset between two temperature scales
         # must not apply. Convert both ends and subtract.
         if width:
@@ -175,9 +177,9 @@ class ConditionSource(Source[bool]):
         condition = self._condition
         if not condition.has_limits:
             return condition.matches(state)
-        value = self._async_number(state, condition.attribute, condition.unit)
-        if value is not None:
-            return condition.passes(value, is_met=self._is_met)
+        if quantity := quantity_in(self._hass, state, condition.attribute):
+            value = self._async_converted(*quantity, condition.unit)
+            return value is not None and condition.passes(value, is_met=self._is_met)
         # An attribute can be missing, such as the brightness of a light that is off. A
         # missing attribute meets no limit.
         is_lacking = condition.attribute and state.state not in ABSENT
