@@ -279,3 +279,31 @@ async def test_a_washers_finishing_time(rig, row, freezer, wait):
         await row.restart()
         lit.append(row.letters.count("r"))
     assert lit == [8, 7, 4, 0]
+
+
+@pytest.mark.parametrize("kind", ["dimmer", "rgb"])
+@pytest.mark.parametrize("was_on", [False, True])
+async def test_a_fade_to_a_black_reading_can_be_stopped(rig, bench, kind, was_on):
+    await bench.edit_light(kind=kind)
+    await add_indicator(bench, "Air", CO2, colors="0: black, 900: white")
+    await bench.on(effect="off")
+    if not was_on:
+        await bench.off()
+    await bench.on(effect="Air", transition=10)
+    await rig.advance(5)
+    await rig.call("lv52xx.stop_transition", bench.light)
+    await rig.advance(10)
+    assert (bench.total, bench.state.attributes["effect"]) == (0, "Air")
+    await set_state(rig, CO2, "900")
+    assert bench.total > 0
+
+
+async def test_a_stopped_fade_shows_no_wrong_reading(rig, bench):
+    await add_indicator(bench, "Air", CO2, colors=AIR)
+    await bench.on(rgb_color=(255, 0, 0))
+    await bench.on(effect="Air", transition=10)
+    await rig.advance(5)
+    await rig.call("lv52xx.stop_transition", bench.light)
+    await settle(rig)
+    red, green, _ = bench.rgb
+    assert (red, green > 5, bench.state.attributes["effect"]) == (0, True, "Air")

@@ -1,10 +1,14 @@
 """Where an alert shows, how brightly, and how soon."""
 
+from copy import deepcopy
+
 import pytest
 
+from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.helpers import entity_registry as er
 from tests.harness.power import after_a_power_cut
 from tests.harness.rig import DARK, FIRST_MA, FULL_MA, cause_of
+from tests.harness.storage import stored
 from tests.harness.strip import add_row
 from tests.harness.watch import Form, add_alert, set_state, settle
 
@@ -70,6 +74,20 @@ async def test_alert_brightness(hass_storage, rig, bench, wait):
         assert fresh.twin_of(bench).rgb[0] == reds[2]
     await bench.alert("Leak", style="steady", priority=90)
     assert bench.rgb[0] == reds[0]
+
+
+async def test_a_deleted_chips_alert_brightness_is_forgotten(
+    hass_storage, rig, bench, wait
+):
+    await rig.call("number.set_value", bench.entities("number")[0], value=20)
+    await wait(2)
+    name = "lv52xx.alert_brightness.0"
+    files = {name: deepcopy(hass_storage[name])}
+    files[name]["data"]["records"]["gone"] = 50
+    async with after_a_power_cut(rig, hass_storage, files) as fresh:
+        fresh.hass.bus.async_fire(EVENT_HOMEASSISTANT_FINAL_WRITE)
+        await fresh.hass.async_block_till_done()
+        assert stored(hass_storage, "alert_brightness") == {bench.entry.entry_id: 20}
 
 
 async def test_a_strip_has_its_own_alert_brightness(rig):

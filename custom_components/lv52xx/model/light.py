@@ -201,9 +201,11 @@ class Light:
             commands += self._update(replace(self.state, level=level))
         return [*commands, Hold()]
 
-    def stay_at(self, look: Look) -> None:
+    def stay_at(self, look: Look) -> list[Command]:
         """Set the state to `look`, which is what the light shows after `hold`."""
         self._set_state(self.state.held_at(look, self.config, self.pixel_count))
+        # A colour halfway to a reading's colour would be a wrong reading.
+        return [Show(self.target)] if self.state.display else []
 
     def set_speed(self, speed: float) -> list[Command]:
         """Change how fast a strip's own effects run."""

@@ -241,11 +241,12 @@ class PixelState:
                 )
 
         ours = state.target(config, pixel_count)
+        if not ours.brightness:
+            return state
         own = Look(layout, ours).within_budget()
         if own.peak_ma(own.rung()) == peak_ma:
             return state
-        # A colour below full scale lowers the target's brightness, so compensate for
-        # that.
+        # Compensate for a dim colour, which lowers the target's brightness.
         brightness = (
             own.brightness_for(peak_ma) * self.light.brightness / ours.brightness
         )
@@ -268,14 +269,12 @@ class PixelState:
 
     def _one_color(self, rgb: bytes, config: LampConfig) -> Target:
         """Return an indicator's colour on a plain light, at the light's brightness."""
+        if not any(rgb):
+            return OFF
         if Role.RED in config.kind.roles:
             return target_for_rgb(config, tuple(rgb), self.light.brightness)
         target = self.light.target(config)
-        return (
-            replace(target, brightness=target.brightness * max(rgb) / 255)
-            if any(rgb)
-            else OFF
-        )
+        return replace(target, brightness=target.brightness * max(rgb) / 255)
 
     def _content(self, config: LampConfig, count: int) -> Content:
         match self.mode:

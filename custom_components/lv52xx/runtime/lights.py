@@ -87,7 +87,9 @@ class Lights:
             self.async_find_deleted(entry)
         keys = self.possible_keys
         for key, percent in (await self._brightness_writer.async_load()).items():
-            if key in keys and isinstance(percent, int | float) and 0 <= percent <= 100:
+            if key not in keys:
+                self._brightness_writer.async_change(key, lambda: None, 0)
+            elif isinstance(percent, int | float) and 0 <= percent <= 100:
                 self.alert_brightness[key] = percent
         for key in self._states.records.keys() - keys:
             self._states.async_forget(key)
@@ -259,7 +261,7 @@ class Lights:
         # If another call has changed the state since the hold, keep that state.
         is_last = light.state is held
         if planned and is_last and planned.look and planned.target != light.target:
-            light.stay_at(planned.look)
+            self.async_update(light, light.stay_at(planned.look))
         async_dispatcher_send(self._hass, signal_changed(light.key), None)
 
     async def _async_report(
