@@ -50,6 +50,12 @@ async def test_an_error_in_a_section_names_its_field(rig):
     )
 
 
+async def test_a_number_without_a_maximum_states_its_minimum(rig):
+    refused = await (await rig.add("lv5217gp")).edit_light(current_limit=-5)
+    field, text = message(refused, TEXTS["config_subentries"]["light"])
+    assert (field, 'at least 0. You entered "-5"' in text) == ("current_limit", True)
+
+
 async def test_an_actions_error_has_no_key_and_no_python_in_it(rig):
     bench = await rig.add("lv5217gp")
     with pytest.raises(ServiceValidationError, match=r'^Duration must .* not "0 s"'):

@@ -34,9 +34,8 @@ class House:
                 if is_twin:
                     await bench.remove_lights(light)
                     settings = {key: data[key] for key in ("kind", "current_limit")}
-                    light = (
-                        await add_strip(rig, [pixel], name=light, **settings)
-                    ).light
+                    name = f"Twin {number} {place}"
+                    light = (await add_strip(rig, [pixel], name=name, **settings)).light
                 house.lights.append(light)
                 house.places.append([pixel])
         if has_strip:

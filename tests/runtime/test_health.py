@@ -90,7 +90,9 @@ async def test_a_glitch_and_then_an_outage(hass, rig, model, number, caplog):
     await bench.on(rgb_color=(0, 0, 255), transition=5)
     bus.failing = number
     await rig.advance(2)
-    assert {state.state for state in hass.states.async_all()} == {"unavailable"}
+    # Alert brightness is a setting, which can be changed while the chip is away.
+    left = [s.domain for s in hass.states.async_all() if s.state != "unavailable"]
+    assert left == ["number"]
     bench.chip.power_cycle()
     await rig.advance(120)
     bus.failing = None

@@ -183,7 +183,8 @@ async def test_a_strip_goes_on_through_a_new_length_and_kind(rig):
     assert row.letters == "b g -"
     await row.edit(kind="dimmer", pixels=f"{title}: 7-9")
     await rig.advance(0.1)
-    assert row.letters == "- - rg"
+    # The picture kept its third pixel while the strip had only two.
+    assert row.letters == "- - rgb"
 
 
 async def test_a_resistor_that_a_strips_limit_cannot_keep_is_refused(rig):

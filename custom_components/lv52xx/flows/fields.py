@@ -107,11 +107,6 @@ def required(key: str, default: Any = None) -> vol.Required:
     return vol.Required(key, description={"suggested_value": ""})
 
 
-def suggesting(key: str, value: Any) -> vol.Optional:
-    """Return the marker for a field that starts with a value, and may be emptied."""
-    return vol.Optional(key, description={"suggested_value": value})
-
-
 def choice(
     values: Iterable[str], translation_key: str, *, is_folded: bool = False
 ) -> selector.SelectSelector:

@@ -5,7 +5,7 @@ A strip has its own config entry, so that it survives the deletion of any of its
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import batched, groupby
 from typing import Any, Self
@@ -101,7 +101,7 @@ def shared_settings(entry: ConfigEntry) -> LampConfig | None:
             and light.kind in KINDS
             and has_sound_numbers(light)
         ):
-            return light
+            return replace(light, channels=light.kind.roles)
     return None
 
 
