@@ -1,6 +1,7 @@
 """Home Assistant's ESPHome entry and a node's proxy, without either.
 
-Written from docs/esphome.md. scripts/test-esphome runs the same tests on the real ones.
+Written from docs/proxy-protocol.md. scripts/test-esphome runs the same tests on the
+real proxies.
 """
 
 import asyncio

@@ -1,7 +1,7 @@
 # Lets the lv52xx integration reach LED drivers that are wired to this device.
-# docs/esphome.md says how to include it, and describes the protocol.
+# docs/esphome.md says how to include it. docs/proxy-protocol.md describes the protocol.
 #
-# It carries out lists of bus steps, at once or at set times, and answers.
+# The proxy runs requests of bus steps, at once or at set times, and replies to each.
 # It knows nothing about the chips.
 
 esphome:
@@ -42,7 +42,7 @@ api:
       variables:
         steps: string
       then:
-        # Asked once in each turn of the loop, until this call's list is done.
+        # Asked once in each turn of the loop, until this call's request is done.
         - wait_until:
             lambda: |-
               enum : uint8_t {
@@ -80,7 +80,7 @@ api:
               };
               static std::vector<List> lists;
               static std::vector<Chip> chips;
-              // The groups that wait for their time, just as they were sent. Their room is not
+              // The groups that wait for their time, just as they were sent. The queue is not
               // on the heap, where a failed allocation would reboot the device.
               static uint8_t queue_room[LV52XX_QUEUE_BYTES];
               static Bytes queue(queue_room, 0);
@@ -166,7 +166,7 @@ api:
                 for (size_t at = 0; (at = first_queued(chip, at)) < queue.size();) unqueue(at);
               };
               static auto halt = [](uint8_t chip, uint8_t address, uint8_t error) {
-                // After a failed write, no mark says what the chip holds.
+                // After a failed write, no sequence number says what the chip holds.
                 if (!chips[chip].halted)
                   chips[chip] = {true, true, true, address, error, uint16_t(error ? 0 : chips[chip].mark)};
               };
@@ -218,7 +218,7 @@ api:
                 if (queue.empty() && lists.empty()) hurry.stop();
                 return queue.empty();
               };
-              // Plays a chip's queued groups up to a mark. Returns whether that is done.
+              // Plays a chip's queued groups up to a sequence number. Returns whether that is done.
               static auto cut = [](uint8_t chip, uint16_t mark) -> bool {
                 if (chips[chip].mark && int16_t(chips[chip].mark - mark) > 0) halt(chip, 0, 0);
                 for (size_t at; (at = first_queued(chip, 0)) < queue.size(); run_queued(at)) {
@@ -228,7 +228,7 @@ api:
                 drop_queued(chip);
                 return true;
               };
-              // Runs or queues a list's next group. Returns false if that has to wait.
+              // Runs or queues a request's next group. Returns false if that has to wait.
               static auto take_group = [](List &list) -> bool {
                 const Bytes bytes = list.bytes;
                 const size_t at = list.next, end = group_end(bytes, at);
@@ -332,7 +332,7 @@ api:
               lists.erase(lists.begin());
               if (lists.empty() && queue.empty()) hurry.stop();
               return answer(take_news());
-        # As text, because an answer with data would need a JSON library.
+        # As text, because a reply with data would need a JSON library.
         - api.respond:
             success: true
             error_message: !lambda return id(lv52xx_answer);

@@ -84,7 +84,7 @@ class Generators:
                 )
             elif animation not in self._seen:
                 _LOGGER.debug(
-                    "The host runs %s: its engine is busy, or it is under way",
+                    "The host runs %s: its fade generator is busy, or it is under way",
                     animation.names,
                 )
         self._seen = set(animations)
