@@ -9,9 +9,9 @@ from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnost
 from custom_components.lv52xx.runtime.host import async_get_host
 from tests.harness.kernel import I2cBus, Mux, SpiDevice, Wires
 from tests.harness.rig import Bench
-from tests.harness.storage import enter_led_supplies, lit, load_storage, start_whole
+from tests.harness.storage import enter_led_supplies, lit, load_storage, start_whole, stored
 from tests.harness.strip import Row, groups
-from tests.harness.watch import set_state
+from tests.harness.watch import set_state, settle
 from tests.runtime.test_health import issues
 
 
@@ -126,18 +126,52 @@ async def test_version_4(hass, hass_storage, rig):
 
 
 @pytest.mark.parametrize("load_registries", [False])
-async def test_version_5(hass, hass_storage, rig):
+async def test_version_5(hass, hass_storage, rig, wait):
     await load_storage(rig, hass_storage, "storage_v5")
+    celsius = {"unit_of_measurement": "°C", "device_class": "temperature"}
+    hass.states.async_set("sensor.co2", "900", {"unit_of_measurement": "ppm"})
+    hass.states.async_set("sensor.solar", "2000", {"unit_of_measurement": "W"})
+    hass.states.async_set("lock.door", "locked")
+    hass.states.async_set("climate.hall", "heat", {"hvac_action": "idle"})
     # The host stopped while the check had lit this chip, at another address.
-    (key,) = hass_storage["lv52xx.searches"]["data"]
+    (key,) = stored(hass_storage, "searches")
     stray = async_get_host(hass).virtual_chips[key] = rig.virtual("lv5239ta")
     stray.miswire(address=9)
     stray.receive(bytes.fromhex("92 06 ff"))
     assert lit(stray) == {"LEDR1": 6.4}
 
-    hall, wall, _ = await start_whole(hass)
+    hall, wall, _, strip = await start_whole(hass)
     await rig.advance(0)
     assert (lit(stray), issues(hass)) == ({}, [])
-    assert hass.states.get("light.row").attributes["rgb_color"] == (0, 0, 255)
-    assert list(lit(hall.runtime_data.virtual).values()) == [18.9] * 6
     assert [e.runtime_data.chip.budget_ma for e in (hall, wall)] == [154, 45]
+    diagnostics = await async_get_config_entry_diagnostics(hass, hall)
+    assert diagnostics["check"]["answers"]
+
+    # The air is bad, and the dimmed frost alert waits for its late sensor.
+    hall = hall.runtime_data.virtual
+    assert lit(hall).keys() == {"RLED1", "BLED2"}
+    assert lit(hall)["BLED2"] < lit(hall)["RLED1"] / 2
+    assert hass.states.get("light.spare_rgb_1").attributes["alerts"] == ["Frost"]
+    for degrees, pins in (("4.5", {"RLED1", "BLED2"}), ("5.5", {"RLED1"})):
+        await set_state(rig, "sensor.garden", degrees, **celsius)
+        assert lit(hall).keys() == pins
+
+    wall = Bench(rig, "lv5239ta", wall, wall.runtime_data.virtual)
+    row = Row(rig, strip, groups(wall, range(1, 5)))
+    assert (row.letters, row.state.attributes["effect"]) == ("r - g b", "Energy")
+    await set_state(rig, "climate.hall", "heat", hvac_action="heating")
+    for step_s, letters in ((1, "r - g b"), (1.1, "r - g r"), (5, "r - g b")):
+        await rig.advance(step_s)
+        await wait(1, step_s)
+        await settle(rig)
+        assert row.letters == letters
+    await row.call("lv52xx.clear_alert")
+    await row.on(effect="Flag")
+    assert row.letters == "r b r b"
+    await row.on(effect="Runway")
+    before = lit(wall.chip)
+    await rig.advance(0.3)
+    assert lit(wall.chip) != before
+    assert {pin[:4] for pin in before} == {"LEDG"}
+    await row.on(effect="Power")
+    assert row.state.attributes["effect"] == "Energy"

@@ -139,7 +139,7 @@ def _apply_summary(
 
 
 def _migrated(whole: Data, recent: Data) -> Data:
-    """Convert the two files of storage formats 2 to 5 to records.
+    """Convert the two files of storage formats 2 to 4 to records.
 
     `whole` is the file with all states, and `recent` the file with later changes.
     """

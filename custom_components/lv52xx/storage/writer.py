@@ -35,7 +35,7 @@ _STORES = {
     "pictures": _Store(60, ("pictures",)),
     "alert_brightness": _Store(5),
     "checks": _Store(5, ("checks",)),
-    "searches": _Store(1, ("searches",)),
+    "searches": _Store(1),
 }
 
 
