@@ -1,4 +1,8 @@
-"""Corrects the stored settings according to the check's findings."""
+"""Corrects the stored settings according to the check's findings.
+
+The "check" finds out how a chip is wired, by asking the user what the LEDs show. Its
+"findings" are what the answers have shown.
+"""
 
 from collections import defaultdict
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""Takes over a chip's LEDs to show the check's questions, and then restores them."""
+"""Takes over a chip's LEDs to show the check's questions, and then restores them.
+
+The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
+"planner" turns commands for lights into "plans", which describe what the lights on each
+chip show over time.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -49,7 +54,7 @@ _UNSURE_MA = 120
 
 
 class Ending(StrEnum):
-    """The reason why a check stopped. Each value is an abort reason of the flow."""
+    """The reason why a check stopped. Each value is a config flow's abort reason."""
 
     CHANGED = "check_ended"
     GAVE_WAY = "check_gave_way"
@@ -60,8 +65,8 @@ class Ending(StrEnum):
 class _Move(NamedTuple):
     """Commands to give together, and the time to wait after them.
 
-    Each item of `shows` is whether to switch on, and the fade time in seconds. If
-    `wait_s` is None, no further commands follow.
+    Each item of `shows` is a pair: whether to switch on, and the fade time in seconds.
+    If `wait_s` is None, no further commands follow.
     """
 
     shows: tuple[tuple[bool, float], ...]
@@ -75,7 +80,7 @@ class Probe:
     """
 
     def __init__(self, board: Board, subject: Subject) -> None:
-        """Take over the chips that the LEDs are on, and end any earlier check there."""
+        """Take over the chips of the LEDs in `subject`, and end their other checks."""
         leds = [*subject.leds, *subject.further_leds]
         self._board, self._key = board, board.entry.entry_id
         self._queue = queue = async_get_queue(board.hass)
@@ -94,6 +99,7 @@ class Probe:
         # The addresses or bit orders that the current question also writes to.
         self._candidates: tuple[Candidate, ...] = ()
         self._timers: dict[str, CALLBACK_TYPE] = {}
+        # Why the check ended, or None while it is still running.
         self.ending: Ending | None = None
         # The bus error that ended the check, if a chip became unreachable.
         self.fault: BusError | None = None

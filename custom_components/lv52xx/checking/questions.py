@@ -1,4 +1,9 @@
-"""Chooses the check's next question and interprets the answers, without any I/O."""
+"""Chooses the check's next question and interprets the answers, without any I/O.
+
+The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
+"candidate" is another address or bit order at which the chip might respond. "Gradation"
+is the datasheet's name for the LV5223GR's hardware fades.
+"""
 
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -60,8 +65,8 @@ class Led(NamedTuple):
 class Question(NamedTuple):
     """A question and what to light for it.
 
-    `lit` pairs each LED with the indices of the pins to light. The same levels are also
-    written to the `candidates`.
+    `lit` pairs each LED with the indices of the pins to light. The data that lights
+    those pins is sent to the configured address, and also to each of the `candidates`.
     """
 
     step: Step
@@ -85,12 +90,17 @@ class Findings:
     """What the answers have shown so far."""
 
     answers: dict[Question, Seen] = field(default_factory=dict)
+    # Whether any LED lit up, or None until the search for the chip has ended.
     is_lit: bool | None = None
+    # Where the chip responded. None if it responded with its configured settings, or
+    # has not been found.
     candidate: Candidate | None = None
     # The corrected pin order of each LED whose colours are swapped.
     pins: dict[Led, tuple[str, ...]] = field(default_factory=dict)
+    # The pins of each LED that did not light up.
     dark: dict[Led, tuple[str, ...]] = field(default_factory=dict)
     unclear: list[Led] = field(default_factory=list)
+    # Whether a hardware fade or blink looked different from what was expected.
     has_odd_gradation: bool = False
 
 

@@ -1,4 +1,9 @@
-"""Stores the report of each chip's last check, for the diagnostics."""
+"""Stores the report of each chip's last check, for the diagnostics.
+
+The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
+report holds the answers, and a "verdict" on each assumption about the hardware that
+they test. docs/assumptions.md lists those assumptions.
+"""
 
 from collections.abc import Collection
 from functools import partial
@@ -53,7 +58,7 @@ class Reports:
     """The last report of each chip, keyed by the chip's entry ID."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Prepare the file, without reading it yet."""
+        """Prepare the storage file for the reports, without reading it yet."""
         self._writer = async_get_writers(hass)["checks"]
         self._reports: Data = {}
 
@@ -68,7 +73,7 @@ class Reports:
             self._async_write(chip)
 
     def of(self, chip: str) -> Any:
-        """Return a chip's last report, if it has one."""
+        """Return a chip's last report, or None if the chip has no report."""
         return self._reports.get(chip)
 
     @callback

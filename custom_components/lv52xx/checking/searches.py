@@ -1,8 +1,11 @@
 """Switches off the LEDs that the check lit while it searched for a chip.
 
-A search writes to other addresses or bit orders than the configured one. No entity
-controls those, so the user could not switch the LEDs off. Each search is therefore
-saved to disk before it starts, and deleted only after the LEDs have been switched off.
+A search writes to addresses or bit orders other than the configured one. No entity
+controls the LEDs there, so the user could not switch them off. A record of each search
+is therefore saved to disk before the search starts, and deleted only after the LEDs
+have been switched off.
+
+The "check" finds out how a chip is wired, by asking the user what the LEDs show.
 """
 
 from functools import partial
@@ -26,7 +29,7 @@ class Searches:
     """Tracks the chips whose search may have left LEDs on."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Prepare the file, without reading it yet."""
+        """Prepare the storage file for the searches, without reading it yet."""
         self._hass = hass
         self._writer = async_get_writers(hass)["searches"]
         # For each chip's entry ID, the function that removes its availability listener.

@@ -1,4 +1,8 @@
-"""Collects the LEDs and addresses to check for a chip that is set up."""
+"""Collects the LEDs and addresses to check for a chip that is set up.
+
+The "check" finds out how a chip is wired, by asking the user what the LEDs show. Its
+"subject" is the set of LEDs and addresses that it covers.
+"""
 
 from dataclasses import replace
 
@@ -19,8 +23,8 @@ from .questions import Led, Subject
 def async_subject_of(board: Board) -> Subject:
     """Return the LEDs and addresses that the check of a chip covers.
 
-    If a strip continues on other chips, its LEDs there are included too. A chip that is
-    showing an alert or another light is left out.
+    If a strip continues on other chips, its LEDs there are included too, except on a
+    chip that is showing an alert or another light.
     """
     own, further = async_leds_of(board)
     lights = {led.light for led in own}

@@ -1,6 +1,7 @@
 """Formats the check's results as Markdown lists, in the user's language.
 
-A line is a translation key and the values for its placeholders.
+The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
+"line" is one list item, given as a translation key and the values for its placeholders.
 """
 
 from collections import defaultdict

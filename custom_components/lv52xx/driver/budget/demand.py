@@ -1,7 +1,9 @@
 """Calculates the current that one light would draw as the budget dims it.
 
-A "scale" says how far the budget dims a light: see `Look.rung()`. A "load" is the
-current drawn on each chip.
+A "scale" says how far the budget dims a light, from 1 (not at all) to -1 (to the lowest
+level). A "load" is the current drawn on each chip. A "look" is a requested colour,
+brightness and effect, resolved for one light. A "rung" is an index into a colour's
+brightness table.
 """
 
 from collections.abc import Sequence

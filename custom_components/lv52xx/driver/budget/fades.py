@@ -4,8 +4,13 @@ During a fade, the current stays at or below the straight line between its start
 values. So the budget only needs checking at the times when a fade ends. The remaining
 error, about one level, is left to the check made on each frame.
 
-A "waypoint" is a time and a rung that a fade must pass through, to leave enough current
-for other lights.
+A "timeline" describes what one light shows over time. A "rung" is an index into a
+colour's brightness table. A "load" is the current drawn on each chip. An "overlay" is
+an alert, pattern or timer that covers a light's own state.
+
+A `Mover` holds one light while its fades are being planned. A "waypoint" is a time and
+a brightness that a fade must pass through, to leave enough current for other lights.
+`rooms_ma` is the current that is available on each chip.
 """
 
 from bisect import bisect_left
@@ -22,8 +27,9 @@ from ..timeline.timeline import Brightness, Timeline
 from .demand import Demand
 from .shares import overfull, total
 
-# A fade of both colour and brightness can rise above that straight line. It is split
-# into this many pieces, and checked between them.
+# A fade of both colour and brightness can rise above the straight line between its
+# start and end currents. Such a fade is split into this many pieces, and the budget is
+# checked between the pieces.
 _COLOR_PIECES = 4
 # The values of `part` that are searched, from -1 (the lowest rungs) to 1 (the planned
 # rungs). See `_Range.rung()`.
@@ -50,7 +56,7 @@ class Mover:
     def __init__(
         self, timeline: Timeline, rung: int | None, shown: Mask | None
     ) -> None:
-        """Start from `timeline`, which must end at `rung`, or off if that is None.
+        """Start from `timeline`. The light must end at `rung`, where None means off.
 
         `shown` marks the pixels that no overlay covers. None means all pixels.
         """
@@ -73,7 +79,10 @@ class Mover:
         return self.load_on(self.timeline.reached(at_s), at_s)
 
     def load_on(self, rung: int | None, at_s: float) -> Load:
-        """Return the light's load on `rung`, with the colour that it has at `at_s`."""
+        """Return the light's load on `rung`, with the colour that it has at `at_s`.
+
+        A `rung` of None means off, and gives an empty load.
+        """
         timeline, look = self.timeline, self.timeline.look
         if rung is None or not (self._shown is None or self._shown.any()):
             return {}
@@ -124,10 +133,10 @@ class Mover:
 def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> None:
     """Make each light fade to its final rung, and choose when that fade ends.
 
-    `asked_end_s` is when the transitions of the newest commands end. A light whose fade
-    was asked for keeps its own end time. Other lights that must dim do so during those
-    transitions. Lights that may brighten finish together with the last fade that frees
-    some current.
+    `asked_end_s` is when the transitions of the newest commands end. A fade that a
+    command asked for keeps its own end time. Other lights that must dim do so during
+    those transitions. Lights that may brighten finish together with the last fade that
+    frees some current.
     """
     fading = [mover for mover in movers if mover.own_end_s > now_s]
     last_s = max((mover.own_end_s for mover in fading), default=now_s)

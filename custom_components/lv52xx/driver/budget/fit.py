@@ -1,6 +1,13 @@
 """Fits lights that share chips into the current budget when a command arrives.
 
 Doing this once per command saves doing it for every frame.
+
+A "scale" says how far the budget dims a light, and a "rung" is an index into a colour's
+brightness table. For both, None means off. A "load" is the current drawn on each chip.
+A "demand" gives that current for any amount of dimming.
+
+A "timeline" describes what one light shows over time. An "overlay" is an alert, pattern
+or timer that covers a light's own state. "Bare" pixels are those that no alert covers.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -25,7 +32,7 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class _Claim:
-    """The demand of each of a light's layers, and the scale that each layer gets."""
+    """The demands of one light's alerts, patterns and own state, and their scales."""
 
     def __init__(self, light: PlannedLight) -> None:
         self.light, look = light, light.look
@@ -44,6 +51,8 @@ class _Claim:
 
         `own` has the scales for the lights' own states, ignoring overlays. `shown` has
         the scales for what is visible, including overlays.
+
+        The returned `Mover` holds the light while `fades.py` plans its fades.
         """
         light, scale = self.light, own[self.own]
         if not light.patterns and scale is not None:
@@ -56,7 +65,10 @@ class _Claim:
         return Mover(light.timeline, rung, shows)
 
     def overlays(self) -> tuple[tuple[Overlay, int | None], ...]:
-        """Return the alerts and patterns, each with the rung of its peak."""
+        """Return the alerts and patterns, each with the rung of its peak.
+
+        The rung is None if the overlay is black, or if the budget keeps it off.
+        """
         layers = (self.light.alerts, self.alerts), (self.light.patterns, self.beneath)
         return tuple(
             (overlay, _rung(overlay.look, self._scales[demand]))
@@ -93,7 +105,7 @@ def fit(
     rooms_ma: Mapping[str, float],
     now_s: float,
 ) -> dict[str, Figures]:
-    """Give each light a timeline within the budget, and return each chip's figures.
+    """Give each light a timeline within the budget, and return each chip's usage.
 
     `held` lists the lights whose fade a `Hold` command has just stopped. `rooms_ma` is
     the current available on each chip.
@@ -137,10 +149,11 @@ def fit(
 def _fit_to_generator(
     mover: Mover, tight: set[str], now_s: float, *, was_lit: bool
 ) -> None:
-    """Adjust a fade's shape and duration to the fade generator, if that can play it.
+    """Adjust a fade so that the chip's fade generator can play it, if possible.
 
-    `tight` is the result of `tight_chips()`. `was_lit` says whether the light was lit
-    before the command.
+    The fade's shape and duration may change. `tight` holds the chips that could exceed
+    their budget during the fades. `was_lit` says whether the light was lit before the
+    command.
     """
     timeline, layout = mover.timeline, mover.timeline.look.layout
     if was_lit == (mover.rung is not None) or timeline.moves(now_s):
@@ -177,10 +190,11 @@ def _keep_held(
     held: Collection[PlannedLight],
     rooms_ma: Mapping[str, float],
 ) -> None:
-    """Raise the targets of the `held` lights, so that they keep their brightness.
+    """Raise the requested brightness of the `held` lights, to offset the budget.
 
-    The budget dims every light on a full chip. Each held light gets the target that,
-    after this dimming, gives what the light shows now.
+    `held` lists the lights whose fade has just been stopped. The budget dims every
+    light on a chip that has no current to spare. So each held light requests the
+    brightness that, after this dimming, equals what the light shows now.
     """
     demands = {light: Demand([(light.look, None)]) for light in lights if light.look}
     others = {light: demand for light, demand in demands.items() if light not in held}

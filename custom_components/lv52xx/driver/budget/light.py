@@ -1,4 +1,13 @@
-"""Holds what one light was asked to show, and its timeline within the budget."""
+"""Holds what one light was asked to show, and its timeline within the budget.
+
+A "target" is what a light was asked to show, and a "look" is that request resolved for
+the light's channels. A "timeline" describes what one light shows over time. A "rung" is
+an index into a colour's brightness table.
+
+A "layer" is an alert, pattern or timer that covers a light's own state, and an
+"overlay" is the same, resolved for one light. "Bare" pixels are those that no alert
+covers. A "demand" gives the current that is drawn for any amount of dimming.
+"""
 
 from dataclasses import replace
 from itertools import groupby
@@ -49,12 +58,13 @@ class PlannedLight:
         self.look: Look | None = None
         self.timeline = self._dark(Tempo())
         self.alerts: list[Overlay] = []
-        # The timer's bar, if there is one, is the last item.
+        # The patterns, followed by the bar graph of a timer if one is running.
         self.patterns: list[Overlay] = []
         # Whether the timeline starts from the levels that the pins were left at when
         # the host last stopped.
         self.is_sure = True
-        # The pending command, which `move()` applies once its rung is known.
+        # The pending command, or None if there is none. `move()` applies the command
+        # once its rung is known.
         self.asked: Show | Resume | None = None
         self._overlays: dict[Layer, Overlay] = {}
         # Cache for `alert_demand`: the alerts, and the result for those alerts.
@@ -125,7 +135,11 @@ class PlannedLight:
         return False
 
     def ask_for_more(self, scale: float) -> None:
-        """Raise the target, so that dimming it by `scale` gives the held brightness."""
+        """Raise the target's brightness, to offset dimming by the budget.
+
+        `scale` is the factor by which the budget will dim the light. After that
+        dimming, the light has the brightness that the target had before this call.
+        """
         if scale > 0:
             asked = 1 + (self.target.brightness - 1) / scale
             self._aim(replace(self.target, brightness=min(asked, 255)))
@@ -166,7 +180,7 @@ class PlannedLight:
         return self._demand[1]
 
     def pattern_demand(self, bare: Mask | None) -> Demand:
-        """Return the demand of the patterns on the `bare` pixels, or on all if None."""
+        """Return the patterns' demand on the `bare` pixels. None means all pixels."""
         return Demand(
             [(s.look, _both(s.pixels, bare)) for s in self.patterns if s.look]
         )

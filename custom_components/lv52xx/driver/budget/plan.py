@@ -1,4 +1,9 @@
-"""The plan for one chip, which the planner passes to the chip's bus."""
+"""The plan for one chip, which the planner passes to the chip's bus.
+
+A "plan" describes what the lights on one chip show over time. A "timeline" describes
+what one light shows over time. A "candidate" is another address or bit order at which
+the chip might respond.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -38,14 +43,14 @@ class Plan:
     # The lights whose pins may have been left at any level when the host last stopped.
     unsure: frozenset[str] = frozenset()
     figures: Figures = Figures()  # noqa: RUF009
-    # Other addresses to which the frame is also written. A plan with candidates must
-    # not animate.
+    # The chip's levels are also written to these candidates. A plan with candidates
+    # must not animate.
     candidates: tuple[Candidate, ...] = ()
 
     def to_leave(self, *, pause: bool) -> Plan:
         """Return the plan whose first frame stays on the chip when the driver stops.
 
-        See `Timeline.to_leave()` for `pause`.
+        `pause` means a short stop, such as a reload: see `Timeline.to_leave()`.
         """
         timelines = {k: t.to_leave(pause=pause) for k, t in self.timelines.items()}
         return replace(self, timelines=timelines)

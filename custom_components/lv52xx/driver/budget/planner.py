@@ -1,4 +1,9 @@
-"""The planner, which knows every chip and light, and turns commands into plans."""
+"""The planner, which knows every chip and light, and turns commands into plans.
+
+A "plan" describes what the lights on one chip show over time. To "fit" lights is to dim
+them until they are within their chips' current budgets. A "layer" is an alert, pattern
+or timer that covers a light's own state.
+"""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -43,7 +48,7 @@ class Planner:
     def set_chips(self, chips: Mapping[str, Outputs | None], now_s: float) -> None:
         """Add or change chips, and remove those whose value is None.
 
-        A light's pixels on a missing chip become gaps.
+        A light's pixels on a missing chip stay dark.
         """
         moved: dict[str, PlannedLight] = {}
         for key, outputs in chips.items():

@@ -4,7 +4,9 @@ Each light gets one "scale", which says how far it is dimmed: see `Look.rung()`.
 that share a full chip get the same scale. This keeps their order of brightness, and
 turning them all up together makes none of them dimmer.
 
-A chip's "room" is the current that is available on it, in mA.
+A chip's "room" is the current that is available on it, in mA. A chip is "full" when all
+of that current is in use. A "load" is the current drawn on each chip. A "demand" gives
+the current that a light, or its alerts, would draw for any amount of dimming.
 """
 
 from collections import defaultdict
@@ -30,7 +32,8 @@ def share_out(
     """Return a scale for each demand, so that all demands fit the budget.
 
     Every demand first gets its lowest brightness. The alerts then share the remaining
-    current, and the other demands share what the alerts leave.
+    current, and the other demands share what the alerts leave. A scale of None means
+    that even the lowest brightness does not fit, so the light stays off.
     """
     scales: Scales = dict.fromkeys([*alerts, *others], 1.0)
     if not overfull((demand.at(1.0) for demand in scales), rooms_ma):
@@ -85,7 +88,7 @@ def _common_scale(
         return high, high
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        # After a few halvings, most demands have the same rung at both bounds, so their
+        # After a few halvings, most demands have the same load at both bounds, so that
         # load need not be calculated again.
         loads = [
             below if below is above else demand.at(middle)

@@ -2,6 +2,9 @@
 
 The result has one row for each time. A row holds all channels of the first chip, then
 those of the second, and so on.
+
+A "plan" describes what the lights on one chip show over time. A "timeline" describes
+what one light shows over time.
 """
 
 from collections.abc import Mapping, Sequence, Set
@@ -71,8 +74,8 @@ class ChipLevels[K]:
     ) -> None:
         """Collect the pixels to render from `at_s` on, leaving out steady colours.
 
-        `columns` from an earlier instance is reused if the pixels are the same, as they
-        are for a stream of pictures.
+        `columns` may come from an earlier instance. It is reused if both instances
+        render the same pixels, as happens when a light gets one picture after another.
         """
         self.columns = columns
         self.slices: dict[K, slice] = {}
@@ -92,7 +95,7 @@ class ChipLevels[K]:
 
     @property
     def until_s(self) -> float:
-        """Return when the next alert or pattern ends."""
+        """Return when the next alert or pattern ends, or infinity if none does."""
         return self._currents.until_s if self._currents else math.inf
 
     def outlook(self, at_s: float) -> tuple[float, bool]:

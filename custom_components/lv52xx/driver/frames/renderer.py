@@ -2,6 +2,10 @@
 
 The overhead of a numpy call is higher than the cost of its pixels, especially after the
 thread has slept. So all animating chips and many frames are rendered together.
+
+A "frame" is the level of each of a chip's channels at one instant. A "block" is a
+series of frames that are rendered together. A "breakpoint" is a time at which a fade or
+pattern starts, ends or changes its slope.
 """
 
 from bisect import bisect_right
@@ -54,7 +58,8 @@ class Renderer:
     def sample(self, key: Hashable, at_s: float, now_s: float) -> tuple[bytes, float]:
         """Return a chip's frame at `at_s`, and when that frame next changes.
 
-        `at_s` is the current time, `now_s`, or a later time.
+        `now_s` is the current time, and `at_s` must not be earlier. The returned time
+        is infinity if the frame never changes.
         """
         if (frame := self._still.get(key)) is not None:
             return frame, math.inf
@@ -95,7 +100,7 @@ class Renderer:
             if block.times_s[0] <= at_s < block.next_s:
                 return block
         count = _FEWEST_FRAMES
-        # Blocks grow longer while the levels keep changing and no new plan arrives.
+        # Blocks grow longer while the levels keep changing and no chip is updated.
         if self._blocks:
             last = self._blocks[-1]
             if at_s - last.times_s[-1] < _MOST_FRAMES * self.frame_s / 2:

@@ -38,7 +38,7 @@ def shares_of(lightnesses: Frame) -> Frame:
 
 
 class Curve(StrEnum):
-    """The scale on which the steps of brightness 1 to 255 are equal."""
+    """The dimming curve, which maps brightness 1 to 255 to a share of full current."""
 
     PERCEPTUAL = "perceptual"
     SQUARE = "square"

@@ -4,6 +4,9 @@ A "ladder" is one colour's brightness table. It lists the channel levels that sh
 colour, from the dimmest mix to the brightest. A "rung" is an index into a ladder. The
 "lead" is the channel with the highest current in the colour, and rung `n` has the lead
 at level `n + 1`.
+
+A "level" is one of a channel's current steps, and level 0 is off. A "palette" lists the
+currents that each of a light's channels can use.
 """
 
 from array import array
@@ -163,7 +166,7 @@ def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
 
 @lru_cache(maxsize=32)
 def _scales(table: Table) -> dict[Curve, array[float]]:
-    """Return each level's share of the highest level, on each curve's scale.
+    """Return each level's share of the highest level, converted by each curve.
 
     Ladders share the result, so that the data for a frame of many lights fits in the
     CPU's cache.

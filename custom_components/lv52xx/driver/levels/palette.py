@@ -59,8 +59,8 @@ class Palette:
 def unrounded(palette: Palette) -> Palette:
     """Return a palette whose channels all use the strongest channel's steps, scaled.
 
-    White is exact at every level of this palette. It therefore suits content with its
-    own colours, which is rounded to real levels later.
+    White is exact at every level of this palette. The palette therefore suits pictures
+    and effects with their own colours, whose currents are rounded to real levels later.
     """
     most_ma = max(palette.full_ma)
     steps_ma = palette.tables[palette.full_ma.index(most_ma)]

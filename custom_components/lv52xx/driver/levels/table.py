@@ -1,4 +1,8 @@
-"""Rounds currents to the nearest levels, for many pixels at once."""
+"""Rounds currents to the nearest levels, for many pixels at once.
+
+A "table" lists a channel's possible currents in ascending order. A "level" is an index
+into a table, and level 0 is off.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce

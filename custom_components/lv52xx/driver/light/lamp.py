@@ -1,4 +1,8 @@
-"""A light's settings, and what the light needs to know about its chips."""
+"""A light's settings, and what the light needs to know about its chips.
+
+A "table" lists a channel's possible currents in ascending order, and a "level" is an
+index into a table.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -32,7 +36,7 @@ class Lamp:
 class Pixel(NamedTuple):
     """One pixel: the key of its chip, and the names of its channels.
 
-    If the planner does not know the chip, the pixel is a gap and stays dark.
+    If no chip with that key is set up, the pixel stays dark.
     """
 
     chip: str
@@ -43,7 +47,7 @@ class Outputs(NamedTuple):
     """The channels and the current that one chip makes available to lights.
 
     `room_ma` is the chip's current budget, minus the current that the chip reserves.
-    `gradation` describes the chip's fade generators, if it has any.
+    `gradation` describes the chip's hardware fade generators, or is None without them.
     """
 
     channels: tuple[Channel, ...]

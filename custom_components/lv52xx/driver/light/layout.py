@@ -2,6 +2,10 @@
 
 A pixel's "draw" is the total current of its LEDs. A "load" is the sum of the draws on
 each chip. A "gap" is a pixel whose chip or channels are not available.
+
+A "palette" lists the currents that each colour can use, and a "level" is an index into
+such a list. A layout is "uniform" if all its pixels have the same currents and the same
+number of LEDs.
 """
 
 from collections.abc import Mapping, Sequence

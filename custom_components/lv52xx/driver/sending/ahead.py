@@ -1,4 +1,10 @@
-"""Sends frames to a node ahead of time, so that network delays cause no stutter."""
+"""Sends frames to a node ahead of time, so that network delays cause no stutter.
+
+A "node" is an ESPHome device that relays the writes to the chip. A "frame" is the level
+of each of a chip's channels at one instant. The "lead time" is how far in advance
+frames are sent. A "refresh" is a rewrite of all the chip's registers. A "fade
+generator" is the LV5223GR's hardware for playing fades and patterns.
+"""
 
 from collections.abc import Callable, Sequence
 import math
@@ -18,8 +24,8 @@ _LOOK_S = 0.04
 class FramesAhead:
     """Queues one chip's future frames on a node.
 
-    The writes are computed on clones of the chip's driver. The driver's own register
-    copy changes only when a frame counts as played.
+    The writes are computed on clones of the chip's driver. The original driver's copy
+    of the registers changes only when a frame's time has passed.
     """
 
     def __init__(
@@ -31,7 +37,8 @@ class FramesAhead:
     ) -> None:
         """Start with no frames queued.
 
-        `sample` returns the frame for a given time, and when that frame next changes.
+        `generators` is None if the chip has no fade generators. `sample` returns the
+        frame for a given time, and when that frame next changes.
         """
         self._sample = sample
         self._output = output
@@ -52,7 +59,7 @@ class FramesAhead:
         self._pass_until(now_s)
         if self._port.next_queued_s < math.inf:
             return True
-        # The node's reply tells whether those frames reached the chip.
+        # The node's reply tells whether the queued frames reached the chip.
         self._port.cut()
         return False
 

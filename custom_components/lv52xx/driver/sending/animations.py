@@ -1,4 +1,9 @@
-"""Finds the animations in a plan that the LV5223GR's fade generators could play."""
+"""Finds the animations in a plan that the LV5223GR's fade generators could play.
+
+A "fade generator" is the LV5223GR's hardware for playing fades and patterns. A "plan"
+describes what the lights on one chip show over time. A "level" is one of a channel's
+current steps, and level 0 is off.
+"""
 
 from collections.abc import Iterator
 import math
@@ -25,7 +30,8 @@ _EPOCH_DIGITS = 5
 class Animation(NamedTuple):
     """One pixel's repeating pattern, or its fade from or to off.
 
-    Equal animations look the same. `peak` holds each channel's highest level.
+    Animations that compare equal produce the same light. `peak` holds each channel's
+    highest level.
     """
 
     channels: tuple[int, ...]

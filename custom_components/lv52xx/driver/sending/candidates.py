@@ -2,6 +2,9 @@
 
 A candidate is one such address or bit order. Its clone is a copy of the chip's driver
 that remembers the register values which were written there.
+
+A "frame" is the level of each of a chip's channels at one instant. `Plan.candidates`
+lists the candidates that should be lit.
 """
 
 from collections.abc import Iterator, Sequence
@@ -24,7 +27,7 @@ class Candidates:
         return bool(plan.candidates or self._clones)
 
     def steps(self, plan: Plan, frame: bytes) -> Iterator[bytes | Pause]:
-        """Yield writes that show `frame` at the plan's candidates, and clear others."""
+        """Yield writes that show `frame` at `plan.candidates`, and darken the rest."""
         for candidate in plan.candidates:
             if candidate not in self._clones:
                 self._clones[candidate] = self._clone(candidate)

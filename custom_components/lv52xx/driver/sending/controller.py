@@ -1,4 +1,9 @@
-"""Keeps one chip showing its plan, through start-up, outages and shutdown."""
+"""Keeps one chip showing its plan, through start-up, outages and shutdown.
+
+A "plan" describes what the lights on one chip show over time. A "frame" is the level of
+each of a chip's channels at one instant. A "node" is an ESPHome device that relays the
+writes to the chip. A "refresh" is a rewrite of all the chip's registers.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
@@ -46,7 +51,8 @@ class Controller:
         self.sender = Sender(chip, port, clock, renderer, refresh_s)
         self.fault: BusError | None = None
         self.due_s = math.inf
-        # Set while prepared.py sends this chip's frames. Returns the last frame sent.
+        # While prepared.py sends this chip's frames, a function that returns the last
+        # frame sent. Otherwise None.
         self.sent_frame: Callable[[], bytes] | None = None
         # Callbacks that are each called once, on the bus's thread, after the next
         # frame.
@@ -176,7 +182,7 @@ class Controller:
             self.restart()
 
     def when_shown(self, callback: Callable[[], None]) -> None:
-        """Call back once all frames so far have reached the chip, or it has failed."""
+        """Call `callback` once all frames so far have arrived, or the chip fails."""
         if self._owes_frame and self._started and self.fault is None:
             self._waiting.append(callback)
             return
@@ -186,14 +192,14 @@ class Controller:
             if self._setbacks == setbacks:
                 callback()
             else:
-                # A frame was dropped, and its replacement is in a later request.
+                # A frame was dropped, and its replacement is sent to the node later.
                 self.when_shown(callback)
 
         self.worker.frame.when_delivered(check)
 
     def _pay_waiting(self) -> None:
         while self._waiting:
-            # Submitted as a job, so that it runs after the frame has been sent.
+            # Submit a job, so that the callback runs after the frame has been sent.
             self.worker.submit(partial(self.when_shown, self._waiting.pop(0)))
 
     def _owe_frame(self) -> None:

@@ -1,8 +1,11 @@
 """Decides which animations the LV5223GR's two fade generators play.
 
-A ramp is a single fade from or to off, and a loop is a repeating pattern. An overlay is
-an alert, pattern or timer that is shown in place of a light's own state. The host plays
-every animation that gets no generator. chips/gradation.py defines "run" and "position".
+A "ramp" is a single fade from or to off, and a "loop" is a repeating pattern. An
+"overlay" is an alert, pattern or timer that covers a light's own state. The host (the
+computer that runs this code) plays every animation that gets no generator.
+
+A "run" is one use of a generator, from its start until it stops. A "position" is one of
+the equal steps into which a generator divides its period: see chips/gradation.py.
 """
 
 from collections.abc import Collection
@@ -41,11 +44,12 @@ def _lit(animation: Animation) -> dict[int, int]:
 
 
 class Generators:
-    """Tracks the run on each of the two fade generators, and its animations."""
+    """Tracks each fade generator's run, and the animations that the run plays."""
 
     def __init__(self, gradation: Gradation) -> None:
         """Start with both generators free."""
         self._gradation = gradation
+        # Each generator's run, or None if the generator is free.
         self.runs: list[Run | None] = [None, None]
         self.playing: dict[Animation, _Playing] = {}
         self._unstarted: set[Run] = set()
@@ -175,7 +179,7 @@ class Generators:
         return bytes(levels)
 
     def runs_at(self, at_s: float) -> list[Run | None]:
-        """Return each generator's run, or None if it has none or its fade is over."""
+        """Return each generator's run, or None if the generator is idle at `at_s`."""
         ended = {self.playing[animation].run for animation in self.over_by(at_s)}
         return [None if run in ended else run for run in self.runs]
 
@@ -291,8 +295,8 @@ class Generators:
             return first
         if second is not None and alike(second):
             if groups != [1]:
-                # With SYNC, the first generator provides the timing, and it starts at
-                # position zero.
+                # When the generators are synchronised, the first one provides the
+                # timing, and starts at position zero.
                 self.runs[1] = self._restart(second, now_s)
             return self.runs[1]
         return self._new_run(timing, now_s)

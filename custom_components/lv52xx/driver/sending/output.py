@@ -1,4 +1,9 @@
-"""Writes frames to a chip, remembers the last one and enforces the current budget."""
+"""Writes frames to a chip, remembers the last one and enforces the current budget.
+
+A "frame" is the level of each of a chip's channels at one instant. A "level" is one of
+a channel's current steps, and level 0 is off. A "run" is a fade or pattern that one of
+the chip's fade generators plays.
+"""
 
 from collections import deque
 from collections.abc import Collection, Iterable, Sequence
@@ -67,7 +72,7 @@ class Output:
 
     @property
     def possible_frames(self) -> set[bytes]:
-        """Return the frames that the chip may be showing a mix of, if any are known."""
+        """Return the known frames from which the chip's present levels may come."""
         return self._doubts | ({self.written} if self._recent else set())
 
     def follow_channels(self) -> None:
@@ -84,7 +89,8 @@ class Output:
     def within_budget(self, frame: bytes, before: bytes) -> bytes:
         """Return `frame`, limited so that it fits the budget when it follows `before`.
 
-        The plan is only accurate to about one level, so an increase may have to wait.
+        Fades are fitted to the budget in advance, but only to within about one level.
+        So an increase may have to wait for a later frame.
         """
         if not self._chip.can_exceed_budget:
             return frame
@@ -110,9 +116,10 @@ class Output:
         )
 
     def take_as_written(self, before: bytes, frame: bytes) -> None:
-        """Record the last two prepared frames that were sent for this chip.
+        """Record the last two frames that prepared.py sent for this chip.
 
-        The write of `frame` may still fail, so the frame `before` it is kept too.
+        The write of `frame` may still fail, so the previous frame, `before`, is kept
+        too.
         """
         deque(self._chip.show(frame), maxlen=0)
         self._recent += before, frame
@@ -162,7 +169,7 @@ class Output:
         self._port.play_frame(steps, lambda: Cache(self._chip.copy(), frame))
 
     def _come_down_for(self, frame: bytes) -> None:
-        """Write the decreases first if a mix of old and new could exceed the budget."""
+        """Write the decreases first, if old and new levels could exceed the budget."""
         frames = (frame, frame, *self._doubts)
         most = bytes(map(max, *frames))
         if sum(map(getitem, self.tables, most)) > self.room_ma + BUDGET_SLACK_MA:

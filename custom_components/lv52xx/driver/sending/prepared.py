@@ -3,6 +3,10 @@
 Converting levels to bytes for each of 32 chips costs far more than rendering. So up to
 a second of writes, called a block, is computed with arrays. While those frames are
 sent, the chips' own controllers do not run.
+
+A "frame" is the level of each of a chip's channels at one instant. A "member" is the
+controller of one of those chips. The device's "outbox" collects the writes of all its
+chips into one transfer.
 """
 
 from collections.abc import Callable, Sequence
@@ -56,10 +60,10 @@ def prepare_next_frames(member: Member, worker: BusWorker) -> None:
 
 
 def _outbox_of(member: Member) -> SpiOutbox | None:
-    """Return the outbox of a chip's SPI device, if its frames can be prepared.
+    """Return the outbox of a chip's SPI device, or None if preparing is impossible.
 
-    The chip must have no fault and need only plain burst writes, and its port must
-    gather the writes of several chips into one transfer.
+    Frames can be prepared if the chip has no fault and needs only plain burst writes,
+    and its port gathers the writes of several chips into one transfer.
     """
     is_plain = member.fault is None and member.chip.burst_headers
     return (
@@ -90,7 +94,8 @@ class _Frames:
         # When each frame was sent, and how many frames the controllers were told about.
         self._sent_s: list[float] = []
         self._known = 0
-        # The last frame sent. It is replaced whole, so that other threads can read it.
+        # The last frame sent, or None if none of this block has been sent. The array is
+        # replaced whole, so that other threads can read it.
         self._last: Levels | None = None
 
     def __len__(self) -> int:
@@ -163,8 +168,9 @@ class _Frames:
                 self._ports.append(cast("GatheringPort", member.port))
 
     def _prepare(self, now_s: float) -> None:
-        # Prepare no further ahead than the time since the last job. A job discards the
-        # block, so at most half of the work is wasted.
+        # Prepare no further ahead than the time since the bus's worker last ran a job,
+        # such as a command. A job discards the block, so at most half of the work is
+        # wasted.
         count = int((now_s - self._worker.disturbed_s) / CROWDED_FRAME_S)
         # The block length differs by bus, so that buses that started together do not
         # all need the CPU at the same moment.
@@ -194,7 +200,10 @@ class _Frames:
         self._sent_s += self._sent_s[-1:] * (number - sent)
 
     def _writes(self, block: Levels) -> list[Prepared | None]:
-        """Return the writes that change each frame of a block into the next."""
+        """Return the writes that change each frame of a block into the next.
+
+        An item is None if that frame needs no write.
+        """
         outputs = [member.sender.output for member in self._members]
         chips, messages, bounds = block_bursts(
             [member.chip.burst_headers for member in self._members],
@@ -232,8 +241,8 @@ def _hold_within_budgets(outputs: Sequence[Output], block: Levels) -> NDArray[np
     `block` is changed in place. Return, by frame and chip, whether the chip would
     exceed its budget in the middle of a burst write.
     """
-    # On these chips, each level's current is a whole multiple of the current at level
-    # 1.
+    # On the chips whose frames can be prepared, each level's current is a whole
+    # multiple of the current at level 1.
     steps_ma = np.array([[table[1] for table in output.tables] for output in outputs])
     rooms_ma = np.array([output.room_ma for output in outputs]) + BUDGET_SLACK_MA
     totals_ma = np.einsum("tcp,cp->tc", block, steps_ma)

@@ -1,4 +1,10 @@
-"""Sends one chip's plan to the chip, frame by frame."""
+"""Sends one chip's plan to the chip, frame by frame.
+
+A "plan" describes what the lights on one chip show over time. A "frame" is the level of
+each of a chip's channels at one instant. A "fade generator" is the LV5223GR's hardware
+for playing fades and patterns. A "node" is an ESPHome device that relays the writes to
+the chip. A "candidate" is another address or bit order at which the chip might respond.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -45,7 +51,8 @@ class Sender:
         # expires.
         self._animations: list[Animation] = []
         self._animations_until_s = math.inf
-        # A fixed frame that is shown before the first plan and after a stop.
+        # A fixed frame that is shown before the first plan and after a stop. None while
+        # the chip follows a plan.
         self._left: bytes | None = bytes(len(chip.channels))
         self._ahead: FramesAhead | None = None
         if isinstance(port, NodePort):
@@ -103,7 +110,7 @@ class Sender:
         self.output.restore(cache)
 
     def take_as_sent(self, before: bytes, frame: bytes, frame_s: float) -> None:
-        """Continue from a prepared frame, which may have been sent early.
+        """Continue from a frame that prepared.py has sent, possibly early.
 
         `before` is the previous frame, and `frame_s` is the time that `frame` was
         rendered for.
@@ -112,7 +119,11 @@ class Sender:
         self._shown_s = frame_s
 
     def lose(self) -> None:
-        """Stop relying on the fade generators and the candidates' register copies."""
+        """Stop relying on the state of the fade generators and of the candidates.
+
+        The host takes over the animations, and the register values at the candidates
+        count as unknown.
+        """
         self.candidates.forget()
         if self.generators and self.generators.playing:
             for animation in list(self.generators.playing):
@@ -147,7 +158,7 @@ class Sender:
             self.output.refresh(restarting)
 
     def darken(self, candidates: Sequence[Candidate]) -> None:
-        """Make the next frame switch off all outputs at the given other addresses."""
+        """Make the next frame switch off all outputs at the given candidates."""
         self._cut()
         self.plan = replace(self.plan, candidates=())
         self.candidates.suspect(candidates)
@@ -160,8 +171,8 @@ class Sender:
         """Make the first frame allow for the levels that the chip may still show.
 
         `left` holds the frames that may be on the chip, and is empty if they are
-        unknown. The registers are unknown, so one light could otherwise get brighter
-        before another has dimmed, and exceed the budget.
+        unknown. Without this step, one light could get brighter before another has
+        dimmed, and the chip would exceed its budget.
         """
         if left:
             self.output.doubt(left)
@@ -179,8 +190,8 @@ class Sender:
     def render(self, *, ahead: bool) -> float:
         """Write the current frame, and return when the next frame is due.
 
-        Only with `ahead` is a node also sent future frames. Commands leave it false, so
-        that they do not wait for those frames.
+        If `ahead` is true, future frames are also sent to a node. After a command,
+        `ahead` is false, so that the command does not wait for those frames.
         """
         frames, generators, output = self._ahead, self.generators, self.output
         if frames is not None and frames.is_ahead(now_s := self.now()):

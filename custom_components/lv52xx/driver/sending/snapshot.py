@@ -2,8 +2,10 @@
 
 The snapshot is taken without a lock, so that it also works when the bus hangs. The
 values are replaced whole, so the worst case is a mix of two consecutive frames. While a
-chip's frames are prepared in blocks, its registers and writes can be a second out of
-date, unless its controller has a callback in `after_frame`.
+chip's frames are computed in advance (see prepared.py), its registers and writes can be
+a second out of date, unless its controller has a callback in `after_frame`.
+
+A "frame" is the level of each of a chip's channels at one instant.
 """
 
 from dataclasses import dataclass
@@ -42,6 +44,7 @@ class Snapshot:
     lamps: dict[str, LampSnapshot]
     pins_ma: dict[str, float]
     dimming: float
+    # Each register's value by address, or None if the value is unknown.
     registers: dict[int, int | None]
     writes: int
     # Each write's age in seconds, and its bytes.

@@ -1,4 +1,7 @@
-"""Shows a value on a strip, as a bar graph."""
+"""Shows a value on a strip, as a bar graph.
+
+A "content" is what the pixels show, such as a solid colour or a picture.
+"""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -62,7 +65,7 @@ class Bar(Content):
     """A `Level` drawn on a strip. Bars that differ only in value compare equal."""
 
     level: Level
-    # The level's colours, one per row, converted for this strip.
+    # The colours of `level`, one per row, converted for this strip.
     stops: Picture
     count: int
 

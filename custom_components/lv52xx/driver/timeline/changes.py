@@ -1,6 +1,14 @@
 """Applies a command to a light's timeline.
 
 A command changes only the properties that it specifies. Other fades keep running.
+
+A "timeline" describes what one light shows over time. A "look" is a requested colour,
+brightness and effect, resolved for one light. A "rung" is an index into a colour's
+brightness table. A "content" is what the pixels show, such as a solid colour or a
+picture.
+
+A light's "own state" is what the light shows when no alert, pattern or timer covers it.
+A "fade generator" is the LV5223GR's hardware for playing fades and patterns.
 """
 
 from dataclasses import replace
@@ -91,7 +99,8 @@ def toward(
 def as_ramp(timeline: Timeline, now_s: float) -> Timeline | None:
     """Reshape a new fade from or to off into what the fade generator would play.
 
-    Return None if the light has no fade generator, or none of its timings fits.
+    Return None if the light has no fade generator, or if the fade has ended or
+    matches none of the generator's timings.
     """
     gradation, fade = timeline.look.layout.gradation, timeline.brightness
     is_rising = timeline.rung is not None
@@ -118,7 +127,7 @@ def mix_ma(timeline: Timeline, now_s: float) -> Frame:
 
 
 def _keeps_pace(old: Timeline, show: Show, now_s: float) -> bool:
-    """Return whether a requested brightness fade is running, and `show` keeps it."""
+    """Return whether `show` keeps a running brightness fade that a command began."""
     return (
         show.keeps_brightness
         and old.rung is not None
@@ -198,8 +207,8 @@ def _frozen(old: Timeline, now_s: float, *, at_its_dimmest: bool = False) -> Tim
     """
     shown, layout = _patterns(old, now_s) or replace(old, overlays=()), old.look.layout
     patterns = [overlay.pattern for overlay, _ in shown.overlays] or [old.look.pattern]
-    # The fade generator's phase is known only to within one of its `POSITIONS`. Its
-    # slopes are also smooth, whereas the timeline moves in whole levels.
+    # The fade generator's phase is known only to within 1 / `POSITIONS` of a period.
+    # Its slopes are also smooth, whereas the timeline moves in whole levels.
     unsure_s = 0.0
     if layout.gradation and patterns[0]:
         unsure_s = patterns[0].period_s / POSITIONS

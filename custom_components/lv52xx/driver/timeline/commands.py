@@ -1,4 +1,9 @@
-"""The commands that the driver accepts for a light."""
+"""The commands that the driver accepts for a light.
+
+A "target" is what a light should show. A "content" is what the pixels show, such as a
+solid colour or a picture. A "layer" is an alert, pattern or timer that covers the
+light's own state.
+"""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -43,7 +48,8 @@ class Show:
     # stays as it is, including any running fade.
     keeps_brightness: bool = False
     keeps_color: bool = False
-    # The pixels of a picture that the command sets, counted from 0.
+    # The pixels of a picture that the command sets, counted from 0. None if the command
+    # is for the whole light.
     pixels: slice | None = None
 
 
@@ -101,17 +107,16 @@ class SetLayers:
 
 
 class Fades(NamedTuple):
-    """A light's running fades, in a form that stays valid if its layout changes."""
+    """A light's running fades, in a form that stays valid if its chips change."""
 
     brightness: Span = OVER
     color: Span = OVER
     effect: Span = OVER
-    # Where the brightness fade starts, in CIE L*. 100 is the top of the colour's
-    # ladder.
+    # Where the brightness fade starts, in CIE L*. 100 is the colour's full brightness.
     from_lightness: float = 0.0
-    # The colour at the start of a colour fade or a fade to off. It is each channel's
-    # share of full output at the top of the ladder, either once for all pixels or for
-    # each pixel in turn.
+    # The colour at the start of a colour fade or a fade to off. The values are each
+    # channel's share of full output at full brightness, either once for all pixels or
+    # for each pixel in turn.
     from_weights: tuple[float, ...] = ()
     # The share of the light's brightness at which the previous effect stopped.
     from_gain: float = 1.0

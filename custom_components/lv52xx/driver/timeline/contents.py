@@ -1,7 +1,8 @@
 """The contents that a light's pixels can show, such as a solid colour or a picture.
 
-A content's values are shares of the light's colour, or shares of full output if the
-content has its own colours.
+A "content" gives a value for each pixel at each time. The values are shares of the
+light's colour, or shares of full output if the content has its own colours. A "frame"
+holds the values for one instant.
 """
 
 from dataclasses import dataclass
@@ -46,16 +47,20 @@ class Moments(NamedTuple):
     at_s: Frame
     # The clock for a strip's effects, which runs at the strip's speed setting.
     effect_s: Frame
-    # The size of one level, as a share of a fully lit pixel's current.
+    # The size of one of the chip's current steps, as a share of a fully lit pixel's
+    # current.
     step: Frame
 
 
 @dataclass(frozen=True)
 class Content:
-    """The base class of all contents, which shows one colour on every pixel.
+    """The base class of all contents.
 
-    A frame has one row per pixel, or a single row for all pixels. The number of columns
-    gives their meaning:
+    This class shows the light's colour on every pixel. Subclasses override `at()` to
+    return other frames.
+
+    Each frame is an array with one row per pixel, or a single row for all pixels. What
+    the columns mean depends on how many there are:
 
     - One column is a share of the light's colour.
     - Three columns are red, green and blue.
@@ -79,7 +84,10 @@ class Content:
 
     @property
     def end_s(self) -> float:
-        """Return when the content's own transition ends, such as a bar's movement."""
+        """Return when the content's own transition ends, such as a bar's movement.
+
+        The result is minus infinity if the content has no transition.
+        """
         return -math.inf
 
 
@@ -92,7 +100,7 @@ class Picture(Content):
     frame: Frame
 
     def __init__(self, frame: Frame) -> None:
-        """Keep the frame."""
+        """Store the frame to show."""
         self.frame = frame
 
     def __eq__(self, other: object) -> bool:

@@ -1,4 +1,8 @@
-"""Calculates the currents of any pixels of any lights, at given times."""
+"""Calculates the currents of any pixels of any lights, at given times.
+
+A "timeline" describes what one light shows over time. An "overlay" is an alert, pattern
+or timer that covers a light's own state.
+"""
 
 from collections.abc import Sequence
 import math
@@ -26,7 +30,7 @@ class Currents:
         self._overlays = Overlays(rows, self.width, at_s + MARGIN_S)
         self.until_s = self._overlays.until_s
         covered, self._count = set(self._overlays.columns.tolist()), 0
-        # Skip a light's own state if it is dark, or if overlays cover all these pixels.
+        # Skip a light's own state if it is dark, or if overlays cover all its columns.
         lit, self._lit_columns = [], list[int]()
         for timeline, places in rows:
             columns = range(self._count, self._count + len(places))
@@ -35,8 +39,8 @@ class Currents:
                 lit.append((timeline, places))
                 self._lit_columns += columns
         self._states = States(lit, self.width, at_s) if lit else None
-        # True if any frame may differ from the last. If false, the currents change only
-        # through fades and patterns.
+        # True if every frame may differ from the one before. If false, the currents
+        # change only through fades and patterns.
         self.moves = self._states is not None and self._states.moves
 
     def at(self, times_s: Frame) -> Frame:

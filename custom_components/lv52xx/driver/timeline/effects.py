@@ -2,6 +2,9 @@
 
 Each effect depends only on pixel position and the clock, so all lights stay in phase.
 Effects that travel along a strip scale with the strip's length.
+
+Most effects are subclasses of `Content`, which gives each pixel's value at each time:
+see `contents.py`.
 """
 
 from dataclasses import dataclass
@@ -43,7 +46,7 @@ class Effect(StrEnum):
     CANDLE = "candle"
 
 
-# The LV5223GR's fade generator supports these exact times.
+# The LV5223GR's hardware fade generator supports these exact times.
 PATTERNS = {
     Effect.BREATHE: Pattern(4.194304, Window(0, 0.5), 1.572864, 1.572864),
     Effect.BLINK: Pattern(1.048576, Window(0, 0.5)),
@@ -78,7 +81,7 @@ def flicker(at_s: Frame) -> Frame:
 
 
 def _away(hue: Frame) -> Frame:
-    """Return how far a hue is from red, green and blue, in turns of the wheel."""
+    """Return the distance from a hue to red, green and blue, in colour wheel turns."""
     away: Frame = np.abs((hue - _PRIMARY_HUES + 0.5) % 1 - 0.5)
     return away
 
@@ -135,8 +138,8 @@ class Comet(Content):
 
     @override
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
-        # A chip draws the most when the head is on one of its pixels, and the tail is
-        # on the rest of them.
+        # A chip draws the most current when the comet's head is on one of the chip's
+        # pixels, and the tail is on the others.
         return [_tail(ranks[:, None], len(ranks)) ** 2]
 
 

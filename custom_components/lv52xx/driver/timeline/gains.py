@@ -1,6 +1,8 @@
 """Calculates the gain of dimming effects, for many lights at once.
 
 A gain is the share of a light's brightness that its effect lets through.
+
+A "timeline" describes what one light shows over time.
 """
 
 from collections.abc import Sequence
@@ -35,7 +37,7 @@ class Gains:
 
 
 def gain_of(timeline: Timeline, at_s: float) -> float:
-    """Return one light's gain."""
+    """Return one light's gain at `at_s`, which is 1 if no effect dims the light."""
     if not timeline.dims(at_s):
         return 1.0
     return float(Gains([timeline], at_s).at(np.array([[at_s + MARGIN_S]])).item())

@@ -1,8 +1,11 @@
 """Resolves a target for one light.
 
-A "look" is a `Target` combined with a light's `Layout`. It holds the colour's ladder
-(its brightness table), and knows the current that the light draws on each rung (each
-index into that table).
+A "target" is what a light should show, and a "look" is a `Target` combined with a
+light's `Layout`. A look holds the colour's "ladder" (its brightness table), and knows
+the current that the light draws on each "rung" (each index into that table).
+
+A "load" is the current drawn on each chip. A "content" is what the pixels show, such as
+a solid colour or a picture.
 """
 
 from bisect import bisect_left
@@ -49,6 +52,7 @@ class Look:
             weights, palette = (1.0,) * layout.width, unrounded(palette)
         self.ladder = ladder_for(palette, weights)
         # The original look, if `within_budget()` has shortened this look's ladder.
+        # Otherwise None.
         self.uncut: Look | None = None
         self._loads: dict[int, Load] = {}
         self.pattern = PATTERNS.get(self.effect) if self.effect else None
@@ -76,7 +80,7 @@ class Look:
         layout, top = self.layout, len(self.ladder) - 1
         if layout.count == 1:
             return self
-        # A new reading on a level bar has the same loads, so reuse the cache.
+        # A bar graph has the same loads whatever its value, so reuse the cache.
         if last and last.layout is layout and self.is_like(last.uncut or last):
             self._loads = last._loads  # noqa: SLF001
 
@@ -97,7 +101,8 @@ class Look:
     def has_own_colors(self) -> bool:
         """Return whether the content has its own colours.
 
-        `LevelTable` then rounds the currents, and the ladder does not keep a hue.
+        If so, the ladder sets only the brightness, and each pixel's currents are
+        rounded to the chip's levels later.
         """
         return not self.target.weights or isinstance(self.content, Wheel)
 
@@ -114,7 +119,7 @@ class Look:
         return look
 
     def is_like(self, other: Look) -> bool:
-        """Return whether this look and `other` show the same at equal brightness."""
+        """Return whether this look and `other` have equal ladders and contents."""
         ours, theirs = (
             (o.weights, len(o), o.palette) for o in (self.ladder, other.ladder)
         )

@@ -1,4 +1,8 @@
-"""Joins many ladders or patterns into one array, so one search serves them all."""
+"""Joins many ladders or patterns into one array, so one search serves them all.
+
+A "ladder" is a colour's brightness table, and a "rung" is an index into that table.
+"Lightness" is CIE L*, where 100 is a colour's full brightness.
+"""
 
 from collections.abc import Iterable, Sequence
 import math
@@ -35,7 +39,7 @@ class Ladders:
             for color, table in enumerate(ladder.palette.tables):
                 rows[:, color] = padded(table).take(levels[:, color])
 
-        # Ladders of different colours mostly share their scales.
+        # Ladders of different colours mostly share one array of lightness values.
         scales = {id(ladder.lightness): ladder for ladder in ladders}
         numbers = {key: number for number, key in enumerate(scales)}
         own = np.array([numbers[id(ladder.lightness)] for ladder in ladders])
@@ -97,7 +101,7 @@ class Waves:
         self._offset, self._period_s, self._on = map(np.array, (own, periods_s, ons))
 
     def gains(self, numbers: Indexes | slice, elapsed_s: Frame) -> Frame:
-        """Return the share of its peak for each wave that `numbers` selects."""
+        """Return the brightness, from 0 to 1, of each wave that `numbers` selects."""
         gains: Frame = np.interp(
             self._phase(numbers, elapsed_s), self._phases, self._gains
         )

@@ -1,8 +1,12 @@
 """Decides which alert or pattern each pixel shows, and calculates its currents.
 
-A pixel shows the overlay with the highest priority. Overlays of equal priority
-alternate, newest first. A "turn" is the time for which one of them shows, and lasts a
-whole number of its periods. A "round" is one turn of each.
+An "overlay" is an alert, pattern or timer that covers a light's own state. A pixel
+shows the overlay with the highest priority. Overlays of equal priority alternate,
+newest first. A "turn" is the time for which one overlay shows, and lasts a whole number
+of its periods. A "round" is one turn of each overlay.
+
+A "timeline" describes what one light shows over time. A "ladder" is a colour's
+brightness table, and a "rung" is an index into that table.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,6 +35,7 @@ class Turn(NamedTuple):
 
     column: int
     overlay: Overlay
+    # The rung of the overlay's peak, or None if the overlay is dark.
     rung: int | None
     epoch_s: float
     until_s: float
@@ -156,7 +161,11 @@ class Overlays:
 
     @cached_property
     def _tables(self) -> tuple[Waves, int, Frame, Ladders]:
-        """Return the waves, the number of waves per overlay, the peaks and ladders."""
+        """Return the lookup tables from which the currents are calculated.
+
+        These are the waveforms of the patterns, the number of waveforms per overlay,
+        each overlay's peak as a share of full brightness, and the overlays' ladders.
+        """
         windows, peaks = [], []
         for (overlay, rung), look in zip(self._overlays, self._looks, strict=True):
             pattern, roles = overlay.pattern, look.layout.lamp.roles

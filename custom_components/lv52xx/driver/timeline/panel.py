@@ -1,4 +1,9 @@
-"""Several readings side by side on one strip, each on its own pixels."""
+"""Several readings side by side on one strip, each on its own pixels.
+
+A "reading" is a value to display, such as a sensor's state. A "panel" divides the strip
+into "parts", one for each reading. A "content" is what the pixels show, such as a solid
+colour or a picture.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,4 +1,10 @@
-"""Saves a light's running fades, restores them, and stops them for a `Hold`."""
+"""Saves a light's running fades, restores them, and stops them for a `Hold`.
+
+`Hold` is the command that stops a light's fades where they are. A "timeline" describes
+what one light shows over time. A "target" is what a light should show, and a "look" is
+that request resolved for one light. A "rung" is an index into a colour's brightness
+table.
+"""
 
 from dataclasses import replace
 import math
@@ -17,7 +23,10 @@ _DIGITS = 5
 
 
 def fades_of(timeline: Timeline, now_s: float) -> Fades:
-    """Return the running fades, with the brightness fade restated from `now_s`."""
+    """Return the running fades, with the brightness fade restated from `now_s`.
+
+    The result is `STILL` if no fade is running.
+    """
     if now_s >= max(timeline.fade_ends_s):
         return STILL
     look, fade, ladder = timeline.look, timeline.brightness, timeline.look.ladder
@@ -47,8 +56,8 @@ def resumed(
 ) -> Timeline:
     """Return a timeline that continues the stored `fades`.
 
-    `dark` is a dark timeline that supplies the light's layout and tempo. The light ends
-    at `rung` of `look`, or off if either is None.
+    `dark` is a dark timeline that supplies the light's layout and effect speed. The
+    light ends at `rung` of `look`, or off if either is None.
     """
     layout, new = dark.look.layout, dark
     left = np.reshape(fades.from_weights, (-1, layout.width))
@@ -74,8 +83,8 @@ def resumed(
 def held(timeline: Timeline, now_s: float) -> Timeline:
     """Return a timeline that stays at the present brightness and colour.
 
-    Its look gets a new target, which describes that brightness and colour. An effect
-    keeps running, and continues to fade in if it was doing so.
+    The timeline's look gets a new target, which describes that brightness and colour.
+    An effect keeps running, and continues to fade in if it was doing so.
     """
     look, rung = timeline.look, timeline.reached(now_s) or 0
     layout, target = look.layout, look.target

@@ -30,9 +30,10 @@ class Span(NamedTuple):
         return max(now_s - self.start_s, 0.0) / (self.end_s - self.start_s)
 
     def resumed(self, held_s: float, now_s: float) -> Span:
-        """Return a span that continues from the progress reached at `held_s`.
+        """Return a span that continues a fade which was paused at `held_s`.
 
-        The new span has that progress at `now_s`, and keeps the original end time.
+        At `now_s`, the new span has the progress that this span had at `held_s`. The
+        end time stays the same. The result is `OVER` if the fade has ended.
         """
         left = 1 - self.progress(min(held_s, now_s))
         if not self.runs(now_s) or not left:

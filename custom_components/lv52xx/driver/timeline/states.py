@@ -1,6 +1,11 @@
 """Calculates the currents of many lights' own states, ignoring overlays.
 
-A light's own state consists of its brightness, effect, content and colour.
+A light's own state consists of its brightness, effect, content and colour. A "content"
+is what the pixels show, such as a solid colour or a picture. An "overlay" is an alert,
+pattern or timer that covers that state.
+
+A "row" is one light's `Timeline` and the indices of the pixels to render. A "ladder" is
+a colour's brightness table, and a "rung" is an index into that table.
 """
 
 from collections.abc import Sequence
@@ -102,7 +107,7 @@ class States:
 
         - The start value of each fade.
         - For each straight segment ("leg"): its times, change in value and rounding.
-        - Which fades are ramps, which are linear in current instead of lightness.
+        - Whether each fade is linear in current (a "ramp") instead of in lightness.
         - When each light goes dark, or infinity if it stays on.
         """
         at_s, lines, is_ramp = self._from_s, [], []
@@ -129,13 +134,17 @@ class States:
 
     @cached_property
     def _contents(self) -> list[tuple[Content, Tempo, float, Places, Indexes | slice]]:
-        """Return each content with its tempo, largest step, pixels and columns."""
+        """Return each content, with what is needed to render it.
+
+        That is the effect speed, the chips' largest current step in mA, the pixels that
+        show the content, and their columns in the result.
+        """
         alike: dict[object, list[int]] = {}
         for row, timeline in enumerate(self._timelines):
             look = timeline.look
             if look.content is not SOLID:
                 # Only an animated content is the same on every light that has it, so
-                # only those are rendered together.
+                # only lights with an animated content are rendered together.
                 key = look.content, timeline.tempo, look.layout.count
                 alike.setdefault(key if look.content.MOVES else row, []).append(row)
         contents = []

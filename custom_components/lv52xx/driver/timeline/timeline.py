@@ -1,4 +1,11 @@
-"""The timeline of one light: its look, fades and overlays since the last command."""
+"""Defines the timeline, which describes what one light shows over time.
+
+A "look" is a requested colour, brightness and effect, resolved for one light. A
+"ladder" is a colour's brightness table, and a "rung" is an index into that table. An
+"overlay" is an alert, pattern or timer that covers the light's "own state", which is
+what the light shows otherwise. A "fade generator" is the LV5223GR's hardware for
+playing fades and patterns.
+"""
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
@@ -33,13 +40,13 @@ class Brightness(NamedTuple):
     # True if a command asked for the fade. False if the fade only frees or takes up
     # current in the budget.
     is_asked: bool = False
-    # Set if the fade generator could play this fade. The fade is then linear in current
-    # instead of lightness.
+    # The fade generator's timing for this fade, or None if the generator cannot play
+    # the fade. With a timing, the fade is linear in current instead of lightness.
     ramp: Timing | None = None
 
     @property
     def end_s(self) -> float:
-        """Return when the fade ends."""
+        """Return when the fade ends, or minus infinity if there is no fade."""
         return self.times_s[-1] if self.times_s else -math.inf
 
     def is_asked_at(self, at_s: float) -> bool:
@@ -62,7 +69,10 @@ class Brightness(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Overlay:
-    """A `Layer`, with its target and pixels worked out for one light."""
+    """A `Layer`, with its target and pixels worked out for one light.
+
+    The fields have the same meanings as in `Layer`.
+    """
 
     kind: LayerKind
     # None for black.
@@ -89,10 +99,11 @@ class Timeline:
     rung: int | None = None
     brightness: Brightness = Brightness()  # noqa: RUF009
     # A colour fade is linear in current. It starts from `before_ma`, which holds the
-    # old currents scaled to the top of the ladder.
+    # old currents scaled to the top of the ladder, and is None without a colour fade.
     color: Span = OVER
     before_ma: Frame | None = None
-    # For a picture: when each pixel's own fade ends.
+    # For a picture: when each pixel's own fade ends. None if the pixels have no end
+    # times of their own.
     pixel_ends_s: Frame | None = None
     # A new effect fades in from `from_gain`, the share of the brightness at which the
     # previous effect stopped.
@@ -114,7 +125,10 @@ class Timeline:
         return *self.brightness.times_s, *ends_s
 
     def as_shown(self) -> Timeline:
-        """Return the timeline with the timer's bar, if any, as its own state."""
+        """Return a timeline in which a timer's bar graph replaces the own state.
+
+        If there is no timer, the result is this timeline.
+        """
         if not (self.overlays and self.overlays[-1][0].kind is LayerKind.TIMER):
             return self
         timer, rung = self.overlays[-1]
@@ -144,9 +158,9 @@ class Timeline:
         return is_plain and is_alone and top.until_s == math.inf
 
     def steady_levels(self, at_s: float) -> bytes | None:
-        """Return the constant levels that all pixels share, or None if there are none.
+        """Return the channel levels that every pixel keeps from `at_s` onwards.
 
-        There are such levels if the light stays dark, or stays on one rung.
+        Return None if the levels will change, or may differ between pixels.
         """
         if not self.is_still(at_s):
             return None
@@ -157,19 +171,19 @@ class Timeline:
         return look.ladder.rung(rung) if look.shows_rungs else None
 
     def lightness_of(self, rung: int | None) -> float:
-        """Return the lightness of a rung, or of darkness."""
+        """Return the lightness of `rung`, where None means off."""
         steps = self.look.ladder.lightness
         if rung is not None:
             return steps[rung]
-        # Off counts as one step below rung 0, so that a fade also spends time on rung
-        # 0.
+        # Off counts as one step below rung 0, so that a fade also spends some time
+        # on rung 0.
         return 2 * steps[0] - steps[1] if len(steps) > 1 else 0.0
 
     def rounding(self, change: float) -> float:
         """Return the rounding mode for a fade whose lightness changes by `change`.
 
-        A single colour is rounded towards the start of the fade. It never runs ahead,
-        and so reaches its final rung exactly when the fade ends.
+        A single colour is rounded towards the start of the fade. The light then never
+        runs ahead, and reaches its final rung exactly when the fade ends.
         """
         if self.brightness.ramp is not None:
             return DOWN
@@ -220,7 +234,8 @@ class Timeline:
             if overlay.kind is not LayerKind.ALERT:
                 overlays += [(overlay, rung)] * pause
             else:
-                # Keep the period, so that the same alert still has the turn.
+                # Keep the period. Alerts of equal priority alternate by their periods,
+                # so this keeps the same alert visible.
                 lit = overlay.pattern and Pattern(overlay.pattern.period_s, _ALWAYS)
                 overlays.append((replace(overlay, pattern=lit), rung))
         own = self if pause else self.undimmed()
