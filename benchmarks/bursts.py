@@ -29,7 +29,8 @@ class _Cost(NamedTuple):
     held_s: float
 
     def __str__(self) -> str:
-        return f"{self.cpu_s * 1000:.0f} ms; held for {self.held_s * 1000:.0f} ms"
+        cpu_ms, held_ms = self.cpu_s * 1000, self.held_s * 1000
+        return f"{cpu_ms:.0f} ms of CPU; longest turn {held_ms:.0f} ms"
 
 
 async def _cost(hass: HomeAssistant, work: Awaitable[object]) -> _Cost:
@@ -128,10 +129,10 @@ async def _rows(
 ) -> AsyncIterator[Row]:
     small, large = await measure(usual), await measure(10 * usual)
     met = small.held_s < _LONGEST_TURN_S
-    yield Row(work.format(usual), "held for < 250 ms", str(small), met)
+    yield Row(work.format(usual), "longest turn < 250 ms", str(small), met)
     ratio = large.cpu_s / small.cpu_s
-    target, measured = "CPU within 13 ×", f"{ratio:.1f} ×: {large}"
-    yield Row(f"… {10 * usual:,} of them", target, measured, ratio <= 10 * _LINEAR)
+    target, measured = "at most 13 × the CPU time", f"{ratio:.1f} ×: {large}"
+    yield Row(f"The same, with {10 * usual:,}", target, measured, ratio <= 10 * _LINEAR)
 
 
 async def bursts() -> AsyncIterator[Row]:
@@ -153,11 +154,16 @@ async def last_alert() -> AsyncIterator[Row]:
     ratio = last.cpu_s / first.cpu_s
     yield Row(
         "The 32nd alert on 256 lights",
-        "held for < 250 ms; CPU within 3 × the first",
+        "longest turn < 250 ms; CPU within 3 × the first",
         f"{ratio:.1f} ×: {last}",
         last.held_s < _LONGEST_TURN_S and ratio <= 3,
     )
     _, large = await _first_and_last_alert(10)
     ratio = large.cpu_s / last.cpu_s
     measured = f"{ratio:.1f} ×: {large}"
-    yield Row("… on 2,560 lights", "CPU within 13 ×", measured, ratio <= 10 * _LINEAR)
+    yield Row(
+        "The same, on 2,560 lights",
+        "at most 13 × the CPU time",
+        measured,
+        ratio <= 10 * _LINEAR,
+    )

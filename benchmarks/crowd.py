@@ -147,7 +147,7 @@ def calls_a_frame(windows: list[Window]) -> float:
 
 def against(ours: list[Window], theirs: list[Window]) -> str:
     own, reference = 100 * load(ours), 100 * load(theirs)
-    return f"{own / reference:.3f} × ({own:.1f} % to {reference:.0f} %)"
+    return f"{own / reference:.3f} × ({own:.1f} % of a core against {reference:.0f} %)"
 
 
 async def lag_s() -> float:
@@ -169,7 +169,7 @@ async def loop_lag_ms(bench: Bench, lights: list[str]) -> float:
 
 
 async def full_bus() -> AsyncIterator[Row]:
-    work = "32 LV5239TA at 12 V, 256 lights fading over the budget"
+    work = "256 lights on 32 LV5239TA fade up, limited by the current budget"
     leds = [RgbLed(NullDriver([0, 1, 2], 8, 200)) for _ in range(256)]
     async with running() as bench:
         lights = bench.lights(*await add_buses(bench, 1))
@@ -180,15 +180,15 @@ async def full_bus() -> AsyncIterator[Row]:
             bare.append(await asyncio.to_thread(replay, bench, wired[-1]))
             theirs.append(await pwmled_window(bench, leds))
         rate, limit = slowest_rate(wired), 1 / (32 * 26 * 8 * SPI_BIT_S)
-        measured = f"{rate:.0f} (wire's limit: {limit:.0f})"
+        measured = f"{rate:.0f} (the bus allows {limit:.0f})"
         yield Row(work, "≥ 60 frames/s on every chip", measured, rate >= 60)
 
         calls = calls_a_frame(wired)
-        yield Row(work, "one system call a frame", f"{calls:.2f}", calls < 1.05)
+        yield Row(work, "one system call per frame", f"{calls:.2f}", calls < 1.05)
         met = load(wired) <= 0.08 * load(theirs)
         yield Row(work, "CPU ≤ 0.08 × `pwmled`", against(wired, theirs), met)
         yield Row(
-            "… its transfers alone, no rendering", "none", against(bare, theirs), None
+            "The same transfers, without rendering", "none", against(bare, theirs), None
         )
 
         lag_ms = await loop_lag_ms(bench, lights)
@@ -200,7 +200,9 @@ async def full_bus() -> AsyncIterator[Row]:
             blending.append(await measure(bench, 2))
             await asyncio.sleep(1)
         work, rate = "The same lights, each changing colour", frame_rate(blending)
-        measured = f"{rate:.0f}, with {calls_a_frame(blending):.2f} system calls each"
+        measured = (
+            f"{rate:.0f}, with {calls_a_frame(blending):.2f} system calls per frame"
+        )
         yield Row(work, "≥ 60 frames/s", measured, rate >= 60)
         met = load(blending) <= 0.1 * load(theirs)
         yield Row(work, "CPU ≤ 0.10 × `pwmled`", against(blending, theirs), met)
@@ -241,7 +243,7 @@ async def many_calls() -> AsyncIterator[Row]:
     yield Row(
         "`light.turn_on` of those lights, with a colour each",
         "none",
-        f"{took_ms:.0f} ms; the event loop is held for {held_ms:.0f} ms",
+        f"{took_ms:.0f} ms; longest turn {held_ms:.0f} ms",
         None,
     )
 
@@ -286,9 +288,9 @@ async def slow_fades() -> AsyncIterator[Row]:
             ]
             percent, wait_ms = 100 * load([await measure(bench, 20)]), median(waits_ms)
             yield Row(
-                f"The same lights, 2700 → 2690 K in {transition} s",
+                f"The same lights, fading from 2700 to 2690 K in {transition} s",
                 "≤ 1 % of a core; another call waits ≤ 100 ms",
-                f"{percent:.1f} %; {wait_ms:.0f} ms, at most {max(waits_ms):.0f}",
+                f"{percent:.1f} %; {wait_ms:.0f} ms (worst {max(waits_ms):.0f} ms)",
                 percent <= 1 and wait_ms <= 100,
             )
 
@@ -328,7 +330,7 @@ async def costs(bus_count: int) -> tuple[float, float, float]:
 
 
 async def scale() -> AsyncIterator[Row]:
-    work = "10 such buses against 1"
+    work = "Ten such buses, compared with one"
     one, ten = await costs(1), await costs(10)
     names = (
         ("time per light and frame", 1e6, "µs"),
@@ -343,7 +345,7 @@ async def scale() -> AsyncIterator[Row]:
     most = max(one[2], ten[2])
     yield Row(
         work,
-        "under 20 kB a light in our objects",
+        "under 20 kB per light",
         f"{most / 1000:.1f} kB",
         most < 20000,
     )
@@ -373,9 +375,10 @@ async def overload(bench: Bench, work: str, entries: list[ConfigEntry]) -> Row:
     round_s = 0.5 / min(frames)
     return Row(
         work,
-        "even, on time, no backlog",
-        f"{min(frames):.0f} to {max(frames):.0f} frames a chip; "
-        f"last write {late_s * 1000:+.0f} ms, at {round_s * 1000:.0f} ms a round",
+        "all chips served evenly, and on time",
+        f"{min(frames):.0f} to {max(frames):.0f} frames per chip; "
+        f"last write {late_s * 1000:+.0f} ms from the fade's end; "
+        f"writing all chips once takes {round_s * 1000:.0f} ms",
         max(frames) - min(frames) <= 2 and late_s <= 1.5 * round_s + CROWDED_FRAME_S,
     )
 

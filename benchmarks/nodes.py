@@ -18,7 +18,7 @@ from homeassistant.config_entries import ConfigEntry
 from .bench import Bench, Row, running
 from .crowd import FADE_S, HIGH, LINES, LOW, give_colors, loop_lag_ms
 
-DELAYED = "round trip 30 ± 15 ms"
+DELAYED = "network round trip 30 ± 15 ms"
 GOOD_WIFI_S, BAD_WIFI_S = ("0.0075", "0.0225"), ("0.005", "0.12")
 
 
@@ -96,7 +96,7 @@ async def node_latency() -> AsyncIterator[Row]:
             await bench.call(light, hs_color=(call * 47.3 % 360, 90))
         times_s = [at_s for at_s, _ in node.writes(starts_s[0])]
     delay_ms = 1000 * median(min(t for t in times_s if t > s) - s for s in starts_s)
-    work = "Node: call to first byte, no added delay"
+    work = "ESPHome: from an action call to the first byte, no network delay"
     yield Row(work, "median ≤ 4 ms", f"{delay_ms:.2f} ms", delay_ms <= 4)
 
 
@@ -111,7 +111,7 @@ async def node_fades() -> AsyncIterator[Row]:
         writes = node.writes(start_s)
         levels = len({data[2] for _, data in writes if data[1] == 0})
         late_ms = (writes[-1][0] - fade_s - 2) * 1000
-        work = f"Node: LV5217GP, white, 1 → 255 in 2 s, {DELAYED}"
+        work = f"ESPHome: an LV5217GP fades from 1 to 255 in 2 s, {DELAYED}"
         yield Row(work, "≥ 85 of 100 levels", str(levels), levels >= 85)
         yield Row(work, "ends within 60 ms", f"{late_ms:+.0f} ms", abs(late_ms) <= 60)
 
@@ -122,7 +122,7 @@ async def node_fades() -> AsyncIterator[Row]:
             await bench.call(light, action, transition=1)
             await asyncio.sleep(1.8)
             counts.append(node.answered)
-        work = "Node: LV5223GR hardware fade"
+        work = "ESPHome: LV5223GR hardware fade"
         yield Row(work, "≤ 3 messages", str(max(counts)), max(counts) <= 3)
 
         entries = [
@@ -142,9 +142,9 @@ async def node_fades() -> AsyncIterator[Row]:
             for port in ports
         )
         rate, each = frames / window_s, node.answered / frames
-        work = f"Node: 8 LV5239TA, 64 lights fading, {DELAYED}"
+        work = f"ESPHome: 8 LV5239TA, 64 lights fading, {DELAYED}"
         yield Row(work, "≥ 50 frames/s", f"{rate:.0f}", rate >= 50)
-        yield Row(work, "at most one message a frame", f"{each:.2f}", each < 1.1)
+        yield Row(work, "at most one message per frame", f"{each:.2f}", each < 1.1)
 
 
 async def node_jitter() -> AsyncIterator[Row]:
@@ -158,7 +158,7 @@ async def node_jitter() -> AsyncIterator[Row]:
             reds_s = [at_s for at_s, data in node.writes(start_s) if data[1] == 0]
             counts.append(sum(b - a >= 0.004 for a, b in pairwise([*reds_s, math.inf])))
     yield Row(
-        "Node: LV5217GP, white, 1 → 255 in 2 s, 5 to 120 ms each way",
+        "ESPHome: an LV5217GP fades from 1 to 255 in 2 s, delayed 5 to 120 ms each way",
         "≥ 80 levels stay for 4 ms",
         f"{min(counts)} to {max(counts)}",
         min(counts) >= 80,
@@ -184,7 +184,7 @@ async def node_costs(count: int) -> tuple[float, float]:
 
 async def node_scale() -> AsyncIterator[Row]:
     (one_s, _), (ten_s, lag_ms) = await node_costs(1), await node_costs(10)
-    work = "10 nodes against 1"
+    work = "Ten ESPHome devices, compared with one"
     measured = f"{ten_s / one_s:.2f} × ({one_s * 1e6:.0f} → {ten_s * 1e6:.0f} µs)"
     met = ten_s <= 1.3 * one_s
     yield Row(work, "time per light and frame within 1.3 ×", measured, met)

@@ -28,7 +28,7 @@ async def latency() -> AsyncIterator[Row]:
                 await bench.call(light, hs_color=(call * 47.3 % 360, 90))
                 delays_s.append(bench.wires.times[0] - start_s)
             delay_ms = median(delays_s) * 1000
-            work = f"Call to first byte, {chip.upper()}, a new colour each time"
+            work = f"From a call with a new colour to the first byte, {chip.upper()}"
             yield Row(work, "median ≤ 2 ms", f"{delay_ms:.2f} ms", delay_ms <= 2)
 
         delays_s = []
@@ -45,7 +45,7 @@ async def latency() -> AsyncIterator[Row]:
             )
             delays_s += [at_s - start_s for at_s in bench.wires.times[:1]]
         delay_ms = median(delays_s) * 1000
-        work = "`show_alert` to first byte, LV5239TA, a new colour each time"
+        work = "From `show_alert` with a new colour to the first byte, LV5239TA"
         yield Row(work, "median ≤ 2.5 ms", f"{delay_ms:.2f} ms", delay_ms <= 2.5)
 
 
@@ -60,8 +60,11 @@ async def smoothness() -> AsyncIterator[Row]:
         log = bench.wires.log
         levels = len({message[2] for _, message in log if message[1] == 0})
         late_s = log[-1][0] - start_s - 2
-        work, limit = "LV5217GP, white, 1 → 255 in 2 s", 1 / (3 * i2c_write_s(2))
-        measured = f"{levels} (wire's limit: {limit:.0f} frames/s)"
+        work, limit = (
+            "An LV5217GP fades from brightness 1 to 255 in 2 s",
+            1 / (3 * i2c_write_s(2)),
+        )
+        measured = f"{levels} (the bus allows {limit:.0f} frames/s)"
         yield Row(work, "≥ 95 of 100 levels", measured, levels >= 95)
         yield Row(
             work,
@@ -105,7 +108,7 @@ async def burst() -> AsyncIterator[Row]:
         measured = f"{delay_s * 1000:.1f} ms, after {len(log)} writes in all"
         yield Row(
             "1,000 calls to one light",
-            "the last wins within one frame",
+            "the last call shows within one frame",
             measured,
             wins and delay_s <= FRAME_S,
         )
@@ -143,7 +146,7 @@ async def counts() -> AsyncIterator[Row]:
         measured = f"{wakeups} for {changes} changes and {refreshes} refreshes"
         yield Row(
             "30-minute fade, LV5239TA",
-            "≤ 3 wake-ups a change",
+            "≤ 3 wake-ups per change of current",
             measured,
             wakeups <= 3 * changes,
         )
@@ -184,7 +187,7 @@ async def hue() -> AsyncIterator[Row]:
                 errors.append(worst)
             held = sum(error <= 0.04 for error in errors)
             yield Row(
-                f"Hue while dimming, {chip.upper()}",
+                f"Colour error while dimming, {chip.upper()}",
                 f"error ≤ 0.04 for {share:.0%} of colours".replace("%", " %"),
                 f"{held} of {len(errors)}; worst {max(errors):.3f}",
                 held >= share * len(errors),

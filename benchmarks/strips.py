@@ -74,12 +74,24 @@ async def full_strip() -> AsyncIterator[Row]:
         work = f"A strip of 256 pixels, the costliest effect (`{costliest}`)"
         rate, calls = frame_rate(ours), calls_a_frame(ours)
         measured, met = (
-            f"{rate:.0f}, with {calls:.2f} each",
+            f"{rate:.0f}, with {calls:.2f} calls per frame",
             rate >= 60 and calls < 1.05,
         )
-        yield Row(work, "≥ 60 frames/s, one system call each", measured, met)
+        yield Row(work, "≥ 60 frames/s, one system call per frame", measured, met)
         met = load(ours) <= 0.08 * load(theirs)
         yield Row(work, "CPU ≤ 0.08 × `pwmled`", against(ours, theirs), met)
+
+        ours, theirs = [], []
+        scroll = {"colors": "red, lime, blue", "fit": "stretch", "motion": "scroll"}
+        for _ in range(ROUNDS):
+            await bench.act("set_pixels", light, **scroll)
+            ours.append(await measure(bench, 2))
+            await bench.call(light, "turn_off")
+            theirs.append(await pwmled_window(bench, leds))
+        work = "A strip of 256 pixels, a scrolling gradient"
+        met = load(ours) <= 0.08 * load(theirs) and frame_rate(ours) > 0
+        measured = f"{against(ours, theirs)}, at {frame_rate(ours):.0f} frames/s"
+        yield Row(work, "CPU ≤ 0.08 × `pwmled`", measured, met)
 
         delays_s = []
         for call in range(100):
@@ -120,7 +132,7 @@ async def strip_costs(buses: int) -> tuple[float, float, float]:
 
 
 async def strip_scale() -> AsyncIterator[Row]:
-    work = "2,560 pixels on ten buses against 256, in `fire`"
+    work = "`fire` on 2,560 pixels and ten buses, compared with 256 pixels"
     (*one, _), (*ten, lag_ms) = await strip_costs(1), await strip_costs(10)
     names = ("time per pixel and frame", 1e6, "µs"), ("memory per pixel", 1e-3, "kB")
     for (name, factor, unit), few, many in zip(names, one, ten, strict=True):
@@ -189,7 +201,7 @@ async def many_alerts() -> AsyncIterator[Row]:
     )
     yield Row(
         f"{work} on 2,560 pixels",
-        "CPU per pixel within 1.3 ×",
+        "CPU per pixel within 1.3 × that on 256",
         f"{ratio:.2f} ×",
         ratio <= 1.3,
     )
@@ -214,7 +226,7 @@ async def open_card() -> AsyncIterator[Row]:
             card.async_stop()
     ratio, rate = load(opened) / load(closed), len(sizes) / (2 * ROUNDS)
     yield Row(
-        "An open card on 2,560 pixels in `fire`",
+        "An open card that shows `fire` on 2,560 pixels",
         "≤ 1.5 × the CPU without it",
         f"{ratio:.2f} ×, at {rate:.0f} pictures/s",
         ratio <= 1.5,
@@ -236,7 +248,7 @@ async def countdown() -> AsyncIterator[Row]:
         changes = len(bench.wires.times) - refreshes
     yield Row(
         "A ten-minute countdown on 24 pixels",
-        "≤ 3 wake-ups a change",
+        "≤ 3 wake-ups per change of current",
         f"{wakeups} for {changes} changes and {refreshes} refreshes",
         wakeups <= 3 * changes,
     )
@@ -258,5 +270,5 @@ async def node_strip() -> AsyncIterator[Row]:
             for port in ports
         )
     rate = frames / window_s
-    work = f"Node: a strip of 64 pixels in `twinkle`, {DELAYED}"
+    work = f"ESPHome: a strip of 64 pixels runs `twinkle`, {DELAYED}"
     yield Row(work, "≥ 50 frames/s", f"{rate:.0f}", rate >= 50)

@@ -53,15 +53,33 @@ async def _bar_delay_ms() -> float:
         return median(await _delays_ms(bench, states))
 
 
+async def _panel_delay_ms() -> float:
+    async with running() as bench:
+        wiring = {"device": bench.wires.node("spidev0.0"), "address": "0-7"}
+        *_, strip = await add_chips(bench, "spi", "strip", **wiring)
+        for number, watched in enumerate(
+            (_WATCHED, *(f"sensor.s{n}" for n in range(15)))
+        ):
+            bench.hass.states.async_set(watched, "100")
+            fields = {"name": watched, "watched": watched, "effect": "Panel"}
+            fields["pixels"] = f"{4 * number + 1}-{4 * number + 4}"
+            fields["colors"] = "0: lime, 40: yellow, 80: red"
+            kind = "indicator" if number % 2 else "level"
+            await add_subentry(bench.hass, strip, kind, fields)
+        states = (str(change * 47.3 % 100) for change in range(_CHANGES))
+        return median(await _delays_ms(bench, states))
+
+
 async def watched_latency() -> AsyncIterator[Row]:
     for what, delay_ms in {
         "an alert on one light": await _alert_delay_ms("lv5217gp", "i2c", "i2c-1"),
         "a level bar on 24 pixels": await _bar_delay_ms(),
+        "one of 16 readings on 64 pixels": await _panel_delay_ms(),
     }.items():
-        work = f"State change to first byte, {what}"
+        work = f"From a state change to the first byte, {what}"
         yield Row(work, "median ≤ 3 ms", f"{delay_ms:.2f} ms", delay_ms <= 3)
     delay_ms = await _alert_delay_ms("lv5239ta", "spi", "spidev0.0")
-    work = "… an alert on 8 lights that pass their chip's budget"
+    work = "The same, for an alert on 8 lights that exceed their chip's budget"
     yield Row(work, "none", f"{delay_ms:.2f} ms", None)
 
 
@@ -98,7 +116,7 @@ async def _idle_cost(count: int) -> tuple[int, int, float]:
 
 async def idle_alerts() -> AsyncIterator[Row]:
     (wakeups, timers, change_s), loaded = await _idle_cost(1), await _idle_cost(100)
-    work = "100 alerts that watch idle entities, against 1"
+    work = "100 alerts that watch idle entities, compared with one"
     yield Row(
         work,
         "no more wake-ups in an hour, and no more timers",
