@@ -117,6 +117,11 @@ class EffectTable:
         reading = self.readings.get(key)
         return None if reading is None else self.display(reading.slot.effect)
 
+    def successor_of(self, old: Display) -> Display | None:
+        """Return a display as it is now, even if renamed. None means it is deleted."""
+        renamed = (self.display_of(reading.slot.key) for reading in old.readings)
+        return self.display(old.name) or next(filter(None, renamed), None)
+
     def check_picture_name(self, name: str, strip: str) -> None:
         """Raise SettingError unless a picture can be saved under this name.
 

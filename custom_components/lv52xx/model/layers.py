@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..driver.timeline.commands import Layer, LayerKind
+from ..driver.pattern import Pattern
+from ..driver.timeline.commands import Layer, LayerKind, Target
 from ..settings.lamp import LampConfig
 from .alert import MOST_ALERTS, LightAlert
 from .effects import Mode
-from .light_state import LightState, target_for_rgb
+from .light_state import ABILITIES, LightState, target_for_rgb
 from .pixel_state import PixelState
 from .readings import BarReading, Display
 
@@ -37,6 +38,8 @@ class Layers:
         # In percent. Call `forget_targets` after changing it.
         self.alert_brightness = 100.0
         self.patterns: tuple[Layer, ...] = ()
+        # The pattern's colour, to rebuild its layer if the light's kind changes.
+        self._pattern_look: LightState | None = None
         # The timers that are not idle, by subentry ID. None means an unavailable timer.
         self.timers: dict[str, TimerBar | None] = {}
         # The timers that a command has hidden. Each stays hidden until it next starts.
@@ -67,6 +70,32 @@ class Layers:
         if alert.slot in self.alerts:
             return True
         return sum(own.watch is None for own in self.alerts.values()) < MOST_ALERTS
+
+    def set_patterns(self, *layers: Layer) -> None:
+        """Replace the patterns with layers that fit only the light's current kind."""
+        self.patterns, self._pattern_look = layers, None
+
+    def play(
+        self,
+        look: LightState,
+        config: LampConfig,
+        pattern: Pattern,
+        epoch_s: float,
+        until_s: float,
+    ) -> None:
+        """Replace the patterns with one in the colour and brightness of `look`."""
+        target = _pattern_target(look, config)
+        self.patterns = (Layer(LayerKind.PATTERN, target, pattern, epoch_s, until_s),)
+        self._pattern_look = look
+
+    def adapt_patterns(self, config: LampConfig) -> None:
+        """Rebuild the pattern for a new kind of light, or end it if that cannot be."""
+        look = self._pattern_look
+        self.patterns = tuple(
+            replace(layer, target=_pattern_target(look, config))
+            for layer in self.patterns
+            if look is not None
+        )
 
     def uncover(self, *, keeps_timers: bool = False) -> None:
         """End the patterns, and dismiss the timers unless `keeps_timers` is set."""
@@ -109,6 +138,11 @@ class Layers:
 
         timers = filter(None, [self.shown_timer])
         return *made(self.shown_alerts), *self.patterns, *made(timers)
+
+
+def _pattern_target(look: LightState, config: LampConfig) -> Target:
+    look = LightState.restored(ABILITIES[config.kind], look.as_dict())
+    return look.within(config).target(config)
 
 
 def _alert_layer(

@@ -17,16 +17,7 @@ from homeassistant.components.light import (
 from ..driver.clock import Clock
 from ..driver.pattern import Pattern
 from ..driver.timeline.bar import Level
-from ..driver.timeline.commands import (
-    OFF,
-    Command,
-    Hold,
-    Layer,
-    LayerKind,
-    SetSpeed,
-    Show,
-    Target,
-)
+from ..driver.timeline.commands import OFF, Command, Hold, Layer, SetSpeed, Show, Target
 from ..driver.timeline.effects import PATTERNS, Effect
 from ..driver.timeline.look import Look
 from ..driver.timeline.span import OVER, span_until
@@ -63,8 +54,6 @@ class Light:
         self.speed = 1.0
         self.effects = EffectTable()
         self.layers = Layers()
-        # The current pattern's colour, to rebuild its layer if the settings change.
-        self._pattern_look: LightState | None = None
 
     @property
     def target(self) -> Target:
@@ -118,16 +107,12 @@ class Light:
         """Apply new settings, and keep as much of the state as is still valid."""
         record, old_shape = self.record(), (self.config.kind, self.pixel_count)
         if (config.kind is Kind.SWITCH) != (self.config.kind is Kind.SWITCH):
-            record, self._pattern_look = {}, None
+            record = {}
+            self.layers.set_patterns()
         self.config, self.pixel_count = config, pixel_count
         self.restore(record)
         if (config.kind, pixel_count) != old_shape:
-            look = self._pattern_look
-            self.layers.patterns = tuple(
-                replace(layer, target=self._pattern_target(look))
-                for layer in self.layers.patterns
-                if look is not None
-            )
+            self.layers.adapt_patterns(config)
 
     def turn_on(self, params: Mapping[str, Any]) -> list[Command]:
         """Carry out `light.turn_on`. An unsupported effect gives a steady light."""
@@ -174,14 +159,12 @@ class Light:
         A period starts at `epoch_s`, and the pattern ends at `until_s`.
         """
         look = replace(self.state.light, effect=None, black=None).with_look(params)
-        target = self._pattern_target(look)
-        self.play_layers(Layer(LayerKind.PATTERN, target, pattern, epoch_s, until_s))
-        self._pattern_look = look
+        self.layers.play(look, self.config, pattern, epoch_s, until_s)
         return []
 
     def play_layers(self, *layers: Layer) -> list[Command]:
         """Play pattern layers that were built for the light's current channels."""
-        self.layers.patterns, self._pattern_look = layers, None
+        self.layers.set_patterns(*layers)
         return []
 
     def stop_playing(self) -> list[Command]:
@@ -191,11 +174,8 @@ class Light:
 
     def hold(self) -> list[Command]:
         """Stop all fades. Call `stay_at` once the planner knows where they stopped."""
-        commands, level, now_s = (
-            self.stop_playing(),
-            self.state.level,
-            self._clock.now(),
-        )
+        commands = self.stop_playing()
+        level, now_s = self.state.level, self._clock.now()
         if level is not None and level.span.runs(now_s):
             level = replace(level, share=level.share_at(now_s), span=OVER)
             commands += self._update(replace(self.state, level=level))
@@ -284,19 +264,13 @@ class Light:
         """Update the displayed readings from the effect table, even after a rename."""
         if (old := self.state.display) is None:
             return []
-        renamed = (
-            self.effects.display_of(reading.slot.key) for reading in old.readings
-        )
-        new = self.effects.display(old.name) or next(filter(None, renamed), None)
-        if new is None:
+        if (new := self.effects.successor_of(old)) is None:
             self._set_state(self.state.with_mode(None).turned_off())
             return [Show(OFF)]
+        if new == old:
+            return []
         is_tinted = self.state.is_tinted and new.only_bar is not None
-        return (
-            []
-            if new == old
-            else self._update(replace(self.state, named=new, is_tinted=is_tinted))
-        )
+        return self._update(replace(self.state, named=new, is_tinted=is_tinted))
 
     @property
     def _built_in(self) -> tuple[Effect | Mode, ...]:
@@ -351,10 +325,8 @@ class Light:
 
     def _update(self, state: PixelState) -> list[Command]:
         """Apply a new level or reading, without changing the fades or the layers."""
-        was_on, old = (
-            self.state.light.is_on,
-            self.target if not self.pixel_count else None,
-        )
+        was_on = self.state.light.is_on
+        old = None if self.pixel_count else self.target
         self._set_state(state)
         if not state.light.is_on:
             return []
@@ -368,7 +340,3 @@ class Light:
         pattern, now_s = PATTERNS[Effect.BLINK], self._clock.now()
         until_s = now_s + _FLASH_COUNTS[params[ATTR_FLASH]] * pattern.period_s
         return self.play(params, pattern, now_s, until_s)
-
-    def _pattern_target(self, look: LightState) -> Target:
-        look = LightState.restored(ABILITIES[self.config.kind], look.as_dict())
-        return look.within(self.config).target(self.config)
