@@ -15,7 +15,6 @@ from tests.harness.watch import (
     add_alert,
     fields_in,
     set_state,
-    settle,
     suggested_in,
 )
 
@@ -30,16 +29,6 @@ WATTS = {"unit_of_measurement": "W", "device_class": "power"}
 @pytest.fixture
 async def bench(rig):
     return await rig.add("lv5217gp")
-
-
-@pytest.fixture
-def later(rig, wait):
-    async def later(duration_s):
-        await rig.advance(duration_s)
-        await wait(1, duration_s)
-        await settle(rig)
-
-    return later
 
 
 async def follows(bench, entity_id, states, **attributes):

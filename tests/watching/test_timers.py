@@ -29,16 +29,6 @@ def timer(rig):
     return call
 
 
-@pytest.fixture
-def later(rig, wait):
-    async def later(duration_s):
-        await rig.advance(duration_s)
-        await wait(1, duration_s)
-        await settle(rig)
-
-    return later
-
-
 @pytest.mark.parametrize("is_on", [False, True])
 async def test_it_runs_pauses_and_ends(row, timer, later, is_on):
     if is_on:

@@ -9,7 +9,13 @@ from custom_components.lv52xx.diagnostics import async_get_config_entry_diagnost
 from custom_components.lv52xx.runtime.host import async_get_host
 from tests.harness.kernel import I2cBus, Mux, SpiDevice, Wires
 from tests.harness.rig import Bench
-from tests.harness.storage import enter_led_supplies, lit, load_storage, start_whole, stored
+from tests.harness.storage import (
+    enter_led_supplies,
+    lit,
+    load_storage,
+    start_whole,
+    stored,
+)
 from tests.harness.strip import Row, groups
 from tests.harness.watch import set_state, settle
 from tests.runtime.test_health import issues
