@@ -2,7 +2,8 @@
 
 A watch is a subentry that shows an alert while an entity meets a condition. A slot is
 the key of an alert on a light: the watch's subentry ID, or else the alert's name.
-`keys` arguments hold the unique IDs of lights.
+`keys` arguments hold the unique IDs of lights. A light's model is the `Light` object
+that holds its state and its alerts.
 """
 
 import asyncio

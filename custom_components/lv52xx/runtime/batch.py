@@ -1,4 +1,9 @@
-"""Collects the plans and jobs for one bus's chips, and sends them as one batch."""
+"""Collects the plans and jobs for one bus's chips, and sends them as one batch.
+
+A plan describes everything that one chip should show, until it gets another plan. A job
+is a function to run on the bus's thread. A chip's controller writes its plan to the
+chip, and a frame is one update of the LEDs.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -18,7 +23,7 @@ _GIVE_WAY_S = 0.05
 
 
 class Outcome(NamedTuple):
-    """A chip's fault, if any, and its plan's figures after a batch."""
+    """A chip's fault, if any, and its use of the current budget, after a batch."""
 
     fault: BusError | None
     figures: Figures
@@ -74,7 +79,8 @@ class Batcher:
     @callback
     def _async_schedule(self) -> Batch:
         if self._next is None:
-            # Not eagerly, so that the chips of one call start together.
+            # Do not start the task eagerly, so that all the chips of one action call
+            # get into the same batch and start together.
             self._next = self._hass.async_create_task(
                 self._async_send(), f"{DOMAIN} commands", eager_start=False
             )
@@ -107,8 +113,8 @@ def _run(worker: BusWorker, plans: dict[Controller, Plan], jobs: list[_Job]) -> 
     with worker.frame:
         for _, job in jobs:
             job()
-            # A batch for many chips on a slow bus takes long, and must not count as a
-            # hang.
+            # A batch for many chips on a slow bus takes long. Report progress, so that
+            # the delay is not mistaken for a hang.
             worker.note_progress()
     report = Future[Outcomes]()
     report.set_running_or_notify_cancel()

@@ -1,6 +1,9 @@
 """The board, which represents one chip and its lights in the event loop.
 
-A lamp is one light or switch that is configured on the chip.
+A lamp is one light or switch that is configured on the chip. The controller is the
+driver's object that writes to the chip. A plan describes everything that the chip
+should show, and a batch is the work that is sent to the bus's thread in one go. A frame
+is the level of each of the chip's channels at one instant.
 """
 
 import asyncio
@@ -62,7 +65,8 @@ class Board:
         self.stopped = False
         # Whether the set-up could not reach the chip.
         self.has_failed = False
-        # When `async_stop` froze the lights, and whether that stop was a pause.
+        # When `async_stop` froze the lights, and whether that stop was a pause, which
+        # is a stop that a new start is about to follow.
         self.held_s: float | None = None
         self.paused = False
         previous = async_get_boards(hass).get(entry.entry_id)
@@ -110,7 +114,7 @@ class Board:
     def left_frames(self) -> Collection[bytes]:
         """Return the frames that the chip may still show after a stop, if known.
 
-        The chip may show a mixture of these frames.
+        Each channel may have its level from a different one of these frames.
         """
         controller = self.controller
         return controller.sender.output.possible_frames or controller.left_frames

@@ -1,4 +1,8 @@
-"""The owner of a bus: its thread, its watchdog, its clock and the chips on it."""
+"""The owner of a bus: its thread, its watchdog, its clock and the chips on it.
+
+A job is a function to run on the bus's thread. A batch is a job that carries the
+pending updates of several chips. The watchdog detects that the thread has hung.
+"""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
@@ -43,8 +47,8 @@ class Bus:
         )
         self._watchdog = Watchdog(hass, self.worker, pool.clock, self._async_stalled)
         self._chips: dict[Controller, ChipHealth] = {}
-        # The clock speed of each SPI device. The links read this dictionary, so a
-        # change needs no reload.
+        # The clock speed of each SPI device. The open SPI connections read this
+        # dictionary, so a change needs no reload.
         self._clocks_khz: dict[str, int] = {}
         # An empty job, which finishes when a hung bus works again.
         self._recovery: Future[None] | None = None
@@ -54,7 +58,7 @@ class Bus:
     def port(
         self, wiring: Wiring, pin: EnablePin, neighbours: Iterable[Wiring]
     ) -> Port:
-        """Return an unopened port for a chip. The port uses the bus's clock speed.
+        """Return an unopened connection to a chip, which uses the bus's clock speed.
 
         `neighbours` has the wiring of the other chips, to find their multiplexers.
         """
@@ -119,7 +123,7 @@ class Bus:
         return self._recovery is not None and not self._recovery.done()
 
     async def _async_hand_over(self, job: Callable[[], Report]) -> Report | None:
-        """Run a batch, and return its report, or None if the bus hangs."""
+        """Run a batch. Return a future for its results, or None if the bus hangs."""
         if self._is_stalled:
             self.worker.submit(job)
             return None

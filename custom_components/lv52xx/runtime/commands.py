@@ -1,6 +1,11 @@
 """The queue that sends all lights' commands to the planner, and plans to the buses.
 
 A light is identified by its unique ID, and a chip by its config entry ID.
+
+The planner turns the commands into one plan for each chip, which describes everything
+that the chip should show. A handover is the set of commands that go to the planner
+together. A batch is the set of plans that go to one bus together. A layer is an alert,
+pattern or timer that shows over a light's own state.
 """
 
 import asyncio
@@ -73,7 +78,7 @@ class SetUpChip(Protocol):
 
 
 class Borrower(Protocol):
-    """Temporarily replaces the plans of some chips, as the chip check does."""
+    """Temporarily replaces the plans of some chips, as the wiring check does."""
 
     def in_place_of(self, plan: Plan) -> Plan:
         """Return the plan to send to a borrowed chip instead of `plan`."""
@@ -88,7 +93,8 @@ class Borrower(Protocol):
 class CommandQueue:
     """Collects the commands of one event loop iteration, so they start together.
 
-    A light stays in the plan while its entry is reloaded, since its pins stay lit too.
+    A light stays in the planner while its entry is reloaded, because the light's pins
+    stay lit during the reload.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -106,12 +112,12 @@ class CommandQueue:
         self._planning: Iterator[None] | None = None
 
     def chips_of(self, key: str) -> Iterable[str]:
-        """Return the chips in the plan that have a light's pins."""
+        """Return the chips that have a light's pins and are known to the planner."""
         light = self.planner.lights.get(key)
         return () if light is None else light.layout.pieces
 
     def leds_on(self, chip: str) -> dict[str, Layout]:
-        """Return the layouts of the enabled lights that have LEDs on a chip.
+        """Return the pixel-to-channel map of each enabled light with LEDs on a chip.
 
         Other pins must never be lit as a test, because the datasheets tie unused pins
         to the supply.
@@ -152,7 +158,7 @@ class CommandQueue:
 
     @callback
     def async_follow_chips(self, keys: Iterable[str]) -> None:
-        """Read these chips' settings again. An unreachable chip stays in the plan."""
+        """Read these chips' settings again. The planner keeps an unreachable chip."""
         self._async_obey()
         chips = {key: self._outputs(key) for key in keys}
         for key in (key for key, outputs in chips.items() if outputs is None):
@@ -231,7 +237,7 @@ class CommandQueue:
 
     @callback
     def async_share_anew(self, key: str) -> None:
-        """Plan a chip again, to free the budget of its ended alerts and patterns."""
+        """Plan a chip again, to share out the current that ended layers were using."""
         if self.planner.figures(key).until_s <= self._clock.now():
             self._async_obey()
             self.planner.review(key)

@@ -1,4 +1,8 @@
-"""Tracks whether one chip can be reached, and reports each change."""
+"""Tracks whether one chip can be reached, and reports each change.
+
+The controller is the driver's object that writes to the chip. It runs on the bus's
+thread, which is called the worker.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -24,7 +28,7 @@ def availability_signal(chip: str) -> str:
 
 
 class ChipHealth:
-    """The event loop's copy of a controller's fault and current."""
+    """The event loop's copy of a chip's bus error and estimated LED current."""
 
     def __init__(
         self,
@@ -66,12 +70,12 @@ class ChipHealth:
 
     @callback
     def async_report(self, outcome: Outcome) -> None:
-        """Update the chip's sensors and fault from the outcome of a batch."""
+        """Update the chip's sensors and fault after a batch of writes to its bus."""
         figures, running = outcome.figures, self.running
         self.current.async_follow(round(figures.resting_ma, 2), is_command=running)
         self.dimming.async_follow(round(100 * figures.dimming), is_command=running)
         if outcome.fault is not None:
-            # Use the controller's current fault. The worker's own report may not have
+            # Use the controller's latest fault. The worker's own report may not have
             # arrived yet, or the chip may have recovered since the batch.
             self._async_set_fault(self.controller.fault)
 
@@ -80,7 +84,7 @@ class ChipHealth:
         """Mark the chip as unavailable, because its bus hangs."""
         if self.running and self.fault is None:
             self._async_set_fault(self.stall_error)
-            # This job runs when the bus works again, and makes the chip restart.
+            # This function runs when the bus works again, and makes the chip restart.
             self._worker.submit(partial(self.controller.fail, self.stall_error))
 
     @callback

@@ -1,4 +1,8 @@
-"""What all chips on this host share, and how a job is run on a bus."""
+"""What all chips on this host share, and how a job is run on a bus.
+
+The host is the computer that runs Home Assistant. Each bus has one thread, called its
+worker. A job is a function to run on that thread.
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -30,7 +34,7 @@ class Host:
     """The state that outlasts any one config entry."""
 
     pool: BusPool
-    # By entry ID. Like a real chip, a virtual one keeps its registers over a reload.
+    # By entry ID. Like a real chip, a simulated chip keeps its registers over a reload.
     virtual_chips: dict[str, VirtualChip] = field(default_factory=dict)
     # Keeps two open forms from both claiming the same address or pins.
     placement_lock: asyncio.Lock = field(default_factory=asyncio.Lock)

@@ -1,6 +1,8 @@
 """Updates a running chip or strip to match its config entry.
 
-One step does this after every change to an entry. See `async_catch_up`.
+`async_catch_up` does this after every change to an entry. A board is the object that
+represents one chip in the event loop. A light's model is the `Light` object that holds
+its state.
 """
 
 from collections.abc import Callable, Mapping
@@ -198,7 +200,11 @@ async def async_darken_if_abandoned(
 
 
 async def _async_end_pause(board: Board | None) -> None:
-    """Finish a chip's fades to off, if its unload was not followed by a set-up."""
+    """Finish a chip's fades to off, if its unload was not followed by a set-up.
+
+    An unload freezes the outputs, because a reload would continue the fades. Without a
+    reload, a light that was fading out would stay lit.
+    """
     if board is None or not board.paused:
         return
     board.paused = False

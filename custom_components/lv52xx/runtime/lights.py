@@ -1,4 +1,9 @@
-"""Owns every light's model, and sends each change to the driver, entity and store."""
+"""Owns every light's model, and sends each change to the driver, entity and store.
+
+A model is the `Light` object that holds one light's state. The planner works out what
+each chip should show, and a handover is the set of commands that go to the planner
+together. A layer is an alert, pattern or timer that shows over a light's own state.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Sequence
@@ -44,7 +49,8 @@ class Lights:
     """The models by unique ID.
 
     A model lives as long as its light is configured, also while its entry is unloaded
-    or disabled. So no alert or reading is lost during an outage.
+    or disabled. So an outage loses no alert, and no value of a level bar or an
+    indicator.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -242,8 +248,9 @@ class Lights:
     def _async_send_request(
         self, light: Light, commands: Sequence[Command]
     ) -> Handover:
-        # Neither case needs to end a chip check: switches keep working during a check,
-        # and a new speed is invisible because a check shows no effects.
+        # A command normally ends a wiring check of the light's chip, with two
+        # exceptions. Switches keep working during a check, and a new effect speed is
+        # invisible because a check shows no effects.
         is_speed = any(isinstance(command, SetSpeed) for command in commands)
         if not (is_speed or light.config.kind is Kind.SWITCH):
             self._queue.async_reclaim(light.key)
@@ -258,7 +265,8 @@ class Lights:
     @callback
     def _async_stay(self, light: Light, held: PixelState) -> None:
         planned = self._queue.planner.lights.get(light.key)
-        # If another call has changed the state since the hold, keep that state.
+        # If another call has changed the state since the fades were stopped, keep the
+        # newer state.
         is_last = light.state is held
         if planned and is_last and planned.look and planned.target != light.target:
             self.async_update(light, light.stay_at(planned.look))

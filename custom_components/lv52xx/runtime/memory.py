@@ -1,4 +1,8 @@
-"""Preserves one light's state and fades across a reload, a restart or a power cut."""
+"""Preserves one light's state and fades across a reload, a restart or a power cut.
+
+A chip keeps its outputs lit while the driver is stopped. So this module also remembers
+the fades and alerts that were showing at the stop.
+"""
 
 from collections.abc import Iterable
 
@@ -67,11 +71,16 @@ class Memory:
         self.note_alerts()
 
     def note_alerts(self) -> None:
-        """Remember the light's current alerts as what the pins were left showing."""
+        """Record which alerts the light shows now.
+
+        The LEDs keep showing these alerts while the driver is stopped. `resume`
+        compares them with the alerts that apply then, to tell whether the LEDs are out
+        of date.
+        """
         self._left_alerts = self._light.layers.shown_alerts
 
     def resume(self, *, follows_pause: bool) -> Resume:
-        """Return the command that continues from what the pins were left showing.
+        """Return the command that restores the light's state and continues its fades.
 
         `follows_pause` is set for the set-up half of a reload. Any other kind of stop
         has already finished a fade to off, so such a fade is not resumed.
@@ -141,7 +150,8 @@ class Memory:
     def _gist(self, ends_s: Iterable[float]) -> tuple[Data, list[float]]:
         """Return the values to compare to decide whether a write is needed.
 
-        They are the light's state, and those fade end times that are in the future.
+        The values are the light's state, and those fade end times that are in the
+        future.
         """
         now_s = self._clock.now()
         return self._light.record(), [end_s for end_s in ends_s if end_s > now_s]

@@ -30,8 +30,9 @@ class Reading:
     def async_follow(self, value: float, *, is_command: bool) -> None:
         """Set a new value, and notify the sensor as soon as the rate limit allows.
 
-        `is_command` is false while the chip is starting. Such a value bypasses the rate
-        limit, so that it does not delay the value from the first command.
+        `is_command` is false while the chip is starting. A value from the start does
+        not count towards the rate limit, so the value from the first command is not
+        delayed.
         """
         if value == self.value:
             return

@@ -128,7 +128,8 @@ def async_report_margins(
 ) -> None:
     """Create or delete the repair issue about a chip's currents.
 
-    The issue exists while a current is close to a rating, or the budget is too low.
+    The issue exists while a current is close to a maximum rating, or the chip's limit
+    on its total current is too low for its lights.
     """
     cause = details = None
     if is_driven:

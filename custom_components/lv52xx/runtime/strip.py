@@ -1,4 +1,8 @@
-"""The runtime data of a strip's config entry, and its links to the strip's chips."""
+"""The runtime data of a strip's config entry, and its links to the strip's chips.
+
+A strip is one light whose pixels can be on several chips. A board is the object that
+represents one chip in the event loop. The planner works out what each chip should show.
+"""
 
 import asyncio
 from collections import defaultdict
@@ -31,7 +35,7 @@ DATA_TRIED: HassKey[defaultdict[str, asyncio.Event]] = HassKey(f"{DOMAIN}_tried"
 
 
 class Strip:
-    """What a strip's entities and cards share."""
+    """What a strip's entities and dashboard cards share."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, config: StripConfig
@@ -105,7 +109,8 @@ def async_get_tried(hass: HomeAssistant, key: str) -> asyncio.Event:
 async def async_wait_for_strips(hass: HomeAssistant, chip: str) -> None:
     """Wait for a chip's strips to be restored, or until a time-out.
 
-    Call this before the chip's first write, so that no pixel blinks.
+    Call this before the chip's first write. Otherwise that write would switch off the
+    pixels of a strip whose state is not restored yet, and they would blink.
     """
     with suppress(TimeoutError):
         async with asyncio.timeout(OPEN_TIMEOUT_S):

@@ -1,4 +1,7 @@
-"""Detects that a bus's thread has hung."""
+"""Detects that a bus's thread has hung.
+
+That thread is called the bus's worker.
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -47,7 +50,8 @@ class Watchdog:
     async def _async_confirm(self) -> None:
         """Wait briefly before reporting a hang, in case the process was paused."""
         turns, busy_from_s = self._worker.turns, self._worker.busy_from_s
-        # Several short sleeps, because another pause could use up a single long sleep.
+        # Sleep several times. A second pause of the process could outlast a single long
+        # sleep, and the worker would have had no time to run.
         for _ in range(_CONFIRMATIONS):
             await asyncio.sleep(_CONFIRMATION_S)
             if (self._worker.turns, self._worker.busy_from_s) != (turns, busy_from_s):

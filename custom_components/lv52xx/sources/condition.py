@@ -1,4 +1,7 @@
-"""Tests whether an entity is in a given state, or beyond a given limit."""
+"""Tests whether an entity is in a given state, or beyond a given limit.
+
+A source follows one entity, and reports the results of the test to a listener.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -57,7 +60,8 @@ class Condition:
             CONF_HYSTERESIS, fields.get(CONF_HYSTERESIS, 0), unit
         )
         # The hysteresis is a difference, so the offset between two temperature scales
-        # must not apply. Convert both ends and subtract.
+        # must not apply. So convert both zero and the hysteresis, and subtract the
+        # results.
         if width:
             zero, end = (unit.converted(CONF_HYSTERESIS, x, symbol) for x in (0, width))
             width = end - zero

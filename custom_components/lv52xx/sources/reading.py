@@ -1,4 +1,8 @@
-"""Sources for the numbers or states that level bars and indicators show."""
+"""Sources for the numbers or states that level bars and indicators show.
+
+A source follows one entity, converts each of its states to a value, and reports that
+value to a listener.
+"""
 
 from typing import NamedTuple, override
 
@@ -19,12 +23,13 @@ class Number(NamedTuple):
 
     # None if the attribute is missing because its entity is off.
     value: float | None
-    # How much the value falls each second, if it is the time until something finishes.
+    # How much the value falls each second, if the value is the time until something
+    # finishes.
     fall_per_s: float = 0.0
 
 
 class NumberSource(Source[Number | None]):
-    """Reports a number, or None while the entity has no reading."""
+    """Reports a number, or None while the entity has no valid number."""
 
     def __init__(
         self,
@@ -33,7 +38,7 @@ class NumberSource(Source[Number | None]):
         attribute: str | None,
         unit: Unit,
     ) -> None:
-        """Create a source for an attribute, or for the state if that is None."""
+        """Create a source for `attribute`, or for the state if `attribute` is None."""
         super().__init__(hass, listener)
         self._attribute, self._unit = attribute, unit
 
@@ -58,7 +63,7 @@ class NumberSource(Source[Number | None]):
 
 
 class IndicatorSource(Source[Values]):
-    """Reports an indicator's values, or an empty tuple while there is no reading.
+    """Reports an indicator's values, or an empty tuple while the entity has none.
 
     If the indicator is for states, the value is the index of the entity's state among
     the indicator's states, or None if the state is not among them.

@@ -75,7 +75,7 @@ class Vocabulary:
 
     @property
     def unit(self) -> Unit | None:
-        """Return the unit, which may be empty, or None if that is not known yet."""
+        """Return the unit, whose symbol may be empty, or None if not known yet."""
         if self.is_time:
             return Unit(UnitOfTime.MINUTES)
         unit = unit_of(self.hass, self.state, self.attribute)

@@ -1,4 +1,8 @@
-"""An alert that shows while an entity meets a condition."""
+"""An alert that shows while an entity meets a condition.
+
+A watch is the settings of an alert subentry. Its watcher is the running object that
+follows the entity, and raises and ends the alert.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

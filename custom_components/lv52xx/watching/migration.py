@@ -58,8 +58,8 @@ def async_migrate_when_available(
     """Migrate and store each outdated subentry, now or when its entity is available.
 
     `on_migrated` is called after each migration that had to wait. Call this function
-    before any source starts, so that the migration sees an entity's first state before
-    the sources do.
+    before the alerts and level bars start following their entities, so that the
+    migration is the first to see an entity's first state.
     """
 
     @callback
@@ -115,7 +115,7 @@ def _migrated(hass: HomeAssistant, kind: str, data: dict[str, Any]) -> dict[str,
 
 
 def _split(data: Mapping[str, Any]) -> list[str]:
-    """Return the possible states in version 1's text: the whole, and each part."""
+    """Return the states that version 1's text may mean: all of it, or each part."""
     text = as_text(CONF_STATE, data.get(CONF_STATE, STATE_ON))
     # Do not split a number at its decimal comma.
     parts = [] if isinstance(plain_state(text), float) else re.split("[,;]", text)

@@ -1,7 +1,9 @@
 """Resolves name conflicts of level bars and indicators, and records former names.
 
 The forms cannot do this, because Home Assistant's Rename dialog changes a subentry's
-title without running them.
+title without showing any of them. A watch is the settings of a subentry that follows an
+entity. A level bar or indicator appears in its lights' effect lists, under its effect
+name.
 """
 
 from collections import defaultdict

@@ -1,4 +1,8 @@
-"""Which lights exist, and which of them a watch can show on."""
+"""Which lights exist, and which of them a watch can show on.
+
+A watch is the settings of an alert, level bar or indicator, each of which follows an
+entity.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,10 @@
-"""The watchers of level bars, timers and indicators."""
+"""The watchers of level bars, timers and indicators.
+
+A watcher is the running object that passes an entity's values to lights. Its source
+converts the entity's states to those values. A reading is the latest value of a level
+bar or an indicator, with the colours and pixels that show it. A light's model is the
+`Light` object that holds its state.
+"""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -41,7 +47,7 @@ class _ModelWatcher[W: ReadingWatch](Watcher[W]):
 
 
 class ReadingWatcher[W: ReadingWatch, V](_ModelWatcher[W]):
-    """Keeps a reading up to date in the effect table of each of its lights."""
+    """Keeps a reading up to date on each light that offers it as an effect."""
 
     _models: Sequence[Light] = ()
     _reading: Reading | None = None
@@ -126,7 +132,7 @@ class IndicatorWatcher(ReadingWatcher[IndicatorWatch, Values]):
 
 
 class TimerWatcher(_ModelWatcher[BarWatch]):
-    """Shows a timer's bar as a layer on its strip, unless the timer is idle."""
+    """Shows a timer's bar over its strip's own state, unless the timer is idle."""
 
     _strip: Light
 

@@ -1,4 +1,9 @@
-"""The base class for the watchers of alerts, level bars and indicators."""
+"""The base class for the watchers of alerts, level bars and indicators.
+
+A watcher is the running object for one such subentry. Its source follows an entity, and
+converts the entity's states to values. A reading is the value that a level bar or an
+indicator shows.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -46,8 +51,8 @@ class Watcher[W: Watch](ABC):
     def carries_on(self, old: Watcher[Any]) -> bool:
         """Return whether the lights may keep showing what `old` put on them.
 
-        `old` is the subentry's watcher from before an edit. If the result is true, its
-        alert or reading stays until this watcher updates it.
+        `old` is the subentry's watcher from before an edit. If the result is true, the
+        old alert or reading stays on the lights until this watcher updates it.
         """
         return type(old) is type(self)
 

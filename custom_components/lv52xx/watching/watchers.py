@@ -1,4 +1,7 @@
-"""Keeps one watcher for each alert, level bar and indicator."""
+"""Keeps one watcher for each alert, level bar and indicator.
+
+A watcher is the running object that follows an entity, and shows its value on lights.
+"""
 
 from typing import Any
 
@@ -30,7 +33,8 @@ _DATA_WATCHERS: HassKey[_Watchers] = HassKey(f"{DOMAIN}_watchers")
 class _Watchers:
     """All watchers of all config entries.
 
-    Watchers run even while their entry is not loaded, so that they miss no outage.
+    Watchers run even while their entry is not loaded, so that they miss no state change
+    while a chip is unreachable.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:

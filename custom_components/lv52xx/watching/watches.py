@@ -1,4 +1,7 @@
-"""Reads all of an entry's subentries that watch an entity."""
+"""Reads all of an entry's subentries that watch an entity.
+
+A watch is the settings of one such subentry: an alert, a level bar or an indicator.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
