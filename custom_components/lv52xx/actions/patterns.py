@@ -1,4 +1,8 @@
-"""The actions that play and stop patterns."""
+"""The actions that play and stop patterns.
+
+A pattern is a repeating blink or pulse. A fade generator is the LV5223GR's hardware for
+playing patterns.
+"""
 
 import asyncio
 from collections.abc import Mapping
@@ -82,7 +86,7 @@ def _pattern(numbers: Mapping[str, float]) -> Pattern:
 
 
 async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
-    """Play a pattern, with each light delayed by the phase offset from the last."""
+    """Play a pattern. Each light lags the previous light by the phase offset."""
     numbers = {
         name: parse_number(name, text, *NUMBERS[name])
         for name, text in call.data.items()

@@ -1,4 +1,7 @@
-"""The actions that put a level or a picture on a strip."""
+"""The actions that put a level or a picture on a strip.
+
+A level is a value shown as a bar. A picture is a list of colours for the pixels.
+"""
 
 import asyncio
 from collections.abc import Mapping

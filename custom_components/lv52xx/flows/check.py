@@ -1,6 +1,7 @@
 """The forms of the check, which lights LEDs, asks what the user sees, and fixes faults.
 
-The fixes are changes to the settings, and the user must confirm them.
+The check tests how a chip is wired. The fixes are changes to the settings, and the user
+must confirm them.
 """
 
 from collections.abc import Generator
@@ -81,8 +82,8 @@ class CheckSteps(ConfigFlow):
             return await self._async_ask(probe, error)
         seen, question = Seen(user_input[_SEEN]), self._question
         if MOVEMENTS.get(question.step, seen) is not seen and not self._is_repeat:
-            # The driver cannot detect a short power loss, which would look like a
-            # faulty fade. So the user is asked to look once more.
+            # The driver cannot detect a short power loss, and a power loss would look
+            # like a faulty fade. So the user is asked to look once more.
             self._is_repeat = True
             return await self._async_ask(probe, "look_again")
         self._is_repeat = False

@@ -1,4 +1,8 @@
-"""The forms that add a chip, or change how it is connected."""
+"""The forms that add a chip, or change how it is connected.
+
+The proxy is the YAML package that lets an ESPHome device relay writes to a chip. A line
+is a GPIO pin.
+"""
 
 import dataclasses
 from typing import Any, override
@@ -89,7 +93,7 @@ class ChipSteps(ConfigFlow):
     async def async_step_connection(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the connection type. For a new chip, also ask about its board."""
+        """Ask for the connection type. For a new chip, also ask about its circuit."""
         chip = CHIPS[self._chip]
         error = None
         if user_input is not None:
@@ -215,8 +219,9 @@ class ChipSteps(ConfigFlow):
     def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
         if self._doubted is not None and user_input.get(CONFIRM_BUS):
             return self._doubted[CONF_DEVICE]
-        # The user confirmed the stored bus earlier. That still counts if the connection
-        # type is the same and the stored wiring has no GPIO line as chip select.
+        # The user confirmed the stored bus earlier. That confirmation still counts if
+        # the connection type is the same and the stored wiring has no GPIO line as chip
+        # select.
         stored = self._entry.data if self._entry else {}
         is_used_alike = (
             stored.get(CONF_CONNECTION) == self._connection

@@ -46,7 +46,7 @@ def pixels_of(
 
 
 def numbered(stem: str) -> Iterator[str]:
-    """Yield the stem, and then the stem with 2, 3 and so on."""
+    """Yield the name `stem`, and then that name followed by 2, 3 and so on."""
     yield stem
     yield from (f"{stem} {number}" for number in count(2))
 

@@ -12,7 +12,7 @@ from ..driver.buses import discovery, hosts
 from ..driver.interface import Connection
 from .fields import Fields, required
 
-# Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other job.
+# Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other function.
 _PI_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
 
 

@@ -53,7 +53,8 @@ class Refused(NamedTuple):
 
 
 class _Number(selector.NumberSelector):
-    # The error key for a value below the minimum, if that needs its own message.
+    # The error key for a value below the minimum, if such a value needs its own
+    # message.
     too_low: str | None = None
 
     @override

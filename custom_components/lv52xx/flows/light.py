@@ -144,7 +144,7 @@ class LightSubentryFlow(ConfigSubentryFlow):
     async def async_step_switch(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask the same for a switch. This step's text includes a warning."""
+        """Ask for a switch's channel and settings, in a form that has a warning."""
         return await self.async_step_light(user_input)
 
     async def _async_step_kind(

@@ -1,4 +1,4 @@
-"""The questions about a new chip's board, and the entries made from the answers."""
+"""The questions about a new chip's circuit, and the entries made from the answers."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _SWITCHED_LEDS = "switched_leds"
 
 
 def board_fields(chip: type[Chip]) -> Fields:
-    """Return the form fields that describe a new chip's board and LEDs."""
+    """Return the form fields that describe a new chip's circuit board and LEDs."""
     fields: Fields = {}
     for setting in required_settings(chip):
         fields |= setting_field(chip, setting, {})

@@ -1,4 +1,7 @@
-"""The forms for a chip on an ESPHome device, which the code calls a "node"."""
+"""The forms for a chip on an ESPHome device, which the code calls a "node".
+
+The proxy is the YAML package that lets the device relay writes to the chip.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path

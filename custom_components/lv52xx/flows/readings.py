@@ -1,4 +1,8 @@
-"""The forms that add and edit a level bar or an indicator."""
+"""The forms that add and edit a level bar or an indicator.
+
+A level bar shows an entity's value as a bar on a strip. An indicator shows the value as
+a colour.
+"""
 
 import json
 from typing import Any, override
@@ -60,7 +64,8 @@ class _ReadingFlow(WatchFlow):
     def _check_place(self, watch: ReadingWatch, data: dict[str, Any]) -> None:
         """Raise SettingError if the pixels or the effect's name cannot be used.
 
-        The pixels must exist, and no other reading in the same effect may use them.
+        The pixels must exist, and no other level bar or indicator with the same effect
+        name may use them.
         """
         if self.strip is not None and CONF_PIXELS in data:
             parse_pixels(data[CONF_PIXELS], len(self.strip.pixels))

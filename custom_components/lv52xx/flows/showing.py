@@ -72,8 +72,9 @@ def show_form[R: FlowResult[Any, Any]](
         key = _culprit(error, places, typed)
         errors[places.get(key, "base")] = error.cause
         if places.get(key) != key:
-            # The frontend shows an error only above a section, not inside it. It also
-            # closes the section, which can scroll the form back to its top.
+            # The frontend shows an error only above a section, not inside it. The
+            # frontend also closes the section, and that can scroll the form back to its
+            # top.
             errors["base"] = error.cause
         endings = f".{step_id}.data.{key}", f".data.{key}"
         name_by_label(flow.hass, error, _category(flow), *endings)

@@ -189,7 +189,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
 
     @property
     def strip(self) -> StripConfig | None:
-        """Return the strip that the subentry belongs to, or None if it is a chip's."""
+        """Return the subentry's strip, or None if the subentry belongs to a chip."""
         return StripConfig.from_entry(self._get_entry())
 
     @property

@@ -162,7 +162,8 @@ async def async_check_wiring(
     """Return the wiring that a form describes, or raise DriverError.
 
     `own` is the entry being edited, if any. A bus that the host itself uses is accessed
-    only if it is `confirmed`, the device that the user has confirmed.
+    only if its device path equals `confirmed`, the path that the user has agreed to
+    use.
     """
     wiring = _parse(connection, values)
     if connection is not Connection.ESPHOME:

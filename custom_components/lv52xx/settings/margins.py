@@ -1,4 +1,7 @@
-"""Checks that currents are high enough for the LEDs, and safe for the chip."""
+"""Checks that currents are high enough for the LEDs, and safe for the chip.
+
+The budget is the limit on a chip's total current.
+"""
 
 from collections.abc import Mapping
 import math
@@ -8,7 +11,7 @@ from ..driver.chips.description import DEFAULT_LIMIT_MA, Use
 from ..driver.errors import SettingError
 from ..driver.levels.palette import level_below
 
-# With a lower budget, even a single RGB LED has too few levels to be dimmed.
+# With a lower budget, even a single RGB LED has too few current steps to be dimmed.
 _LOWEST_BUDGET_MA = 2
 
 
@@ -25,8 +28,8 @@ def default_limit_ma(chip: Chip) -> float:
 def check_budget(chip: Chip, uses: Mapping[str, Use]) -> None:
     """Raise SettingError unless the budget can light all used channels at once.
 
-    The budget is the limit on the chip's total current. It must allow the lowest
-    brightness on every channel in `uses`, which is keyed by channel name.
+    The budget must allow the lowest brightness on every channel in `uses`, which is
+    keyed by channel name.
     """
     chip.assign(uses)
     needed_ma = chip.reserved_ma + sum(

@@ -1,7 +1,7 @@
 """Finds the lights, switches and strips that use a chip's channels.
 
-These are called the "owners" of the channels. All validation, and the planner, get this
-information from here.
+These are called the "owners" of the channels. Both the validation of settings and the
+code that drives the chips get the owners from here.
 """
 
 from collections.abc import Container, Iterable

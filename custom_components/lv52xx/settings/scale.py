@@ -1,4 +1,8 @@
-"""A level bar's range and appearance, read from an action or a form."""
+"""A level bar's range and appearance, read from an action or a form.
+
+A level bar shows a value as a bar on a strip. A level is one value together with the
+bar's appearance. Its share is how full the bar is, from 0 to 1.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -35,8 +39,8 @@ class Scale:
     def from_fields(cls, fields: Mapping[str, Any], unit: Unit | None) -> Self:
         """Read the fields min, max, colors and origin, or raise SettingError.
 
-        The numbers are converted to `unit`. If that is None, they are converted to the
-        first unit found in the fields.
+        The numbers are converted to `unit`. If `unit` is None, they are converted to
+        the first unit found in the fields.
         """
         given = fields.get("colors")
         stops = split_thresholds("colors", given, MOST_LEVEL_COLORS)
@@ -75,7 +79,7 @@ class Scale:
         return min(max(self._along(value), 0.0), 1.0)
 
     def level(self, value: float, start_value: float | None = None) -> Level:
-        """Return the level for a value. The bar moves there from `start_value`."""
+        """Return the level for a value. The bar starts at `start_value`, if given."""
         from_share = self.share(value if start_value is None else start_value)
         return replace(self.looks, share=self.share(value), from_share=from_share)
 

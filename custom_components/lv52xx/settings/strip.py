@@ -1,6 +1,7 @@
 """A strip's settings.
 
-A strip has its own config entry, so that it survives the deletion of any of its chips.
+A strip is one light whose pixels can be on several chips. It has its own config entry,
+so that it survives the deletion of any of its chips.
 """
 
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,8 @@
 """The stored settings of the subentries that follow an entity.
 
 A "watch" is the settings of one such subentry: an alert, a level bar or an indicator.
-The entity that it follows is the "watched" entity.
+The entity that it follows is the "watched" entity. A level bar shows a value as a bar
+on a strip, and an indicator shows a value as a colour.
 """
 
 from collections.abc import Callable, Mapping
@@ -42,7 +43,7 @@ class ReadingWatch(Watch):
     """The settings that level bars and indicators have in common."""
 
     attribute: str | None
-    # The name of the light effect that shows the reading. The default is `name`.
+    # The name of the light effect that shows the value. The default is `name`.
     effect: str
     former_names: tuple[str, ...]
     # Counted from 1, in the order in which a bar fills them. None means all pixels.

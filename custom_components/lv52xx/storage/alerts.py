@@ -1,4 +1,7 @@
-"""Keeps the alerts on disk. Each is stored once, with the lights that have it."""
+"""Keeps the alerts on disk. Each is stored once, with the lights that have it.
+
+A slot is the key of an alert: the ID of its subentry, or else the alert's name.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping

@@ -11,8 +11,9 @@ from ..driver.timeline.span import OVER, Span
 _SPANS = ("brightness", "color", "effect")
 # A little over the longest transition that core allows.
 _LONGEST_S = 6600
-# The old colour's weights are relative to the new colour's brightness, which can be far
-# lower. So a weight can be much greater than 1.
+# A colour fade stores its starting colour as one weight for each channel. The weights
+# are relative to the new colour's brightness, which can be far lower than the starting
+# brightness. So a weight can be much greater than 1.
 _MOST_WEIGHT = 1000
 
 

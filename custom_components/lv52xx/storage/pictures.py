@@ -1,4 +1,7 @@
-"""Keeps the strips' named pictures on disk."""
+"""Keeps the strips' named pictures on disk.
+
+A picture is a list of colours for a strip's pixels.
+"""
 
 from contextlib import suppress
 
@@ -15,7 +18,7 @@ _WRITE_DELAY_S = 5
 
 
 class PictureStore:
-    """The stored pictures. Each is a separate record, so none delays another."""
+    """The stored pictures. Each is a separate record, with its own rate limit."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the files, without reading them yet."""

@@ -26,7 +26,8 @@ class _Usage:
     written_s: float = -math.inf
     # When the subject will have all its free writes again.
     recovered_s: float = -math.inf
-    # When the subject's share of the byte rate will have paid for its writes so far.
+    # When the subject's writes so far would end, if they were made at its share of the
+    # byte rate.
     covered_s: float = -math.inf
 
     def is_busy(self, now_s: float) -> bool:

@@ -15,7 +15,8 @@ from .file import Data
 from .rate_limit import INTERVAL_S
 from .writer import async_get_writers
 
-# A picture can be large, so it is stored separately from the rest of a strip's state.
+# A picture (the colours of a strip's pixels) can be large, so it is stored separately
+# from the rest of a strip's state.
 _PICTURE = "picture"
 _SUMMARY = "all"
 _TICK_S = 1e-5

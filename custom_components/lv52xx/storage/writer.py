@@ -1,4 +1,7 @@
-"""Decides when a store's changes are written, and retries until they are on disk."""
+"""Decides when a store's changes are written, and retries until they are on disk.
+
+A store is one named set of records, such as the lights' states or the alerts.
+"""
 
 import asyncio
 from collections.abc import Callable, Collection, Hashable
@@ -138,7 +141,7 @@ class Writer:
 
     async def _async_wake(self, due_s: float, _now: object) -> None:
         self._async_cancel_timer()
-        # While Home Assistant stops, everything waits for its final write.
+        # While Home Assistant stops, all changes wait for its final-write event.
         if not self._hass.is_stopping:
             await self._async_write(due_s)
 

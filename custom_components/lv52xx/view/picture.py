@@ -1,4 +1,9 @@
-"""Converts the driver's snapshot of a chip to data for the card and diagnostics."""
+"""Converts the driver's snapshot of a chip to data for the card and diagnostics.
+
+A snapshot is a copy of what the driver knows about a chip at one instant. A board is
+the object that represents the chip in the event loop. The card is the dashboard card,
+which draws one tile for each light or pixel.
+"""
 
 from collections.abc import Iterator
 import math

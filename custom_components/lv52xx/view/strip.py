@@ -1,4 +1,8 @@
-"""Builds the card's data for a strip."""
+"""Builds the card's data for a strip.
+
+The card is the dashboard card. A board is the object that represents one chip in the
+event loop. A level is the brightness code that is sent to one channel of a chip.
+"""
 
 from typing import Any
 
@@ -22,7 +26,7 @@ from .picture import miswired_colors
 
 
 def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
-    """Return a strip's pixel colours, and describe it as a board with one light."""
+    """Return a strip's pixel colours, and details in the format used for a chip."""
     planner, name = (
         async_get_queue(strip.hass).planner,
         shown_name(strip.hass, strip.entry),
@@ -61,8 +65,8 @@ def _frame(layout: Layout, boards: dict[str, Board]) -> Frame:
     frame_ma = layout.currents_ma(levels)
     for key, board in boards.items():
         piece = layout.pieces[key]
-        # With a simulator or fade generators, the currents can differ from the levels
-        # sent.
+        # With a simulated chip, or a chip that plays fades itself, the currents can
+        # differ from the levels sent.
         if board.virtual is not None or board.chip.gradation is not None:
             own_ma = _currents_ma(board)
             frame_ma[piece.places] = [[own_ma[c] for c in p] for p in piece.channels]

@@ -1,4 +1,8 @@
-"""Sends the state of a chip or strip to a card, and is idle until that changes."""
+"""Sends the state of a chip or strip to a card, whenever that state changes.
+
+The card is the dashboard card. A frame is one update of the LEDs. A chip's controller
+is the driver's object that writes the frames.
+"""
 
 import asyncio
 from typing import Any
@@ -134,8 +138,9 @@ class Subscription:
             c.sent_frame or (c.sender.generators and c.sender.generators.playing)
             for c in controllers
         ):
-            # Prepared frames and hardware fades change the LEDs without a frame from
-            # the controller. Poll them, because a callback would slow prepared frames.
+            # The controller does not report frames that were rendered in advance, or
+            # fades that the chip plays itself. So poll for changes. A callback for each
+            # frame would slow down the sending of those frames.
             self._async_wake()
         else:
             for controller in controllers:
