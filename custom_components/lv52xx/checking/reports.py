@@ -1,8 +1,8 @@
 """Stores the report of each chip's last check, for the diagnostics.
 
 The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
-report holds the answers, and a "verdict" on each assumption about the hardware that
-they test. docs/assumptions.md lists those assumptions.
+report holds the answers, and a "verdict" on each hardware assumption that the answers
+test. docs/assumptions.md lists those assumptions.
 """
 
 from collections.abc import Collection
@@ -82,8 +82,9 @@ class Reports:
     ) -> None:
         """Store the answers so far, and which assumptions they confirm or contradict.
 
-        A verdict from an earlier check is kept unless this check gives a new one.
-        `run_by_chip` holds the questions that the chip's fade generators played.
+        A verdict from an earlier check is kept unless this check gives a new one. Some
+        questions show a fade or a blink. `run_by_chip` holds those for which the chip's
+        own fade hardware, and not the host, produced the animation.
         """
         key, verdicts = board.entry.entry_id, _verdicts(board, findings, run_by_chip)
         earlier = (

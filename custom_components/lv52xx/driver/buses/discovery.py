@@ -1,6 +1,6 @@
 """Finds the host's buses, even after the kernel has renumbered their devices.
 
-In this module, a node is a device file in /dev, not an ESPHome device.
+In this module, a variable called `node` is a device file in /dev.
 """
 
 from contextlib import suppress

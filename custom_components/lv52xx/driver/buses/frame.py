@@ -1,4 +1,7 @@
-"""Collects the writes of a bus's chips in one frame, to send them together."""
+"""Collects the writes of a bus's chips in one frame, to send them together.
+
+A frame is one update of the LEDs. A link is the object that sends bytes to one chip.
+"""
 
 from collections.abc import Callable
 from typing import Protocol
@@ -12,7 +15,7 @@ class Outbox(Protocol):
 
 
 class Remote(Protocol):
-    """A bus whose replies arrive after a delay, such as an ESPHome node."""
+    """A bus whose replies arrive after a delay, such as an ESPHome device."""
 
     frame_s: float
 

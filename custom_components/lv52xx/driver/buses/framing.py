@@ -1,6 +1,7 @@
 """Adds the serial protocols' framing to any link that shifts bits out.
 
-In this module, a frame is one message on the wire, not one update of the LEDs.
+A link is the object that sends bytes to one chip. In this module, a frame is one
+message on the wire, not one update of the LEDs.
 """
 
 from collections.abc import Callable, Sequence

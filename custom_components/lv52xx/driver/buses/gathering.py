@@ -1,4 +1,8 @@
-"""Ports that share an SPI device, and send each frame's writes in one system call."""
+"""Ports that share an SPI device, and send each frame's writes in one system call.
+
+A link sends bytes to a chip. A port wraps one chip's link, and adds retries and the
+chip's enable pin. A frame is one update of the LEDs. A step is one write or one pause.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import compress

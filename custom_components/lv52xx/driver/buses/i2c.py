@@ -31,7 +31,7 @@ type Selections = dict[int, int | None]
 
 
 class I2cLink:
-    """The link to an I²C chip. All the supported I²C chips have the same address."""
+    """Sends bytes to an I²C chip. All the supported I²C chips have the same address."""
 
     def __init__(
         self, wiring: Wiring, selections: Selections, muxes: Iterable[int]

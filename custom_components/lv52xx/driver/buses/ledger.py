@@ -1,6 +1,8 @@
 """Tracks a chip's possible states while a node has not confirmed its frames.
 
-A cache is a snapshot of the chip's state after one frame.
+A node is an ESPHome device that relays writes to the chip. A frame is one update of the
+LEDs, and the node has played a frame once it has made the frame's writes. A cache is a
+snapshot of the chip's state after one frame.
 """
 
 _SEQUENCE_NUMBERS = 0xFFFF

@@ -39,7 +39,7 @@ class Line:
         self._claimed = False
 
     def claim(self, high: bool = False) -> GPIO:
-        """Make the line an output at this level, unless it is already claimed."""
+        """Make the line an output, high or low, unless it is already claimed."""
         table = self._table
         with table.lock:
             if self._key not in table.handles:
@@ -81,8 +81,8 @@ class Line:
             return CdevGPIO(path, offset, "high" if high else "low", label="lv52xx")
         except OSError as error:
             number, reason = error.errno, error.strerror
-        # Raise outside the except block, so that the original traceback is freed. It
-        # keeps python-periphery's half-built object alive, with an open file
+        # Raise outside the except block, so that the original traceback is freed. The
+        # traceback keeps python-periphery's half-built object alive, with an open file
         # descriptor.
         if number == errno.EBUSY:
             raise BusError(Cause.LINE_BUSY, device=label, line=offset)

@@ -1,8 +1,14 @@
 """An ESPHome device (a node) used as a bus.
 
-Each frame is normally sent as one request, and the reply arrives later. proxy.py
-defines the protocol's terms: step, group, sequence number and halted. A node is silent
-from the time-out of a request until its next reply.
+A frame is one update of the LEDs. Each frame is normally sent as one request, and the
+reply arrives later. The proxy is the program on the node that plays the requests, which
+means that it makes their writes.
+
+A step is one operation, such as a write, and a group is a series of steps for one chip.
+A sequence number identifies one of a chip's frames. After a failed or late write, the
+chip is halted: the node skips its steps until the host resumes the chip. A port is the
+host's connection to one chip. A node is silent from the time-out of a request until its
+next reply.
 """
 
 from collections.abc import Callable
@@ -27,7 +33,8 @@ class Parcel(NamedTuple):
     """One chip's part of the next request."""
 
     groups: list[proxy.Steps]
-    # Whether the node may drop a late parcel. True only if it cannot be partly played.
+    # Whether the node may drop a late parcel. True only if the parcel cannot be partly
+    # played.
     may_expire: bool
     # The chip's sequence number once the whole parcel has been played.
     sequence_number: int
@@ -69,13 +76,13 @@ class Client(Protocol):
 
 
 class Node:
-    """The outbox for all the chips on one node. Only the bus's thread may use it."""
+    """Collects and sends the writes of a node's chips, on the bus's thread only."""
 
     # A slightly lower frame rate than on a local bus, to reduce the Wi-Fi traffic.
     frame_s = 0.012
 
     def __init__(self, channel: Channel, worker: BusWorker, clock: Clock) -> None:
-        """Register this node as the outbox for the worker's frames."""
+        """Make the bus's thread, `worker`, send each frame through this node."""
         self._channel = channel
         self._worker = worker
         self._clock = clock
@@ -132,7 +139,7 @@ class Node:
         self._listening[port] = self._requests.serial
 
     def ignore(self, port: Client) -> None:
-        """Stop passing replies to a chip, because they concern skipped steps."""
+        """Stop passing replies to a chip, because the node is skipping its steps."""
         self._listening.pop(port, None)
         self._senders.pop(port, None)
 
@@ -202,8 +209,8 @@ class Node:
         self._worker.submit(self.end_frame)
 
     def _wait_for_reply(self) -> None:
-        # The event loop normally times requests out. This limit applies if it has
-        # stopped.
+        # The event loop normally times requests out. This limit applies if the event
+        # loop has stopped.
         until_s = self._clock.now() + 1.5 * REPLY_TIMEOUT_S
         while self._clock.now() < until_s:
             self._news.clear()
@@ -252,10 +259,11 @@ class Node:
     def _make_up_for_loss(self) -> None:
         """Query the chips whose failure may have been reported in a lost reply.
 
-        The node reports each failure only once, so the query has an expired deadline. A
-        late request halts a chip, and the node reports this only if the chip was not
-        already halted. So if no failure is reported, the chip had failed earlier. This
-        works with every version of the proxy.
+        The node reports each failure only once, so it cannot be asked directly. The
+        query is a request with an expired deadline, which halts each chip in it. The
+        node reports that as a failure only if the chip was not already halted. So if no
+        failure is reported, the chip had failed earlier. This works with every version
+        of the proxy.
         """
         requests = self._requests
         lost, later = requests.messages[0], list(requests.messages)[1:]

@@ -1,4 +1,7 @@
-"""Estimates a node's clock and the network latency from the node's replies."""
+"""Estimates a node's clock and the network latency from the node's replies.
+
+A node is an ESPHome device that relays writes to the chips.
+"""
 
 from collections import deque
 import math
@@ -63,7 +66,7 @@ class NodeClock:
         self.patience_s = _PATIENCE_S + 2 * self.usual_way_s
 
     def node_ms(self, at_s: float) -> int:
-        """Convert a time on the host's clock to the likeliest time on the node's."""
+        """Return the best estimate of the node's clock at the host's time `at_s`."""
         return round((at_s + (self._least_s + self._most_s) / 2) * 1000)
 
     def deadline_ms(self, now_s: float) -> int:

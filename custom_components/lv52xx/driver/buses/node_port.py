@@ -1,7 +1,10 @@
-"""The port for one chip on an ESPHome node.
+"""The connection (port) to one chip on an ESPHome device (a node).
 
-proxy.py defines the protocol's terms, and node.Client explains the arguments of the
-`hear` methods. A cache is a snapshot of the chip's state after a frame.
+A frame is one update of the LEDs, and a cache is a snapshot of the chip's state after a
+frame. A step is one operation, such as a write, and a group is a series of steps. A cut
+cancels the frames that are queued on the node after a given frame. After a failed or
+late write, a chip is halted: the node skips its steps. proxy.py has the details, and
+node.Client explains the arguments of the `hear` methods.
 """
 
 from collections import deque
@@ -236,7 +239,7 @@ class NodePort(Port):
         return parcel
 
     def hear(self, reply: proxy.Reply, number: int, sent_number: int | None) -> None:
-        """Handle a reply, which also covers queued frames played since the last one."""
+        """Handle a reply, and confirm the frames played since the previous reply."""
         sequence_number = reply.sequence_numbers.get(number, 0) if reply.room else None
         if (failure := reply.failures.get(number)) is None:
             if self._assumed is not None:

@@ -1,6 +1,8 @@
 """Tracks the requests to a node: when to send them, and which replies were lost.
 
-A probe is an empty request. Its reply shows whether an earlier reply was lost.
+A node is an ESPHome device, and its proxy is the program that relays writes to the
+chips. A frame is one update of the LEDs, and a step is one write or pause. A probe is
+an empty request. Its reply shows whether an earlier reply was lost.
 """
 
 from collections import deque
@@ -18,8 +20,8 @@ from .node_clock import NodeClock
 # Enough for 80 frames a second over a round trip of 100 ms.
 _MOST_PENDING = 8
 _MOST_PENDING_US = 60_000
-# Commands are still sent while frames wait. This limit keeps them below the 16 requests
-# that a node can hold.
+# A user's commands are still sent while animation frames wait. This limit keeps the
+# pending requests below the 16 requests that a node can hold.
 _MOST_REQUESTS = 12
 _LONGEST_PROBE_WAIT_S = 0.35
 
@@ -50,7 +52,8 @@ class Request[K]:
     # Each chip's sequence number once this request is played. The number is 0 if the
     # chip's frame continues in the next request.
     sequence_numbers: dict[K, int]
-    # A probe only triggers a reply. A query asks whether its chips were halted.
+    # A probe only triggers a reply. A query asks whether the node has stopped writing
+    # to the query's chips after a failure.
     is_probe: bool = False
     is_query: bool = False
     reply: Future[str] | None = None

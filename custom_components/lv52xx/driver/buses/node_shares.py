@@ -1,4 +1,8 @@
-"""Divides a node's processing time and queue among its animating chips."""
+"""Divides a node's processing time and queue among its animating chips.
+
+A node is an ESPHome device that relays writes to the chips. A frame is one update of
+the LEDs. The node's queue holds the frames that are sent in advance.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol

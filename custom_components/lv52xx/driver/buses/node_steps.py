@@ -1,4 +1,9 @@
-"""Encodes one chip's writes as steps for a node's proxy."""
+"""Encodes one chip's writes as steps for a node's proxy.
+
+A node is an ESPHome device, and its proxy is the program that relays writes to the
+chips. A step is one operation, such as a write or a pause. A group is a series of steps
+that the node runs without interruption.
+"""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,8 @@
-"""Everything that chips share: workers, multiplexers and GPIO lines."""
+"""Everything that chips share: workers, multiplexers and GPIO lines.
+
+A worker is the thread that owns one bus. A link sends bytes to one chip. A port wraps a
+link, and adds retries and the chip's enable pin.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping

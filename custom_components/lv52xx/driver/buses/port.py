@@ -1,7 +1,8 @@
 """One chip's link and enable pin, with retries and a record of writes and errors.
 
-A step is one write or one pause. A cache is a snapshot of the chip's state after a
-frame. The caller supplies the cache, and a port only stores and returns it.
+A link sends bytes to the chip, and a port wraps the link. A frame is one update of the
+LEDs. A step is one write or one pause. A cache is a snapshot of the chip's state after
+a frame. The caller supplies the cache, and a port only stores and returns it.
 """
 
 from collections import Counter, deque
@@ -27,7 +28,7 @@ RECENT_WRITES = 64
 
 
 class Port:
-    """Executes a chip's writes and pauses. Only the bus's worker may use a port."""
+    """Executes a chip's writes and pauses. Only the bus's thread may use a port."""
 
     def __init__(
         self, link: Link, clock: Clock, pin: EnablePin, enable: Line | None = None
@@ -46,7 +47,7 @@ class Port:
         self.on_late: Callable[[object], None] = lambda _cache: None
         # Called when frames were dropped, but it is not known which ones.
         self.on_doubt: Callable[[], None] = lambda: None
-        # Called when a node that had timed out replies again.
+        # Called when an ESPHome device that had timed out replies again.
         self.on_return: Callable[[], None] = lambda: None
         # Whether the chip may have lost power before the port was last opened.
         self.may_be_reset = True
@@ -117,7 +118,7 @@ class Port:
         self.play(steps)
 
     def flush(self) -> None:
-        """Wait until all steps so far are done, which in this class they always are."""
+        """Wait until all steps so far are done. This class never has to wait."""
 
     def drop(self) -> None:
         """Close the link, so that a reconnected USB bridge keeps its device number."""

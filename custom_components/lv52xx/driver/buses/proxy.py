@@ -1,6 +1,7 @@
 """The protocol of proxy/lv52xx-proxy.yaml, which runs on an ESPHome device (a node).
 
-The host sends a request as hexadecimal text. The node replies with one line of text.
+The host sends a request as hexadecimal text. The node replies with one line of text. A
+frame is one update of the LEDs, and to play a frame is to make its writes.
 
 - A step is one operation, such as an I²C write or a pause. Its cost is an estimate of
   the time that the node needs for it.
@@ -24,7 +25,8 @@ NO_PIN = 0xFF
 NOT_ACKNOWLEDGED = (2, 6)
 _HEADER_BYTES = 5
 _MOST_BYTES = 1536
-# The node refuses a group that costs more than this. It uses the same costs per byte.
+# The node refuses a group that costs more than this. The node computes the cost from
+# the same times per byte as below.
 _GROUP_US = 10_000
 _I2C_BYTE_US = 180
 _SHIFT_BYTE_US = 40

@@ -1,4 +1,4 @@
-"""The link that sends bits through an SPI controller, using Linux's spidev."""
+"""Sends bits to a chip through an SPI controller, using Linux's spidev."""
 
 from array import array
 from collections.abc import Callable, Mapping, Sequence
@@ -73,8 +73,8 @@ class SpiLink:
             failure = OSError(error.errno, error.strerror)
         else:
             return
-        # Raise outside the except block, so that the original traceback is freed. It
-        # keeps python-periphery's half-built object alive, with an open file
+        # Raise outside the except block, so that the original traceback is freed. The
+        # traceback keeps python-periphery's half-built object alive, with an open file
         # descriptor.
         if wiring.uses_spi_select and failure.errno == errno.EINVAL:
             raise BusError(Cause.SELECT_UNSUPPORTED, device=wiring.device)

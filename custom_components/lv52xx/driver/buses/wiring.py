@@ -29,7 +29,7 @@ class Wiring:
 
     @property
     def protocol(self) -> Connection:
-        """Return the connection type, or for a node the equivalent local type."""
+        """Return the connection type, or its local equivalent for an ESPHome device."""
         if self.connection is not Connection.ESPHOME:
             return self.connection
         if self.clock_line is None:

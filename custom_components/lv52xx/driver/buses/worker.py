@@ -1,9 +1,10 @@
 """The single thread that renders and writes frames for every chip on a bus.
 
-A job is a function that another thread submits. A tick is one chip's work for one
-frame. A bus is crowded when more than CROWD of its chips are animating. A crowded bus
-lowers its frame rate, and may use prepared frames, which are rendered in advance for
-the chips of one SPI device.
+That thread is the bus's worker. A frame is one update of the LEDs. A job is a function
+that another thread submits. A tick is one chip's work for one frame. A bus is crowded
+when more than CROWD of its chips are animating. A crowded bus lowers its frame rate,
+and may use prepared frames, which are rendered in advance for the chips of one SPI
+device.
 """
 
 from collections import deque
@@ -198,8 +199,8 @@ class BusWorker:
             return ((now_s + _WAKE_UP_S) // CROWDED_FRAME_S + 1) * CROWDED_FRAME_S
         if last is None:
             return planned_s
-        # Rotate the order. Otherwise only the first chips would show every level of a
-        # fade.
+        # Rotate the order. Otherwise only the first chips would show every brightness
+        # step of a fade.
         if last in self.renderers:
             after = self.renderers.index(last) + 1
             self.renderers = self.renderers[after:] + self.renderers[:after]

@@ -1,7 +1,9 @@
 """The base class of the chip drivers, which turn levels into writes and do no I/O.
 
 A level is an index into a channel's table of currents. RT is the external resistor that
-scales all of a chip's currents. The budget is the limit on the total current.
+scales all of a chip's currents. The budget is the limit on the total current. A fade
+generator is the LV5223GR's hardware for playing fades and patterns. A burst is one
+write to several consecutive registers.
 """
 
 from abc import ABC, abstractmethod
@@ -111,9 +113,9 @@ class Chip(ABC):
     def burst_headers(self) -> tuple[bytes, ...]:
         """Return the header of a burst write that starts at each channel.
 
-        The result is empty unless show() writes nothing but such bursts. If it is not
-        empty, each channel's currents must be whole multiples of its current at level
-        1.
+        The result is empty unless show() writes nothing but such bursts. If the result
+        is not empty, each channel's currents must be whole multiples of its current at
+        level 1.
         """
         return ()
 
@@ -130,7 +132,7 @@ class Chip(ABC):
             yield from self._rewrite(register)
 
     def copy(self) -> Self:
-        """Return a clone, whose register copy can change without affecting this one."""
+        """Return a clone, whose register copy can change without affecting `self`."""
         clone = copy(self)
         clone.registers = dict(self.registers)
         return clone

@@ -1,6 +1,7 @@
 """Builds burst writes, for chips that auto-increment the register address.
 
-A burst is a header followed by the levels of consecutive channels.
+A burst is a header followed by the levels of consecutive channels. A level is the byte
+that sets a channel's brightness. A frame is the levels of all channels at one instant.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""The types that describe a chip to the rest of the integration."""
+"""The types that describe a chip to the rest of the integration.
+
+A level is an index into a channel's table of currents.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple

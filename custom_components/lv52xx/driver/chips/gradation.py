@@ -64,7 +64,8 @@ class Gradation:
         for period, slope in product(range(len(PERIOD_CYCLES)), range(len(SLOPES))):
             error_s = abs(self.pattern(Timing(period, slope, 0)).fade_in_s - duration_s)
             if error_s <= TOLERANCE * duration_s:
-                # The longest period leaves the host the most time to take over.
+                # Prefer the longest period. The host then has the most time to stop the
+                # generator before the fade repeats.
                 fits.append((error_s, -period, slope))
         if not fits:
             return None

@@ -168,7 +168,7 @@ class LV5223GR(Chip):
         graded = {channel: run for run in runs if run for channel in run.positions}
         lit = [channel for channel in range(6) if levels[channel]]
         steady = sum(reg.SWITCHES[c] for c in lit if c not in graded)
-        # A fade-out keeps its switches on until the waveform has taken over.
+        # A fade-out keeps its on/off bits set until the generator drives the pins.
         handover = sum(reg.SWITCHES[c] for c, r in graded.items() if r.timing.one_shot)
         gpo = self._gpo(levels)
         leds_lit = lit or any(runs) or gpo & self._gpo_led_bits
@@ -182,7 +182,7 @@ class LV5223GR(Chip):
         keep = steady | handover | Control.STBY | Control.CPSW
         yield from self._write(reg.CONTROL, self._held(reg.CONTROL) & keep)
         for channel in graded.keys() - lit:
-            # The budget has switched this channel off, and no current code means off.
+            # The budget turned this channel off, but even current code 0 gives light.
             yield from self._write_positions(channel, graded[channel], lit)
         if self._held(reg.GPO) & ~gpo:
             dark_leds = self._gpo_led_bits & ~self._held(reg.GPO)
@@ -223,12 +223,12 @@ class LV5223GR(Chip):
                 for channel, level in zip(self.channels[6:], levels[6:], strict=True)
             )
         self._runs = (None, None)
-        # Group 2 goes first, because clearing SYNC would hand it to its own generator.
+        # Clear group 2 first, or clearing SYNC would put it on its own generator.
         for register in reversed(reg.GENERATORS):
             yield from self._write(register, 0)
         yield from self._write(reg.GPO, self._gpo(levels))
         lit = [channel for channel in range(6) if levels[channel]]
-        # Red's register also lifts the SCTL gate of green and blue, so it goes last.
+        # Write red last: its register also stops SCTL from gating green and blue.
         for group in reg.GROUPS:
             for channel in reversed(group):
                 if levels[channel] or levels[group[0]]:
@@ -247,7 +247,7 @@ class LV5223GR(Chip):
 
     @staticmethod
     def _clock(runs: Sequence[Run | None], group: int) -> tuple[Run | None, bool]:
-        """Return a group's run, and whether the group is synchronised to group 1."""
+        """Return what a group's generator plays, and whether it follows group 1."""
         run = runs[group]
         return run, group == 1 and run is not None and run is runs[0]
 

@@ -1,4 +1,8 @@
-"""LV5239TA: eight RGB LEDs with 8-bit PWM, on a 3-wire or 2-wire bus."""
+"""LV5239TA: eight RGB LEDs with 8-bit PWM, on a 3-wire or 2-wire bus.
+
+The budget is the limit on the chip's total current. A burst is one write to several
+consecutive registers.
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
@@ -54,8 +58,8 @@ def _pulse_ma(limits_ma: Sequence[float]) -> float:
     """Return the highest pulse current for the outputs of one colour.
 
     The outputs share one current setting, so the lowest of their limits normally
-    applies. A limit below the default does not lower the current for the other outputs.
-    The PWM duty of that output is reduced instead.
+    applies. But if one output has a limit below the default, the current stays higher
+    for the other outputs, and the PWM duty of that one output is reduced instead.
     """
     if not limits_ma:
         return DEFAULT_LIMIT_MA
@@ -122,7 +126,7 @@ class LV5239TA(Chip):
     MAX_CLOCK_KHZ = 5000
     ADDRESSES = 32
 
-    # The duties as last written, kept as bytes because every frame compares them.
+    # The duties as last written, kept as bytes because every update compares them.
     _duties = bytes(24)
     _settled = False
 

@@ -38,7 +38,7 @@ class FramesAhead:
         """Start with no frames queued.
 
         `generators` is None if the chip has no fade generators. `sample` returns the
-        frame for a given time, and when that frame next changes.
+        frame for a given time, and the time at which the levels next change.
         """
         self._sample = sample
         self._output = output
@@ -74,7 +74,10 @@ class FramesAhead:
         return shown_s
 
     def begin(self, now_s: float, due_s: float) -> None:
-        """Start from the frame written at `now_s`, which next changes at `due_s`."""
+        """Make the frame that was just written the starting point for queued frames.
+
+        `now_s` is the time of that frame. `due_s` is when the levels next change.
+        """
         self._tail, self._tail_s, self._next_s = self._output.cache(), now_s, due_s
         self._first_s = due_s
 
