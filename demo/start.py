@@ -1,6 +1,7 @@
 """Start Home Assistant on loopback, with no login and simulated chips."""
 
 import argparse
+import asyncio
 from datetime import UTC, datetime
 import json
 import os
@@ -11,14 +12,21 @@ import sys
 from typing import Any
 from unittest.mock import patch
 
+from aiohttp import web
+
 from homeassistant.__main__ import main as run_hass
 from homeassistant.components import zeroconf
+from homeassistant.components.frontend import IndexView
 from homeassistant.const import RESTART_EXIT_CODE
+from homeassistant.core import callback
+from homeassistant.helpers.http import KEY_HASS
+from homeassistant.helpers.start import async_at_started
 
 DEMO = Path(__file__).resolve().parent
 ROOT = DEMO.parent
 HOST = "127.0.0.1"
 DASHBOARD = "lv52xx-demo"
+SERVE_PAGE = IndexView.get
 
 
 def store(
@@ -89,11 +97,25 @@ def link(name: Path, target: Path) -> None:
     name.symlink_to(target)
 
 
+async def page_once_started(view: IndexView, request: web.Request) -> web.Response:
+    """Hold a page back until the start is over.
+
+    A page loads the scripts of cards only once, so an early page would lack our card.
+    """
+    has_started = asyncio.Event()
+    async_at_started(request.app[KEY_HASS], callback(lambda _hass: has_started.set()))
+    await has_started.wait()
+    return await SERVE_PAGE(view, request)
+
+
 def run_home_assistant(config: Path) -> int:
     # The HTTP client opens mDNS sockets on every interface, and no setting stops it.
     on_loopback = {"interfaces": [HOST], "unicast": True}
     sys.argv = ["hass", "--config", str(config)]
-    with patch.object(zeroconf, "_async_get_zc_args", return_value=on_loopback):
+    with (
+        patch.object(zeroconf, "_async_get_zc_args", return_value=on_loopback),
+        patch.object(IndexView, "get", page_once_started),
+    ):
         return run_hass()
 
 
