@@ -14,11 +14,15 @@ from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 START_TIMEOUT_S = 900
+READY = "The demo is ready"
 # Chromium would otherwise call home as it starts.
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-quic",
+    # Only the demo can be reached. Playwright's routes would turn the cache off.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
 ]
 
 
@@ -34,8 +38,16 @@ def environment(group: str) -> Path:
     return Path(subprocess.check_output(command, text=True).strip())
 
 
+def _is_open(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 @contextmanager
-def running_demo(folder: Path, *start: str | Path) -> Iterator[Demo]:
+def running_demo(
+    folder: Path, *start: str | Path, is_early: bool = False
+) -> Iterator[Demo]:
+    """Run the demo. With `is_early`, yield as soon as its port is open."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     log = folder / "demo.log"
@@ -50,10 +62,10 @@ def running_demo(folder: Path, *start: str | Path) -> Iterator[Demo]:
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
     try:
         give_up = time.monotonic() + START_TIMEOUT_S
-        while "The demo is ready" not in log.read_text():
+        while not (_is_open(port) if is_early else READY in log.read_text()):
             if process.poll() is not None or time.monotonic() > give_up:
                 raise RuntimeError(f"The demo did not start:\n{log.read_text()}")
-            time.sleep(0.5)
+            time.sleep(0.05)
         yield Demo(f"http://127.0.0.1:{port}", process, log)
     finally:
         process.send_signal(signal.SIGINT)
@@ -74,7 +86,6 @@ def open_page(browser: Browser, demo: Demo, **options: object) -> Page:
     """Return a page that is logged in and shows the boards."""
     options = {"viewport": {"width": 1400, "height": 900}, "locale": "en-GB", **options}
     page = browser.new_context(service_workers="block", **options).new_page()
-    page.route(lambda url: not url.startswith(demo.url), lambda route: route.abort())
     page.goto(demo.url)
     lamp(page, "Desk RGB 1").wait_for(timeout=60000)
     return page

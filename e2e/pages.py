@@ -13,7 +13,12 @@ from .demo import lamp
 # Set this to a folder to get a picture of each stage.
 PICTURES = os.environ.get("LV52XX_PICTURES")
 RAW_KEY = re.compile(r"component\.lv52xx|\b[a-z0-9]+_[a-z0-9_]+\b|\{\w+\}|Translation")
-EXAMPLES = re.compile(r"dtparam=\S+|current_temperature")
+EXAMPLES = re.compile(r"dtparam=\S+")
+DETAILS = {
+    "an alert": "When and how to show it",
+    "a level bar": "Range and colours",
+    "an indicator": "Choose the colours",
+}
 
 
 def picture(page, name):
@@ -46,12 +51,18 @@ def form(page, title, name):
     dialog = page.locator("dialog-data-entry-flow")
     expect(dialog.get_by_text(title, exact=True)).to_be_visible()
     expect(dialog.locator("ha-form").first).to_be_visible()
-    for panel in dialog.locator("ha-expansion-panel:not([expanded]) #summary").all():
-        panel.click()
+    open_sections(dialog)
     picture(page, name)
     shown = dialog.locator("ha-form").first.aria_snapshot()
     assert not RAW_KEY.search(EXAMPLES.sub("", shown)), shown
     return dialog
+
+
+def open_sections(scope):
+    closed = scope.locator("ha-expansion-panel:not([expanded]) #summary")
+    for left in reversed(range(closed.count())):
+        closed.first.click()
+        expect(closed).to_have_count(left)
 
 
 def open_add_form(page, demo, name):
@@ -66,12 +77,15 @@ def pick(dialog, text):
     dialog.get_by_text(text).last.click()
 
 
+def _row(page, kind, name):
+    headline = page.locator("[slot=headline]").get_by_text(name, exact=True)
+    return page.locator(f"ha-config-{kind}-row").filter(has=headline)
+
+
 def choose_in_menu(page, demo, row, name, item):
     """Use the menu of an entry or subentry on the integration's page."""
     visit(page, demo)
-    own = page.locator(f"ha-config-{row}-row").filter(
-        has=page.locator("[slot=headline]").get_by_text(name, exact=True)
-    )
+    own = _row(page, row, name)
     own.get_by_role("button", name="Menu").first.click()
     own.get_by_role("menuitem", name=item).first.click()
     return own
@@ -86,12 +100,79 @@ def finish(dialog):
     dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).last.click()
 
 
-def call(page, action, **data):
-    page.evaluate(
-        """([action, data]) => document.querySelector("home-assistant").hass
-            .callService(...action.split("."), data)""",
-        [action, data],
+def box(scope, label):
+    """Return the box for a text or a number."""
+    text, number = (scope.get_by_role(r, name=label) for r in ("textbox", "spinbutton"))
+    return text.or_(number).first
+
+
+def fill(scope, label, text):
+    """Type into a box, with the box in the middle of the window if it can be."""
+    own = box(scope, label)
+    own.evaluate("box => box.scrollIntoView({ block: 'center' })")
+    own.fill(text)
+
+
+def set_color(scope, code):
+    scope.locator("input[type=color]").first.fill(code)
+
+
+def pick_entity(page, picker, name):
+    picker.click()
+    page.get_by_placeholder("Search").last.fill(name)
+    exact = page.locator("[slot=headline]").get_by_text(name, exact=True)
+    page.locator(
+        "ha-picker-combo-box ha-combo-box-item:visible", has=exact
+    ).first.click()
+    expect(page.locator("ha-picker-combo-box")).to_have_count(0)
+
+
+def _last_form(page, kind, name):
+    dialog = page.locator("dialog-data-entry-flow")
+    submit(dialog)
+    return form(page, DETAILS[kind], name)
+
+
+def add_watch(page, demo, owner, kind, name, entity):
+    """Start to add an alert, a level bar or an indicator, and return its last form."""
+    choose_in_menu(page, demo, "entry", owner, f"Add {kind.split(' ', 1)[1]}")
+    dialog = form(page, f"Add {kind}", f"{name}-add")
+    fill(dialog, "Name", name)
+    pick_entity(page, dialog.locator("ha-entity-picker").first, entity)
+    return _last_form(page, kind, f"{name}-details")
+
+
+def edit_watch(page, demo, kind, name):
+    """Return the last form of an existing alert, level bar or indicator."""
+    visit(page, demo)
+    row = _row(page, "sub-entry", name)
+    row.get_by_role("button", name=re.compile("^(Edit|Configure)")).first.click()
+    form(page, f"Edit {kind}", f"{name}-edit")
+    return _last_form(page, kind, f"{name}-reopened")
+
+
+def save_edit(dialog):
+    submit(dialog)
+    expect(dialog).to_contain_text("Reconfiguration was successful")
+
+
+def delete_watch(page, demo, name):
+    row = choose_in_menu(page, demo, "sub-entry", name, "Delete")
+    page.locator("dialog-box").get_by_role("button", name="Delete").click()
+    expect(row).to_have_count(0)
+
+
+def ask(page, method, *arguments):
+    """Call a method of the frontend's `hass` object, such as callApi."""
+    return page.evaluate(
+        """([method, given]) => document.querySelector("home-assistant")
+            .hass[method](...given)""",
+        [method, list(arguments)],
     )
+
+
+def call(page, action, **data):
+    ask(page, "callService", *action.split("."), data)
 
 
 def attributes_of(page, entity_id):
@@ -143,3 +224,19 @@ def color_seen(page, name):
     style = lamp(page, name).locator(".led").evaluate("led => led.style.color")
     parts = [int(part) for part in re.findall(r"\d+", style)]
     return ("Red", "Green", "Blue")[parts.index(max(parts))]
+
+
+def pixel_letters(card):
+    """Return a word for each pixel of a strip's card, with the colours that are lit."""
+    return card.locator("canvas").evaluate(
+        """canvas => {
+            const context = canvas.getContext("2d");
+            const { data } = context.getImageData(0, 0, canvas.width, 1);
+            const words = [];
+            for (let x = 0; x < canvas.width; x += 32) {
+                const lit = [..."rgb"].filter((_, n) => data[4 * x + n]);
+                words.push(lit.join("") || "-");
+            }
+            return words.join(" ");
+        }"""
+    )

@@ -9,67 +9,39 @@ from playwright.sync_api import expect
 import psutil
 import pytest
 
-from .demo import ROOT, chromium, environment, lamp, open_page, running_demo
+from .demo import ROOT, environment, lamp, open_page, running_demo
 from .pages import (
+    add_watch,
     attributes_of,
     call,
     choose_in_menu,
     color_seen,
+    delete_watch,
+    edit_watch,
     enter_device,
     expect_lit,
     expect_pins,
     expect_soon,
+    fill,
     finish,
     form,
     lit_pixels,
     open_add_form,
+    open_sections,
     pick,
     picture,
+    save_edit,
+    set_color,
     submit,
     visit,
 )
 
-expect.set_options(timeout=30000)
 MARKUP = "<img src=x onerror=alert(1)> **Strip**"
 # Where core logs an error of its own if a page is left at the wrong moment: while it
 # fetches an icon with no network, or compresses a large websocket message.
 PAGE_WAS_LEFT = re.compile(
     "_resolve_host_with_throttle|_send_compressed_frame_async_locked"
 )
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    (components := folder / "config/custom_components").mkdir(parents=True)
-    # The real ESPHome integration would listen on every interface.
-    (components / "esphome").symlink_to(ROOT / "e2e/esphome_stand_in")
-    (components / "lv52xx_demo").symlink_to(ROOT / "demo/lv52xx_demo")
-    with running_demo(folder) as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture
-def page(browser, demo):
-    opened, problems = open_page(browser, demo), []
-    opened.on("pageerror", lambda error: problems.append(f"{error} {error.stack}"))
-    opened.on(
-        "console",
-        lambda line: (
-            line.type == "error" and problems.append(f"{line.text} {line.location}")
-        ),
-    )
-    opened.reload()
-    lamp(opened, "Desk RGB 1").wait_for()
-    yield opened
-    opened.context.close()
-    assert [problem for problem in problems if "lv52xx" in problem.lower()] == []
 
 
 def test_the_demo_opens_on_its_boards_without_a_login(page):
@@ -315,54 +287,27 @@ def test_the_slider_moves_the_strip(page):
     picture(page, "strip-dialog")
 
 
-def add_watch(page, demo, owner, kind, name, entity):
-    choose_in_menu(page, demo, "entry", owner, f"Add {kind.split(' ', 1)[1]}")
-    dialog = form(page, f"Add {kind}", f"{name}-add")
-    dialog.get_by_role("textbox", name="Name").first.fill(name)
-    dialog.locator("ha-entity-picker").first.click()
-    page.get_by_placeholder("Search").last.fill(entity)
-    page.locator("ha-combo-box-item:visible", has_text=entity).first.click()
-    expect(page.locator("ha-picker-combo-box")).to_have_count(0)
-    return dialog
-
-
-def edit_watch(page, demo, kind, name, field, text):
-    visit(page, demo)
-    row = page.locator("ha-config-sub-entry-row", has_text=name)
-    row.get_by_role("button", name=re.compile("^(Edit|Configure)")).first.click()
-    dialog = form(page, f"Edit {kind}", f"{name}-edit")
-    dialog.get_by_role("textbox", name=field, exact=True).fill(text)
-    submit(dialog)
-    expect(dialog).to_contain_text("Reconfiguration was successful")
-
-
-def delete_watch(page, demo, name):
-    row = choose_in_menu(page, demo, "sub-entry", name, "Delete")
-    page.locator("dialog-box").get_by_role("button", name="Delete").click()
-    expect(row).to_have_count(0)
-
-
-def test_add_edit_and_delete_an_alert(page, demo):
+def test_add_edit_and_delete_an_alert(page, demo, boards):
     call(page, "input_number.set_value", entity_id="input_number.level", value=10)
     lights = ["light.panel_rgb", "light.panel_backlight"]
     call(page, "light.turn_off", entity_id=lights)
-    boards = page.context.new_page()
-    boards.goto(demo.url)
     listed = boards.locator("lv52xx-board-card", has_text="Panel RGB").locator("li")
 
     dialog = add_watch(page, demo, "Panel", "an alert", "Refill", "Level")
     dialog.get_by_role("textbox", name="Below").fill("little")
     submit(dialog)
-    expect(dialog.locator("ha-alert")).to_contain_text("little")
+    expect(dialog.locator("ha-alert").first).to_contain_text("little")
     picture(page, "Refill-error")
-    dialog.get_by_role("textbox", name="Below").fill("20 %")
-    dialog.get_by_text("Steady", exact=True).click()
+    dialog.get_by_role("textbox", name="Below").fill("20")
+    open_sections(dialog)
+    pick(dialog, "Steady")
     picture(page, "Refill-filled")
     finish(dialog)
     expect(listed.first).to_contain_text("Refill")
     expect_pins(boards, "Panel RGB", RLED=19.4, GLED=0, BLED=0)
 
-    edit_watch(page, demo, "an alert", "Refill", "Colour name", "blue")
+    set_color(edit_watch(page, demo, "an alert", "Refill"), "#0000ff")
+    save_edit(dialog)
     expect_pins(boards, "Panel RGB", RLED=0, GLED=0, BLED=19.4)
     picture(boards, "Refill-shown")
     delete_watch(page, demo, "Refill")
@@ -370,17 +315,16 @@ def test_add_edit_and_delete_an_alert(page, demo):
     expect_pins(boards, "Panel RGB", RLED=0, GLED=0, BLED=0)
 
 
-def test_add_edit_and_delete_a_level_bar_and_a_timer(page, demo):
+def test_add_edit_and_delete_a_level_bar_and_a_timer(page, demo, boards):
     call(page, "input_number.set_value", entity_id="input_number.level", value=25)
-    boards = page.context.new_page()
-    boards.goto(demo.url)
     card = boards.locator("lv52xx-board-card", has_text="Strip of 24 pixels")
     expect_lit(card, 6)
     dialog = add_watch(page, demo, "Gauge", "a level bar", "Cistern", "Level")
     dialog.get_by_role("textbox", name="Full at").fill("50")
     finish(dialog)
     expect_lit(card, 12)
-    edit_watch(page, demo, "a level bar", "Cistern", "Full at", "200")
+    fill(edit_watch(page, demo, "a level bar", "Cistern"), "Full at", "200")
+    save_edit(dialog)
     expect_lit(card, 3)
 
     boards.get_by_role("button", name="Start").click()
@@ -395,22 +339,20 @@ def test_add_edit_and_delete_a_level_bar_and_a_timer(page, demo):
     expect_lit(card, 3)
     finish(add_watch(page, demo, "Gauge", "a level bar", "Brew", "Tea"))
     expect_lit(card, 6)
-    edit_watch(page, demo, "a level bar", "Brew", "Colours", "blue")
+    fill(edit_watch(page, demo, "a level bar", "Brew"), "Colours", "blue")
+    save_edit(dialog)
     expect_lit(card, 6)
     picture(boards, "Brew-shown")
     delete_watch(page, demo, "Brew")
     expect_lit(card, 3)
     delete_watch(page, demo, "Cistern")
-    # All pixels have the light's colour.
     expect_lit(card, 0)
 
 
-def test_the_check_mends_the_miswired_chip(page, demo):
+def test_the_check_mends_the_miswired_chip(page, demo, boards):
     def expect_color(color):
         expect_soon(boards, lambda: color_seen(boards, "Miswired RGB"), color)
 
-    boards = page.context.new_page()
-    boards.goto(demo.url)
     expect_pins(boards, "Miswired RGB", RLED=19.9, GLED=0)
     expect_color("Green")
 
@@ -573,6 +515,14 @@ def test_the_repair_asks_for_a_stored_chips_led_supply(browser, tmp_path):
         expect(card).to_contain_text("of 98 mA")
         for opened in (boards, page):
             opened.context.close()
+
+
+def test_a_page_that_is_opened_during_the_start_shows_the_cards(browser, tmp_path):
+    page = browser.new_context(service_workers="block").new_page()
+    with running_demo(tmp_path, is_early=True) as starting:
+        page.goto(starting.url, timeout=120000)
+        expect_pins(page, "Desk RGB 2", RLED2=16.0)
+        page.context.close()
 
 
 def test_the_oldest_home_assistant_boots_and_shows_the_card(browser, tmp_path):
