@@ -16,7 +16,7 @@ from typing import Self
 import numpy as np
 
 from ..levels.curve import SCALES
-from ..levels.ladder import ladder_for
+from ..levels.ladder import Ladder, ladder_for
 from ..levels.palette import nearest, unrounded
 from ..levels.table import Frame
 from ..light.layout import Layout, Load, Mask
@@ -80,9 +80,11 @@ class Look:
         layout, top = self.layout, len(self.ladder) - 1
         if layout.count == 1:
             return self
-        # A bar graph has the same loads whatever its value, so reuse the cache.
+        # A bar graph has the same loads, and so the same cut, whatever its value.
         if last and last.layout is layout and self.is_like(last.uncut or last):
             self._loads = last._loads  # noqa: SLF001
+            if last.uncut:
+                return self._with_ladder(last.ladder)
 
         def is_over(rung: int) -> bool:
             load = self.load(rung)
@@ -92,9 +94,12 @@ class Look:
 
         if not is_over(top):
             return self
-        cut = copy(self)
         fitting = bisect_left(range(top), True, key=is_over)
-        cut.ladder, cut.uncut = self.ladder.up_to(max(fitting - 1, 0)), self
+        return self._with_ladder(self.ladder.up_to(max(fitting - 1, 0)))
+
+    def _with_ladder(self, shortened: Ladder) -> Look:
+        cut = copy(self)
+        cut.ladder, cut.uncut = shortened, self
         return cut
 
     @property

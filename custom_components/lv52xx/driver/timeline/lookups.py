@@ -5,6 +5,7 @@ A "ladder" is a colour's brightness table, and a "rung" is an index into that ta
 """
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 import math
 
 import numpy as np
@@ -70,6 +71,14 @@ class Ladders:
         """Return each rung's share of its ladder's top, given one rung per ladder."""
         shares: Frame = self._shares.take(rungs + self._first_step)
         return shares
+
+
+# Each new picture or reading on a strip needs the same ladders again. The cache has
+# room for those of the light's own state, and those of its alerts.
+@lru_cache(maxsize=2)
+def joined(ladders: tuple[Ladder, ...], width: int) -> Ladders:
+    """Return `ladders` as one `Ladders` object, with `width` channels."""
+    return Ladders(ladders, width)
 
 
 class Waves:

@@ -20,7 +20,7 @@ from ..levels.curve import lightnesses_of
 from ..levels.table import Frame
 from ..pattern import Window
 from .look import Look
-from .lookups import Indexes, Ladders, Waves
+from .lookups import Indexes, Ladders, Waves, joined
 from .span import MARGIN_S
 from .timeline import Overlay, Timeline
 
@@ -178,5 +178,5 @@ class Overlays:
             for (overlay, _), own in zip(self._overlays, windows, strict=True)
             for window in own[:colors]
         )
-        ladders = Ladders([look.ladder for look in self._looks], self._width)
+        ladders = joined(tuple(look.ladder for look in self._looks), self._width)
         return waves, colors, np.array(peaks), ladders

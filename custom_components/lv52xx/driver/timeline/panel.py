@@ -91,7 +91,7 @@ class Panel(Content):
     # they show different readings.
     owner: str
 
-    @property
+    @cached_property
     @override
     def end_s(self) -> float:
         return max(part.content.end_s for part in self.parts)

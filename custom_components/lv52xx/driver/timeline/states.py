@@ -20,7 +20,7 @@ from ..levels.table import Frame
 from .contents import SOLID, Content, Moments, Places, widened
 from .effects import Effect, Tempo
 from .gains import Gains
-from .lookups import ALL, NEAREST, Indexes, Ladders
+from .lookups import ALL, NEAREST, Indexes, joined
 from .overlays import Row
 from .span import progresses, side_by_side
 from .timeline import Timeline
@@ -44,7 +44,7 @@ class States:
         self._row_of: Indexes | slice = ALL
         if max(counts) > 1:
             self._row_of = np.repeat(np.arange(len(rows)), counts)
-        self._ladders = Ladders([t.look.ladder for t in timelines], width)
+        self._ladders = joined(tuple(t.look.ladder for t in timelines), width)
         dims = any(timeline.dims(at_s) for timeline in timelines)
         self._gains = Gains(timelines, at_s) if dims else None
         self._blends = any(t.color.runs(at_s) for t in timelines)
