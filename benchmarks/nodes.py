@@ -159,7 +159,7 @@ async def node_jitter() -> AsyncIterator[Row]:
             counts.append(sum(b - a >= 0.004 for a, b in pairwise([*reds_s, math.inf])))
     yield Row(
         "ESPHome: an LV5217GP fades from 1 to 255 in 2 s, delayed 5 to 120 ms each way",
-        "≥ 80 levels stay for 4 ms",
+        "≥ 80 levels each show for at least 4 ms",
         f"{min(counts)} to {max(counts)}",
         min(counts) >= 80,
     )
