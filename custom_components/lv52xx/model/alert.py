@@ -1,7 +1,10 @@
-"""An alert on one light: its settings, its progress and its stored form.
+"""An alert on one light: its settings, its timing and its stored form.
 
-An alert is raised by an action or by a watch. A watch is a subentry that shows its
-alert while an entity meets a condition.
+An alert is a notification that covers the light's own state until the alert is cleared
+or expires. An action or a watch raises the alert.
+
+- A "watch" is a subentry that raises an alert while an entity meets a condition.
+- A "silenced" alert is kept, but is not shown.
 """
 
 from collections.abc import Mapping
@@ -25,7 +28,7 @@ from ..settings.typed_values import (
     parse_reading,
 )
 
-# The most alerts that one light can have. The alerts of watches are not counted.
+# The most alerts that actions can put on one light. Alerts from watches do not count.
 MOST_ALERTS = 32
 # Alerts of this priority and above are never dimmed.
 URGENT_PRIORITY = 90
@@ -42,11 +45,14 @@ class Style(StrEnum):
 
     @property
     def period_s(self) -> float:
-        """Return the default period, which the LV5223GR's timers can produce."""
+        """Return the style's default period.
+
+        These values were chosen because the LV5223GR's timers can produce them.
+        """
         return 1.048576 if self is Style.BLINK else 2.097152
 
     def pattern(self, period_s: float) -> Pattern | None:
-        """Return the style's pattern for a period, or None for a steady light."""
+        """Return the style's brightness pattern, or None if the style is steady."""
         match self:
             case Style.STEADY:
                 return None
@@ -75,7 +81,7 @@ class LightAlert:
     period_s: float
     # When the alert expires, on the driver's clock.
     until_s: float = math.inf
-    # A strip's pixels, counted from 1. None means all.
+    # On a strip, the pixels that show the alert, counted from 1. None means all.
     pixels: tuple[int, ...] | None = None
     # The subentry ID of the alert's watch, or None if an action raised the alert.
     # Clearing a watch's alert only silences the alert.
@@ -86,8 +92,8 @@ class LightAlert:
     outlasts_condition: bool = False
     # A sequence number. An alert that was raised later has a higher number.
     order: int = 0
-    # When the alert was raised, and when one of its periods began, on the driver's
-    # clock.
+    # When the alert was raised, and when any one period of its blinking or breathing
+    # began. Both times are on the driver's clock.
     raised_s: float = 0.0
     epoch_s: float = 0.0
 
@@ -95,30 +101,34 @@ class LightAlert:
     def slot(self) -> str:
         """Return the key of this alert among a light's alerts.
 
-        A new alert replaces the alert with the same slot. A watch's alert has the
-        subentry ID as its slot, so an action's alert of the same name does not replace
-        it.
+        A new alert replaces the alert that has the same key. The key is the alert's
+        name if an action raised the alert, or else the subentry ID of its watch. So an
+        action cannot replace a watch's alert by using the same name.
         """
         return self.watch or self.name
 
     def dismissed(self) -> Self | None:
-        """Return the alert to keep after it is cleared or has expired, or None.
+        """Return what remains of this alert after it is cleared or has expired.
 
-        If a watch's condition still holds, its alert is kept but silenced, so that the
-        watch does not raise the alert again.
+        If the alert has a watch whose condition still holds, the result is a silenced
+        copy, which stops the watch from raising the alert again. Otherwise the result
+        is None, and the alert can be deleted.
         """
         if self.watch is None or self.outlasts_condition:
             return None
         return replace(self, is_silenced=True, until_s=math.inf)
 
     def dimmed(self, percent: float) -> int:
-        """Return the brightness when the Alert brightness setting is at `percent`."""
+        """Return the alert's brightness, scaled by the "Alert brightness" setting.
+
+        `percent` is the value of that setting. An urgent alert is not dimmed.
+        """
         if self.priority >= URGENT_PRIORITY:
             return self.brightness
         return max(round(self.brightness * percent / 100), 1)
 
     def as_data(self, clock: Clock) -> dict[str, Any]:
-        """Return the alert, for storing."""
+        """Return the alert as a dictionary that can be stored."""
         ends = math.isfinite(self.until_s)
         watch = {"watch": self.watch, "silenced": self.is_silenced}
         watch |= {"outlasts": True} if self.outlasts_condition else {}
@@ -137,9 +147,10 @@ class LightAlert:
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any], most_pixels: int) -> Self:
-        """Parse an alert's fields, as typed or as stored, or raise SettingError.
+        """Build an alert from the fields that a user typed or that were stored.
 
-        The expiry time is not read. `most_pixels` is the highest pixel number allowed.
+        `most_pixels` is the highest pixel number allowed. The expiry time is not read.
+        Raise SettingError if a field is invalid.
         """
         style, pixels = parse_choice("style", fields["style"], Style), None
         period = fields.get("period", style.period_s)
@@ -175,6 +186,7 @@ class LightAlert:
             return alert
         expires, _ = parse_reading("expires", data["expires"])
         left_s = parse_duration("left", data["left"], -math.inf, LONGEST_S + 1)
-        # Even if the wall clock is behind, the alert gets no more time than was left.
+        # The wall clock may be behind after a restart, so limit the alert to the time
+        # that it had left when it was stored.
         until_s = min(expires - clock.origin_s(), clock.now() + left_s)
         return replace(alert, until_s=until_s)

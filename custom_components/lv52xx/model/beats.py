@@ -1,4 +1,4 @@
-"""Keeps the alerts that have the same period in phase, on all lights."""
+"""Makes alerts that have the same period blink or breathe in phase, on all lights."""
 
 from collections import Counter
 from dataclasses import replace
@@ -7,9 +7,9 @@ from .alert import LightAlert, Style
 
 
 class Beats:
-    """The phase of each period that a blinking or breathing alert is using.
+    """The shared phase of the blinking and breathing alerts, for each period length.
 
-    The phase is kept as an epoch, which is the time when one period began.
+    A phase is kept as an "epoch", which is the time when any one period began.
     """
 
     def __init__(self) -> None:
@@ -18,9 +18,9 @@ class Beats:
         self._epochs_s: dict[float, float] = {}
 
     def in_phase(self, alert: LightAlert) -> LightAlert:
-        """Return the alert in phase with the other alerts that have its period.
+        """Return a copy of `alert` that is in phase with the alerts of the same period.
 
-        If there are no others, the alert's first period starts when it is raised.
+        If there are no such alerts, the first period starts when `alert` was raised.
         """
         epoch_s = self._epochs_s.get(alert.period_s) if _beats(alert) else None
         return replace(alert, epoch_s=alert.raised_s if epoch_s is None else epoch_s)

@@ -1,4 +1,10 @@
-"""A light's table of effects: what each name shows, and which names are free."""
+"""A light's table of effects: what each name shows, and which names are unused.
+
+- A "picture" is a list of colours for a strip's pixels.
+- A "reading" is the value and appearance of one level bar or indicator subentry.
+- A "display" is all the readings that have the same effect name, shown together.
+- A "slot" is a reading's subentry ID, effect name and pixels.
+"""
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
@@ -19,7 +25,11 @@ MOST_PICTURES = 32
 
 
 class Mode(StrEnum):
-    """What a strip can show instead of one colour. It is reported as the effect."""
+    """What a strip can show instead of one solid colour.
+
+    Home Assistant shows the mode as the light's effect. `LEVEL` shows a value as a bar,
+    and is also the mode of a display.
+    """
 
     RAINBOW = "rainbow"
     COMET = "comet"
@@ -42,7 +52,7 @@ class NamedPicture(NamedTuple):
     painting: Painting
 
 
-# What an effect name stands for. None is a steady light.
+# What an effect name stands for. None means no effect, so the light is steady.
 type Entry = Effect | Mode | NamedPicture | Display | None
 
 _BUILT_IN: dict[str, Entry] = {
@@ -61,8 +71,8 @@ def plain_name(effect: str) -> str:
 class EffectTable:
     """The built-in effects, and one light's named pictures and readings.
 
-    No two effects have the same name, however the name is spelt. Readings that have the
-    same name form one effect, called a display, and must not share a pixel.
+    Each effect has a unique name. Names are compared after `plain_name` has normalised
+    them. The readings of one display must not share a pixel.
     """
 
     def __init__(self) -> None:
@@ -75,7 +85,7 @@ class EffectTable:
     def __getitem__(self, name: str) -> Entry:
         """Return the effect with this name, or raise KeyError.
 
-        A reading's former names are tried only if no current name matches.
+        If no effect has the name now, the former names of the readings are tried.
         """
         plain = plain_name(name)
         if own := self.pictures.get(plain) or self.display(name):
@@ -103,11 +113,11 @@ class EffectTable:
         return list(names.values())
 
     def picture(self, name: str) -> NamedPicture | None:
-        """Return the picture with a name, if there is one."""
+        """Return the picture that has this name, or None if there is none."""
         return self.pictures.get(plain_name(name))
 
     def display(self, name: str) -> Display | None:
-        """Return the display of the readings that have this effect name, or None."""
+        """Return the display with this effect name, or None if there is none."""
         plain, readings = plain_name(name), self.readings.values()
         own = tuple(r for r in readings if plain_name(r.slot.effect) == plain)
         return Display(own) if own else None
@@ -118,7 +128,10 @@ class EffectTable:
         return None if reading is None else self.display(reading.slot.effect)
 
     def successor_of(self, old: Display) -> Display | None:
-        """Return a display as it is now, even if renamed. None means it is deleted."""
+        """Return the up-to-date version of the display `old`, even after a rename.
+
+        Return None if the display no longer exists, because its readings were deleted.
+        """
         renamed = (self.display_of(reading.slot.key) for reading in old.readings)
         return self.display(old.name) or next(filter(None, renamed), None)
 
@@ -158,10 +171,12 @@ class EffectTable:
         )
 
     def free_names(self, wanted: Sequence[Slot]) -> dict[str, str]:
-        """Return an effect name without conflicts for each slot, by subentry ID.
+        """Choose an effect name for each reading, so that there are no conflicts.
 
-        `wanted` has the slots of all the light's readings. If a slot's name is taken, a
-        number is added to the name. A slot that has not changed keeps its name.
+        `wanted` has the slots of all the light's readings. The result has the chosen
+        names by subentry ID. If a built-in effect, a picture or a reading on the same
+        pixels already has the wanted name, a number is added to the name. The slots
+        that have not changed get their names first.
         """
         placed: dict[str, list[Slot]] = {}
         names = {}

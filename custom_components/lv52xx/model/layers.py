@@ -1,4 +1,11 @@
-"""The alerts, patterns and timers of one light, which show over its own state."""
+"""The alerts, patterns and timers of one light, which cover the light's own state.
+
+- A "layer" is an alert, pattern or timer in the form that the driver takes.
+- A "pattern" is a repeating blink or pulse.
+- A "timer" is a Home Assistant timer, whose remaining time is shown as a bar.
+- A "dismissed" timer is one that a command has hidden until the timer next starts.
+- A light's "kind" is its type, such as dimmer or RGB.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -15,7 +22,7 @@ from .readings import BarReading, Display
 
 
 class TimerBar(NamedTuple):
-    """The bar of a timer that runs or is paused."""
+    """The bar that shows a running or paused timer."""
 
     is_paused: bool
     # For a running timer, the end time on the driver's clock. For a paused timer, the
@@ -35,14 +42,16 @@ class Layers:
         """Start with no layer."""
         # By `LightAlert.slot`. This includes the silenced alerts.
         self.alerts: dict[str, LightAlert] = {}
-        # In percent. Call `forget_targets` after changing it.
+        # The "Alert brightness" setting, in percent. Call `forget_targets` after
+        # changing this value.
         self.alert_brightness = 100.0
         self.patterns: tuple[Layer, ...] = ()
-        # The pattern's colour, to rebuild its layer if the light's kind changes.
+        # The pattern's colour and brightness. They are kept so that the pattern's layer
+        # can be rebuilt if the light's kind changes.
         self._pattern_look: LightState | None = None
         # The timers that are not idle, by subentry ID. None means an unavailable timer.
         self.timers: dict[str, TimerBar | None] = {}
-        # The timers that a command has hidden. Each stays hidden until it next starts.
+        # The subentry IDs of the dismissed timers.
         self.dismissed: set[str] = set()
         # The cache of layers, by the `id()` of the alert or timer bar. Each entry also
         # holds that object, so that its `id()` cannot be reused.
@@ -61,18 +70,25 @@ class Layers:
 
     @property
     def shown_timer(self) -> TimerBar | None:
-        """Return the bar of the timer that ends first. Paused timers come last."""
+        """Return the bar of the timer that ends first, or None if no timer is shown.
+
+        Dismissed timers are ignored. A paused timer is chosen only if no running timer
+        can be shown.
+        """
         bars = (b for key, b in self.timers.items() if b and key not in self.dismissed)
         return min(bars, key=lambda bar: (bar.is_paused, bar.end_s), default=None)
 
     def has_room_for(self, alert: LightAlert) -> bool:
-        """Return whether an action can add this alert within `MOST_ALERTS`."""
+        """Return whether an action can add `alert` without exceeding `MOST_ALERTS`."""
         if alert.slot in self.alerts:
             return True
         return sum(own.watch is None for own in self.alerts.values()) < MOST_ALERTS
 
     def set_patterns(self, *layers: Layer) -> None:
-        """Replace the patterns with layers that fit only the light's current kind."""
+        """Replace the patterns with layers that the caller has built.
+
+        These layers cannot be rebuilt, so they end if the light's kind changes.
+        """
         self.patterns, self._pattern_look = layers, None
 
     def play(
@@ -83,13 +99,20 @@ class Layers:
         epoch_s: float,
         until_s: float,
     ) -> None:
-        """Replace the patterns with one in the colour and brightness of `look`."""
+        """Replace the patterns with `pattern`, in the colour and brightness of `look`.
+
+        One period of the pattern starts at `epoch_s`, and the pattern ends at
+        `until_s`.
+        """
         target = _pattern_target(look, config)
         self.patterns = (Layer(LayerKind.PATTERN, target, pattern, epoch_s, until_s),)
         self._pattern_look = look
 
     def adapt_patterns(self, config: LampConfig) -> None:
-        """Rebuild the pattern for a new kind of light, or end it if that cannot be."""
+        """Rebuild the pattern's layer after the light's kind or length has changed.
+
+        Layers that came from `set_patterns` cannot be rebuilt, so they are removed.
+        """
         look = self._pattern_look
         self.patterns = tuple(
             replace(layer, target=_pattern_target(look, config))
@@ -101,7 +124,8 @@ class Layers:
         """End the patterns, and dismiss the timers unless `keeps_timers` is set."""
         self.patterns = ()
         for key, bar in self.timers.items():
-            # Rebuild this bar's layer, so that it gets the light's new brightness.
+            # Remove this bar's layer from the cache, so that the layer is rebuilt with
+            # the light's new brightness.
             self._made.pop(id(bar), None)
             if bar is not None and not keeps_timers:
                 self.dismissed.add(key)
@@ -118,7 +142,10 @@ class Layers:
     def for_driver(
         self, light: LightState, config: LampConfig, pixel_count: int | None
     ) -> tuple[Layer, ...]:
-        """Return the layers, top first. `pixel_count` is None except for a strip."""
+        """Return the layers for the driver, with the top layer first.
+
+        `pixel_count` is the strip's length, or None if the light is not a strip.
+        """
         known, self._made = self._made, {}
 
         def made(sources: Iterable[LightAlert | TimerBar]) -> Iterable[Layer]:
@@ -157,7 +184,7 @@ def _alert_layer(
         priority=alert.priority,
         raised_s=alert.raised_s,
     )
-    # A plain light ignores the alert's pixel numbers, and shows the alert anyway.
+    # A light that is not a strip shows the alert, and ignores its pixel numbers.
     if is_strip and alert.pixels is not None:
         return replace(layer, pixels=tuple(pixel - 1 for pixel in alert.pixels))
     return layer

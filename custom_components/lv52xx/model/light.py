@@ -1,4 +1,10 @@
-"""The model of a light, which is the only record of what it was asked to show."""
+"""The model of a light, which is the only record of what the light was asked to show.
+
+- A "layer" is an alert, pattern or timer bar that covers the light's own state.
+- A "pattern" is a repeating blink or pulse.
+- A "picture" is a list of colours for a strip's pixels.
+- A "reading" is the value and appearance of a level bar or indicator subentry.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -36,7 +42,7 @@ _UNCONFIGURED = LampConfig(name="", kind=Kind.ON_OFF, channels=())
 
 
 class Light:
-    """A plain light, a strip or a switch.
+    """An ordinary light, a strip or a switch.
 
     The state is what was requested, even while a fade is still running. Each method
     changes the state at once, and returns the commands that update the pins. The caller
@@ -57,7 +63,7 @@ class Light:
 
     @property
     def target(self) -> Target:
-        """Return what the pins show beneath the layers, once all fades have ended."""
+        """Return what the light shows without its layers, once all fades have ended."""
         if not self.state.light.is_on:
             return OFF
         return self.state.target(self.config, self.pixel_count)
@@ -68,14 +74,18 @@ class Light:
         return [EFFECT_OFF, *map(str, self._built_in), *self.effects.own_names]
 
     def knows_effect(self, name: str) -> bool:
-        """Return whether this light, or any plain light, has the named effect."""
+        """Return whether `name` is one of this light's effects.
+
+        The built-in effects of ordinary lights (not strips) always count, even if this
+        light cannot show them.
+        """
         if name not in self.effects:
             return False
         entry = self.effects[name]
         return not isinstance(entry, Mode) or entry in self._built_in
 
     def driver_layers(self) -> tuple[Layer, ...]:
-        """Return what shows over the light's own state, from the top down."""
+        """Return the light's layers, with the top layer first."""
         return self.layers.for_driver(self.state.light, self.config, self.pixel_count)
 
     def record(self) -> dict[str, Any]:
@@ -88,7 +98,7 @@ class Light:
         return record
 
     def restore(self, record: Mapping[str, Any]) -> None:
-        """Load a stored state, with the default for each part that is damaged."""
+        """Load a stored state. Each damaged part is replaced by its default."""
         if self.pixel_count is None:
             state = PixelState(LightState.restored(ABILITIES[self.config.kind], record))
         else:
@@ -131,7 +141,7 @@ class Light:
             state = state.in_the_lights_color(self.config)
         if ATTR_EFFECT in params:
             state = state.with_effect(self._effect(params[ATTR_EFFECT]))
-            # A scene saves a colour only for a bar that was in the light's colour.
+            # A scene includes a colour only if the bar was using the light's colour.
             if names_color and state.mode is Mode.LEVEL and state.display is None:
                 state = state.in_the_lights_color(self.config)
         return self._ask(
@@ -154,26 +164,26 @@ class Light:
         epoch_s: float,
         until_s: float,
     ) -> list[Command]:
-        """Play a pattern in the colour that `params` name. The state does not change.
+        """Play a pattern in the colour given in `params`, without changing the state.
 
-        A period starts at `epoch_s`, and the pattern ends at `until_s`.
+        One period starts at `epoch_s`, and the pattern ends at `until_s`.
         """
         look = replace(self.state.light, effect=None, black=None).with_look(params)
         self.layers.play(look, self.config, pattern, epoch_s, until_s)
         return []
 
     def play_layers(self, *layers: Layer) -> list[Command]:
-        """Play pattern layers that were built for the light's current channels."""
+        """Play pattern layers that were built for the channels the light has now."""
         self.layers.set_patterns(*layers)
         return []
 
     def stop_playing(self) -> list[Command]:
-        """End a pattern early, and dismiss the timers."""
+        """End any pattern early, and hide each timer's bar until its next start."""
         self.layers.uncover()
         return []
 
     def hold(self) -> list[Command]:
-        """Stop all fades. Call `stay_at` once the planner knows where they stopped."""
+        """Stop all fades. Call `stay_at` when the driver knows where they stopped."""
         commands = self.stop_playing()
         level, now_s = self.state.level, self._clock.now()
         if level is not None and level.span.runs(now_s):
@@ -184,7 +194,7 @@ class Light:
     def stay_at(self, look: Look) -> list[Command]:
         """Set the state to `look`, which is what the light shows after `hold`."""
         self._set_state(self.state.held_at(look, self.config, self.pixel_count))
-        # A colour halfway to a reading's colour would be a wrong reading.
+        # Jump to the reading's colour, because a half-faded colour would mislead.
         return [Show(self.target)] if self.state.display else []
 
     def set_speed(self, speed: float) -> list[Command]:
@@ -195,9 +205,10 @@ class Light:
     def show_level(
         self, level: Level, transition_s: float | None, *, has_start: bool
     ) -> list[Command]:
-        """Turn on at once as a bar, which moves to `level` during the transition.
+        """Turn on at once and show a bar, which moves to `level` during the transition.
 
-        If `has_start` is false, this method chooses the start, `level.from_share`.
+        If `has_start` is true, the bar starts at `level.from_share`. Otherwise this
+        method chooses where the bar starts.
         """
         state, now_s = self.state, self._clock.now()
         if not has_start:
@@ -220,8 +231,9 @@ class Light:
     ) -> list[Command]:
         """Turn on with new colours, starting at pixel `first` (counted from 0).
 
-        Unless the colours fill the strip, the other pixels keep the current picture, or
-        go dark if none is showing. A `name` saves the whole picture as an effect.
+        Pixels that get no new colour keep the picture that is showing, or go dark if
+        there is no picture. If `name` is given, the whole picture is saved as an
+        effect.
         """
         old, named, pixels = self.state, None, None
         if painting.fit is Fit.NONE:
@@ -238,7 +250,7 @@ class Light:
         return self._ask(state, transition_s, names_color=True, pixels=pixels)
 
     def delete_picture(self, name: str) -> None:
-        """Delete a named picture. If it is showing, it stays on without its name."""
+        """Delete a named picture. A strip that is showing it keeps the colours."""
         if self.effects.pictures.pop(plain_name(name)) == self.state.named:
             self._set_state(self.state.with_mode(Mode.PICTURE))
 
@@ -250,13 +262,13 @@ class Light:
         return self._follow_readings()
 
     def show_reading(self, key: str) -> list[Command]:
-        """Turn on with a level bar or an indicator that has just been saved."""
+        """Turn on and show the reading of subentry `key`, which has just been saved."""
         return self._update(
             self.state.turned_on().with_effect(self.effects.display_of(key))
         )
 
     def delete_reading(self, key: str) -> list[Command]:
-        """Delete a level bar or an indicator. Turn off if only it was showing."""
+        """Delete a reading. If the light was showing only that reading, turn off."""
         self.effects.readings.pop(key, None)
         return self._follow_readings()
 
@@ -290,7 +302,7 @@ class Light:
     def _transition_s(self, given_s: float | None) -> float:
         if given_s is None and self.config.kind is not Kind.SWITCH:
             return self.config.transition
-        # Core lets NaN through.
+        # Home Assistant's validation accepts NaN, which is treated as 0 here.
         return given_s if given_s is not None and given_s >= 0 else 0.0
 
     def _ask(
@@ -303,14 +315,14 @@ class Light:
         pixels: slice | None = None,
         keeps_timers: bool = False,
     ) -> list[Command]:
-        """Apply a state that the user requested, and end the patterns and timer bars.
+        """Apply a state that the user requested, end the patterns and hide timer bars.
 
-        `names_brightness` and `names_color` say whether the call gave those values.
-        `pixels` is the part of a picture that the call set.
+        `names_brightness` and `names_color` say whether the user's call gave those
+        values. `pixels` is the part of a picture that the call set.
         """
         old = self.state.light
         was_lit = old.is_on and old.black is None and state.light.is_on
-        # On a plain light, an indicator sets both the colour and the brightness.
+        # On an ordinary light, an indicator sets both the colour and the brightness.
         was_lit &= self.pixel_count is not None or state.display == self.state.display
         self._set_state(state)
         self.layers.uncover(keeps_timers=keeps_timers)
@@ -324,7 +336,7 @@ class Light:
         return [show]
 
     def _update(self, state: PixelState) -> list[Command]:
-        """Apply a new level or reading, without changing the fades or the layers."""
+        """Apply a new bar value or reading, without changing the fades or layers."""
         was_on = self.state.light.is_on
         old = None if self.pixel_count else self.target
         self._set_state(state)
@@ -332,7 +344,7 @@ class Light:
             return []
         if old is None:
             return [Show(self.target, 0, was_on, was_on)]
-        # A plain light shows a reading as a colour. A dim colour lowers the brightness.
+        # An ordinary light shows a reading as a colour. A dark colour dims the light.
         new = self.target
         return [Show(new, 0, old.brightness == new.brightness)] if new != old else []
 

@@ -1,4 +1,7 @@
-"""A light's requested state, and its conversion to a `Target` for the driver."""
+"""A light's requested state, and its conversion to a `Target` for the driver.
+
+A "target" is what a light should show: a colour, a brightness and an effect.
+"""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -55,11 +58,13 @@ ABILITIES = {
     Kind.ON_OFF: Abilities((ColorMode.ONOFF,), None, (Effect.BLINK,)),
     Kind.DIMMER: Abilities((ColorMode.BRIGHTNESS,), None, _WHITE_EFFECTS),
     Kind.TUNABLE_WHITE: Abilities((ColorMode.COLOR_TEMP,), 4000, _WHITE_EFFECTS),
-    # HS as well, so that a colour from the wheel is reported without rounding.
+    # HS is supported too, so that a colour picked on the colour wheel is reported
+    # without rounding.
     Kind.RGB: Abilities(
         (ColorMode.RGB, ColorMode.HS, ColorMode.COLOR_TEMP), (255,) * 3, tuple(Effect)
     ),
-    # Starting on the white channel alone would leave the colour wheel blank.
+    # These lights start with a colour temperature. If they started with only the white
+    # channel on, the colour wheel would be blank.
     Kind.RGBW: Abilities((ColorMode.COLOR_TEMP, ColorMode.RGBW), 4000, tuple(Effect)),
     Kind.RGBWW: Abilities((ColorMode.COLOR_TEMP, ColorMode.RGBWW), 4000, tuple(Effect)),
 }
@@ -75,13 +80,13 @@ class LightState:
     is_on: bool = False
     brightness: int = 255
     effect: Effect | None = None
-    # If black was requested, the colour mode to report it in. `mode` and `color` then
-    # keep the previous colour for afterwards.
+    # If black was requested, this is the colour mode in which to report black. `mode`
+    # and `color` then keep the previous colour, so that the light can return to it.
     black: ColorMode | None = None
 
     @classmethod
     def restored(cls, abilities: Abilities, saved: Mapping[str, Any]) -> Self:
-        """Return a stored state, with the default for each part that is damaged."""
+        """Read a stored state. Each damaged part is replaced by its default."""
         state = cls(abilities.modes[0], abilities.first_color, saved.get("on") is True)
         colors = (COLOR_ATTRIBUTES.get(mode) for mode in abilities.modes)
         for key in saved.keys() & {ATTR_BRIGHTNESS, *colors}:
@@ -94,7 +99,7 @@ class LightState:
         return state
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the state, for storing."""
+        """Return the state as a dictionary that can be stored."""
         saved = {"on": self.is_on, ATTR_BRIGHTNESS: self.brightness}
         color = (
             {COLOR_ATTRIBUTES[self.mode]: self.color} if self.color is not None else {}
@@ -105,13 +110,16 @@ class LightState:
 
     @property
     def shown_color(self) -> tuple[ColorMode, Any]:
-        """Return the mode and the colour to report."""
+        """Return the colour mode and the colour to report to Home Assistant."""
         if self.black is None:
             return self.mode, self.color
         return self.black, (0,) * _CHANNEL_MODES[self.black]
 
     def with_look(self, params: Mapping[str, Any]) -> Self:
-        """Return the state with the colour and brightness in a call's `params`."""
+        """Return a copy with the colour and brightness that `params` gives, if any.
+
+        `params` has the same fields as a `light.turn_on` call.
+        """
         brightness = params.get(ATTR_BRIGHTNESS) or self.brightness
         for mode, attribute in COLOR_ATTRIBUTES.items():
             if attribute in params:
@@ -144,9 +152,10 @@ class LightState:
 
     @property
     def _color_scale(self) -> float:
-        """Return the factor by which a colour below full scale dims the light.
+        """Return the factor by which a dark colour dims the light.
 
-        This is Home Assistant's convention: (128, 0, 0) is dimmer than (255, 0, 0).
+        The factor is the colour's largest component divided by 255. This is Home
+        Assistant's convention: (128, 0, 0) is dimmer than (255, 0, 0).
         """
         if self.mode in _CHANNEL_MODES and self.effect is not Effect.COLORLOOP:
             return float(max(self.color) / 255)

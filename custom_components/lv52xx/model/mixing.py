@@ -1,6 +1,7 @@
 """Converts between Home Assistant's colours and channel weights.
 
-A weight is one channel's share of full output, from 0 to 1, in linear light.
+- A "weight" is one channel's share of full output, from 0 to 1, in linear light.
+- A "frame" is an array that has one row of weights for each pixel.
 """
 
 import colorsys
@@ -23,8 +24,8 @@ from ..settings.lamp import NEUTRAL_KELVIN, RGB, Kind, LampConfig
 type Weights = tuple[float, ...]
 
 _LUMINANCES = tuple(PRIMARIES[role][1] for role in RGB)
-# A mix is reported as a colour temperature if none of its weights differs from that
-# temperature's weights by more than this.
+# A set of weights is reported as a colour temperature if no weight differs by more than
+# this from the matching weight of that temperature.
 _NEAR_WHITE = 0.06
 _LINEAR = np.array([linear(value / 255) for value in range(256)])
 _HALFWAY = (_LINEAR[1:] + _LINEAR[:-1]) / 2
@@ -43,7 +44,7 @@ def weights_for(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
 
 
 def frame_from_srgb(colors: bytes, config: LampConfig) -> Frame:
-    """Return a row of channel weights for each sRGB triple.
+    """Convert sRGB colours, given as three bytes for each pixel, to a frame.
 
     A light without colour channels uses the largest of the three components.
     """
@@ -71,16 +72,19 @@ def frame_to_srgb(frame: Frame, config: LampConfig) -> bytes:
 
 
 def _as_strong_as(model: Frame, frame: Frame) -> Frame:
-    """Scale each pixel of `frame` so that its maximum equals the maximum in `model`."""
+    """Return `frame`, with each pixel scaled to be as strong as in `model`.
+
+    A pixel's strength is its largest weight.
+    """
     strongest = np.maximum(frame.max(axis=1, keepdims=True), 1e-9)
     scaled: Frame = frame * (model.max(axis=1, keepdims=True) / strongest)
     return scaled
 
 
 def _whites(config: LampConfig) -> tuple[Weights, Weights]:
-    """Return the linear RGB of a light's white channels, and each channel's share.
+    """Return the colour of a light's white, and each white channel's share of it.
 
-    An RGBWW light's two white channels are mixed equally.
+    The colour is in linear RGB. An RGBWW light's two white channels are mixed equally.
     """
     if config.kind is Kind.RGBW:
         return _white_led(config.white_kelvin), (1.0,)
@@ -88,7 +92,7 @@ def _whites(config: LampConfig) -> tuple[Weights, Weights]:
 
 
 def _white_led(kelvin: int) -> Weights:
-    """Return a white LED's light as red, green and blue."""
+    """Return the linear RGB colour of a white LED with this colour temperature."""
     if kelvin == NEUTRAL_KELVIN:
         return 1.0, 1.0, 1.0
     tint = _from_srgb(color_temperature_to_rgb(kelvin))
@@ -97,7 +101,10 @@ def _white_led(kelvin: int) -> Weights:
 
 
 def _neutral_weights(mode: ColorMode, color: Any, config: LampConfig) -> Weights:
-    """Return a colour's weights, assuming that an RGBW light's white is sRGB white."""
+    """Return a colour's weights, without correcting for the tint of a white LED.
+
+    The white LED of an RGBW light is assumed to give exactly sRGB white.
+    """
     if mode is ColorMode.COLOR_TEMP:
         return _temperature_weights(color, config)
     if mode is ColorMode.HS:
@@ -116,9 +123,10 @@ def _neutral_weights(mode: ColorMode, color: Any, config: LampConfig) -> Weights
 def color_for(
     weights: Weights, config: LampConfig, *, was_temperature: bool
 ) -> tuple[ColorMode, Any]:
-    """Return the colour mode and colour that are nearest to some weights.
+    """Return the colour mode and colour that match `weights` most closely.
 
-    If `was_temperature` is set, a colour temperature is preferred if one is close.
+    Set `was_temperature` if the light was in colour temperature mode. The result is
+    then a colour temperature, provided that some temperature is close to `weights`.
     """
     if was_temperature:
         warm, cold = config.kelvin_range
@@ -149,11 +157,12 @@ def color_for(
 
 
 def _with_white(rgb: Weights, white: Weights, split: Weights) -> Weights:
-    """Return the weights for a colour that core has split into RGB and white.
+    """Return the weights for a colour that Home Assistant split into RGB and white.
 
-    Core subtracts in sRGB values, but light adds in linear ones. So the white is added
-    back, and subtracted again after linearising. `white` is the white part as an sRGB
-    triple, and `split` is each white channel's share of that part.
+    Home Assistant subtracts the white part in sRGB values, but light adds in linear
+    values. So the white part is added back, and is subtracted again after conversion to
+    linear values. `white` is the white part as an sRGB triple, and `split` is each
+    white channel's share of that part.
     """
     whole = [a + b for a, b in zip(rgb, white, strict=True)]
     scale = max(whole)
@@ -176,7 +185,8 @@ def _encoded(light: float) -> float:
     return 1.055 * math.pow(light, 1 / 2.4) - 0.055 if light > 0.0031 else 12.92 * light
 
 
-# Mixing two whites is close to linear in the reciprocal of their temperatures.
+# When two whites are mixed, the reciprocal of the colour temperature changes almost
+# linearly with `coldness`, which is the cold white's share of the mix.
 def _kelvin_at(coldness: float, config: LampConfig) -> float:
     return 1 / (coldness / config.cold_kelvin + (1 - coldness) / config.warm_kelvin)
 

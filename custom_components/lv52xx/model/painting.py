@@ -1,4 +1,8 @@
-"""A picture as the user gave it: colours, how they fill a strip, and their motion."""
+"""A picture for a strip, in the form in which the user gave it.
+
+A picture is a list of colours, together with how the colours fill the strip (the "fit")
+and how they move (the "motion").
+"""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -41,7 +45,10 @@ class Painting(NamedTuple):
 
     @classmethod
     def from_data(cls, colors: str, data: Mapping[str, Any]) -> Self:
-        """Read a stored picture. Raise TypeError or ValueError if it is damaged."""
+        """Read a stored picture. Raise TypeError or ValueError if it is damaged.
+
+        `colors` has the sRGB triples in hexadecimal. `data` has the fit and the motion.
+        """
         triples = bytes.fromhex(colors)
         if len(triples) % 3 or not 0 < len(triples) <= 3 * MOST_PIXELS:
             raise ValueError(colors)
@@ -55,7 +62,7 @@ class Painting(NamedTuple):
         return {key: value for key, value in style.items() if value != "none"}
 
     def pixels(self, count: int) -> bytes:
-        """Return an sRGB triple for each pixel of a strip."""
+        """Return an sRGB triple for each pixel of a strip of `count` pixels."""
         if self.fit is Fit.STRETCH:
             stops = frame_from_srgb(self.colors, _RGB)
             return frame_to_srgb(gradient(stops, np.arange(count, dtype=float)), _RGB)
@@ -63,9 +70,10 @@ class Painting(NamedTuple):
         return colors.ljust(3 * count, b"\0")[: 3 * count]
 
     def over(self, older: Painting | None, first: int, count: int) -> Self:
-        """Return the picture `older` with these colours from pixel `first` on.
+        """Return the result of painting this picture's colours over `older`.
 
-        `count` is the strip's length. If `older` is None, the other pixels are dark.
+        The colours start at pixel `first`, counted from 0. `count` is the strip's
+        length. If `older` is None, the other pixels are dark.
         """
         colors = bytearray(older.pixels(count) if older else 3 * count)
         colors[3 * first : 3 * first + len(self.colors)] = self.colors
@@ -75,7 +83,8 @@ class Painting(NamedTuple):
         """Return what the driver shows on a strip of `count` pixels."""
         if self.motion is Motion.NONE:
             return Picture(frame_from_srgb(self.pixels(count), config))
-        # A repeated picture must be a whole number of repeats, or a seam would show.
+        # When repeated colours scroll, the last repeat must be complete. Otherwise a
+        # seam would show.
         colors = self._tiled(count) if self.fit is Fit.REPEAT else self.pixels(count)
         return Scroll(Picture(frame_from_srgb(colors, config)))
 

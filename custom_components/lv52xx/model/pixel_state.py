@@ -1,4 +1,11 @@
-"""A light's requested state, including a strip's effect, level or picture."""
+"""A light's requested state, including what a strip shows on its pixels.
+
+- A "mode" is what a strip shows instead of one solid colour, such as a rainbow.
+- A "level" is a value that is shown as a bar, together with the bar's appearance.
+- A "picture" is a list of colours for a strip's pixels.
+- A "reading" is the value and appearance of a level bar or indicator subentry.
+- An "ordinary light" is a light that is not a strip.
+"""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -36,7 +43,10 @@ _IN_THE_LIGHTS_COLOR = {
 
 @dataclass(frozen=True, slots=True)
 class PixelState:
-    """A light's state and a strip's mode. The last level and picture are kept."""
+    """A light's state, and the mode if the light is a strip.
+
+    The last level and the last picture are remembered while another mode is showing.
+    """
 
     light: LightState
     mode: Mode | None = None
@@ -49,20 +59,20 @@ class PixelState:
 
     @property
     def effect(self) -> str | None:
-        """Return the effect to report."""
+        """Return the effect name to report to Home Assistant, or None for no effect."""
         effect = self.mode or self.light.effect
         return self.named.name if self.named else effect and effect.value
 
     @property
     def display(self) -> Display | None:
-        """Return the readings that the light shows, or None."""
+        """Return the readings that the light shows, or None if it shows no readings."""
         return self.named if isinstance(self.named, Display) else None
 
     @classmethod
     def restored(
         cls, config: LampConfig, saved: Mapping[str, Any], clock: Clock
     ) -> Self:
-        """Return a strip's stored state, with the default for each damaged part."""
+        """Read a strip's stored state. Each damaged part is replaced by its default."""
         light = LightState.restored(ABILITIES[config.kind], saved)
         state = cls(light, is_tinted=saved.get("tinted") is True)
         with suppress(KeyError, TypeError, ValueError):
@@ -78,7 +88,7 @@ class PixelState:
         return state
 
     def as_dict(self, clock: Clock) -> dict[str, Any]:
-        """Return the state, for storing."""
+        """Return the state as a dictionary that can be stored."""
         saved = self.light.as_dict()
         if self.named is not None:
             saved["shows"] = self.named.name
@@ -125,9 +135,10 @@ class PixelState:
         )
 
     def in_the_lights_color(self, config: LampConfig) -> Self:
-        """Return a state in which the light's own colour is visible.
+        """Return a copy in which the light's own colour is visible.
 
-        A single bar takes on that colour. Any other mode with its own colours ends.
+        If the strip shows a single bar, the bar changes to the light's colour. Any
+        other mode that has its own colours is ended.
         """
         if not self.has_own_colors(config):
             return self
@@ -138,22 +149,35 @@ class PixelState:
     def with_mode(
         self, mode: Mode | None, named: Display | NamedPicture | None = None
     ) -> Self:
-        """Return the state with another mode. A bar gets its own colours back."""
+        """Return a copy with another mode, or with no mode if `mode` is None.
+
+        `named` is the readings or the named picture that the mode shows. If the new
+        mode is `LEVEL`, the bar uses its own colours again instead of the light's
+        colour.
+        """
         is_tinted = self.is_tinted and mode is not Mode.LEVEL
         return replace(self, mode=mode, named=named, is_tinted=is_tinted)
 
     def turned_on(self) -> Self:
-        """Return the state turned on, not black, and without a plain light's effect."""
+        """Return a copy that is turned on.
+
+        If the light was set to black, it returns to its previous colour. An effect of
+        the whole light, such as blink or candle, is ended. A strip's mode is kept.
+        """
         light = replace(self.light, is_on=True, effect=None, black=None)
         return replace(self, light=light)
 
     def turned_off(self) -> PixelState:
-        """Return the state turned off. A level or picture stays, but an effect ends."""
+        """Return a copy that is turned off.
+
+        The strip keeps its level or picture for the next time that it is turned on. Any
+        other effect is ended.
+        """
         state = self if self.mode and self.mode.is_kept else self.with_mode(None)
         return state.with_light(replace(self.light, is_on=False, effect=None))
 
     def with_effect(self, entry: Entry) -> PixelState:
-        """Return the state that shows an entry of the effect table."""
+        """Return a copy that shows the effect `entry`. None means no effect."""
         effect = entry if isinstance(entry, Effect) else None
         state = self.with_light(replace(self.light, effect=effect))
         match entry:
@@ -173,14 +197,18 @@ class PixelState:
             return replace(self, mode=Mode.LEVEL, named=display)
         if (picture := effects.picture(shows)) is not None:
             return self.with_effect(picture)
-        # The readings are gone. Turn off, because the light would otherwise be fully
-        # lit.
+        # The picture or the readings have been deleted. A picture stays on without its
+        # name. Without readings, turn off, or the light would be fully lit.
         return self if self.mode is Mode.PICTURE else self.turned_off()
 
     def start_for(
         self, level: Level, transition_s: float | None, now_s: float
     ) -> float:
-        """Return how full a bar is when its transition to a new level starts."""
+        """Return how full the bar is when its transition to `level` starts.
+
+        The result is from 0 to 1. A bar that is already showing starts where it is now.
+        A new bar starts empty, except for a countdown (a slow transition to empty).
+        """
         if self.light.is_on and self.has_one_bar:
             return self.shown_level.share_at(now_s)
         if level.share == level.empty and (transition_s or 0) > _SMOOTHING_S:
@@ -188,7 +216,7 @@ class PixelState:
         return level.empty
 
     def is_empty(self, now_s: float) -> bool:
-        """Return whether the level or picture leaves every pixel dark from now on."""
+        """Return whether the bar or picture is completely dark and will stay dark."""
         if self.has_one_bar:
             level = self.shown_level
             return level.share == level.empty == level.share_at(now_s)
@@ -196,7 +224,10 @@ class PixelState:
         return picture is not None and not any(picture.colors)
 
     def target(self, config: LampConfig, count: int | None) -> Target:
-        """Return what the light shows when on. `count` is None except for a strip."""
+        """Return what the light shows in this state when it is on.
+
+        `count` is the number of pixels of a strip, or None for an ordinary light.
+        """
         target, display = self.light.target(config), self.display
         if self.mode is None:
             return target
@@ -215,7 +246,11 @@ class PixelState:
         return replace(target, content=self._content(config, count))
 
     def held_at(self, look: Look, config: LampConfig, pixel_count: int | None) -> Self:
-        """Return the state that matches `look`, where a fade to this state stopped."""
+        """Return a copy that has the colour and brightness at which a fade stopped.
+
+        The light was fading towards this state. `look` is what the light was showing
+        when the fade was stopped.
+        """
         layout, held, peak_ma = look.layout, look.target, look.peak_ma(look.rung())
         state = replace(self, light=replace(self.light, is_on=True, black=None))
         ours = state.target(config, pixel_count)
@@ -268,7 +303,10 @@ class PixelState:
         return replace(level, colors=b"", thresholds=()) if self.is_tinted else level
 
     def _one_color(self, rgb: bytes, config: LampConfig) -> Target:
-        """Return an indicator's colour on a plain light, at the light's brightness."""
+        """Return the target that shows an indicator's colour on an ordinary light.
+
+        The colour is shown at the light's own brightness.
+        """
         if not any(rgb):
             return OFF
         if Role.RED in config.kind.roles:

@@ -1,7 +1,9 @@
-"""The current values of level bars and indicators, and how a light shows them.
+"""The latest values of level bars and indicators, and how a light shows them.
 
-A reading is the value and the appearance of one level bar or indicator subentry. A
-display is all the readings that have the same effect name, and so show together.
+- A "level bar" is a subentry that shows an entity's value as the length of a bar.
+- An "indicator" is a subentry that shows an entity's value as a colour.
+- A "reading" is the value and the appearance of one level bar or indicator.
+- A "display" is all the readings that have the same effect name, shown together.
 """
 
 from bisect import bisect_right
@@ -19,7 +21,8 @@ from ..driver.timeline.span import OVER, Span
 from ..settings.lamp import LampConfig
 from .mixing import Weights, frame_from_srgb
 
-# A missing reading is a breathing pixel of this colour, unlike any real reading.
+# A reading without a value is shown as one breathing pixel of this colour, which cannot
+# be mistaken for a real value.
 AMBER = bytes((255, 165, 0))
 _BLACK = bytes(3)
 
@@ -30,7 +33,7 @@ class Slot(NamedTuple):
     # The ID of the reading's subentry.
     key: str
     effect: str
-    # Counted from 1. None means all.
+    # The reading's pixels, counted from 1. None means all.
     pixels: tuple[int, ...] | None = None
     # Names that the effect had before, which old scenes may still use.
     former_names: tuple[str, ...] = ()
@@ -48,25 +51,26 @@ class BarReading:
 
     slot: Slot
     looks: Level
-    # How full the bar is, from 0 to 1. None while there is no reading.
+    # How full the bar is, from 0 to 1. None while the value is unknown.
     share: float | None
-    # For a countdown: how full the bar is at the start, and when the bar moves.
+    # For a countdown: how full the bar is at the start, and the time span during which
+    # the bar moves.
     from_share: float = 0.0
     span: Span = OVER
 
     @property
     def is_known(self) -> bool:
-        """Return whether there is a reading."""
+        """Return whether the reading has a value."""
         return self.share is not None
 
     @property
     def colors(self) -> bytes:
-        """Return the bar's colours, which are empty if it uses the light's colour."""
+        """Return the bar's own colours, or no bytes if it uses the light's colour."""
         return self.looks.colors
 
     @property
     def level(self) -> Level:
-        """Return the level to show, which is empty while there is no reading."""
+        """Return the bar to draw. The bar is empty while the value is unknown."""
         share = self.looks.empty if self.share is None else self.share
         return replace(
             self.looks, share=share, from_share=self.from_share, span=self.span
@@ -78,22 +82,23 @@ class ColorReading:
     """An indicator's reading."""
 
     slot: Slot
-    # sRGB triples, and the value at which each begins, lowest first.
+    # The colours as sRGB triples, and the value at which each colour begins. The lowest
+    # value comes first.
     colors: bytes
     starts: tuple[float, ...]
-    # One value, or a list to spread over the pixels. None in the list shows as dark.
-    # The tuple is empty while there is no reading.
+    # One value, or several values to spread over the pixels. A value of None is shown
+    # as dark. The tuple is empty while the entity's value is unknown.
     values: tuple[float | None, ...]
 
     @property
     def is_known(self) -> bool:
-        """Return whether there is a reading."""
+        """Return whether the reading has a value."""
         return bool(self.values)
 
     def choices(self, count: int) -> tuple[int, ...]:
-        """Return the index of the colour for each of `count` pixels.
+        """Return, for each of `count` pixels, the index of the pixel's colour.
 
-        The index after the last colour means dark.
+        A dark pixel gets an index that is one past the last colour.
         """
         values, choices = self.values, []
         for pixel in range(count):
@@ -104,7 +109,7 @@ class ColorReading:
         return tuple(choices)
 
     def color(self) -> bytes:
-        """Return the colour for a light of one pixel."""
+        """Return the sRGB colour to show on a light that has only one pixel."""
         (choice,) = self.choices(1)
         return self.colors[3 * choice : 3 * choice + 3] or _BLACK
 
@@ -124,13 +129,13 @@ class Display(NamedTuple):
 
     @property
     def only_bar(self) -> BarReading | None:
-        """Return the reading, if the display is just one bar."""
+        """Return the display's only reading if that is a level bar, or else None."""
         first, *others = self.readings
         return first if isinstance(first, BarReading) and not others else None
 
     @property
     def has_own_colors(self) -> bool:
-        """Return whether any of the readings does not use the light's colour."""
+        """Return whether at least one of the readings has colours of its own."""
         return any(reading.colors for reading in self.readings)
 
     @property
@@ -139,14 +144,21 @@ class Display(NamedTuple):
         return any(reading.is_known for reading in self.readings)
 
     def without_colors(self) -> Display:
-        """Return a display of one bar, in the light's colour."""
+        """Return a copy in which the bar uses the light's colour instead of its own.
+
+        The display must consist of a single level bar.
+        """
         bar = self.only_bar
         assert bar is not None
         looks = replace(bar.looks, colors=b"", thresholds=())
         return Display((replace(bar, looks=looks),))
 
     def first_pixels(self, count: int) -> bytes:
-        """Return a picture in which the first pixel of each reading is amber."""
+        """Return the sRGB colours to show while none of the readings has a value.
+
+        The first pixel of each reading is amber. The rest of the `count` pixels are
+        dark.
+        """
         firsts = {(reading.slot.pixels or (1,))[0] for reading in self.readings}
         return b"".join(AMBER if n + 1 in firsts else _BLACK for n in range(count))
 
@@ -154,7 +166,8 @@ class Display(NamedTuple):
         """Return what the driver shows on a strip of `count` pixels.
 
         `tint` is the light's colour, for the readings that have no colours of their
-        own. It is None if the frames hold only a brightness for each pixel.
+        own. If `tint` is None, the result has only a brightness for each pixel, and the
+        driver applies the light's colour.
         """
         parts = [_part(reading, config, count, tint) for reading in self.readings]
         parts = [part for part in parts if part.pixels]

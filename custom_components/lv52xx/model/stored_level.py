@@ -1,4 +1,7 @@
-"""Converts a level from `lv52xx.show_level` to and from its stored form."""
+"""Converts a level to and from its stored form.
+
+A "level" is the value and appearance of the bar that `lv52xx.show_level` shows.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +14,7 @@ from ..driver.timeline.span import OVER, Span
 
 
 def level_as_data(level: Level, clock: Clock) -> dict[str, Any]:
-    """Return a level, for storing."""
+    """Return a level as a dictionary that can be stored."""
     now_s = clock.now()
     data: dict[str, Any] = {
         "share": level.share,
@@ -45,8 +48,9 @@ def level_from_data(data: Mapping[str, Any], clock: Clock) -> Level:
         raise ValueError(data)
     span = OVER
     if fade := data.get("fade"):
-        # A countdown keeps running while Home Assistant is stopped. Even if the wall
-        # clock is behind, the countdown gets no more time than was left.
+        # A countdown keeps running while Home Assistant is stopped. The wall clock may
+        # be behind after a restart, so limit the countdown to the time that it had left
+        # when it was stored.
         end_s = min(fade["end"] - clock.origin_s(), clock.now() + fade["left"])
         if 0 < fade["left"] < math.inf:
             span = Span(end_s - fade["left"], end_s)
