@@ -36,7 +36,8 @@ from ..settings.typed_values import (
 )
 from .targets import async_allowed_lights
 
-# The handler validates the values instead of the schema, so that errors are translated.
+# The values are validated by the handler, not by the schema, so that the error messages
+# are translated.
 SHOW_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required(ATTR_NAME): cv.match_all,
     vol.Optional("priority", default=DEFAULTS["priority"]): cv.match_all,
@@ -46,17 +47,22 @@ SHOW_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Optional("style", default=DEFAULTS["style"]): cv.match_all,
     vol.Optional("period"): cv.match_all,
     vol.Optional("duration"): cv.match_all,
-    # An empty list is not treated as omitted, since it could mean no pixels or all.
+    # An empty list does not count as an omitted field, because the user could mean
+    # either no pixels or all pixels.
     CountsIfEmpty("pixels", list): cv.match_all,
 }
-# A template that comes out empty must not clear all alerts.
+# An omitted name clears all alerts. An empty name, which a template can produce by
+# accident, must not do the same.
 CLEAR_ALERT_FIELDS: dict[str | vol.Marker, Any] = {
     CountsIfEmpty(ATTR_NAME): cv.match_all
 }
 
 
 async def async_show_alert(call: ServiceCall) -> None:
-    """Show the alert on every target light, or on none if any has too many alerts."""
+    """Show the alert on every target light.
+
+    If any of the lights has too many alerts, raise an error and change no light.
+    """
     lights = [light for light in await async_allowed_lights(call) if not light.disabled]
     models = async_get_lights(call.hass)
     alert = _alert(call.hass, call.data, lights)
@@ -70,14 +76,21 @@ async def async_show_alert(call: ServiceCall) -> None:
 
 
 async def async_clear_alert(call: ServiceCall) -> None:
-    """Clear the named alert, or all alerts, from each light, even if it is disabled."""
+    """Clear the named alert from each target light, including disabled lights.
+
+    If the call gives no name, clear all the alerts of those lights.
+    """
     keys = [light.unique_id for light in await async_allowed_lights(call)]
     name = _name(call.data[ATTR_NAME]) if ATTR_NAME in call.data else None
     await async_get_alerts(call.hass).async_clear(keys, name, call.context)
 
 
 def _fewest_pixels(hass: HomeAssistant, lights: list[er.RegistryEntry]) -> int:
-    """Return the length of the shortest strip. Other lights ignore pixel numbers."""
+    """Return the number of pixels of the shortest strip among `lights`.
+
+    Lights that are not strips are skipped, because they ignore pixel numbers. Raise
+    SettingError if there is no strip.
+    """
     entries = (hass.config_entries.async_get_entry(light.unique_id) for light in lights)
     configs = (StripConfig.from_entry(entry) for entry in entries if entry)
     if not (counts := [len(config.pixels) for config in configs if config]):

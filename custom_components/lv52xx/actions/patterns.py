@@ -42,8 +42,8 @@ _COLOR_ROLES = {
 }
 
 
-# Each field's units, minimum and maximum. The handler validates the values instead of
-# the schema, so that errors are translated.
+# Each field's units, minimum and maximum. The values are validated by the handler, not
+# by the schema, so that the error messages are translated.
 NUMBERS = {
     "period": (SECONDS, 0.05, 3600),
     "fade_in": (SECONDS, 0, 3600),
@@ -86,7 +86,10 @@ def _pattern(numbers: Mapping[str, float]) -> Pattern:
 
 
 async def async_play_pattern(lights: Targets, call: ServiceCall) -> None:
-    """Play a pattern. Each light lags the previous light by the phase offset."""
+    """Play a pattern on the target lights.
+
+    Each light is delayed by the phase offset, relative to the previous light.
+    """
     numbers = {
         name: parse_number(name, text, *NUMBERS[name])
         for name, text in call.data.items()

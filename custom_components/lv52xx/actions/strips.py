@@ -36,12 +36,13 @@ from ..sources.values import quantity_in
 from .targets import Targets, async_allowed_lights, targeted_lights
 
 _WEEK_S = 7 * 86400
-# The longest transition that core allows for any light.
+# The longest transition that Home Assistant allows for any light.
 _LONGEST_FADE_S = 6553
 _START_VALUE = "start_value"
 _VALUES = ("value", _START_VALUE)
 
-# The handlers validate the values instead of the schema, so that errors are translated.
+# The values are validated by the handlers, not by the schema, so that the error
+# messages are translated.
 SHOW_LEVEL_FIELDS: dict[str | vol.Marker, Any] = {
     vol.Required("value"): cv.match_all,
     vol.Optional(_START_VALUE): cv.match_all,
@@ -78,7 +79,10 @@ async def async_show_level(lights: Targets, call: ServiceCall) -> None:
 
 
 async def async_set_pixels(lights: Targets, call: ServiceCall) -> None:
-    """Set the pixels' colours. Change nothing unless they fit on every strip."""
+    """Set the colours of the pixels on each target strip.
+
+    If the colours do not fit on one of the strips, raise an error and change no strip.
+    """
     strips, colors = _strips(lights, call), parse_colors("colors", call.data["colors"])
     start = int(parse_number("start", call.data["start"], COUNT, 1, MOST_PIXELS))
     transition_s, last = (
@@ -111,7 +115,7 @@ async def async_set_pixels(lights: Targets, call: ServiceCall) -> None:
 
 
 async def async_delete_picture(call: ServiceCall) -> None:
-    """Delete a named picture from each target strip, even if it is unavailable."""
+    """Delete a named picture from each target strip, including unavailable strips."""
     lights, name = (
         async_get_lights(call.hass),
         parse_name(ATTR_NAME, call.data[ATTR_NAME]),
@@ -142,7 +146,10 @@ def _transition_s(data: Mapping[str, Any], longest_s: float) -> float | None:
 
 
 async def _async_value(call: ServiceCall, field: str) -> Any:
-    """Return a field's value, or the entity's value if the field is an entity ID."""
+    """Return the value of one field of the call.
+
+    If the field contains an entity ID, return the value of that entity instead.
+    """
     hass, value = call.hass, call.data[field]
     if not isinstance(value, str) or (state := hass.states.get(value.strip())) is None:
         return value

@@ -1,4 +1,9 @@
-"""Finds this integration's lights in an action's target, in order, expanding groups."""
+"""Finds this integration's lights in the target of an action call.
+
+The "target" is the entities, devices, areas and so on that the call selects. The lights
+are returned in a fixed order, and each light group is replaced by its members. "Our
+lights" are the lights of this integration.
+"""
 
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -25,7 +30,10 @@ type Action = Callable[[Targets, ServiceCall], Awaitable[None]]
 
 
 async def async_call_lights(action: Action, call: ServiceCall) -> None:
-    """Run an action on our lights in its target. Core checks the user's rights."""
+    """Run `action` on our lights in the call's target.
+
+    Home Assistant checks that the user has permission to control those lights.
+    """
     hass, order = call.hass, targeted_lights(call)
     component = hass.data.get(DATA_INSTANCES, {}).get(LIGHT_DOMAIN)
     found = map(component.get_entity, order) if component else ()
@@ -42,7 +50,8 @@ async def async_call_lights(action: Action, call: ServiceCall) -> None:
         if reached := {place: lights[i] for place, i in places if i in ids}:
             await action(reached, call)
 
-    # With "all", core leaves out what the user may not control, instead of refusing.
+    # If the target is "all", Home Assistant skips the lights that the user may not
+    # control, instead of refusing the call.
     is_all = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
     target = {ATTR_ENTITY_ID: ENTITY_MATCH_ALL if is_all else order}
     await service.batched_entity_service_call(
@@ -101,7 +110,7 @@ def lights_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[str]:
         reached = _reached(hass, TargetSelection(dict(target)))
     # Shorter IDs first, so that rgb_10 comes after rgb_9.
     others = sorted(reached, key=lambda entity_id: (len(entity_id), entity_id))
-    # Only newer releases of Home Assistant have exclusions.
+    # Only newer releases of Home Assistant let a target exclude entities.
     excluded = _reached(hass, TargetSelection(target.get("exclude", {})))
     seen = set(_expanded(hass, excluded, set())) | excluded
     registry = er.async_get(hass)
@@ -117,7 +126,7 @@ def lights_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[str]:
 
 def _reached(hass: HomeAssistant, target: TargetSelection) -> set[str]:
     found = async_extract_referenced_entity_ids(hass, target, expand_group=False)
-    # Core leaves out the disabled entities of a device.
+    # Home Assistant leaves out the disabled entities of a device, so add them here.
     disabled = {
         entry.entity_id
         for device in found.referenced_devices

@@ -1,1 +1,1 @@
-"""The integration's files in .storage, and the one writer that they all use."""
+"""The integration's files in .storage, and the shared code that writes them."""

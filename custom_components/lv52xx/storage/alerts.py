@@ -1,6 +1,7 @@
-"""Keeps the alerts on disk. Each is stored once, with the lights that have it.
+"""Keeps the alerts on disk. Each alert is stored once, with a list of its lights.
 
-A slot is the key of an alert: the ID of its subentry, or else the alert's name.
+A "slot" is the key of an alert. For an alert that a subentry raised, the slot is the
+subentry's ID. For an alert that an action raised, the slot is the alert's name.
 """
 
 from collections import defaultdict
@@ -76,7 +77,7 @@ def _migrated(whole: Data, recent: Data) -> Data:
             slot = str(data.get("watch") or data["name"])
             records[slot].append(data | {"order": order})
     for order, (slot, part) in enumerate(recent.items(), len(alerts)):
-        # A recent change is valid only if the full file has not been written since.
+        # A change in `recent` is valid only if `whole` was not written after it.
         if isinstance(part, dict) and part.get("after") == whole.get("number", 0):
             newer = (d for d in _listed(part.get("alerts")) if isinstance(d, dict))
             records[slot] = [data | {"order": order} for data in newer]

@@ -9,7 +9,7 @@ from ..driver.timeline.commands import STILL, Fades
 from ..driver.timeline.span import OVER, Span
 
 _SPANS = ("brightness", "color", "effect")
-# A little over the longest transition that core allows.
+# A little more than the longest transition that Home Assistant allows.
 _LONGEST_S = 6600
 # A colour fade stores its starting colour as one weight for each channel. The weights
 # are relative to the new colour's brightness, which can be far lower than the starting
@@ -20,9 +20,10 @@ _MOST_WEIGHT = 1000
 def fades_as_data(
     fades: Fades, clock: Clock, held_s: float | None
 ) -> dict[str, Any] | None:
-    """Return the running fades in Unix time, or None if there are none.
+    """Return the running fades in their stored form, or None if no fade is running.
 
-    `held_s` is when the driver stopped, or None if the driver is running.
+    The stored times are Unix times. `held_s` is the time when the driver stopped, or
+    None if the driver is running.
     """
     now_s, origin_s = clock.now() if held_s is None else held_s, clock.origin_s()
     spans = {
@@ -50,8 +51,8 @@ def fades_from_data(data: Any, clock: Clock, width: int, count: int) -> Fades:
     now_s, origin_s = clock.now(), clock.origin_s()
     try:
         if data["held"] is not None:
-            # On a host without a clock battery, the time after a restart can be earlier
-            # than the time of the stop.
+            # If the host's clock has no battery, the time after a restart can be
+            # earlier than the time at which the driver stopped.
             origin_s = max(origin_s, data["held"] - now_s)
         brightness, color, effect = (
             _span(data[name], origin_s, now_s) if name in data else OVER
@@ -79,7 +80,10 @@ def fades_from_data(data: Any, clock: Clock, width: int, count: int) -> Fades:
 
 
 def have_ended(data: Any, fades: Fades) -> bool:
-    """Return whether any fade in the stored `data` is no longer running in `fades`."""
+    """Return whether any of the stored fades has ended.
+
+    `data` is the stored form, and `fades` is the result of reading that data back.
+    """
     return isinstance(data, Mapping) and any(
         name in data and span is OVER
         for name, span in zip(_SPANS, fades.spans, strict=True)

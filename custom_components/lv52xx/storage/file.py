@@ -42,5 +42,5 @@ class File(Store[Data]):
         try:
             await super()._async_write_data(data)
         except WriteError as error:
-            # Core would only log a WriteError, and the data would be lost.
+            # Home Assistant would only log a WriteError, and the data would be lost.
             raise OSError(error) from error

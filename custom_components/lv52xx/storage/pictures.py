@@ -18,7 +18,7 @@ _WRITE_DELAY_S = 5
 
 
 class PictureStore:
-    """The stored pictures. Each is a separate record, with its own rate limit."""
+    """The stored pictures. Each picture is a record with its own write rate limit."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the files, without reading them yet."""

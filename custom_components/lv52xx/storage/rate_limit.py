@@ -1,9 +1,12 @@
 """Limits the write rate of data that keeps changing, to reduce wear on an SD card.
 
-A subject is anything whose writes are counted together, such as one light's state. Each
-subject gets a few free writes, which are not delayed. A subject that has used up its
-free writes is called busy. The busy subjects share a number of bytes per second
-equally, so they never delay a subject that seldom changes.
+- A "subject" is anything whose writes are counted together, such as a light's state.
+- A "free write" is a write that is not delayed. Each subject has a few of them.
+- A subject is "busy" when it has used up its free writes.
+- The "byte rate" is the number of bytes per second that busy subjects may write.
+
+The busy subjects share the byte rate equally. They never delay a subject that seldom
+changes.
 """
 
 from collections.abc import Hashable, Mapping
@@ -15,7 +18,8 @@ INTERVAL_S = 10
 _FREE_WRITES = 3
 # A subject regains one free write after this long without any write.
 _RECOVERY_S = 1800
-# A burst of writes may use this many seconds of the byte rate in advance.
+# A burst of writes may exceed the byte rate, by as many bytes as that rate allows in
+# this many seconds.
 _BURST_S = 1200
 
 
@@ -26,8 +30,8 @@ class _Usage:
     written_s: float = -math.inf
     # When the subject will have all its free writes again.
     recovered_s: float = -math.inf
-    # When the subject's writes so far would end, if they were made at its share of the
-    # byte rate.
+    # The time at which all the subject's writes so far would be finished, if the bytes
+    # were written no faster than the subject's share of the byte rate.
     covered_s: float = -math.inf
 
     def is_busy(self, now_s: float) -> bool:
@@ -44,13 +48,13 @@ class RateLimit:
         """Set the byte rate that the busy subjects share."""
         self._bytes_per_s = bytes_per_s
         self._usages: dict[Hashable, _Usage] = {}
-        # The free writes of all subjects have a common limit too. An automation can
-        # create any number of subjects, such as alerts with a sensor value in their
-        # name.
+        # The free writes of all subjects together are limited too. This is needed
+        # because an automation can create any number of subjects, such as alerts with a
+        # sensor value in their name.
         self._free = _Usage()
 
     def earliest_s(self, subject: Hashable, now_s: float) -> float:
-        """Return the time from which a subject may be written."""
+        """Return the earliest time at which a subject may be written."""
         if (usage := self._usages.get(subject)) is not None and usage.is_busy(now_s):
             return max(usage.written_s + INTERVAL_S, usage.covered_s - _BURST_S)
         if self._free.covered_s > now_s + _BURST_S:

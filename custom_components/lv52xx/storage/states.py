@@ -1,6 +1,9 @@
-"""Keeps the lights' states through a power cut of the host.
+"""Keeps the lights' states on disk, so that they survive a power cut of the host.
 
 Home Assistant's own restore data is written only every 15 minutes.
+
+A "record" is the stored state of one light. The "summary" is a small separate record
+with one byte for each light: its brightness, or 0 if the light is off.
 """
 
 from collections.abc import Callable
@@ -23,17 +26,20 @@ _TICK_S = 1e-5
 
 
 def changed_at(record: Data) -> float:
-    """Return a record's timestamp, which is roughly a Unix time, or 0 if invalid."""
+    """Return when a record last changed, or 0 if its timestamp is invalid.
+
+    The result is approximately a Unix time.
+    """
     changed = record.get("changed")
     return changed if isinstance(changed, float) and 0 < changed < 1e12 else 0.0
 
 
 class StateStore:
-    """Each light's last state, by its unique ID.
+    """The last state of each light, by the light's unique ID.
 
-    The rate limit can delay the states of lights that keep changing. During such a
-    delay, a summary with one byte for each light keeps on/off and brightness up to
-    date.
+    The write rate limit can delay the records of lights that keep changing. During such
+    a delay the summary is written, so that the stored on/off state and brightness stay
+    up to date.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -71,7 +77,11 @@ class StateStore:
     def async_set(
         self, key: str, record: Data, read_fades: Callable[[], Data | None]
     ) -> None:
-        """Store a light's record. `read_fades` is called at the time of the write."""
+        """Store the record of the light whose unique ID is `key`.
+
+        `read_fades` returns the light's running fades, to be stored with the record. It
+        is called at the time of the write.
+        """
         self.records[key] = record
 
         def read() -> Data:
@@ -82,7 +92,7 @@ class StateStore:
 
     @callback
     def async_forget(self, key: str) -> None:
-        """Delete the record of a light that is gone."""
+        """Delete the record of a light that no longer exists."""
         if self.records.pop(key, None) is not None:
             self._async_change(key, lambda: None, None)
 
@@ -121,9 +131,10 @@ def _summary(records: dict[str, Data]) -> Data:
 def _apply_summary(
     summary: Data | None, records: dict[str, Data], keys: list[str]
 ) -> list[str]:
-    """Update the records that are older than a summary, and return their keys.
+    """Copy on/off and brightness from the summary to the records that are older.
 
-    `keys` lists the lights in the order of the summary's bytes.
+    Return the keys of the records that changed. `keys` lists the lights in the order of
+    the summary's bytes.
     """
     updated = []
     with suppress(KeyError, TypeError, ValueError):
@@ -152,7 +163,8 @@ def _migrated(whole: Data, recent: Data) -> Data:
             and isinstance(record, dict)
             and changed_at(record) >= changed_at(known)
         ):
-            # A recent record leaves these parts out if they are large.
+            # A record in `recent` omits these parts if they are large, so take them
+            # from the older record.
             large = {part: known[part] for part in ("level", _PICTURE) if part in known}
             records[key] = large | record
     _apply_summary(recent.get(_SUMMARY), records, list(whole))

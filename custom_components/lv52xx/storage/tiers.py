@@ -1,10 +1,11 @@
 """A set of records on disk, arranged so that a small change needs a small write.
 
-The records are spread over a few files of growing size, called tiers. A write merges
-the changes and all smaller tiers into the smallest tier that can hold them. The files
-of the smaller tiers are then obsolete. So a large file is rewritten only after many
-changes. Databases call this a log-structured merge. Each write replaces one file
-atomically, so a power cut cannot leave a write half done.
+The records are spread over a few files of increasing size, called "tiers". A write goes
+to the smallest tier that can hold its own records, the records of all smaller tiers,
+and the changes. The files of the smaller tiers are then obsolete. So a large file is
+rewritten only after many changes. Databases call this a log-structured merge.
+
+Each write replaces one file atomically, so a power cut cannot leave a write half done.
 """
 
 import math
@@ -16,17 +17,17 @@ from homeassistant.helpers.json import prepare_save_json
 from .file import Data, File
 
 _CAPACITIES_BYTES = (1_000, 4_000, 16_000, 64_000, math.inf)
-# The size of the keys that core adds to each file.
+# The size of the JSON keys that Home Assistant adds to each file.
 _ENVELOPE_BYTES = 100
 
 
 def size_of(records: Data) -> int:
-    """Return about how many bytes some records take in a file."""
+    """Return the approximate size of `records` in a file, in bytes."""
     return len(prepare_save_json({"data": {"records": records}})[1])
 
 
 class Tiers:
-    """Records by key. A record of None marks a deletion."""
+    """The records in one set of tier files, by key. None marks a deleted record."""
 
     def __init__(self, hass: HomeAssistant, name: str) -> None:
         """Prepare the files, without reading them yet."""
@@ -52,7 +53,7 @@ class Tiers:
         return {key: record for key, record in newest.items() if record is not None}
 
     def get(self, key: str) -> Any:
-        """Return the record that is on disk, or None."""
+        """Return the record that is on disk for `key`, or None if there is none."""
         return next((own[key] for own in self._records if key in own), None)
 
     async def async_write(self, changes: Data) -> int:

@@ -43,7 +43,7 @@ _STORES = {
 
 
 class _Subject(NamedTuple):
-    """What the rate limit counts: one kind of change to one record."""
+    """One kind of change to one record. Each subject has its own rate limit."""
 
     key: str
     kind: str
@@ -61,8 +61,8 @@ class Writer:
         # For each record that has changed, the function that returns it.
         self._readers: dict[str, Callable[[], Any]] = {}
         self._due_s: dict[_Subject, float] = {}
-        # The latest time for which a write has been scheduled, on the event loop's
-        # clock.
+        # The due time of the write that was scheduled furthest ahead, on the event
+        # loop's clock.
         self.last_due_s = -math.inf
         self._timer: tuple[float, CALLBACK_TYPE] | None = None
         self._lock = asyncio.Lock()
@@ -90,11 +90,12 @@ class Writer:
     def async_change(
         self, key: str, read: Callable[[], Any], delay_s: float, kind: str = ""
     ) -> None:
-        """Schedule a write of a record after a delay, or later if it is rate-limited.
+        """Schedule a write of the record `key` in `delay_s` seconds.
 
-        `read` is called at the time of the write. It returns the record, or None to
-        delete the record. Each `kind` of change has its own rate limit, so that
-        frequent changes to a record do not delay its rare changes.
+        The rate limit may postpone the write further. `read` is called at the time of
+        the write. It returns the record, or None to delete the record. Each `kind` of
+        change has its own rate limit, so that frequent changes to a record do not delay
+        its rare changes.
         """
         subject, now_s = _Subject(key, kind), self._hass.loop.time()
         self._readers[key] = read
@@ -127,7 +128,8 @@ class Writer:
 
     @callback
     def _async_set_timer(self, due_s: float) -> None:
-        # Core's own delayed save cannot be brought forward before 2026.12.
+        # This class has its own timer because, before Home Assistant 2026.12, a delayed
+        # save of a `Store` cannot be moved to an earlier time.
         if due_s < (self._timer[0] if self._timer else math.inf):
             self._async_cancel_timer()
             job = HassJob(partial(self._async_wake, due_s), cancel_on_shutdown=True)
@@ -146,7 +148,10 @@ class Writer:
             await self._async_write(due_s)
 
     async def _async_write(self, until_s: float) -> None:
-        """Write the changes due by `until_s`, and any others the rate limit allows."""
+        """Write the changes that are due by `until_s`.
+
+        Changes that are due later are written too, if the rate limit allows that now.
+        """
         async with self._lock:
             now_s = self._hass.loop.time()
             ready = [
@@ -192,7 +197,10 @@ class Writer:
 def _shares(
     size: int, subjects: Collection[_Subject], changes: Data
 ) -> dict[Hashable, float]:
-    """Divide a write's bytes among its subjects, by the sizes of their records."""
+    """Divide the `size` bytes of one write among the subjects that were written.
+
+    Each subject's share is proportional to the size of its record.
+    """
     sizes = {s: size_of({s.key: changes[s.key]}) for s in subjects if s.key in changes}
     total = sum(sizes.values())
     return {subject: size * own / total for subject, own in sizes.items()}
