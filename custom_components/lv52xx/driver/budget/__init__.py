@@ -1,1 +1,4 @@
-"""The planner, which keeps all lights within their chips' current budgets."""
+"""Plans what the lights show, so that no chip exceeds its current budget.
+
+A chip's "budget" is the highest total current that its LEDs may draw.
+"""

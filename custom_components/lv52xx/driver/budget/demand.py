@@ -1,9 +1,11 @@
-"""Calculates the current that one light would draw as the budget dims it.
+"""Calculates the current that one light would draw at any amount of dimming.
 
-A "scale" says how far the budget dims a light, from 1 (not at all) to -1 (to the lowest
-level). A "load" is the current drawn on each chip. A "look" is a requested colour,
-brightness and effect, resolved for one light. A "rung" is an index into a colour's
-brightness table.
+- A "scale" says how far a light is dimmed to stay within its chips' current budgets. It
+  runs from 1 (not dimmed) to -1 (as dim as the chip allows).
+- A "load" is the current drawn on each chip.
+- A "look" is a requested colour, brightness and effect, together with the brightness
+  table that one light uses to show that colour.
+- A "rung" is an index into that brightness table.
 """
 
 from collections.abc import Sequence
@@ -21,8 +23,9 @@ from ..timeline.look import Look
 class _Envelope:
     """Finds which of several single-colour looks draws the most current at a scale.
 
-    Many lights often have the same alerts. Those lights share one envelope, so that
-    budgeting each light takes about as long as with a single alert.
+    It is common for many lights to have the same alerts. Those lights share one
+    instance and its cached results, so many alerts take about as long to calculate as
+    one alert.
     """
 
     def __init__(self, looks: Sequence[Look]) -> None:
@@ -46,12 +49,13 @@ def _envelope_of(looks: Sequence[Look]) -> _Envelope:
 
 
 class Demand:
-    """The load of one light, with any animation counted at its peak."""
+    """Calculates one light's load. An animation counts at its highest current."""
 
     def __init__(self, looks: Sequence[tuple[Look, Mask | None]]) -> None:
-        """Store `looks`, each with a mask of its pixels, or None for all pixels.
+        """Store `looks`, a sequence of (look, pixel mask) pairs.
 
-        A pixel with several looks counts at the highest of their currents.
+        The mask marks the pixels that show the look. None means all pixels. If several
+        looks apply to one pixel, the look that draws the most current there is counted.
         """
         self._looks = looks
         self._peaks: list[Frame] = []
@@ -61,9 +65,10 @@ class Demand:
         self._loads: dict[tuple[int, ...], Load] = {}
 
     def at(self, scale: float | None) -> Load:
-        """Return the load at `scale`, where None means off.
+        """Return the load when the light is dimmed to `scale`.
 
-        The load never falls as the scale rises.
+        A `scale` of None means that the light is off. A higher scale never gives a
+        lower load.
         """
         if scale is None or not self._looks:
             return {}
@@ -73,7 +78,7 @@ class Demand:
         return self.on(*[look.rung(scale) for look, _ in self._looks])
 
     def on(self, *rungs: int) -> Load:
-        """Return the load for the given rungs, one rung per look."""
+        """Return the load when each look is at its rung. Pass one rung per look."""
         if (load := self._loads.get(rungs)) is None:
             load = self._loads[rungs] = self._load(rungs)
         return load

@@ -1,16 +1,18 @@
-"""Fades lights to the brightness that the budget allows, staying within it.
+"""Plans the lights' fades so that no chip exceeds its current budget while they run.
 
-During a fade, the current stays at or below the straight line between its start and end
-values. So the budget only needs checking at the times when a fade ends. The remaining
-error, about one level, is left to the check made on each frame.
+On a graph of current against time, a fade stays at or below the straight line from its
+start to its end. So the budget only needs to be checked at the times when a fade ends.
+This can be wrong by about one current step, which is corrected by a separate check of
+each frame.
 
-A "timeline" describes what one light shows over time. A "rung" is an index into a
-colour's brightness table. A "load" is the current drawn on each chip. An "overlay" is
-an alert, pattern or timer that covers a light's own state.
-
-A `Mover` holds one light while its fades are being planned. A "waypoint" is a time and
-a brightness that a fade must pass through, to leave enough current for other lights.
-`rooms_ma` is the current that is available on each chip.
+- A chip's "budget" is the highest total current that its LEDs may draw. Arguments named
+  `rooms_ma` give the current that is available on each chip.
+- A "timeline" describes what one light shows over time.
+- A "rung" is a brightness step: an index into a colour's brightness table.
+- A "load" is the current drawn on each chip.
+- An "overlay" is an alert, pattern or timer that temporarily covers a light.
+- A "waypoint" is a rung that a fade must have at a given time, to leave enough current
+  for other lights.
 """
 
 from bisect import bisect_left
@@ -27,12 +29,12 @@ from ..timeline.timeline import Brightness, Timeline
 from .demand import Demand
 from .shares import overfull, total
 
-# A fade of both colour and brightness can rise above the straight line between its
-# start and end currents. Such a fade is split into this many pieces, and the budget is
-# checked between the pieces.
+# When colour and brightness fade together, the current can rise above the straight line
+# between its start and end values. Such a fade is split into this many pieces, and the
+# budget is checked at the end of each piece.
 _COLOR_PIECES = 4
-# The values of `part` that are searched, from -1 (the lowest rungs) to 1 (the planned
-# rungs). See `_Range.rung()`.
+# The positions in a `_Range` that the search for a waypoint tries, from -1 (the lowest
+# rung) to 1 (the planned rung). See `_Range.rung()`.
 _PARTS = [part / 256 for part in range(-256, 257)]
 
 
@@ -45,13 +47,20 @@ class _Range(NamedTuple):
     lowest: int
 
     def rung(self, part: float) -> int:
-        """Interpolate between `lowest` (at -1), `onward` (0) and `planned` (1)."""
+        """Return the rung at position `part` in this range, from -1 to 1.
+
+        -1 gives `lowest`, 0 gives `onward`, and 1 gives `planned`. Other values are
+        interpolated.
+        """
         width = self.planned - self.onward if part > 0 else self.onward - self.lowest
         return math.floor(self.onward + width * part)
 
 
 class Mover:
-    """One light's own state, without overlays, while its fades are being planned."""
+    """Holds one light's timeline while the light's fades are being planned.
+
+    The loads that this class returns do not include the light's overlays.
+    """
 
     def __init__(
         self, timeline: Timeline, rung: int | None, shown: Mask | None
@@ -68,20 +77,24 @@ class Mover:
 
     @property
     def own_end_s(self) -> float:
-        """Return the end time of the last fade that a command asked for."""
+        """Return when the last of this light's brightness and colour fades ends.
+
+        A brightness fade that was only added to fit the budget does not count.
+        """
         fade = self.timeline.brightness
         return max(
             fade.end_s if fade.is_asked else -math.inf, self.timeline.color.end_s
         )
 
     def load(self, at_s: float) -> Load:
-        """Return the light's load at `at_s`, according to the timeline so far."""
+        """Return the light's load at `at_s`, with its fades as planned so far."""
         return self.load_on(self.timeline.reached(at_s), at_s)
 
     def load_on(self, rung: int | None, at_s: float) -> Load:
-        """Return the light's load on `rung`, with the colour that it has at `at_s`.
+        """Return the load that the light would have at `at_s` if it were at `rung`.
 
-        A `rung` of None means off, and gives an empty load.
+        `at_s` only determines the colour. A `rung` of None means off, and gives an
+        empty load.
         """
         timeline, look = self.timeline, self.timeline.look
         if rung is None or not (self._shown is None or self._shown.any()):
@@ -103,7 +116,10 @@ class Mover:
         }
 
     def frees_room(self, now_s: float) -> bool:
-        """Return whether the light will end with a lower load than now on any chip."""
+        """Return whether the light's fades will free current on at least one chip.
+
+        That is the case if the light's final load on a chip is lower than its load now.
+        """
         end = self.load_on(self.rung, math.inf)
         return any(ma > end.get(chip, 0.0) for chip, ma in self.load(now_s).items())
 
@@ -125,18 +141,21 @@ class Mover:
         planned = timeline.reached(at_s) or 0
         last = self.waypoints[-1][1] if self.waypoints else timeline.reached(now_s)
         onward = min(planned, last or 0, self.rung or 0)
-        # A colour fade may drop to rung 0. If the old colour draws more than the new
-        # one, there is no other way to fit the budget.
+        # During a colour fade, the light may drop as far as rung 0. If the old colour
+        # draws more current than the new colour, this may be the only way to fit the
+        # budget.
         return _Range(planned, onward, 0 if timeline.color.runs(at_s) else onward)
 
 
 def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> None:
     """Make each light fade to its final rung, and choose when that fade ends.
 
-    `asked_end_s` is when the transitions of the newest commands end. A fade that a
-    command asked for keeps its own end time. Other lights that must dim do so during
-    those transitions. Lights that may brighten finish together with the last fade that
-    frees some current.
+    `asked_end_s` is when the transitions of the newest commands end.
+
+    - A fade that a command asked for keeps its own end time.
+    - A light that must dim to fit the budget dims during those transitions.
+    - A light that may now be brighter reaches its final rung when the last of the fades
+      that free current ends.
     """
     fading = [mover for mover in movers if mover.own_end_s > now_s]
     last_s = max((mover.own_end_s for mover in fading), default=now_s)
@@ -164,10 +183,11 @@ def set_ends(movers: Collection[Mover], asked_end_s: float, now_s: float) -> Non
 def set_waypoints(
     movers: Collection[Mover], rooms_ma: Mapping[str, float], now_s: float
 ) -> None:
-    """Add waypoints that lower overlapping fades where they would exceed the budget.
+    """Add waypoints to dim the fades that would together exceed the budget.
 
-    Simply making a rising light wait for free current would not be enough. A light that
-    is switched on would then stay dim for as long as its neighbours take to fade off.
+    A simpler method would be to delay a light's fade-in until enough current is free.
+    But a light that is switched on would then stay dim until the other lights on its
+    chip had finished fading off.
     """
     times_s = {now_s}
     for timeline in (mover.timeline for mover in movers):
@@ -198,9 +218,10 @@ def set_waypoints(
 def tight_chips(
     movers: Collection[Mover], rooms_ma: Mapping[str, float], now_s: float
 ) -> set[str]:
-    """Return the chips that would exceed their budget in the worst case.
+    """Return the chips that could exceed their budget during the fades.
 
-    Each light counts at its present load or its final load, whichever is higher.
+    This assumes the worst case: each light draws either its present load or its final
+    load, whichever is higher.
     """
     loads = []
     for mover in movers:

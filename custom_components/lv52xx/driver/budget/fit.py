@@ -1,13 +1,16 @@
-"""Fits lights that share chips into the current budget when a command arrives.
+"""Dims the lights that share chips, so that no chip exceeds its current budget.
 
-Doing this once per command saves doing it for every frame.
+This is calculated once for each command, so it need not be repeated for every frame.
 
-A "scale" says how far the budget dims a light, and a "rung" is an index into a colour's
-brightness table. For both, None means off. A "load" is the current drawn on each chip.
-A "demand" gives that current for any amount of dimming.
-
-A "timeline" describes what one light shows over time. An "overlay" is an alert, pattern
-or timer that covers a light's own state. "Bare" pixels are those that no alert covers.
+- A chip's "budget" is the highest total current that its LEDs may draw.
+- A "scale" says how far a light is dimmed. 1 means not dimmed, and None means off.
+- A "rung" is an index into a colour's brightness table. None means off.
+- A "load" is the current drawn on each chip.
+- A "demand" calculates the load at any scale.
+- A "timeline" describes what one light shows over time.
+- An "overlay" is an alert, pattern or timer that temporarily covers a light.
+- A light's "own state" is what the light shows where no overlay covers it.
+- A "fade generator" is hardware in the LV5223GR that plays fades without the host.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -32,7 +35,10 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class _Claim:
-    """The demands of one light's alerts, patterns and own state, and their scales."""
+    """One light's request for current, and the scales that the light is given.
+
+    The light's alerts, its patterns and its own state each have a separate demand.
+    """
 
     def __init__(self, light: PlannedLight) -> None:
         self.light, look = light, light.look
@@ -49,10 +55,11 @@ class _Claim:
     def take(self, own: Scales, shown: Scales, now_s: float) -> Mover:
         """Apply the light's pending command, at the scale that the budget allows.
 
-        `own` has the scales for the lights' own states, ignoring overlays. `shown` has
-        the scales for what is visible, including overlays.
+        `own` and `shown` both map demands to scales. `own` was calculated as if no
+        light had an overlay. `shown` was calculated for what is really visible,
+        including overlays.
 
-        The returned `Mover` holds the light while `fades.py` plans its fades.
+        Return a `Mover`, which `fades.py` uses to plan the light's fades.
         """
         light, scale = self.light, own[self.own]
         if not light.patterns and scale is not None:
@@ -65,9 +72,10 @@ class _Claim:
         return Mover(light.timeline, rung, shows)
 
     def overlays(self) -> tuple[tuple[Overlay, int | None], ...]:
-        """Return the alerts and patterns, each with the rung of its peak.
+        """Return the light's overlays, each paired with the highest rung it reaches.
 
-        The rung is None if the overlay is black, or if the budget keeps it off.
+        The rung is None if the overlay is black, or if it must stay off to fit the
+        budget.
         """
         layers = (self.light.alerts, self.alerts), (self.light.patterns, self.beneath)
         return tuple(
@@ -81,15 +89,15 @@ class _Claim:
         return self.shown() if self.light.patterns else self._loads(self.alerts)
 
     def shown(self) -> list[Load]:
-        """Return the light's loads once its fades have ended."""
+        """Return the loads that the light will have after its fades end."""
         return self._loads(self.alerts, self.beneath)
 
     def resting(self) -> list[Load]:
-        """Return the light's loads once its fades and its pattern have ended."""
+        """Return the loads that the light will have after its fades and pattern end."""
         return self._loads(self.alerts, self._own_bare)
 
     def asked(self) -> list[Load]:
-        """Return the loads that the light would have without a budget."""
+        """Return the loads that the light would have if the budget did not dim it."""
         look, beneath = self.light.look, self.beneath
         if look and look.uncut and not self.light.patterns:
             beneath = Demand([(look.uncut, self._bare)])
@@ -105,18 +113,21 @@ def fit(
     rooms_ma: Mapping[str, float],
     now_s: float,
 ) -> dict[str, Figures]:
-    """Give each light a timeline within the budget, and return each chip's usage.
+    """Give each light a timeline that stays within the budget.
 
-    `held` lists the lights whose fade a `Hold` command has just stopped. `rooms_ma` is
-    the current available on each chip.
+    `held` lists the lights whose fade has just been stopped by a `Hold` command.
+    `rooms_ma` is the current available on each chip.
+
+    Return a summary for each chip of how much of its budget is in use.
     """
     for light in lights:
         light.expire(now_s)
     if held:
         _keep_held(lights, held, rooms_ma)
     claims = [_Claim(light) for light in lights if not light.is_idle(now_s)]
-    # A state that an overlay hides keeps its share of the budget. So a dark pattern
-    # does not make the neighbouring lights brighter.
+    # A light keeps the share of the budget for its own state, even while an overlay
+    # hides that state. Otherwise a dark pattern would make the other lights on the chip
+    # brighter.
     own = shown = share_out((), [claim.own for claim in claims], rooms_ma)
     if any(light.alerts or light.patterns for light in lights):
         alerts = [claim.alerts for claim in claims]
@@ -151,7 +162,8 @@ def _fit_to_generator(
 ) -> None:
     """Adjust a fade so that the chip's fade generator can play it, if possible.
 
-    The fade's shape and duration may change. `tight` holds the chips that could exceed
+    The fade's shape and duration may change. `mover` holds the light's timeline, which
+    is replaced by the adjusted timeline. `tight` holds the chips that could exceed
     their budget during the fades. `was_lit` says whether the light was lit before the
     command.
     """
@@ -159,7 +171,8 @@ def _fit_to_generator(
     if was_lit == (mover.rung is not None) or timeline.moves(now_s):
         why = "not a plain fade from or to off"
     elif not tight.isdisjoint(layout.pieces):
-        # While the generator plays, the channels' currents stay set to their peak.
+        # While the generator plays a fade, each channel's current setting stays at the
+        # fade's highest value.
         why = "over budget"
     elif (ramp := as_ramp(timeline, now_s)) is None:
         why = "no timer fits"
@@ -190,11 +203,12 @@ def _keep_held(
     held: Collection[PlannedLight],
     rooms_ma: Mapping[str, float],
 ) -> None:
-    """Raise the requested brightness of the `held` lights, to offset the budget.
+    """Stop the budget from dimming the lights in `held` a second time.
 
-    `held` lists the lights whose fade has just been stopped. The budget dims every
-    light on a chip that has no current to spare. So each held light requests the
-    brightness that, after this dimming, equals what the light shows now.
+    `held` lists the lights whose fade has just been stopped. They must keep the
+    brightness that they show now. But when a chip is short of current, all of its
+    lights are dimmed. To compensate, this function raises the brightness that each held
+    light requests.
     """
     demands = {light: Demand([(light.look, None)]) for light in lights if light.look}
     others = {light: demand for light, demand in demands.items() if light not in held}

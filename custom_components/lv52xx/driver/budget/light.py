@@ -1,12 +1,15 @@
-"""Holds what one light was asked to show, and its timeline within the budget.
+"""Stores what one light was asked to show, and what it will really show.
 
-A "target" is what a light was asked to show, and a "look" is that request resolved for
-the light's channels. A "timeline" describes what one light shows over time. A "rung" is
-an index into a colour's brightness table.
+The two differ when the light has to be dimmed to stay within the budget.
 
-A "layer" is an alert, pattern or timer that covers a light's own state, and an
-"overlay" is the same, resolved for one light. "Bare" pixels are those that no alert
-covers. A "demand" gives the current that is drawn for any amount of dimming.
+- The "budget" is the highest total current that the LEDs on a chip may draw.
+- A "layout" maps the light's pixels to the channels of its chips.
+- A "target" is the colour, brightness and effect that a command asked for.
+- A "timeline" describes what the light shows over time.
+- A "rung" is a brightness step: an index into a colour's brightness table.
+- A "layer" is an alert, pattern or timer that is shown instead of the light's target.
+  An "overlay" is a layer whose colours and pixels have been calculated for this light.
+- A "demand" calculates the current that would be drawn at any amount of dimming.
 """
 
 from dataclasses import replace
@@ -46,25 +49,27 @@ def _both(ones: Mask | None, others: Mask | None) -> Mask | None:
 class PlannedLight:
     """The planner's record of one light.
 
-    A command takes two steps, so that the budget can be shared out between them.
-    `ask()` records the command, and `move()` applies it to the timeline.
+    A command is handled in two steps. `ask()` records the command, and `move()` applies
+    it to the timeline. Between the steps, the planner divides the budget among the
+    lights.
     """
 
     def __init__(self, layout: Layout) -> None:
-        """Start dark."""
+        """Start with the light off."""
         self.layout = layout
         self.target = OFF
-        # None while the target is dark.
+        # The target, with its brightness table for this light's channels. None while
+        # the target is off or black.
         self.look: Look | None = None
         self.timeline = self._dark(Tempo())
         self.alerts: list[Overlay] = []
         # The patterns, followed by the bar graph of a timer if one is running.
         self.patterns: list[Overlay] = []
-        # Whether the timeline starts from the levels that the pins were left at when
-        # the host last stopped.
+        # True if the timeline starts with the same output that the chip was left with
+        # when the driver last stopped.
         self.is_sure = True
         # The pending command, or None if there is none. `move()` applies the command
-        # once its rung is known.
+        # when the planner has chosen the light's rung.
         self.asked: Show | Resume | None = None
         self._overlays: dict[Layer, Overlay] = {}
         # Cache for `alert_demand`: the alerts, and the result for those alerts.
@@ -77,12 +82,12 @@ class PlannedLight:
 
     @property
     def until_s(self) -> float:
-        """Return the earliest end time of the light's alerts and patterns."""
+        """Return when the light's next overlay ends, or infinity if none will end."""
         overlays = self.alerts + self.patterns
         return min((overlay.until_s for overlay in overlays), default=math.inf)
 
     def is_idle(self, now_s: float) -> bool:
-        """Return whether the light is dark, with no overlay or pending command."""
+        """Return whether the light is dark and has no overlay or pending command."""
         timeline = self.timeline
         return not (
             self.look
@@ -107,7 +112,10 @@ class PlannedLight:
         self._set_layers(layers)
 
     def ask(self, command: Command, now_s: float) -> bool:
-        """Record a command, and return whether it was a `Hold` that stopped a fade."""
+        """Record a command for this light.
+
+        Return True only if the command is a `Hold` and it stopped a running fade.
+        """
         if isinstance(command, SetLayers) and command.layers == self.layers:
             return False
         self.is_sure = isinstance(command, Resume) and not command.was_elsewhere
@@ -135,10 +143,11 @@ class PlannedLight:
         return False
 
     def ask_for_more(self, scale: float) -> None:
-        """Raise the target's brightness, to offset dimming by the budget.
+        """Raise the target's brightness, to compensate for dimming by the budget.
 
-        `scale` is the factor by which the budget will dim the light. After that
-        dimming, the light has the brightness that the target had before this call.
+        `scale` is the factor by which the light will be dimmed. The brightness is
+        raised so that, after the dimming, it has the value that it had before this
+        call. The brightness is never raised above 255.
         """
         if scale > 0:
             asked = 1 + (self.target.brightness - 1) / scale
@@ -147,7 +156,7 @@ class PlannedLight:
     def move(self, rung: int | None, now_s: float) -> None:
         """Apply the pending command to the timeline.
 
-        `rung` is the brightness that the budget allows. None means off.
+        `rung` is the brightness step that the budget allows. None means off.
         """
         asked, self.asked = self.asked, None
         if isinstance(asked, Show):
@@ -171,16 +180,20 @@ class PlannedLight:
         ]
 
     def alert_demand(self) -> tuple[Demand, Mask | None]:
-        """Return the demand of the visible alerts, and the pixels without an alert.
+        """Return the visible alerts' demand, and a mask of the pixels with no alert.
 
-        A mask of None means all pixels.
+        The mask is None if the light has no alerts.
         """
         if self._demand is None or self._demand[0] != self.alerts:
             self._demand = self.alerts, self._new_alert_demand()
         return self._demand[1]
 
     def pattern_demand(self, bare: Mask | None) -> Demand:
-        """Return the patterns' demand on the `bare` pixels. None means all pixels."""
+        """Return the demand of the light's patterns and timer.
+
+        Only the pixels in the mask `bare` count: those that no alert covers. If `bare`
+        is None, all pixels count.
+        """
         return Demand(
             [(s.look, _both(s.pixels, bare)) for s in self.patterns if s.look]
         )
@@ -193,7 +206,8 @@ class PlannedLight:
             looks += [(s.look, _both(s.pixels, bare)) for s in equals if s.look]
             masks = [s.pixels for s in equals if s.pixels is not None]
             if len(masks) < len(equals):
-                # One of these alerts covers all pixels, so no lower alert can show.
+                # One of these alerts covers all pixels, so it hides every alert of
+                # lower priority.
                 return Demand(looks), np.zeros(self.layout.count, bool)
             bare = _both(~np.any(masks, axis=0), bare)
         return Demand(looks), bare
@@ -217,7 +231,10 @@ class PlannedLight:
         )
 
     def _is_unmoved_by(self, show: Show) -> bool:
-        """Return whether `show` asks for no change to a lit, single-colour light."""
+        """Return whether the command `show` can be ignored because it changes nothing.
+
+        This is only true for a light that is on and shows a single colour.
+        """
         ours, theirs = self.target, show.target
         return (
             show.keeps_brightness
@@ -239,8 +256,8 @@ class PlannedLight:
         if layer.pixels is not None:
             pixels = np.zeros(count := self.layout.count, bool)
             pixels[[place for place in layer.pixels if 0 <= place < count]] = True
-        # Only a pattern or timer on all pixels replaces the light's own state, so only
-        # those get a brightness range that is cut to the budget.
+        # A pattern or timer on all pixels replaces the light's target completely. Only
+        # for such a layer is the brightness table shortened to fit the budget.
         is_whole = layer.kind is not LayerKind.ALERT and pixels is None
         return Overlay(
             layer.kind,

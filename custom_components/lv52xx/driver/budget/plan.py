@@ -1,8 +1,8 @@
 """The plan for one chip, which the planner passes to the chip's bus.
 
-A "plan" describes what the lights on one chip show over time. A "timeline" describes
-what one light shows over time. A "candidate" is another address or bit order at which
-the chip might respond.
+- A "timeline" describes what one light shows over time.
+- A "plan" holds the timelines of all the lights on one chip.
+- A chip's "budget" is the highest total current that its LEDs may draw.
 """
 
 from collections.abc import Mapping
@@ -19,14 +19,18 @@ class Figures(NamedTuple):
 
     # The total current once all fades have ended, with effects at their peak.
     resting_ma: float = 0.0
-    # The share of the requested current that the budget withholds.
+    # The fraction of the requested current that is cut to stay within the budget.
     dimming: float = 0.0
-    # When the next alert or pattern ends, so that the budget must be shared out again.
+    # When the next alert or pattern ends. The budget must then be divided again.
     until_s: float = math.inf
 
 
 class Candidate(NamedTuple):
-    """Another address, with chip options, at which the chip might respond."""
+    """Another address at which the chip might respond.
+
+    `options` holds the chip settings to try with that address, such as the bit order,
+    as (name, value) pairs.
+    """
 
     address: int
     options: tuple[tuple[str, str], ...] = ()
@@ -36,21 +40,23 @@ class Candidate(NamedTuple):
 class Plan:
     """Everything that one chip shows, until the chip gets another plan."""
 
-    # The chip's key in the lights' layouts.
+    # The key by which the lights' pixels refer to this chip.
     chip: str = ""
     uses: Mapping[str, Use] = field(default_factory=dict)
     timelines: Mapping[str, Timeline] = field(default_factory=dict)
-    # The lights whose pins may have been left at any level when the host last stopped.
+    # The keys of the lights whose output is unknown, because their pins may have been
+    # left in any state when the driver last stopped.
     unsure: frozenset[str] = frozenset()
     figures: Figures = Figures()  # noqa: RUF009
-    # The chip's levels are also written to these candidates. A plan with candidates
-    # must not animate.
+    # The chip's channel levels are also written to these other addresses. A plan that
+    # has candidates must not contain an animation.
     candidates: tuple[Candidate, ...] = ()
 
     def to_leave(self, *, pause: bool) -> Plan:
-        """Return the plan whose first frame stays on the chip when the driver stops.
+        """Return the plan to use when the driver stops.
 
-        `pause` means a short stop, such as a reload: see `Timeline.to_leave()`.
+        The channel levels at the start of the returned plan stay on the chip. `pause`
+        is true for a short stop, such as a reload: see `Timeline.to_leave()`.
         """
         timelines = {k: t.to_leave(pause=pause) for k, t in self.timelines.items()}
         return replace(self, timelines=timelines)

@@ -1,8 +1,9 @@
 """The planner, which knows every chip and light, and turns commands into plans.
 
-A "plan" describes what the lights on one chip show over time. To "fit" lights is to dim
-them until they are within their chips' current budgets. A "layer" is an alert, pattern
-or timer that covers a light's own state.
+- A "plan" describes what the lights on one chip show over time.
+- A chip's "budget" is the highest total current that its LEDs may draw.
+- To "fit" lights is to choose their brightness so that no chip exceeds its budget.
+- A "layer" is an alert, pattern or timer that temporarily covers what a light shows.
 """
 
 from collections import defaultdict, deque
@@ -26,7 +27,7 @@ class Planner:
     """
 
     def __init__(self) -> None:
-        """Start with no chip and no light."""
+        """Start with no chips and no lights."""
         self.chips: dict[str, Outputs] = {}
         self.lights: dict[str, PlannedLight] = {}
         # The lights on each chip, including chips that are not in `self.chips`.
@@ -38,7 +39,7 @@ class Planner:
         self._changed: set[str] = set()
 
     def lights_on(self, chip: str) -> Mapping[str, PlannedLight]:
-        """Return the lights that have pixels on a chip."""
+        """Return the lights that have pixels on `chip`, whether they are lit or not."""
         return self._lights_on.get(chip, {})
 
     def figures(self, chip: str) -> Figures:
@@ -46,9 +47,10 @@ class Planner:
         return self._figures.get(chip) or Figures()
 
     def set_chips(self, chips: Mapping[str, Outputs | None], now_s: float) -> None:
-        """Add or change chips, and remove those whose value is None.
+        """Add, change or remove chips.
 
-        A light's pixels on a missing chip stay dark.
+        `chips` maps each chip's key to its outputs, or to None to remove the chip. If a
+        light has pixels on a removed chip, those pixels stay dark.
         """
         moved: dict[str, PlannedLight] = {}
         for key, outputs in chips.items():
@@ -65,8 +67,8 @@ class Planner:
     ) -> None:
         """Add or change a light.
 
-        The light starts dark, unless it already exists with the same pixel count,
-        colours and push-pull setting.
+        An existing light keeps its state if its pixel count, channel colours and
+        push-pull setting stay the same. Any other light starts dark.
         """
         layout, light = Layout(lamp, pixels, self.chips), self.lights.get(key)
         if light and light.layout.pixels == pixels and layout.is_like(light.layout):
@@ -93,24 +95,34 @@ class Planner:
         self._stale.discard(light)
 
     def review(self, chip: str) -> None:
-        """Mark a chip to be fitted and planned again, even without a command."""
+        """Make the next `obey()` fit this chip's lights again and renew its plan.
+
+        This happens even if none of those lights gets a command.
+        """
         self._changed.add(chip)
         self._figures.pop(chip, None)
         self._stale.update(self.lights_on(chip).values())
 
     def pass_on_again(self, chips: Iterable[str]) -> None:
-        """Include `chips` in the next `take_plans()`, even if nothing has changed."""
+        """Make the next `take_plans()` return these chips' plans, even if unchanged."""
         self._changed.update(chips)
 
     def obey(self, commands: Iterable[tuple[str, Command]], now_s: float) -> None:
-        """Carry out (light key, command) pairs, which all start at `now_s`."""
+        """Carry out `commands`, which all start at `now_s`.
+
+        Each item is a pair of a light's key and a command for that light.
+        """
         deque(self.obey_in_steps(commands, now_s), maxlen=0)
 
     def obey_in_steps(
         self, commands: Iterable[tuple[str, Command]], now_s: float
     ) -> Iterator[None]:
-        """Work like `obey()`, but yield between groups of lights that share no chip."""
-        # Each light's commands, in the groups that are fitted to the budget together.
+        """Do the same as `obey()`, but in steps, and yield between the steps.
+
+        Each step handles one group of lights. Lights that share a chip are always in
+        the same group.
+        """
+        # Each light's commands, in batches. The light is fitted once per batch.
         asked: defaultdict[PlannedLight, list[list[Command]]] = defaultdict(list)
         for key, command in commands:
             if (light := self.lights.get(key)) is None:
@@ -118,8 +130,9 @@ class Planner:
             if not isinstance(command, SetLayers):
                 asked[light].append([command])
             elif light in asked:
-                # Fit the new layers together with the previous command. A command that
-                # ends a pattern must get the pattern's share of the budget at once.
+                # Put the new layers in the same batch as the previous command. If that
+                # command ends a pattern, the light can then immediately use the current
+                # that the pattern was drawing.
                 asked[light][-1].append(command)
             elif command.layers != light.layers:
                 asked[light].append([command])
@@ -130,11 +143,12 @@ class Planner:
         for number, lights in enumerate(groups):
             if number:
                 yield
-            # Sort the lights, so that a tie always leaves the same light dark.
+            # Sort the lights. If one of two equal lights must stay off to fit the
+            # budget, the same light is then chosen every time.
             lights.sort(key=lambda light: light.layout.pixels[0])
             if not stale.isdisjoint(lights):
                 self._fit(lights, dict.fromkeys(stale.intersection(lights), ()), now_s)
-            # Apply every light's first command, then every light's second, and so on.
+            # Apply every light's first batch, then every light's second, and so on.
             for turn in zip_longest(*(asked.get(light, ()) for light in lights)):
                 self._fit(
                     lights,

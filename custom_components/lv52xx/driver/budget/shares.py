@@ -1,12 +1,16 @@
 """Divides each chip's current budget among the lights on that chip.
 
-Each light gets one "scale", which says how far it is dimmed: see `Look.rung()`. Lights
-that share a full chip get the same scale. This keeps their order of brightness, and
-turning them all up together makes none of them dimmer.
+When a chip is short of current, its lights are all dimmed by the same scale. So a light
+that was set brighter than another stays brighter. Also, raising the brightness of all
+the lights together never makes one of them dimmer.
 
-A chip's "room" is the current that is available on it, in mA. A chip is "full" when all
-of that current is in use. A "load" is the current drawn on each chip. A "demand" gives
-the current that a light, or its alerts, would draw for any amount of dimming.
+- A chip's "budget" is the highest total current that its LEDs may draw. Arguments named
+  `rooms_ma` give the current that is available on each chip.
+- A chip is "full" when all of its available current is in use.
+- A "scale" says how far a light is dimmed, from 1 (not dimmed) to -1 (as dim as the
+  chip allows). See `Look.rung()`.
+- A "load" is the current drawn on each chip.
+- A "demand" calculates the load of one light, or of that light's alerts, at any scale.
 """
 
 from collections import defaultdict
@@ -29,11 +33,14 @@ def share_out(
     others: Collection[Demand],
     rooms_ma: Mapping[str, float],
 ) -> Scales:
-    """Return a scale for each demand, so that all demands fit the budget.
+    """Return a scale for each demand, so that together the demands fit the budget.
 
-    Every demand first gets its lowest brightness. The alerts then share the remaining
-    current, and the other demands share what the alerts leave. A scale of None means
-    that even the lowest brightness does not fit, so the light stays off.
+    First, every demand gets enough current for its lowest brightness. Then the demands
+    in `alerts` share the remaining current. Finally, the demands in `others` share any
+    current that is still left.
+
+    A scale of None means that there is not enough current even for the lowest
+    brightness, so the light stays off.
     """
     scales: Scales = dict.fromkeys([*alerts, *others], 1.0)
     if not overfull((demand.at(1.0) for demand in scales), rooms_ma):
@@ -53,10 +60,10 @@ def share_out(
 
 
 def _fill(demands: Sequence[Demand], rooms_ma: Mapping[str, float]) -> Scales:
-    """Return the highest scales that fit in `rooms_ma`.
+    """Return the highest scale for each demand that the current in `rooms_ma` allows.
 
-    All scales rise together until a chip is full. The demands that do not use that chip
-    then continue to rise.
+    All scales are raised together until one chip is full. The scales of the demands
+    that do not use that chip are then raised further.
     """
     scales: Scales = {}
     by_chip: defaultdict[str, list[Demand]] = defaultdict(list)
@@ -77,9 +84,10 @@ def _fill(demands: Sequence[Demand], rooms_ma: Mapping[str, float]) -> Scales:
 def _common_scale(
     demands: Sequence[Demand], rooms_ma: Mapping[str, float]
 ) -> tuple[float, float]:
-    """Return the highest common scale that fits, and a slightly higher one.
+    """Search for the highest scale at which all `demands` together fit in `rooms_ma`.
 
-    If no scale fits, the first value is the lowest scale. If everything fits, both
+    Return that scale, and a slightly higher scale that does not fit. If no scale fits,
+    the first value is `LOWEST_BRIGHTNESS`. If the demands fit without dimming, both
     values are 1.
     """
     low, high = LOWEST_BRIGHTNESS, 1.0
@@ -88,8 +96,8 @@ def _common_scale(
         return high, high
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        # After a few halvings, most demands have the same load at both bounds, so that
-        # load need not be calculated again.
+        # After a few steps of this binary search, most demands have the same load at
+        # `low` and at `high`. Their load at `middle` need not be calculated.
         loads = [
             below if below is above else demand.at(middle)
             for demand, below, above in zip(demands, lows, highs, strict=True)
@@ -126,7 +134,11 @@ def connected[T](
     chips_of: Callable[[T], Iterable[str]],
     items_on: Callable[[str], Iterable[T]],
 ) -> Iterator[list[T]]:
-    """Yield the groups of items that share chips, directly or through other items."""
+    """Yield the groups of items that share chips, directly or through other items.
+
+    `chips_of` returns the chips that an item uses, and `items_on` returns the items
+    that use a chip. A group can therefore include items that are not in `items`.
+    """
     seen: set[T] = set()
     seen_chips: set[str] = set()
     for first in items:
