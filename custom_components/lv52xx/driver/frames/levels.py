@@ -1,10 +1,11 @@
 """Computes the channel levels of several chips at once.
 
-The result has one row for each time. A row holds all channels of the first chip, then
-those of the second, and so on.
+The result is an array with one row for each point in time, and one column for each
+channel. The first chip's channels come first, then the second chip's, and so on.
 
-A "plan" describes what the lights on one chip show over time. A "timeline" describes
-what one light shows over time.
+- A "level" is one of a channel's current steps. Level 0 is off.
+- A "timeline" describes what one light shows over time.
+- A "plan" holds the timelines of all the lights on one chip.
 """
 
 from collections.abc import Mapping, Sequence, Set
@@ -33,7 +34,8 @@ class Part(NamedTuple):
 
     plan: Plan
     channels: int
-    # The channels that the chip's fade generators play. They are rendered as off.
+    # The channels on which the chip plays a fade or pattern by itself, in hardware.
+    # They are rendered as off.
     skipped: Set[int] = frozenset()
 
 
@@ -49,13 +51,18 @@ def _places(runs: Sequence[_Run]) -> list[int]:
 
 
 class Columns:
-    """The column of each pixel's colours, and the table that rounds them to levels."""
+    """Maps each colour of each pixel to a column of the result.
+
+    `places` holds the column numbers, and `table` rounds the pixels' currents to
+    levels.
+    """
 
     def __init__(self, runs: Sequence[_Run], width: int) -> None:
-        """Assign a column to each colour of each pixel.
+        """Assign a column to each colour of each pixel in `runs`.
 
-        A pixel with fewer than `width` colours sends its unused values to a spare last
-        column.
+        `width` is the number of values that are rendered for every pixel. If a pixel
+        has fewer colours than that, its extra values go to a last column that is
+        discarded.
         """
         self.runs, self.width = runs, width
         columns, tables = [], []
@@ -67,15 +74,21 @@ class Columns:
 
 
 class ChipLevels[K]:
-    """Renders all lights on several chips at once, from `from_s` until `until_s`."""
+    """Renders all the lights on several chips at once.
+
+    An instance is only valid for the times from `from_s` until `until_s`.
+    """
 
     def __init__(
         self, parts: Mapping[K, Part], at_s: float, columns: Columns | None = None
     ) -> None:
-        """Collect the pixels to render from `at_s` on, leaving out steady colours.
+        """Prepare to render the chips in `parts`, from the time `at_s` onwards.
+
+        The levels of a light that shows one constant colour are calculated here, only
+        once.
 
         `columns` may come from an earlier instance. It is reused if both instances
-        render the same pixels, as happens when a light gets one picture after another.
+        render the same pixels, for example when a strip is sent a series of images.
         """
         self.columns = columns
         self.slices: dict[K, slice] = {}
@@ -99,16 +112,20 @@ class ChipLevels[K]:
         return self._currents.until_s if self._currents else math.inf
 
     def outlook(self, at_s: float) -> tuple[float, bool]:
-        """Return the next breakpoint's time, and whether an effect is animating.
+        """Return the next breakpoint's time, and whether an animation is running.
 
-        A breakpoint is where a fade or pattern starts, ends or changes its slope.
+        A breakpoint is a time at which a fade or pattern starts, ends or changes its
+        slope. The time is infinity if there is no breakpoint after `at_s`.
+
+        An animation here is an effect that can change the levels in every frame, such
+        as the candle effect. Fades and patterns do not count.
         """
         if self._currents is None:
             return math.inf, False
         return self._currents.edge_s(at_s), self._currents.moves
 
     def at(self, times_s: Frame) -> Levels:
-        """Return a row of levels for each time."""
+        """Return one row of channel levels for each time in `times_s`."""
         rows = np.frombuffer(self._steady * len(times_s), np.uint8).reshape(
             len(times_s), -1
         )
@@ -146,7 +163,11 @@ class ChipLevels[K]:
             self.columns = Columns(runs, self._currents.width)
 
     def _without_bugs(self, times_s: Frame) -> Currents:
-        """Show a steady colour on each light that fails to render, so the rest work."""
+        """Replace each light that raises an error in rendering with a steady colour.
+
+        This keeps the other lights working. Return the new `Currents` object, which
+        renders all the lights.
+        """
         for timeline, own in list(self._lights.items()):
             try:
                 Currents([(timeline, _places(own))], self.from_s).at(times_s)

@@ -1,11 +1,12 @@
-"""Renders a bus's chips in blocks of frames, and finds when each chip next changes.
+"""Renders the frames of the chips on a bus, and finds when each frame next changes.
 
-The overhead of a numpy call is higher than the cost of its pixels, especially after the
-thread has slept. So all animating chips and many frames are rendered together.
+Calling numpy takes longer than calculating the pixels in the call, especially after the
+thread has slept. So each call renders many frames for all the chips that are animating.
 
-A "frame" is the level of each of a chip's channels at one instant. A "block" is a
-series of frames that are rendered together. A "breakpoint" is a time at which a fade or
-pattern starts, ends or changes its slope.
+- A "level" is one of a channel's current steps.
+- A "frame" holds the level of each of a chip's channels at one instant.
+- A "block" is a series of frames that are rendered together.
+- A "breakpoint" is a time at which a fade or pattern starts, ends or changes its slope.
 """
 
 from bisect import bisect_right
@@ -22,7 +23,7 @@ from .levels import ChipLevels, Columns, Part
 _FEWEST_FRAMES = 4
 _MOST_FRAMES = 64
 _GROWTH = 4
-# How many frames each step of the search for the next change renders.
+# The number of frames that are rendered in each step of `_next_change()`.
 _PROBES = 24
 
 
@@ -56,10 +57,10 @@ class Renderer:
         self._levels, self._blocks = None, []
 
     def sample(self, key: Hashable, at_s: float, now_s: float) -> tuple[bytes, float]:
-        """Return a chip's frame at `at_s`, and when that frame next changes.
+        """Return the frame of chip `key` at `at_s`, and when that frame next changes.
 
-        `now_s` is the current time, and `at_s` must not be earlier. The returned time
-        is infinity if the frame never changes.
+        `now_s` is the present time, and `at_s` must not be earlier than `now_s`. The
+        returned time is infinity if the frame never changes.
         """
         if (frame := self._still.get(key)) is not None:
             return frame, math.inf
@@ -74,9 +75,11 @@ class Renderer:
         return frame, block.next_s
 
     def frames(self, keys: Sequence[Hashable], times_s: Frame) -> Levels:
-        """Return levels by time, chip and channel, for chips of one model.
+        """Return the levels of the chips in `keys` at the times in `times_s`.
 
-        The times after the end of an alert or pattern are left out.
+        The result's axes are time, chip and channel, so the chips must all have the
+        same number of channels. If an alert or pattern ends during `times_s`, the
+        result has no rows for the times from then on.
         """
         levels = self._levels_at(float(times_s[0]))
         rows = levels.at(times_s[times_s + MARGIN_S < levels.until_s])
@@ -100,7 +103,8 @@ class Renderer:
             if block.times_s[0] <= at_s < block.next_s:
                 return block
         count = _FEWEST_FRAMES
-        # Blocks grow longer while the levels keep changing and no chip is updated.
+        # Make each block longer than the previous block, as long as the levels keep
+        # changing and `set_part()` is not called.
         if self._blocks:
             last = self._blocks[-1]
             if at_s - last.times_s[-1] < _MOST_FRAMES * self.frame_s / 2:
@@ -115,15 +119,18 @@ class Renderer:
         return block
 
     def _render(self, start_s: float, count: int) -> _Block:
-        """Render up to `count` frames from `start_s` until the next breakpoint."""
+        """Render a block of up to `count` frames, starting at `start_s`.
+
+        The block ends before the next breakpoint.
+        """
         levels = self._levels_at(start_s)
         edge_s, moves = levels.outlook(start_s)
         if edge_s == math.inf and not moves:
             row = levels.at(np.array([start_s])).tobytes()
             return _Block([start_s], [row], levels.slices, math.inf)
-        # Frames are numbered by the clock, so that all buses are in step. A frame just
-        # before the breakpoint is left out, because it would delay the frame at the
-        # breakpoint.
+        # A frame's number is its clock time divided by `frame_s`, so the frames of all
+        # buses are synchronised. A frame just before the breakpoint is left out,
+        # because it would delay the frame at the breakpoint.
         first = int((start_s + MARGIN_S) / self.frame_s)
         end = max(int(min(edge_s + MARGIN_S, start_s + 1e9) / self.frame_s), first + 1)
         count = min(count, end - first)
@@ -152,8 +159,9 @@ class Renderer:
     ) -> int:
         """Return the number of the first frame that differs from `rows[0]`.
 
-        `rows` holds the levels of the frames in `numbers`. `other` is the frame number
-        at which the search ends, and is returned if no earlier frame differs.
+        `numbers` lists the frames that have already been rendered, and `rows` holds
+        their levels. `other` is the frame number at which the search ends. It is
+        returned if no earlier frame differs.
         """
         shown = rows[0]
         while True:

@@ -1,5 +1,5 @@
-"""Converts currents to the levels that a chip can output.
+"""Converts currents to "levels", the current steps that a chip's channels can output.
 
-`ladder` does this for a single colour, and keeps its hue. `table` rounds any currents,
-for many pixels at once.
+The `ladder` module does this for a single colour, and keeps the colour's hue. The
+`table` module rounds arbitrary currents, for many pixels at once.
 """

@@ -1,4 +1,4 @@
-"""The colours of LEDs, and the colour of their mix."""
+"""Defines the LED colours, and calculates the colour that a mix of LEDs produces."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -8,7 +8,7 @@ type Xyz = tuple[float, float, float]
 
 
 class Role(StrEnum):
-    """What one channel contributes to a light."""
+    """The colour of the LED that one of a light's channels drives."""
 
     RED = "red"
     GREEN = "green"
@@ -18,8 +18,9 @@ class Role(StrEnum):
     WARM_WHITE = "warm_white"
 
 
-# CIE XYZ at full output. The real LEDs are unknown, so these are the sRGB
-# primaries and white point, and black bodies at 6500 K and 2700 K.
+# Each LED's colour at full output, as CIE XYZ. The real LEDs are unknown, so red,
+# green, blue and white use the sRGB values. Cold white and warm white use the colours
+# of black-body radiation at 6500 K and 2700 K.
 PRIMARIES: dict[Role, Xyz] = {
     Role.RED: (0.4124, 0.2126, 0.0193),
     Role.GREEN: (0.3576, 0.7152, 0.1192),
@@ -31,7 +32,7 @@ PRIMARIES: dict[Role, Xyz] = {
 
 
 def linear(encoded: float) -> float:
-    """Return the light output for an sRGB component; both run from 0 to 1."""
+    """Convert an sRGB component to linear light output. Both range from 0 to 1."""
     if encoded <= 0.04045:
         return encoded / 12.92
     return math.pow((encoded + 0.055) / 1.055, 2.4)
@@ -40,7 +41,11 @@ def linear(encoded: float) -> float:
 def chromaticity(
     primaries: Iterable[Xyz], amounts: Iterable[float]
 ) -> tuple[float, float]:
-    """Return the CIE u'v' of a mix of `primaries`. The mix must not be black."""
+    """Return the CIE u'v' coordinates of a mix of LED colours.
+
+    `primaries` holds each LED's colour as CIE XYZ, and `amounts` holds the factor by
+    which each colour is multiplied. The mix must not be black.
+    """
     x = y = z = 0.0
     for (primary_x, primary_y, primary_z), amount in zip(
         primaries, amounts, strict=True

@@ -1,4 +1,8 @@
-"""Converts between a share of full current and perceived brightness."""
+"""Converts between an LED's current and its perceived brightness.
+
+- A "share" is a fraction of the full current, from 0 to 1.
+- "Lightness" is perceived brightness on the CIE L* scale, from 0 to 100.
+"""
 
 from collections.abc import Callable
 from enum import StrEnum
@@ -14,12 +18,12 @@ _SLOPE = 24389 / 27
 
 
 def lightness(share: float) -> float:
-    """Return CIE L*, 0 to 100, for a share of full output."""
+    """Convert a share of the full current to a lightness."""
     return 116 * math.cbrt(share) - 16 if share > _KNEE else _SLOPE * share
 
 
 def share_of(lightness: float) -> float:
-    """Return the share of full output that has this CIE L*."""
+    """Convert a lightness to a share of the full current."""
     if lightness > _KNEE * _SLOPE:
         return ((lightness + 16) / 116) ** 3
     return lightness / _SLOPE
@@ -38,7 +42,7 @@ def shares_of(lightnesses: Frame) -> Frame:
 
 
 class Curve(StrEnum):
-    """The dimming curve, which maps brightness 1 to 255 to a share of full current."""
+    """The dimming curve, which converts a brightness (1 to 255) to a share."""
 
     PERCEPTUAL = "perceptual"
     SQUARE = "square"

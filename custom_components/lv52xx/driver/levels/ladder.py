@@ -1,12 +1,12 @@
 """Brightness tables that keep a colour's hue as the colour is dimmed.
 
-A "ladder" is one colour's brightness table. It lists the channel levels that show the
-colour, from the dimmest mix to the brightest. A "rung" is an index into a ladder. The
-"lead" is the channel with the highest current in the colour, and rung `n` has the lead
-at level `n + 1`.
-
-A "level" is one of a channel's current steps, and level 0 is off. A "palette" lists the
-currents that each of a light's channels can use.
+- A "level" is one of a channel's current steps. Level 0 is off.
+- A "palette" lists the currents that each of a light's channels can use.
+- A "ladder" is one colour's brightness table. Each entry holds one level per channel,
+  and the entries run from the dimmest to the brightest.
+- A "rung" is an entry of a ladder, identified by its index.
+- The "lead channel" is the channel that carries the most current for the colour. On
+  rung `n`, the lead channel is at level `n + 1`.
 """
 
 from array import array
@@ -40,7 +40,8 @@ class Ladder:
     def __init__(self, palette: Palette, weights: tuple[float, ...]) -> None:
         """Build the brightness table for one colour.
 
-        `weights` holds each channel's share of full output. At least one is above zero.
+        `weights` defines the colour: it holds each channel's output as a fraction of
+        that channel's full output. At least one weight must be above zero.
         """
         self.palette, self.weights, self.width = palette, weights, len(weights)
         self._wanted_ma = list(map(mul, weights, palette.full_ma))
@@ -59,14 +60,15 @@ class Ladder:
 
     @property
     def rungs(self) -> bytes:
-        """Return the channel levels of all rungs, concatenated from the dimmest up."""
+        """Return the channel levels of all rungs as one byte string, dimmest first."""
         return (self._coarse[0] + self._fine)[: self._top * self.width]
 
     @cached_property
     def floor(self) -> int:
-        """Return the dimmest rung from which the hue stays accurate.
+        """Return the lowest rung to which the colour can be dimmed and keep its hue.
 
-        The result is capped at `HIGHEST_START` of the top rung's current.
+        If that rung has more than the fraction `HIGHEST_START` of the top rung's
+        current, return the highest rung within that limit instead.
         """
         table = self.palette.tables[self._lead]
         highest_start = max(1, level_below(table, table[self._top] * HIGHEST_START))
@@ -80,20 +82,21 @@ class Ladder:
         return cut
 
     def rung(self, index: int) -> bytes:
-        """Return the levels of a rung."""
+        """Return each channel's level on rung `index`."""
         if index < _FINE_LEVEL:
             return self._coarse[0][index * self.width : (index + 1) * self.width]
         place = index - _FINE_LEVEL
         return self._fine[place * self.width : (place + 1) * self.width]
 
     def currents_ma(self, index: int) -> list[float]:
-        """Return the currents of a rung."""
+        """Return each channel's current on rung `index`."""
         return self.palette.currents_ma(self.rung(index))
 
     def index_for(self, brightness: float, curve: Curve, lowest: int) -> int:
         """Return the rung for a brightness from 1 to 255.
 
-        Brightness 1 gives the rung `lowest`, and 255 gives the top rung.
+        Brightness 1 gives the rung `lowest`, and 255 gives the top rung. The dimming
+        curve `curve` determines the rungs for the values between them.
         """
         steps = self._scales[curve]
         bottom = steps[lowest]
@@ -110,9 +113,10 @@ class Ladder:
         self.lightness = self._scales[Curve.PERCEPTUAL]
 
     def _exact(self, first: int, last: int) -> NDArray[np.complex128]:
-        """Return the unrounded currents for the lead's levels `first` to `last`.
+        """Return the exact currents that the channels need to show this colour.
 
-        The currents are encoded as search keys, as `_Steps` describes.
+        There is one row for each level of the lead channel, from `first` to `last`
+        inclusive. The currents are encoded as complex numbers: see `_Steps`.
         """
         most_ma, steps = self._wanted_ma[self._lead], self._steps
         ratios = [1j * (current_ma / most_ma) for current_ma in self._wanted_ma]
@@ -121,10 +125,13 @@ class Ladder:
 
     @cached_property
     def _coarse(self) -> tuple[bytes, int]:
-        """Return the dim rungs' levels, and the lead level from which the hue holds.
+        """Calculate the lowest rungs, on which rounding can visibly change the hue.
 
-        These rungs take most of the work, and a light at full brightness does not need
-        them, so they are calculated on first use.
+        Return two values. The first holds the channel levels of these rungs. The second
+        is the lead channel's level at and above which the hue is accurate.
+
+        These rungs are slow to calculate, and a light at full brightness does not need
+        them. So they are only calculated on first use.
         """
         steps, width, count = self._steps, self.width, min(self._top, _FINE_LEVEL)
         around = steps.keys.searchsorted(self._exact(1, count)[:, None] + _DOWN_AND_UP)
@@ -137,8 +144,9 @@ class Ladder:
         errors = np.hypot(4 * x / scale - u, 9 * y / scale - v)
         best_first = errors.argsort(kind="stable").tolist()
 
-        # Work from the top down, and never exceed the levels of the rung above. This
-        # ensures that no channel gets dimmer when the brightness rises.
+        # Work from the brightest rung down, and never give a channel a higher level
+        # than it has on the rung above. This ensures that no channel gets dimmer when
+        # the brightness rises.
         packed, above = choices.astype(np.uint8).tobytes(), self._fine[:width]
         mixes, hue_holds_from = b"", 1
         for row in reversed(range(count)):
@@ -158,7 +166,10 @@ _IN_USE: WeakValueDictionary[object, Ladder] = WeakValueDictionary()
 # Keep the most recent ladders, in case an alert or a colour is used again.
 @lru_cache(maxsize=8)
 def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
-    """Return the ladder for a colour. Equal arguments share one instance."""
+    """Return the ladder for the colour `weights`.
+
+    Calls with equal arguments return the same `Ladder` object.
+    """
     if (ladder := _IN_USE.get(key := (palette, weights))) is None:
         ladder = _IN_USE[key] = Ladder(palette, weights)
     return ladder
@@ -166,21 +177,25 @@ def ladder_for(palette: Palette, weights: tuple[float, ...]) -> Ladder:
 
 @lru_cache(maxsize=32)
 def _scales(table: Table) -> dict[Curve, array[float]]:
-    """Return each level's share of the highest level, converted by each curve.
+    """Return a lookup table for each dimming curve.
 
-    Ladders share the result, so that the data for a frame of many lights fits in the
-    CPU's cache.
+    Each lookup table has one entry for each current in `table`. The entry is that
+    current as a fraction of the highest current, passed through the curve's function.
+
+    Ladders share these tables, so that the data needed to render many lights fits in
+    the CPU's cache.
     """
     shares = [current_ma / table[-1] for current_ma in table]
     return {curve: array("d", map(scale, shares)) for curve, scale in SCALES.items()}
 
 
 class _Steps:
-    """All of a palette's levels in one array, so one search serves every channel.
+    """Holds the currents of all of a palette's channels in one sorted array.
 
-    The search keys are complex numbers: the real part is the channel, and the imaginary
-    part is the current. Each channel has 256 entries, so the low byte of an array index
-    is the level.
+    A single search can then find a level for every channel. The search keys are complex
+    numbers: the real part is the channel's index, and the imaginary part is the
+    current. Each channel has 256 entries, so the low byte of an array index is the
+    level.
     """
 
     def __init__(self, palette: Palette) -> None:

@@ -20,7 +20,7 @@ SLACK_MA = 1e-9
 
 
 def nearest(ascending: Sequence[float], value: float) -> int:
-    """Return the index of the closest value."""
+    """Return the index of the item in `ascending` that is closest to `value`."""
     above = bisect_left(ascending, value, hi=len(ascending) - 1)
     if above and value - ascending[above - 1] < ascending[above] - value:
         return above - 1
@@ -28,7 +28,7 @@ def nearest(ascending: Sequence[float], value: float) -> int:
 
 
 def level_below(currents_ma: Sequence[float], current_ma: float) -> int:
-    """Return the highest level that does not exceed a current."""
+    """Return the highest level in `currents_ma` that does not exceed `current_ma`."""
     return bisect_right(currents_ma, current_ma + SLACK_MA) - 1
 
 
@@ -42,25 +42,28 @@ class Palette:
     full_ma: tuple[float, ...]
 
     def __hash__(self) -> int:
-        """Hash without the tables, because they are long."""
+        """Return a hash that ignores the tables, because they are slow to hash."""
         return hash((self.roles, self.full_ma))
 
     @property
     def dark(self) -> bytes:
-        """Return the levels for off."""
+        """Return the levels that switch all channels off."""
         return bytes(len(self.roles))
 
     def currents_ma(self, levels: bytes) -> list[float]:
-        """Return each channel's current."""
+        """Return each channel's current at that channel's level in `levels`."""
         return list(map(getitem, self.tables, levels))
 
 
 @lru_cache(maxsize=16)
 def unrounded(palette: Palette) -> Palette:
-    """Return a palette whose channels all use the strongest channel's steps, scaled.
+    """Return an idealised palette, in which every level gives an exact white.
 
-    White is exact at every level of this palette. The palette therefore suits pictures
-    and effects with their own colours, whose currents are rounded to real levels later.
+    Each channel gets a copy of the table of the channel with the highest full current.
+    The copy is multiplied by a factor that keeps the white balance.
+
+    The chip may be unable to output these currents. The palette is meant for images and
+    multicoloured effects, whose currents are rounded to the chip's real levels later.
     """
     most_ma = max(palette.full_ma)
     steps_ma = palette.tables[palette.full_ma.index(most_ma)]

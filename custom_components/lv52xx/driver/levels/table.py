@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from .palette import SLACK_MA, Table
 
-# Currents or shares, with the pixel and then the colour as the last two axes.
+# An array of currents, or of fractions of the full current. The second-to-last axis is
+# the pixel, and the last axis is the colour.
 type Frame = NDArray[np.float64]
 type Levels = NDArray[np.uint8]
 
-# The resolution of the lookup table: 16 entries for each level of the chip with the
-# finest steps.
+# The number of steps in the lookup table. This gives 16 steps per level for the chip
+# that has the most levels.
 _STEPS = 4096
 _SIZE = 256
 
@@ -25,12 +26,16 @@ _SIZE = 256
 class LevelTable:
     """A lookup table from currents to levels.
 
-    A pixel that is not black never rounds to off: its strongest colour gets at least
-    level 1.
+    A pixel that is not black is never rounded to off. Its channel with the highest
+    current always gets at least level 1.
     """
 
     def __init__(self, pixels: Sequence[Sequence[Table]]) -> None:
-        """Build the lookup table from `pixels[pixel][colour][level]`, in mA."""
+        """Build the lookup table.
+
+        `pixels[pixel][colour]` is the table of currents, in mA, of the channel that
+        drives that colour of that pixel.
+        """
         # Compare the tables by identity, because they are long and mostly shared.
         distinct = {id(table): table for pixel in pixels for table in pixel}
         numbers = {key: number for number, key in enumerate(distinct)}
@@ -43,10 +48,13 @@ class LevelTable:
         self._offsets = self._numbers * (_STEPS + 1) + 0.5
 
     def levels(self, currents_ma: Frame) -> Levels:
-        """Return the nearest levels, limited to each channel's highest level."""
+        """Return the nearest level for each current in `currents_ma`.
+
+        A current above a channel's maximum gives that channel's highest level.
+        """
         steps = np.minimum(currents_ma * self._steps_per_ma, _STEPS)
         steps += self._offsets
-        # numpy's own max() is slow along so short an axis.
+        # numpy's max() is slow along an axis as short as the colour axis.
         colors = (currents_ma[..., c : c + 1] for c in range(currents_ma.shape[-1]))
         is_strongest = currents_ma >= np.maximum(reduce(np.maximum, colors), SLACK_MA)
         levels: Levels = np.maximum(self._levels.take(steps.astype(int)), is_strongest)
