@@ -17,9 +17,12 @@ class Clock:
         return time.time() - time.monotonic()
 
     def sleep(self, duration_s: float) -> None:
-        """Block for at least this long."""
+        """Block for at least `duration_s` seconds."""
         time.sleep(duration_s)
 
     def wait(self, wake: threading.Event, until_s: float) -> None:
-        """Block until `wake` is set or until `until_s`, which may be infinite."""
+        """Block until `wake` is set, or until this clock reaches `until_s`.
+
+        If `until_s` is infinite, there is no timeout.
+        """
         wake.wait(None if math.isinf(until_s) else until_s - self.now())

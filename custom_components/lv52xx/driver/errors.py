@@ -1,4 +1,7 @@
-"""The driver's errors, each with a cause that the caller can translate."""
+"""The driver's errors.
+
+Each error has a "cause": a key that the caller uses to look up a translated message.
+"""
 
 from enum import StrEnum
 
@@ -33,13 +36,13 @@ class Cause(StrEnum):
 
 
 def plain_number(value: float) -> str:
-    """Return a number as people write it, without an exponent."""
+    """Format a number with at most four decimals, and without an exponent."""
     return f"{value:.4f}".rstrip("0").rstrip(".")
 
 
 def _shown(value: object) -> str:
     text = plain_number(value) if isinstance(value, float) else str(value)
-    # Replace lone surrogates, which cannot be encoded as UTF-8 for sending.
+    # Replace unpaired Unicode surrogates, which cannot be encoded as UTF-8.
     shown = text[:_LONGEST_DETAIL].encode(errors="replace").decode()
     return shown if len(text) <= _LONGEST_DETAIL else f"{shown}…"
 
@@ -48,7 +51,7 @@ class DriverError(Exception):
     """An error with a cause, and the details that its message needs."""
 
     def __init__(self, cause: str, **details: object) -> None:
-        """Keep the details as text."""
+        """Store the cause, and convert each detail to text of limited length."""
         self.cause = str(cause)
         self.details = {name: _shown(value) for name, value in details.items()}
         facts = ", ".join(f"{name}: {value}" for name, value in self.details.items())

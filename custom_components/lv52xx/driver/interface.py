@@ -1,4 +1,7 @@
-"""The types that chips and buses share, so that neither package imports the other."""
+"""The types that the `chips` and `buses` packages share.
+
+They are defined here so that neither package has to import the other.
+"""
 
 from enum import StrEnum
 from typing import NamedTuple, Protocol
@@ -22,7 +25,7 @@ class Connection(StrEnum):
 
     @property
     def is_gpio(self) -> bool:
-        """Return whether the host sends each bit itself."""
+        """Return whether the host sends the bits by switching GPIO pins in software."""
         return self in (Connection.GPIO, Connection.GPIO_TWO_WIRE)
 
     @property
@@ -34,8 +37,11 @@ class Connection(StrEnum):
 class EnablePin(NamedTuple):
     """The pin that holds a chip in reset or standby.
 
+    `runs_when_high` is true if the chip is enabled while the pin is high.
+
     `after_registers` is true for a standby pin, which enables the chip after the
-    registers are written. It is false for a reset pin, which must be released first.
+    registers are written. It is false for a reset pin, which must be released before
+    the registers are written.
     """
 
     name: str
@@ -44,13 +50,13 @@ class EnablePin(NamedTuple):
 
 
 class Pause(NamedTuple):
-    """A wait that the datasheet asks for between two writes."""
+    """A delay that the datasheet requires between two writes."""
 
     duration_s: float
 
 
 class ChipType(Protocol):
-    """What a bus needs to know of a kind of chip."""
+    """The properties of a chip model that a bus needs to know."""
 
     @property
     def ENABLE_PIN(self) -> EnablePin:  # noqa: N802

@@ -1,6 +1,9 @@
-"""A repeating blink pattern, defined once for playback by the host or by the chip.
+"""Describes a repeating blink pattern, which either the host or the chip can play.
 
-The gain is the factor, from 0 to 1, by which the pattern scales a channel's current.
+- A "gain" is the factor, from 0 to 1, by which the pattern scales a channel's current.
+- A "window" is the part of each period from the start of the fade-in to the start of
+  the fade-out.
+- A "breakpoint" is a point at which the waveform changes its slope.
 """
 
 from bisect import bisect_right
@@ -23,9 +26,10 @@ class Window(NamedTuple):
 
     @property
     def length(self) -> float:
-        """Return the fraction of the period from `on` to `off`, which may wrap.
+        """Return the fraction of the period from `on` to `off`.
 
-        If `on` equals `off`, the length is zero and the LED is never lit.
+        If `off` is less than `on`, the window continues into the next period. If they
+        are equal, the length is zero and the LED is never lit.
         """
         return self.off - self.on + (self.off < self.on)
 
@@ -39,15 +43,16 @@ class Pattern:
     fade_in_s: float = 0.0
     fade_out_s: float = 0.0
     color_windows: Mapping[Role, Window] = field(default_factory=dict)
-    # Pulses per period. Multiple pulses have no fades, and each gap is one pulse long.
+    # The number of pulses in each period. If there are several, they have no fades, and
+    # the gap between two pulses is as long as one pulse.
     pulses: int = 1
 
     def window_for(self, role: Role) -> Window:
-        """Return the window of one colour."""
+        """Return the separate window of the colour `role`, or else `self.window`."""
         return self.color_windows.get(role, self.window)
 
     def validate(self) -> None:
-        """Raise SettingError unless the pattern can be played as it is written."""
+        """Raise SettingError if the pattern is never lit, or a fade is too long."""
         windows = (self.window, *self.color_windows.values())
         lit_times_s = [w.length * self.period_s for w in windows if w.length]
         if not lit_times_s:
@@ -75,7 +80,10 @@ class Pattern:
         return (0.0, 0.0), *breakpoints, (1.0, 0.0)
 
     def gain(self, window: Window, elapsed_s: float) -> tuple[float, float, float]:
-        """Return the gain, its slope per second, and the time until a breakpoint."""
+        """Return the gain, its slope per second, and the time to the next breakpoint.
+
+        All three values are for `elapsed_s` seconds after the pattern started.
+        """
         breakpoints, period_s = self.breakpoints(window), self.period_s
         phase = (elapsed_s / period_s - window.on) % 1 % 1
         after = bisect_right(breakpoints, phase, key=itemgetter(0))
