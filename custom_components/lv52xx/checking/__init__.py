@@ -1,5 +1,5 @@
-"""The check: finds out how a chip is wired by asking the user what its LEDs show.
+"""The check, which finds out how a chip is wired.
 
-A candidate is another address or bit order at which the chip might respond. Gradation
-is the datasheet's name for the LV5223GR's fade generators.
+The check lights LEDs and asks the user what the LEDs show. It then proposes corrections
+to the settings.
 """

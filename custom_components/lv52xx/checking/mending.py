@@ -18,7 +18,12 @@ from .subject import async_leds_of, is_free
 
 @callback
 def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool:
-    """Return whether the chip and its lights are unchanged since the check."""
+    """Return whether the check's findings can still be applied.
+
+    The chip must still be available, and the LEDs in `subject`, which the check tested,
+    must be unchanged. If the check found the chip at another address, that address must
+    still be free.
+    """
     if board.stopped or not board.available:
         return False
     (own, further), candidate = async_leds_of(board), findings.candidate
@@ -28,7 +33,10 @@ def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool
 
 @callback
 def async_mend(board: Board, findings: Findings) -> None:
-    """Update the lights, strips and chip in place, so that all keep their IDs."""
+    """Write the check's corrections to the settings of the chip and its lights.
+
+    The existing config entries and subentries are updated, so they keep their IDs.
+    """
     entries, chip = board.hass.config_entries, board.entry
     by_light: defaultdict[str, dict[int, tuple[str, ...]]] = defaultdict(dict)
     for led, pins in findings.pins.items():

@@ -1,8 +1,10 @@
-"""Takes over a chip's LEDs to show the check's questions, and then restores them.
+"""Takes control of a chip's LEDs during the check, and restores the LEDs afterwards.
 
-The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
-"planner" turns commands for lights into "plans", which describe what the lights on each
-chip show over time.
+Terms used here:
+- check: finds out how a chip is wired, by asking the user what the LEDs show.
+- search: the part of the check that tries other addresses or bit orders.
+- plan: describes what the lights on one chip show over time.
+- planner: turns commands for lights into plans.
 """
 
 from collections.abc import Callable, Sequence
@@ -45,16 +47,19 @@ _BRIGHTNESS = 192
 # A fade of about 2.1 s at the default oscillator frequency.
 _FADE = Timing(5, 5, 0)
 _REST_S = 1.5
-# The current limit for each address while the check searches for the chip. All 32
-# addresses together then stay under 300 mA.
+# The limit, in mA, on the current at each address during the search. Even if chips
+# respond at all 32 addresses, the total stays under 300 mA.
 _SEARCH_MA = 8
-# The current limit for each address during the other questions, which light at most two
-# addresses.
+# The limit, in mA, on the current at each address during the other questions. Those
+# questions send data to at most two addresses.
 _UNSURE_MA = 120
 
 
 class Ending(StrEnum):
-    """The reason why a check stopped. Each value is a config flow's abort reason."""
+    """The reason why a check stopped.
+
+    The config flow uses the value as its abort reason.
+    """
 
     CHANGED = "check_ended"
     GAVE_WAY = "check_gave_way"
@@ -63,10 +68,11 @@ class Ending(StrEnum):
 
 
 class _Move(NamedTuple):
-    """Commands to give together, and the time to wait after them.
+    """One step of an animation: commands to give together, and then a pause.
 
-    Each item of `shows` is a pair: whether to switch on, and the fade time in seconds.
-    If `wait_s` is None, no further commands follow.
+    Each item of `shows` is a command, given as a pair: whether to switch the LEDs on
+    (True) or off (False), and the fade time in seconds. `wait_s` is the time until the
+    next step, or None if no step follows.
     """
 
     shows: tuple[tuple[bool, float], ...]
@@ -74,13 +80,17 @@ class _Move(NamedTuple):
 
 
 class Probe:
-    """Drives the LEDs with its own planner during a check.
+    """Drives the LEDs during a check, using a separate planner.
 
-    The lights' normal plans keep running meanwhile, but are not shown.
+    The lights' normal plans keep running during the check, but are not sent to the
+    LEDs.
     """
 
     def __init__(self, board: Board, subject: Subject) -> None:
-        """Take over the chips of the LEDs in `subject`, and end their other checks."""
+        """Take control of every chip that has an LED in `subject`.
+
+        If another check is using one of these chips, that check is ended.
+        """
         leds = [*subject.leds, *subject.further_leds]
         self._board, self._key = board, board.entry.entry_id
         self._queue = queue = async_get_queue(board.hass)
@@ -118,12 +128,15 @@ class Probe:
 
     @property
     def is_run_by_chip(self) -> bool:
-        """Return whether the chip's fade generators play the current question."""
+        """Return whether the chip's hardware is running a fade or a blink now."""
         generators = self._board.controller.sender.generators
         return generators is not None and bool(generators.playing)
 
     async def async_show(self, question: Question) -> None:
-        """Light the LEDs that a question asks about. On failure, `ending` is set."""
+        """Light the LEDs that a question asks about.
+
+        If a chip cannot be reached, the check ends, and `self.ending` gives the reason.
+        """
         if question.candidates:
             await async_get_searches(self._board.hass).async_begin(self._key)
         if self.ending is not None:
@@ -153,19 +166,23 @@ class Probe:
     async def async_restart_chip(self) -> None:
         """Rewrite all of the chip's registers.
 
-        This detects a chip that is unreachable, and restores one that has lost power.
+        This detects whether the chip is unreachable. It also restores the registers if
+        the chip has lost power for a moment.
         """
         # If the chip is unreachable, _async_lose ends the check and keeps the error.
         with suppress(HomeAssistantError):
             await self._board.async_restart()
 
     def in_place_of(self, plan: Plan) -> Plan:
-        """Return the check's plan for a chip, to use instead of its normal `plan`.
+        """Return the check's plan for a chip, to use instead of the normal `plan`.
 
-        Push-pull outputs, which are switches and not LEDs, keep their normal state.
+        Push-pull outputs are switches and not LEDs, so they keep their normal state. If
+        the settings of the chip's lights have changed, the check ends, and `plan` is
+        returned unchanged.
         """
         if self._layouts_on(plan.chip) != self._layouts[plan.chip]:
-            # An edit may have freed a pin, or lowered a limit.
+            # The user has edited the lights. The check must stop, because a pin may no
+            # longer belong to a light, or a current limit may be lower.
             self.async_give_back()
             return plan
         timelines = {
@@ -184,7 +201,10 @@ class Probe:
 
     @callback
     def async_give_back(self, ending: Ending = Ending.CHANGED) -> None:
-        """End the check, and let the chips show their own lights again."""
+        """End the check, and let the chips show their normal lights again.
+
+        `ending` is the reason. Nothing happens if the check has already ended.
+        """
         if self.ending is not None:
             return
         self.ending = ending
@@ -210,7 +230,8 @@ class Probe:
     def _async_lose(self, chip: str) -> None:
         """End the check when a chip's availability changes.
 
-        The LEDs may have shown the wrong thing, so the user's answer cannot be trusted.
+        The LEDs may not have shown what the question needed, so the user's answer
+        cannot be trusted.
         """
         self.fault = async_get_boards(self._board.hass)[chip].fault
         self.async_give_back(Ending.UNREACHABLE)
@@ -219,7 +240,7 @@ class Probe:
         return [light.layout for light in self._queue.planner.lights_on(chip).values()]
 
     def _moves(self, step: Step) -> Sequence[_Move]:
-        """Return the sequence of commands to repeat for a question."""
+        """Return the animation steps to play in a loop for this kind of question."""
         on, off, gradation = (True, 0.0), (False, 0.0), self._board.chip.gradation
         if gradation is None or step not in (Step.FADE_IN, Step.FADE_OUT):
             return [_Move((on,))]

@@ -1,8 +1,10 @@
 """Chooses the check's next question and interprets the answers, without any I/O.
 
-The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
-"candidate" is another address or bit order at which the chip might respond. "Gradation"
-is the datasheet's name for the LV5223GR's hardware fades.
+Terms used here:
+- check: finds out how a chip is wired, by asking the user what the LEDs show.
+- candidate: an address or bit order, other than the configured one, at which the chip
+  might respond.
+- gradation: the datasheet's name for the fades that the LV5223GR runs by itself.
 """
 
 from collections.abc import Generator, Iterable, Sequence
@@ -41,7 +43,8 @@ class Step(StrEnum):
 
 
 _PRIMARIES = {Seen.RED, Seen.GREEN, Seen.BLUE}
-# The expected answers if the LV5223GR's fade generators work as assumed.
+# For each question about a fade or a blink, the answer that is expected if the
+# LV5223GR's hardware fades work as the driver assumes.
 MOVEMENTS = {
     Step.FADE_IN: Seen.FADE_IN,
     Step.FADE_OUT: Seen.FADE_OUT,
@@ -63,10 +66,11 @@ class Led(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A question and what to light for it.
+    """A question for the user, and the LEDs to light while it is asked.
 
-    `lit` pairs each LED with the indices of the pins to light. The data that lights
-    those pins is sent to the configured address, and also to each of the `candidates`.
+    Each item of `lit` is a pair: an LED, and the indices in `Led.pins` of the pins to
+    switch on. The data that switches them on is sent to the chip's configured address,
+    and also to each of the `candidates`.
     """
 
     step: Step
@@ -87,17 +91,18 @@ class Subject(NamedTuple):
 
 @dataclass(slots=True)
 class Findings:
-    """What the answers have shown so far."""
+    """What the check has learned from the user's answers so far."""
 
     answers: dict[Question, Seen] = field(default_factory=dict)
-    # Whether any LED lit up, or None until the search for the chip has ended.
+    # Whether any LED lit up. None while the check is still looking for the address or
+    # bit order at which the chip responds.
     is_lit: bool | None = None
-    # Where the chip responded. None if it responded with its configured settings, or
-    # has not been found.
+    # The address or bit order at which the chip responded. None if the chip responded
+    # with its configured settings, or has not responded at all.
     candidate: Candidate | None = None
     # The corrected pin order of each LED whose colours are swapped.
     pins: dict[Led, tuple[str, ...]] = field(default_factory=dict)
-    # The pins of each LED that did not light up.
+    # For each LED, the pins that gave no light when they were switched on.
     dark: dict[Led, tuple[str, ...]] = field(default_factory=dict)
     unclear: list[Led] = field(default_factory=list)
     # Whether a hardware fade or blink looked different from what was expected.
@@ -108,7 +113,11 @@ type _Asking[T] = Generator[Question, Seen, T]
 
 
 def examine(subject: Subject, findings: Findings) -> _Asking[None]:
-    """Yield questions, receive the answers by `send`, and fill in `findings`."""
+    """Run the check as a generator that yields each question.
+
+    The caller passes the user's answer to the generator's `send` method. The results
+    are written to `findings`.
+    """
     examination = _Examination(subject, findings)
     findings.is_lit = yield from examination.find_the_chip()
     if findings.is_lit:
@@ -118,11 +127,12 @@ def examine(subject: Subject, findings: Findings) -> _Asking[None]:
 
 
 def _by_color(led: Led, seen: Sequence[Seen]) -> tuple[str, ...] | None:
-    """Return an LED's pins in red, green, blue order, or None if that is unclear.
+    """Return an LED's pins in red, green, blue order, or None if the order is unclear.
 
-    `seen` holds the colour that each pin showed, for the pins asked about so far. One
-    colour may be missing if only one pin can have that colour. White pins come last and
-    keep their order.
+    `seen` holds the colour that the user saw for each pin, for the pins tested so far.
+    If two of the three colours are known, and exactly one other pin is untested or
+    stayed dark, that pin gets the third colour. Any white pins come last, in their
+    original order.
     """
     places = {Role(c): n for n, c in enumerate(seen) if c in _PRIMARIES}
     rest = [n for n in range(len(led.pins)) if n not in places.values()]
@@ -141,7 +151,11 @@ class _Examination:
         self._colored = [led for led in subject.leds if Role.RED in led.roles]
 
     def find_the_chip(self) -> _Asking[bool]:
-        """Return whether any LED lights, with the chip's settings or at a candidate."""
+        """Ask questions until an LED lights up, and return whether any LED did.
+
+        The chip's configured settings are tried first. Then a binary search tries the
+        candidates, and stores the candidate that works in the findings.
+        """
         if self._colored:
             seen = yield from self._ask_about(self._colored[:1], 0)
             if seen is not Seen.NOTHING:
@@ -158,7 +172,11 @@ class _Examination:
         return True
 
     def sort_the_colors(self) -> _Asking[None]:
-        """Find each pin's colour, first assuming that all LEDs are wired alike."""
+        """Ask questions to find out which colour each pin drives.
+
+        The first questions assume that all LEDs are wired in the same way. If the
+        answers do not fit that assumption, each LED of this chip is tested separately.
+        """
         if not (own := self._colored):
             return
         further = [led for led in self._subject.further_leds if Role.RED in led.roles]
@@ -177,7 +195,10 @@ class _Examination:
             self._note(led, seen)
 
     def try_the_gradation(self) -> _Asking[None]:
-        """Ask about the hardware fades and blink, up to the first unexpected answer."""
+        """Ask about the chip's hardware fade-in, fade-out and blink.
+
+        Stop at the first answer that is not the expected one.
+        """
         leds = [led for led in self._subject.leds if led.is_dimmable]
         lit = tuple((led, self._working_pins(led)[:1]) for led in leds)
         for step, expected in MOVEMENTS.items() if any(n for _, n in lit) else ():

@@ -1,8 +1,10 @@
 """Stores the report of each chip's last check, for the diagnostics.
 
-The "check" finds out how a chip is wired, by asking the user what the LEDs show. A
-report holds the answers, and a "verdict" on each hardware assumption that the answers
-test. docs/assumptions.md lists those assumptions.
+The "check" finds out how a chip is wired, by asking the user what the LEDs show.
+
+The driver makes some assumptions about the hardware, which docs/assumptions.md lists. A
+report holds the user's answers, and a "verdict" for each assumption that the answers
+test: "holds", "fails" or "doubtful".
 """
 
 from collections.abc import Collection
@@ -48,7 +50,8 @@ def _verdicts(
             numbers += (
                 (_SYNC,) if question.step is Step.BLINK and len(groups) > 1 else ()
             )
-            # The user cannot see which of several assumptions is wrong.
+            # An unexpected answer does not show which assumption is wrong. So each one
+            # is marked "doubtful", and not "fails".
             verdict = "holds" if seen is MOVEMENTS[question.step] else "doubtful"
             verdicts |= dict.fromkeys(numbers, verdict)
     return verdicts
@@ -63,7 +66,7 @@ class Reports:
         self._reports: Data = {}
 
     async def async_load(self) -> None:
-        """Load the reports, without validation, because they are only displayed."""
+        """Load the reports. They are only displayed, so they are not validated."""
         self._reports = await self._writer.async_load()
 
     @callback
@@ -80,11 +83,13 @@ class Reports:
     def async_note(
         self, board: Board, findings: Findings, run_by_chip: Collection[Question]
     ) -> None:
-        """Store the answers so far, and which assumptions they confirm or contradict.
+        """Store the answers so far, and the verdicts that follow from the answers.
 
-        A verdict from an earlier check is kept unless this check gives a new one. Some
-        questions show a fade or a blink. `run_by_chip` holds those for which the chip's
-        own fade hardware, and not the host, produced the animation.
+        A verdict from an earlier check is kept, unless this check gives a new verdict
+        on the same assumption.
+
+        `run_by_chip` holds the questions whose fade or blink was produced by the chip's
+        hardware, and not by software. Other fades and blinks give no verdict.
         """
         key, verdicts = board.entry.entry_id, _verdicts(board, findings, run_by_chip)
         earlier = (

@@ -1,11 +1,12 @@
 """Switches off the LEDs that the check lit while it searched for a chip.
 
-A search writes to addresses or bit orders other than the configured one. No entity
-controls the LEDs there, so the user could not switch them off. A record of each search
-is therefore saved to disk before the search starts, and deleted only after the LEDs
-have been switched off.
+The "check" finds out how a chip is wired, by asking the user what the LEDs show. If no
+LED lights up, the check starts a "search": it sends data to other addresses, or in
+another bit order.
 
-The "check" finds out how a chip is wired, by asking the user what the LEDs show.
+No entity controls the LEDs that a search lights, so the user cannot switch them off. A
+record of each search is therefore saved to disk before the search starts. The record is
+deleted only after the LEDs have been switched off.
 """
 
 from functools import partial
@@ -26,7 +27,10 @@ _DATA_SEARCHES: HassKey[Searches] = HassKey(f"{DOMAIN}_searches")
 
 
 class Searches:
-    """Tracks the chips whose search may have left LEDs on."""
+    """Tracks the chips for which a search may have left LEDs on.
+
+    In all methods, `chip` is the chip's config entry ID.
+    """
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the storage file for the searches, without reading it yet."""
@@ -36,7 +40,10 @@ class Searches:
         self._unfinished: dict[str, CALLBACK_TYPE] = {}
 
     async def async_load(self) -> None:
-        """Load the unfinished searches. Each is cleaned up when its chip starts."""
+        """Load the records of the searches that were not finished.
+
+        The LEDs that each search lit are switched off when its chip becomes available.
+        """
         for chip in await self._writer.async_load():
             self._async_follow(chip)
 
@@ -47,7 +54,7 @@ class Searches:
             await self._async_save(chip)
 
     async def async_begin(self, chip: str) -> None:
-        """Record that a search for a chip begins, and wait until that is on disk."""
+        """Record the start of a search, and wait until the record is on disk."""
         if chip not in self._unfinished:
             self._async_follow(chip)
             await self._async_save(chip)
@@ -56,7 +63,8 @@ class Searches:
     def async_finish(self, chip: str) -> None:
         """Switch off the LEDs that a search may have lit.
 
-        If the chip is unreachable, this method is called again when the chip returns.
+        If the chip is unreachable, this method is called again when the chip becomes
+        available.
         """
         board = async_get_boards(self._hass).get(chip)
         if chip in self._unfinished and board is not None and board.available:

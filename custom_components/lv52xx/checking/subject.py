@@ -23,8 +23,9 @@ from .questions import Led, Subject
 def async_subject_of(board: Board) -> Subject:
     """Return the LEDs and addresses that the check of a chip covers.
 
-    If a strip continues on other chips, its LEDs there are included too, except on a
-    chip that is showing an alert or another light.
+    If a strip continues on other chips, the strip's LEDs on those chips are included
+    too. Another chip is left out if it is showing an alert, or a light that is not
+    being checked.
     """
     own, further = async_leds_of(board)
     lights = {led.light for led in own}
@@ -35,7 +36,11 @@ def async_subject_of(board: Board) -> Subject:
 
 @callback
 def async_leds_of(board: Board) -> tuple[list[Led], list[Led]]:
-    """Return two lists: the chip's LEDs, and its strips' LEDs on other chips."""
+    """Return the LEDs of this chip, and the related LEDs on other chips.
+
+    The result is two lists. The second list has the LEDs of strips that use this chip
+    and continue on other chips.
+    """
     layouts = async_get_queue(board.hass).leds_on(board.entry.entry_id)
     boards = async_get_boards(board.hass)
     own, further = list[Led](), list[Led]()
@@ -61,10 +66,11 @@ def async_leds_of(board: Board) -> tuple[list[Led], list[Led]]:
 
 
 def _is_idle(board: Board, chip: str, checked: set[str]) -> bool:
-    """Return whether the check can take over a chip without hiding anything.
+    """Return whether the check can use `chip` without hiding an alert or a light.
 
-    `checked` holds the keys of the lights that are being checked. Those lights must
-    have no alert, and every other light on the chip must be idle.
+    `chip` is the entry ID of a chip other than `board`. `checked` holds the keys of the
+    lights that are being checked. Those lights must have no alert. Every other light on
+    `chip` must be off, with no alert or command waiting to be shown.
     """
     now_s, planner = board.clock.now(), async_get_queue(board.hass).planner
     return all(
@@ -74,10 +80,11 @@ def _is_idle(board: Board, chip: str, checked: set[str]) -> bool:
 
 
 def is_free(board: Board, address: int) -> bool:
-    """Return whether no other config entry uses this address on the chip's wires."""
+    """Return whether this chip could use `address` with no clash with other chips."""
     ours = Placement("", type(board.chip), replace(board.wiring, address=address))
     try:
-        # This call does blocking I/O only for I²C, whose chips have a fixed address.
+        # This call is safe in the event loop. It does blocking I/O only for I²C chips,
+        # and their address is fixed, so no other address is ever tested for them.
         check_placement(ours, other_placements(board.hass, board.entry))
     except SettingError:
         return False
@@ -85,7 +92,11 @@ def is_free(board: Board, address: int) -> bool:
 
 
 def candidates_of(board: Board) -> list[Candidate]:
-    """Return the other addresses or bit orders at which a chip could respond."""
+    """Return the other addresses or bit orders at which a chip could respond.
+
+    The configured address or bit order is left out, and so are the addresses that other
+    chips use.
+    """
     chip = board.chip
     if BIT_ORDER in chip.SETTINGS:
         others = (o for o in BIT_ORDER.values if o != chip.options[BIT_ORDER.key])

@@ -50,7 +50,10 @@ def remarks(findings: Findings) -> Iterator[Line]:
 
 
 def causes(board: Board) -> Iterator[Line]:
-    """Yield a line for each reason why the LEDs may stay off on this connection."""
+    """Yield a line for each possible reason why no LED lit up during the check.
+
+    The reasons depend on the chip model and on how the chip is connected.
+    """
     wiring = board.wiring
     for cause in board.chip.DARK_CAUSES:
         if cause != "select":
@@ -62,7 +65,7 @@ def causes(board: Board) -> Iterator[Line]:
 
 
 async def async_as_list(board: Board, lines: Iterable[Line]) -> str:
-    """Return the lines, translated, as a Markdown list."""
+    """Translate the lines, and return them as a Markdown list."""
     hass = board.hass
     texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
     return "\n".join(

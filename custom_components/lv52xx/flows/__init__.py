@@ -1,1 +1,1 @@
-"""The forms of the config flows, built from each chip's description."""
+"""The forms that add and edit chips, lights and the other configured items."""

@@ -1,4 +1,7 @@
-"""The forms that add and edit an alert."""
+"""The forms that add and edit an alert.
+
+An alert shows a colour on lights when an entity meets a condition.
+"""
 
 from collections.abc import Mapping
 from typing import Any, override
@@ -37,7 +40,7 @@ from .watch import WatchFlow
 
 _MOST_STATES = 64
 _LIMITS = (CONF_ABOVE, CONF_BELOW)
-# The states that an alert is most likely to be about.
+# The form suggests the first of these states that the entity can have.
 _LIKELY = ("triggered", "unlocked", "open", "not_home", "ring", "error", "on", "true")
 _EVENT_DURATION = {"hours": 0, "minutes": 0, "seconds": 10}
 
@@ -101,7 +104,10 @@ class AlertSubentryFlow(WatchFlow):
         return data
 
     def _condition_fields(self) -> tuple[Fields, Fields]:
-        """Return the condition's main fields, and those for its collapsed section."""
+        """Return the form fields for the alert's condition, in two groups.
+
+        The first group is always visible. The second goes in a collapsed section.
+        """
         entity = self.entity
         config = selector.StateSelectorConfig(entity_id=entity.entity_id, multiple=True)
         if entity.listed_attribute is not None:
@@ -124,9 +130,10 @@ class AlertSubentryFlow(WatchFlow):
         return (limits, more | state) if entity.is_number else (state | limits, more)
 
     def _with_condition(self, data: dict[str, Any]) -> dict[str, Any]:
-        """Validate the condition, and return the data to store.
+        """Validate the alert's condition in `data`, and return the data to store.
 
-        For limits, the unit is added. States are converted to the form that core uses.
+        If the condition has an "above" or "below" limit, the unit is added. Otherwise
+        the typed states are converted to the state names that Home Assistant stores.
         """
         entity, typed = self.entity, data.get(CONF_STATE, [])
         if not data.keys().isdisjoint(_LIMITS):
@@ -149,7 +156,11 @@ class AlertSubentryFlow(WatchFlow):
         return data | {CONF_STATE: [*dict.fromkeys(states)]}
 
     def _fewest_pixels(self, data: Mapping[str, Any]) -> int:
-        """Return the length of the shortest strip that shows the alert."""
+        """Return the number of pixels in the shortest strip that shows the alert.
+
+        Return 0 if no strip shows the alert. In that case, raise SettingError if the
+        user has chosen pixels.
+        """
         keys = data.get(CONF_LIGHTS) or [self._get_entry().entry_id]
         entries = filter(None, map(self.hass.config_entries.async_get_entry, keys))
         counts = [len(c.pixels) for c in map(StripConfig.from_entry, entries) if c]
@@ -159,7 +170,7 @@ class AlertSubentryFlow(WatchFlow):
 
 
 class _States(selector.StateSelector):
-    """A selector for a list of states, which also accepts one state from the API."""
+    """A selector for a list of states. An API client may also send a single state."""
 
     @override
     def __call__(self, data: Any) -> str | list[str]:

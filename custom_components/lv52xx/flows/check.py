@@ -1,7 +1,7 @@
-"""The forms of the check, which lights LEDs, asks what the user sees, and fixes faults.
+"""The forms of the check, which finds out how a chip is wired.
 
-The check tests how a chip is wired. The fixes are changes to the settings, and the user
-must confirm them.
+The check lights LEDs, and asks the user what the LEDs show. It then proposes fixes,
+which are changes to the settings. The user must confirm the fixes.
 """
 
 from collections.abc import Generator
@@ -41,7 +41,7 @@ class CheckSteps(ConfigFlow):
     _question: Question
     _run_by_chip: set[Question]
     _probe: Probe | None = None
-    # Whether the question is being asked for the second time.
+    # Whether `_question` is being asked for the second time.
     _is_repeat = False
 
     async def async_step_check(
@@ -67,9 +67,10 @@ class CheckSteps(ConfigFlow):
     async def async_step_check_one(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Handle an answer, and show the next question.
+        """Handle the user's answer, and show the next question or the summary.
 
-        Without an answer, such as after a page reload, the question is asked again.
+        If there is no answer, for example after a page reload, the same question is
+        asked again.
         """
         assert self._probe is not None
         probe = self._probe
@@ -82,8 +83,8 @@ class CheckSteps(ConfigFlow):
             return await self._async_ask(probe, error)
         seen, question = Seen(user_input[_SEEN]), self._question
         if MOVEMENTS.get(question.step, seen) is not seen and not self._is_repeat:
-            # The driver cannot detect a short power loss, and a power loss would look
-            # like a faulty fade. So the user is asked to look once more.
+            # The user did not see the expected fade or blink. The cause may be a short
+            # power loss, which the driver cannot detect. So ask once more.
             self._is_repeat = True
             return await self._async_ask(probe, "look_again")
         self._is_repeat = False
@@ -97,7 +98,8 @@ class CheckSteps(ConfigFlow):
             reports.async_note(self._board, self._findings, self._run_by_chip)
         return await self._async_ask(probe)
 
-    # These steps share one handler. Each has its own ID, because it needs its own text.
+    # These steps share one handler. Each step has its own ID, because the ID selects
+    # the text that the form shows.
     async_step_check_all = async_step_check_any = async_step_check_one
     async_step_check_fade_in = async_step_check_fade_out = async_step_check_one
     async_step_check_blink = async_step_check_one
@@ -105,7 +107,7 @@ class CheckSteps(ConfigFlow):
     async def async_step_check_summary(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Show the findings, and apply the changes once the user confirms them."""
+        """Show the result of the check, and apply the fixes if the user confirms."""
         board, findings = self._board, self._findings
         if user_input is not None:
             async with async_get_host(self.hass).placement_lock:

@@ -1,7 +1,9 @@
-"""The forms that add a chip, or change how it is connected.
+"""The forms that add a chip, or change how the chip is connected.
 
-The proxy is the YAML package that lets an ESPHome device relay writes to a chip. A line
-is a GPIO pin.
+Terms used here:
+- host: the computer that runs Home Assistant.
+- proxy: the YAML package that lets an ESPHome device forward data to a chip.
+- line: a GPIO pin.
 """
 
 import dataclasses
@@ -62,18 +64,18 @@ _KNOWN_KEYS = {CONF_CHIP, *(field.name for field in dataclasses.fields(Wiring))}
 
 
 class ChipSteps(ConfigFlow):
-    """Asks for a chip's connection, and then for its wiring."""
+    """The flow steps that ask for a chip's connection type, and then for its wiring."""
 
     _chip_name: str
     _chip: str
     _connection: Connection
     _new: NewChip
     _entry: ConfigEntry | None = None
-    # When several chips are added at once: the entries of all but the last chip. The
-    # flow's own result creates the last entry.
+    # The config entries of the new chips, except for the last chip, whose entry is
+    # created by this flow's result. None until the new chips are being created.
     _added: list[ConfigEntry] | None = None
-    # The placeholders of the warning that the previous form showed, such as the path of
-    # a bus that the host itself uses. None if the form showed no warning.
+    # The details of the warning that the previous form showed, such as the path of a
+    # bus that the host uses for its own hardware. None if there was no warning.
     _doubted: dict[str, str] | None = None
 
     async def async_add_chip(self, model: str, name: str) -> ConfigFlowResult:
@@ -84,7 +86,7 @@ class ChipSteps(ConfigFlow):
     async def async_reconfigure_chip(
         self, entry: ConfigEntry, user_input: dict[str, Any] | None
     ) -> ConfigFlowResult:
-        """Show or submit the connection form of an existing chip."""
+        """Show the connection form of an existing chip, or handle the form's input."""
         if not is_readable(entry):
             return self.async_abort(reason="chip_unreadable")
         self._entry, self._chip = entry, entry.data[CONF_CHIP]
@@ -134,7 +136,10 @@ class ChipSteps(ConfigFlow):
     async def async_step_proxy_file(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Show the proxy's YAML file to copy, since no ESPHome device runs it yet."""
+        """Show the proxy's YAML file, for the user to copy.
+
+        This step appears when no ESPHome device runs the proxy yet.
+        """
         if user_input is not None:
             return await self.async_step_proxy_package()
         text = await self.hass.async_add_executor_job(proxy_text)
@@ -145,7 +150,10 @@ class ChipSteps(ConfigFlow):
     async def async_step_proxy_package(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Show how to include the proxy, and continue once a device runs the proxy."""
+        """Show the YAML that adds the proxy to an ESPHome device's configuration.
+
+        The user can continue to the wiring form only when a device runs the proxy.
+        """
         if user_input is not None and async_list_nodes(self.hass):
             return await self.async_step_wiring()
         fields = to_copy(package_text(CHIPS[self._chip])).schema
@@ -185,18 +193,25 @@ class ChipSteps(ConfigFlow):
             pin=chip.ENABLE_PIN.name,
         )
 
-    # These steps share one handler. Each has its own ID, because each kind of bus needs
-    # its own help text.
+    # These steps share one handler. Each step has its own ID, because each kind of bus
+    # needs its own help text.
     async_step_i2c = async_step_spi = async_step_gpio = async_step_esphome = (
         async_step_wiring
     )
 
     async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
-        """Create an extra entry for a chip or strip that another flow has checked."""
+        """Create a config entry for a chip or strip, on behalf of another flow.
+
+        A flow can create only one entry itself. `entry` holds the arguments for
+        `async_create_entry`, which the other flow has already validated.
+        """
         return self.async_create_entry(**entry)
 
     async def _async_check(self, user_input: dict[str, Any]) -> list[Wiring]:
-        """Return a wiring for each address, or raise DriverError."""
+        """Validate the wiring form, and return one wiring for each address entered.
+
+        Raise DriverError if any of the wirings cannot be used.
+        """
         chip, values = CHIPS[self._chip], answers_in(user_input)
         addresses = [values.get(CONF_ADDRESS, 0)]
         if isinstance(addresses[0], str):
@@ -219,9 +234,9 @@ class ChipSteps(ConfigFlow):
     def _confirmed_device(self, user_input: dict[str, Any]) -> str | None:
         if self._doubted is not None and user_input.get(CONFIRM_BUS):
             return self._doubted[CONF_DEVICE]
-        # The user confirmed the stored bus earlier. That confirmation still counts if
-        # the connection type is the same and the stored wiring has no GPIO line as chip
-        # select.
+        # A bus that is already stored needs no new confirmation, provided that the
+        # connection type is unchanged and that the stored wiring does not use a GPIO
+        # line as chip select.
         stored = self._entry.data if self._entry else {}
         is_used_alike = (
             stored.get(CONF_CONNECTION) == self._connection
@@ -234,8 +249,8 @@ class ChipSteps(ConfigFlow):
             return None
         values = dict(self._entry.data)
         if _STEPS.get(values[CONF_CONNECTION]) != _STEPS[self._connection]:
-            # On another kind of bus, only the address is still valid, because the
-            # chip's address pins set it.
+            # The user chose another kind of bus. Of the stored values, only the address
+            # is still valid, because the chip's address pins set it.
             return {"address": values["address"]}
         if MUX_ADDRESS in values:
             values[MUX_ADDRESS] = f"{values[MUX_ADDRESS]:#x}"
@@ -269,7 +284,8 @@ class ChipSteps(ConfigFlow):
 
     @override
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
-        # Create the strip here, because its last chip has no entry ID until now.
+        # Create the strip here, because it needs the entry IDs of all its chips. The
+        # last chip's entry did not exist before this call.
         if self._added is not None:
             chips = [*self._added, result["result"]]
             if strip := self._new.strip(chips, self._async_current_entries()):

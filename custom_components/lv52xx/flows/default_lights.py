@@ -15,7 +15,7 @@ from ..settings.margins import default_limit_ma
 
 
 class LayoutChoice(StrEnum):
-    """How the RGB channel groups of a new chip are turned into lights."""
+    """The user's choice of which lights to create from a new chip's channels."""
 
     RGB = "rgb"
     CHANNELS = "channels"
@@ -25,17 +25,18 @@ class LayoutChoice(StrEnum):
 
     @property
     def pixel_kind(self) -> Kind | None:
-        """Return the kind of each pixel, or None if the layout makes no strip."""
+        """Return the type of the strip's pixels, or None if no strip is created."""
         return {LayoutChoice.STRIP: Kind.RGB, LayoutChoice.BAR: Kind.DIMMER}.get(self)
 
 
 def pixels_of(
     chip: Chip, kind: Kind, order: ColorOrder = ColorOrder.RGB
 ) -> list[tuple[str, ...]]:
-    """Return the channel names of each default pixel of a chip.
+    """Divide a chip's channels into default pixels, and return each pixel's channels.
 
-    RGB pixels use the chip's RGB groups. Other kinds use the suitable channels in
-    order.
+    RGB pixels use the chip's predefined groups of red, green and blue channels. For any
+    other `kind`, the channels that this kind can use are grouped in the chip's order.
+    `order` says in which order the colours are wired to the pins.
     """
     if kind is Kind.RGB:
         pixels = [light.channels for light in chip.LIGHTS]
@@ -62,9 +63,9 @@ def default_lights(
 ) -> list[ConfigSubentryData]:
     """Return the subentries for a new chip's lights.
 
-    Their names differ from those in `taken`, so that a voice assistant can tell the
-    lights apart. If `switched_leds` is true, channels that cannot be dimmed also get
-    lights.
+    `taken` holds the names of the existing lights. The new lights get other names, so
+    that a voice assistant can tell all lights apart. If `switched_leds` is true, lights
+    are also created for the channels that cannot be dimmed.
     """
     if layout is LayoutChoice.NONE:
         return []
@@ -79,8 +80,8 @@ def default_lights(
         and in_strip.isdisjoint(light.channels)
     ]
     in_use = {name.casefold() for name in taken}
-    # Make the names unique with one prefix for all lights, so that the numbers in the
-    # names still match the pins.
+    # If a name is taken, change the prefix of all the names. The number at the end of
+    # each name must not change, because it matches the number of the chip's pins.
     prefixes = chain([chip_name], islice(numbered(chip_name or "Board"), 1, None))
     namings = (
         [f"{prefix} {light.name} {light.number or ''}".strip() for light in lights]

@@ -1,4 +1,7 @@
-"""Which of the host's devices a form offers, and which one it preselects."""
+"""Chooses the I²C, SPI or GPIO devices that a form offers and preselects.
+
+The devices belong to the "host", which is the computer that runs Home Assistant.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,13 +15,14 @@ from ..driver.buses import discovery, hosts
 from ..driver.interface import Connection
 from .fields import Fields, required
 
-# Pins 11, 13 and 15 of a Raspberry Pi's header, which have no other function.
+# The GPIO numbers of pins 11, 13 and 15 on a Raspberry Pi's header. These pins have no
+# other function.
 _PI_LINES = {"clock_line": 17, "data_line": 27, "select_line": 22}
 
 
 @dataclass(frozen=True, slots=True)
 class DeviceChoice:
-    """The devices for one connection type, and the defaults that are safe to use."""
+    """The devices that a form offers for one connection type, and safe defaults."""
 
     # The name of each device, by its path.
     devices: dict[str, str]
@@ -26,11 +30,15 @@ class DeviceChoice:
     defaults: dict[str, Any]
 
     def marker(self, key: str) -> vol.Required:
-        """Return the marker for a required field, with its default if there is one."""
+        """Return the schema key for a required field, with its default if any."""
         return required(key, self.defaults.get(key))
 
     def field(self, marker: vol.Marker) -> Fields:
-        """Return the field that picks a device."""
+        """Return the field in which the user chooses a device.
+
+        The field is a dropdown, or a text box if no devices were found. `marker` is the
+        field's key in the schema.
+        """
         if not self.devices:
             return {marker: selector.TextSelector()}
         config = selector.SelectSelectorConfig(
@@ -47,14 +55,17 @@ class DeviceChoice:
 
 
 def offer_for(connection: Connection) -> DeviceChoice:
-    """Return this host's devices and defaults for a connection. Does blocking I/O."""
+    """Return the host's devices and the form's defaults for a connection type.
+
+    This function does blocking I/O.
+    """
     devices = {
         path: name
         for path, name in discovery.list_devices(connection).items()
         if not (connection.is_spi and hosts.is_boot_eeprom(path))
     }
-    # The defaults that are safe on any host, and those that are right only for a
-    # Raspberry Pi's header.
+    # `anywhere` holds the defaults that are safe on any host. `on_a_pi` holds the
+    # defaults that are correct only on a host with a Raspberry Pi's pin header.
     anywhere: dict[str, Any] = {}
     on_a_pi: dict[str, Any] = {}
     if connection is Connection.I2C:
@@ -65,8 +76,8 @@ def offer_for(connection: Connection) -> DeviceChoice:
         _pick(on_a_pi, list(devices))
     else:
         header = [path for path, label in devices.items() if hosts.is_pi_gpio(label)]
-        # Preselecting a GPIO chip is safe, since nothing is driven until the user
-        # chooses its lines.
+        # Preselecting a GPIO controller is safe, because no pin is driven until the
+        # user has chosen the pins.
         _pick(anywhere, header or list(devices))
         if header or not devices:
             on_a_pi |= _PI_LINES

@@ -29,7 +29,7 @@ type Fields = dict[vol.Marker, Any]
 
 
 class Form(vol.Schema):
-    """A form schema that treats empty optional fields as omitted."""
+    """A form schema that treats an empty optional field as if it were left out."""
 
     def __init__(self, form: vol.Schema) -> None:
         """Use the fields of an existing schema."""
@@ -41,10 +41,11 @@ class Form(vol.Schema):
 
 
 class Refused(NamedTuple):
-    """Replaces an invalid number in a form's input, so that the flow can report it.
+    """A value that takes the place of an invalid number in a form's input.
 
-    If the selector raised an error instead, core would show an untranslated message,
-    and leave an earlier error on screen.
+    The flow finds this value and reports the error itself. If the selector raised an
+    error instead, Home Assistant would show an untranslated message, and leave an
+    earlier error on screen.
     """
 
     typed: Any
@@ -53,8 +54,7 @@ class Refused(NamedTuple):
 
 
 class _Number(selector.NumberSelector):
-    # The error key for a value below the minimum, if such a value needs its own
-    # message.
+    # The error key to use for a value below the minimum, or None for the usual error.
     too_low: str | None = None
 
     @override
@@ -79,7 +79,7 @@ class _Number(selector.NumberSelector):
 
 
 class NumberOrText(selector.TextSelector):
-    """A text box that also accepts a number from the API."""
+    """A text box that also accepts a number from an API client, and makes it text."""
 
     @override
     def __call__(self, data: Any) -> str | list[str]:
@@ -87,7 +87,11 @@ class NumberOrText(selector.TextSelector):
 
 
 def number(minimum: float, maximum: float | None, unit: str | None = None) -> _Number:
-    """Return a number box. Without a unit, it accepts only whole numbers."""
+    """Return a selector for a number from `minimum` to `maximum`.
+
+    If `maximum` is None, there is no upper limit. If `unit` is None, only whole numbers
+    are accepted.
+    """
     config = selector.NumberSelectorConfig(
         min=minimum, mode=selector.NumberSelectorMode.BOX
     )
@@ -100,18 +104,25 @@ def number(minimum: float, maximum: float | None, unit: str | None = None) -> _N
 
 
 def required(key: str, default: Any = None) -> vol.Required:
-    """Return the marker for a required field. Without a default, it starts empty."""
+    """Return the schema key for a required field.
+
+    If `default` is None, the field is empty when the form opens.
+    """
     if default is not None:
         return vol.Required(key, default=default)
-    # Without an empty suggestion, the frontend would fill in the lowest number or the
-    # first choice.
+    # Suggest an empty value. Otherwise the frontend would fill in the lowest number or
+    # the first choice.
     return vol.Required(key, description={"suggested_value": ""})
 
 
 def choice(
     values: Iterable[str], translation_key: str, *, is_folded: bool = False
 ) -> selector.SelectSelector:
-    """Return a selector of translated values: a dropdown if `is_folded`, or a list."""
+    """Return a selector for choosing one of `values`, with translated labels.
+
+    The selector is a dropdown if `is_folded` is true. Otherwise it is a list that shows
+    all the choices.
+    """
     modes = selector.SelectSelectorMode
     mode = modes.DROPDOWN if is_folded else modes.LIST
     return selector.SelectSelector(
@@ -126,7 +137,11 @@ def choice(
 def setting_field(
     chip: type[Chip], setting: Setting, stored: Mapping[str, Any]
 ) -> Fields:
-    """Return the field for one of a chip's settings."""
+    """Return the field for one of a chip's settings.
+
+    `stored` holds the chip's saved options. If the setting has a value there, that
+    value is the field's default.
+    """
     marker = required(setting.key, stored.get(setting.key, setting.default))
     if isinstance(setting, Choice):
         return {marker: choice(setting.values, setting.key)}
@@ -141,19 +156,22 @@ def setting_field(
 
 
 def color_order_field(default: ColorOrder = ColorOrder.RGB) -> Fields:
-    """Return the field for the order of the colours."""
+    """Return the field for the order in which the colours are wired to the pins."""
     orders = choice(ColorOrder, CONF_COLOR_ORDER, is_folded=True)
     return {vol.Required(CONF_COLOR_ORDER, default=default.value): orders}
 
 
 def folded(name: str, fields: Fields) -> Fields:
-    """Return a collapsed section with some fields, or nothing if there are none."""
+    """Return a collapsed form section that contains `fields`.
+
+    Return an empty dict if there are no fields.
+    """
     inner = section(Form(vol.Schema(fields)), {"collapsed": True})
     return {vol.Optional(name): inner} if fields else {}
 
 
 def flattened(user_input: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a form's raw values, with those in sections moved to the top level."""
+    """Return a form's input, with the values of its sections moved to the top level."""
     values: dict[str, Any] = {}
     for key, value in user_input.items():
         values |= value if key in SECTIONS else {key: value}
@@ -161,7 +179,10 @@ def flattened(user_input: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def answers_in(user_input: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a form's values, or raise SettingError if a number is not allowed."""
+    """Return a form's input as one flat dict, without sections.
+
+    Raise SettingError if the input contains an invalid number.
+    """
     values = flattened(user_input)
     for key, value in values.items():
         if isinstance(value, Refused):
@@ -170,8 +191,9 @@ def answers_in(user_input: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def typed_name(typed: str, old: str | None = None) -> str:
-    """Return the cleaned name, or raise SettingError if it is not valid.
+    """Clean up and return a name that the user typed.
 
-    A name that equals `old`, the stored name, is accepted without a check.
+    Raise SettingError if the name is not valid. `old` is the stored name, if there is
+    one. A name that equals `old` is returned unchanged, without validation.
     """
     return typed if typed == old else parse_name(CONF_NAME, typed)

@@ -1,4 +1,8 @@
-"""The forms that add and edit a light."""
+"""The forms that add and edit a light.
+
+A light's "kind" is its type, such as RGB, dimmer or switch. In function names, "look"
+means the light's settings other than its name, kind and channels.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -63,9 +67,10 @@ def look_values(draft: LampConfig) -> dict[str, Any]:
 def look_fields(
     kind: Kind, first: Mapping[str, Any], values: Mapping[str, Any]
 ) -> Fields:
-    """Return the `first` fields, followed by the settings for this kind of light.
+    """Return the form fields for the settings of this kind of light.
 
-    `values` has the default for each field.
+    `first` maps keys to selectors, for extra fields at the top of the form. `values`
+    holds the default value of each field.
     """
     main = dict(first)
     advanced: dict[str, Any] = {}
@@ -92,7 +97,11 @@ def look_fields(
 
 
 def with_look(draft: LampConfig, answers: Mapping[str, Any]) -> LampConfig:
-    """Return a light with the settings from its form, or raise SettingError."""
+    """Return a copy of the light `draft`, updated with the answers from its form.
+
+    The name and the channels are not changed. Raise SettingError if a setting is not
+    valid.
+    """
     values: dict[str, Any] = {**look_values(draft), **answers}
     values["channels"] = draft.channels
     if draft.kind.roles[1:]:
@@ -105,7 +114,7 @@ def with_look(draft: LampConfig, answers: Mapping[str, Any]) -> LampConfig:
 
 
 class LightSubentryFlow(ConfigSubentryFlow):
-    """Asks for a name and a kind, and then for that kind's channels and settings."""
+    """Asks for a light's name and kind, and then for its channels and settings."""
 
     _draft: LampConfig
 
@@ -144,7 +153,11 @@ class LightSubentryFlow(ConfigSubentryFlow):
     async def async_step_switch(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask for a switch's channel and settings, in a form that has a warning."""
+        """Ask for a switch's channel and settings.
+
+        This is the same form as for a light, but its text warns that a switch output
+        must not be wired to an LED.
+        """
         return await self.async_step_light(user_input)
 
     async def _async_step_kind(
@@ -183,7 +196,10 @@ class LightSubentryFlow(ConfigSubentryFlow):
 
     @property
     def _owners(self) -> dict[str, str]:
-        """Return the name of the light on each channel, except the edited light."""
+        """Map each channel that is in use to the name of the light that uses it.
+
+        The channels of the light that is being edited are left out.
+        """
         return channel_owners(
             self.hass, self._get_entry(), self.context.get("subentry_id")
         )

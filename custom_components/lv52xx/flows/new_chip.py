@@ -1,4 +1,4 @@
-"""The questions about a new chip's circuit, and the entries made from the answers."""
+"""The form fields about a new chip's circuit, and the config entries for that chip."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ def board_fields(chip: type[Chip]) -> Fields:
 
 @dataclass(frozen=True, slots=True)
 class NewChip:
-    """The answers about a chip, apart from its wiring."""
+    """The user's answers about a new chip, except for the answers about its wiring."""
 
     model: str
     name: str
@@ -49,7 +49,10 @@ class NewChip:
 
     @classmethod
     def from_answers(cls, model: str, name: str, answers: Mapping[str, Any]) -> Self:
-        """Read the form's answers. Raise SettingError if a value is unsafe."""
+        """Create a `NewChip` from the form's answers.
+
+        Raise SettingError if a setting is unsafe for the chip.
+        """
         chip_type = CHIPS[model]
         options = {s.key: answers[s.key] for s in required_settings(chip_type)}
         chip_type(options)
@@ -65,10 +68,11 @@ class NewChip:
     def entry(
         self, wiring: Wiring, others: Iterable[ConfigEntry], *, is_one_of_many: bool
     ) -> dict[str, Any]:
-        """Return the arguments that create the config entry.
+        """Return the arguments for creating the chip's config entry.
 
-        The new names avoid those in `others`, the existing entries. `is_one_of_many`
-        means that several chips are being added, so the names include the address.
+        `others` holds the existing entries. The new chip and its lights get names that
+        those entries do not use. `is_one_of_many` means that several chips are being
+        added at once. The names then include the chip's address.
         """
         chip, others = CHIPS[self.model](self.options), list(others)
         stem, prefix = self.name or chip.MODEL, self.name
@@ -95,7 +99,11 @@ class NewChip:
     def strip(
         self, chips: Sequence[ConfigEntry], others: Iterable[ConfigEntry]
     ) -> dict[str, Any] | None:
-        """Return the arguments that create a strip from the new chips, if requested."""
+        """Return the arguments for creating a strip's config entry from the new chips.
+
+        Return None if the user chose a layout without a strip. `others` holds the
+        existing entries. The strip gets a title that none of those entries has.
+        """
         if (kind := self.layout.pixel_kind) is None:
             return None
         chip, titles = (

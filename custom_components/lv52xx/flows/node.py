@@ -1,6 +1,7 @@
-"""The forms for a chip on an ESPHome device, which the code calls a "node".
+"""The form fields for a chip that is wired to an ESPHome device.
 
-The proxy is the YAML package that lets the device relay writes to the chip.
+The code calls an ESPHome device a "node". The "proxy" is the YAML package that lets the
+device forward data to the chip.
 """
 
 from collections.abc import Mapping
@@ -49,7 +50,10 @@ packages:
 
 
 def node_field(nodes: Mapping[str, str]) -> Fields:
-    """Return the field that picks an ESPHome device. `nodes` maps MACs to names."""
+    """Return the field in which the user chooses an ESPHome device.
+
+    `nodes` maps the MAC address of each device to the device's name.
+    """
     config = selector.SelectSelectorConfig(
         options=[
             selector.SelectOptionDict(value=mac, label=name)
@@ -62,9 +66,9 @@ def node_field(nodes: Mapping[str, str]) -> Fields:
 
 
 def pin_fields(chip: type[Chip]) -> Fields:
-    """Return the fields for a chip's pins.
+    """Return the fields that ask which GPIO pins of the device are wired to a chip.
 
-    The chip select pin is optional if the chip can work without it.
+    The chip select pin is optional if the chip can work without that pin.
     """
     fields: Fields = {}
     if Connection.GPIO in chip.CONNECTIONS:
@@ -75,12 +79,15 @@ def pin_fields(chip: type[Chip]) -> Fields:
 
 
 def proxy_text() -> str:
-    """Return the proxy's YAML. This does blocking I/O."""
+    """Read and return the proxy's YAML file. This function does blocking I/O."""
     return _PROXY_FILE.read_text()
 
 
 def package_text(chip: type[Chip]) -> str:
-    """Return the lines to add to an ESPHome device's YAML for this chip."""
+    """Return the YAML that the user must add to an ESPHome device's configuration.
+
+    The YAML includes the proxy, and sets up the bus or pins that this chip needs.
+    """
     if Connection.I2C in chip.CONNECTIONS:
         return _NO_REBOOT + _I2C_BUS + _PACKAGE + "      lv52xx_i2c: bus_a\n"
     return _NO_REBOOT + _PACKAGE + _PINS

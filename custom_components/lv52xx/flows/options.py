@@ -33,7 +33,7 @@ def _check(hass: HomeAssistant, entry: ConfigEntry, options: dict[str, Any]) -> 
 
 
 class ChipOptionsFlow(OptionsFlow):
-    """Edits the settings that a chip's description lists."""
+    """Lets the user edit a chip's options. The options depend on the chip model."""
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None

@@ -1,7 +1,12 @@
-"""Converts a strip's pixels to and from text.
+"""Converts a strip's list of pixels to and from the text in the strip's form.
 
-The text has one line for each run of pixels on the same chip, such as "Shelf: 1-8". A
-"plain light" is a light that is a subentry of a chip, as opposed to a strip.
+The text has one line for each group of consecutive pixels on the same chip, such as
+"Shelf: 1-8". A line gives either pin names or the numbers of default pixels.
+
+Terms used here:
+- default pixels: the standard way to group a chip's channels into pixels.
+- plain light: a light that is a subentry of a chip, and so is not a strip.
+- owner: the plain light, switch or strip that uses a channel.
 """
 
 from collections.abc import Iterable, Sequence
@@ -31,10 +36,14 @@ _LONGEST_TEXT = 60 * MOST_PIXELS
 
 
 class PixelText:
-    """Reads and writes the text, using the chips' names and available channels."""
+    """Converts between pixels and text, and finds the channels that are free."""
 
     def __init__(self, hass: HomeAssistant, kind: Kind, own: str | None) -> None:
-        """Collect all chips. `own` is the entry ID of the edited strip, if any."""
+        """Collect all chips, and give each chip a unique name for use in the text.
+
+        `kind` is the type of the strip's pixels. `own` is the entry ID of the strip
+        that is being edited, or None for a new strip.
+        """
         self._hass, self._kind, self._own = hass, kind, own
         self._entries: dict[str, ConfigEntry] = {}
         self._names: dict[str, str] = {}
@@ -53,14 +62,18 @@ class PixelText:
         self._by_name |= self._entries
 
     def free(self) -> list[Pixel]:
-        """Return the pixels that unused channels can form, each chip's defaults first.
+        """Return the pixels that can be made from unused channels.
 
-        If there are none, the channels of plain lights count as unused.
+        For each chip, its default pixels come first. If no pixel can be made from
+        unused channels, the channels of plain lights are used too.
         """
         return self._free(with_lights=False) or self._free(with_lights=True)
 
     def lights_under(self, pixels: Sequence[Pixel]) -> list[tuple[ConfigEntry, Owner]]:
-        """Return (chip, light) for each plain light that uses a channel of `pixels`."""
+        """Return the plain lights that share a channel with any of `pixels`.
+
+        Each item is a pair: the config entry of the light's chip, and the light.
+        """
         used = {(pixel.chip, name) for pixel in pixels for name in pixel.channels}
         return [
             (entry, owner)
@@ -71,9 +84,10 @@ class PixelText:
         ]
 
     def _taken(self, entry: ConfigEntry, *, with_lights: bool) -> dict[str, str]:
-        """Return the owner's name for each channel that the strip cannot use.
+        """Map each channel that the strip cannot use to the name of its owner.
 
-        If `with_lights` is true, the strip may use the channels of plain lights.
+        `entry` is the chip's config entry. If `with_lights` is true, the strip may use
+        the channels of plain lights, so those channels are left out.
         """
         return {
             channel: owner.name
@@ -95,7 +109,10 @@ class PixelText:
         return pixels[:MOST_PIXELS]
 
     def order_of(self, pixels: Sequence[Pixel]) -> ColorOrder:
-        """Return the colour order that lets most pixels be written as numbers."""
+        """Return the colour order in which the most `pixels` are default pixels.
+
+        A default pixel can be written as a number, instead of as a list of pin names.
+        """
         own, chips = set(pixels), self.chips.keys() & {pixel.chip for pixel in pixels}
         return max(
             ColorOrder,
@@ -107,7 +124,10 @@ class PixelText:
         )
 
     def write(self, pixels: Iterable[Pixel], order: ColorOrder) -> str:
-        """Return the text for some pixels."""
+        """Return the text that lists `pixels`.
+
+        `order` is the order in which the colours are wired to the pins.
+        """
         lines = []
         for key, run in groupby(
             pixels, lambda p: p.chip if p.chip in self.chips else None
@@ -125,10 +145,10 @@ class PixelText:
         return "\n".join(lines)
 
     def read(self, text: str, order: ColorOrder) -> tuple[Pixel, ...]:
-        """Return the pixels in a text, or raise SettingError.
+        """Parse `text` and return its pixels, or raise SettingError if it is invalid.
 
-        The colour `order` applies to pixels given by number. Pins given by name stay in
-        the order typed.
+        The colour `order` applies only to pixels that are given by number. Pins that
+        are given by name stay in the order in which the user typed them.
         """
         lines = [
             *filter(str.strip, as_text("pixels", text, _LONGEST_TEXT).splitlines())
@@ -197,9 +217,10 @@ class PixelText:
 
 
 def _can_go(chip: ConfigEntry, owner: Owner) -> bool:
-    """Return whether a strip may replace an owner, which must be a plain light.
+    """Return whether `owner` may be deleted so that a strip can use its channels.
 
-    A switch is never replaced, because it is not wired to an LED.
+    Only a plain light may be deleted. A switch is always kept, because it is not wired
+    to an LED.
     """
     is_light = owner.config is not None and owner.config.kind is not Kind.SWITCH
     return is_light and owner.key in chip.subentries

@@ -41,7 +41,10 @@ _STATE_COLORS = {
 
 
 class _ReadingFlow(WatchFlow):
-    """The base flow for level bars and indicators, which show as light effects."""
+    """The base flow for level bars and indicators.
+
+    A light offers its level bars and indicators in its list of effects.
+    """
 
     @override
     def check_name(self, name: str) -> None:
@@ -50,9 +53,10 @@ class _ReadingFlow(WatchFlow):
             model.effects.check_reading_name(CONF_NAME, name)
 
     def _place_fields(self, *, is_effect: bool = True) -> Fields:
-        """Return the fields that choose a strip's pixels, or a chip's lights.
+        """Return the fields that choose where the level bar or indicator is shown.
 
-        On a strip, `is_effect` adds a field for the effect's name.
+        On a chip, the user chooses lights. On a strip, the user chooses pixels and, if
+        `is_effect` is true, can also enter a name for the effect.
         """
         if self.strip is None:
             return self.lights_field([self._get_entry().entry_id])
@@ -62,10 +66,11 @@ class _ReadingFlow(WatchFlow):
         return folded(PLACE, fields)
 
     def _check_place(self, watch: ReadingWatch, data: dict[str, Any]) -> None:
-        """Raise SettingError if the pixels or the effect's name cannot be used.
+        """Raise SettingError if the chosen pixels or the effect's name cannot be used.
 
-        The pixels must exist, and no other level bar or indicator with the same effect
-        name may use them.
+        `watch` is the level bar or indicator to save, and `data` holds the form's
+        answers. The pixels must exist. If another level bar or indicator has the same
+        effect name, the two must not share any pixel.
         """
         if self.strip is not None and CONF_PIXELS in data:
             parse_pixels(data[CONF_PIXELS], len(self.strip.pixels))
@@ -90,7 +95,7 @@ class _ReadingFlow(WatchFlow):
 
 
 class LevelSubentryFlow(_ReadingFlow):
-    """Asks for a number or a timer, and for the bar's range and colours."""
+    """Asks for a level bar's entity (a number or a timer), range and colours."""
 
     ENTITY_KEYS = _RANGE
     KEYS = (*_RANGE, _COLORS, "origin", *_PLACE_KEYS)
@@ -117,7 +122,7 @@ class LevelSubentryFlow(_ReadingFlow):
 
     @override
     def suggestions(self) -> dict[str, Any]:
-        # A number entity has its own range in its attributes.
+        # A number entity gives its range in its "min" and "max" attributes.
         own = {} if self.entity.attribute else self.entity.state.attributes
         if self.entity.attribute == "brightness":
             own = {"max": 255}
@@ -138,7 +143,10 @@ class LevelSubentryFlow(_ReadingFlow):
 
 
 class IndicatorSubentryFlow(_ReadingFlow):
-    """Asks for a number, a list of numbers or a state, and for the colours."""
+    """Asks for an indicator's entity and colours.
+
+    The entity's value can be a number, a list of numbers, or a state such as "open".
+    """
 
     ENTITY_KEYS = (_COLORS,)
     KEYS = (_COLORS, *_PLACE_KEYS)
@@ -180,14 +188,20 @@ class IndicatorSubentryFlow(_ReadingFlow):
             return True
         if self.entity.is_number is not None:
             return self.entity.is_number
-        # The entity has no value now, so decide from the text of the colours.
+        # The entity has no value at the moment. So check whether the user typed numbers
+        # or states in the colours field.
         try:
             return bool(parse_quantities(self._thresholds(data), None)[0])
         except SettingError:
             return False
 
     def _with_stored_states(self, text: str) -> str:
-        """Return the text of the colours, with each state as core stores it."""
+        """Rewrite the "state: colour" lines in `text` to use internal state names.
+
+        The user may type a state as the frontend displays it. The result has each state
+        as Home Assistant stores it. Raise SettingError if a state is missing or
+        repeated.
+        """
         colors: dict[str, str] = {}
         for typed, color in split_states(_COLORS, text, MOST_LEVEL_COLORS):
             if not typed:
@@ -199,7 +213,11 @@ class IndicatorSubentryFlow(_ReadingFlow):
         return "\n".join(f"{state}: {color}" for state, color in colors.items())
 
     def _check_colors(self, watch: IndicatorWatch) -> None:
-        """Raise SettingError if all the colours look alike on a light without RGB."""
+        """Raise SettingError if a light could not show the indicator's changes.
+
+        This happens if the light has no RGB channels, and the indicator has several
+        colours that all give the same brightness on that light.
+        """
         colors = {watch.colors[n : n + 3] for n in range(0, len(watch.colors), 3)}
         configs = [self.strip.light] if self.strip else []
         if self.strip is None:
@@ -214,7 +232,7 @@ class IndicatorSubentryFlow(_ReadingFlow):
 
 
 class _Colors(selector.TextSelector):
-    """A text box that also accepts a list or a mapping from the API."""
+    """A text box that also accepts a list or a dict from an API client."""
 
     @override
     def __call__(self, data: Any) -> str | list[str]:

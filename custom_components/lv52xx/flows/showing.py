@@ -1,4 +1,4 @@
-"""Shows a form with its values, and with an error at the field that caused it."""
+"""Shows a form with its values filled in, and any error next to the relevant field."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,8 @@ from .fields import SECTIONS, Fields, Form, Refused, flattened
 
 _LINES = ("clock_line", "data_line", "select_line", "enable_line")
 _PLACE = ("address", "mux_channel", "device")
-# For an error that names no field: the fields that can cause it, most likely first.
+# Maps an error key to the fields that can cause the error, most likely first. This is
+# used when the error itself does not name a field.
 _FIELDS_BY_CAUSE = {
     "budget_too_high": ("current_budget",),
     "budget_too_low": ("current_budget", "current_limit", "channel"),
@@ -58,9 +59,11 @@ def show_form[R: FlowResult[Any, Any]](
     last_step: bool | None = None,
     **placeholders: str,
 ) -> R:
-    """Return the result that shows a form.
+    """Return the flow result that shows a form.
 
-    `values` fills in the fields. It is the user's last input, or the stored settings.
+    `values` fills in the fields, and is usually the user's last input or the stored
+    settings. `error` is shown at the field that caused it. `placeholders` holds the
+    values to insert into the form's translated texts.
     """
     typed = {
         key: value.typed if isinstance(value, Refused) else value
@@ -72,9 +75,9 @@ def show_form[R: FlowResult[Any, Any]](
         key = _culprit(error, places, typed)
         errors[places.get(key, "base")] = error.cause
         if places.get(key) != key:
-            # The frontend shows an error only above a section, not inside it. The
-            # frontend also closes the section, and that can scroll the form back to its
-            # top.
+            # Also show the error at the top of the form. The frontend cannot show an
+            # error inside a section, only above the section. It also closes the
+            # section, which can scroll the form back to the top.
             errors["base"] = error.cause
         endings = f".{step_id}.data.{key}", f".data.{key}"
         name_by_label(flow.hass, error, _category(flow), *endings)
@@ -92,7 +95,10 @@ def show_form[R: FlowResult[Any, Any]](
 
 
 def _places(fields: Fields) -> dict[str, str]:
-    """Map each field's key to its section's key, or to itself if in no section."""
+    """Map each field's key to the key of the section that contains the field.
+
+    A field that is not in a section is mapped to its own key.
+    """
     return {
         str(inner): str(key)
         for key, field in fields.items()
@@ -103,7 +109,11 @@ def _places(fields: Fields) -> dict[str, str]:
 def _culprit(
     error: DriverError, places: Mapping[str, str], values: Mapping[str, Any]
 ) -> str:
-    """Return the key of the field that caused an error."""
+    """Return the key of the field that most likely caused an error.
+
+    The keys of `places` are the form's fields, and `values` is the user's input. Return
+    an empty string if no field matches the error.
+    """
     details = error.details
     keys = [
         details.get("field", ""),
@@ -124,7 +134,7 @@ def _culprit(
 
 
 def _category(flow: object) -> str:
-    """Return the part of the translations that has a flow's texts."""
+    """Return the translation category that holds the texts for this type of flow."""
     if isinstance(flow, ConfigSubentryFlow):
         return "config_subentries"
     return "options" if isinstance(flow, OptionsFlow) else "config"

@@ -1,4 +1,8 @@
-"""The forms that add and edit a strip."""
+"""The forms that add and edit a strip.
+
+A "strip" is one light made of a row of pixels, which may be on several chips. Its
+"kind" is the type of its pixels, such as RGB or single-colour.
+"""
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
@@ -41,7 +45,10 @@ _REVERSED = "reversed"
 
 
 def _draft_of(name: str, kind: Kind, old: StripConfig | None) -> LampConfig:
-    """Return the settings that the second form starts with."""
+    """Return the initial settings for the pixels form.
+
+    `old` is the strip that is being edited, or None for a new strip.
+    """
     draft = old.light if old else LampConfig(name=name, kind=kind, channels=())
     balance = draft.white_balance if draft.kind is kind else ()
     return replace(
@@ -50,18 +57,18 @@ def _draft_of(name: str, kind: Kind, old: StripConfig | None) -> LampConfig:
 
 
 class StripSteps(ConfigFlow):
-    """Asks for a name and a kind, and then for the pixels and their settings."""
+    """Asks for a strip's name and kind, and then for its pixels and settings."""
 
     _name: str = ""
     _draft: LampConfig
     _answers: dict[str, Any]
-    # The unique IDs of the lights that the user was last asked to agree to delete.
+    # The unique IDs of the lights that the last confirmation form offered to delete.
     _agreed: Set[str] = frozenset()
 
     async def async_step_strip(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the name and the kind."""
+        """Ask for the strip's name and kind."""
         old = self._old_strip
         if self._strip_entry is not None and old is None:
             return self.async_abort(reason="light_unreadable")
@@ -94,7 +101,7 @@ class StripSteps(ConfigFlow):
     async def async_step_pixels(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the pixels, and the settings that they share."""
+        """Ask for the list of pixels, and for the settings that apply to all pixels."""
         text, old, error = self._pixel_text(self._draft.kind), self._old_strip, None
         if user_input is not None:
             try:
@@ -125,9 +132,12 @@ class StripSteps(ConfigFlow):
     async def async_step_replace(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Save the strip, once the user agrees to delete the lights on its channels.
+        """Save the strip, and delete any lights that use the strip's channels.
 
-        Without `user_input`, this raises SettingError for a strip that cannot work.
+        If there are such lights, the user is asked to confirm first.
+
+        `user_input` is None when the pixels step calls this method. An invalid strip
+        then raises SettingError, which the pixels step shows in its form.
         """
         text = self._pixel_text(self._draft.kind)
         try:

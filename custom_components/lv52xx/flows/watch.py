@@ -1,4 +1,7 @@
-"""The steps that the forms for alerts, level bars and indicators have in common."""
+"""The steps that the forms for alerts, level bars and indicators have in common.
+
+All three watch an entity, and each is stored as a subentry of a chip or a strip.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -40,7 +43,7 @@ from ..watching.watchers import async_show_anew
 from .fields import Fields, NumberOrText, answers_in
 from .showing import show_form
 
-# These attributes only describe an entity, so nobody would watch them.
+# These attributes hold metadata, so the form does not offer them for watching.
 _DESCRIPTIVE = [
     *("assumed_state", "attribution", "device_class", "editable", "entity_picture"),
     *("event_type", "event_types", "friendly_name", "icon", "id", "initial"),
@@ -59,19 +62,19 @@ _IDENTITY = (
 class WatchFlow(ConfigSubentryFlow, ABC):
     """Asks for a name and an entity, then perhaps an attribute, and then the details.
 
-    The entity comes first, so that the last form can offer that entity's states and
-    unit.
+    The entity is chosen first, so that the details form (the last form) can offer the
+    entity's states and unit.
     """
 
-    # KEYS has the keys of the last form's fields. ENTITY_KEYS has those whose values
-    # are reset when the user chooses another entity.
+    # KEYS lists the keys of all fields in the details form. ENTITY_KEYS lists the keys
+    # of the fields that are reset when the user chooses another entity or attribute.
     KEYS: ClassVar[tuple[str, ...]]
     ENTITY_KEYS: ClassVar[tuple[str, ...]]
 
     _name: str
     entity: Vocabulary
-    # The unique ID of each light that the last form offered, by the entity ID that the
-    # light had at that time.
+    # Maps entity ID to unique ID for all lights, as they were when the details form was
+    # shown.
     _offered: dict[str, str]
 
     async def async_step_user(
@@ -80,7 +83,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         """Ask for the name and the entity."""
         if (reason := self._obstacle()) is not None:
             return self.async_abort(reason=reason)
-        # If all entries are disabled, core has not set up the integration.
+        # Home Assistant does not set up the integration if all entries are disabled.
         await async_setup_component(self.hass, DOMAIN, {})
         error = None
         if user_input is not None:
@@ -106,7 +109,10 @@ class WatchFlow(ConfigSubentryFlow, ABC):
     async def async_step_attribute(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask whether to watch an attribute, if the entity has any worth watching."""
+        """Ask whether to watch the entity's state or one of its attributes.
+
+        The form is skipped if there is no attribute to offer.
+        """
         entity, error = Vocabulary(self.hass, self.entity.entity_id), None
         is_same = self._stored.get(CONF_WATCHED) == entity.entity_id
         stored = self._stored.get(CONF_ATTRIBUTE) if is_same else None
@@ -149,10 +155,10 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         return self._show("details", self.fields(), values, error)
 
     def check_name(self, name: str) -> None:
-        """Raise SettingError if the name is taken.
+        """Raise SettingError if another subentry of this chip or strip has the name.
 
-        Alerts have a separate namespace, so an alert may have the same name as a level
-        bar or an indicator.
+        An alert is compared only with other alerts. Level bars and indicators are
+        compared only with other level bars and indicators.
         """
         is_alert = self._subentry_type == SUBENTRY_ALERT
         for key, other in self._get_entry().subentries.items():
@@ -167,23 +173,26 @@ class WatchFlow(ConfigSubentryFlow, ABC):
 
     @abstractmethod
     def check_entity(self, field: str) -> None:
-        """Raise SettingError for `field` if `self.entity` cannot be shown."""
+        """Raise SettingError if this type of subentry cannot watch `self.entity`.
+
+        `field` is the key of the form field at which the error is shown.
+        """
 
     @abstractmethod
     def fields(self) -> Fields:
-        """Return the fields of the last form."""
+        """Return the fields of the details form."""
 
     @abstractmethod
     def suggestions(self) -> dict[str, Any]:
-        """Return the values that the last form starts with for a new subentry."""
+        """Return the initial values of the details form for a new subentry."""
 
     @abstractmethod
     def checked(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
-        """Validate the answers, and return the data to store, or raise SettingError."""
+        """Return the data to store for the answers in `data`, or raise SettingError."""
 
     @property
     def key(self) -> str | None:
-        """Return the ID of the subentry that is being edited, if any."""
+        """Return the ID of the subentry that is being edited, or None for a new one."""
         is_edit = self.source == SOURCE_RECONFIGURE
         return self._get_reconfigure_subentry().subentry_id if is_edit else None
 
@@ -194,10 +203,11 @@ class WatchFlow(ConfigSubentryFlow, ABC):
 
     @property
     def unit(self) -> Unit | None:
-        """Return the unit for numbers typed without one, or None if it is unknown.
+        """Return the unit to assume when the user types a number without a unit.
 
-        An edit keeps the stored unit, even if the entity has since changed to another
-        unit that can be converted.
+        Return None if the unit is unknown. When a subentry is edited, its stored unit
+        is kept, even if the entity now has another unit, as long as values can be
+        converted between the two units.
         """
         stored = Unit.from_fields(self._stored) if self._is_same_entity else None
         unit = self.entity.unit
@@ -210,17 +220,18 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         return any(key not in _DESCRIPTIVE for key in entity.state.attributes)
 
     def quantity_field(self) -> NumberOrText:
-        """Return a text box for a number in the entity's unit, or with another unit."""
+        """Return a text box for a number, which the user may type with a unit."""
         symbol = self.unit.symbol if self.unit else ""
         return NumberOrText({"suffix": str(symbol)} if symbol else {})
 
     def with_unit(
         self, data: dict[str, Any], typed: list[tuple[str, Any]]
     ) -> dict[str, Any]:
-        """Return the data with the unit added, if the unit is known.
+        """Return `data` with `self.unit` added, or unchanged if the unit is unknown.
 
-        `typed` has a (field, text) pair for each number that the user entered. Raise
-        SettingError if a number has a unit, but the entity has none.
+        `typed` has a (field key, text) pair for each number that the user entered.
+        Raise SettingError if a number was typed with a unit, but the entity has no
+        unit.
         """
         if (unit := self.unit) is None:
             return data
@@ -230,7 +241,7 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         return data | unit.as_fields()
 
     def lights_field(self, entry_ids: list[str]) -> Fields:
-        """Return the field that picks among the lights of some entries."""
+        """Return a field for choosing lights that belong to the given entries."""
         entries = map(self.hass.config_entries.async_get_known_entry, entry_ids)
         keys = {key for entry in entries for key in lights_of(entry)}
         lights = [light for light, key in self._offered.items() if key in keys]
@@ -311,7 +322,8 @@ class WatchFlow(ConfigSubentryFlow, ABC):
         if entity.attribute is not None:
             data[CONF_ATTRIBUTE] = entity.attribute
         if CONF_LIGHTS in data:
-            # A light may have been given a new entity ID while the form was open.
+            # Store unique IDs. Use the mapping from when the form was shown, because a
+            # light's entity ID may have changed since then.
             data[CONF_LIGHTS] = [self._offered[light] for light in data[CONF_LIGHTS]]
             if not set(data[CONF_LIGHTS]) <= set(self._lights_by_entity_id().values()):
                 raise SettingError("light_gone", field=CONF_LIGHTS)

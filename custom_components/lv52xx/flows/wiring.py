@@ -1,4 +1,7 @@
-"""The form for a chip's wiring, and the validation of its answers."""
+"""The form for a chip's wiring, and the validation of the user's answers.
+
+The "host" is the computer that runs Home Assistant. A "line" is a GPIO pin.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -32,15 +35,17 @@ GPIO_DEVICE = "gpio_device"
 MUX_ADDRESS = "mux_address"
 MUX_CHANNEL = "mux_channel"
 CONFIRM_BUS = "confirm_bus"
-# The errors that the user can override by ticking the CONFIRM_BUS box.
+# The keys of the errors that are only warnings. The user can continue by ticking the
+# CONFIRM_BUS checkbox.
 DOUBTS = ("host_bus", "select_unknown")
 _LINE = number(0, 65535)
 
 
 def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
-    """Return the fields that distinguish a chip from the others on its bus.
+    """Return the fields for a chip's address and for its I²C multiplexer.
 
-    If `several` is true, the address field accepts a list of addresses.
+    Only the fields that apply to this chip model are returned. If `several` is true,
+    the address field accepts a list of addresses.
     """
     fields: Fields = {}
     if chip.ADDRESSES > 1 and several:
@@ -56,9 +61,10 @@ def _place_fields(chip: type[Chip], *, several: bool) -> Fields:
 async def async_wiring_form(
     hass: HomeAssistant, chip: type[Chip], connection: Connection, *, several: bool
 ) -> Fields:
-    """Return the wiring form for a connection, on this host or an ESPHome device.
+    """Return the fields of the wiring form for one type of connection.
 
-    If `several` is true, the form can add several chips at once.
+    The chip may be wired to the host or to an ESPHome device. If `several` is true, the
+    form can add several chips at once.
     """
     if connection is Connection.ESPHOME:
         fields = node_field(async_list_nodes(hass))
@@ -119,8 +125,8 @@ def _parse(connection: Connection, values: Mapping[str, Any]) -> Wiring:
 def _check_device(wiring: Wiring, confirmed: str | None) -> None:
     """Raise SettingError if a bus device is unsafe to use, or needs confirmation.
 
-    `confirmed` is the device that the user has already confirmed. This function does
-    blocking I/O.
+    `confirmed` is the path of a device that the user has agreed to use despite a
+    warning, or None. This function does blocking I/O.
     """
     device = wiring.device
     if wiring.connection.is_spi and hosts.is_boot_eeprom(device):
@@ -140,9 +146,11 @@ def _check_device(wiring: Wiring, confirmed: str | None) -> None:
 
 
 def _at_clock_of(wiring: Wiring, other: Placement) -> Placement:
-    """Return `other` with the clock of `wiring`, if both share an SPI device.
+    """Return another chip's placement, with the SPI clock frequency of `wiring`.
 
-    Raise SettingError if that clock is too fast for the other chip.
+    A placement is a chip's name, model and wiring. `other` is returned unchanged if it
+    is not on the same SPI device as `wiring`. Raise SettingError if the frequency is
+    too high for the other chip.
     """
     if not wiring.connection.is_spi or other.wiring.bus_id != wiring.bus_id:
         return other
@@ -159,11 +167,14 @@ async def async_check_wiring(
     own: ConfigEntry | None,
     confirmed: str | None,
 ) -> Wiring:
-    """Return the wiring that a form describes, or raise DriverError.
+    """Return the wiring that a form's `values` describe, after testing the bus.
 
-    `own` is the entry being edited, if any. A bus that the host itself uses is accessed
-    only if its device path equals `confirmed`, the path that the user has agreed to
-    use.
+    Raise DriverError if the wiring cannot be used. `own` is the config entry that is
+    being edited, or None for a new chip.
+
+    Some buses need the user's confirmation, for example a bus that the host uses for
+    its own hardware. Such a bus is accessed only if its device path equals `confirmed`,
+    which is the path that the user has agreed to use.
     """
     wiring = _parse(connection, values)
     if connection is not Connection.ESPHOME:
