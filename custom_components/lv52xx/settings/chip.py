@@ -45,9 +45,10 @@ def wiring_as_data(chip: str, wiring: Wiring) -> dict[str, Any]:
 def other_placements(
     hass: HomeAssistant, own: ConfigEntry | None
 ) -> Iterator[Placement]:
-    """Yield the name, model and wiring of every chip except the one in `own`.
+    """Yield the name, model and wiring of every configured chip.
 
-    Disabled chips are included, because they are still physically connected.
+    The chip whose config entry is `own` is left out. Disabled chips are included,
+    because they are still physically connected.
     """
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
         if entry is not own:
@@ -109,6 +110,9 @@ def _allows(setting: Setting, value: Any) -> bool:
 
 
 def on_node(wiring: Wiring) -> Wiring:
-    """Return the wiring with its bus ID and GPIO label set from its ESPHome device."""
+    """Return a copy of the wiring for a chip that is connected to an ESPHome device.
+
+    The copy's bus ID and GPIO label are both set to a name that identifies that device.
+    """
     name = f"esphome-{wiring.device}"
     return replace(wiring, bus_id=name, gpio_label=name)

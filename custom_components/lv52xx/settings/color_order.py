@@ -6,7 +6,7 @@ CONF_COLOR_ORDER = "color_order"
 
 
 class ColorOrder(StrEnum):
-    """The colours, in the order of the chip's pins."""
+    """The order in which red, green and blue are wired to the chip's pins."""
 
     RGB = "rgb"
     RBG = "rbg"
@@ -16,7 +16,10 @@ class ColorOrder(StrEnum):
     BGR = "bgr"
 
     def by_color(self, pins: tuple[str, ...]) -> tuple[str, ...]:
-        """Return a pixel's pins reordered as red, green, blue, and then any others."""
+        """Return a pixel's pins in the order red, green, blue, then any other pins.
+
+        If the pixel has fewer than three pins, their order is not changed.
+        """
         if len(pins) < len(self):
             return pins
         return *(pins[self.index(color)] for color in ColorOrder.RGB), *pins[3:]

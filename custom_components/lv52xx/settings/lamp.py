@@ -46,11 +46,11 @@ class Kind(StrEnum):
 
     @property
     def dimmable(self) -> bool:
-        """Return whether this kind has a brightness."""
+        """Return whether this kind of lamp can be dimmed."""
         return self not in (Kind.ON_OFF, Kind.SWITCH)
 
     def suits(self, channel: Channel) -> bool:
-        """Return whether this kind can use a channel."""
+        """Return whether this kind of lamp can use `channel`."""
         if self is Kind.SWITCH:
             return channel.can_push_pull
         return channel.dimmable == self.dimmable
@@ -73,10 +73,10 @@ class Startup(StrEnum):
 
 
 class LowEnd(StrEnum):
-    """What the lowest brightness, 1, looks like.
+    """How dim a light is at its lowest brightness, which is 1.
 
-    TRUE_COLOR is the lowest current that still keeps the colour. DIMMEST is the lowest
-    current that the chip can produce.
+    TRUE_COLOR uses the lowest current at which the colour is still correct. DIMMEST
+    uses the lowest current that the chip can produce.
     """
 
     TRUE_COLOR = "true_color"
@@ -103,7 +103,7 @@ class LampConfig:
 
     @classmethod
     def from_data(cls, name: str, data: Mapping[str, Any]) -> Self:
-        """Read a subentry's title and data."""
+        """Create the settings from a subentry's title (`name`) and its data."""
         return cls(
             name=name,
             kind=Kind(data["kind"]),
@@ -120,7 +120,7 @@ class LampConfig:
         )
 
     def as_data(self) -> dict[str, Any]:
-        """Return a subentry's data."""
+        """Return these settings as the data to store in a subentry."""
         return {
             "version": SUBENTRY_VERSION,
             "kind": self.kind.value,
@@ -150,7 +150,7 @@ class LampConfig:
 
     @property
     def lamp(self) -> Lamp:
-        """Return the description of this light that the driver uses."""
+        """Return this light's settings in the form that the driver needs."""
         percents = self.white_balance or (100,) * len(self.channels)
         return Lamp(
             self.channels,
@@ -172,7 +172,10 @@ class LampConfig:
 
 
 def lamp_configs(entry: ConfigEntry) -> dict[str, LampConfig]:
-    """Return the lights and switches that can be read, by subentry ID."""
+    """Return the settings of a chip's lights and switches, by subentry ID.
+
+    Settings that are invalid, or that a later release stored, are left out.
+    """
     model, configs = entry.data[CONF_CHIP], {}
     for key, subentry in entry.subentries.items():
         with suppress(KeyError, TypeError, ValueError):
@@ -188,7 +191,7 @@ def lamp_configs(entry: ConfigEntry) -> dict[str, LampConfig]:
 
 @cache
 def suited_channels(model: str, kind: Kind) -> frozenset[str]:
-    """Return the channels of a model that a kind of light can use."""
+    """Return the names of the channels that a kind of lamp can use on a chip model."""
     return frozenset(c.name for c in CHIPS[model]({}).channels if kind.suits(c))
 
 

@@ -16,7 +16,11 @@ _LOWEST_BUDGET_MA = 2
 
 
 def highest_safe_ma(chip: Chip | type[Chip]) -> float:
-    """Return the highest nominal pin current that is safe despite the tolerance."""
+    """Return the highest current that can safely be set for one pin.
+
+    The real current can exceed the set current by the chip's tolerance. Even then, it
+    must stay within the pin's maximum rating.
+    """
     return math.floor(10 * chip.MAX_PIN_MA / (1 + chip.TOLERANCE)) / 10
 
 
@@ -26,10 +30,10 @@ def default_limit_ma(chip: Chip) -> float:
 
 
 def check_budget(chip: Chip, uses: Mapping[str, Use]) -> None:
-    """Raise SettingError unless the budget can light all used channels at once.
+    """Raise SettingError if the budget is too low to light all used channels at once.
 
-    The budget must allow the lowest brightness on every channel in `uses`, which is
-    keyed by channel name.
+    The budget must allow the lowest brightness on every channel in `uses`. The keys of
+    `uses` are channel names.
     """
     chip.assign(uses)
     needed_ma = chip.reserved_ma + sum(
@@ -57,8 +61,9 @@ def _close_calls(chip: Chip, uses: Mapping[str, Use]) -> list[str]:
 
 
 def margin_warning(chip: Chip, uses: Mapping[str, Use]) -> dict[str, str] | None:
-    """Return the placeholders for a warning that a rating could be exceeded.
+    """Return the placeholders for the warning about a chip's maximum ratings.
 
+    The warning says which pins and options could exceed an absolute maximum rating.
     Return None if the chip needs no such warning.
     """
     if not (close_calls := _close_calls(chip, uses)):

@@ -1,7 +1,7 @@
 """Finds the lights, switches and strips that use a chip's channels.
 
-These are called the "owners" of the channels. Both the validation of settings and the
-code that drives the chips get the owners from here.
+These lights, switches and strips are called the "owners" of the channels. This module
+is used both to validate settings and to drive the chips.
 """
 
 from collections.abc import Container, Iterable
@@ -56,7 +56,11 @@ def owners_of(hass: HomeAssistant, chip: ConfigEntry) -> list[Owner]:
 
 
 def is_whole(hass: HomeAssistant, strip: ConfigEntry) -> bool:
-    """Return whether a strip can be read, and all its channels suit their chips."""
+    """Return whether all of a strip's settings are valid.
+
+    The strip's entry must be readable, and each of its channels must be able to drive
+    this kind of light. A chip that is deleted or has invalid settings is not checked.
+    """
     if (config := StripConfig.from_entry(strip)) is None:
         return False
     find, kind = hass.config_entries.async_get_entry, config.light.kind
@@ -68,7 +72,7 @@ def is_whole(hass: HomeAssistant, strip: ConfigEntry) -> bool:
 
 
 def on_chip(strip: LampConfig, chip: type[Chip], channels: Iterable[str]) -> LampConfig:
-    """Return a strip's settings for its channels on one chip.
+    """Return a copy of a strip's settings that has only its `channels` on one chip.
 
     The current limit is lowered to what is safe for this chip, because the strip's
     limit may have been chosen for chips with a higher rating.
@@ -93,9 +97,10 @@ def check_room_for(
     light: LampConfig,
     replaced: Container[str | None],
 ) -> None:
-    """Raise SettingError unless a chip can drive a new or edited light.
+    """Raise SettingError unless a chip can supply the current for a light.
 
-    `replaced` has the unique IDs of the lights and strips that `light` replaces.
+    `light` is the new or edited light. `replaced` has the unique IDs of the lights and
+    strips that `light` replaces, whose current is therefore not counted.
     """
     described = CHIPS[chip.data[CONF_CHIP]](chip.options)
     light.check_limit(described)
@@ -108,7 +113,7 @@ def check_room_for(
 def channel_owners(
     hass: HomeAssistant, chip: ConfigEntry, apart_from: str | None
 ) -> dict[str, str]:
-    """Return the name of the light, switch or strip that uses each channel.
+    """Return a mapping from each used channel of a chip to its owner's name.
 
     The owner whose unique ID is `apart_from` is left out.
     """

@@ -1,7 +1,8 @@
 """A level bar's range and appearance, read from an action or a form.
 
-A level bar shows a value as a bar on a strip. A level is one value together with the
-bar's appearance. Its share is how full the bar is, from 0 to 1.
+- A "level bar" shows a value as the length of a bar on a strip.
+- A "share" says how full the bar is, from 0 to 1.
+- A `Level` describes one bar to draw: its share, its colours and where it starts.
 """
 
 from collections.abc import Mapping
@@ -21,26 +22,27 @@ SCALE_DEFAULTS = {"min": 0, "max": 100, "origin": Origin.START.value}
 
 @dataclass(frozen=True)
 class Scale:
-    """Converts values to the levels that a bar shows.
+    """A level bar's range and colours. Converts a value to the `Level` to draw.
 
-    `full_at` may be lower than `empty_at`. The bar then grows as the value falls.
+    The bar is empty at the value `empty_at`, and full at the value `full_at`. If
+    `full_at` is the lower value, the bar grows as the value falls.
     """
 
     empty_at: float
     full_at: float
     unit: Unit
     origin: Origin
-    # sRGB triples. If empty, the bar has the light's colour.
+    # Three sRGB bytes per colour. If this is empty, the bar has the light's colour.
     colors: bytes
     # The value at which each colour begins. If empty, the colours form a gradient.
     starts: tuple[float, ...]
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any], unit: Unit | None) -> Self:
-        """Read the fields min, max, colors and origin, or raise SettingError.
+        """Create a scale from the fields "min", "max", "colors" and "origin".
 
         The numbers are converted to `unit`. If `unit` is None, they are converted to
-        the first unit found in the fields.
+        the first unit found in the fields. Raise SettingError if a field is invalid.
         """
         given = fields.get("colors")
         stops = split_thresholds("colors", given, MOST_LEVEL_COLORS)
@@ -60,10 +62,11 @@ class Scale:
 
     @cached_property
     def looks(self) -> Level:
-        """Return the bar's appearance, as a level whose share is 0."""
+        """Return a `Level` that has the bar's appearance, and a share of 0."""
         stops = sorted((self._along(start), n) for n, start in enumerate(self.starts))
-        # Drop the colours that begin beyond the range. They would otherwise be clamped,
-        # and begin at the end of the bar.
+        # Drop the colours whose thresholds lie beyond the full end of the bar.
+        # Otherwise these thresholds would be clamped, and the colours would begin at
+        # that end.
         reached = [(along, n) for along, n in stops if along <= max(1, stops[0][0])]
         colors = b"".join(self.colors[3 * n : 3 * n + 3] for _, n in reached)
         return Level(
@@ -79,7 +82,10 @@ class Scale:
         return min(max(self._along(value), 0.0), 1.0)
 
     def level(self, value: float, start_value: float | None = None) -> Level:
-        """Return the level for a value. The bar starts at `start_value`, if given."""
+        """Return the `Level` that shows `value`.
+
+        If `start_value` is given, the bar moves from `start_value` to `value`.
+        """
         from_share = self.share(value if start_value is None else start_value)
         return replace(self.looks, share=self.share(value), from_share=from_share)
 

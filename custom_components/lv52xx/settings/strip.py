@@ -24,16 +24,24 @@ KINDS = (Kind.RGB, *(kind for kind in Kind if kind not in (Kind.RGB, Kind.SWITCH
 
 @dataclass(frozen=True)
 class StripConfig:
-    """A strip's pixels in the order entered, and the settings that they share."""
+    """A strip's pixels, and the settings that all its pixels share.
 
-    # The shared settings. Their `channels` are colour names, not real channels.
+    `listed` has the pixels in the order in which the user entered them.
+    """
+
+    # The shared settings. Here, `light.channels` holds the names of a pixel's colours,
+    # not the names of real channels.
     light: LampConfig
     listed: tuple[Pixel, ...]
     is_reversed: bool = False
 
     @classmethod
     def from_entry(cls, entry: ConfigEntry) -> Self | None:
-        """Read an entry. Return None if it is damaged or from a later release."""
+        """Return the strip's settings from its config entry.
+
+        Return None if the entry is not a strip's, is damaged, or was stored by a later
+        release.
+        """
         if (light := shared_settings(entry)) is None:
             return None
         with suppress(KeyError, TypeError, ValueError):
@@ -50,7 +58,7 @@ class StripConfig:
         return None
 
     def as_data(self) -> dict[str, Any]:
-        """Return a config entry's data."""
+        """Return these settings as the data to store in a config entry."""
         runs = [
             {
                 "chip": chip,
@@ -67,7 +75,10 @@ class StripConfig:
         }
 
     def as_data_of(self, entry: ConfigEntry) -> dict[str, Any]:
-        """Return the new data for an edited entry, keeping any unknown keys."""
+        """Return the data of `entry`, updated with these settings.
+
+        Any unknown keys in the entry's data are kept.
+        """
         own = entry.data[CONF_STRIP] | self.as_data()[CONF_STRIP]
         return {**entry.data, CONF_STRIP: own}
 
@@ -84,7 +95,7 @@ class StripConfig:
 
     @cached_property
     def channels(self) -> dict[str, list[str]]:
-        """Return the names of the strip's channels, by the chip's entry ID."""
+        """Return the names of the strip's channels, grouped by chip entry ID."""
         channels: dict[str, list[str]] = {}
         for chip, names in self.listed:
             channels.setdefault(chip, []).extend(names)
@@ -107,7 +118,10 @@ def shared_settings(entry: ConfigEntry) -> LampConfig | None:
 
 
 def lost_pixels(hass: HomeAssistant, config: StripConfig) -> list[int]:
-    """Return the pixels, counted from 1, whose chip is disabled or deleted."""
+    """Return the numbers of the pixels whose chip is disabled or deleted.
+
+    Pixels are counted from 1.
+    """
     entries = {key: hass.config_entries.async_get_entry(key) for key in config.channels}
     lost = {key for key, e in entries.items() if key and (e is None or e.disabled_by)}
     if not lost:
@@ -116,7 +130,7 @@ def lost_pixels(hass: HomeAssistant, config: StripConfig) -> list[int]:
 
 
 def is_strip(entry: ConfigEntry) -> bool:
-    """Return whether an entry is a strip's, and not a chip's."""
+    """Return whether a config entry describes a strip, and not a chip."""
     return CONF_STRIP in entry.data
 
 

@@ -27,7 +27,10 @@ _MOST_WORDS = 4
 
 
 def parse_color(field: str, value: Any) -> tuple[int, ...]:
-    """Return red, green and blue from a triple, hexadecimal digits or a name."""
+    """Parse one colour, and return its red, green and blue levels.
+
+    The colour can be given as three numbers, as a hexadecimal code or as a name.
+    """
     return tuple(_triple(field, value))
 
 
@@ -54,7 +57,10 @@ def _triple(field: str, value: Any) -> bytes:
 
 
 def parse_colors(field: str, value: Any, most: int = MOST_PIXELS) -> bytes:
-    """Return RGB bytes for a list of colours, a text of several, or one colour."""
+    """Parse one or more colours, and return three RGB bytes for each colour.
+
+    `value` can be a list of colours, a text that has several colours, or one colour.
+    """
     colors: Sequence[Any] = [value]
     if isinstance(value, list | tuple) and (
         len(value) > 3 * most or not all(_is_level(as_text(field, v)) for v in value)
@@ -68,7 +74,11 @@ def parse_colors(field: str, value: Any, most: int = MOST_PIXELS) -> bytes:
 
 
 def split_thresholds(field: str, value: Any, most: int) -> list[tuple[Any, Any]]:
-    """Return (threshold, colour) pairs, or an empty list if `value` has none."""
+    """Split a text, mapping or list into (threshold, colour) pairs.
+
+    The thresholds and colours are not parsed yet. The result is empty if `value` does
+    not consist of such pairs.
+    """
     if isinstance(value, str):
         return _thresholds_in(field, as_text(field, value, LONGEST_TEXT * most), most)
     pairs: list[tuple[Any, Any]] = []
@@ -136,7 +146,8 @@ def _color_and_value(field: str, text: str) -> tuple[str, str]:
             parse_color(field, color)
             parse_reading(field, value)
             return color, value
-    # No split is valid. Parsing these parts will raise an error that names the bad one.
+    # No split is valid. Return a guess. When the caller parses the two parts, the error
+    # will name the part that is invalid.
     return cuts[0] if cuts else (text, text)
 
 
@@ -147,7 +158,11 @@ def _is_level(text: str) -> bool:
 
 
 def _split(field: str, text: str) -> Iterator[str]:
-    """Yield the text of each colour. A bracket or a semicolon always ends a triple."""
+    """Split a text that has several colours, and yield the text of each colour.
+
+    Three levels in a row make one colour, unless a bracket, a semicolon or a line break
+    comes between them.
+    """
     text = re.sub(r"(?i)rgb(?=\()", "", text)
     for group in re.finditer(r"[^][();,'\"\s][^][();\n]*", text):
         levels: list[str] = []

@@ -9,8 +9,8 @@ from .strip import MOST_PIXELS
 from .typed_values import as_text
 
 _NUMBER = r"(0x[0-9a-f]{1,8}|[0-9]{1,9}(\.0)?)"
-# Enough characters to list every pixel separately, as a template writes a list of
-# strings.
+# Enough characters to list every pixel separately, even in the long form that a
+# template produces for a list of strings.
 _LONGEST_PIXELS = 10 * MOST_PIXELS
 
 
@@ -30,7 +30,7 @@ def _ranges(text: str, lowest: int, highest: int) -> list[range] | None:
 
 
 def _in_order(ranges: list[range]) -> list[int]:
-    """Return the numbers in the order typed.
+    """Return all the numbers in the ranges, in the order that the user typed.
 
     Raise SettingError for a repeated number, because its position would be ambiguous.
     """
@@ -43,9 +43,10 @@ def _in_order(ranges: list[range]) -> list[int]:
 
 
 def parse_addresses(text: str, count: int, *, order_counts: bool) -> list[int]:
-    """Return the addresses in a text. The valid ones are 0 to `count` - 1.
+    """Return the addresses in a text. Valid addresses are 0 to `count` - 1.
 
-    They are in the order typed if `order_counts` is true, and otherwise sorted.
+    If `order_counts` is true, the result keeps the order of the text. Otherwise the
+    result is sorted.
     """
     text = as_text("address", text)
     if (ranges := _ranges(text, 0, count - 1)) is None:
@@ -54,9 +55,10 @@ def parse_addresses(text: str, count: int, *, order_counts: bool) -> list[int]:
 
 
 def parse_pixels(value: Any, count: int, *, order_counts: bool = False) -> list[int]:
-    """Return the pixel numbers in a text. The valid ones are 1 to `count`.
+    """Return the pixel numbers in a text. Valid numbers are 1 to `count`.
 
-    They are in the order typed if `order_counts` is true, and otherwise sorted.
+    If `order_counts` is true, the result keeps the order of the text. Otherwise the
+    result is sorted.
     """
     text = as_text("pixels", value, _LONGEST_PIXELS)
     if (ranges := _ranges(text, 1, count)) is None:
@@ -73,7 +75,10 @@ def _sorted(ranges: list[range], highest: int) -> list[int]:
 
 
 def as_ranges(numbers: list[int]) -> Iterator[str]:
-    """Yield texts for the numbers, joining neighbours into ranges like 1-8 or 8-5."""
+    """Format numbers as texts, joining consecutive numbers into ranges.
+
+    For example, [1, 2, 3, 8, 7, 5] gives "1-3", "8-7" and "5".
+    """
     runs: list[list[int]] = []
     for number in numbers:
         if runs and abs(number - runs[-1][-1]) == 1:

@@ -40,8 +40,8 @@ SECONDS = {
 PERCENT = {"": 1.0, "%": 1.0}
 COUNT = {"": 1.0}
 _ANY = {"": 1.0}
-# Texts are limited in length, because matching a regular expression takes more than
-# linear time and runs in the event loop.
+# Texts are limited in length, because regular expressions can be very slow on long
+# texts, and would block the event loop.
 LONGEST_TEXT = 255
 LONGEST_NAME = 100
 _DEEPEST = 3
@@ -56,16 +56,22 @@ def is_blank(value: Any) -> bool:
 
 
 class CountsIfEmpty(vol.Optional):
-    """An optional field in which an empty value does not count as omitted."""
+    """Marks an optional field for which an empty value has a meaning.
+
+    Other optional fields are treated as omitted when they are empty.
+    """
 
     def __init__(self, name: str, kind: type = object) -> None:
-        """Create the marker. Only empty values of the type `kind` are kept."""
+        """Mark the field `name`. An empty value is kept only if its type is `kind`."""
         super().__init__(name)
         self.kind = kind
 
 
 def without_blanks(fields: Iterable[Any], data: Mapping[str, Any]) -> dict[str, Any]:
-    """Return `data` without the optional fields that are empty."""
+    """Return `data` without the optional fields that are empty.
+
+    `fields` has the keys of the schema, which say which fields are optional.
+    """
     counts = {
         str(field): field.kind if isinstance(field, CountsIfEmpty) else ()
         for field in fields
@@ -105,10 +111,13 @@ def _room_after(value: Any, room: int, depth: int) -> int:
 
 
 def parse_name(field: str, value: Any) -> str:
-    """Return a name that can be stored and sent."""
+    """Return a value as a name that is safe to store and to send as UTF-8.
+
+    Raise SettingError if the name is empty or too long.
+    """
     if is_blank(value):
         raise SettingError("name_needed")
-    # Replace any lone Unicode surrogate, which could be neither stored nor sent.
+    # Replace any lone Unicode surrogate, because UTF-8 cannot encode it.
     return as_text(field, value, LONGEST_NAME).encode(errors="replace").decode()
 
 
@@ -118,9 +127,10 @@ def folded_name(name: str) -> str:
 
 
 def _number(field: str, text: str, units: Mapping[str, float]) -> float | None:
-    """Return a number times its unit's factor, or None if the text is invalid.
+    """Parse a number with a unit, and multiply it by that unit's factor in `units`.
 
-    The terms of a time such as 1 h 30 min are added up.
+    If the text has several terms, such as "1 h 30 min", the terms are added up. Return
+    None if the text is invalid.
     """
     if _AMBIGUOUS.search(text):
         raise SettingError("ambiguous_number", field=field, value=text)
@@ -178,10 +188,10 @@ def parse_number(
 
 
 def _period(field: str, value: Any) -> float | None:
-    """Return the seconds in a value that has one of Home Assistant's time formats.
+    """Parse a duration in one of Home Assistant's formats, and return it in seconds.
 
-    Return None if the value does not look like such a format, and -1 if it does but is
-    invalid.
+    Return None if the value does not look like such a duration. Return -1 if the value
+    looks like a duration but is invalid.
     """
     text = as_text(field, value)
     is_object = isinstance(value, Mapping | timedelta)
@@ -199,7 +209,11 @@ def _period(field: str, value: Any) -> float | None:
 
 
 def parse_duration(field: str, value: Any, minimum: float, maximum: float) -> float:
-    """Return the seconds in a number, a text or one of Home Assistant's durations."""
+    """Parse a duration, check its range, and return it in seconds.
+
+    `value` can be a number, a text, or a duration in one of Home Assistant's formats.
+    `minimum` and `maximum` are in seconds.
+    """
     return parse_number(field, value, SECONDS, minimum, maximum)
 
 
@@ -217,7 +231,10 @@ def parse_brightness(field: str, value: Any) -> int:
 
 
 def parse_reading(field: str, value: Any) -> tuple[float, str]:
-    """Return the number in a value such as "21.5 °C", and its unit or else ""."""
+    """Parse a value such as "21.5 °C", and return its number and its unit symbol.
+
+    The symbol is empty if the value has no unit.
+    """
     text = as_text(field, value)
     # A lone k, m, M or G directly after the digits could be a multiplier, so it is not
     # accepted as a unit.
@@ -242,7 +259,11 @@ def parse_choice[E: StrEnum](field: str, value: Any, choices: type[E]) -> E:
 
 
 def parse_mux_address(text: str) -> int:
-    """Parse a multiplexer's address: 0x70, 70h, 112, or 70 as i2cdetect prints it."""
+    """Parse the address of an I2C multiplexer.
+
+    The same address can be written as 0x70, 70h, 112, or just 70. The last form is what
+    i2cdetect prints.
+    """
     plain = "".join(as_text("mux_address", text).lower().split())
     for address in MUX_ADDRESSES:
         if plain in (f"{address}", f"{address:x}", f"{address:#x}", f"{address:x}h"):
@@ -251,7 +272,10 @@ def parse_mux_address(text: str) -> int:
 
 
 def parse_device(text: str, connection: Connection) -> str:
-    """Return a device's path, given the path, its file name or only its number."""
+    """Return the full path of a device file, such as /dev/i2c-1.
+
+    `text` can be the full path, the file name ("i2c-1") or only the number ("1").
+    """
     name = as_text("device", text).replace("\0", "").strip().strip("'\"")
     if re.fullmatch(r"\d+(\.\d+)?", name):
         if connection is Connection.I2C:

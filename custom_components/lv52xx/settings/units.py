@@ -23,8 +23,8 @@ _TIME_UNITS = {
     86400: UnitOfTime.DAYS,
     604800: UnitOfTime.WEEKS,
 }
-# The converters of these device classes are valid only for that class, such as for one
-# particular gas.
+# Each of these device classes has a converter that is valid only for that class, for
+# example only for one particular gas.
 _SPECIAL_CLASSES = (
     SensorDeviceClass.CO,
     SensorDeviceClass.NITROGEN_DIOXIDE,
@@ -37,38 +37,42 @@ _GENERAL = [c for kind, c in UNIT_CONVERTERS.items() if kind not in _SPECIAL_CLA
 
 
 class Unit(NamedTuple):
-    """A unit's symbol, which may be empty, and the device class that it measures."""
+    """A unit of measurement: its symbol, and the device class of the measured value.
+
+    The symbol may be empty.
+    """
 
     symbol: str = ""
     device_class: str | None = None
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any]) -> Self | None:
-        """Return the unit that a subentry has stored, if it has one."""
+        """Return the unit in a subentry's data, or None if no unit is stored."""
         if CONF_UNIT not in fields:
             return None
         kind = fields.get(CONF_DEVICE_CLASS)
         return cls(as_text(CONF_UNIT, fields[CONF_UNIT]), str(kind) if kind else None)
 
     def as_fields(self) -> dict[str, str]:
-        """Return the unit, for storing in a subentry."""
+        """Return the fields that store this unit in a subentry's data."""
         kind = {CONF_DEVICE_CLASS: str(self.device_class)} if self.device_class else {}
         return {CONF_UNIT: str(self.symbol)} | kind
 
     def can_read(self, symbol: str) -> bool:
-        """Return whether values with this symbol can be converted to this unit."""
+        """Return whether values in the unit `symbol` can be converted to this unit."""
         return symbol == self.symbol or _conversion(symbol, self) is not None
 
     def converted(self, field: str, value: float, symbol: str) -> float:
-        """Convert a value from the unit `symbol` to this unit, or raise SettingError.
+        """Convert a value from the unit `symbol` to this unit.
 
-        If either symbol is empty, the value stays as it is.
+        If `symbol` or this unit's symbol is empty, the value is returned unchanged. If
+        the conversion is not possible, raise a SettingError that names `field`.
         """
         if not symbol or not self.symbol or symbol == self.symbol:
             return value
         if (found := _conversion(symbol, self)) is not None:
             with suppress(ZeroDivisionError):
-                # Rounded, so that 39.2 °F is not a little over 4 °C.
+                # Round away floating-point errors, so that 39.2 °F gives exactly 4 °C.
                 return round(found[0].convert(value, *found[1:]), 9)
         elif symbol.casefold() == self.symbol.casefold():
             return value
@@ -78,9 +82,10 @@ class Unit(NamedTuple):
 def parse_quantity(
     field: str, value: Any, unit: Unit | None = None
 ) -> tuple[float, str]:
-    """Return a number and its unit. A time such as 1:30:00 is returned in seconds.
+    """Parse a value, and return its number and its unit symbol.
 
-    `unit` is the expected unit, if known. It decides whether 5m is metres or minutes.
+    A duration such as 1:30:00 is returned in seconds. `unit` is the expected unit, if
+    known. The expected unit decides whether "5m" means metres or minutes.
     """
     try:
         return parse_reading(field, value)
@@ -97,10 +102,11 @@ def parse_quantity(
 def parse_quantities(
     named: Iterable[tuple[str, Any]], unit: Unit | None
 ) -> tuple[list[float], Unit]:
-    """Return the numbers in some fields, all converted to one unit, and that unit.
+    """Parse several values, and convert them all to the same unit.
 
-    `named` has each field's key and value. If `unit` is None, the first unit found in
-    the values is used.
+    Return the numbers and that unit. `named` has a (field name, value) pair for each
+    value. The numbers are converted to `unit`, or, if `unit` is None, to the first unit
+    found in the values.
     """
     typed = [(field, *parse_quantity(field, value, unit)) for field, value in named]
     unit = unit or Unit(next((symbol for *_, symbol in typed if symbol), ""))
@@ -111,7 +117,10 @@ def parse_quantities(
 def _conversion(
     symbol: str, unit: Unit
 ) -> tuple[type[BaseUnitConverter], str, str] | None:
-    """Return a converter from `symbol` to `unit`, and its names for the two units."""
+    """Find a converter from the unit `symbol` to `unit`, or return None.
+
+    The result is the converter, followed by the two units as the converter spells them.
+    """
     own = UNIT_CONVERTERS.get(unit.device_class)
     for converter in [own] if own else _GENERAL:
         source, goal = (_spelled(text, converter) for text in (symbol, unit.symbol))
@@ -121,7 +130,10 @@ def _conversion(
 
 
 def _spelled(symbol: str, converter: type[BaseUnitConverter]) -> str | None:
-    """Return the converter's unit for a typed symbol, unless unknown or ambiguous."""
+    """Return a unit symbol that the user typed, spelled as the converter expects.
+
+    Return None if the symbol matches none of the converter's units, or matches several.
+    """
     symbol = AMBIGUOUS_UNITS.get(symbol, symbol)
     if symbol in converter.VALID_UNITS:
         return symbol

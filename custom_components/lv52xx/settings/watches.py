@@ -1,8 +1,9 @@
 """The stored settings of the subentries that follow an entity.
 
-A "watch" is the settings of one such subentry: an alert, a level bar or an indicator.
-The entity that it follows is the "watched" entity. A level bar shows a value as a bar
-on a strip, and an indicator shows a value as a colour.
+- A "watch" is the settings of one such subentry: an alert, a level bar or an indicator.
+- The "watched" entity is the entity that the subentry follows.
+- A "level bar" shows a value as the length of a bar on a strip.
+- An "indicator" shows a value as a colour.
 """
 
 from collections.abc import Callable, Mapping
@@ -46,14 +47,19 @@ class ReadingWatch(Watch):
     # The name of the light effect that shows the value. The default is `name`.
     effect: str
     former_names: tuple[str, ...]
-    # Counted from 1, in the order in which a bar fills them. None means all pixels.
+    # The pixel numbers, counted from 1, in the order in which a bar fills them. None
+    # means all pixels.
     pixels: tuple[int, ...] | None
 
     @staticmethod
     def common_fields(
         name: str, fields: Mapping[str, Any]
     ) -> tuple[str, str, str | None, str, tuple[str, ...], tuple[int, ...] | None]:
-        """Return the values for this class's fields, or raise SettingError."""
+        """Parse the settings that level bars and indicators have in common.
+
+        Return them in the order of this class's fields. Raise SettingError if a setting
+        is invalid.
+        """
         name, watched = name_and_entity(name, fields)
         effect, pixels = parse_name(CONF_EFFECT, fields.get(CONF_EFFECT, name)), None
         if CONF_PIXELS in fields:
@@ -74,7 +80,10 @@ class BarWatch(ReadingWatch):
 
     @classmethod
     def from_fields(cls, name: str, fields: Mapping[str, Any]) -> Self:
-        """Read a form's answers or a subentry's data, or raise SettingError."""
+        """Create the settings from a form's answers or a subentry's data.
+
+        Raise SettingError if a field is invalid.
+        """
         common, fields = cls.common_fields(name, fields), {**SCALE_DEFAULTS, **fields}
         if counts_down := is_timer(*common[1:3]):
             # A timer's range is in percent, unless its colour thresholds are times.
@@ -95,9 +104,11 @@ class BarWatch(ReadingWatch):
 class IndicatorWatch(ReadingWatch):
     """The settings of an indicator, which shows a number or a state as a colour."""
 
-    # The subentry IDs of the chosen lights of a chip. Empty means all its lights.
+    # The subentry IDs of the lights that the user chose. If this is empty, all the
+    # lights of the chip are used.
     lights: tuple[str, ...]
-    # sRGB triples: one for each of `states`, or one for each threshold in `starts`.
+    # Three sRGB bytes per colour. There is one colour for each of `states`, or one for
+    # each threshold in `starts`.
     colors: bytes
     states: tuple[str, ...]
     starts: tuple[float, ...]
@@ -105,10 +116,10 @@ class IndicatorWatch(ReadingWatch):
 
     @classmethod
     def from_fields(cls, name: str, fields: Mapping[str, Any]) -> Self:
-        """Read a form's answers or a subentry's data, or raise SettingError.
+        """Create the settings from a form's answers or a subentry's data.
 
-        If the fields include a unit, even an empty one, the indicator is for a number.
-        Otherwise it is for states.
+        If the fields include a unit, even an empty unit, the indicator shows a number.
+        Otherwise it shows states. Raise SettingError if a field is invalid.
         """
         states: list[str] = []
         starts: list[float] = []
@@ -134,19 +145,28 @@ class IndicatorWatch(ReadingWatch):
 
 
 def lights_in(fields: Mapping[str, Any]) -> tuple[str, ...]:
-    """Return the unique IDs of the chosen lights. Raise TypeError if not a list."""
+    """Return the unique IDs of the lights that are chosen in `fields`.
+
+    Raise TypeError if the field that holds them is not a list.
+    """
     if not isinstance(lights := fields.get(CONF_LIGHTS, ()), list | tuple):
         raise TypeError(CONF_LIGHTS)
     return tuple(map(str, lights))
 
 
 def is_timer(entity_id: str, attribute: str | None) -> bool:
-    """Return whether a bar for this entity and attribute is a timer's countdown."""
+    """Return whether a level bar shows a timer's countdown.
+
+    This is so if the bar watches the state of a timer entity, and not an attribute.
+    """
     return attribute is None and split_entity_id(entity_id)[0] == "timer"
 
 
 def attribute_in(fields: Mapping[str, Any]) -> str | None:
-    """Return the attribute to watch, or None for the state. May raise SettingError."""
+    """Return the name of the attribute to watch, or None if the state is watched.
+
+    Raise SettingError if the name is too long.
+    """
     return as_text(CONF_ATTRIBUTE, fields.get(CONF_ATTRIBUTE) or "") or None
 
 
@@ -162,9 +182,11 @@ def read_watch[W](
     data: Mapping[str, Any],
     read: Callable[[str, Mapping[str, Any]], W],
 ) -> W | None:
-    """Return a subentry's settings, or None if they are damaged or too new.
+    """Return a subentry's settings, or None if they cannot be read.
 
-    `data` is the subentry's data after migration. `read` parses a name and that data.
+    Settings cannot be read if they are damaged, or if a later release stored them.
+    `data` is the subentry's data after migration. `read` is the function that creates
+    the settings from the subentry's name and `data`.
     """
     with suppress(KeyError, TypeError, SettingError):
         if data["version"] <= WATCH_VERSION:

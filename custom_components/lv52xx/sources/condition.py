@@ -39,7 +39,10 @@ CONF_NEGATE = "negate"
 
 @dataclass(frozen=True, kw_only=True)
 class Condition:
-    """A set of states, or limits for a number. For two limits, see `passes`."""
+    """A test of an entity's value: against a set of states, or against limits.
+
+    `passes` explains what it means if both `above` and `below` are given.
+    """
 
     attribute: str | None
     states: frozenset[str | float]
@@ -52,16 +55,19 @@ class Condition:
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any]) -> Self:
-        """Read a form's answers or a subentry's data, or raise SettingError."""
+        """Create the condition from a form's answers or a subentry's data.
+
+        Raise SettingError if a field is invalid.
+        """
         given = {key: fields[key] for key in (CONF_ABOVE, CONF_BELOW) if key in fields}
         numbers, unit = parse_quantities(given.items(), Unit.from_fields(fields))
         limits = dict(zip(given, numbers, strict=True))
         width, symbol = parse_quantity(
             CONF_HYSTERESIS, fields.get(CONF_HYSTERESIS, 0), unit
         )
-        # The hysteresis is a difference, so the offset between two temperature scales
-        # must not apply. So convert both zero and the hysteresis, and subtract the
-        # results.
+        # The hysteresis is a difference, so the offset between temperature scales such
+        # as °C and °F must not be added. To cancel the offset, convert both zero and
+        # the hysteresis, and subtract the results.
         if width:
             zero, end = (unit.converted(CONF_HYSTERESIS, x, symbol) for x in (0, width))
             width = end - zero
@@ -80,11 +86,15 @@ class Condition:
 
     @property
     def has_limits(self) -> bool:
-        """Return whether the condition is about a number."""
+        """Return whether the condition compares a number with one or two limits."""
         return self.above is not None or self.below is not None
 
     def check(self) -> None:
-        """Raise SettingError if the condition could never begin, or never end."""
+        """Raise SettingError if the limits or the hysteresis are unusable.
+
+        An example is a hysteresis so wide that the condition, once met, could never
+        end.
+        """
         above, below = self.above, self.below
         if self.hysteresis < 0 or (self.hysteresis and not self.has_limits):
             raise SettingError("hysteresis_unusable", field=CONF_HYSTERESIS)
@@ -102,9 +112,11 @@ class Condition:
     def passes(self, value: float, *, is_met: bool) -> bool:
         """Return whether a number meets the condition.
 
-        `is_met` is the result for the previous number, which the hysteresis needs. With
-        both limits, the number must lie between them. But if `below` is the lower
-        limit, the number must lie outside them.
+        `is_met` says whether the previous number met the condition. This is needed to
+        apply the hysteresis.
+
+        If both limits are given and `above` is less than `below`, the number must lie
+        between the limits. If `above` is the greater, the number must lie outside them.
         """
         margin = is_met * self.hysteresis * (-1 if self.negate else 1)
         above, below = self.above, self.below
@@ -128,7 +140,11 @@ class Condition:
 
 
 class ConditionSource(Source[bool]):
-    """Reports True when a condition has held long enough, and False when it ends."""
+    """Reports when a condition starts and stops being met.
+
+    The source reports True once the condition has been met for `for_s` seconds. It
+    reports False as soon as the condition is no longer met.
+    """
 
     def __init__(
         self,
@@ -138,7 +154,11 @@ class ConditionSource(Source[bool]):
         *,
         is_met: bool,
     ) -> None:
-        """Create the source. `is_met` is the result to assume until the first test."""
+        """Create the source.
+
+        `is_met` says whether to assume that the condition is met, until the entity's
+        state can first be tested.
+        """
         super().__init__(hass, listener)
         self._condition, self._is_met = condition, is_met
         self._cancel_delay: CALLBACK_TYPE | None = None
@@ -160,8 +180,8 @@ class ConditionSource(Source[bool]):
             self._async_end(context)
             return
         self._is_met = True
-        # The condition may have held for a while before the alert was saved. That time
-        # counts towards the delay.
+        # The condition may already have been met for a while before the user saved the
+        # alert. That time counts towards the delay, `for_s`.
         since = new.last_updated if self._condition.attribute else new.last_changed
         held_s = max((dt_util.utcnow() - since).total_seconds(), 0)
         if (left_s := self._condition.for_s - held_s) > 0:

@@ -1,4 +1,4 @@
-"""How much time a timer has left."""
+"""Follows a timer entity, and reports how much time the timer has left."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -22,8 +22,8 @@ class Countdown(NamedTuple):
     state: str
     left_s: float = 0.0
     duration_s: float = 1.0
-    # True if someone has just started the timer. False if a restart of Home Assistant
-    # has only restored it.
+    # True if someone has just started the timer. False otherwise, including when Home
+    # Assistant restores a running timer after a restart.
     has_started: bool = False
 
 
@@ -39,8 +39,9 @@ class CountdownSource(Source[Countdown | None]):
         def is_ours(data: Mapping[str, Any]) -> bool:
             return bool(data[ATTR_ENTITY_ID] == entity_id)
 
-        # Listen for this event, because the state alone does not show whether a running
-        # timer was restarted or only changed.
+        # Listen for the timer's "restarted" event, because the state alone does not
+        # show whether a running timer was restarted or only had its remaining time
+        # changed.
         self._unsubscribes.append(
             self._hass.bus.async_listen(_RESTARTED, self._async_restarted, is_ours)
         )

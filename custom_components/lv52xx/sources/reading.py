@@ -23,8 +23,8 @@ class Number(NamedTuple):
 
     # None if the attribute is missing because its entity is off.
     value: float | None
-    # How much the value falls each second, if the value is the time until something
-    # finishes.
+    # If the value is the time left until something finishes, this is how much the value
+    # falls each second. Otherwise this is 0.
     fall_per_s: float = 0.0
 
 
@@ -63,10 +63,11 @@ class NumberSource(Source[Number | None]):
 
 
 class IndicatorSource(Source[Values]):
-    """Reports an indicator's values, or an empty tuple while the entity has none.
+    """Reports the values that an indicator shows, as a tuple.
 
-    If the indicator is for states, the value is the index of the entity's state among
-    the indicator's states, or None if the state is not among them.
+    The tuple is empty while the entity has no value. An indicator for numbers gets the
+    entity's number, or its list of numbers. An indicator for states gets one value: the
+    index of the entity's state in `watch.states`, or None if the state is not listed.
     """
 
     def __init__(

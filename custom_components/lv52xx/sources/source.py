@@ -38,7 +38,10 @@ _GRACE_S = 180
 
 
 class Problem(StrEnum):
-    """Why a source cannot report a value. Each is the key of a repair issue."""
+    """Why a source cannot report a value.
+
+    The value of each member is the translation key of a repair issue.
+    """
 
     GONE = "watched_gone"
     WRONG_UNIT = "watched_unit"
@@ -54,11 +57,11 @@ class Listener[V](Protocol):
         """Receive the entity's ID and its registry ID, which may have changed."""
 
     def async_set_problem(self, problem: Problem | None) -> None:
-        """Receive a problem that the user must fix, or None when it has ended."""
+        """Receive a problem that the user must fix, or None once it is fixed."""
 
 
 class Source[V](ABC):
-    """Converts each state of an entity to a value, and reports that to a listener."""
+    """Converts each state of an entity to a value, and reports it to a listener."""
 
     def __init__(self, hass: HomeAssistant, listener: Listener[V]) -> None:
         """Create the source. It follows no entity until `async_start` is called."""
@@ -72,7 +75,7 @@ class Source[V](ABC):
 
     @callback
     def async_start(self, entity_id: str) -> None:
-        """Start following an entity, and report its current value."""
+        """Start following an entity, and report the value that it has now."""
         self._async_subscribe(entity_id)
         self._async_follow(None, self._hass.states.get(entity_id), None)
 
@@ -91,11 +94,14 @@ class Source[V](ABC):
     def _async_follow(
         self, old: State | None, new: State | None, context: Context | None
     ) -> None:
-        """Give the listener the value of a new state."""
+        """Convert the entity's new state to a value, and give that to the listener."""
 
     @callback
     def _async_lose(self) -> None:
-        """Withdraw the last value when a problem begins, if the subclass needs to."""
+        """React to the start of a problem. By default, do nothing.
+
+        A subclass can override this method to cancel the value that it last reported.
+        """
         return
 
     @callback
@@ -109,7 +115,10 @@ class Source[V](ABC):
 
     @callback
     def _async_converted(self, number: float, symbol: str, unit: Unit) -> float | None:
-        """Convert a number from `symbol` to `unit`, or else report a problem."""
+        """Convert a number from the unit `symbol` to `unit`.
+
+        If that is not possible, report a problem to the listener and return None.
+        """
         try:
             value = unit.converted("", number, symbol)
         except SettingError:
@@ -131,8 +140,8 @@ class Source[V](ABC):
 
     @callback
     def _async_state_changed(self, event: Event[EventStateChangedData]) -> None:
-        # Core still delivers the current event to a listener that has just
-        # unsubscribed.
+        # If we unsubscribe while core is delivering an event, core still calls us with
+        # that event.
         if not self._unsubscribes:
             return
         old, new = event.data["old_state"], event.data["new_state"]
@@ -218,5 +227,9 @@ class Source[V](ABC):
 
 
 def _is_provided(state: State | None) -> bool:
-    """Return whether a state is real, and not core's placeholder for a lost entity."""
+    """Return whether a state exists, and comes from a running entity.
+
+    Core writes a placeholder state for an entity that is registered but not loaded.
+    Such a placeholder does not count.
+    """
     return state is not None and not state.attributes.get(ATTR_RESTORED)

@@ -32,7 +32,11 @@ _PERCENT = re.compile(r"(humidity|position|percentage|battery_level)$")
 
 @lru_cache(maxsize=256)
 def plain_state(state: str) -> str | float:
-    """Return a state in normalised form, so that its spellings compare equal."""
+    """Return a state in a normalised form, for comparing states.
+
+    Different spellings of a state give the same result: for example "ON" and "true", or
+    "1" and "1.0". A number without a unit is returned as a float.
+    """
     text = re.sub(r"[\s_-]+", " ", state.casefold()).strip(" '\"")
     try:
         number, unit = parse_reading("", state)
@@ -42,7 +46,10 @@ def plain_state(state: str) -> str | float:
 
 
 def value_in(state: State, attribute: str | None) -> object:
-    """Return the state or an attribute, or None if the entity has no such value now."""
+    """Return the value of `attribute`, or the state itself if `attribute` is None.
+
+    Return None if the entity has no such value now, for example if it is unavailable.
+    """
     if attribute is None:
         return None if state.state in ABSENT else state.state
     return None if state.state == STATE_UNAVAILABLE else state.attributes.get(attribute)
@@ -58,9 +65,9 @@ def time_in(state: State, attribute: str | None) -> datetime | None:
 
 
 def numbers_in(values: Sequence[object]) -> tuple[float | None, ...]:
-    """Return a list's numbers, with None for each other item.
+    """Convert each item of a list to a number, or to None if it is not a number.
 
-    The result is empty if the list has no number, or is too long to read quickly.
+    The result is empty if the list has no numbers, or is too long to read quickly.
     """
     numbers = tuple(map(_as_number, values)) if len(values) <= _MOST_NUMBERS else ()
     return numbers if any(number is not None for number in numbers) else ()
@@ -76,9 +83,10 @@ def _as_number(value: object) -> float | None:
 
 
 def unit_of(hass: HomeAssistant, state: State, attribute: str | None) -> Unit:
-    """Return the unit to assume for a number that the user types without a unit.
+    """Return the unit of an entity's state or attribute.
 
-    The symbol is empty if no unit is known.
+    If the user types a number without a unit, the number is assumed to be in this unit.
+    The unit's symbol is empty if no unit is known.
     """
     if (unit := _stated_unit(hass, state, attribute)).symbol:
         return unit
@@ -93,7 +101,10 @@ def unit_of(hass: HomeAssistant, state: State, attribute: str | None) -> Unit:
 def quantity_in(
     hass: HomeAssistant, state: State, attribute: str | None
 ) -> tuple[float, str] | None:
-    """Return the entity's number and unit symbol, or None if it is not a number."""
+    """Return the number in an entity's state or attribute, and its unit symbol.
+
+    Return None if the value is not a number.
+    """
     with suppress(SettingError):
         number, symbol = parse_quantity("", value_in(state, attribute))
         return number, symbol or _stated_unit(hass, state, attribute).symbol

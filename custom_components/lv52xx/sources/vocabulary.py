@@ -43,7 +43,7 @@ def is_momentary(entity_id: str, attribute: str | None) -> bool:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """What is known about an entity's state, or about one of its attributes."""
+    """Describes the possible values of an entity's state or of one attribute."""
 
     hass: HomeAssistant
     entity_id: str
@@ -57,7 +57,10 @@ class Vocabulary:
 
     @property
     def value(self) -> object:
-        """Return the current value, or None if there is none."""
+        """Return the present value of the state or attribute.
+
+        Return None if the entity has no such value now.
+        """
         return value_in(self.state, self.attribute)
 
     @property
@@ -67,15 +70,19 @@ class Vocabulary:
 
     @property
     def listed_attribute(self) -> str | None:
-        """Return the attribute whose values the user chooses from, if not the state.
+        """Return the attribute whose possible values are offered to the user.
 
-        For an entity with events, this is the event type.
+        For an entity with events, this is the event type. None means that the possible
+        values of the state are offered.
         """
         return EVENT_TYPE if self.is_momentary else self.attribute
 
     @property
     def unit(self) -> Unit | None:
-        """Return the unit, whose symbol may be empty, or None if not known yet."""
+        """Return the unit of the values, or None if the unit is not known yet.
+
+        If the values are known to have no unit, the result has an empty symbol.
+        """
         if self.is_time:
             return Unit(UnitOfTime.MINUTES)
         unit = unit_of(self.hass, self.state, self.attribute)
@@ -83,7 +90,7 @@ class Vocabulary:
 
     @property
     def is_time(self) -> bool:
-        """Return whether the value is a point in time, such as when a washer ends."""
+        """Return whether the value is a point in time, such as a finishing time."""
         kind = None if self.attribute else self.state.attributes.get(ATTR_DEVICE_CLASS)
         is_time = kind == "timestamp" or time_in(self.state, self.attribute) is not None
         return is_time and not self.is_momentary
@@ -131,9 +138,10 @@ class Vocabulary:
         return {str(own): names.get(str(own), set()) for own in listed}
 
     def stored_states(self, field: str, typed: str) -> list[str]:
-        """Return the states in a typed text as core stores them.
+        """Return the states that the user's text names, spelled as core stores them.
 
-        Raise SettingError if the text does not name valid states.
+        `typed` is the text, which may use display names, and may list several states.
+        If it does not name valid states, raise a SettingError that names `field`.
         """
         if (state := self._find(typed)) is not None:
             return [state]
@@ -154,7 +162,10 @@ class Vocabulary:
         return [typed.strip()]
 
     def stored_attribute(self, typed: str) -> str:
-        """Return the attribute that a text names, or raise SettingError."""
+        """Return the key of the attribute that the user's text names.
+
+        `typed` may be the key or a display name. Raise SettingError if it is neither.
+        """
         known = self._names("state_attributes", "name")
         known |= {key: known.get(key, set()) for key in self.state.attributes}
         if typed in known:
@@ -180,10 +191,11 @@ class Vocabulary:
         return None if is_unclear else next(by_value, None) or next(by_name, None)
 
     def _names(self, path: str, leaf: str = "") -> dict[str, set[str]]:
-        """Return the entity's translated names under `path`, by their key.
+        """Return the display names of the entity's states or attributes.
 
-        Each key has its names in English and in the system's language. `leaf` is the
-        part of the translation key that follows the name's own key, if there is one.
+        The result maps each state or attribute to its names in English and in the
+        system's language. The names come from the translation keys that end in
+        "<path>.<state or attribute>", followed by ".<leaf>" if `leaf` is given.
         """
         domain, kind = self.state.domain, self.state.attributes.get(ATTR_DEVICE_CLASS)
         places = [("entity_component", domain, own) for own in ("_", kind)]
