@@ -1,4 +1,7 @@
-"""Lights on Sanyo and onsemi LV52xx LED drivers, on this host or ESPHome devices."""
+"""The integration for lights on Sanyo and onsemi LV52xx LED driver chips.
+
+A chip is connected either to the Home Assistant host or to an ESPHome device.
+"""
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
@@ -80,7 +83,11 @@ async def _async_setup_strip(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 
 async def _async_setup_chip(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> None:
-    """Set up a chip. Edits that are saved during the set-up are applied afterwards."""
+    """Set up a chip.
+
+    If the user changes the chip's settings during the set-up, the changes are applied
+    afterwards.
+    """
     if not is_readable(entry):
         raise ConfigEntryError(
             translation_domain=DOMAIN, translation_key="chip_unreadable"
@@ -125,8 +132,8 @@ async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> 
     options = dict(entry.options)
     # This option is obsolete: the LV5223GR always recovers from a power loss.
     options.pop("refresh_restarts_pump", None)
-    # Version 1.1 stored 2.5 V as a default, without asking the user. If it stayed, it
-    # would override the pin voltage that is calculated from the LED supply.
+    # Version 1.1 stored 2.5 V as a default, without asking the user. Remove that value,
+    # because it would override the pin voltage that is calculated from the LED supply.
     if options.get("pin_voltage") == 2.5 and "led_supply" not in options:
         del options["pin_voltage"]
     hass.config_entries.async_update_entry(
@@ -136,10 +143,11 @@ async def async_migrate_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> 
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> bool:
-    """Unload an entry, and leave its LEDs as they are.
+    """Unload an entry, and normally leave its LEDs as they are.
 
-    A reload or a removal follows, so the LEDs must not flicker. Only a chip that has
-    been disabled, removed or rewired is switched off.
+    An unload is often part of a reload, during which the LEDs must not flicker. A chip
+    is switched off only if it has been disabled or removed, or if its wiring settings
+    have changed.
     """
     if is_strip(entry):
         return await hass.config_entries.async_unload_platforms(entry, _STRIP_PLATFORMS)
@@ -157,8 +165,8 @@ async def async_remove_entry(hass: HomeAssistant, entry: Lv52xxConfigEntry) -> N
     await async_get_queue(hass).async_remove_light(entry.entry_id)
     boards = async_get_boards(hass)
     if entry.entry_id not in boards and not entry.disabled_by and is_readable(entry):
-        # The chip was never set up since Home Assistant started, but it may still be
-        # lit from before.
+        # The chip has not been set up since Home Assistant started, but its LEDs may
+        # still be lit from before that start.
         boards[entry.entry_id] = Board(hass, entry)
     await async_darken_if_abandoned(hass, entry)
     async_get_host(hass).virtual_chips.pop(entry.entry_id, None)

@@ -32,7 +32,11 @@ CHECK_BRIGHTNESS = 192
 
 
 async def _async_check_wiring(board: Board) -> None:
-    """Light each channel in turn, in the chip's order."""
+    """Light the chip's channels one by one, so that the user can check the wiring.
+
+    Only channels that belong to an enabled light take part. They are lit in the order
+    of their channel numbers.
+    """
     queue, chip = async_get_queue(board.hass), board.entry.entry_id
     layouts, lights = queue.leds_on(chip), async_get_lights(board.hass)
     pixels = (p for layout in layouts.values() for p in layout.pieces[chip].channels)
@@ -54,8 +58,10 @@ async def _async_check_wiring(board: Board) -> None:
 def _in_turn(layout: Layout, chip: str, turns: list[int], now_s: float) -> list[Layer]:
     """Return the layers that light each channel of one light in turn.
 
-    `turns` lists all the channels of the chip that take a turn, in order. The light's
-    pixels on other chips stay dark.
+    A "layer" is a temporary pattern that is shown instead of the light's own state.
+    `layout` describes the light's pixels, and `chip` is the entry ID of the chip that
+    is checked. `turns` lists the channels of all the lights on that chip, in the order
+    in which they are lit. The light's pixels on other chips stay dark.
     """
     period_s, piece = CHECK_TURN_S * len(turns), layout.pieces[chip]
     never, until_s = Pattern(period_s, Window(0, 0)), now_s + period_s

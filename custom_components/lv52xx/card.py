@@ -1,4 +1,7 @@
-"""Serves the board card, and the WebSocket subscription that sends its data."""
+"""Serves the board card, and the WebSocket subscription that sends its data.
+
+The "board card" is the dashboard card that shows a chip or a strip.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -23,7 +26,10 @@ FRAME_S = 1 / 25
 
 
 async def async_setup_card(hass: HomeAssistant) -> None:
-    """Register the subscription now, and the card if there is a frontend."""
+    """Register the WebSocket command, and arrange for the card to be served.
+
+    The card is served only once the frontend has been set up.
+    """
     websocket_api.async_register_command(hass, _subscribe)
     async_when_setup(hass, "frontend", _async_serve_card)
 
@@ -32,7 +38,7 @@ async def _async_serve_card(hass: HomeAssistant, _component: str) -> None:
     await hass.http.async_register_static_paths(
         [StaticPathConfig(CARD_URL, str(CARD_FILE))]
     )
-    # The version makes browsers fetch the card again after an update.
+    # The version number in the URL makes browsers fetch the card again after an update.
     version = (await async_get_integration(hass, DOMAIN)).version
     add_extra_js_url(hass, f"{CARD_URL}?v={version}")
 
@@ -44,7 +50,10 @@ async def _async_serve_card(hass: HomeAssistant, _component: str) -> None:
 def _subscribe(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
-    """Send all the card's data for a chip, and then each part that changes."""
+    """Subscribe a card to the data of a chip or a strip.
+
+    All the data is sent at first. After that, only the parts that change are sent.
+    """
     entry = hass.config_entries.async_get_entry(msg["entry_id"])
     if entry is None or entry.domain != DOMAIN:
         connection.send_error(

@@ -1,4 +1,4 @@
-"""The flow that adds a chip or a strip, or changes one."""
+"""The config flow, which adds or reconfigures a chip or a strip."""
 
 from typing import Any, override
 
@@ -108,7 +108,10 @@ class Lv52xxConfigFlow(CheckSteps, ChipSteps, StripSteps, domain=DOMAIN):
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Change the connection. The chip and its lights stay as they are."""
+        """Edit a strip, or change how a chip is connected.
+
+        A chip keeps its model and its lights.
+        """
         entry = self._get_reconfigure_entry()
         if is_strip(entry):
             return await self.async_step_strip()

@@ -27,6 +27,6 @@ SUBENTRY_LEVEL: Final = "level"
 SUBENTRY_LIGHT: Final = "light"
 WATCH_SUBENTRIES: Final = (SUBENTRY_ALERT, SUBENTRY_INDICATOR, SUBENTRY_LEVEL)
 
-# The options that every chip has, in addition to those of its model.
+# The options that every chip has. Each chip model adds options of its own.
 REFRESH_INTERVAL: Final = Quantity("refresh_interval", 30, 0, 86400, "s")
 OFF_AT_STOP: Final = Toggle("off_at_stop")

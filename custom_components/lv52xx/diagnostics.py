@@ -1,8 +1,8 @@
-"""The diagnostics download, which users post in public.
+"""The diagnostics download, which users may post in public.
 
-The download is built only from harmless values: numbers, choices and pin names. It
-contains no text that a user typed, no entity ID, no network address and no serial
-number.
+The download is built only from values that are not private: numbers, choices from fixed
+lists, and pin names. It contains no text that a user typed, no entity ID, no network
+address and no serial number.
 """
 
 from collections.abc import Mapping
@@ -27,15 +27,19 @@ from .watching.alert import AlertWatch
 from .watching.watches import watches_of
 
 _KERNEL_NAME = re.compile(r"(?:i2c-|spidev|gpiochip)\d{1,3}(?:\.\d{1,3})?")
-# Matches the harmless parts of a bus ID: a USB bridge's vendor and product IDs, and the
-# address and channel of each multiplexer.
+# Matches the parts of a bus ID that are not private: a USB bridge's vendor and product
+# IDs, and the address and channel of each multiplexer.
 _BUS_PARTS = re.compile(r"^usb-[0-9a-f]{4}:[0-9a-f]{4}|(?<=/)[0-9a-f]{2}:\d\b")
 
 
 async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: ConfigEntry
 ) -> dict[str, Any]:
-    """Return the settings and, if a chip is set up, what was written to it."""
+    """Return the diagnostics of a chip or a strip.
+
+    They contain the entry's settings. For a chip that is set up, they also contain what
+    was written to the chip.
+    """
     report: dict[str, Any] = {
         "version": f"{entry.version}.{entry.minor_version}",
         "state": entry.state.value,
@@ -120,7 +124,8 @@ def _alerts(hass: HomeAssistant, entry: ConfigEntry) -> list[dict[str, Any]]:
 def _writes(board: Board) -> dict[str, Any]:
     taken = take_snapshot(board.controller, board.clock.now())
     return {
-        # Only the cause: the error's details can name an ESPHome device or its address.
+        # Include only the error's cause. Its details could reveal the name or address
+        # of an ESPHome device.
         "fault": board.fault and board.fault.cause,
         "pins_ma": picture.pins_ma(board, taken),
         "registers": picture.registers(board, taken),

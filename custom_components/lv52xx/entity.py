@@ -1,4 +1,7 @@
-"""Base entities, and a helper that keeps entities in sync with a chip's subentries."""
+"""Base entities, and a helper that keeps entities in sync with a chip's subentries.
+
+A light's "model" is the `Light` object that holds the light's state.
+"""
 
 from collections.abc import Awaitable, Callable, Container, Sequence
 from typing import Any, override
@@ -31,7 +34,10 @@ class Lv52xxEntity(Entity):
     _attr_should_poll = False
 
     def __init__(self, hardware: Hardware, device_key: str) -> None:
-        """Attach to the device of the entry or subentry whose ID is `device_key`."""
+        """Create an entity for a chip or a strip.
+
+        `device_key` is the ID of the entry or subentry whose device gets the entity.
+        """
         self.hardware = hardware
         self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, device_key)})
 
@@ -53,9 +59,10 @@ class Lv52xxEntity(Entity):
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
-        """Let core change the entity ID without removing and adding the entity.
+        """Let core change the entity ID without removing and re-adding the entity.
 
-        Core does so in the versions that support it. Nothing here uses the entity ID.
+        Newer versions of core do this if the method is defined. The method is empty,
+        because nothing in this class depends on the entity ID.
         """
 
 
@@ -63,7 +70,7 @@ class ChipEntity(Lv52xxEntity):
     """An entity that belongs to the whole chip, and not to one of its lights."""
 
     def __init__(self, board: Board, description: EntityDescription) -> None:
-        """Attach to the chip's device."""
+        """Create an entity on the chip's device."""
         super().__init__(board, board.entry.entry_id)
         self.board = board
         self.entity_description = description
@@ -71,10 +78,13 @@ class ChipEntity(Lv52xxEntity):
 
 
 class ModelEntity(Lv52xxEntity):
-    """An entity that reads its state from a light's model, and has none of its own."""
+    """An entity that stores no state itself, but reads it from a light's model."""
 
     def __init__(self, hardware: Hardware, key: str) -> None:
-        """Attach to the model and device of the entry or subentry with ID `key`."""
+        """Create an entity that uses a light's model and belongs to the light's device.
+
+        `key` is the ID of the light's entry or subentry.
+        """
         super().__init__(hardware, key)
         self.lights = async_get_lights(hardware.hass)
         self.model = self.lights[key]
@@ -85,7 +95,10 @@ class ModelEntity(Lv52xxEntity):
         return super()._listeners | {signal_changed(self.model.key): self._async_report}
 
     def async_ask(self, commands: Sequence[Command]) -> Awaitable[None]:
-        """Report the model's new state, and send the commands that it returned."""
+        """Publish the model's new state, and send `commands` to the chips.
+
+        `commands` is the result of the method that changed the model.
+        """
         return self.lights.async_ask(self.model, commands)
 
     @callback
@@ -96,7 +109,10 @@ class ModelEntity(Lv52xxEntity):
 
 
 class OutputEntity(ModelEntity, RestoreEntity):
-    """A light or switch. The pins follow its model only while the entity is enabled."""
+    """The base class of the light and switch entities.
+
+    The chip's pins show the model's state only while the entity is enabled.
+    """
 
     _attr_name = None
     _has_resumed = False
@@ -133,16 +149,18 @@ class OutputEntity(ModelEntity, RestoreEntity):
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
-        """Let core change the entity ID without removing and adding the entity.
+        """Let core change the entity ID without removing and re-adding the entity.
 
-        Each class that overrides the hooks for adding and removing must define this.
+        Core requires this method again in each class that overrides
+        `async_added_to_hass` or `async_will_remove_from_hass`.
         """
 
     @property
     def _held_s(self) -> float | None:
         """Return the time at which the driver stopped and left the pins as they were.
 
-        Return the current time if the driver is about to stop, and otherwise None.
+        If the driver is about to stop because Home Assistant is stopping, return the
+        present time. Return None if the driver keeps running.
         """
         if isinstance(self.hardware, Board) and self.hardware.stopped:
             return self.hardware.held_s
@@ -153,7 +171,8 @@ class OutputEntity(ModelEntity, RestoreEntity):
         state = await self.async_get_last_state()
         extra = await self.async_get_last_extra_data()
         if state and extra and isinstance(data := extra.as_dict(), dict):
-            # Version 1 of the restore data has no timestamp, so use that of the state.
+            # Version 1 of the restore data has no timestamp, so use the state's
+            # timestamp.
             return {"changed": state.last_updated.timestamp(), **data}
         return {}
 
@@ -165,7 +184,11 @@ def async_setup_lamps(
     kinds: Container[Kind],
     make_entity: Callable[[Board, str], OutputEntity],
 ) -> None:
-    """Add an entity for each light or switch of these kinds, now and after edits."""
+    """Add an entity for each of a chip's lights or switches whose kind is in `kinds`.
+
+    Entities are also added and removed later, when the chip's subentries change.
+    `make_entity` creates an entity from the board and a subentry ID.
+    """
     platform = async_get_current_platform()
     registry = er.async_get(board.hass)
     added: set[str] = set()

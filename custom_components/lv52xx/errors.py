@@ -22,8 +22,9 @@ def name_by_label(
 ) -> None:
     """Replace the field's key in an error with the label that the user sees.
 
-    The label is the first text in a `category` of our translations whose key has one of
-    the `endings`. A field that is only available in YAML has no label, and keeps its
+    The label is looked up in this integration's translations, in `category` (such as
+    "services"). The first translation whose key ends with one of `endings` is used. A
+    field that is only available in YAML has no label, so the error keeps the field's
     key.
     """
     texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)

@@ -1,4 +1,7 @@
-"""The light entity, for plain lights and for strips."""
+"""The light entity, which is used both for a chip's own lights and for strips.
+
+A light's "model" is the `Light` object that holds the light's state.
+"""
 
 from typing import Any, override
 
@@ -23,7 +26,8 @@ from .settings.lamp import Kind
 from .settings.strip import is_strip
 from .settings.typed_values import LONGEST_TEXT
 
-# Parallel calls need no limit. Commands are queued, and the planner orders them.
+# There is no need to limit parallel calls, because the commands are queued and then
+# handled in order.
 PARALLEL_UPDATES = 0
 
 _FEATURES = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
@@ -140,10 +144,10 @@ class Lv52xxLight(OutputEntity, LightEntity):
         return color if mode is shown_mode else None
 
     def _check_effect(self, name: str) -> None:
-        """Raise an error for an effect that no light in Home Assistant has.
+        """Raise an error if no light in Home Assistant has an effect called `name`.
 
-        Another light's effect is accepted, because a group sends its effect to every
-        member, including those that lack the effect.
+        An effect that only another light has is accepted, because a light group sends
+        its effect to every member, including the members that lack the effect.
         """
         if self.model.knows_effect(name):
             return

@@ -31,7 +31,8 @@ class _StatusLight(NamedTuple):
     """A light of this integration that is exposed to an assistant."""
 
     entity_id: str
-    # All names that the light answers to. The tools' results use the first name.
+    # All the names by which the user can refer to the light. The tools' results use the
+    # first name.
     names: list[str]
     alerts: list[str]
 
@@ -40,7 +41,11 @@ class _StatusLight(NamedTuple):
 def async_get_tools(
     hass: HomeAssistant, llm_context: LLMContext, api_id: str
 ) -> LLMTools | None:
-    """Return the tools, if any of our lights is exposed."""
+    """Return the tools for the Assist API.
+
+    Return None for any other API, or if no light of this integration is exposed to the
+    assistant.
+    """
     if api_id != LLM_API_ASSIST or not _exposed(hass, llm_context):
         return None
     return LLMTools(tools=[GetAlertsTool(), DismissAlertTool()])
@@ -100,7 +105,10 @@ def _error(text: str) -> ToolResult:
 
 
 class GetAlertsTool(Tool):
-    """Lists the alerts, which an assistant's live context leaves out."""
+    """Lists the alerts that the lights are showing.
+
+    The entity states that Home Assistant gives to an assistant do not include alerts.
+    """
 
     name = f"{DOMAIN}__get_alerts"
     title = "Get a light's alerts"
@@ -133,7 +141,10 @@ class GetAlertsTool(Tool):
 
 
 class DismissAlertTool(Tool):
-    """Clears one alert. It calls the action, so that the user's permissions apply."""
+    """Dismisses one alert.
+
+    The tool calls the `clear_alert` action, so that the user's permissions are checked.
+    """
 
     name = f"{DOMAIN}__dismiss_alert"
     title = "Dismiss an alert"

@@ -1,4 +1,4 @@
-"""The brightness of a chip's or strip's alerts, and the speed of a strip's effects."""
+"""Number entities for the brightness of alerts and the speed of a strip's effects."""
 
 import math
 from typing import override
@@ -22,7 +22,7 @@ async def async_setup_entry(
     entry: ConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up the numbers of a chip or a strip."""
+    """Set up the number entities of a chip or a strip."""
     hardware = entry.runtime_data
     speeds = [SpeedNumber(hardware)] if isinstance(hardware, Strip) else []
     async_add_entities([*speeds, AlertBrightnessNumber(hardware)])
@@ -37,7 +37,7 @@ class AlertBrightnessNumber(Lv52xxEntity, NumberEntity):
     _attr_translation_key = "alert_brightness"
 
     def __init__(self, hardware: Hardware) -> None:
-        """Attach to a chip or a strip."""
+        """Create the entity for a chip or a strip."""
         super().__init__(hardware, hardware.entry.entry_id)
         self._attr_unique_id = f"{hardware.entry.entry_id}_alert_brightness"
         self._lights = async_get_lights(hardware.hass)
@@ -45,8 +45,9 @@ class AlertBrightnessNumber(Lv52xxEntity, NumberEntity):
     @property
     @override
     def available(self) -> bool:
-        # Core skips unavailable entities in an action call. A change made while the
-        # chip is unreachable, such as by an evening automation, would be lost.
+        # Always be available, because core skips unavailable entities in an action
+        # call. Otherwise a change would be lost if it came while the chip is
+        # unreachable, for example from an automation that dims the alerts each evening.
         return True
 
     @property
@@ -72,7 +73,7 @@ class SpeedNumber(ModelEntity, NumberEntity):
     _attr_translation_key = "speed"
 
     def __init__(self, strip: Strip) -> None:
-        """Attach to a strip."""
+        """Create the entity for a strip."""
         super().__init__(strip, strip.key)
         self._attr_unique_id = f"{strip.key}_speed"
 

@@ -1,4 +1,4 @@
-"""The repair flow that asks for a required setting which a stored chip lacks."""
+"""The repair flow that asks for a required setting that is missing for a chip."""
 
 from typing import Any
 
@@ -17,7 +17,10 @@ from .settings.chip import missing_setting
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
-    """Return the repair flow. A missing setting is the only issue that has one."""
+    """Return the flow that asks for a missing setting.
+
+    No other repair issue of this integration has a repair flow.
+    """
     return MissingSettingFlow(data["entry_id"])
 
 

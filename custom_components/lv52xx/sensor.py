@@ -1,4 +1,7 @@
-"""Sensors for a chip's estimated current, and for how much its budget dims the LEDs."""
+"""Sensors for a chip's estimated current, and for how much its budget dims the LEDs.
+
+The "budget" is the limit on a chip's total current.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -64,7 +67,11 @@ async def async_setup_entry(
 
 
 class _ReadingSensor(ChipEntity, SensorEntity, ABC):
-    """A value calculated from the requested states, and not from each frame."""
+    """The base class of a chip's sensors.
+
+    A sensor's value is calculated from the states that were requested for the lights.
+    It does not follow each frame of a fade or an effect.
+    """
 
     @property
     @abstractmethod
@@ -91,7 +98,7 @@ class CurrentSensor(_ReadingSensor):
 
 
 class DimmingSensor(_ReadingSensor):
-    """The percentage of the requested current that is cut to stay within the budget."""
+    """How much the requested current is reduced to fit the budget, in percent."""
 
     @property
     @override

@@ -25,7 +25,7 @@ async def async_setup_entry(
 
 
 class Lv52xxSwitch(OutputEntity, SwitchEntity):
-    """A pin that is high when on."""
+    """A switch that drives its pin high when on, and low when off."""
 
     @property
     @override

@@ -36,7 +36,11 @@ _SCHEMA = vol.Schema(
 
 
 class _AlertTrigger(Trigger):
-    """Fires once for each light in its target on which an alert begins or ends."""
+    """The base class of the triggers for the beginning and the end of an alert.
+
+    If an alert begins or ends on several of the targeted lights, the trigger fires once
+    for each of those lights.
+    """
 
     _IS_END: ClassVar[bool]
 

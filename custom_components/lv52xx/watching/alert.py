@@ -1,7 +1,8 @@
 """An alert that shows while an entity meets a condition.
 
-A watch is the settings of an alert subentry. Its watcher is the running object that
-follows the entity, and raises and ends the alert.
+- A "watch" is the settings of an alert subentry.
+- A "watcher" is the running object that follows the entity, and starts and ends the
+  alert.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,21 +32,22 @@ class AlertWatch(Watch):
     """The settings of an alert subentry: a condition, and the alert to show."""
 
     condition: Condition
-    # The unique IDs of the chosen lights, which may be on any chip. Empty means all the
-    # lights of the subentry's own config entry.
+    # The unique IDs of the lights that the user chose, which may be on any chip. If
+    # this is empty, all the lights of the subentry's own config entry are used.
     lights: tuple[str, ...]
     alert: LightAlert
-    # How long the alert shows each time it is raised. Infinite means for as long as the
-    # condition holds.
+    # How long the alert shows each time it starts. If this is infinite, the alert shows
+    # for as long as the condition is met.
     duration_s: float
 
     @classmethod
     def from_fields(
         cls, name: str, fields: Mapping[str, Any], most_pixels: int = MOST_PIXELS
     ) -> Self:
-        """Read a form's answers or a subentry's data, or raise SettingError.
+        """Create the settings from a form's answers or a subentry's data.
 
-        `most_pixels` is the highest pixel number that the alert may use.
+        `most_pixels` is the highest pixel number that the alert may use. Raise
+        SettingError if a field is invalid.
         """
         duration_s = math.inf
         if CONF_DURATION in fields:
@@ -63,14 +65,15 @@ class AlertWatch(Watch):
 
     @property
     def pixels(self) -> tuple[int, ...] | None:
-        """Return the pixels of a strip that show the alert. None means all pixels."""
+        """Return which pixels of a strip show the alert, or None for all pixels."""
         return self.alert.pixels
 
 
 class AlertWatcher(Watcher[AlertWatch]):
-    """Keeps an alert on its lights while its condition holds."""
+    """Shows an alert on the chosen lights while the alert's condition is met."""
 
-    # The unique IDs of the lights that show the alert. None until they are chosen.
+    # The unique IDs of the lights that show the alert. None until `async_set_lights` is
+    # first called.
     lights: Sequence[str] | None = None
     _is_met = False
 
@@ -86,7 +89,7 @@ class AlertWatcher(Watcher[AlertWatch]):
 
     @callback
     def async_take(self, value: bool, context: Context | None) -> None:
-        """Raise or end the alert."""
+        """Start the alert if `value` is true, and end the alert otherwise."""
         self._is_met, alerts = value, async_get_alerts(self.hass)
         if value:
             alerts.async_raise(self._alert(), self.lights or (), context)

@@ -41,7 +41,8 @@ def _is_outdated(subentry: ConfigSubentry) -> bool:
 def migrated(hass: HomeAssistant, subentry: ConfigSubentry) -> Mapping[str, Any]:
     """Return a subentry's data, migrated as far as is possible now.
 
-    Damaged data is returned unchanged.
+    The migration can only be completed while the watched entity is available. Damaged
+    data is returned unchanged.
     """
     if _is_outdated(subentry):
         with suppress(KeyError, TypeError, ValueError, SettingError):
@@ -57,9 +58,10 @@ def async_migrate_when_available(
 ) -> None:
     """Migrate and store each outdated subentry, now or when its entity is available.
 
-    `on_migrated` is called after each migration that had to wait. Call this function
-    before the alerts and level bars start following their entities, so that the
-    migration is the first to see an entity's first state.
+    `on_migrated` is called after each migration that had to wait for its entity.
+
+    Call this function before the alerts and level bars start following their entities.
+    When an entity becomes available, the migration then runs before they see its state.
     """
 
     @callback
@@ -115,7 +117,11 @@ def _migrated(hass: HomeAssistant, kind: str, data: dict[str, Any]) -> dict[str,
 
 
 def _split(data: Mapping[str, Any]) -> list[str]:
-    """Return the states that version 1's text may mean: all of it, or each part."""
+    """Return the states that the "state" text of a version 1 subentry could mean.
+
+    The text could be one state or a list of states. The result therefore has the whole
+    text, and also each part between commas or semicolons.
+    """
     text = as_text(CONF_STATE, data.get(CONF_STATE, STATE_ON))
     # Do not split a number at its decimal comma.
     parts = [] if isinstance(plain_state(text), float) else re.split("[,;]", text)
@@ -123,7 +129,10 @@ def _split(data: Mapping[str, Any]) -> list[str]:
 
 
 def _stored_states(entity: Vocabulary, typed: list[str]) -> list[str]:
-    """Return the states as core stores them, or as typed if none is recognised."""
+    """Return the states that the user typed, spelled as core stores them.
+
+    Unrecognised states are left out. If no state is recognised, return `typed` itself.
+    """
     states = []
     for text in typed:
         with suppress(SettingError):

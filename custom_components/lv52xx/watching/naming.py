@@ -1,9 +1,10 @@
 """Resolves name conflicts of level bars and indicators, and records former names.
 
-The forms cannot do this, because Home Assistant's Rename dialog changes a subentry's
-title without showing any of them. A watch is the settings of a subentry that follows an
-entity. A level bar or indicator appears in its lights' effect lists, under its effect
-name.
+A level bar or indicator appears in the effect list of each of its lights, under its
+"effect name". The forms cannot prevent all conflicts between these names, because Home
+Assistant's Rename dialog changes a subentry's title without showing our forms.
+
+A "watch" is the settings of a subentry that follows an entity.
 """
 
 from collections import defaultdict
@@ -31,10 +32,10 @@ def async_settle_names(
     watches: Mapping[str, Watch],
     before: Mapping[str, Watch],
 ) -> dict[str, Watch]:
-    """Return an entry's watches with usable effect names, and store any change.
+    """Return an entry's watches, with any conflicting effect names changed.
 
-    `watches` has the current settings by subentry ID, and `before` has the settings
-    from the previous call.
+    Each change is also stored in its subentry. `watches` has the present settings by
+    subentry ID, and `before` has the settings from the previous call.
     """
     readings = {
         key: watch
@@ -68,7 +69,11 @@ def _async_rename(
     effect: str,
     old: Watch | None,
 ) -> ReadingWatch:
-    """Set a watch's effect name, and add the previous name to its former names."""
+    """Return a copy of `watch` that has the effect name `effect`, and store it.
+
+    `key` is the subentry's ID, and `old` has the subentry's previous settings, if any.
+    If `old` has a different effect name, that name is added to the former names.
+    """
     former = watch.former_names
     if isinstance(old, ReadingWatch) and plain_name(old.effect) != plain_name(effect):
         former = tuple(dict.fromkeys((old.effect, *former)))[:_MOST_FORMER_NAMES]

@@ -1,6 +1,6 @@
-"""Which lights exist, and which of them a watch can show on.
+"""Keeps track of which lights exist, and which lights each watch uses.
 
-A watch is the settings of an alert, level bar or indicator, each of which follows an
+A "watch" is the settings of an alert, level bar or indicator, each of which follows an
 entity.
 """
 
@@ -25,7 +25,10 @@ def lights_of(entry: ConfigEntry) -> list[str]:
 
 
 class Places:
-    """A cache of the lights of all entries, since an alert can use any of them."""
+    """A cache of the lights of all config entries.
+
+    All entries are needed, because an alert can use the lights of any chip or strip.
+    """
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Create an empty cache."""
@@ -36,7 +39,10 @@ class Places:
         self._all: set[str] = set()
 
     def update(self, entry: ConfigEntry) -> bool:
-        """Read an entry again, and return whether its lights or pixels changed."""
+        """Update the cache for one entry.
+
+        Return whether the entry's lights or pixels have changed.
+        """
         key = entry.entry_id
         before = self._lights.pop(key, None), self._strips.pop(key, None)
         self._all.difference_update(before[0] or ())
@@ -47,20 +53,20 @@ class Places:
         return before != (self._lights.get(key), self._strips.get(key))
 
     def of(self, entry_id: str, watch: Watch) -> list[str]:
-        """Return the unique IDs of the lights that a watch shows on.
+        """Return the unique IDs of the lights that a watch uses.
 
-        These are its chosen lights that still exist. If none were chosen, they are all
-        the lights of its config entry.
+        These are the lights that the user chose, apart from any that no longer exist.
+        If the user chose none, they are all the lights of the config entry `entry_id`.
         """
         if isinstance(watch, AlertWatch | IndicatorWatch) and watch.lights:
             return [key for key in watch.lights if key in self._all]
         return self._lights.get(entry_id, [])
 
     def has_led(self, key: str, pixels: Sequence[int] | None) -> bool:
-        """Return whether any of `pixels`, counted from 1, has an LED on this light.
+        """Return whether at least one of `pixels` exists on a light, and has a chip.
 
-        `key` is the light's unique ID, and None means all pixels. The result is always
-        true for a light that is not a strip.
+        `key` is the light's unique ID. `pixels` are counted from 1, and None means all
+        pixels. The result is always true for a light that is not a strip.
         """
         if (strip := self._strips.get(key)) is None:
             return True

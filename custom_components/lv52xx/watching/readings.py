@@ -1,9 +1,10 @@
 """The watchers of level bars, timers and indicators.
 
-A watcher is the running object that passes an entity's values to lights. Its source
-converts the entity's states to those values. A reading is the latest value of a level
-bar or an indicator, with the colours and pixels that show it. A light's model is the
-`Light` object that holds its state.
+- A "watcher" is the running object that passes an entity's values to lights.
+- A watcher's "source" converts the entity's states to those values.
+- A "reading" is the latest value of a level bar or an indicator, together with the
+  colours and pixels that show the value.
+- A light's "model" is the `Light` object that holds the light's state.
 """
 
 from abc import abstractmethod
@@ -30,7 +31,10 @@ from .watcher import Watcher
 
 
 def slot_of(key: str, watch: ReadingWatch) -> Slot:
-    """Return the effect and pixels for a reading. `key` is its subentry's ID."""
+    """Return a reading's `Slot`, which holds its effect name and its pixels.
+
+    `watch` is the settings of a level bar or indicator, and `key` is its subentry's ID.
+    """
     return Slot(key, watch.effect, watch.pixels, watch.former_names)
 
 
@@ -47,7 +51,7 @@ class _ModelWatcher[W: ReadingWatch](Watcher[W]):
 
 
 class ReadingWatcher[W: ReadingWatch, V](_ModelWatcher[W]):
-    """Keeps a reading up to date on each light that offers it as an effect."""
+    """Keeps a reading up to date on each light that has it in its effect list."""
 
     _models: Sequence[Light] = ()
     _reading: Reading | None = None
@@ -63,7 +67,10 @@ class ReadingWatcher[W: ReadingWatch, V](_ModelWatcher[W]):
 
     @callback
     def async_take(self, value: V, context: Context | None) -> None:
-        """Show a new value. This changes no entity state, and is not stored."""
+        """Pass a new value from the source to the lights.
+
+        A new value does not change the state of the light entities, and is not stored.
+        """
         is_first, self._reading = self._reading is None, self._read(value)
         for model in self._models:
             self._async_pass_on(model, is_edit=is_first)
@@ -132,7 +139,10 @@ class IndicatorWatcher(ReadingWatcher[IndicatorWatch, Values]):
 
 
 class TimerWatcher(_ModelWatcher[BarWatch]):
-    """Shows a timer's bar over its strip's own state, unless the timer is idle."""
+    """Shows a timer's countdown as a bar on a strip.
+
+    Until the timer is idle, the bar is drawn over what the strip would otherwise show.
+    """
 
     _strip: Light
 
@@ -143,7 +153,7 @@ class TimerWatcher(_ModelWatcher[BarWatch]):
 
     @callback
     def async_take(self, value: Countdown | None, context: Context | None) -> None:
-        """Start, move or end the bar."""
+        """Start, update or remove the bar, to match the timer's new state."""
         if value is not None and value.state == STATE_IDLE:
             self.async_withdraw()
             return
@@ -188,7 +198,11 @@ class TimerWatcher(_ModelWatcher[BarWatch]):
 def _falling(
     slot: Slot, scale: Scale, value: float, fall_per_s: float, now_s: float
 ) -> BarReading:
-    """Return the reading for a value that is constant, or falls linearly to zero."""
+    """Return the reading for a value that is constant, or falls linearly to zero.
+
+    `value` is the value at the time `now_s`. It falls by `fall_per_s` each second, or
+    is constant if `fall_per_s` is 0.
+    """
     lowest, highest = sorted((scale.empty_at, scale.full_at))
     # The bar moves only while the value is within its range.
     first, last = min(value, highest), max(lowest, 0)

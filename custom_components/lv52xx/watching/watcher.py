@@ -1,8 +1,8 @@
 """The base class for the watchers of alerts, level bars and indicators.
 
-A watcher is the running object for one such subentry. Its source follows an entity, and
-converts the entity's states to values. A reading is the value that a level bar or an
-indicator shows.
+- A "watcher" is the running object for one alert, level bar or indicator subentry.
+- A watcher's "source" follows an entity, and converts the entity's states to values.
+- A "reading" is the value that a level bar or an indicator shows.
 """
 
 from abc import ABC, abstractmethod
@@ -31,11 +31,14 @@ class Watcher[W: Watch](ABC):
 
     @abstractmethod
     def _make_source(self) -> Source[Any]:
-        """Return the source, with this watcher as its listener."""
+        """Create and return the source, with this watcher as its listener."""
 
     @abstractmethod
     def async_set_lights(self, lights: Sequence[str]) -> None:
-        """Set the lights to show on, by unique ID. Called before `async_start` too."""
+        """Set the lights that show the alert or reading.
+
+        `lights` has their unique IDs. The first call comes before `async_start`.
+        """
 
     @abstractmethod
     def async_show_anew(self) -> None:
@@ -58,7 +61,7 @@ class Watcher[W: Watch](ABC):
 
     @callback
     def async_start(self) -> None:
-        """Start listening, and update the lights from the entity's current state."""
+        """Start listening, and update the lights from the entity's present state."""
         self._source = self._make_source()
         self._source.async_start(self.watch.watched)
 
@@ -74,7 +77,8 @@ class Watcher[W: Watch](ABC):
         """Store the watched entity's ID and registry ID in the subentry."""
         subentry = self.entry.subentries.get(self.key)
         exists = self.hass.config_entries.async_get_entry(self.entry.entry_id)
-        # The subentry may have been edited or deleted in this turn of the event loop.
+        # The subentry may have just been edited or deleted, with this watcher not yet
+        # replaced or stopped.
         if (
             exists
             and subentry
@@ -92,6 +96,9 @@ class Watcher[W: Watch](ABC):
 
     @callback
     def async_set_problem(self, problem: Problem | None) -> None:
-        """Create or delete the repair issue about the entity."""
+        """Create a repair issue for a problem with the watched entity.
+
+        If `problem` is None, delete the issue.
+        """
         watch = self.watch
         async_report_source(self.hass, self.key, watch.name, watch.watched, problem)

@@ -42,7 +42,8 @@ class _Watchers:
         self._hass = hass
         # By entry ID and subentry ID.
         self.watchers: dict[str, dict[str, Watcher[Any]]] = {}
-        # The IDs of the entries that have changed in this turn of the event loop.
+        # The IDs of the entries that have changed, and whose watchers are not updated
+        # yet.
         self._changed: set[str] = set()
         self._places = Places(hass)
         entries = hass.config_entries.async_entries(DOMAIN)
@@ -62,7 +63,9 @@ class _Watchers:
     def async_sync(self, entry: ConfigEntry, *, shows_new_ones: bool = True) -> None:
         """Start, replace and stop an entry's watchers, to match its subentries.
 
-        If `shows_new_ones` is true, a new subentry is treated as just saved, and shown.
+        If `shows_new_ones` is true, a subentry that had no watcher is assumed to have
+        just been added by the user. Its alert or value is then shown on the lights at
+        once.
         """
         hass, old = self._hass, self.watchers.pop(entry.entry_id, {})
         exists = hass.config_entries.async_get_entry(entry.entry_id) is not None
@@ -98,7 +101,10 @@ class _Watchers:
 
     @callback
     def _async_place(self, entry: ConfigEntry) -> None:
-        """Assign lights to an entry's watchers, and report watchers with no LED."""
+        """Tell each of an entry's watchers which lights to use.
+
+        Also update the repair issue that lists the watchers which have no LED to use.
+        """
         places, unseen = self._places, []
         for watcher in self.watchers.get(entry.entry_id, {}).values():
             watch = watcher.watch
@@ -111,8 +117,8 @@ class _Watchers:
     def _async_entry_changed(
         self, _change: ConfigEntryChange, entry: ConfigEntry
     ) -> None:
-        # A new ID for one sensor changes every subentry that watches it. Sync only once
-        # for all those changes.
+        # When an entity's ID changes, every subentry that watches the entity is
+        # updated. Call `async_sync` only once for all those updates.
         if entry.domain == DOMAIN and entry.entry_id not in self._changed:
             self._changed.add(entry.entry_id)
             self._hass.async_create_task(
@@ -158,6 +164,9 @@ def async_start_watchers(hass: HomeAssistant) -> None:
 
 @callback
 def async_show_anew(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
-    """Show an alert, level bar or indicator that has just been edited."""
+    """Show an alert, level bar or indicator that has just been edited.
+
+    `key` is the ID of its subentry.
+    """
     hass.data[_DATA_WATCHERS].async_sync(entry)
     hass.data[_DATA_WATCHERS].watchers[entry.entry_id][key].async_show_anew()

@@ -20,7 +20,7 @@ type _Reader = Callable[[str, Mapping[str, Any]], Watch]
 
 
 def watches_of(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Watch]:
-    """Return the watches that can be read, by subentry ID."""
+    """Return an entry's watches by subentry ID, leaving out any that are invalid."""
     readers: dict[str, _Reader] = {
         SUBENTRY_ALERT: AlertWatch.from_fields,
         SUBENTRY_INDICATOR: IndicatorWatch.from_fields,
