@@ -1,4 +1,4 @@
-"""Virtual chips, which turn the bytes on a bus into the current at each pin.
+"""Virtual chips, which compute each pin's current from the bytes sent on a bus.
 
 A virtual chip also records each violation of its datasheet's rules. This package is
 written from the datasheets, independently of the driver. It imports nothing from the

@@ -1,4 +1,7 @@
-"""What all virtual chips have in common."""
+"""The base class of the virtual (simulated) chips.
+
+A violation is a breach of a rule in the chip's datasheet, such as too much current.
+"""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -23,8 +26,9 @@ class VirtualChip(ABC):
     ) -> None:
         """Power up the chip.
 
-        `now` returns the time in seconds. `parts` describes the board, such as its RT
-        resistor, with the same keys as the integration's options.
+        `now` returns the time in seconds. `parts` describes the board, such as the RT
+        resistor that sets the LED current. It has the same keys as the integration's
+        options.
         """
         self.now = now
         self.parts = dict(parts or {})
@@ -40,15 +44,19 @@ class VirtualChip(ABC):
         self.registers = dict.fromkeys(self.WRITABLE, 0)
 
     def miswire(self, **parts: Any) -> None:
-        """Simulate a wrong `address`, `bit_order` or `color_order` on the board."""
+        """Simulate a board that does not match the integration's settings.
+
+        The keyword arguments give the board's real `address`, `bit_order` or
+        `color_order`.
+        """
         self.miswiring |= parts
         self.parts |= parts
 
     def led_colors(self) -> dict[str, str]:
-        """Return the colour of the LED on each pin of the RGB groups.
+        """Return the colour of the LED that is wired to each red, green or blue pin.
 
-        The `color_order` part is a string such as "grb", or a list with one such string
-        for each group.
+        The colours come from `parts["color_order"]`. This is a string such as "grb", or
+        a list with one such string for each RGB LED.
         """
         pins = [pin for pin in self.pins_ma() if re.match("[RGB]LED|LED[RGB]", pin)]
         orders = self.parts.get("color_order", "rgb")
@@ -58,7 +66,7 @@ class VirtualChip(ABC):
         }
 
     def receive(self, message: bytes) -> None:
-        """Handle one transaction, given without the I²C address."""
+        """Handle one bus transaction. `message` does not include the I²C address."""
         if len(message) == 2:
             self.write(message[0], message[1])
         else:
@@ -74,8 +82,7 @@ class VirtualChip(ABC):
         old, before = self.registers[register], self._peaks_ma()
         self.registers[register] = value & self.WRITABLE[register]
         self._written(register, old)
-        # Only an increase is a violation, because this write did not cause the old
-        # state.
+        # A current above its limit is a violation only if this write increased it.
         after = self._peaks_ma()
         for pin, peak_ma in after.items():
             if peak_ma > max(before[pin], self._max_ma(pin) + 1e-6):
@@ -88,7 +95,10 @@ class VirtualChip(ABC):
 
     @abstractmethod
     def pins_ma(self, at_s: float | None = None) -> dict[str, float]:
-        """Return each LED pin's current, now or at `at_s` if no more is written."""
+        """Return the current through each LED pin at the time `at_s`.
+
+        None means now. For a future time, assume that there are no further writes.
+        """
 
     def _peaks_ma(self) -> dict[str, float]:
         """Return the highest current that each pin will reach without another write."""

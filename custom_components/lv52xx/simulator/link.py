@@ -1,10 +1,10 @@
-"""The simulated connection."""
+"""The simulated connection between the driver and a virtual chip."""
 
 from .base import VirtualChip
 
 
 class SimulatedLink:
-    """Passes a virtual chip the bytes that a bus would carry."""
+    """Gives a virtual chip the bytes that a real bus would carry."""
 
     def __init__(self, chip: VirtualChip) -> None:
         """Connect to a chip."""
@@ -14,7 +14,7 @@ class SimulatedLink:
         """Do nothing: a virtual chip is always there."""
 
     def send(self, message: bytes) -> None:
-        """Deliver one transaction."""
+        """Pass `message` to the chip as one bus transaction."""
         self._chip.receive(message)
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ from .base import VirtualChip
 
 
 class VirtualLV5207LP(VirtualChip):
-    """An RGB LED, four backlight LEDs and a charge pump."""
+    """A chip with a charge pump that drives an RGB LED and four backlight LEDs."""
 
     WRITABLE: ClassVar = {0: 0b11111110, 1: 0b11011111, 2: 31, 3: 31, 4: 31}
 

@@ -6,7 +6,7 @@ from .base import VirtualChip
 
 
 class VirtualLV5213LP(VirtualChip):
-    """An RGB LED with RON, GON and BON tied high."""
+    """A chip that drives one RGB LED. Its RON, GON and BON pins are wired high."""
 
     WRITABLE: ClassVar = {1: 63, 2: 63, 3: 63}
     MAX_PIN_MA = 12

@@ -24,7 +24,7 @@ _TABLE_MA = [
 
 
 class VirtualLV5217GP(VirtualChip):
-    """An RGB LED with LEDON tied high."""
+    """A chip that drives one RGB LED. Its LEDON pin is wired high."""
 
     WRITABLE: ClassVar = {0: 255, 1: 255, 2: 255}
     MAX_PIN_MA = 30

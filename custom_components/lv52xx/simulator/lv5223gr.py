@@ -1,8 +1,11 @@
 """A virtual LV5223GR, including its fade generators.
 
-Gradation is the datasheet's word for a fade or blink that the chip plays by itself.
-Each RGB group has a fade generator, which the GRON bit starts. A period has 64
-positions, and each channel has an on position and an off position.
+- A group is one RGB LED, and a channel is one colour of a group.
+- Gradation is the datasheet's word for a fade or blink that the chip plays by itself.
+- A fade generator is the circuit that plays a group's gradation. The GRON bit starts
+  the generator.
+- A position is one of the 64 equal time steps in a gradation's period. Each channel
+  turns on at its on position, and off at its off position.
 """
 
 from dataclasses import dataclass
@@ -19,10 +22,13 @@ _SLOPE_POSITIONS = (0, 1, 2, 4, 8, 16, 24, 32)
 
 @dataclass(frozen=True, slots=True)
 class Assumptions:
-    """Behaviour that the datasheet leaves open. Each assumption can be reversed."""
+    """Guesses about behaviour that the datasheet does not specify.
 
-    # During gradation, either the switch bit or the waveform lights a channel. If
-    # False, the channel needs both.
+    Set a field to False to simulate the opposite guess.
+    """
+
+    # During gradation, a channel is lit if its switch bit is set or its waveform is on.
+    # If False, both conditions must be true.
     switch_or_waveform: bool = True
     # Ramps are linear, and start at the on and off positions. If False, they are
     # curved, and end at those positions.
@@ -37,7 +43,7 @@ class Assumptions:
 
 
 class VirtualLV5223GR(VirtualChip):
-    """Two RGB LEDs, three switched LEDs and a charge pump."""
+    """A chip with a charge pump that drives two RGB LEDs and three on/off LEDs."""
 
     WRITABLE: ClassVar = (
         {0: 255, 1: 0b10011111, 2: 31, 3: 31, 4: 0b10011111, 5: 31, 6: 31}
@@ -66,7 +72,7 @@ class VirtualLV5223GR(VirtualChip):
         return self._is_graded(0) or self._is_graded(1)
 
     def gpo_levels(self) -> dict[str, bool]:
-        """Return the level of each pin that is a push-pull output."""
+        """Return whether each pin that is set as a push-pull output is high."""
         return {
             f"LED{gpo + 3}": self._bit(0x17, gpo)
             for gpo in range(3)
@@ -78,7 +84,11 @@ class VirtualLV5223GR(VirtualChip):
         return float(0.001 / self.parts.get("oscillator", 500))
 
     def _generator(self, group: int) -> int:
-        """Return the group whose fade generator sets this group's period and start."""
+        """Return the index of the fade generator that controls this group's timing.
+
+        Each group has its own generator, unless the chip is set to use generator 0 for
+        both groups.
+        """
         return 0 if self._bit(9, 5) else group
 
     def _is_graded(self, group: int) -> bool:
@@ -159,7 +169,7 @@ class VirtualLV5223GR(VirtualChip):
 
     @override
     def _max_total_ma(self) -> float:
-        # The chip drops twice VBAT, minus about 1.8 V that a red LED drops.
+        # The voltage across the chip is twice VBAT, minus about 1.8 V across a red LED.
         heat_ma = 800 / (2 * (self.parts.get("vbat") or 3.3) - 1.8)
         return min(200, heat_ma) if self._bit(0, 1) else math.inf
 
@@ -178,10 +188,12 @@ class VirtualLV5223GR(VirtualChip):
         self._check_pump(old if register == 0 else self.registers[0], now_s)
 
     def _loads_pump(self, channel: int) -> bool:
-        """Return whether a channel loads the charge pump, at either level of SCTL.
+        """Return whether a channel may draw current from the charge pump.
 
-        A channel that still has its reset values does not count. It is off while SCTL
-        is low, and draws only the lowest current while SCTL is high.
+        The result does not depend on whether the SCTL input pin is high or low. A
+        channel whose settings still have their reset values does not count. Such a
+        channel is off while SCTL is low, and draws only the lowest current while SCTL
+        is high.
         """
         ignores_sctl = self._bit(1 if channel < 3 else 4, 7)
         is_as_reset = not ignores_sctl and not self.registers[1 + channel]

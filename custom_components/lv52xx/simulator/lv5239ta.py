@@ -10,7 +10,10 @@ _PINS = tuple(f"LED{color}{group}" for group in range(1, 9) for color in "RGB")
 
 
 class VirtualLV5239TA(VirtualChip):
-    """Eight RGB LEDs. A pin's current is its average over a PWM period."""
+    """A chip that drives eight RGB LEDs.
+
+    The current reported for each pin is the average over one PWM period.
+    """
 
     WRITABLE: ClassVar = {0: 0b11100111, 1: 7, 2: 7} | dict.fromkeys(
         range(3, 0x1E), 255

@@ -1,4 +1,4 @@
-"""Decodes the serial protocols from the levels on their wires, edge by edge."""
+"""Decodes the serial protocols from the high and low states of their wires."""
 
 from collections.abc import Iterable
 
@@ -20,7 +20,7 @@ class ThreeWireInput:
         self._bits: list[bool] = []
 
     def drive(self, *, clock: bool, data: bool, select: bool) -> None:
-        """Handle a change on the wires, given their new levels."""
+        """Handle a change on the wires. Each argument is True if that wire is high."""
         if select and clock and not self._clock:
             self._bits.append(data)
         if self._select and not select and self._bits:
@@ -42,11 +42,15 @@ class TwoWireInput:
         self._clock = False
         self._ones = 0
         self._bits: list[bool] = []
-        # The slave address and the next register; None while waiting for a start.
+        # The chip address and the number of the next register to write. This is None
+        # while waiting for a start pattern.
         self._header: list[int] | None = None
 
     def drive(self, *, clock: bool, data: bool, select: bool = False) -> None:
-        """Handle a change on the wires, given their new levels. `select` is ignored."""
+        """Handle a change on the wires. Each argument is True if that wire is high.
+
+        `select` is ignored, because this protocol has no chip select.
+        """
         if clock and not self._clock:
             self._sample(data)
         self._clock = clock

@@ -1,4 +1,4 @@
-"""Finds arrangements in which a write could reach the wrong chip."""
+"""Finds wiring conflicts between chips, where a write could reach the wrong chip."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -19,9 +19,10 @@ class Placement(NamedTuple):
 
 
 def check_placement(new: Placement, others: Iterable[Placement]) -> None:
-    """Raise SettingError if the new chip's wiring conflicts with itself or `others`.
+    """Raise SettingError if the `new` chip's wiring has a conflict.
 
-    This function may block, because it reads sysfs.
+    The wiring may use one GPIO line twice, or conflict with one of the `others`. This
+    function may block, because it reads sysfs.
     """
     for line, count in Counter(new.wiring.lines.values()).items():
         if count > 1:
@@ -36,7 +37,7 @@ def check_placement(new: Placement, others: Iterable[Placement]) -> None:
 
 
 def _misused_line(new: Placement, other: Placement) -> int | None:
-    """Return a GPIO line that both chips use but may not share, if there is one."""
+    """Return a GPIO line that both chips use but must not share, or None."""
     ours, theirs = new.wiring, other.wiring
     if ours.gpio_label != theirs.gpio_label:
         return None

@@ -23,8 +23,8 @@ SYS = Path("/sys")
 # this module makes the ioctl call itself.
 _GPIO_GET_CHIPINFO = 0x8044B401
 _GPIO_CHIPINFO = struct.Struct("32s32sI")
-# Merely opening a device of these kinds can reset the host, or a board on a serial
-# port.
+# Just opening a device of these kinds can reset the host, or reset a board that is
+# connected to a serial port.
 _UNSAFE_TO_OPEN = ("watchdog", "misc", "tty")
 
 
@@ -41,7 +41,11 @@ def read_sysfs(path: Path) -> str:
 
 
 def list_devices(connection: Connection) -> dict[str, str]:
-    """Map the host's device paths for a connection to their names, or to ""."""
+    """Return the host's devices for this type of connection, as paths with names.
+
+    The name is the I²C adapter's name or the GPIO chip's label. It is empty for an SPI
+    device, and if it cannot be read.
+    """
     if connection.is_spi:
         return {str(node): "" for node in _nodes("spidev*")}
     if connection is Connection.I2C:
@@ -83,7 +87,10 @@ def identify(wiring: Wiring) -> Wiring:
 
 
 def folder_by_number(device: str) -> Path | None:
-    """Return a device file's folder in sysfs, found by its major and minor number."""
+    """Return a device file's folder in sysfs, found by its major and minor number.
+
+    Return None if the device file is missing or cannot be accessed.
+    """
     try:
         number = Path(device).stat().st_rdev
     except OSError:
@@ -106,7 +113,11 @@ def adapter_folder(node: Path) -> Path:
 
 
 def _i2c_id(adapter: Path) -> str:
-    """Return a name such as i2c-1, i2c-1/70:3 or usb-10c4:ea90-SERIAL."""
+    """Return an ID for an I²C bus that survives renumbering by the kernel.
+
+    Examples are i2c-1 for a built-in bus, i2c-1/70:3 for channel 3 of the multiplexer
+    at 0x70 on that bus, and usb-10c4:ea90-SERIAL for a USB adapter.
+    """
     mux = (adapter / "mux_device").resolve()
     for channel in mux.glob("channel-*"):
         if channel.resolve() == adapter:
@@ -122,7 +133,7 @@ def _i2c_id(adapter: Path) -> str:
 
 
 def locate_i2c(device: str, bus_id: str) -> str:
-    """Return the current device path of the I²C bus with this `bus_id`.
+    """Return the device path that the I²C bus with this `bus_id` has now.
 
     `device` is the path that the bus had when it was configured.
     """
@@ -160,7 +171,7 @@ def gpio_label(device: str) -> str:
 
 
 def locate_gpio(device: str, label: str) -> str:
-    """Return the current device path of the GPIO chip with this label.
+    """Return the device path that the GPIO chip with this label has now.
 
     `device` is the path that the GPIO chip had when it was configured.
     """

@@ -1,6 +1,8 @@
-"""Collects the writes of a bus's chips in one frame, to send them together.
+"""Collects one frame's writes to all the chips on a bus, to send them together.
 
-A frame is one update of the LEDs. A link is the object that sends bytes to one chip.
+- A frame is one update of the LEDs.
+- A link is the object that sends bytes to one chip.
+- An outbox is a buffer for the writes to one SPI device or ESPHome device.
 """
 
 from collections.abc import Callable
@@ -11,7 +13,10 @@ class Outbox(Protocol):
     """A buffer of writes that are sent together."""
 
     def end_frame(self) -> None:
-        """Send the writes, and report errors to the affected chips without raising."""
+        """Send the buffered writes.
+
+        A failure is reported to each affected chip. No exception is raised.
+        """
 
 
 class Remote(Protocol):
@@ -21,14 +26,14 @@ class Remote(Protocol):
 
     @property
     def is_backed_up(self) -> bool:
-        """Return whether frames must be dropped for now."""
+        """Return whether animation frames must be skipped until the bus catches up."""
 
     @property
     def is_stalled(self) -> bool:
-        """Return whether commands must wait too, not only animation frames."""
+        """Return whether replies are so delayed that even user commands must wait."""
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
-        """Call back once every request sent so far has a reply."""
+        """Call `callback` once every request sent so far has a reply."""
 
 
 class BusFrame:
@@ -45,7 +50,10 @@ class BusFrame:
         self.remote: Remote | None = None
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
-        """Call back once every chip knows whether its writes so far succeeded."""
+        """Call `callback` once all the writes so far have succeeded or failed.
+
+        On a local bus the results are already known, so the call is immediate.
+        """
         if self.remote is None:
             callback()
         else:

@@ -1,7 +1,8 @@
-"""Adds the serial protocols' framing to any link that shifts bits out.
+"""Adds a chip select or a start pattern to a link that only sends raw bits.
 
-A link is the object that sends bytes to one chip. In this module, a frame is one
-message on the wire, not one update of the LEDs.
+A link is the object that sends bytes to one chip. The 3-wire protocol marks each
+message with a chip select. The 2-wire protocol marks it with a start pattern, which is
+nine ones and a zero.
 """
 
 from collections.abc import Callable, Sequence
@@ -32,15 +33,19 @@ class SelectedLink:
         self._select = select
 
     def open(self) -> None:
-        """Claim the chip select first, so that the chip ignores the other wires."""
+        """Claim the wires.
+
+        The chip select is claimed first and held low, so that the chip ignores any
+        glitch on the clock and data wires.
+        """
         self._select.claim()
         self._bits.open()
 
     def send(self, message: bytes) -> None:
-        """Send one frame.
+        """Send one message while the chip select is high.
 
-        The chip needs a gap of 1 µs between frames. The calls between two frames take
-        longer than that, so no delay is added.
+        The chip needs a gap of 1 µs between messages. The function calls between two
+        messages take longer than that, so no delay is added.
         """
         self._select.set(True)
         try:
@@ -55,7 +60,10 @@ class SelectedLink:
 
 
 class TwoWireLink:
-    """The LV5239TA's own protocol: a start pattern, then a zero after each byte."""
+    """The LV5239TA's 2-wire protocol.
+
+    Each message begins with the start pattern, and each byte is followed by a zero bit.
+    """
 
     def __init__(self, bits: Link) -> None:
         """Wrap `bits`, the link that drives the clock and data wires."""
@@ -66,7 +74,7 @@ class TwoWireLink:
         self._bits.open()
 
     def send(self, message: bytes) -> None:
-        """Send one frame."""
+        """Encode one message for the 2-wire protocol, and send it."""
         self._bits.send(on_two_wires(message))
 
     def close(self) -> None:
@@ -75,7 +83,7 @@ class TwoWireLink:
 
 
 class TwoWireSpiLink(TwoWireLink):
-    """The 2-wire protocol on an SPI controller, which can send many frames at once."""
+    """The 2-wire protocol on an SPI controller, which can send messages in batches."""
 
     def __init__(self, bits: SpiLink) -> None:
         """Wrap `bits`, the link to the SPI controller."""

@@ -1,7 +1,10 @@
 """Ports that share an SPI device, and send each frame's writes in one system call.
 
-A link sends bytes to a chip. A port wraps one chip's link, and adds retries and the
-chip's enable pin. A frame is one update of the LEDs. A step is one write or one pause.
+- A link is the object that sends bytes to a chip.
+- A port wraps one chip's link. It retries failed writes, and drives the enable pin.
+- A frame is one update of the LEDs.
+- A step is one write or one pause.
+- An outbox is the buffer for the pending writes to one SPI device.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -18,7 +21,7 @@ from .port import Port
 
 
 class GatheringLink(Link, Protocol):
-    """A link that reaches every chip on its device."""
+    """A link that can send a batch of messages to any chips on its SPI device."""
 
     def prepare(self, messages: Sequence[bytes]) -> Callable[[], None]:
         """Return a function that sends these messages in order."""
@@ -36,7 +39,11 @@ class Prepared(NamedTuple):
 
 
 def prepare(ports: list[GatheringPort], messages: list[bytes]) -> Prepared | None:
-    """Return the messages as a batch that is ready to send, or None if empty."""
+    """Return the messages as a batch that is ready to send.
+
+    `ports[i]` is the port that `messages[i]` belongs to. Return None if there are no
+    messages.
+    """
     return Prepared(ports, messages, ports[0].link.prepare(messages)) if ports else None
 
 
@@ -45,7 +52,8 @@ class SpiOutbox:
 
     def __init__(self) -> None:
         """Start empty."""
-        # This batch is sent first. It is packed again only if more messages are added.
+        # A batch that was packed in advance. It is sent before `messages`, and is
+        # packed again only if `messages` is not empty.
         self.prepared: Prepared | None = None
         # Parallel lists: each message, and the port that it belongs to.
         self.messages: list[bytes] = []
@@ -61,7 +69,10 @@ class SpiOutbox:
         self.failures.pop(port, None)
 
     def send(self) -> None:
-        """Send the pending writes, and record a failure for every port in the batch."""
+        """Send the pending writes as one batch.
+
+        If sending fails, record the error for every port that had a write in the batch.
+        """
         prepared = prepare(*self._take_all()) if self.ports else self.prepared
         self.prepared = None
         if prepared is None:
@@ -104,14 +115,21 @@ class GatheringPort(Port):
         frame: BusFrame,
         device: str,
     ) -> None:
-        """Use the outbox that `frame` has for `device`, creating it if necessary."""
+        """Set up a port that shares an outbox with the other ports on `device`.
+
+        `frame` holds the bus's outboxes. A new outbox is added to it if `device` has
+        none yet. The other arguments are the same as for Port.
+        """
         super().__init__(link, clock, pin, enable)
         outbox = frame.outboxes.setdefault(device, SpiOutbox())
         assert isinstance(outbox, SpiOutbox)
         self._frame, self.outbox, self.link = frame, outbox, link
 
     def play(self, steps: Iterable[bytes | Pause]) -> None:
-        """Add the steps to the frame."""
+        """Add the writes to the outbox, or send them now if no frame is open.
+
+        At a pause, send the pending writes first and then wait.
+        """
         now_s = self._clock.now()
         for step in steps:
             if isinstance(step, bytes):
@@ -126,13 +144,16 @@ class GatheringPort(Port):
             self.flush()
 
     def flush(self) -> None:
-        """Send the frame so far, or raise BusError."""
+        """Send all the pending writes. Raise BusError if this port's writes failed."""
         self.outbox.send()
         if (error := self.outbox.failures.pop(self, None)) is not None:
             raise error
 
     def carry(self, prepared: Prepared) -> None:
-        """Send a batch from any chips through this port's link, with retries."""
+        """Send a batch through this port's link, and retry if that fails.
+
+        The batch may include messages for other chips on the same SPI device.
+        """
         started_s = self._clock.now()
         try:
             prepared.send()
@@ -146,6 +167,9 @@ class GatheringPort(Port):
         super().drop()
 
     def open(self) -> None:
-        """Reopen the link, discarding pending writes first in case opening fails."""
+        """Discard this port's pending writes, and reopen the link.
+
+        If opening failed, any writes left in the outbox would go to a closed link.
+        """
         self.drop()
         super().open()

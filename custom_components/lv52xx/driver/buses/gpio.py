@@ -4,13 +4,13 @@ from .lines import Line
 
 
 class BitBangLink:
-    """Shifts bytes out in software.
+    """Sends bytes one bit at a time, by switching two GPIO lines in software.
 
     No delays are needed: a system call takes longer than any set-up or hold time.
     """
 
     def __init__(self, clock: Line, data: Line) -> None:
-        """Use these lines."""
+        """Store the clock and data lines, without claiming them yet."""
         self._clock = clock
         self._data = data
 

@@ -13,7 +13,7 @@ _PI_WITH_HEADER = re.compile(
     r"raspberrypi,(\d-model-|model-zero|model-[ab]-plus|[45]00)"
 )
 _PI_GPIO_LABELS = ("pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1")
-# The BCM2712's own SPI controller, which the header does not reach.
+# The Raspberry Pi 5's SPI controller for its boot flash. It is not on the pin header.
 _BOOT_SPI = "7d004000.spi"
 # Graphics drivers give their I²C adapters recognisable names. A Raspberry Pi's display
 # adapters are recognised by their hardware addresses.
@@ -35,7 +35,7 @@ def has_pi_header() -> bool:
 
 
 def is_pi_gpio(label: str) -> bool:
-    """Return whether this GPIO chip has the lines of a Raspberry Pi's header."""
+    """Return whether the GPIO chip with this label drives a Raspberry Pi's header."""
     return label in _PI_GPIO_LABELS
 
 
@@ -56,8 +56,9 @@ def has_active_low_select(device: str) -> bool | None:
     """Return whether an SPI device's chip select is fixed as active low.
 
     If the chip select is a GPIO line, as on a Raspberry Pi, the kernel takes its
-    polarity from the device tree and ignores a request for active high. Return None if
-    the device tree cannot be read, as in a container.
+    polarity from the device tree and ignores a request for active high.
+
+    Return None if the device tree cannot be read, for example inside a container.
     """
     name = Path(os.path.realpath(device)).name
     node = discovery.SYS / "class/spidev" / name / "device/of_node"
@@ -81,7 +82,7 @@ def _folders(device: str) -> list[Path]:
 
 
 def is_usb_bridge(device: str) -> bool:
-    """Return whether an I²C bus is on a USB adapter, other than one for a screen."""
+    """Return whether an I²C bus is on a USB adapter that is not a display adapter."""
     folders = _folders(device)
     return any((folder / "idVendor").exists() for folder in folders) and not any(
         (folder / "drm").exists() for folder in folders
@@ -93,10 +94,11 @@ def serves_the_host(device: str) -> bool:
     # Check this first, because the CP2112 USB adapter has "SMBus" in its name.
     if is_usb_bridge(device):
         return False
-    # The Green has no pin header, so all its built-in buses are internal.
+    # A Home Assistant Green has no pin header, so all its built-in buses are internal.
     if "Home Assistant Green" in _device_tree("model"):
         return True
-    # The Yellow has i2c-1 on its pin header. Its real-time clock is on another bus.
+    # On a Home Assistant Yellow, only i2c-1 is on the pin header. The board's real-time
+    # clock is on another bus.
     if "Home Assistant Yellow" in _device_tree("model"):
         return all(folder.name != "i2c-1" for folder in _folders(device))
     return any(

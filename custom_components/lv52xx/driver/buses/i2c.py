@@ -1,4 +1,8 @@
-"""I²C, directly or through TCA9548A-type multiplexers that this driver switches."""
+"""Sends bytes over I²C, either directly or through a TCA9548A-type multiplexer.
+
+This module switches the multiplexer's channels itself. A link is the object that sends
+bytes to one chip.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -38,8 +42,9 @@ class I2cLink:
     ) -> None:
         """Set up the link, without opening the bus yet.
 
-        `selections` is shared by all links on the bus. `muxes` has the addresses of all
-        the multiplexers on the bus.
+        `selections` records which channels each multiplexer has connected, and is
+        shared by all links on the bus. `muxes` has the addresses of all the
+        multiplexers on the bus.
         """
         self._wiring = wiring
         self._selections = selections
@@ -67,7 +72,7 @@ class I2cLink:
             raise self._failure(error, CHIP_ADDRESS) from error
 
     def send(self, message: bytes) -> None:
-        """Write one register."""
+        """Write one register. `message` is the register number and then its value."""
         self._select()
         try:
             self._bus.write_byte_data(CHIP_ADDRESS, message[0], message[1])
@@ -75,7 +80,7 @@ class I2cLink:
             raise self._failure(error, CHIP_ADDRESS) from error
 
     def close(self) -> None:
-        """Disconnect the multiplexer and close the bus."""
+        """Disconnect the chip's multiplexer channel, if any, and close the bus."""
         if self._bus.fd is not None and self._wiring.mux_address is not None:
             with suppress(BusError):
                 self._switch(self._wiring.mux_address, 0)
@@ -98,8 +103,8 @@ class I2cLink:
                     raise
             else:
                 return
-        # Assume that a multiplexer that never acknowledges has no channel connected. It
-        # must not block writes to the other chips.
+        # This multiplexer never acknowledged. Assume that it has no channel connected,
+        # so that it does not block writes to the other chips.
         self._selections[address] = 0
 
     def _switch(self, address: int, channels: int) -> None:
@@ -114,7 +119,7 @@ class I2cLink:
 
     def _failure(self, error: OSError, address: int) -> BusError:
         if self._wiring.mux_address is not None:
-            # The multiplexer may have lost power, and its selection with it.
+            # The multiplexer may have lost power, and so forgotten its channel.
             self._selections[self._wiring.mux_address] = None
         where = {"device": self._wiring.device, "address": f"{address:#x}"}
         if error.errno == errno.EBUSY:

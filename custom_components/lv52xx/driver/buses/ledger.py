@@ -1,17 +1,19 @@
-"""Tracks a chip's possible states while a node has not confirmed its frames.
+"""Tracks which states a chip may be in while a node has not confirmed its frames.
 
-A node is an ESPHome device that relays writes to the chip. A frame is one update of the
-LEDs, and the node has played a frame once it has made the frame's writes. A cache is a
-snapshot of the chip's state after one frame.
+- A node is an ESPHome device that relays writes to the chip.
+- A frame is one update of the LEDs. To play a frame is to perform its writes.
+- A sequence number identifies one frame.
+- A frame is confirmed once the node has reported that it played the frame.
+- A cache is a snapshot of the chip's state after one frame.
 """
 
 _SEQUENCE_NUMBERS = 0xFFFF
 
 
 class Ledger:
-    """The cache of each frame by sequence number, from the last confirmed frame on.
+    """Stores the caches of the last confirmed frame and of all later frames.
 
-    Sequence number 0 is never assigned.
+    Each cache is stored under its frame's sequence number, which is never 0.
     """
 
     def __init__(self) -> None:
@@ -24,7 +26,10 @@ class Ledger:
 
     @property
     def possible(self) -> list[object]:
-        """Return the caches that may match the chip's state, or none if unknown."""
+        """Return a cache for each state that the chip may be in, oldest first.
+
+        The list is empty if the chip's state is unknown.
+        """
         return list(self._caches.values()) if self._is_anchored else []
 
     def add(self, cache: object) -> int:
@@ -41,9 +46,10 @@ class Ledger:
                 del self._caches[oldest]
 
     def stop_at(self, sequence_number: int | None) -> None:
-        """Record that the node stopped at this frame.
+        """Record that the node played this frame, and will play none of the later ones.
 
-        None stands for the last confirmed frame.
+        If `sequence_number` is None, the last confirmed frame is used. If the frame is
+        not stored here, the chip's state becomes unknown.
         """
         if sequence_number is None and self._is_anchored:
             sequence_number = next(iter(self._caches))

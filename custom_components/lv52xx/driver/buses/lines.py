@@ -39,7 +39,11 @@ class Line:
         self._claimed = False
 
     def claim(self, high: bool = False) -> GPIO:
-        """Make the line an output, high or low, unless it is already claimed."""
+        """Claim the line as an output, and return its handle.
+
+        `high` is the line's initial state. It is ignored if the line is already
+        claimed.
+        """
         table = self._table
         with table.lock:
             if self._key not in table.handles:
@@ -50,18 +54,19 @@ class Line:
             return table.handles[self._key]
 
     def set(self, high: bool) -> None:
-        """Drive the line, claiming it if need be."""
+        """Drive the line high or low, claiming it first if necessary."""
         handle = self._table.handles.get(self._key) if self._claimed else None
         try:
             (handle or self.claim(high)).write(high)
         except OSError as error:
-            # The GPIO chip may have been unplugged, so the next use reclaims the line.
+            # The GPIO chip may have been unplugged. Close the handle, so that the next
+            # use claims the line again.
             with self._table.lock:
                 self._close_handle()
             raise bus_error(error, self._key[0]) from error
 
     def release(self) -> None:
-        """Give the line back to the kernel once nobody else uses it."""
+        """Stop using the line. If it has no other user, return it to the kernel."""
         with self._table.lock:
             if self._claimed:
                 self._claimed = False

@@ -10,17 +10,17 @@ class Link(Protocol):
     """The transport to one chip. Every method blocks, and raises only BusError."""
 
     def open(self) -> None:
-        """Open the bus, and check that the chip is present if the bus allows that."""
+        """Open the bus. If chips can reply on this bus, check that the chip does."""
 
     def send(self, message: bytes) -> None:
-        """Send one transaction."""
+        """Send `message` to the chip as one bus transaction."""
 
     def close(self) -> None:
         """Release the bus. This never fails, and may be called more than once."""
 
 
 def bus_error(error: OSError, device: str) -> BusError:
-    """Return the error for a failure that has no more specific cause."""
+    """Return a general BusError, for an OS error with no more specific cause."""
     return BusError(Cause.BUS_ERROR, device=device, reason=error.strerror or error)
 
 

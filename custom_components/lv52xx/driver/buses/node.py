@@ -1,14 +1,14 @@
 """An ESPHome device (a node) used as a bus.
 
-A frame is one update of the LEDs. Each frame is normally sent as one request, and the
-reply arrives later. The proxy is the program on the node that plays the requests, which
-means that it makes their writes.
-
-A step is one operation, such as a write, and a group is a series of steps for one chip.
-A sequence number identifies one of a chip's frames. After a failed or late write, the
-chip is halted: the node skips its steps until the host resumes the chip. A port is the
-host's connection to one chip. A node is silent from the time-out of a request until its
-next reply.
+- A frame is one update of the LEDs. It is normally sent to the node as one request.
+- The proxy is the program on the node that plays requests: it performs their writes.
+- A port is the host's connection to one chip.
+- A step is one operation, such as a write. A group is a series of steps for one chip.
+- A parcel holds the groups that one chip has waiting to be sent.
+- A sequence number identifies one of a chip's frames.
+- A chip is halted after a failed or late write. The node then skips the chip's steps
+  until the host resumes the chip.
+- A node is silent from the time-out of a request until its next reply.
 """
 
 from collections.abc import Callable
@@ -33,37 +33,43 @@ class Parcel(NamedTuple):
     """One chip's part of the next request."""
 
     groups: list[proxy.Steps]
-    # Whether the node may drop a late parcel. True only if the parcel cannot be partly
-    # played.
+    # Whether the node may drop the parcel if it arrives late. This is true only if the
+    # node would play either all of the parcel or none of it.
     may_expire: bool
     # The chip's sequence number once the whole parcel has been played.
     sequence_number: int
 
 
 class Client(Protocol):
-    """A chip's port, as its node sees it.
+    """The methods that a Node calls on each chip's port.
 
-    `sent_number` is the sequence number that a request carried for this chip. It is 0
-    if there is none yet, and None if the request had no steps for the chip.
+    `sent_number` is this chip's sequence number in the request that the reply belongs
+    to. It is 0 if the request did not complete a numbered frame, and None if the
+    request had no steps for the chip.
     """
 
     def take_parcel(self) -> Parcel:
         """Remove and return the steps that are waiting to be sent."""
 
     def hear(self, reply: proxy.Reply, number: int, sent_number: int | None) -> None:
-        """Handle the reply to a request sent since the chip was last resumed.
+        """Handle the node's reply to a request.
 
-        `number` is the chip's number on the node.
+        Replies to requests from before the chip was last resumed are not passed on.
+        `number` identifies the chip on the node.
         """
 
     def hear_loss(self, sent_number: int | None, *, has_sent: bool) -> bool:
-        """Handle a lost reply, and return whether it may have reported a failure.
+        """Handle a lost reply.
 
+        Return whether the lost reply may have reported a failure of this chip.
         `has_sent` is whether any pending request has steps for this chip.
         """
 
     def hear_of_halt(self, sequence_number: int) -> None:
-        """Handle a halt of the chip at this sequence number, which is 0 if unknown."""
+        """Handle the report that the chip is halted.
+
+        `sequence_number` is the last frame that was played, or 0 if that is unknown.
+        """
 
     def hear_error(self, error: BusError) -> None:
         """Handle the failure of a request that had steps for this chip."""
@@ -72,11 +78,14 @@ class Client(Protocol):
         """Handle the first reply from a node that was silent."""
 
     def report(self) -> None:
-        """Report the recorded failure, if there is one."""
+        """Pass the recorded failure, if there is one, to the port's error callback."""
 
 
 class Node:
-    """Collects and sends the writes of a node's chips, on the bus's thread only."""
+    """Collects and sends the writes of a node's chips.
+
+    Only the bus's thread may use this object.
+    """
 
     # A slightly lower frame rate than on a local bus, to reduce the Wi-Fi traffic.
     frame_s = 0.012
@@ -110,7 +119,7 @@ class Node:
 
     @property
     def is_stalled(self) -> bool:
-        """Return whether commands, not only frames, must wait for the next reply."""
+        """Return whether replies are so delayed that even user commands must wait."""
         return self._requests.is_stalled
 
     @property
@@ -119,10 +128,13 @@ class Node:
         return not self._is_silent and self._requests.is_backed_up
 
     def admit(self, port: Client) -> int:
-        """Return the number for a chip whose port is opening, or raise BusError."""
+        """Return the number that identifies a chip on the node, assigning one if new.
+
+        Call this when the chip's port opens. Raise BusError if the node is silent.
+        """
         if self._is_silent:
-            # A single empty request detects when the node is back, so that no chip has
-            # to wait for a time-out.
+            # Fail now, so that the chip does not wait for a time-out. One empty request
+            # stays pending, to detect when the node is back.
             if not self._requests.awaited:
                 self._requests.add([], {}, None)
             raise self.error(Cause.NODE_OFFLINE)
@@ -148,7 +160,7 @@ class Node:
         self._senders[port] = None
 
     def flush(self, port: Client) -> None:
-        """Send the frame so far, and wait for the result of this chip's steps."""
+        """Send the waiting steps of all chips, and wait for this chip's results."""
         self._send(may_expire=False)
         while port in self._listening and self._requests.has_part_for(port):
             self._wait_for_reply()
@@ -173,7 +185,7 @@ class Node:
             callback()
 
     def when_delivered(self, callback: Callable[[], None]) -> None:
-        """Call back once the chips have the results of all requests sent so far."""
+        """Call `callback` once all the requests sent so far have a known result."""
         if (awaited := self._requests.awaited) and not self._is_silent:
             awaited[-1].callbacks.append(callback)
         else:
@@ -204,7 +216,7 @@ class Node:
         self._requests.add(groups, sequence_numbers, deadline_ms)
 
     def _wake(self) -> None:
-        """Make the worker check the requests. This runs in the channel's thread."""
+        """Ask the bus's thread to check for replies. Any thread may call this."""
         self._news.set()
         self._worker.submit(self.end_frame)
 
@@ -257,13 +269,13 @@ class Node:
                 port.hear_of_halt(reply.sequence_numbers.get(number, 0))
 
     def _make_up_for_loss(self) -> None:
-        """Query the chips whose failure may have been reported in a lost reply.
+        """Find out whether a lost reply reported the failure of any chip.
 
-        The node reports each failure only once, so it cannot be asked directly. The
-        query is a request with an expired deadline, which halts each chip in it. The
-        node reports that as a failure only if the chip was not already halted. So if no
-        failure is reported, the chip had failed earlier. This works with every version
-        of the proxy.
+        The node reports each failure only once, so it cannot be asked directly.
+        Instead, send a query: a request with an expired deadline, which halts each chip
+        in it. The node reports a new failure only for a chip that was not already
+        halted. So a chip with no failure in the query's reply had failed earlier. This
+        works with every version of the proxy.
         """
         requests = self._requests
         lost, later = requests.messages[0], list(requests.messages)[1:]
@@ -281,8 +293,8 @@ class Node:
         if ports:
             groups = [proxy.chip(self.numbers[port]) for port in ports]
             requests.add(groups, dict.fromkeys(ports, 0), self._past_ms).is_query = True
-        # Move the callbacks to the last request, because no call may return before the
-        # result of its writes is known.
+        # Move the callbacks to the last request, because a callback must not run before
+        # the result of its writes is known.
         for message in (awaited := requests.awaited)[:-1]:
             awaited[-1].callbacks += message.callbacks
             message.callbacks = []

@@ -15,7 +15,8 @@ _LONGEST_USUAL_S = 0.5
 _LONGEST_WAY_S = 0.15
 _PATIENCE_S = 0.25
 _REBOOT_S = 0.5
-# A larger jump forwards is really a jump backwards, because the node's clock wraps.
+# If the node's clock seems to jump forwards by more than this, it has really restarted.
+# The clock wraps around, so a jump backwards can look like a jump forwards.
 _LONGEST_PAUSE_S = 3600
 
 
@@ -36,7 +37,8 @@ class NodeClock:
         self.boots = 0
         # The usual one-way latency to the node, and the longest that is expected.
         self.usual_way_s = self.longest_way_s = 0.0
-        # After this long, a reply is overdue and its request is stale.
+        # How long a reply may take. After this time, the request is too old to be
+        # useful.
         self.patience_s = _PATIENCE_S
 
     def hear(self, node_ms: int, sent_s: float, replied_s: float) -> None:
@@ -72,7 +74,8 @@ class NodeClock:
     def deadline_ms(self, now_s: float) -> int:
         """Return the deadline, on the node's clock, for a request sent at `now_s`.
 
-        The node's clock cannot reach the deadline before the request is stale.
+        The deadline is at least `patience_s` after `now_s`, even if the estimate of the
+        node's clock is as wrong as its bounds allow.
         """
         return math.ceil((now_s + self._bounds_s(now_s)[1] + self.patience_s) * 1000)
 

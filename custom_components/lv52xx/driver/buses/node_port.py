@@ -1,9 +1,11 @@
 """The connection (port) to one chip on an ESPHome device (a node).
 
-A frame is one update of the LEDs, and a cache is a snapshot of the chip's state after a
-frame. A step is one operation, such as a write, and a group is a series of steps. A cut
-cancels the frames that are queued on the node after a given frame. After a failed or
-late write, a chip is halted: the node skips its steps. proxy.py has the details, and
+- A frame is one update of the LEDs. The node plays a frame by performing its writes.
+- A cache is a snapshot of the chip's state after a frame.
+- A step is one operation, such as a write. A group is a series of steps.
+- A cut cancels the frames that are queued on the node after a given frame.
+- A chip is halted after a failed or late write: the node then skips the chip's steps.
+
 node.Client explains the arguments of the `hear` methods.
 """
 
@@ -71,7 +73,7 @@ class NodePort(Port):
         self._boots = 0
         self._is_halted = self._is_opening = False
         self._failure: BusError | None = None
-        # Waiting for the end of the frame: complete groups, then ungrouped steps.
+        # These groups, and then these ungrouped steps, are sent when the frame ends.
         self._groups: list[proxy.Steps] = []
         self._steps: list[proxy.Steps] = []
         self._may_expire = True
@@ -153,7 +155,7 @@ class NodePort(Port):
             self.flush()
 
     def pace(self) -> Pace | None:
-        """Mark the chip as animating, and return the timing for frames sent ahead."""
+        """Mark the chip as animating, and return `shared_pace()` for its node."""
         self.moved_s = self._clock.now()
         return shared_pace(self._node, self._neighbours(), self.moved_s)
 
@@ -176,7 +178,7 @@ class NodePort(Port):
         self._seal()
         sequence_number = self._ledger.add(cache)
         head = proxy.later(self._number, node.clock.node_ms(at_s), sequence_number)
-        # The cost is zero, because the node only stores the group for now.
+        # The group's time cost is zero, because the node only stores it for now.
         self._groups.append(proxy.Steps(head.data + body.data))
         self._queued.append(_Queued(at_s, sequence_number, size, cache))
         self._needs_cut = True
@@ -189,11 +191,11 @@ class NodePort(Port):
 
     @property
     def sure_s(self) -> float:
-        """Return the time up to which queued frames may play before a cut arrives."""
+        """Return the latest time at which a cut sent now should reach the node."""
         return self._clock.now() + self._node.clock.longest_way_s
 
     def pass_until(self, until_s: float) -> tuple[float, object] | None:
-        """Count queued frames up to `until_s` as played.
+        """Treat the queued frames that are due by `until_s` as played.
 
         Return the time and cache of the last such frame, or None if there is none.
         """
@@ -204,7 +206,7 @@ class NodePort(Port):
         return passed and (passed.at_s, passed.cache)
 
     def cut(self) -> None:
-        """Have the node finish the frames that count as played, and drop the rest."""
+        """Cancel the queued frames that `pass_until` has not yet treated as played."""
         self._queued.clear()
         if self._needs_cut and self._number is not None:
             self._needs_cut = False
@@ -266,7 +268,7 @@ class NodePort(Port):
         self.hear_of_halt(sequence_number)
 
     def hear_loss(self, sent_number: int | None, *, has_sent: bool) -> bool:
-        """Handle a lost reply, and return whether it may have reported a failure."""
+        """Handle a lost reply. Return whether that reply may have held a failure."""
         if self._is_opening:
             self._stop_sending()
         elif has_sent or self._needs_cut:
@@ -274,7 +276,7 @@ class NodePort(Port):
         return self._assumed is not None
 
     def hear_of_halt(self, sequence_number: int | None) -> None:
-        """Continue from the frame where the node halted, or the last confirmed one."""
+        """Continue from the given frame. None means the last confirmed frame."""
         self._stop_sending()
         self._ledger.stop_at(sequence_number)
         self._present = self._ledger.last
@@ -296,7 +298,7 @@ class NodePort(Port):
         self.on_return()
 
     def report(self) -> None:
-        """Report the recorded failure, if there is one."""
+        """Pass the recorded failure, if there is one, to `on_error`."""
         failure, self._failure = self._failure, None
         if failure is not None:
             self.on_error(failure)
@@ -305,7 +307,7 @@ class NodePort(Port):
         return [port for port in self._node.numbers if isinstance(port, NodePort)]
 
     def _begin(self) -> None:
-        """Get ready to add to the frame, or raise BusError."""
+        """Prepare to add steps. Raise BusError if the port is closed or has failed."""
         if self._number is None or self._failure is not None:
             raise self._failure or self._node.error(Cause.NODE_OFFLINE)
         self._node.expect(self)
@@ -328,7 +330,7 @@ class NodePort(Port):
         self._is_halted, self._needs_cut, self._assumed = True, False, None
 
     def _encoded(self, steps: list[bytes | Pause], at_s: float) -> list[proxy.Steps]:
-        """Return a frame's steps encoded for the proxy, and count them as written."""
+        """Encode a frame's steps for the node, and add its writes to the statistics."""
         encoded = [self._encoder.encode(step) for step in steps]
         writes = [(at_s, step) for step in steps if isinstance(step, bytes)]
         self.writes += len(writes)

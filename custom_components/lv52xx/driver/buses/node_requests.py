@@ -1,8 +1,10 @@
 """Tracks the requests to a node: when to send them, and which replies were lost.
 
-A node is an ESPHome device, and its proxy is the program that relays writes to the
-chips. A frame is one update of the LEDs, and a step is one write or pause. A probe is
-an empty request. Its reply shows whether an earlier reply was lost.
+- A node is an ESPHome device. Its proxy is the program that relays writes to the chips.
+- A frame is one update of the LEDs. To play a request is to perform its writes.
+- A step is one write or one pause.
+- A sequence number identifies one of a chip's frames.
+- A probe is an empty request. Its reply shows whether an earlier reply was lost.
 """
 
 from collections import deque
@@ -20,8 +22,8 @@ from .node_clock import NodeClock
 # Enough for 80 frames a second over a round trip of 100 ms.
 _MOST_PENDING = 8
 _MOST_PENDING_US = 60_000
-# A user's commands are still sent while animation frames wait. This limit keeps the
-# pending requests below the 16 requests that a node can hold.
+# A user's commands are still sent while animation frames wait, but only up to this many
+# pending requests. A node can hold 16 requests.
 _MOST_REQUESTS = 12
 _LONGEST_PROBE_WAIT_S = 0.35
 
@@ -38,7 +40,8 @@ class Channel(Protocol):
     ) -> Future[str]:
         """Send a request, and call `on_overdue` if there is no reply after `wait_s`.
 
-        The future gets the reply, or a BusError, within the node's time-out.
+        Return a future for the reply. If the request fails or times out, the future
+        gets a BusError instead.
         """
 
 
@@ -52,8 +55,8 @@ class Request[K]:
     # Each chip's sequence number once this request is played. The number is 0 if the
     # chip's frame continues in the next request.
     sequence_numbers: dict[K, int]
-    # A probe only triggers a reply. A query asks whether the node has stopped writing
-    # to the query's chips after a failure.
+    # A probe has no steps, and only makes the node reply. A query is a request that
+    # finds out whether the node has stopped writing to some chips after a failure.
     is_probe: bool = False
     is_query: bool = False
     reply: Future[str] | None = None
@@ -94,19 +97,19 @@ class Requests[K]:
 
     @property
     def awaited(self) -> list[Request[K]]:
-        """Return the pending requests except probes, which no caller waits for."""
+        """Return the pending requests, without the probes. Nobody waits for a probe."""
         return [message for message in self.messages if not message.is_probe]
 
     @property
     def is_stalled(self) -> bool:
-        """Return whether commands, not only frames, must wait for the next reply."""
+        """Return whether replies are so delayed that even user commands must wait."""
         return len(self.awaited) >= _MOST_REQUESTS or (
             self._waited_s > self._node_clock.patience_s
         )
 
     @property
     def is_backed_up(self) -> bool:
-        """Return whether frames must wait."""
+        """Return whether animation frames must wait until the node has caught up."""
         messages = self.awaited
         return (
             self.is_stalled
@@ -118,8 +121,8 @@ class Requests[K]:
     @property
     def is_first_lost(self) -> bool:
         """Return whether the oldest request will never get a reply."""
-        # Check the later requests first, because another thread records replies
-        # meanwhile.
+        # Check the later requests before the oldest one, because another thread may
+        # record a reply between the two checks.
         first, *later = self.messages
         is_passed = any(message.is_in_order for message in later)
         if first.replied_s is None:
@@ -145,7 +148,9 @@ class Requests[K]:
     ) -> Request[K]:
         """Send a request, either now or as soon as the node has capacity for it.
 
-        `deadline_ms` is a time on the node's clock, or None for no deadline.
+        `groups` has the encoded steps to send. `sequence_numbers` has each chip's
+        sequence number once the request is played. The node drops the request after
+        `deadline_ms`, which is a time on its own clock. None means no deadline.
         """
         steps = proxy.joined(groups)
         text = proxy.encode(steps, deadline_ms)
@@ -165,7 +170,7 @@ class Requests[K]:
         return message
 
     def probe(self) -> None:
-        """Send a probe if the last request's reply is overdue, in case it was lost."""
+        """Send a probe if the reply to the last request is overdue and may be lost."""
         posted = [message for message in self.messages if message.reply is not None]
         if posted and posted[-1].is_overdue and self.awaited:
             text = proxy.encode(proxy.Steps(), None)

@@ -12,8 +12,8 @@ from .proxy import Capacity
 
 # How far in advance frames are sent. This is well above a poor network's latency.
 _LEAD_S = 0.35
-# Frames are spaced to keep a node busy for at most half its time, unless they would
-# then be further apart than this.
+# The longest time between frames. Up to this limit, frames are spaced so that the node
+# is busy for at most half of the time.
 _SLOWEST_FRAME_S = 0.019
 # A frame that takes the node longer than this is not sent in advance. Such frames are
 # sent one by one, as fast as the node replies.
@@ -31,10 +31,10 @@ class Pace(NamedTuple):
 
 
 class Sharer(Protocol):
-    """One of a node's chips.
+    """A chip that shares a node's processing time and queue with other chips.
 
-    `frame_us` is the node's estimated time for the chip's latest frame. `moved_s` is
-    when the chip was last animating.
+    `frame_us` is an estimate of how long the node takes to write the chip's latest
+    frame. `moved_s` is the last time at which the chip was animating.
     """
 
     frame_us: int
@@ -46,7 +46,11 @@ class Sharer(Protocol):
 
 
 def shared_pace(node: Node, chips: Sequence[Sharer], now_s: float) -> Pace | None:
-    """Return the timing for frames sent in advance, or None if that is impossible."""
+    """Return the timing for frames that are sent in advance.
+
+    Return None if frames cannot be sent in advance: the node has no queue, or it takes
+    too long to write one frame for all its animating chips.
+    """
     if node.room is None:
         return None
     busy_us = sum(chip.frame_us for chip in _moving(chips, now_s)) * node.room.slowness
@@ -59,7 +63,11 @@ def shared_pace(node: Node, chips: Sequence[Sharer], now_s: float) -> Pace | Non
 def spare_bytes(
     own: Sharer, chips: Sequence[Sharer], room: Capacity, now_s: float
 ) -> float:
-    """Return how many more bytes the chip `own` may queue, within its equal share."""
+    """Return how many more bytes the chip `own` may add to the node's queue.
+
+    The animating chips among `chips` get equal shares of the queue. `room` has the size
+    of the queue.
+    """
     share = room.queue_bytes / max(len(_moving(chips, now_s)), 1)
     free = room.queue_bytes - sum(chip.queued_bytes for chip in chips)
     return min(share - own.queued_bytes, free)

@@ -34,7 +34,11 @@ class Encoder:
 
     @property
     def opening(self) -> list[proxy.Steps]:
-        """Return the steps that end a reset, and check the chip and its pins."""
+        """Return the steps to send when the connection to the chip is opened.
+
+        They take the chip out of reset, and check that the node may use the chip's
+        pins. On I²C, they also check that the chip acknowledges.
+        """
         steps = [self.before, self._step(b""), self.after]
         if (line := self._wiring.enable_line) is None:
             return steps

@@ -1,7 +1,8 @@
 """Everything that chips share: workers, multiplexers and GPIO lines.
 
-A worker is the thread that owns one bus. A link sends bytes to one chip. A port wraps a
-link, and adds retries and the chip's enable pin.
+- A worker is the thread that owns one bus.
+- A link is the object that sends bytes to one chip.
+- A port wraps a link. It retries failed writes, and drives the chip's enable pin.
 """
 
 from collections import defaultdict
@@ -23,7 +24,11 @@ from .worker import BusWorker
 
 
 def muxes_beside(wiring: Wiring, neighbours: Iterable[Wiring]) -> set[int]:
-    """Return the addresses of the multiplexers that `neighbours` use on this bus."""
+    """Return the addresses of the multiplexers on the same bus as `wiring`.
+
+    `neighbours` has the wiring of the other chips. Only the multiplexers that those
+    chips use are found.
+    """
     return {
         other.mux_address
         for other in neighbours
@@ -42,7 +47,7 @@ class BusPool:
         self._lines = LineTable()
 
     def worker(self, physical_bus: str) -> BusWorker:
-        """Return the worker that owns a bus."""
+        """Return the worker that owns a bus, creating the worker if necessary."""
         return self._workers.setdefault(
             physical_bus, BusWorker(physical_bus, self.clock)
         )
@@ -54,10 +59,10 @@ class BusPool:
         neighbours: Iterable[Wiring],
         clocks_khz: Mapping[str, int],
     ) -> Port:
-        """Return a closed port for a chip.
+        """Return a new port for a chip. The port is not open yet.
 
-        `neighbours` is the wiring of the other chips. `clocks_khz` has the current SPI
-        clock rate for each bus ID.
+        `pin` describes the chip's enable pin. `neighbours` has the wiring of the other
+        chips. `clocks_khz` maps bus IDs to SPI clock rates.
         """
         lines = {
             name: Line(self._lines, wiring.gpio_device, wiring.gpio_label, offset)

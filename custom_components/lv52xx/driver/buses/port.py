@@ -1,8 +1,11 @@
-"""One chip's link and enable pin, with retries and a record of writes and errors.
+"""The port: one chip's link and enable pin, with retries and a log of writes.
 
-A link sends bytes to the chip, and a port wraps the link. A frame is one update of the
-LEDs. A step is one write or one pause. A cache is a snapshot of the chip's state after
-a frame. The caller supplies the cache, and a port only stores and returns it.
+- A link is the object that sends bytes to the chip. A port wraps a link.
+- The enable pin is the chip's reset or standby input.
+- A frame is one update of the LEDs.
+- A step is one write or one pause.
+- A cache is a snapshot of the chip's state after a frame. The caller supplies the
+  cache, and a port only stores and returns it.
 """
 
 from collections import Counter, deque
@@ -19,10 +22,10 @@ from .link import Link
 _LOGGER = logging.getLogger(__name__)
 
 RETRY_DELAYS_S = (0.002, 0.02, 0.1)
-# Retries stop after this long, because a failure this slow is not transient.
+# Retries stop after this long, because a failure that lasts longer is not transient.
 RETRY_WINDOW_S = 0.3
-# No datasheet says how long a chip takes to leave reset. Leaving standby needs a delay
-# of 2 µs after the data.
+# No datasheet says how long a chip takes to leave reset. A chip may leave standby 2 µs
+# after its registers are written.
 ENABLE_DELAY_S = 0.001
 RECENT_WRITES = 64
 
@@ -33,7 +36,11 @@ class Port:
     def __init__(
         self, link: Link, clock: Clock, pin: EnablePin, enable: Line | None = None
     ) -> None:
-        """Use a link, and the line on the chip's enable pin if there is one."""
+        """Wrap `link`, without opening it yet.
+
+        `pin` describes the chip's enable pin. `enable` is the GPIO line that drives
+        that pin, or None if there is no such line.
+        """
         self._link = link
         self._clock = clock
         self._pin = pin
@@ -43,7 +50,8 @@ class Port:
         self.errors: Counter[str] = Counter()
         # Called when a write fails after play() has returned.
         self.on_error: Callable[[BusError], None] = lambda _error: None
-        # Called when late frames were dropped, with the last played frame's cache.
+        # Called when late frames were dropped. The argument is the cache of the last
+        # frame that reached the chip.
         self.on_late: Callable[[object], None] = lambda _cache: None
         # Called when frames were dropped, but it is not known which ones.
         self.on_doubt: Callable[[], None] = lambda: None
@@ -58,11 +66,15 @@ class Port:
         return 0.0
 
     def caches(self) -> Sequence[object]:
-        """Return the caches that may match the chip's state, or none if unknown."""
+        """Return a cache for each state that the chip may be in.
+
+        The result is empty if the state is unknown. This base class stores no caches,
+        so its result is always empty.
+        """
         return ()
 
     def check(self) -> None:
-        """Raise BusError unless the chip and all its lines can be reached."""
+        """Raise BusError unless the chip and all its GPIO lines can be reached."""
         try:
             if self._enable is not None and self._pin.after_registers:
                 self._enable.claim(not self._pin.runs_when_high)
@@ -84,9 +96,10 @@ class Port:
             raise
 
     def leave_standby(self) -> None:
-        """Let the chip run, now that its registers are written."""
+        """Take the chip out of standby. Call this after writing its registers."""
         self.flush()
-        # Claiming the line earlier would make a chip that is already running blink.
+        # The enable line is claimed only now. If the chip was already running, claiming
+        # the line earlier would make its LEDs blink.
         if self._enable is not None and self._pin.after_registers:
             self._clock.sleep(ENABLE_DELAY_S)
             self._enable.set(self._pin.runs_when_high)
@@ -112,16 +125,23 @@ class Port:
     ) -> None:
         """Execute the steps of one frame.
 
-        `cache` returns the chip's state after these steps. Only a port that can drop
-        frames calls it.
+        `cache` is a function that returns the chip's state after these steps. This base
+        class ignores it. It is for subclasses that can drop frames.
         """
         self.play(steps)
 
     def flush(self) -> None:
-        """Wait until all steps so far are done. This class never has to wait."""
+        """Wait until all steps so far are done.
+
+        This base class executes each step immediately, so it never has to wait.
+        """
 
     def drop(self) -> None:
-        """Close the link, so that a reconnected USB bridge keeps its device number."""
+        """Close the link, but leave the enable line as it is.
+
+        If a USB adapter's device file stayed open, the adapter would get a different
+        device number when it is plugged in again.
+        """
         self._link.close()
 
     def close(self) -> None:

@@ -1,14 +1,14 @@
 """The protocol of proxy/lv52xx-proxy.yaml, which runs on an ESPHome device (a node).
 
-The host sends a request as hexadecimal text. The node replies with one line of text. A
-frame is one update of the LEDs, and to play a frame is to make its writes.
+The host sends a request as hexadecimal text. The node replies with one line of text.
 
-- A step is one operation, such as an I²C write or a pause. Its cost is an estimate of
-  the time that the node needs for it.
+- A frame is one update of the LEDs. To play a frame is to perform its writes.
+- A step is one operation, such as an I²C write or a pause.
+- A step's cost is an estimate of the time that the node needs for the step.
 - A group is a series of steps for one chip, which the node runs without interruption. A
   request contains groups, to be played immediately or queued for a set time.
-- A sequence number identifies one of a chip's frames. The node reports the last number
-  that it has played.
+- A sequence number identifies one of a chip's frames. The node reports the number of
+  the last frame that it has played.
 - A cut makes the node play a chip's queue up to a given frame, and drop the rest.
 - A chip is halted when a write fails or a group is late. The node then skips the chip's
   steps until the host sends RESUME.
@@ -21,7 +21,7 @@ from typing import NamedTuple, Self
 
 VERSION = 1
 NO_PIN = 0xFF
-# ESPHome's I²C error codes for a missing acknowledge. An RP2040 gives the second.
+# ESPHome's I²C error codes for a missing acknowledge. An RP2040 reports code 6.
 NOT_ACKNOWLEDGED = (2, 6)
 _HEADER_BYTES = 5
 _MOST_BYTES = 1536
@@ -85,7 +85,10 @@ def sequence_number(number: int) -> Steps:
 
 
 def cut(last_number: int) -> Steps:
-    """Return the step that plays a chip's queue to `last_number` and drops the rest."""
+    """Return the step that cuts a chip's queue after the frame `last_number`.
+
+    The node plays the queued frames up to that sequence number, and drops the rest.
+    """
     return _step(_Kind.CUT, last_number.to_bytes(2))
 
 
@@ -100,9 +103,11 @@ def i2c(address: int, data: bytes, *, anyway: bool = False) -> Steps:
 
 
 def shift(clock: int, data: int, select: int | None, bits: bytes) -> Steps:
-    """Return the step that shifts `bits` out on the pins with these numbers.
+    """Return the step that sends `bits` serially, one bit for each clock pulse.
 
-    If `bits` is empty, the node only checks that it may use the pins.
+    `clock`, `data` and `select` are pin numbers on the node. `select` is None if there
+    is no chip select. If `bits` is empty, the node only checks that it may use the
+    pins.
     """
     payload = bytes((clock, data, NO_PIN if select is None else select)) + bits
     return _step(_Kind.SHIFT, payload, len(payload) * _SHIFT_BYTE_US)
@@ -115,7 +120,7 @@ def pause(duration_s: float) -> Steps:
 
 
 def pin(number: int, *, high: bool) -> Steps:
-    """Return the step that drives a pin."""
+    """Return the step that sets the node's pin with this `number` high or low."""
     return _step(_Kind.PIN, bytes((number, high)))
 
 
@@ -139,17 +144,19 @@ def in_groups(steps: Iterable[Steps], before: Steps, after: Steps) -> Iterator[S
 def fits(groups: Sequence[Steps], room: Capacity | None) -> bool:
     """Return whether these groups fit in one request.
 
-    A node copies a request's text several times, so a node with little memory gets
-    shorter requests.
+    `room` has the node's buffer sizes, or is None if the node has not reported them. A
+    node makes several copies of a request's text, so the limit is lower for a node with
+    little memory.
     """
     most = min(_MOST_BYTES, room.waiting_bytes // 3) if room else _MOST_BYTES
     return _HEADER_BYTES + sum(len(group.data) for group in groups) <= most
 
 
 def encode(steps: Steps, deadline_ms: int | None) -> str:
-    """Return a request as text.
+    """Return the hexadecimal text of a request that has these steps.
 
     The node drops the request after `deadline_ms`, which is a time on its own clock.
+    None means no deadline.
     """
     deadline = 0 if deadline_ms is None else deadline_ms % 2**32 or 1
     return (bytes((VERSION,)) + deadline.to_bytes(4) + steps.data).hex()
@@ -168,14 +175,18 @@ class Capacity(NamedTuple):
 
     @property
     def slowness(self) -> float:
-        """Return the factor by which a step may take longer than its cost."""
+        """Return how many times slower this node is than the step costs assume.
+
+        The result is never less than 1.
+        """
         return max(self.shift_byte_us / _SHIFT_BYTE_US, 1.0)
 
 
 def is_in_order(text: str) -> bool:
-    """Return whether the node sent this reply after those to all earlier requests.
+    """Return whether the node answered all earlier requests before sending this reply.
 
-    Only a refusal can be out of order, because the node sends it immediately.
+    `text` is the reply. Only a reply that refuses a request can be out of order,
+    because the node sends it immediately.
     """
     return "refused=" not in text
 
@@ -191,10 +202,11 @@ class Reply(NamedTuple):
     pins: str
     # Why the node refused the whole request, or None if it was accepted.
     refusal: str | None
-    # By chip number: the I²C address and ESPHome's error code. Both are zero if the
-    # chip's steps were late.
+    # Maps the number of each failed chip to the I²C address that failed and ESPHome's
+    # error code. Both are zero if the chip's steps were late.
     failures: dict[int, tuple[int, int]]
-    # Only a proxy with a queue sends these two. Sequence numbers are by chip number.
+    # Only a node with a queue sends the next two fields. `sequence_numbers` maps each
+    # chip's number to the sequence number of its last played frame.
     room: Capacity | None
     sequence_numbers: dict[int, int]
 

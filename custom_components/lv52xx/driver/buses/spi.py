@@ -20,8 +20,9 @@ from .wiring import Wiring
 # Both serial chips sample on the rising edge of a clock that idles low.
 _MODE = 0
 _SPI_CS_HIGH = 0x04
-# python-periphery sends only one transfer for each call, so we fill in the kernel's
-# struct spi_ioc_transfer ourselves: tx_buf, len and cs_change, and zero for the rest.
+# python-periphery sends only one transfer for each call, so this module fills in the
+# kernel's struct spi_ioc_transfer itself. It sets tx_buf, len and cs_change, and leaves
+# the other fields zero.
 _TRANSFER = struct.Struct("=Q8xI7xB4x")
 _SPI_IOC_MESSAGE = 0x40006B00
 # The ioctl request number has 14 bits for the size of the array of transfers.
@@ -38,13 +39,13 @@ class _Call(NamedTuple):
 
 
 class SpiLink:
-    """Shifts bytes out through spidev."""
+    """Sends bytes to a chip through a spidev device."""
 
     def __init__(self, wiring: Wiring, clocks_khz: Mapping[str, int]) -> None:
         """Set up the link, without opening the device yet.
 
-        `clocks_khz` has the current clock rate for each bus ID. It overrides the rate
-        in `wiring`, and may change while the link is open.
+        `clocks_khz` maps bus IDs to clock rates. A rate in this mapping overrides the
+        rate in `wiring`, and may change while the link is open.
         """
         self._clocks_khz = clocks_khz
         self._clock_khz = wiring.clock_khz
@@ -81,7 +82,7 @@ class SpiLink:
         raise open_error(failure, wiring.device, Cause.SPI_MISSING)
 
     def send(self, message: bytes) -> None:
-        """Send one transfer, most significant bit first."""
+        """Send `message` as one SPI transfer, most significant bit first."""
         self.send_all((message,))
 
     def send_all(self, messages: Sequence[bytes]) -> None:
@@ -94,7 +95,10 @@ class SpiLink:
         return partial(self._send_parts, messages, self._pack(messages))
 
     def _pack(self, messages: Sequence[bytes]) -> _Call:
-        """Return a system call for as many of the leading messages as may fit."""
+        """Return the buffers for one system call that sends the first messages.
+
+        The call takes as many messages as are expected to fit in the kernel's buffer.
+        """
         messages = messages[: self._most_messages]
         data = array("B", b"".join(messages))
         if len(messages) == 1 or not self._wiring.connection.has_select:
@@ -114,8 +118,9 @@ class SpiLink:
             except OSError as error:
                 if error.errno != errno.EMSGSIZE or call.messages == 1:
                     raise bus_error(error, self._wiring.device) from error
-                # Nothing was sent, so try one message fewer. The size limit depends on
-                # an alignment that the kernel does not report.
+                # The call was too large and nothing was sent, so try one message fewer.
+                # The size limit cannot be calculated, because it depends on a memory
+                # alignment that the kernel does not report.
                 self._most_messages = call.messages - 1
             else:
                 if call.messages == len(messages):

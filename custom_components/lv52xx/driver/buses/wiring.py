@@ -9,7 +9,7 @@ DEFAULT_CLOCK_KHZ = 1000
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Wiring:
-    """A chip's bus, its place on that bus, and its GPIO lines."""
+    """A chip's bus, its address or multiplexer channel, and its GPIO lines."""
 
     connection: Connection
     device: str = ""
@@ -29,7 +29,11 @@ class Wiring:
 
     @property
     def protocol(self) -> Connection:
-        """Return the connection type, or its local equivalent for an ESPHome device."""
+        """Return the connection type that says which protocol is on the chip's wires.
+
+        For a chip on an ESPHome device, this is the type that the same wiring would
+        have on the host: I²C, or GPIO with two or three wires.
+        """
         if self.connection is not Connection.ESPHOME:
             return self.connection
         if self.clock_line is None:
@@ -38,7 +42,10 @@ class Wiring:
 
     @property
     def uses_spi_select(self) -> bool:
-        """Return whether the SPI controller drives the chip select, not a GPIO line."""
+        """Return whether the chip uses the SPI controller's own chip select.
+
+        The result is False if a separate GPIO line selects the chip.
+        """
         return self.connection is Connection.SPI and self.select_line is None
 
     @property
@@ -52,6 +59,6 @@ class Wiring:
 
     @property
     def lines(self) -> dict[str, int]:
-        """Return the GPIO lines in use, by field name."""
+        """Map the name of each `*_line` field that is set to its GPIO line number."""
         names = ("clock_line", "data_line", "select_line", "enable_line")
         return {n: line for n in names if (line := getattr(self, n)) is not None}

@@ -1,10 +1,12 @@
-"""The single thread that renders and writes frames for every chip on a bus.
+"""The worker: the single thread that renders and writes for every chip on a bus.
 
-That thread is the bus's worker. A frame is one update of the LEDs. A job is a function
-that another thread submits. A tick is one chip's work for one frame. A bus is crowded
-when more than CROWD of its chips are animating. A crowded bus lowers its frame rate,
-and may use prepared frames, which are rendered in advance for the chips of one SPI
-device.
+- A frame is one update of the LEDs.
+- A job is a function that another thread submits, to be run on the worker's thread.
+- A tick is one call of a chip's `tick` method, which does its work for one frame.
+- A bus is crowded when more than CROWD of its chips are animating. A crowded bus lowers
+  its frame rate.
+- Prepared frames are rendered in advance, for the chips of one SPI device. Only a
+  crowded bus uses them.
 """
 
 from collections import deque
@@ -33,7 +35,7 @@ def is_crowd(moving: int) -> bool:
 
 
 class Renderer(Protocol):
-    """A chip, as its worker sees it."""
+    """The interface through which the worker updates one chip."""
 
     due_s: float
 
@@ -42,17 +44,24 @@ class Renderer(Protocol):
 
 
 class PreparedFrames(Renderer, Protocol):
-    """Writes frames that were rendered in advance, replacing several chips' ticks."""
+    """Writes frames that were rendered in advance for several chips.
+
+    While this object is in use, the worker ticks it instead of each of those chips.
+    """
 
     def __len__(self) -> int:
-        """Return the number of chips."""
+        """Return the number of chips that these frames are for."""
 
     def stop(self) -> None:
-        """Bring the chips' state up to date, and make their own ticks due again."""
+        """Stop writing the prepared frames.
+
+        Bring each chip's state up to date, so that the worker can tick the chips
+        individually again.
+        """
 
 
 class BusWorker:
-    """Runs jobs immediately, and frames when they are due.
+    """Runs each job as soon as possible, and each frame when it is due.
 
     The thread runs only while a job is pending or a chip is attached.
     """
@@ -68,21 +77,23 @@ class BusWorker:
         self._thread: threading.Thread | None = None
         self._running = False
         self.frame = BusFrame()
-        # The frame interval while a crowded bus runs a frame, and otherwise None.
+        # The time between frames on a crowded bus. This is set only while such a bus is
+        # running a frame, and is None at all other times.
         self.fixed_frame_s: float | None = None
         # Prepared frames are stopped before any job runs, so jobs see up-to-date chips.
         self.prepared: dict[Outbox, PreparedFrames] = {}
         # When the last job started.
         self.disturbed_s = clock.now()
-        # When the current work began or, while idle, when the next work is due.
+        # When the running job or tick began. While the worker is idle, this is when the
+        # next work is due.
         self.busy_from_s = math.inf
         # Counts finished jobs and ticks, so that other threads can detect a hang.
         self.turns = 0
 
     def submit[T](self, job: Callable[[], T]) -> Future[T]:
-        """Run a job on the worker's thread, ahead of any frame."""
+        """Run a job on the worker's thread. Jobs have priority over frames."""
         future: Future[T] = Future()
-        # Jobs clean up and record commands, so they must not be cancellable.
+        # A job may release resources or record a command, so it must not be cancelled.
         future.set_running_or_notify_cancel()
 
         def run() -> None:
@@ -96,7 +107,7 @@ class BusWorker:
             self._wake.set()
             if not self._running:
                 self._running = True
-                # A daemon, because a hung bus must not hold up the host's shutdown.
+                # Use a daemon thread, so that a hung bus cannot delay shutdown.
                 thread = threading.Thread(
                     target=self._run, name=f"lv52xx {self.name}", daemon=True
                 )
@@ -106,15 +117,18 @@ class BusWorker:
         return future
 
     def attach(self, renderer: Renderer) -> None:
-        """Start ticking a chip. Call this from a job."""
+        """Add a chip to the chips that the worker ticks. Call this from a job."""
         self.renderers = (*self.renderers, renderer)
 
     def detach(self, renderer: Renderer) -> None:
-        """Stop ticking a chip. Call this from a job."""
+        """Remove a chip from the chips that the worker ticks. Call this from a job."""
         self.renderers = tuple(r for r in self.renderers if r is not renderer)
 
     def stop_prepared_on(self, outbox: Outbox) -> None:
-        """Stop one device's prepared frames, so that its chips tick individually."""
+        """Stop the prepared frames of the SPI device whose write buffer is `outbox`.
+
+        The worker then ticks that device's chips individually.
+        """
         if (frames := self.prepared.pop(outbox, None)) is not None:
             frames.stop()
 
@@ -129,7 +143,7 @@ class BusWorker:
         self.turns += 1
 
     def join_if_idle(self, timeout_s: float) -> None:
-        """Wait for the thread to end, unless a chip still needs it."""
+        """Wait up to `timeout_s` for the thread to end, unless a chip is attached."""
         if self._thread is not None and not self.renderers:
             self._thread.join(timeout_s)
 
@@ -163,10 +177,13 @@ class BusWorker:
             self.clock.wait(self._wake, self.busy_from_s)
 
     def _follow_prepared(self, planned_s: float) -> float:
-        """Send one device's prepared frames, and return when the next frame is due.
+        """Keep sending one device's prepared frames, the first at `planned_s`.
 
-        This loop is a fast path that makes fewer calls than the main loop. Calls are
-        slow after a sleep, because the CPU caches are cold.
+        Stop when a job arrives, a frame is not on time, or the prepared frames end.
+        Return the time at which the next frame is due.
+
+        This loop is a fast path that makes fewer function calls than the main loop.
+        Calls are slow after a sleep, because the CPU caches are cold.
         """
         ((outbox, frames),) = self.prepared.items()
         while not self._jobs:
@@ -183,7 +200,10 @@ class BusWorker:
         return planned_s
 
     def _render(self, now_s: float, planned_s: float) -> float:
-        """Run a frame, and return the earliest time for the next."""
+        """Run one frame, and return the earliest time for the next frame.
+
+        `planned_s` is the earliest time that was set for this frame.
+        """
         moving = self._prepared_chips()
         is_crowded = is_crowd(moving) or is_crowd(
             moving + sum(r.due_s <= now_s for r in self.renderers)
@@ -199,8 +219,8 @@ class BusWorker:
             return ((now_s + _WAKE_UP_S) // CROWDED_FRAME_S + 1) * CROWDED_FRAME_S
         if last is None:
             return planned_s
-        # Rotate the order. Otherwise only the first chips would show every brightness
-        # step of a fade.
+        # Rotate the order of the chips. Otherwise only the first chips would show every
+        # brightness step of a fade.
         if last in self.renderers:
             after = self.renderers.index(last) + 1
             self.renderers = self.renderers[after:] + self.renderers[:after]
@@ -210,7 +230,7 @@ class BusWorker:
         return now_s + (remote.frame_s if remote else FRAME_S) - _WAKE_UP_S
 
     def _run_frame(self) -> Renderer | None:
-        """Tick each chip that is due, and return the last chip that was ticked."""
+        """Tick each chip that is due. Return the last chip ticked, or None if none."""
         last = None
         renderers = self._in_turn()
         while (first := next(renderers, None)) is not None:
@@ -222,16 +242,18 @@ class BusWorker:
                         renderer.tick()
                         self.turns += 1
                         now_s = self.clock.now()
-                        # Jobs may interrupt a slow frame between chips, but never a
-                        # fast frame.
+                        # If a frame takes long, let waiting jobs run between two chips.
+                        # A fast frame is never interrupted.
                         if self._jobs and now_s - began_s > _JOB_DELAY_S:
                             break
-            # Run jobs outside the frame, because a job reports its own writes' results.
+            # Run jobs outside the frame. Inside it, a job's writes would be buffered,
+            # and the job could not report whether they succeeded.
             self._run_jobs()
         return last
 
     def _in_turn(self) -> Iterator[Renderer]:
-        # Prepared frames go first. If they stop, their chips still get this frame.
+        # Prepared frames go first. If they stop during their tick, their chips can then
+        # still be ticked individually in the same frame.
         yield from tuple(self.prepared.values())
         if self._prepared_chips() < len(self.renderers):
             yield from self.renderers
