@@ -1,9 +1,10 @@
 """Raises, clears and expires alerts, each of which can be on many lights.
 
-A watch is a subentry that shows an alert while an entity meets a condition. A slot is
-the key of an alert on a light: the watch's subentry ID, or else the alert's name.
-`keys` arguments hold the unique IDs of lights. A light's model is the `Light` object
-that holds its state and its alerts.
+- Watch: a subentry that shows an alert while an entity meets a condition.
+- Slot: the ID of an alert: the subentry ID of its watch, or else the alert's name.
+- Key: the unique ID of a light.
+- Model: the `Light` object that holds one light's state and alerts.
+- Phase: the point that a blinking or breathing alert has reached in its period.
 """
 
 import asyncio
@@ -34,8 +35,9 @@ from .lights import async_get_lights
 # The signal carries a list of `AlertEvent`, which is empty if no alert began or ended.
 SIGNAL_ALERTS = f"{DOMAIN}_alerts_changed"
 _DATA_ALERTS: HassKey[Alerts] = HassKey(f"{DOMAIN}_alerts")
-# The delay before a change is stored, by the kind of change. A later end time waits
-# longer, because an automation may renew an alert every few seconds.
+# The delay before a change is stored, by what has changed: the alert's lights, its
+# appearance ("look"), or only its end time. An extended end time is stored last,
+# because an automation may renew an alert every few seconds.
 _WRITE_DELAYS_S = {"lights": 1, "look": 1, "end": 10}
 
 # A task that ends when the chips have been written to and the states reported.
@@ -64,7 +66,7 @@ class AlertEvent(NamedTuple):
 
 
 class Alerts:
-    """The only code that changes the alerts in the lights' models."""
+    """Makes all changes to the alerts in the lights' models."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Prepare the store, without reading it yet."""
@@ -72,7 +74,7 @@ class Alerts:
         self._clock = async_get_host(hass).pool.clock
         self._lights, self._queue = async_get_lights(hass), async_get_queue(hass)
         self._store = AlertStore(hass, self._clock)
-        # An index of the models: by slot, the keys of the lights that have that alert.
+        # For each slot, the keys of the lights whose models have that alert.
         self._holders: dict[str, dict[str, None]] = {}
         self._last_order = 0
         self._beats = Beats()
@@ -100,7 +102,7 @@ class Alerts:
     async def async_show(
         self, keys: Iterable[str], alert: LightAlert, context: Context | None = None
     ) -> None:
-        """Add an alert to some lights, or update the alert that has its name.
+        """Add an alert to some lights, or update their alert that has the same name.
 
         An updated alert keeps its phase, unless its style or period changes.
         """
@@ -114,7 +116,10 @@ class Alerts:
         name: str | None = None,
         context: Context | None = None,
     ) -> None:
-        """Clear the alerts with this name, ignoring case. None means all alerts."""
+        """Clear the alerts called `name` from some lights, ignoring case.
+
+        If `name` is None, clear all alerts from those lights.
+        """
 
         def is_meant(alert: LightAlert) -> bool:
             return name is None or folded_name(name) == folded_name(alert.name)
@@ -125,14 +130,17 @@ class Alerts:
     def async_raise(
         self, alert: LightAlert, keys: Iterable[str], context: Context | None = None
     ) -> None:
-        """Restart a watch's alert on these lights, and end the alert on all others."""
+        """Start a watch's alert anew on these lights, and end it on other lights."""
         alerts: dict[str, LightAlert | None] = dict.fromkeys(self._in_slot(alert.slot))
         alerts |= dict.fromkeys(keys, self._as_new(alert))
         self._async_put(alert.slot, alerts, context=context)
 
     @callback
     def async_edit(self, alert: LightAlert, keys: Iterable[str]) -> None:
-        """Change the appearance or the lights of a watch's alert, without a restart."""
+        """Change the appearance or the lights of a watch's active alert.
+
+        The alert keeps its end time. Nothing happens if no light has the alert.
+        """
         if not (olds := self._in_slot(alert.slot)):
             return
         new, first = self._as_new(alert), next(iter(olds.values()))
@@ -149,7 +157,10 @@ class Alerts:
 
     @callback
     def async_resolve(self, watch: str, context: Context | None) -> None:
-        """End a watch's alert, unless some of its duration is left."""
+        """End a watch's alert, because the watch's condition no longer holds.
+
+        An alert that has an end time stays until that time.
+        """
         alerts = {
             key: replace(old, outlasts_condition=True)
             if old.until_s < math.inf
@@ -160,7 +171,7 @@ class Alerts:
 
     @callback
     def async_drop(self, slot: str) -> None:
-        """Take an alert off all lights."""
+        """Remove the alert with this slot from all lights."""
         self._async_put(slot, dict.fromkeys(self._holders.get(slot, ())))
 
     @callback
@@ -181,10 +192,10 @@ class Alerts:
         return {key: self._lights[key].layers.alerts[slot] for key in keys}
 
     def _as_new(self, alert: LightAlert) -> LightAlert:
-        """Return the alert as if raised now, with the next sequence number.
+        """Return a copy of the alert that starts now and has the next sequence number.
 
-        If a chip has a fade generator, the period is rounded to a nearby period that
-        the generator can play. All lights use that period, so that they are in phase.
+        If any chip can play fades by itself, the period is rounded to a nearby period
+        that this chip supports. All lights use that period, so that they stay in phase.
         """
         self._last_order += 1
         period_s = alert.period_s
@@ -197,9 +208,10 @@ class Alerts:
         return self._beats.in_phase(alert)
 
     def _in_place_of(self, old: LightAlert | None, new: LightAlert) -> LightAlert:
-        """Return `new` with the position of `old` among alerts of equal priority.
+        """Return a copy of `new` to replace `old`, or `new` itself if `old` is None.
 
-        The phase is kept too, if the style and the period are the same.
+        The copy takes the position of `old` among the alerts of equal priority. It also
+        takes the phase of `old`, if both have the same style and period.
         """
         if old is None:
             return new
@@ -233,7 +245,8 @@ class Alerts:
         """Set one slot's alert on some lights, and send, report and store the changes.
 
         `alerts` has the new alert for each light, or None to remove the alert. `reason`
-        goes into the event for each light on which the alert ends.
+        goes into the event for each light on which the alert ends. Return the task that
+        reports the lights' new states, or None if nothing has changed.
         """
         update, kinds, events = None, set[str](), []
         for key, new in alerts.items():
@@ -259,7 +272,10 @@ class Alerts:
         return update
 
     def _set(self, key: str, slot: str, new: LightAlert | None) -> None:
-        """Change one model, and update the index, the phases and the expiry timer."""
+        """Set the alert in one slot of a light's model, or remove it if `new` is None.
+
+        Also update `_holders`, the alerts' shared phases and the expiry timer.
+        """
         alerts, holders = self._lights[key].layers.alerts, self._holders
         old = alerts.pop(slot, None)
         if new is None:
@@ -303,7 +319,10 @@ def _shows(alert: LightAlert | None) -> bool:
 
 
 def _kind_of_change(old: LightAlert | None, new: LightAlert | None) -> str | None:
-    """Return a key of `_WRITE_DELAYS_S`, or None if nothing has changed."""
+    """Return how an alert on a light has changed, or None if it has not changed.
+
+    The result is "lights", "look" or "end", as explained at `_WRITE_DELAYS_S`.
+    """
     if old is None or new is None or old.is_silenced != new.is_silenced:
         return None if old is new else "lights"
     if old == new:

@@ -1,8 +1,10 @@
 """Collects the plans and jobs for one bus's chips, and sends them as one batch.
 
-A plan describes everything that one chip should show, until it gets another plan. A job
-is a function to run on the bus's thread. A chip's controller writes its plan to the
-chip, and a frame is one update of the LEDs.
+- Plan: a description of everything that one chip should show until its next plan.
+- Job: a function to run on the bus's thread.
+- Controller: the driver's object that writes one chip's plan to the chip.
+- Frame: one update of the LEDs.
+- Current budget: the limit on the total LED current of one chip.
 """
 
 import asyncio
@@ -23,7 +25,11 @@ _GIVE_WAY_S = 0.05
 
 
 class Outcome(NamedTuple):
-    """A chip's fault, if any, and its use of the current budget, after a batch."""
+    """The result of a batch for one chip.
+
+    `fault` is None if the chip was reached. `figures` says how much of the chip's
+    current budget is in use.
+    """
 
     fault: BusError | None
     figures: Figures
@@ -36,7 +42,11 @@ type _Job = tuple[Controller, Callable[[], None]]
 
 
 class Batcher:
-    """Sends one batch at a time, so that a burst of plans is merged and not queued."""
+    """Sends batches to one bus, one at a time.
+
+    Plans that arrive while a batch is being sent are merged into the next batch, so a
+    burst of plans does not build up a long queue.
+    """
 
     def __init__(
         self,
@@ -61,18 +71,24 @@ class Batcher:
 
     @callback
     def async_add_plan(self, controller: Controller, plan: Plan) -> Batch:
-        """Add a chip's plan, replacing any plan for the chip that is still unsent."""
+        """Add a chip's plan to the next batch, and return that batch.
+
+        The new plan replaces any plan for the same chip that has not been sent yet.
+        """
         self._plans[controller] = plan
         return self._async_schedule()
 
     @callback
     def async_add_job(self, controller: Controller, job: Callable[[], None]) -> Batch:
-        """Add a job, which runs after the plans in its batch have been applied."""
+        """Add a job to the next batch, and return that batch.
+
+        The job runs after the batch's plans have been applied.
+        """
         self._jobs.append((controller, job))
         return self._async_schedule()
 
     async def async_drain(self) -> None:
-        """Wait until all that was added so far has been handed to the bus."""
+        """Wait until all plans and jobs added so far have been passed to the bus."""
         if self._next is not None:
             await asyncio.shield(self._next)
 
@@ -91,16 +107,17 @@ class Batcher:
             plans, self._plans = self._plans, {}
             jobs, self._jobs, self._next = self._jobs, [], None
             report = await self._hand_over(partial(_run, self._worker, plans, jobs))
-        # A hung bus gives no report. An ESPHome device replies later, and the lock is
-        # free by then so that more plans can be sent while waiting.
+        # `report` is None if the bus hangs. An ESPHome device replies only later, so
+        # wait outside the lock. More plans can then be sent during the wait.
         outcomes: Outcomes = {}
         if report is not None:
             is_done = report.done()
             outcomes = report.result() if is_done else await asyncio.wrap_future(report)
             self._on_outcomes(outcomes)
         if self._next is not None:
-            # Let the newest plans go first. Resuming a burst of earlier callers now
-            # would keep the GIL from the bus's thread for several frames.
+            # Let the next batch go first. If the many callers that await this batch
+            # resumed now, they would hold the GIL and block the bus's thread for
+            # several frames.
             await asyncio.wait([self._next], timeout=_GIVE_WAY_S)
         return outcomes
 

@@ -1,9 +1,10 @@
 """The board, which represents one chip and its lights in the event loop.
 
-A lamp is one light or switch that is configured on the chip. The controller is the
-driver's object that writes to the chip. A plan describes everything that the chip
-should show, and a batch is the work that is sent to the bus's thread in one go. A frame
-is the level of each of the chip's channels at one instant.
+- Lamp: one light or switch that is configured on the chip.
+- Controller: the driver's object that writes to the chip.
+- Plan: a description of everything that the chip should show.
+- Batch: the work that is sent to the bus's thread together.
+- Frame: the brightness codes of all the chip's channels at one instant.
 """
 
 import asyncio
@@ -43,7 +44,10 @@ _DATA_BOARDS: HassKey[dict[str, Board]] = HassKey(f"{DOMAIN}_boards")
 
 @callback
 def async_get_boards(hass: HomeAssistant) -> dict[str, Board]:
-    """Return each board whose chip may still be lit, running or not, by entry ID."""
+    """Return the boards by entry ID.
+
+    The result includes stopped boards, because their chips may still be lit.
+    """
     return hass.data.setdefault(_DATA_BOARDS, {})
 
 
@@ -65,8 +69,8 @@ class Board:
         self.stopped = False
         # Whether the set-up could not reach the chip.
         self.has_failed = False
-        # When `async_stop` froze the lights, and whether that stop was a pause, which
-        # is a stop that a new start is about to follow.
+        # `held_s` is the time when `async_stop` froze the lights. `paused` is true if a
+        # new start was expected to follow that stop, as in a reload.
         self.held_s: float | None = None
         self.paused = False
         previous = async_get_boards(hass).get(entry.entry_id)
@@ -102,7 +106,7 @@ class Board:
 
     @property
     def fault(self) -> BusError | None:
-        """Return why the chip cannot be reached, if it cannot."""
+        """Return the error that makes the chip unreachable, or None."""
         return self._health.fault
 
     @property
@@ -112,9 +116,10 @@ class Board:
 
     @property
     def left_frames(self) -> Collection[bytes]:
-        """Return the frames that the chip may still show after a stop, if known.
+        """Return the frames that the chip may still show after a stop.
 
-        Each channel may have its level from a different one of these frames.
+        Each channel may have its brightness code from a different one of these frames.
+        The result is empty if it is not known what the chip shows.
         """
         controller = self.controller
         return controller.sender.output.possible_frames or controller.left_frames
@@ -125,14 +130,17 @@ class Board:
         self._lamp_listeners.append(listener)
 
     async def async_open(self) -> None:
-        """Join the bus and open the chip's port, or raise BusError."""
+        """Add the chip to its bus and open the connection, or raise BusError.
+
+        The connection to a chip on an ESPHome device is not opened here.
+        """
         self.bus.async_join(self._health)
         self.bus.async_set_clock(self.wiring)
         if not self._comes_and_goes:
             await self._async_run_patiently(self.controller.port.open)
 
     async def async_start(self) -> None:
-        """Make the first writes, which include the lamps' commands so far."""
+        """Start the chip. The first writes include all commands given so far."""
         controller = self.controller
         self._queue.async_hand_over()
         await self._async_run_patiently(
@@ -143,10 +151,10 @@ class Board:
         self._health.async_started()
 
     async def async_stop(self, *, dark: bool = False, pause: bool = False) -> None:
-        """Leave the chip's outputs steady, and release the bus.
+        """Stop driving the chip, leave its outputs steady, and release the bus.
 
-        `dark` switches the outputs off. `pause` keeps them exactly as they are, because
-        a start is about to follow. Calls after the first do nothing.
+        `dark` switches the outputs off. `pause` keeps the outputs exactly as they are,
+        because a new start is about to follow. Only the first call has any effect.
         """
         if self.stopped:
             return
@@ -178,27 +186,28 @@ class Board:
         await self._queue.async_faults(handover, [chip])
 
     async def async_restart(self) -> None:
-        """Run the chip's whole start-up sequence."""
+        """Run the chip's whole start-up sequence again. Raise an error if it fails."""
         batch = self.bus.batcher.async_add_job(self.controller, self.controller.restart)
         if (fault := await self.async_fault_after(batch)) is not None:
             raise translated(HomeAssistantError, fault) from fault
 
     @callback
     def async_show(self, plan: Plan) -> Batch:
-        """Add a plan to the bus's next batch."""
+        """Add a plan to the bus's next batch, and return that batch."""
         return self.bus.batcher.async_add_plan(self.controller, plan)
 
     async def async_fault_after(self, batch: Batch) -> BusError | None:
-        """Wait for a batch. Return the error if it did not reach the chip, or None."""
+        """Wait for a batch. Return None if it reached the chip, or else the error."""
         outcome = (await asyncio.shield(batch)).get(self.controller)
         return self._health.stall_error if outcome is None else outcome.fault
 
     @property
     def _comes_and_goes(self) -> bool:
-        """Return whether the driver waits for an absent chip, so set-up need not fail.
+        """Return whether the set-up should succeed even if the chip is unreachable.
 
-        Core retries a failed set-up at growing intervals, but a chip on an ESPHome
-        device should work within seconds of the device coming back.
+        This is true for a chip on an ESPHome device. The driver then waits for the
+        chip, and starts it within seconds of the device coming back. Home Assistant
+        would retry a failed set-up too slowly, at growing intervals.
         """
         return self.wiring.connection is Connection.ESPHOME
 
@@ -211,7 +220,8 @@ class Board:
 
     def _make_port(self) -> Port:
         if self.wiring.connection is not Connection.SIMULATED:
-            # A generator, because only a bus that can have multiplexers reads these.
+            # A generator avoids needless work: the other chips' wiring is read only for
+            # a bus that can have multiplexers.
             others = (other.wiring for other in other_placements(self.hass, self.entry))
             return self.bus.port(self.wiring, self.chip.ENABLE_PIN, others)
         self.virtual = async_get_host(self.hass).virtual_chips.setdefault(

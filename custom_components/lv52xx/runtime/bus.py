@@ -1,7 +1,8 @@
-"""The owner of a bus: its thread, its watchdog, its clock and the chips on it.
+"""Manages one bus: its thread, its watchdog, its clock speed and its chips.
 
-A job is a function to run on the bus's thread. A batch is a job that carries the
-pending updates of several chips. The watchdog detects that the thread has hung.
+- Job: a function to run on the bus's thread.
+- Batch: a job that carries the pending updates of several chips.
+- Watchdog: the object that detects that the bus's thread has hung.
 """
 
 from collections.abc import Callable, Iterable
@@ -50,7 +51,8 @@ class Bus:
         # The clock speed of each SPI device. The open SPI connections read this
         # dictionary, so a change needs no reload.
         self._clocks_khz: dict[str, int] = {}
-        # An empty job, which finishes when a hung bus works again.
+        # The future of an empty job that is queued when the bus hangs. The future is
+        # done as soon as the bus works again.
         self._recovery: Future[None] | None = None
         self._node: tuple[Node, NodeChannel] | None = None
         self._stop_watching_node: CALLBACK_TYPE | None = None
@@ -58,9 +60,10 @@ class Bus:
     def port(
         self, wiring: Wiring, pin: EnablePin, neighbours: Iterable[Wiring]
     ) -> Port:
-        """Return an unopened connection to a chip, which uses the bus's clock speed.
+        """Return an unopened connection to a chip, at the bus's clock speed.
 
-        `neighbours` has the wiring of the other chips, to find their multiplexers.
+        `pin` describes the chip's enable pin. `neighbours` has the wiring of the other
+        chips, which is used to find the multiplexers on this bus.
         """
         pool = async_get_host(self._hass).pool
         if wiring.connection is not Connection.ESPHOME:
@@ -74,7 +77,7 @@ class Bus:
 
     @callback
     def async_set_clock(self, wiring: Wiring) -> None:
-        """Set the clock speed for every chip on this wiring's device."""
+        """Use the clock speed in `wiring` for all chips on the same SPI device."""
         self._clocks_khz[wiring.bus_id] = wiring.clock_khz
 
     @callback
@@ -105,16 +108,17 @@ class Bus:
     async def async_run[T](
         self, job: Callable[[], T], device: str, timeout_s: float = CALL_TIMEOUT_S
     ) -> T:
-        """Run a job on the bus's thread after all pending work, or raise BusError.
+        """Run a job on the bus's thread after all pending work, and return its result.
 
-        `device` is the name for the error message.
+        Raise BusError if the thread makes no progress for `timeout_s`. `device` is the
+        device name to put in that error's message.
         """
         await self.batcher.async_drain()
         return await async_run(self.worker, job, device, timeout_s)
 
     @callback
     def async_watch(self) -> None:
-        """Start the watchdog for the work that the bus's thread has scheduled."""
+        """Start the watchdog, unless the bus has no chips or has already hung."""
         if self._chips and not self._is_stalled:
             self._watchdog.async_check()
 
@@ -123,7 +127,10 @@ class Bus:
         return self._recovery is not None and not self._recovery.done()
 
     async def _async_hand_over(self, job: Callable[[], Report]) -> Report | None:
-        """Run a batch. Return a future for its results, or None if the bus hangs."""
+        """Run a batch on the bus's thread, and return a future for the results.
+
+        Return None if the bus hangs. The batch then runs when the bus works again.
+        """
         if self._is_stalled:
             self.worker.submit(job)
             return None
@@ -149,7 +156,7 @@ class Bus:
 
 @callback
 def async_get_bus(hass: HomeAssistant, name: str) -> Bus:
-    """Return the one owner of the bus with this name."""
+    """Return the shared `Bus` object with this name, and create it if needed."""
     buses = hass.data.setdefault(_DATA_BUSES, WeakValueDictionary())
     if (bus := buses.get(name)) is None:
         bus = buses[name] = Bus(hass, name)

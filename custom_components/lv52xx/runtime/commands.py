@@ -1,11 +1,12 @@
 """The queue that sends all lights' commands to the planner, and plans to the buses.
 
-A light is identified by its unique ID, and a chip by its config entry ID.
-
-The planner turns the commands into one plan for each chip, which describes everything
-that the chip should show. A handover is the set of commands that go to the planner
-together. A batch is the set of plans that go to one bus together. A layer is an alert,
-pattern or timer that shows over a light's own state.
+- Key: a light's unique ID, or a chip's config entry ID.
+- Plan: a description of everything that one chip should show.
+- Planner: the driver's object that turns the commands into one plan for each chip.
+- Handover: the commands that go to the planner together.
+- Batch: the plans that go to one bus together.
+- Layer: an alert, pattern or timer that is shown instead of a light's own state.
+- Borrower: an object that takes over some chips for a while, such as the wiring check.
 """
 
 import asyncio
@@ -43,14 +44,14 @@ class Handover:
     def __init__(self) -> None:
         """Start with no command."""
         self.commands: list[tuple[str, Command]] = []
-        # For each light, a function that returns its layers. The function is called
-        # once, however often the layers have changed.
+        # For each light, a function that returns the light's layers. It is called only
+        # once for each handover, even if the layers have changed several times.
         self.layers: dict[str, Callable[[], tuple[Layer, ...]]] = {}
-        # Each is called as soon as the planner has carried out the commands.
+        # Functions to call as soon as the planner has carried out the commands.
         self.on_planned: list[Callable[[], None]] = []
-        # An event, because a shielded future is slow when hundreds of calls wait.
+        # This is an event, because a shielded future is slow with hundreds of waiters.
         self.is_planned = asyncio.Event()
-        # By chip.
+        # The batch that carries each chip's plan, by the chip's key.
         self.batches: dict[str, Batch] = {}
         self.error: Exception | None = None
 
@@ -74,7 +75,7 @@ class SetUpChip(Protocol):
         """Add a plan to the next batch of the chip's bus."""
 
     async def async_fault_after(self, batch: Batch) -> BusError | None:
-        """Wait for a batch. Return the error if it did not reach the chip, or None."""
+        """Wait for a batch. Return None if it reached the chip, or else the error."""
 
 
 class Borrower(Protocol):
@@ -84,17 +85,16 @@ class Borrower(Protocol):
         """Return the plan to send to a borrowed chip instead of `plan`."""
 
     def async_give_way(self) -> None:
-        """Give the chips back, because one of their lights must be seen."""
+        """Give the chips back, because a light on them has something new to show."""
 
     def async_give_back(self) -> None:
         """Give all borrowed chips back."""
 
 
 class CommandQueue:
-    """Collects the commands of one event loop iteration, so they start together.
+    """Collects the commands of one event loop iteration, so that they start together.
 
-    A light stays in the planner while its entry is reloaded, because the light's pins
-    stay lit during the reload.
+    A light stays in the planner during a reload of its entry, since its pins stay lit.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -104,7 +104,7 @@ class CommandQueue:
         self.planner = Planner()
         # The lights whose entities have been added, and have not been disabled since.
         self.enabled: set[str] = set()
-        # By chip.
+        # The borrower of each borrowed chip, by the chip's key.
         self.borrowers: dict[str, Borrower] = {}
         self._set_up: dict[str, SetUpChip] = {}
         self._lamps: dict[str, Mapping[str, LampConfig]] = {}
@@ -112,15 +112,14 @@ class CommandQueue:
         self._planning: Iterator[None] | None = None
 
     def chips_of(self, key: str) -> Iterable[str]:
-        """Return the chips that have a light's pins and are known to the planner."""
+        """Return the keys of the chips that light `key` uses in the planner."""
         light = self.planner.lights.get(key)
         return () if light is None else light.layout.pieces
 
     def leds_on(self, chip: str) -> dict[str, Layout]:
         """Return the pixel-to-channel map of each enabled light with LEDs on a chip.
 
-        Other pins must never be lit as a test, because the datasheets tie unused pins
-        to the supply.
+        A test must light only these pins. Unused pins may be wired to the supply.
         """
         return {
             key: light.layout
@@ -158,7 +157,10 @@ class CommandQueue:
 
     @callback
     def async_follow_chips(self, keys: Iterable[str]) -> None:
-        """Read these chips' settings again. The planner keeps an unreachable chip."""
+        """Give the planner these chips' latest settings, even for unreachable chips.
+
+        A chip that is deleted, disabled or unreadable is removed, once it has stopped.
+        """
         self._async_obey()
         chips = {key: self._outputs(key) for key in keys}
         for key in (key for key, outputs in chips.items() if outputs is None):
@@ -191,7 +193,7 @@ class CommandQueue:
         commands: Iterable[Command],
         read_layers: Callable[[], tuple[Layer, ...]],
     ) -> Handover:
-        """Give a light some commands, then the layers that `read_layers` returns."""
+        """Queue commands for light `key`. `read_layers` returns the light's layers."""
         handover = self.async_schedule()
         for command in commands:
             if LOGGER.isEnabledFor(logging.DEBUG):
@@ -208,7 +210,10 @@ class CommandQueue:
                 borrower.async_give_way()
 
     async def async_wait_for_light(self, handover: Handover, key: str) -> None:
-        """Wait for a light's first write. Raise an error if no chip was reached."""
+        """Wait until the commands in `handover` are written to the chips of a light.
+
+        Raise an error if none of those chips was reached.
+        """
         chips = map(self._set_up.get, self.chips_of(key))
         if not any(chip and chip.running for chip in chips):
             raise HomeAssistantError(
@@ -221,9 +226,10 @@ class CommandQueue:
     async def async_faults(
         self, handover: Handover, keys: Iterable[str]
     ) -> list[BusError | None]:
-        """Wait until these chips have their plans, and return each fault or None.
+        """Wait until the plans of `handover` have been written to the chips in `keys`.
 
-        A chip with a known fault is not waited for, since its bus may hang.
+        Return an error or None for each running chip that got a plan. Do not wait for a
+        chip that is known to be unreachable, because its bus may hang.
         """
         chips = {key: self._set_up[key] for key in keys if key in self._set_up}
         await handover.is_planned.wait()
@@ -237,7 +243,10 @@ class CommandQueue:
 
     @callback
     def async_share_anew(self, key: str) -> None:
-        """Plan a chip again, to share out the current that ended layers were using."""
+        """Plan a chip again after a layer has ended.
+
+        The chip's lights can then use the current that the layer was drawing.
+        """
         if self.planner.figures(key).until_s <= self._clock.now():
             self._async_obey()
             self.planner.review(key)
@@ -246,21 +255,21 @@ class CommandQueue:
 
     @callback
     def async_pass_on_again(self, keys: Iterable[str]) -> Handover:
-        """Send these chips their plans again, because a borrower has changed them."""
+        """Send these chips' plans again, so that a change by a borrower is shown."""
         self.planner.pass_on_again(keys)
         return self.async_schedule()
 
     @callback
     def async_hand_over(self) -> None:
-        """Plan all pending commands now, without yielding, and send the plans."""
+        """Plan all pending commands and send the plans, before this call returns."""
         while self._planning or self._next:
             self._async_plan(math.inf)
 
     @callback
     def _async_plan(self, most_s: float = _SLICE_S) -> None:
-        """Plan for about `most_s` seconds, and schedule the remaining work.
+        """Run the planner for about `most_s` seconds, and schedule the remaining work.
 
-        A call for hundreds of lights must not block the event loop.
+        The time limit keeps a call for hundreds of lights from blocking the event loop.
         """
         loop = self._hass.loop
         if self._planning is None and self._next is not None:
@@ -321,8 +330,7 @@ class CommandQueue:
         entry = self._hass.config_entries.async_get_entry(key)
         if entry is None or CONF_CHIP not in entry.data:
             return None
-        # A chip that is set up may still be running with its settings from before an
-        # edit.
+        # A chip that is set up may still be running with its old settings.
         if (chip := self._set_up.get(key)) is None and (
             entry.disabled_by or not is_readable(entry)
         ):

@@ -1,4 +1,4 @@
-"""Creates and updates the devices of chips, lights and strips."""
+"""Creates and updates the Home Assistant devices of chips, lights and strips."""
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -26,7 +26,10 @@ def async_register_chip(hass: HomeAssistant, chip: ConfigEntry) -> None:
 def async_register_lamp(
     hass: HomeAssistant, chip: ConfigEntry, key: str, config: LampConfig
 ) -> None:
-    """Register a device for a light or switch, so that it can have its own area."""
+    """Register a device for a light or switch, so that it can have its own area.
+
+    `key` is the subentry ID of the light or switch.
+    """
     dr.async_get(hass).async_get_or_create(
         config_entry_id=chip.entry_id,
         config_subentry_id=key,
@@ -41,7 +44,7 @@ def async_register_lamp(
 
 @callback
 def async_register_strip(hass: HomeAssistant, key: str, config: StripConfig) -> None:
-    """Register the device of the strip with this entry ID."""
+    """Register a strip's device. `key` is the strip's entry ID."""
     dr.async_get(hass).async_get_or_create(
         config_entry_id=key,
         identifiers={(DOMAIN, key)},
@@ -51,7 +54,10 @@ def async_register_strip(hass: HomeAssistant, key: str, config: StripConfig) -> 
 
 
 def shown_name(hass: HomeAssistant, entry: ConfigEntry) -> str:
-    """Return the name that the user gave an entry's device, or else its title."""
+    """Return the name to show for a chip or strip.
+
+    This is the name that the user gave to the device, or else the entry's title.
+    """
     device = dr.async_get(hass).async_get_device_by_identifier(
         (DOMAIN, entry.entry_id), entry.entry_id
     )

@@ -1,9 +1,12 @@
 """Sends requests through the connection of Home Assistant's ESPHome integration.
 
-A node is an ESPHome device. This module imports nothing from the ESPHome integration,
-so a host without ESPHome does not load that integration. Calling the node's action
-through Home Assistant would give the recorder a row for each frame, so this module uses
-the API client of the node's config entry.
+- Node: an ESPHome device.
+- Proxy: the action in a node's firmware that passes requests on to the chips.
+
+This module imports nothing from the ESPHome integration, so that integration is not
+loaded for users who do not use it. The proxy is called directly, through the API client
+of the node's config entry. Calling it as a Home Assistant action would add a row to the
+recorder's database for each update of the LEDs.
 """
 
 import asyncio
@@ -38,14 +41,14 @@ def _action(entry: ConfigEntry) -> Any:
 
 
 def _is_network_error(error: Exception) -> bool:
-    # Match the client's exceptions by class name, since its library is not imported.
+    # Recognise the API client's errors by class name, to avoid importing its library.
     names = (kind.__name__ for kind in type(error).__mro__)
     return isinstance(error, OSError) or "APIConnectionError" in names
 
 
 @callback
 def async_knows_node(hass: HomeAssistant, mac: str) -> bool:
-    """Return whether the ESPHome integration has a device with this address."""
+    """Return whether the ESPHome integration has a device with this MAC address."""
     entries = hass.config_entries
     return entries.async_entry_for_domain_unique_id(_ESPHOME, mac) is not None
 
@@ -79,7 +82,7 @@ def async_follow_replacements(hass: HomeAssistant) -> None:
 
 @callback
 def async_list_nodes(hass: HomeAssistant) -> dict[str, str]:
-    """Return the names of the devices that run the proxy, by MAC address."""
+    """Return the names of the nodes that have the proxy, by MAC address."""
     return {
         entry.unique_id: entry.title
         for entry in hass.config_entries.async_loaded_entries(_ESPHOME)
@@ -95,7 +98,7 @@ class NodeChannel:
     """
 
     def __init__(self, hass: HomeAssistant, mac: str) -> None:
-        """Prepare the channel. The node does not have to be online or configured."""
+        """Prepare the connection. The node does not have to be online or configured."""
         self._hass = hass
         self._mac = mac
         self.name = mac
@@ -130,7 +133,8 @@ class NodeChannel:
             if (
                 entry := self._async_entry()
             ) is None or not entry.runtime_data.available:
-                # Otherwise the client would wait for the replies until its time-out.
+                # Cancel the open requests, or the API client would wait for their
+                # replies until its time-out.
                 for call in self._calls:
                     call.cancel()
                 on_lost()
@@ -163,7 +167,7 @@ class NodeChannel:
 
     @callback
     def _async_entry(self) -> ConfigEntry | None:
-        """Return the node's config entry, or None unless the entry is loaded."""
+        """Return the node's config entry, or None if it is missing or not loaded."""
         entries = self._hass.config_entries
         entry = entries.async_entry_for_domain_unique_id(_ESPHOME, self._mac)
         if entry is None:

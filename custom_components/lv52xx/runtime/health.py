@@ -1,7 +1,8 @@
 """Tracks whether one chip can be reached, and reports each change.
 
-The controller is the driver's object that writes to the chip. It runs on the bus's
-thread, which is called the worker.
+- Controller: the driver's object that writes to the chip.
+- Worker: the thread of the chip's bus, on which the controller runs.
+- Fault: the error that makes the chip unreachable.
 """
 
 from collections.abc import Callable
@@ -23,12 +24,15 @@ from .repair_issues import async_update_issue
 
 
 def availability_signal(chip: str) -> str:
-    """Return the signal that is sent when a chip's availability changes."""
+    """Return the name of the signal that is sent when a chip's availability changes.
+
+    `chip` is the chip's entry ID. A strip's entry ID gives the signal for that strip.
+    """
     return f"{DOMAIN}_{chip}_availability"
 
 
 class ChipHealth:
-    """The event loop's copy of a chip's bus error and estimated LED current."""
+    """Holds one chip's fault and estimated LED current, for use in the event loop."""
 
     def __init__(
         self,
@@ -38,7 +42,11 @@ class ChipHealth:
         worker: BusWorker,
         on_recovery: Callable[[], None],
     ) -> None:
-        """Listen to a controller that has not been started yet."""
+        """Prepare to track a controller that has not been started yet.
+
+        `on_recovery` is called when the chip has started without a fault, and whenever
+        the chip recovers from a fault.
+        """
         self._hass = hass
         self._entry = entry
         self.controller = controller
@@ -65,7 +73,10 @@ class ChipHealth:
         self.dimming.async_stop()
 
     def hear_from_worker(self, fault: BusError | None) -> None:
-        """Pass a fault, or None for a recovery, from the bus's thread to the loop."""
+        """Pass a fault from the worker to the event loop.
+
+        `fault` is None if the chip has recovered.
+        """
         self._hass.loop.call_soon_threadsafe(self._async_set_fault, fault)
 
     @callback
@@ -84,7 +95,7 @@ class ChipHealth:
         """Mark the chip as unavailable, because its bus hangs."""
         if self.running and self.fault is None:
             self._async_set_fault(self.stall_error)
-            # This function runs when the bus works again, and makes the chip restart.
+            # The worker runs `fail` when the bus works again. The chip then restarts.
             self._worker.submit(partial(self.controller.fail, self.stall_error))
 
     @callback

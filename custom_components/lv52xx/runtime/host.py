@@ -1,7 +1,8 @@
-"""What all chips on this host share, and how a job is run on a bus.
+"""Holds the state that all chips on this host share, and runs jobs on their buses.
 
-The host is the computer that runs Home Assistant. Each bus has one thread, called its
-worker. A job is a function to run on that thread.
+- Host: the computer that runs Home Assistant.
+- Worker: the thread that makes all the writes to one bus.
+- Job: a function to run on a worker.
 """
 
 import asyncio
@@ -20,7 +21,8 @@ from ..driver.errors import BusError, Cause
 from ..simulator import VirtualChip
 
 CALL_TIMEOUT_S = 1.5
-# While Home Assistant starts, a thread can be starved for longer than CALL_TIMEOUT_S.
+# While Home Assistant starts, a thread may get no CPU time for more than
+# CALL_TIMEOUT_S.
 OPEN_TIMEOUT_S = 5.0
 _POLL_S = 0.25
 _JOIN_TIMEOUT_S = 0.25
@@ -31,12 +33,13 @@ DATA_HOST: HassKey[Host] = HassKey(DOMAIN)
 
 @dataclass(slots=True)
 class Host:
-    """The state that outlasts any one config entry."""
+    """The state that all config entries share. It is kept when an entry is unloaded."""
 
     pool: BusPool
-    # By entry ID. Like a real chip, a simulated chip keeps its registers over a reload.
+    # The simulated chips, by entry ID. They are kept here so that they keep their
+    # registers during a reload, as a real chip does.
     virtual_chips: dict[str, VirtualChip] = field(default_factory=dict)
-    # Keeps two open forms from both claiming the same address or pins.
+    # Prevents two open configuration forms from claiming the same address or pins.
     placement_lock: asyncio.Lock = field(default_factory=asyncio.Lock)
 
 
@@ -51,8 +54,9 @@ async def async_run[T](
 ) -> T:
     """Run a job on a bus's thread, and return the result.
 
-    Raise BusError, naming `device`, if the worker makes no progress for `timeout_s`.
-    The job still runs later. A slow worker that keeps making progress is waited for.
+    Raise BusError if the worker makes no progress for `timeout_s`. The error names
+    `device`, and the job still runs later. There is no time limit while the worker
+    keeps making progress.
     """
     future = asyncio.wrap_future(worker.submit(job))
     try:

@@ -1,8 +1,9 @@
 """Updates a running chip or strip to match its config entry.
 
-`async_catch_up` does this after every change to an entry. A board is the object that
-represents one chip in the event loop. A light's model is the `Light` object that holds
-its state.
+`async_catch_up` does this after every change to an entry.
+
+- Board: the object that represents one chip in the event loop.
+- Model: the `Light` object that holds one light's state.
 """
 
 from collections.abc import Callable, Mapping
@@ -50,7 +51,8 @@ from .repair_issues import (
 def async_follow_entries(hass: HomeAssistant) -> None:
     """Run `async_catch_up` after every edit, set-up and unload of an entry.
 
-    An update listener would miss what happens while the entry is not loaded.
+    This listens to a dispatcher signal, because an entry's update listener would miss
+    what happens while the entry is not loaded.
     """
     waiting: set[str] = set()
 
@@ -74,7 +76,7 @@ def async_follow_entries(hass: HomeAssistant) -> None:
 async def async_catch_up(
     hass: HomeAssistant, entry: ConfigEntry, on_start: Callable[[], None] = lambda: None
 ) -> bool:
-    """Apply an entry's current settings, and return whether the entry needs a reload.
+    """Apply an entry's latest settings, and return whether the entry needs a reload.
 
     `on_start` is called just before the entry is read.
     """
@@ -127,7 +129,10 @@ def _async_check_settings(hass: HomeAssistant, chip: ConfigEntry) -> None:
 
 
 async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Apply the chip changes that need no reload. Return whether a reload is needed."""
+    """Apply a chip's settings, and return whether its entry needs a reload.
+
+    Only the changes that work without a reload are applied here.
+    """
     is_wanted = _is_wanted(hass, entry)
     async_report_unreadable(hass, entry, is_wanted=is_wanted)
     _async_check_settings(hass, entry)
@@ -156,7 +161,11 @@ async def _async_bring_in_line(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 
 async def async_start_if_current(board: Board) -> None:
-    """Finish a set-up by starting the chip, unless its settings have changed since."""
+    """Start a board's chip, as the last step of the set-up.
+
+    The chip is not started if its wiring or options have changed since the board was
+    created, or if its entry has been disabled or removed.
+    """
     if not _is_outdated(board):
         await _async_update_in_place(board)
     if _is_wanted(board.hass, board.entry) and not _is_outdated(board):
@@ -182,8 +191,8 @@ async def async_darken_if_abandoned(
     # Try only once, because later another chip may be using the same wiring.
     del boards[entry.entry_id]
     if _is_wanted(hass, entry) and board.has_failed:
-        # The chip was not found with the old wiring, so a write could reach another
-        # chip.
+        # The chip was never found with the old wiring. A write with that wiring could
+        # reach a different chip.
         return
     if board.running:
         await board.async_stop(dark=True)
@@ -200,10 +209,10 @@ async def async_darken_if_abandoned(
 
 
 async def _async_end_pause(board: Board | None) -> None:
-    """Finish a chip's fades to off, if its unload was not followed by a set-up.
+    """Switch off the lights that were fading out when a chip's entry was unloaded.
 
-    An unload freezes the outputs, because a reload would continue the fades. Without a
-    reload, a light that was fading out would stay lit.
+    An unload freezes the outputs, so that a reload can continue the fades. If no set-up
+    follows the unload, a light that was fading out would otherwise stay lit.
     """
     if board is None or not board.paused:
         return
@@ -214,9 +223,10 @@ async def _async_end_pause(board: Board | None) -> None:
 
 
 async def _async_visit(board: Board, *, dark: bool) -> BusError | None:
-    """Briefly start a stopped board's chip, in order to leave it in a final state.
+    """Start a stopped chip and stop it again, to give its outputs their final state.
 
-    `dark` switches all outputs off. Return the error if the chip was not reached.
+    `dark` switches all outputs off. Nothing is written if the chip's wiring now clashes
+    with another chip's. Return the error if the chip was not reached, or else None.
     """
     hass, controller = board.hass, board.controller
     try:

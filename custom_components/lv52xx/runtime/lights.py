@@ -1,8 +1,11 @@
 """Owns every light's model, and sends each change to the driver, entity and store.
 
-A model is the `Light` object that holds one light's state. The planner works out what
-each chip should show, and a handover is the set of commands that go to the planner
-together. A layer is an alert, pattern or timer that shows over a light's own state.
+- Model: the `Light` object that holds one light's state.
+- Key: a light's unique ID, which is the ID of its entry or subentry.
+- Planner: the driver's object that works out what each chip should show.
+- Handover: the commands that go to the planner together.
+- Layer: an alert, pattern or timer that is shown instead of a light's own state.
+- Picture: a set of pixel colours for a strip, which the user has saved under a name.
 """
 
 import asyncio
@@ -41,16 +44,19 @@ _BRIGHTNESS_DELAY_S = 1
 
 
 def signal_changed(key: str) -> str:
-    """Return the signal for a light's state changes. It carries their `Context`."""
+    """Return the name of the signal that is sent when a light's state changes.
+
+    The signal's argument is the `Context` of the change, or None.
+    """
     return f"{DOMAIN}_{key}_changed"
 
 
 class Lights:
-    """The models by unique ID.
+    """Holds the model of every light, by the light's key.
 
-    A model lives as long as its light is configured, also while its entry is unloaded
-    or disabled. So an outage loses no alert, and no value of a level bar or an
-    indicator.
+    A model exists as long as its light is configured, even while the light's entry is
+    unloaded or disabled. So the light keeps its alerts during that time, and also the
+    value that it shows as a level bar or an indicator.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -64,10 +70,11 @@ class Lights:
         self.alert_brightness: dict[str, float] = {}
         self._lights: dict[str, Light] = {}
         self.memories: dict[str, Memory] = {}
-        # By entry ID, the keys of its lights at the last `async_find_deleted`.
+        # The keys of each entry's lights, as `async_find_deleted` last saw them.
         self._keys: dict[str, set[str]] = {}
-        # The lights whose states will be reported once a handover has been written to
-        # the chips, and the task that will report them.
+        # `_unreported` has the lights whose states will be reported once a handover has
+        # been written to the chips. `_reporting` has that handover, and the task that
+        # will report the states.
         self._unreported: dict[Light, Context | None] = {}
         self._reporting: tuple[Handover, asyncio.Task[None]] | None = None
 
@@ -82,7 +89,7 @@ class Lights:
 
     @property
     def possible_keys(self) -> set[str]:
-        """Return the IDs of all entries and subentries."""
+        """Return every key that a light can have: all entry IDs and subentry IDs."""
         return set().union(*self._keys.values())
 
     async def async_load(self) -> None:
@@ -136,7 +143,11 @@ class Lights:
         config: LampConfig,
         pixel_count: int | None = None,
     ) -> None:
-        """Give a model the settings that the planner has just been given."""
+        """Give a light's model its settings. Give them to the planner first.
+
+        `entry_id` identifies the light's chip or strip. `pixel_count` is the number of
+        pixels in a strip, or None if the light is not a strip.
+        """
         light, planned = self[key], self._queue.planner.lights[key]
         light.layers.alert_brightness = self.alert_brightness.get(entry_id, 100)
         light.configure(config, pixel_count)
@@ -153,8 +164,8 @@ class Lights:
     ) -> None:
         """Send a light's state to the driver, because its entity has been added.
 
-        `restore_data` is what core saved for the entity. `follows_pause` is set if this
-        is the set-up half of a reload.
+        `restore_data` is what Home Assistant saved for the entity. `follows_pause` is
+        true if the light's entry is being reloaded.
         """
         light, memory = self[key], self.memories[key]
         if not memory.is_restored:
@@ -174,7 +185,7 @@ class Lights:
 
     @callback
     def async_darken(self, key: str) -> None:
-        """Switch off a disabled light's pins. Its model stays as it is."""
+        """Switch off a disabled light's pins, without changing the light's model."""
         self._queue.enabled.discard(key)
         self._queue.async_reclaim(key)
         self._queue.async_queue(key, [Resume(OFF)], tuple)
@@ -183,8 +194,9 @@ class Lights:
     def async_ask(self, light: Light, commands: Sequence[Command]) -> Awaitable[None]:
         """Queue a user's commands for a light, and report its new state immediately.
 
-        Await the result to wait for the first write. If the chip cannot be reached,
-        awaiting raises an error, and the chip gets the state when it recovers.
+        Await the result to wait for the first write to the chip. If the chip cannot be
+        reached, the await raises an error. The chip still gets the new state when it
+        recovers.
         """
         async_dispatcher_send(self._hass, signal_changed(light.key), None)
         return self._async_wait(light, self._async_send_request(light, commands))
@@ -192,13 +204,18 @@ class Lights:
     async def async_hold(self, light: Light) -> None:
         """Stop a light's fades, and set its state to what the light shows now."""
         handover = self._async_send_request(light, light.hold())
-        # Update after planning, since the fades stop even if the write then fails.
+        # Update the state as soon as the planner has run, because the fades stop even
+        # if the write to the chip then fails.
         handover.on_planned.append(partial(self._async_stay, light, light.state))
         await self._async_wait(light, handover)
 
     @callback
     def async_send(self, light: Light, commands: Sequence[Command]) -> Handover:
-        """Give the planner some commands, and then the light's layers."""
+        """Queue commands for a light, followed by the light's present layers.
+
+        Return the next handover. Nothing is queued if the light's entity is disabled or
+        has not been added yet.
+        """
         if light.key not in self._queue.enabled:
             return self._queue.async_schedule()
         return self._queue.async_queue(light.key, commands, light.driver_layers)
@@ -210,10 +227,11 @@ class Lights:
         commands: Sequence[Command] = (),
         context: Context | None = None,
     ) -> asyncio.Task[None]:
-        """Queue a change that raises no error if a chip is unreachable, like an alert.
+        """Queue a change to a light, such as a new alert.
 
-        The returned task waits for the first writes, and then reports and stores the
-        state. So the LEDs do not wait for the states of hundreds of lights.
+        Unlike in `async_ask`, an unreachable chip causes no error. The returned task
+        waits for the first writes to the chips, and only then reports and stores the
+        state. In this order, reporting hundreds of states does not delay the LEDs.
         """
         handover = self.async_send(light, commands)
         if self._reporting is None or self._reporting[0] is not handover:
@@ -226,7 +244,7 @@ class Lights:
     async def async_set_alert_brightness(
         self, entry: ConfigEntry, percent: float
     ) -> None:
-        """Dim the alerts on the lights of a chip, or on a strip."""
+        """Set the Alert brightness for all lights of a chip, or for a strip."""
         key = entry.entry_id
         self.alert_brightness[key] = percent
         self._brightness_writer.async_change(key, lambda: percent, _BRIGHTNESS_DELAY_S)
@@ -240,7 +258,10 @@ class Lights:
 
     @callback
     def async_store_picture(self, light: Light, name: str) -> None:
-        """Store a named picture, or delete its record if the picture is gone."""
+        """Save the light's picture with this name in the store.
+
+        If the light no longer has such a picture, delete the picture from the store.
+        """
         picture = light.effects.picture(name)
         self._pictures.async_set(light.key, name, picture.painting if picture else None)
 
@@ -249,8 +270,8 @@ class Lights:
         self, light: Light, commands: Sequence[Command]
     ) -> Handover:
         # A command normally ends a wiring check of the light's chip, with two
-        # exceptions. Switches keep working during a check, and a new effect speed is
-        # invisible because a check shows no effects.
+        # exceptions. A command for a switch does not, because switches keep working
+        # during a check. A new effect speed does not, because a check shows no effects.
         is_speed = any(isinstance(command, SetSpeed) for command in commands)
         if not (is_speed or light.config.kind is Kind.SWITCH):
             self._queue.async_reclaim(light.key)
@@ -292,5 +313,5 @@ class Lights:
 
 @singleton(_DATA_LIGHTS)
 def async_get_lights(hass: HomeAssistant) -> Lights:
-    """Return the one owner of the lights' models."""
+    """Return the shared object that holds the models of all lights."""
     return Lights(hass)

@@ -1,7 +1,10 @@
 """Preserves one light's state and fades across a reload, a restart or a power cut.
 
 A chip keeps its outputs lit while the driver is stopped. So this module also remembers
-the fades and alerts that were showing at the stop.
+the fades and alerts that were showing when the driver stopped.
+
+A record is the saved data of one light: its state and its fades. Both Home Assistant
+and this integration's own store keep a record.
 """
 
 from collections.abc import Iterable
@@ -25,7 +28,7 @@ _WIDEST_PIXEL = 5
 
 
 class Memory:
-    """Saves and restores a light's record, which has its state and its fades."""
+    """Saves and restores the record of one light."""
 
     def __init__(
         self, light: Light, planner: Planner, store: StateStore, clock: Clock
@@ -42,11 +45,16 @@ class Memory:
         self._left_alerts: list[LightAlert] = []
 
     def restore(self, restore_data: Data) -> None:
-        """Restore the light from core's data or our own record, whichever is newer."""
+        """Restore the light from the newer of its two records.
+
+        `restore_data` is the record that Home Assistant saved for the entity. The other
+        record comes from this integration's store. If the light is configured to start
+        on or off, that setting overrides the saved on/off state.
+        """
         light = self._light
         records = restore_data, self._store.records.get(light.key, {})
-        # Core keeps a removed light's state by entity ID, and a new light can reuse
-        # that ID. So check which light each record belongs to.
+        # Home Assistant keeps a removed light's state by entity ID, and a new light can
+        # reuse that ID. So check which light each record belongs to.
         ours = (
             record
             for record in records
@@ -63,7 +71,7 @@ class Memory:
         self.is_restored = True
 
     def suspend(self, held_s: float | None) -> None:
-        """Remember the current fades and alerts, for `resume`.
+        """Remember the light's present fades and alerts, so that `resume` can use them.
 
         `held_s` is when the driver stopped, or None if the driver is running.
         """
@@ -71,19 +79,20 @@ class Memory:
         self.note_alerts()
 
     def note_alerts(self) -> None:
-        """Record which alerts the light shows now.
+        """Remember which alerts the light shows now.
 
         The LEDs keep showing these alerts while the driver is stopped. `resume`
-        compares them with the alerts that apply then, to tell whether the LEDs are out
-        of date.
+        compares them with the alerts that are active when it is called, to tell whether
+        the LEDs are out of date.
         """
         self._left_alerts = self._light.layers.shown_alerts
 
     def resume(self, *, follows_pause: bool) -> Resume:
         """Return the command that restores the light's state and continues its fades.
 
-        `follows_pause` is set for the set-up half of a reload. Any other kind of stop
-        has already finished a fade to off, so such a fade is not resumed.
+        `follows_pause` is true if the light's entry is being reloaded. A fade to off is
+        continued only in that case, because every other kind of stop has already
+        switched the light off.
         """
         light, now_s, layers = self._light, self._clock.now(), self._light.layers
         left = self._left_fades if follows_pause or not light.target.is_dark else None
@@ -140,7 +149,11 @@ class Memory:
         )
 
     def _short_fades(self) -> Data | None:
-        """Return the fades, without a per-pixel colour fade, which takes kilobytes."""
+        """Return the light's fades as data to store, or None if there are none.
+
+        A colour fade with separate values for each pixel is left out, because it would
+        take kilobytes.
+        """
         fades = fades_as_data(self._fades(None), self._clock, None)
         if fades and len(fades["from_weights"]) > _WIDEST_PIXEL:
             fades.pop("color", None)
@@ -148,10 +161,10 @@ class Memory:
         return fades
 
     def _gist(self, ends_s: Iterable[float]) -> tuple[Data, list[float]]:
-        """Return the values to compare to decide whether a write is needed.
+        """Return the values that are compared to decide whether to save the record.
 
-        The values are the light's state, and those fade end times that are in the
-        future.
+        The values are the light's state, and the times in `ends_s` that are still in
+        the future. `ends_s` has the end times of the light's fades.
         """
         now_s = self._clock.now()
         return self._light.record(), [end_s for end_s in ends_s if end_s > now_s]

@@ -18,7 +18,7 @@ class Reading:
     """One sensor's value, and the signal that tells the sensor of a change."""
 
     def __init__(self, hass: HomeAssistant, signal: str, value: float) -> None:
-        """Start with the value for a dark chip."""
+        """Start with `value`, the sensor's value while all the chip's LEDs are off."""
         self._hass = hass
         self._clock = async_get_host(hass).pool.clock
         self.signal = signal
@@ -30,9 +30,9 @@ class Reading:
     def async_follow(self, value: float, *, is_command: bool) -> None:
         """Set a new value, and notify the sensor as soon as the rate limit allows.
 
-        `is_command` is false while the chip is starting. A value from the start does
-        not count towards the rate limit, so the value from the first command is not
-        delayed.
+        `is_command` is false while the chip is starting. Such a value is reported at
+        once and does not count towards the rate limit. So the value that results from
+        the first command is not delayed.
         """
         if value == self.value:
             return

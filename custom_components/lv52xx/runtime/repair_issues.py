@@ -1,7 +1,9 @@
 """Creates and deletes the repair issues.
 
-`is_wanted` means that an entry exists and is enabled. `is_driven` means that its
-settings can also be read. If either argument is false, the issue is deleted.
+Several functions take one of these arguments, and delete their issue if it is false:
+
+- `is_wanted`: the config entry exists and is enabled.
+- `is_driven`: the config entry exists, is enabled, and has settings that can be read.
 """
 
 from collections.abc import Mapping, Sequence
@@ -41,7 +43,10 @@ REPAIRABLE = (
 
 
 def as_markdown(text: str) -> str:
-    """Escape text for an issue's Markdown description. Titles are plain text."""
+    """Escape text for use in a repair issue's description, which is Markdown.
+
+    Do not use this for an issue's title, which is plain text.
+    """
     return re.sub(r"([^\w\s/-]|_)", r"\\\1", text)
 
 
@@ -56,9 +61,11 @@ def _async_set_issue(
     severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
     fix_for: str | None = None,
 ) -> None:
-    """Create a repair issue, or delete the issue if there is no cause.
+    """Create a repair issue, or delete the issue if `cause` is None.
 
-    If `fix_for` is an entry ID, the issue opens the repair flow in repairs.py.
+    `cause` is the issue's translation key. `name` and `details` fill the placeholders
+    in its text. If `fix_for` is an entry ID, the user can fix that entry through the
+    repair flow in repairs.py.
     """
     if cause is None:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
@@ -79,7 +86,10 @@ def _async_set_issue(
 def async_update_issue(
     hass: HomeAssistant, entry: ConfigEntry, fault: BusError | None
 ) -> None:
-    """Create a chip's repair issue if the fault needs the user, or else delete it."""
+    """Create or delete the repair issue about a chip that cannot be reached.
+
+    The issue exists only while `fault` is an error that the user must fix.
+    """
     if fault is None or fault.cause not in REPAIRABLE:
         _async_set_issue(hass, entry.title, entry.entry_id, None)
         return
@@ -91,7 +101,10 @@ def async_update_issue(
 def async_report_unreadable(
     hass: HomeAssistant, entry: ConfigEntry, *, is_wanted: bool
 ) -> None:
-    """Create or delete the repair issue about an unreadable chip, light or strip."""
+    """Create or delete the repair issue about stored settings that cannot be read.
+
+    The settings can be those of a chip, of one of the chip's lights, or of a strip.
+    """
     cause = None
     if is_strip(entry):
         if is_wanted and not is_whole(hass, entry):
@@ -173,7 +186,8 @@ def async_report_unreadable_watch(
 ) -> None:
     """Create or delete the repair issue about an unreadable alert or level bar.
 
-    `has_one` says whether the entry has such a subentry.
+    `has_one` is true if the entry has an alert subentry or a level bar subentry whose
+    stored settings cannot be read.
     """
     cause = "watch_unreadable" if has_one else None
     _async_set_issue(hass, entry.title, f"{entry.entry_id}_unreadable_watch", cause)
@@ -183,9 +197,10 @@ def async_report_unreadable_watch(
 def async_report_unseen(
     hass: HomeAssistant, entry: ConfigEntry, alerts: Sequence[str]
 ) -> None:
-    """Create or delete the repair issue about alerts with no light or pixel left.
+    """Create or delete the repair issue about alerts that cannot be shown.
 
-    `alerts` has the names of those alerts.
+    `alerts` has the names of the alerts whose lights or pixels are all gone. If
+    `alerts` is empty, the issue is deleted.
     """
     cause = "alert_unseen" if alerts else None
     details = {"alerts": ", ".join(map(as_markdown, alerts))}

@@ -1,7 +1,8 @@
 """The runtime data of a strip's config entry, and its links to the strip's chips.
 
-A strip is one light whose pixels can be on several chips. A board is the object that
-represents one chip in the event loop. The planner works out what each chip should show.
+- Strip: one light whose pixels can be on several chips.
+- Board: the object that represents one chip in the event loop.
+- Planner: the driver's object that works out what each chip should show.
 """
 
 import asyncio
@@ -30,12 +31,12 @@ from .health import availability_signal
 from .host import OPEN_TIMEOUT_S
 from .lights import async_get_lights
 
-# By a strip's entry ID, an event that is set when its first set-up has ended.
+# For each strip's entry ID, an event that is set when the first set-up has ended.
 DATA_TRIED: HassKey[defaultdict[str, asyncio.Event]] = HassKey(f"{DOMAIN}_tried")
 
 
 class Strip:
-    """What a strip's entities and dashboard cards share."""
+    """The state of one strip, which its entities and dashboard cards share."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, config: StripConfig
@@ -43,7 +44,7 @@ class Strip:
         """Add the strip to the planner, or update the strip if it is already there."""
         self.hass, self.key, self.config = hass, entry.entry_id, config
         self.entry = entry
-        # Set if this set-up is the second half of a reload.
+        # True if the strip's entry is being reloaded.
         self.follows_pause = self.key in async_get_queue(hass).planner.lights
         self.signal_availability = availability_signal(self.key)
         self._unsubscribes: list[CALLBACK_TYPE] = []
@@ -52,7 +53,7 @@ class Strip:
 
     @property
     def boards(self) -> list[Board]:
-        """Return the boards that are set up and drive any of the strip's pixels."""
+        """Return the boards that drive the strip's pixels, except stopped boards."""
         chips = async_get_queue(self.hass).chips_of(self.key)
         boards = map(async_get_boards(self.hass).get, chips)
         return [board for board in boards if board is not None and not board.stopped]
@@ -102,19 +103,24 @@ class Strip:
 
 @callback
 def async_get_tried(hass: HomeAssistant, key: str) -> asyncio.Event:
-    """Return the event that is set once a strip is restored or its set-up fails."""
+    """Return the event that is set when a strip's first set-up has ended.
+
+    The event is set even if the set-up fails. `key` is the strip's entry ID.
+    """
     return hass.data.setdefault(DATA_TRIED, defaultdict(asyncio.Event))[key]
 
 
 async def async_wait_for_strips(hass: HomeAssistant, chip: str) -> None:
-    """Wait for a chip's strips to be restored, or until a time-out.
+    """Wait until the strips on a chip have restored their states, or until a time-out.
 
-    Call this before the chip's first write. Otherwise that write would switch off the
-    pixels of a strip whose state is not restored yet, and they would blink.
+    `chip` is the chip's entry ID. Call this before the first write to the chip.
+    Otherwise that write would switch off the pixels of a strip whose state is not
+    restored yet, and those pixels would blink.
     """
     with suppress(TimeoutError):
         async with asyncio.timeout(OPEN_TIMEOUT_S):
             for entry, _ in list(strips_on(hass, chip)):
-                # Skip an entry with a later major version, which core never sets up.
+                # Skip a strip that is disabled or unreadable. For example, Home
+                # Assistant never sets up an entry that has a later major version.
                 if entry.disabled_by is None and shared_settings(entry):
                     await async_get_tried(hass, entry.entry_id).wait()

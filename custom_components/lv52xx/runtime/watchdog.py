@@ -1,6 +1,6 @@
-"""Detects that a bus's thread has hung.
+"""Detects that a bus's worker has hung.
 
-That thread is called the bus's worker.
+The worker is the thread that makes all the writes to one bus.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ _CONFIRMATION_S = 0.1
 
 
 class Watchdog:
-    """Detects a worker that hangs in a write, which the worker cannot report itself."""
+    """Detects that a worker hangs in a write. A hung worker cannot report that."""
 
     def __init__(
         self,
@@ -28,7 +28,7 @@ class Watchdog:
         clock: Clock,
         on_stall: Callable[[], None],
     ) -> None:
-        """Prepare to watch a worker."""
+        """Prepare to watch a worker. `on_stall` is called if the worker hangs."""
         self._hass = hass
         self._worker = worker
         self._clock = clock
@@ -37,7 +37,10 @@ class Watchdog:
 
     @callback
     def async_check(self) -> None:
-        """Check now, and again when the worker's next work would be overdue."""
+        """Check whether the worker has been busy with one piece of work for too long.
+
+        If not, check again when its present or next piece of work would time out.
+        """
         self.async_cancel()
         left_s = self._worker.busy_from_s + CALL_TIMEOUT_S - self._clock.now()
         if left_s <= 0:
@@ -48,10 +51,13 @@ class Watchdog:
             self._timer = self._hass.loop.call_later(left_s, self.async_check)
 
     async def _async_confirm(self) -> None:
-        """Wait briefly before reporting a hang, in case the process was paused."""
+        """Report a hang, unless the worker makes progress during a short wait.
+
+        The worker may be late only because the whole process was paused.
+        """
         turns, busy_from_s = self._worker.turns, self._worker.busy_from_s
-        # Sleep several times. A second pause of the process could outlast a single long
-        # sleep, and the worker would have had no time to run.
+        # Use several short sleeps. If the process were paused again, a single long
+        # sleep could end before the worker has had any time to run.
         for _ in range(_CONFIRMATIONS):
             await asyncio.sleep(_CONFIRMATION_S)
             if (self._worker.turns, self._worker.busy_from_s) != (turns, busy_from_s):

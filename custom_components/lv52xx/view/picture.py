@@ -1,8 +1,9 @@
 """Converts the driver's snapshot of a chip to data for the card and diagnostics.
 
-A snapshot is a copy of what the driver knows about a chip at one instant. A board is
-the object that represents the chip in the event loop. The card is the dashboard card,
-which draws one tile for each light or pixel.
+- Snapshot: a copy of what the driver knows about a chip at one instant.
+- Board: the object that represents the chip in the event loop.
+- Card: the dashboard card, which draws one tile for each light or pixel.
+- Host: the computer that runs Home Assistant.
 """
 
 from collections.abc import Iterator
@@ -21,7 +22,11 @@ from ..settings.lamp import Kind
 
 
 def miswired_colors(board: Board) -> dict[str, str]:
-    """Return each pin's real LED colour, if the simulator has swapped colours."""
+    """Return the colour of the LED on each pin of a miswired simulated chip.
+
+    The result is empty unless the chip is simulated with its LED colours in the wrong
+    order.
+    """
     virtual = board.virtual
     return (
         virtual.led_colors() if virtual and "color_order" in virtual.miswiring else {}
@@ -60,7 +65,11 @@ def describe_board(board: Board, snapshot: Snapshot) -> dict[str, Any]:
 def _tiles(
     board: Board, snapshot: Snapshot
 ) -> Iterator[tuple[str, str, str, PixelPins]]:
-    """Yield the tile's ID, the light's unique ID, a name and the pins for each LED."""
+    """Yield one tuple for each tile that the card draws for a chip.
+
+    A tuple has the tile's ID, the light's unique ID, the tile's name and its pins. The
+    chip's own lights come first, and then the pixels of strips.
+    """
     for key, config in board.lamps.items():
         # A push-pull output has no LED to draw.
         if key in snapshot.lamps and config.kind is not Kind.SWITCH:
@@ -72,14 +81,22 @@ def _tiles(
 
 
 def pins_ma(board: Board, snapshot: Snapshot) -> dict[str, float]:
-    """Return each pin's current: simulated, or as expected from the writes."""
+    """Return the current of each pin, in mA.
+
+    A simulated chip reports its own currents. For a real chip, the currents are
+    calculated from the values that the driver has written.
+    """
     virtual = board.virtual
     pins = virtual.pins_ma() if virtual else snapshot.pins_ma
     return {pin: round(current_ma, 2) for pin, current_ma in pins.items()}
 
 
 def movers(board: Board, snapshot: Snapshot) -> dict[str, str]:
-    """Return, for each animating light, whether the chip or the host animates it."""
+    """Return "chip" or "host" for each of the chip's lights that is animating.
+
+    The value says whether the chip plays the animation itself, or the host sends each
+    step.
+    """
     return {
         key: "chip" if lamp.run_by_chip else "host"
         for key, lamp in snapshot.lamps.items()
@@ -88,7 +105,7 @@ def movers(board: Board, snapshot: Snapshot) -> dict[str, str]:
 
 
 def registers(board: Board, snapshot: Snapshot) -> list[dict[str, Any]]:
-    """Return the driver's copy of the registers, decoded by field."""
+    """Return the driver's copy of each register, with the values of its bit fields."""
     fields = sorted(board.chip.FIELDS, key=lambda field: -field.mask)
     return [
         {
@@ -105,6 +122,9 @@ def registers(board: Board, snapshot: Snapshot) -> list[dict[str, Any]]:
 
 
 def alerts(board: Board) -> dict[str, list[str]]:
-    """Return the names of each light's alerts, highest priority first."""
+    """Return the alert names of each of the chip's lights, highest priority first.
+
+    A light that has no alert is left out.
+    """
     lights = async_get_lights(board.hass)
     return {k: names for k in board.lamps if (names := lights[k].layers.alert_names)}

@@ -1,7 +1,8 @@
 """Builds the card's data for a strip.
 
-The card is the dashboard card. A board is the object that represents one chip in the
-event loop. A level is the brightness code that is sent to one channel of a chip.
+- Card: the dashboard card.
+- Board: the object that represents one chip in the event loop.
+- Level: the brightness code that is sent to one channel of a chip.
 """
 
 from typing import Any
@@ -26,7 +27,12 @@ from .picture import miswired_colors
 
 
 def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
-    """Return a strip's pixel colours, and details in the format used for a chip."""
+    """Return the card's data for a strip.
+
+    The data has the strip's pixel colours, name, availability, alerts and dimming.
+    `boards` has the boards of the strip's chips. If the driver does not know the strip,
+    the data has only the name, and "board" is None.
+    """
     planner, name = (
         async_get_queue(strip.hass).planner,
         shown_name(strip.hass, strip.entry),
@@ -60,7 +66,11 @@ def strip_picture(strip: Strip, boards: list[Board]) -> dict[str, Any]:
 
 
 def _frame(layout: Layout, boards: dict[str, Board]) -> Frame:
-    """Return each pixel's visible colours, as fractions of the full current."""
+    """Return the current of each colour of each pixel, as a fraction of full current.
+
+    `boards` has the available chips, by entry ID. If a simulated chip has its LED
+    colours in the wrong order, the result has the colours that a viewer would see.
+    """
     levels = {key: sent_levels(board.controller) for key, board in boards.items()}
     frame_ma = layout.currents_ma(levels)
     for key, board in boards.items():
@@ -79,7 +89,11 @@ def _frame(layout: Layout, boards: dict[str, Board]) -> Frame:
 
 
 def _currents_ma(board: Board) -> list[float]:
-    """Return each channel's current: simulated, or as expected from the writes."""
+    """Return the current of each of a chip's channels, in mA.
+
+    A simulated chip reports its own currents. For a real chip, the currents are
+    calculated from the values that the driver has written.
+    """
     if board.virtual is None:
         return channels_ma(board.controller, board.clock.now())
     pins_ma = board.virtual.pins_ma()

@@ -1,7 +1,8 @@
 """Sends the state of a chip or strip to a card, whenever that state changes.
 
-The card is the dashboard card. A frame is one update of the LEDs. A chip's controller
-is the driver's object that writes the frames.
+- Card: the dashboard card.
+- Frame: one update of the LEDs.
+- Controller: the driver's object that writes the frames to one chip.
 """
 
 import asyncio
@@ -34,7 +35,10 @@ from .strip import strip_picture
 
 
 def may_read(hass: HomeAssistant, user: User, entry: Lv52xxConfigEntry) -> bool:
-    """Return whether a user may read every light and switch that the card shows."""
+    """Return whether a user may read every light and switch on an entry's card.
+
+    For a chip, that includes the strips that have pixels on the chip.
+    """
     if user.permissions.access_all_entities(POLICY_READ):
         return True
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
@@ -71,7 +75,7 @@ class Subscription:
 
     @callback
     def async_start(self) -> None:
-        """Send the complete state, and listen for events that can change it."""
+        """Send the complete state to the card, and start to listen for changes."""
         hass, availability = self._hass, availability_signal(self._entry.entry_id)
         self._unsubscribes = [
             async_dispatcher_connect(hass, availability, self._async_wake),
@@ -87,7 +91,7 @@ class Subscription:
 
     @callback
     def async_stop(self) -> None:
-        """Stop listening and sending."""
+        """Stop listening for changes, and send nothing more to the card."""
         while self._unsubscribes:
             self._unsubscribes.pop()()
         if self._timer is not None:
@@ -139,8 +143,8 @@ class Subscription:
             for c in controllers
         ):
             # The controller does not report frames that were rendered in advance, or
-            # fades that the chip plays itself. So poll for changes. A callback for each
-            # frame would slow down the sending of those frames.
+            # fades that the chip plays itself, so poll for changes. A callback for each
+            # frame would slow down the sending of frames rendered in advance.
             self._async_wake()
         else:
             for controller in controllers:
@@ -154,11 +158,11 @@ class Subscription:
             self._async_follow(boards := strip.boards)
             return strip_picture(strip, boards)
         board = self._entry.runtime_data
-        # Register before taking the snapshot, so that no frame is missed in between.
+        # Add the callback before taking the snapshot, so that no frame is missed.
         board.controller.after_frame.add(self._hear_from_worker)
         taken = take_snapshot(board.controller, board.clock.now())
         if any(lamp.run_by_chip for lamp in taken.lamps.values()):
-            # The chip animates its pins without frames from the host, so poll it.
+            # The chip is animating by itself, so no frames are written. Poll instead.
             self._async_wake()
         return {
             "board": picture.describe_board(board, taken),
