@@ -1,9 +1,11 @@
 """The base class of the chip drivers, which turn levels into writes and do no I/O.
 
-A level is an index into a channel's table of currents. RT is the external resistor that
-scales all of a chip's currents. The budget is the limit on the total current. A fade
-generator is the LV5223GR's hardware for playing fades and patterns. A burst is one
-write to several consecutive registers.
+- Level: a channel's brightness setting, as an index into its table of currents.
+- RT: the external resistor that scales all of a chip's currents.
+- Budget: the limit on a chip's total current.
+- Fade generator: the LV5223GR's hardware for playing fades and patterns.
+- Burst: one write to several consecutive registers.
+- Register copy: the values that the driver believes the chip's registers hold.
 """
 
 from abc import ABC, abstractmethod
@@ -22,7 +24,7 @@ type Steps = Iterator[bytes | Pause]
 
 
 class Chip(ABC):
-    """One configured chip, and the only record of its register values."""
+    """The driver of one configured chip. It keeps the chip's register copy."""
 
     MODEL: ClassVar[str]
     CONNECTIONS: ClassVar[tuple[Connection, ...]]
@@ -30,13 +32,14 @@ class Chip(ABC):
     LIGHTS: ClassVar[tuple[DefaultLight, ...]]
     FIELDS: ClassVar[tuple[Field, ...]]
     ENABLE_PIN: ClassVar[EnablePin]
-    # Why the LEDs may stay off although the bus reports no fault, most likely first.
+    # Keys for the possible reasons why the LEDs stay off although the bus reports no
+    # fault. The most likely reason comes first.
     DARK_CAUSES: ClassVar[tuple[str, ...]] = ("led", "rt")
     MAX_PIN_MA: ClassVar[float]
     # The fraction by which a real current can exceed the nominal current. It is set for
     # chips whose MAX_PIN_MA is an absolute maximum rating.
     TOLERANCE: ClassVar[float] = 0.0
-    # The lowest RT that is allowed, in the unit of the first setting.
+    # The lowest RT that is allowed, in the unit of the RT setting, `SETTINGS[0]`.
     MIN_RT: ClassVar[float]
     MAX_CLOCK_KHZ: ClassVar[int] = 400
     ADDRESSES: ClassVar[int] = 1
@@ -45,7 +48,10 @@ class Chip(ABC):
     gradation: Gradation | None = None
 
     def __init__(self, options: Mapping[str, Any], address: int = 0) -> None:
-        """Fill in the missing options. Raise SettingError if an option is unsafe."""
+        """Store the options, with defaults for any that are missing.
+
+        Raise SettingError if an option is unsafe.
+        """
         self.options = {s.key: options.get(s.key, s.default) for s in self.SETTINGS}
         self.address = address
         rt = self.SETTINGS[0]
@@ -66,14 +72,18 @@ class Chip(ABC):
 
     @property
     def reserved_ma(self) -> float:
-        """Return the current that the chip may draw at any time without a command."""
+        """Return the current to reserve for outputs that light without a bus write.
+
+        An example is the LV5223GR's strobe outputs.
+        """
         return 0.0
 
     @property
     def budget_ma(self) -> float:
         """Return the total current that must never be exceeded.
 
-        A stored budget above the chip's rating is ignored.
+        This is the budget that the user has set. If there is none, or if it is above
+        `rated_ma`, the default budget applies.
         """
         own_ma = self.options[BUDGET.key]
         is_allowed = own_ma is not None and own_ma <= self.rated_ma
@@ -89,12 +99,19 @@ class Chip(ABC):
         return channel.currents_ma[level]
 
     def close_calls(self) -> list[str]:
-        """Return the options that could exceed an absolute maximum, given tolerance."""
+        """Return the keys of the options that are set too close to a chip limit.
+
+        Real currents can exceed the nominal currents by `TOLERANCE`. With these
+        options, the chip could then exceed an absolute maximum rating.
+        """
         safe_ma = max(self.rated_ma / (1 + self.TOLERANCE), self.default_budget_ma)
         return [BUDGET.key] if self.budget_ma > safe_ma else []
 
     def assign(self, uses: Mapping[str, Use]) -> None:
-        """Rebuild the channels for `uses`, the lights' settings by channel name."""
+        """Rebuild `channels` to match the settings of the lights that use them.
+
+        `uses` maps each channel's name to its light's settings for that channel.
+        """
         self._uses = uses
         self.channels = self._make_channels(uses)
         most_ma = sum(c.currents_ma[-1] * len(c.pins) for c in self.channels)
@@ -104,27 +121,27 @@ class Chip(ABC):
     def show(self, levels: bytes, runs: Sequence[Run | None] = ()) -> Steps:
         """Yield the writes that set the channels to `levels`, one byte per channel.
 
-        `runs` holds what each fade generator should play, if the chip has any. All
-        unknown registers are written, in an order that does not disturb a pin that
-        already shows its level.
+        `runs` holds what each fade generator should play, if the chip has any. Every
+        register whose value is unknown is written too. The order of the writes avoids
+        flicker on pins that are already at the right level.
         """
 
     @property
     def burst_headers(self) -> tuple[bytes, ...]:
-        """Return the header of a burst write that starts at each channel.
+        """Return, for each channel, the header of a burst that starts at that channel.
 
-        The result is empty unless show() writes nothing but such bursts. If the result
-        is not empty, each channel's currents must be whole multiples of its current at
-        level 1.
+        The result is empty if `show` may need any writes other than such bursts. A
+        driver may return headers only if each channel's currents are whole multiples of
+        its current at level 1.
         """
         return ()
 
     def refresh(self, restarting: Collection[Run] = ()) -> Steps:
         """Yield writes that restore the registers of a chip that has lost power.
 
-        The writes change nothing on a healthy chip. `restarting` lists the hardware
-        patterns whose period begins about now. Only those patterns are started again,
-        so that they stay in phase.
+        The writes change nothing on a chip that has kept its power. `restarting` lists
+        the fade generators' patterns whose period begins about now. Only those patterns
+        are started again, because any other pattern would lose its phase.
         """
         # If the on/off bits have their own register, that register has the lowest
         # address and is written last.
@@ -132,13 +149,16 @@ class Chip(ABC):
             yield from self._rewrite(register)
 
     def copy(self) -> Self:
-        """Return a clone, whose register copy can change without affecting `self`."""
+        """Return a clone of this driver, with a separate register copy."""
         clone = copy(self)
         clone.registers = dict(self.registers)
         return clone
 
     def copy_state_of(self, clone: Self) -> None:
-        """Copy a clone's register state, but keep this driver's channel assignment."""
+        """Copy the state of `clone`, including its register copy, into this driver.
+
+        This driver keeps the channel settings from its own last call of `assign`.
+        """
         uses = self._uses
         vars(self).update(vars(clone.copy()))
         if self._uses is not uses:
@@ -147,10 +167,12 @@ class Chip(ABC):
     def recover(self, clones: Sequence[Self], *, may_be_reset: bool) -> Steps:
         """Yield the writes that restore the chip after an outage.
 
-        The chip's registers match one of `clones`, or are unknown if there are no
-        clones. `may_be_reset` is whether the chip may have lost power. By default the
-        register copy is just forgotten, because most chips can be rewritten without a
-        visible change.
+        `clones` holds copies of this driver, and the chip's registers match one of
+        those copies. If `clones` is empty, the registers are unknown. `may_be_reset`
+        says whether the chip may have lost power.
+
+        By default nothing is yielded and the register copy is forgotten, so the next
+        `show` writes every register. On most chips this causes no visible change.
         """
         self.forget()
         return iter(())
@@ -161,10 +183,14 @@ class Chip(ABC):
 
     @abstractmethod
     def _make_channels(self, uses: Mapping[str, Use]) -> tuple[Channel, ...]:
-        """Return the chip's channels, set up for the given uses."""
+        """Return the chip's channels, set up for the lights' settings in `uses`."""
 
     def _scaled(self, currents_ma: Iterable[float]) -> tuple[float, ...]:
-        """Return 0, then the datasheet's currents scaled for RT, up to MAX_PIN_MA."""
+        """Return a channel's table of currents, given the datasheet's `currents_ma`.
+
+        The table starts with 0 for off. The other currents are scaled for RT, and any
+        that exceed MAX_PIN_MA are left out.
+        """
         scaled = (round(ma * self._rt_scale, 6) for ma in currents_ma)
         return (0.0, *(ma for ma in scaled if ma <= self.MAX_PIN_MA))
 

@@ -1,7 +1,8 @@
 """Builds burst writes, for chips that auto-increment the register address.
 
-A burst is a header followed by the levels of consecutive channels. A level is the byte
-that sets a channel's brightness. A frame is the levels of all channels at one instant.
+- Level: the byte that sets a channel's brightness.
+- Frame: the levels of all of a chip's channels at one instant.
+- Burst: one write, made of a header and then the levels of consecutive channels.
 """
 
 from collections.abc import Sequence
@@ -12,14 +13,17 @@ from numpy.typing import NDArray
 
 from ..levels.table import Levels
 
-# A second burst costs two header bytes and a pause, so a burst is split only at this
-# many unchanged levels in a row.
+# Each extra burst costs two header bytes and a pause. So a burst is split in two only
+# where at least this many consecutive levels are unchanged.
 _GAP = 3
 _UNCHANGED = bytes(_GAP)
 
 
 class BlockBursts(NamedTuple):
-    """The bursts of several chips and frames, in the order of sending."""
+    """The bursts for several chips and frames, in the order in which they are sent.
+
+    `messages` holds the bursts, and `chips` holds the index of each burst's chip.
+    """
 
     chips: list[int]
     messages: list[bytes]
@@ -30,9 +34,9 @@ class BlockBursts(NamedTuple):
 def bursts(headers: Sequence[bytes], old: bytes, new: bytes) -> list[bytes]:
     """Return the bursts that change the `old` levels into the `new` levels.
 
-    `headers` holds the header of a burst that starts at each channel.
+    `headers[channel]` is the header for a burst that starts at that channel.
     """
-    # A list, because generators are too slow for 32 chips in every frame.
+    # Build a list, because a Python generator is too slow for 32 chips in every frame.
     changed = (int.from_bytes(new) ^ int.from_bytes(old)).to_bytes(len(new))
     messages, start = [], 0
     for part in changed.split(_UNCHANGED):
@@ -49,10 +53,12 @@ def block_bursts(
 ) -> BlockBursts:
     """Return the bursts for every frame of `block` after the first.
 
-    `block` holds levels by time, chip and channel, and `headers` is by chip and
-    channel. A chip gets one burst per frame, because on some hosts a system call holds
-    only 32 bursts. Where `falls_first` is true, by time and chip, an extra burst writes
-    the decreases first.
+    `block[time, chip, channel]` is a level. `headers[chip][channel]` is the header for
+    a burst that starts at that channel.
+
+    A chip normally gets at most one burst per frame, because on some computers a system
+    call can send only 32 bursts. Where `falls_first[time, chip]` is true, an extra
+    burst first writes the levels that decrease.
     """
     old, new = block[:-1], block[1:]
     halfway = np.where(falls_first[..., None], np.minimum(old, new), old)

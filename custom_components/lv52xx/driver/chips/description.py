@@ -16,14 +16,14 @@ LOWEST_FORWARD_V = 1.8
 
 @dataclass(frozen=True, slots=True)
 class Channel:
-    """One output that can be set on its own."""
+    """One output of a chip, whose level can be set independently of the others."""
 
     name: str
     # The colour that the pin is named for; any LED may be wired to it.
     color: Role
     # The current at each level, in ascending order. Level 0 is off.
     currents_ma: tuple[float, ...]
-    # The pins that each carry this current to an LED.
+    # The channel's pins. Each pin carries the channel's full current to one LED.
     pins: tuple[str, ...]
     can_push_pull: bool = False
 
@@ -41,7 +41,10 @@ class Use(NamedTuple):
 
 
 class DefaultLight(NamedTuple):
-    """A light that a new chip starts with: one channel, or red, green and blue."""
+    """A light that is created automatically when a chip is added.
+
+    It has either one channel, or three channels for red, green and blue.
+    """
 
     name: str
     channels: tuple[str, ...]
@@ -57,7 +60,7 @@ class Field(NamedTuple):
     mask: int
 
     def read(self, value: int) -> int:
-        """Return this field of a register value."""
+        """Extract this field from `value`, the content of the whole register."""
         return (value & self.mask) // (self.mask & -self.mask)
 
 
@@ -71,7 +74,7 @@ class Toggle:
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    """A setting with a few values, of which the first is the default."""
+    """A setting with a fixed list of values. The first value is the default."""
 
     key: str
     values: tuple[str, ...]
@@ -99,7 +102,8 @@ class Quantity:
 type Setting = Toggle | Choice | Quantity
 
 BUDGET = Quantity("current_budget", None, 1, 2400, "mA")
-# The current of an output that only switches, as set by a resistor on the board.
+# The current of an on/off output. A resistor on the board sets this current, so the
+# user must enter it.
 EXTERNAL_CURRENT = Quantity("external_current", DEFAULT_LIMIT_MA, 0.1, 100, "mA")
 
 

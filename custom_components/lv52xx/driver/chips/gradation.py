@@ -1,9 +1,12 @@
 """The timings that the LV5223GR's two fade generators can produce.
 
-The datasheet calls this feature gradation. Each generator drives one group of three
-channels. Its period has 64 steps, called positions, and each channel has an on position
-and an off position. A slope is a fade-in or fade-out time. A run is one use of a
-generator, from its start until it is stopped or restarted.
+A fade generator is hardware that plays fades and repeating patterns on one group of
+three channels. The datasheet calls this feature gradation.
+
+- Position: one of the 64 equal steps of a generator's period. Each channel switches on
+  at one position and off at another.
+- Run: one use of a generator, from its start until it is stopped or restarted.
+- Code: the number in a register field that selects a period or a fade time.
 """
 
 from dataclasses import dataclass, field, replace
@@ -14,9 +17,11 @@ from ..pattern import Pattern, Window
 
 POSITIONS = 64
 TOLERANCE = 0.1
-# Periods in oscillator cycles, by AT code: 0.262 s to 8.389 s at 500 kHz.
+# The periods in oscillator cycles, indexed by the code in the AT register field. At 500
+# kHz they range from 0.262 s to 8.389 s.
 PERIOD_CYCLES = tuple(2**power for power in range(17, 23))
-# Fade times as fractions of half the period, by FIN and FOUT code.
+# The fade times as fractions of half the period, indexed by the code in the FIN
+# (fade-in) or FOUT (fade-out) register field.
 SLOPES = (0, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1)
 
 
@@ -31,11 +36,14 @@ class Timing(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Run:
-    """One run of a generator. A run on both generators uses the SYNC bit."""
+    """One use of a generator, from its start until it is stopped or restarted.
+
+    Both generators can share one run. The chip's SYNC bit then keeps them in step.
+    """
 
     timing: Timing
     start_s: float
-    # On and off position, by channel index.
+    # Maps each channel's index to its on position and its off position.
     positions: dict[int, tuple[int, int]] = field(default_factory=dict)
 
 
@@ -43,13 +51,13 @@ class Run:
 class Gradation:
     """Converts between times and the register codes of a chip's fade generators."""
 
-    # The channel indices of each generator. The second can be synchronised to the
-    # first.
+    # The indices of the channels that each generator drives. The second generator can
+    # be synchronised to the first.
     groups: tuple[range, range]
     oscillator_hz: float
 
     def pattern(self, timing: Timing) -> Pattern:
-        """Return a pattern with the period and fade times that the codes stand for."""
+        """Return a pattern with the period and fade times that `timing` selects."""
         period_s = PERIOD_CYCLES[timing.period] / self.oscillator_hz
         return Pattern(
             period_s,
@@ -59,13 +67,16 @@ class Gradation:
         )
 
     def ramp(self, duration_s: float, *, rising: bool) -> Timing | None:
-        """Return the codes for a fade from or to off, or None if no time is close."""
+        """Return the codes for a fade from off (if `rising`) or a fade to off.
+
+        Return None if the chip has no fade time close to `duration_s`.
+        """
         fits = []
         for period, slope in product(range(len(PERIOD_CYCLES)), range(len(SLOPES))):
             error_s = abs(self.pattern(Timing(period, slope, 0)).fade_in_s - duration_s)
             if error_s <= TOLERANCE * duration_s:
-                # Prefer the longest period. The host then has the most time to stop the
-                # generator before the fade repeats.
+                # Among equally good fits, prefer the longest period. That leaves the
+                # most time to stop the generator before the fade repeats.
                 fits.append((error_s, -period, slope))
         if not fits:
             return None
@@ -75,8 +86,9 @@ class Gradation:
         return Timing(-period, 0, slope, one_shot=True)
 
     def loop(self, pattern: Pattern, period_tolerance: float) -> Timing | None:
-        """Return the codes for a pattern, or None if its period or shape does not fit.
+        """Return the codes that make a generator play a repeating pattern.
 
+        Return None if a generator cannot match the pattern's period or shape.
         `period_tolerance` is the largest relative error allowed in the period.
         """
         error, period = min(
@@ -97,7 +109,11 @@ class Gradation:
         return Timing(period, fade_in, fade_out)
 
     def snap(self, pattern: Pattern, period_tolerance: float = TOLERANCE) -> Pattern:
-        """Round a pattern to the generator's times if it fits, or else keep it."""
+        """Return `pattern` with its times rounded to those that a generator can play.
+
+        If a generator cannot play the pattern, return the pattern unchanged.
+        `period_tolerance` is the largest relative error allowed in the period.
+        """
         if (timing := self.loop(pattern, period_tolerance)) is None:
             return pattern
         return replace(

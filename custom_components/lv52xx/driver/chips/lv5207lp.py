@@ -30,7 +30,7 @@ PUMP_RATING_MA = 120.0
 
 
 class Control(IntFlag):
-    """Register 00."""
+    """The bits of register 00."""
 
     CPSW = 0x80
     SCTEN = 0x40
@@ -57,7 +57,8 @@ class LV5207LP(Chip):
     MODEL = "LV5207LP"
     CONNECTIONS = (Connection.I2C,)
     SETTINGS = (
-        # The datasheet's text gives no value for RT, so this setting is a percentage.
+        # RT is the resistor that scales the currents. The datasheet's text gives no
+        # value for RT, so this setting is a percentage instead of a resistance.
         Quantity("rt_percent", 100, 1, 1000, "%", is_asked_first=True),
         BUDGET,
         Choice("charge_pump", ("automatic", "forced_x1", "off")),
@@ -110,22 +111,26 @@ class LV5207LP(Chip):
         going_dark = sum(bit for bit in RGB_SWITCHES if not control & bit)
         yield from self._write(CONTROL, self._held(CONTROL) & ~going_dark)
         if levels[3]:
-            # The pump starts before the backlight lights, as in Linux's driver.
+            # Start the charge pump before the backlight, as Linux's driver does.
             pump = control & Control.CPSW
             yield from self._write(CONTROL, self._held(CONTROL) | pump)
         yield from self._write_decreases_first(currents | {MAIN: self._main(levels[3])})
         yield from self._write(CONTROL, control)
 
     def _start(self, levels: bytes, currents: Mapping[int, int]) -> Steps:
-        """Write all registers without overloading the pump, whatever is already lit."""
+        """Write all registers, when the chip's state is unknown.
+
+        The order of the writes avoids overloading the charge pump, even if some LEDs
+        are already lit.
+        """
         table = self.channels[3].currents_ma
         rgb_ma = sum(table[level] for level in levels[:3])
         room_ma = self.rated_ma - 4 * self.MAX_PIN_MA
         if not levels[3]:
             yield from self._write(MAIN, 0)
         elif rgb_ma > room_ma:
-            # The backlight may be at full current, and its register cannot be written
-            # before the pump runs.
+            # The backlight may still be at full current, and its register cannot be
+            # written before the pump runs. So limit the RGB currents for now.
             safe = level_below(table, room_ma / 3) - 1
             currents = {r: min(code, safe) for r, code in currents.items()}
         yield from self._write_decreases_first(currents)

@@ -1,4 +1,4 @@
-"""LV5213LP: one RGB LED with 32 currents, on a 3-wire bus."""
+"""LV5213LP: one RGB LED with 32 current steps, on a 3-wire bus."""
 
 from typing import override
 
@@ -6,8 +6,8 @@ from ..interface import Connection, EnablePin
 from .description import BUDGET, Choice, Field, rt_setting
 from .single_rgb import SingleRgbChip
 
-# The datasheet's text does not give the order of the 16 bits. A message in one of these
-# orders never addresses a register when it is read in another order.
+# The datasheet's text does not give the order of a message's 16 bits. Trying a wrong
+# order is harmless, because the chip then reads an address that matches no register.
 BIT_ORDER = Choice("bit_order", ("msb_first", "lsb_first", "reversed", "data_first"))
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -19,7 +19,8 @@ class LV5213LP(SingleRgbChip):
     CONNECTIONS = (Connection.SPI, Connection.GPIO)
     # Assumption: the datasheet's 82 Ω means 82 kΩ.
     SETTINGS = (rt_setting(82), BUDGET, BIT_ORDER)
-    # From the mode tables; the datasheet's register map is garbled.
+    # These fields come from the datasheet's mode tables, because its register map is
+    # unreadable.
     FIELDS = (
         Field("RSW", 0x01, 0x20),
         Field("R", 0x01, 0x1F),

@@ -1,11 +1,11 @@
-"""LV5217GP: one RGB LED with 128 currents, on I²C."""
+"""LV5217GP: one RGB LED with 128 current steps, on I²C."""
 
 from ..interface import Connection, EnablePin
 from .description import BUDGET, Field, rt_setting
 from .single_rgb import SingleRgbChip
 
-# Codes 17, 70, 71, 96 and 108 are misprinted or missing in the datasheet. Their values
-# here are estimated from the neighbouring codes.
+# The current for each register code. The datasheet's values for codes 17, 70, 71, 96
+# and 108 are misprinted or missing, so they are estimated from the neighbouring values.
 _CURRENTS_MA = (
     0.10, 0.31, 0.52, 0.72, 0.93, 1.13, 1.34, 1.54,
     1.74, 1.94, 2.14, 2.34, 2.54, 2.74, 2.95, 3.15,

@@ -1,4 +1,8 @@
-"""LV5223GR: two RGB LEDs, fade generators, three switches and a charge pump, on I²C."""
+"""LV5223GR: two RGB LEDs, three on/off outputs (GPO) and a charge pump, on I²C.
+
+Each RGB LED is a "group" with its own fade generator: see gradation.py. The SCTL input
+pin switches ("gates") a group's outputs, unless the group's SCTEN bit is set.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 import math
@@ -25,11 +29,11 @@ from .lv5223gr_registers import Control, Generator
 
 RGB_PINS = ("RLED1", "GLED1", "BLED1", "RLED2", "GLED2", "BLED2")
 GPO_PINS = ("LED3", "LED4", "LED5")
-# The typical soft start is 400 cycles; a slow oscillator needs more.
+# The pump's soft start typically takes 400 oscillator cycles. Allow for a slow clock.
 SOFT_START_CYCLES = 500
 STROBE_STEP_MA = 2.8
 STROBE_MAX_MA = 50
-# The registers that let current flow on a chip that has been reset.
+# After a reset of the chip, a write to any of these registers can let current flow.
 _LOAD_REGISTERS = frozenset((*reg.CURRENTS, reg.GPO))
 
 
@@ -60,11 +64,12 @@ class LV5223GR(Chip):
     DARK_CAUSES = ("led", "pump", "sctl", "rt")
     MAX_PIN_MA = 40.0
     TOLERANCE = 17 / 16 - 1
-    # The datasheet's example. At this RT, three codes exceed 40 mA and are not used.
+    # From the datasheet's example. At this RT, the three highest current steps exceed
+    # 40 mA, so they are not used.
     MIN_RT = 10
 
     def __init__(self, options: Mapping[str, Any], address: int = 0) -> None:
-        """Fill in the missing options. Raise SettingError if an option is unsafe."""
+        """Store the options, with defaults. Raise SettingError if any is unsafe."""
         super().__init__(options, address)
         oscillator_hz = self.options["oscillator"] * 1000
         self._soft_start = Pause(SOFT_START_CYCLES / oscillator_hz)
@@ -157,9 +162,10 @@ class LV5223GR(Chip):
 
     def _start_pump_if_reset(self) -> list[bytes | Pause]:
         """Return steps that start the charge pump, in case the chip has lost power."""
-        # The steps change nothing on a healthy chip. After a reset, the RGB pins are
-        # gated by SCTL and at their lowest current, so the pump starts without load.
-        # Writing a current or GPO register would add load, so these steps come first.
+        # These steps are harmless if the chip has kept its power. After a reset, the
+        # RGB pins are gated by SCTL and at their lowest current, so the pump starts
+        # without load. Writing a current or GPO register would add load, so these steps
+        # must come first.
         if not self._pump_runs:
             return []
         return [*self._rewrite(reg.CONTROL), self._soft_start]
@@ -168,7 +174,7 @@ class LV5223GR(Chip):
         graded = {channel: run for run in runs if run for channel in run.positions}
         lit = [channel for channel in range(6) if levels[channel]]
         steady = sum(reg.SWITCHES[c] for c in lit if c not in graded)
-        # A fade-out keeps its on/off bits set until the generator drives the pins.
+        # In a fade-out, the on/off bits stay set until the generator drives the pins.
         handover = sum(reg.SWITCHES[c] for c, r in graded.items() if r.timing.one_shot)
         gpo = self._gpo(levels)
         leds_lit = lit or any(runs) or gpo & self._gpo_led_bits
@@ -182,7 +188,8 @@ class LV5223GR(Chip):
         keep = steady | handover | Control.STBY | Control.CPSW
         yield from self._write(reg.CONTROL, self._held(reg.CONTROL) & keep)
         for channel in graded.keys() - lit:
-            # The budget turned this channel off, but even current code 0 gives light.
+            # The limit on total current turned this channel off. Even the lowest
+            # current gives light, so the generator must skip the channel.
             yield from self._write_positions(channel, graded[channel], lit)
         if self._held(reg.GPO) & ~gpo:
             dark_leds = self._gpo_led_bits & ~self._held(reg.GPO)
@@ -205,7 +212,7 @@ class LV5223GR(Chip):
         """Rewrite the currents of the lit channels, in case the chip has lost power."""
         for group in reg.GROUPS:
             for channel in group:
-                # Red's register also holds the group's SCTEN.
+                # The red channel's register also holds the group's SCTEN bit.
                 if levels[channel] or (
                     channel == group[0] and any(levels[c] for c in group)
                 ):
@@ -215,7 +222,7 @@ class LV5223GR(Chip):
                     )
 
     def _start(self, levels: bytes) -> Steps:
-        """Write every register, from any state, without raising any pin's current."""
+        """Write all registers of a chip in an unknown state. No pin's current rises."""
         if self._has_pump:
             # The pump may be off, and must start with every LED dark.
             levels = bytes(6) + bytes(
@@ -223,12 +230,12 @@ class LV5223GR(Chip):
                 for channel, level in zip(self.channels[6:], levels[6:], strict=True)
             )
         self._runs = (None, None)
-        # Clear group 2 first, or clearing SYNC would put it on its own generator.
+        # Stop the second generator first, or it would run by itself once SYNC is clear.
         for register in reversed(reg.GENERATORS):
             yield from self._write(register, 0)
         yield from self._write(reg.GPO, self._gpo(levels))
         lit = [channel for channel in range(6) if levels[channel]]
-        # Write red last: its register also stops SCTL from gating green and blue.
+        # Write red last, because its SCTEN bit also stops SCTL gating green and blue.
         for group in reg.GROUPS:
             for channel in reversed(group):
                 if levels[channel] or levels[group[0]]:
@@ -247,7 +254,7 @@ class LV5223GR(Chip):
 
     @staticmethod
     def _clock(runs: Sequence[Run | None], group: int) -> tuple[Run | None, bool]:
-        """Return what a group's generator plays, and whether it follows group 1."""
+        """Return a group's run, and whether it is synchronised to the first group."""
         run = runs[group]
         return run, group == 1 and run is not None and run is runs[0]
 
@@ -282,8 +289,8 @@ class LV5223GR(Chip):
         self._runs = runs
 
     def _write_generator(self, group: int, value: int) -> Steps:
-        """Write a generator's control register. Before a start, rewrite the slopes."""
-        # A chip that has lost power has lost its slope registers, and the datasheet
+        """Write a generator's register. Before a start, resend the fade times."""
+        # A power loss clears the fade times (the slope registers), and the datasheet
         # forbids changing them while the generator runs.
         if value & Generator.GRON and value != self.registers[reg.GENERATORS[group]]:
             for follower in (0, 1) if value & Generator.SYNC else (group,):
@@ -296,13 +303,13 @@ class LV5223GR(Chip):
             reg.OFF_POSITIONS[channel],
         )
         if run is None:
-            # An idle channel keeps positions that light it, so that a later fade needs
-            # fewer writes.
+            # While the generator is idle, keep on and off positions that would light
+            # the channel, so that a later fade needs fewer writes.
             on, off = 0, self._held(off_register) or POSITIONS - 1
         elif channel in lit and channel in run.positions:
             on, off = run.positions[channel]
         else:
-            # Equal positions keep a channel out of its group's waveform.
+            # With equal on and off positions, the generator never lights the channel.
             on = off = self._held(on_register)
         yield from self._write(off_register, off)
         yield from self._write(on_register, on)
@@ -320,7 +327,7 @@ class LV5223GR(Chip):
 
     @override
     def recover(self, clones: Sequence[Self], *, may_be_reset: bool) -> Steps:
-        # A full rewrite blinks the LEDs, because the pump must start without load.
+        # Avoid a full restart: it blinks the LEDs, as the pump must start without load.
         doubts = {
             register: min(clone.registers[register] or 0 for clone in clones)
             for register in self.registers

@@ -1,11 +1,12 @@
 """The total LED current that an LV5223GR can carry without overheating.
 
-Each tolerance is the fraction by which the real currents may exceed the nominal ones.
+A `tolerance` argument is the fraction by which real currents may exceed the nominal
+currents. VBAT is the chip's supply voltage.
 """
 
 from .description import LOWEST_FORWARD_V
 
-# VBAT in the wiring that the manual shows, and the highest VBAT that it allows.
+# VBAT in the wiring that the manual shows, and the highest VBAT that the manual allows.
 USUAL_SUPPLY_V, HIGHEST_SUPPLY_V = 3.3, 4.5
 _PUMP_RATING_MA = 200.0
 _PUMP_IDLE_MA = 4
@@ -25,8 +26,9 @@ def most_ma_with_pump(vbat: float, tolerance: float) -> float:
 def most_ma_without_pump(switches: int, switched_ma: float, tolerance: float) -> float:
     """Return the highest total current for RGB LEDs that have their own supply.
 
-    That supply is unknown, so it is assumed to be the highest voltage that a pin
-    allows. The on/off outputs (`switches`) each carry `switched_ma` and add their heat.
+    The voltage of that supply is unknown, so the highest voltage that a pin allows is
+    assumed. `switches` is the number of on/off outputs. Each of them carries
+    `switched_ma`, which also heats the chip.
     """
     switch_mw = _SWITCH_OHM * switched_ma**2 / 1000
     spare_mw = _DISSIPATION_MW - switches * switch_mw

@@ -24,7 +24,7 @@ FCTEN = 0x80
 
 
 class Control(IntFlag):
-    """The bits of register 00 below the channels' on/off bits."""
+    """The two lowest bits of register 00. The other bits switch the channels on."""
 
     # Despite the name, 1 means running and 0 means standby.
     STBY = 0x01
@@ -32,7 +32,10 @@ class Control(IntFlag):
 
 
 class Generator(IntFlag):
-    """The bits of registers 09 and 0A above the period code. Only 09 has SYNC."""
+    """The control bits of the fade generators' registers, 09 and 0A.
+
+    The three lowest bits, which select the period, are not listed. Only 09 has SYNC.
+    """
 
     GRON = 0x08
     GR1M = 0x10

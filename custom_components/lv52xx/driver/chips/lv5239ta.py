@@ -1,7 +1,9 @@
 """LV5239TA: eight RGB LEDs with 8-bit PWM, on a 3-wire or 2-wire bus.
 
-The budget is the limit on the chip's total current. A burst is one write to several
-consecutive registers.
+- Duty: an output's PWM duty cycle, from 0 to 255.
+- Pulse current: the current that flows during the on part of the PWM period.
+- Budget: the limit on a chip's total current.
+- Burst: one write to several consecutive registers.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -57,9 +59,10 @@ def _duty_table(peak_ma: float, true_full: bool) -> tuple[float, ...]:
 def _pulse_ma(limits_ma: Sequence[float]) -> float:
     """Return the highest pulse current for the outputs of one colour.
 
-    The outputs share one current setting, so the lowest of their limits normally
-    applies. But if one output has a limit below the default, the current stays higher
-    for the other outputs, and the PWM duty of that one output is reduced instead.
+    `limits_ma` holds each output's current limit. The outputs share one current
+    setting, so the lowest limit normally applies. But a limit below DEFAULT_LIMIT_MA
+    does not lower the current for outputs that allow more. The duty of the output with
+    the low limit is reduced instead.
     """
     if not limits_ma:
         return DEFAULT_LIMIT_MA
@@ -76,12 +79,16 @@ def _duty_headers(address: int) -> tuple[bytes, ...]:
 
 
 def _lower(ones: bytes, others: bytes) -> bytes:
-    # Twice as fast as calling min() for each.
+    # This is twice as fast as calling min() for each pair of bytes.
     return bytes([a if a < b else b for a, b in zip(ones, others, strict=True)])  # noqa: FURB136
 
 
 class LV5239TA(Chip):
-    """The LV5239TA. A level is a PWM duty, and its current is the time average."""
+    """The LV5239TA.
+
+    On this chip, a channel's level (its brightness setting) is the duty. The current
+    listed for each level is the average over a PWM period.
+    """
 
     MODEL = "LV5239TA"
     CONNECTIONS = (
@@ -133,7 +140,7 @@ class LV5239TA(Chip):
     @property
     @override
     def registers(self) -> dict[int, int | None]:
-        """Return the register copy, after updating it with the latest duties."""
+        """Return the remembered register values, including the latest duties."""
         registers = self._registers
         if registers[DUTIES] is not None:
             registers.update(enumerate(self._duties, DUTIES))
@@ -157,8 +164,7 @@ class LV5239TA(Chip):
     def _pin_v(self) -> float:
         """Return the highest voltage across an output pin.
 
-        If the LED supply is unknown, the highest supply that the chip allows is
-        assumed.
+        If the LEDs' supply voltage is unknown, assume the highest that the chip allows.
         """
         supply_v = self.options[LED_SUPPLY.key] or LED_SUPPLY.maximum
         return float(self.options["pin_voltage"] or supply_v - LOWEST_FORWARD_V)
@@ -241,16 +247,19 @@ class LV5239TA(Chip):
         self._settled = False
 
     def _settle(self, levels: bytes) -> Steps:
-        """Write the current setting of each colour, lowering the duties first."""
+        """Write the pulse current of each colour.
+
+        First, duties that are above their new value in `levels` are lowered.
+        """
         if self.registers[CURRENTS] is None:
-            # Switch off the outputs that must be off before a colour's current can
-            # rise.
+            # The write of the pulse currents may raise them, so first switch off the
+            # outputs whose new duty is 0.
             for dark in re.finditer(rb"\0+", levels):
                 yield self._frame(DUTIES + dark.start(), dark.group())
             full_on = self._full_on(levels)
             yield from self._write_all(FULL_ON, full_on)
-            # A single write, so that an old duty applies to the new current only
-            # briefly.
+            # Send the currents and duties in one write, so that an output has its old
+            # duty at the new current only briefly.
             yield from self._write_all(CURRENTS, self._currents + full_on + levels)
             self._duties = levels
         else:

@@ -1,4 +1,4 @@
-"""Chips with one register for each of red, green and blue, and nothing else."""
+"""The base class for chips that have only three registers: red, green and blue."""
 
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, override
@@ -13,7 +13,11 @@ RGB_LIGHT = DefaultLight("RGB", tuple(RGB_PINS))
 
 
 class SingleRgbChip(Chip):
-    """A chip whose registers each hold an on/off bit above a current code."""
+    """A chip that drives one RGB LED, with one register per colour.
+
+    A register's low bits select the current. The next higher bit, `SWITCH`, switches
+    the output on.
+    """
 
     LIGHTS = (RGB_LIGHT,)
     SWITCH: ClassVar[int]

@@ -1,5 +1,7 @@
-"""Sends frames to the chips: when due, prepared in blocks, or ahead of time.
+"""Sends frames to the chips.
 
-A frame is the level of each of a chip's channels at one instant. A node is an ESPHome
-device.
+A "frame" holds the brightness setting of each of a chip's channels at one instant.
+Usually each frame is computed and sent when it is due. For a busy SPI device, frames
+are computed in advance (prepared.py). For an ESPHome device, they are also sent in
+advance (ahead.py).
 """

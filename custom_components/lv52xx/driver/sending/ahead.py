@@ -1,9 +1,11 @@
 """Sends frames to a node ahead of time, so that network delays cause no stutter.
 
-A "node" is an ESPHome device that relays the writes to the chip. A "frame" is the level
-of each of a chip's channels at one instant. The "lead time" is how far in advance
-frames are sent. A "refresh" is a rewrite of all the chip's registers. A "fade
-generator" is the LV5223GR's hardware for playing fades and patterns.
+- Node: an ESPHome device that relays the writes to the chip.
+- Level: a channel's brightness setting, as an index into its table of currents.
+- Frame: the levels of all of a chip's channels at one instant.
+- Lead time: how far in advance frames are sent.
+- Refresh: a rewrite of all the chip's registers.
+- Fade generator: the LV5223GR's hardware for playing fades and patterns.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,8 +17,8 @@ from ..interface import Pause
 from .generators import Generators
 from .output import Cache, Output
 
-# Frames are sent in batches that span _LOT_S. Every _LOOK_S, the frames whose time has
-# passed are recorded as played.
+# Each batch of frames covers _LOT_S seconds. Every _LOOK_S seconds, the frames whose
+# time has passed are recorded as played.
 _LOT_S = 0.08
 _LOOK_S = 0.04
 
@@ -24,8 +26,8 @@ _LOOK_S = 0.04
 class FramesAhead:
     """Queues one chip's future frames on a node.
 
-    The writes are computed on clones of the chip's driver. The original driver's copy
-    of the registers changes only when a frame's time has passed.
+    The writes are computed on clones of the chip's driver object. The register values
+    that the original driver remembers change only when a frame's time has passed.
     """
 
     def __init__(
@@ -44,18 +46,25 @@ class FramesAhead:
         self._output = output
         self._port = port
         self._generators = generators
-        # The last frame that was rendered, its time, and when the levels next change.
+        # The last frame that was computed, its time, and when the levels next change.
         self._tail = output.cache()
         self._tail_s = self._next_s = -math.inf
-        # When the levels first change after the last frame that was written directly.
+        # When the levels first change after the last frame that was written directly,
+        # without being queued.
         self._first_s = -math.inf
 
     def is_possible(self) -> bool:
-        """Return whether the node can queue future frames for this animating chip."""
+        """Return whether the node can queue future frames for this chip.
+
+        Calling this method also tells the port that the chip is animating.
+        """
         return self._port.pace() is not None
 
     def is_ahead(self, now_s: float) -> bool:
-        """Record the frames up to now as written. Return whether more are queued."""
+        """Return whether any frames are queued for a time after `now_s`.
+
+        The queued frames up to `now_s` are recorded as written.
+        """
         self._pass_until(now_s)
         if self._port.next_queued_s < math.inf:
             return True
@@ -82,10 +91,11 @@ class FramesAhead:
         self._first_s = due_s
 
     def extend(self, now_s: float, limit_s: float) -> float:
-        """Queue the frames due within the lead time, and return when to call again.
+        """Queue the frames that are due within the lead time.
 
-        No frame is queued for `limit_s` or later, because the fade generators may have
-        other animations to play from then on.
+        Return the time at which this method should be called again. No frame is queued
+        for `limit_s` or later, because the fade generators may have other animations to
+        play from then on.
         """
         generators, port = self._generators, self._port
         if generators is not None and generators.is_waiting:
@@ -93,7 +103,8 @@ class FramesAhead:
         ramp_end_s = generators.due_s if generators else math.inf
         wake_s = min(self._next_s, limit_s, ramp_end_s)
         if (pace := port.pace()) is not None:
-            # Queue the end of a hardware fade immediately. Otherwise the chip could
+            # If a fade generator is playing a fade, queue the frame that stops the
+            # generator now, however far ahead that frame is. Otherwise the chip could
             # repeat the fade during a network outage.
             until_s = now_s + pace.lead_s
             if ramp_end_s < limit_s:
@@ -114,7 +125,10 @@ class FramesAhead:
         return look_s if wake_s <= now_s else min(wake_s, look_s)
 
     def add_refresh(self) -> bool:
-        """Queue a refresh behind the frames. Return False if that cannot be done."""
+        """Queue a refresh after the last queued frame.
+
+        Return False if no frame is queued, or if the node cannot take the refresh.
+        """
         if self._port.next_queued_s == math.inf:
             return False
         clone = self._tail.chip.copy()

@@ -1,8 +1,9 @@
 """Finds the animations in a plan that the LV5223GR's fade generators could play.
 
-A "fade generator" is the LV5223GR's hardware for playing fades and patterns. A "plan"
-describes what the lights on one chip show over time. A "level" is one of a channel's
-current steps, and level 0 is off.
+- Fade generator: the LV5223GR's hardware for playing fades and patterns.
+- Plan: a description of what the lights on one chip show over time.
+- Level: a channel's brightness setting, as an index into its table of currents.
+- Pixel: one RGB LED, or one single-colour LED.
 """
 
 from collections.abc import Iterator
@@ -21,17 +22,17 @@ from ..timeline.overlays import Overlays
 from ..timeline.span import MARGIN_S
 from ..timeline.timeline import Timeline
 
-# The tolerance for a pattern's period. A pattern that was close to a period of the
-# generators has already been rounded to that period.
+# The relative error allowed in a pattern's period. It can be tiny, because a period
+# that is close to one of the generators' periods has already been rounded to match.
 _EXACT = 1e-6
 _EPOCH_DIGITS = 5
 
 
 class Animation(NamedTuple):
-    """One pixel's repeating pattern, or its fade from or to off.
+    """An animation of one pixel: a repeating pattern, a fade-in or a fade-out.
 
-    Animations that compare equal produce the same light. `peak` holds each channel's
-    highest level.
+    A fade-in starts from off, and a fade-out ends at off. `peak` holds the highest
+    level that each channel reaches. Two animations that compare equal look the same.
     """
 
     channels: tuple[int, ...]
@@ -41,8 +42,8 @@ class Animation(NamedTuple):
     epoch_s: float
     # The part of the period in which each channel is lit. Empty for a fade.
     windows: tuple[Window, ...] = ()
-    # Whether this is an overlay (an alert, pattern or timer). No pulse of an overlay
-    # may be missed, not even the first.
+    # Whether this is an overlay: an alert, pattern or timer that is shown instead of
+    # the light's own state. No pulse of an overlay may be missed, not even the first.
     is_overlay: bool = False
     # The channels' names, for the log.
     names: tuple[str, ...] = ()
@@ -56,7 +57,10 @@ class Animation(NamedTuple):
 def animations_in(
     plan: Plan, gradation: Gradation, at_s: float
 ) -> tuple[list[Animation], float]:
-    """Return the animations that the chip could play, and when the list may change."""
+    """Return the animations that the chip's fade generators could play at `at_s`.
+
+    The second result is the earliest time at which this list may change.
+    """
     animations: list[Animation] = []
     until_s = math.inf
     for timeline in plan.timelines.values():
@@ -81,9 +85,11 @@ def loop_animation(
     peak: bytes,
     epoch_s: float,
 ) -> Animation | None:
-    """Return a pattern's animation, or None if the generators cannot match its timing.
+    """Return the `Animation` for a repeating pattern.
 
-    The other arguments become the fields of `Animation` with the same names.
+    Return None if the fade generators cannot match the pattern's timing. `gradation`
+    describes the timings that they can produce. The arguments after `pattern` become
+    the fields of `Animation` with the same names.
     """
     if (timing := gradation.loop(pattern, _EXACT)) is None:
         return None

@@ -1,10 +1,13 @@
-"""Repeats a chip's frame at other addresses or in other bit orders, to find the chip.
+"""Helps to find a chip whose address or bit order is not known.
 
-A candidate is one such address or bit order. Its clone is a copy of the chip's driver
-that remembers the register values which were written there.
+The chip's frame is also sent to other addresses, or in other bit orders. The LEDs light
+when one of these is right.
 
-A "frame" is the level of each of a chip's channels at one instant. `Plan.candidates`
-lists the candidates that should be lit.
+- Frame: the brightness setting of each of a chip's channels at one instant.
+- Candidate: an address or bit order to try. `Plan.candidates` lists the candidates that
+  should be lit.
+- Clone: a separate driver object for one candidate. It remembers the register values
+  that were written to that candidate.
 """
 
 from collections.abc import Iterator, Sequence
@@ -27,7 +30,10 @@ class Candidates:
         return bool(plan.candidates or self._clones)
 
     def steps(self, plan: Plan, frame: bytes) -> Iterator[bytes | Pause]:
-        """Yield writes that show `frame` at `plan.candidates`, and darken the rest."""
+        """Yield the writes that show `frame` at each candidate in `plan.candidates`.
+
+        All outputs are switched off at the other candidates that have a clone.
+        """
         for candidate in plan.candidates:
             if candidate not in self._clones:
                 self._clones[candidate] = self._clone(candidate)
@@ -45,9 +51,10 @@ class Candidates:
         self._clones |= {candidate: self._clone(candidate) for candidate in candidates}
 
     def keep_only(self, candidates: Sequence[Candidate]) -> None:
-        """Stop tracking the candidates that are not listed and have been switched off.
+        """Discard the clones of all candidates other than `candidates`.
 
-        A candidate is kept while any of its register values is unknown.
+        A clone is kept while any of its register values is unknown, because its outputs
+        may not have been switched off yet.
         """
         self._clones = {
             candidate: clone
@@ -58,7 +65,8 @@ class Candidates:
     def drop(self) -> None:
         """Stop tracking all candidates, because the chip is unreachable.
 
-        Another chip may be given one of their addresses before this chip returns.
+        Before this chip is reachable again, another chip may be set up at a candidate's
+        address.
         """
         self._clones = {}
 

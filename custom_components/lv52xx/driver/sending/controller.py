@@ -1,8 +1,11 @@
 """Keeps one chip showing its plan, through start-up, outages and shutdown.
 
-A "plan" describes what the lights on one chip show over time. A "frame" is the level of
-each of a chip's channels at one instant. A "node" is an ESPHome device that relays the
-writes to the chip. A "refresh" is a rewrite of all the chip's registers.
+- Plan: a description of what the lights on one chip show over time.
+- Level: a channel's brightness setting, as an index into its table of currents.
+- Frame: the levels of all of a chip's channels at one instant.
+- Node: an ESPHome device that relays the writes to the chip.
+- Refresh: a rewrite of all the chip's registers.
+- Budget: the limit on a chip's total current.
 """
 
 from collections.abc import Callable, Collection, Sequence
@@ -26,7 +29,10 @@ RECONNECT_S = 1.0
 
 
 class Controller:
-    """Drives one chip. Every method must run as a job of the bus's worker."""
+    """Drives one chip.
+
+    Every method must be called on the bus's thread, in a job of the `BusWorker`.
+    """
 
     def __init__(
         self,
@@ -51,8 +57,8 @@ class Controller:
         self.sender = Sender(chip, port, clock, renderer, refresh_s)
         self.fault: BusError | None = None
         self.due_s = math.inf
-        # While prepared.py sends this chip's frames, a function that returns the last
-        # frame sent. Otherwise None.
+        # While prepared.py sends this chip's frames, this is a function that returns
+        # the last frame that was sent. At other times it is None.
         self.sent_frame: Callable[[], bytes] | None = None
         # Callbacks that are each called once, on the bus's thread, after the next
         # frame.
@@ -67,10 +73,11 @@ class Controller:
         self._on_fault = on_fault
         self._started = False
         self._has_written = False
-        # Set while a requested frame has yet to be sent to a stalled node.
+        # True while a frame still has to be sent, for example because the node was not
+        # replying or has dropped a frame.
         self._owes_frame = False
         self._is_in_doubt = False
-        # How often a node has dropped frames.
+        # The number of times that a node has dropped frames, or may have lost them.
         self._setbacks = 0
         self._waiting: list[Callable[[], None]] = []
         port.on_error = self.fail
@@ -80,34 +87,44 @@ class Controller:
 
     @property
     def chores_s(self) -> float:
-        """Return when the next refresh is due or the next alert or pattern ends."""
+        """Return the time of the next task other than sending a frame.
+
+        That task is a refresh, or reporting that an alert or pattern has ended.
+        """
         return min(self.sender.refresh_due_s, self._expiry_s)
 
     def start(self) -> None:
-        """Take over the chip through the open port, or raise BusError."""
+        """Initialise the chip and start driving it, or raise BusError.
+
+        The port must already be open.
+        """
         self.chip.forget()
         self._take_over(self._make_room)
         self._started = True
         self.worker.attach(self)
 
     def start_when_reachable(self) -> None:
-        """Open the port and take over the chip, now or once the chip is reachable."""
+        """Open the port and start driving the chip.
+
+        If the chip is unreachable, keep trying instead of raising an error.
+        """
         self._started = True
         self.worker.attach(self)
         self.restart()
 
     def stop(self, *, dark: bool, pause: bool = False) -> None:
-        """Write a last, steady frame if the chip is reachable, and close the port.
+        """Write a last frame if the chip is reachable, and close the port.
 
-        `dark` switches all outputs off. `pause` means that the stop is short, such as a
-        reload, so the lights are held as they are.
+        The chip keeps showing that frame, without animation. `dark` switches all
+        outputs off. `pause` means that the stop is short, as in a reload, so the lights
+        are held as they are.
         """
         try:
             if self._started:
                 self._on_fault = lambda _fault: None
                 self.sender.settle(dark=dark, pause=pause)
                 self._owes_frame = True
-                # If a node drops the frame for being late, another must be sent.
+                # If the frame arrives too late and the node drops it, send a new frame.
                 while self._owes_frame and self.fault is None:
                     self._guard(self._render_and_wait)
                 if self.fault is not None:
@@ -126,7 +143,7 @@ class Controller:
         self._guard(partial(self.sender.follow, plan))
 
     def show(self) -> None:
-        """Write the current frame, if the chip is started and reachable."""
+        """Write the present frame, if the chip is started and reachable."""
         if not self._started or self.fault is not None:
             return
         if (remote := self.worker.frame.remote) is not None and remote.is_stalled:
@@ -143,7 +160,9 @@ class Controller:
     def darken(self, candidates: Sequence[Candidate]) -> None:
         """Switch off all outputs at the given addresses or bit orders.
 
-        Nothing is sent while the chip is stopped or unreachable.
+        `candidates` lists addresses or bit orders that were tried in a search for the
+        chip. Nothing is sent while this controller is stopped or the chip is
+        unreachable.
         """
         if self._started and self.fault is None:
             self._guard(partial(self.sender.darken, candidates))
@@ -164,7 +183,11 @@ class Controller:
         self._pay_waiting()
 
     def fail_on(self, error: Exception) -> None:
-        """Mark the chip as unreachable after any exception, a bus error or a bug."""
+        """Mark the chip as unreachable because of `error`.
+
+        Unlike `fail`, this method accepts any exception. An exception that is not a
+        BusError is treated as a bug.
+        """
         if not isinstance(error, BusError):
             model = self.chip.MODEL
             if self.fault is None:
@@ -182,7 +205,10 @@ class Controller:
             self.restart()
 
     def when_shown(self, callback: Callable[[], None]) -> None:
-        """Call `callback` once all frames so far have arrived, or the chip fails."""
+        """Call `callback` when all the frames requested so far have reached the chip.
+
+        `callback` is also called if the chip becomes unreachable first.
+        """
         if self._owes_frame and self._started and self.fault is None:
             self._waiting.append(callback)
             return

@@ -1,11 +1,12 @@
 """Decides which animations the LV5223GR's two fade generators play.
 
-A "ramp" is a single fade from or to off, and a "loop" is a repeating pattern. An
-"overlay" is an alert, pattern or timer that covers a light's own state. The host (the
-computer that runs this code) plays every animation that gets no generator.
-
-A "run" is one use of a generator, from its start until it stops. A "position" is one of
-the equal steps into which a generator divides its period: see chips/gradation.py.
+- Fade generator: hardware in the chip that plays fades and repeating patterns.
+- Host: the computer that runs this code. It plays every animation that gets no
+  generator.
+- Overlay: an alert, pattern or timer that is shown instead of a light's own state.
+- Run: one use of a generator, from its start until it stops.
+- Position: one of the 64 equal steps of a generator's period.
+- Level: a channel's brightness setting, as an index into its table of currents.
 """
 
 from collections.abc import Collection
@@ -22,22 +23,26 @@ _LOGGER = logging.getLogger(__name__)
 
 _RISING = (0, POSITIONS - 1)
 _FALLING = (0, 1)
-# An overlay that is at most this late may still be played from its beginning.
+# If an overlay's pulse began at most this long ago, the chip may still play the pulse
+# from its beginning.
 _LATE_S = 0.03
-# The chip may start a fade that is at most this late. The host plays a fade that is
-# later, such as one that an alert has covered.
+# The chip may still play a fade that began at most this long ago. The host plays any
+# older fade, such as a fade whose beginning was hidden by an alert.
 _LATE_FADE_S = 0.05
 
 
 @dataclass(slots=True)
 class _Playing:
     run: Run
-    # When the host must take the pixel back from the generator.
+    # When the host must stop the generator and drive the pixel itself.
     due_s: float = math.inf
 
 
 def _lit(animation: Animation) -> dict[int, int]:
-    """Return a map from each lit channel to its index within the pixel."""
+    """Return the channels that the animation lights.
+
+    Each key is a channel's index on the chip. The value is its index within the pixel.
+    """
     return {
         c: place for place, c in enumerate(animation.channels) if animation.peak[place]
     }
@@ -54,13 +59,13 @@ class Generators:
         self.playing: dict[Animation, _Playing] = {}
         self._unstarted: set[Run] = set()
         self._seen: set[Animation] = set()
-        # Whether a pattern must wait for the end of a pulse that the host is playing,
-        # before the chip can take the pattern over.
+        # Whether a pattern is waiting to be handed to the chip. The handover must wait
+        # until the pulse that is now lit has ended.
         self.is_waiting = False
 
     @property
     def channels(self) -> set[int]:
-        """Return the channels of the pixels that the chip plays."""
+        """Return the channels of all pixels that the generators are animating."""
         return {
             channel
             for animation in tuple(self.playing)
@@ -69,11 +74,11 @@ class Generators:
 
     @property
     def due_s(self) -> float:
-        """Return when the host must next take a fade back from the chip."""
+        """Return when the host must next stop a generator whose fade has finished."""
         return min((own.due_s for own in self.playing.values()), default=math.inf)
 
     def take_all(self, animations: Collection[Animation], now_s: float) -> None:
-        """Start each of the animations for which a generator is available."""
+        """Assign each of the animations to a generator, if one is available."""
         self.is_waiting = False
         for animation in animations:
             # The chip plays a fade from its start, or not at all.
@@ -119,13 +124,13 @@ class Generators:
         self._place(animation, run)
 
     def started(self, now_s: float) -> None:
-        """Record that the new runs have just been started on the chip."""
+        """Record that the newly assigned runs were started on the chip at `now_s`."""
         for run in self._unstarted:
             run.start_s = now_s
         for animation, own in self.playing.items():
             if own.run in self._unstarted and animation.is_ramp:
-                # The host takes over late enough for a slow oscillator to finish the
-                # fade, but long before the period ends.
+                # Stop the generator late enough that the fade finishes even if the
+                # chip's oscillator is slow, but long before the fade would repeat.
                 own.due_s = now_s + self._ramp_end_s(animation.timing) / (1 - TOLERANCE)
         self._unstarted.clear()
 
@@ -141,17 +146,18 @@ class Generators:
             self.runs[0] = None
 
     def over_by(self, at_s: float) -> list[Animation]:
-        """Return the fades that the host must have taken back by `at_s`."""
+        """Return the finished fades whose generators must be stopped by `at_s`."""
         return [
             animation for animation, own in self.playing.items() if own.due_s <= at_s
         ]
 
     def restarts_s(self, after_s: float, interval_s: float) -> dict[Run, float]:
-        """Return when each repeating hardware pattern should next be started again.
+        """Return when to send the start command again for each repeating pattern.
 
-        A chip that has lost power needs the start command again. Each time is the
-        beginning of a period after `after_s`, so that the pattern stays in phase. The
-        times are at most `interval_s` apart, or one period if the period is longer.
+        The command is repeated in case the chip has lost power. Each returned time is
+        later than `after_s`, and is the beginning of a period, so that the pattern
+        stays in phase. A pattern's restarts are at most `interval_s` apart, or one
+        period apart if the period is longer.
         """
         times_s = {}
         for animation, own in self.playing.items():
@@ -164,10 +170,11 @@ class Generators:
         return times_s
 
     def with_peaks(self, frame: bytes, at_s: float) -> bytes:
-        """Return `frame` with the channels that the chip plays at their peak levels.
+        """Return `frame`, with each channel that a generator plays at its peak level.
 
-        The generators scale these levels. A fade-out that is over by `at_s` keeps the
-        levels in `frame`.
+        `frame` holds one level per channel. The registers must hold the peak levels,
+        because a generator dims its channels down from there. The channels of a
+        fade-out that is over by `at_s` keep their levels from `frame`.
         """
         levels = bytearray(frame)
         for animation, own in self.playing.items():
@@ -200,13 +207,16 @@ class Generators:
         The chip can only play a fade from its beginning.
         """
         times = self._gradation.pattern(fade.timing)
-        # The chip holds a fade-out for one step of its waveform before the slope
-        # begins.
+        # In a fade-out, the chip stays at the peak level for one position before it
+        # begins to dim.
         start_s = fade.epoch_s - fade.timing.one_shot * times.period_s / POSITIONS
         return now_s - start_s > min(_LATE_FADE_S, self._ramp_end_s(fade.timing) / 2)
 
     def _into_pulse_s(self, animation: Animation, now_s: float) -> float:
-        """Return how long ago the oldest lit pulse began, or 0 between pulses."""
+        """Return how long ago the pulse that is lit at `now_s` began.
+
+        If several channels are lit, return the longest time. If none is lit, return 0.
+        """
         times, into_s = self._gradation.pattern(animation.timing), 0.0
         elapsed_s = now_s - animation.epoch_s + 10 * MARGIN_S
         for window in (animation.windows[place] for place in _lit(animation).values()):
@@ -219,17 +229,18 @@ class Generators:
     def _misses_no_pulse(
         self, animation: Animation, groups: list[int], now_s: float
     ) -> bool:
-        """Return whether `animation` can start now without cutting an overlay's pulse.
+        """Return whether `animation` can start now without harming an overlay's pulse.
 
-        `groups` lists the generators that the animation needs. The datasheet does not
-        say whether a channel lights if it is started between its on and off positions.
+        A pulse could be cut short or missed: the datasheet does not say whether a
+        channel lights if its generator starts between the channel's on and off
+        positions. `groups` lists the generators that the animation needs.
         """
         running = [
             (own.run, other)
             for other, own in self.playing.items()
             if not other.is_ramp and own.run not in self._unstarted
         ]
-        # Using the first generator can restart a run that uses only the second.
+        # Starting the first generator can restart a run that is on the second only.
         if 0 in groups and any(
             other.is_overlay
             and self._into_pulse_s(other, now_s)
@@ -316,8 +327,8 @@ class Generators:
                     _FALLING if animation.timing.one_shot else _RISING
                 )
                 continue
-            # Shift the positions so that the generator is in phase with the same
-            # pattern played by the host.
+            # Shift the positions, so that the pattern has the same phase as it would
+            # have if the host played it.
             start_s, window = run.start_s, animation.windows[place]
             if animation.is_overlay and run in self._unstarted:
                 start_s -= self._into_pulse_s(animation, start_s)

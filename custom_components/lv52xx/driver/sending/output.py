@@ -1,8 +1,9 @@
-"""Writes frames to a chip, remembers the last one and enforces the current budget.
+"""Writes frames to a chip, remembers the last frame and enforces the budget.
 
-A "frame" is the level of each of a chip's channels at one instant. A "level" is one of
-a channel's current steps, and level 0 is off. A "run" is a fade or pattern that one of
-the chip's fade generators plays.
+- Level: a channel's brightness setting, as an index into its table of currents.
+- Frame: the levels of all of a chip's channels at one instant.
+- Budget: the limit on a chip's total current.
+- Driver: the `Chip` object, which remembers the chip's register values.
 """
 
 from collections import deque
@@ -17,12 +18,12 @@ from ..chips.gradation import Run
 from ..levels.palette import Table, level_below
 from ..timeline.look import BUDGET_SLACK_MA
 
-# A port may learn of a failed write only after a few more writes.
+# A port may report a failed write only after a few more frames have been written.
 _FRAMES_IN_FLIGHT = 4
 
 
 class Cache(NamedTuple):
-    """A frame, and a clone of the chip's driver with the registers after that frame."""
+    """A frame, and a clone of the driver as it is after that frame has been written."""
 
     chip: Chip
     frame: bytes
@@ -36,10 +37,10 @@ def _times(currents_ma: Table, leds: int) -> Table:
 def rise_within(
     tables: Sequence[Sequence[float]], old: bytes, new: bytes, room_ma: float
 ) -> bytes:
-    """Return the `new` levels, with the increases scaled back to fit `room_ma`.
+    """Return the `new` levels, limited to a total current of `room_ma`.
 
-    `tables` gives each channel's current by level. `room_ma` is the highest total
-    current allowed.
+    Only the increases from the `old` levels are scaled back. If that cannot be enough,
+    all levels are scaled down. `tables[channel][level]` is a channel's current in mA.
     """
     if (wanted_ma := sum(map(getitem, tables, new))) <= room_ma + BUDGET_SLACK_MA:
         return new
@@ -54,7 +55,7 @@ def rise_within(
 
 
 class Output:
-    """Turns frames into writes."""
+    """Converts one chip's frames to register writes, and sends them to the port."""
 
     def __init__(self, chip: Chip, port: Port) -> None:
         """Start without having written anything."""
@@ -63,34 +64,43 @@ class Output:
         self.room_ma = chip.budget_ma - chip.reserved_ma
         self.written = bytes(len(chip.channels))
         self._recent: deque[bytes] = deque(maxlen=_FRAMES_IN_FLIGHT)
-        # The frames that the chip may hold after an outage or a stop. Each channel may
-        # have its level from any of them.
+        # The frames that the chip may be showing after an outage or a stop. The chip
+        # may also show a mix of these frames, with each channel's level from a
+        # different frame.
         self._doubts: set[bytes] = set()
-        # The total current of each channel's LEDs, by level.
+        # For each channel and level, the total current of the channel's LEDs.
         self.tables: tuple[Table, ...] = ()
         self.follow_channels()
 
     @property
     def possible_frames(self) -> set[bytes]:
-        """Return the known frames from which the chip's present levels may come."""
+        """Return the frames that the chip may be showing now, alone or in a mix.
+
+        The set is empty if nothing is known about the chip's levels.
+        """
         return self._doubts | ({self.written} if self._recent else set())
 
     def follow_channels(self) -> None:
-        """Reload the channels' current tables, which depend on the lights' settings."""
+        """Reload each channel's table of currents from the driver.
+
+        The tables change when the lights' settings change.
+        """
         tables = tuple(
             c.currents_ma if len(c.pins) == 1 else _times(c.currents_ma, len(c.pins))
             for c in self._chip.channels
         )
         if self._doubts and tables != self.tables:
-            # The old levels now stand for other currents.
+            # The levels left on the chip now mean different currents, so assume that
+            # each channel may be at any level.
             self._doubts |= {bytes(len(tables)), bytes(len(t) - 1 for t in tables)}
         self.tables = tables
 
     def within_budget(self, frame: bytes, before: bytes) -> bytes:
-        """Return `frame`, limited so that it fits the budget when it follows `before`.
+        """Return `frame`, with its levels reduced if it would exceed the budget.
 
-        Fades are fitted to the budget in advance, but only to within about one level.
-        So an increase may have to wait for a later frame.
+        `before` is the previous frame. Fades are fitted to the budget in advance, but
+        with an error of up to about one level. So a channel's increase may have to wait
+        for a later frame.
         """
         if not self._chip.can_exceed_budget:
             return frame
@@ -104,7 +114,7 @@ class Output:
     def doubt_channels(self, frame: bytes, unsure: Collection[int]) -> None:
         """Record that the chip shows roughly `frame`, except on the `unsure` channels.
 
-        Those channels may be at any level.
+        The `unsure` channels may be at any level.
         """
         sure = bytes(0 if c in unsure else level for c, level in enumerate(frame))
         most = bytes(
@@ -126,7 +136,10 @@ class Output:
         self.written = frame
 
     def write(self, frame: bytes, runs: Sequence[Run | None] = ()) -> None:
-        """Show a frame, or raise BusError."""
+        """Write a frame to the chip, or raise BusError.
+
+        `runs` holds what each of the chip's hardware fade generators should play.
+        """
         if self._doubts:
             self._come_down_for(frame)
         self._recent.append(frame)
@@ -134,20 +147,27 @@ class Output:
         self.written = frame
 
     def refresh(self, restarting: Collection[Run]) -> None:
-        """Rewrite the registers, and start the given hardware patterns again."""
+        """Rewrite all registers, in case the chip has lost power.
+
+        `restarting` lists the patterns that the chip's hardware should start again.
+        """
         self._play(self._chip.refresh(restarting), self.written)
 
     def write_aside(self, steps: Steps) -> None:
-        """Write to other addresses or bit orders, and wait until that is done."""
+        """Send `steps`, and wait until they have been written.
+
+        The steps are for other addresses or bit orders than the chip's own, so the last
+        written frame stays the same.
+        """
         self._play(steps, self.written)
         self._port.flush()
 
     def cache(self) -> Cache:
-        """Return a copy of the chip's current registers and frame."""
+        """Return a copy of the present register values and the last written frame."""
         return Cache(self._chip.copy(), self.written)
 
     def restore(self, cache: object) -> None:
-        """Set the register copy and the last written frame from a `Cache`."""
+        """Set the driver's register values and the last written frame from `cache`."""
         assert isinstance(cache, Cache)
         self._chip.copy_state_of(cache.chip)
         self.written = cache.frame
@@ -158,7 +178,7 @@ class Output:
         self._doubts |= set(self._recent)
 
     def recover(self) -> None:
-        """Resume after an outage, leaving alone the outputs that may still be right."""
+        """Restore the chip after an outage, without disturbing LEDs if possible."""
         caches = [cache for cache in self._port.caches() if isinstance(cache, Cache)]
         self._doubts |= {cache.frame for cache in caches}
         clones = [cache.chip for cache in caches]
@@ -169,7 +189,11 @@ class Output:
         self._port.play_frame(steps, lambda: Cache(self._chip.copy(), frame))
 
     def _come_down_for(self, frame: bytes) -> None:
-        """Write the decreases first, if old and new levels could exceed the budget."""
+        """Lower some channels before `frame` is written, if the budget requires it.
+
+        While `frame` is being written, the chip shows a mix of old and new levels. If
+        any such mix could exceed the budget, the decreases are written first.
+        """
         frames = (frame, frame, *self._doubts)
         most = bytes(map(max, *frames))
         if sum(map(getitem, self.tables, most)) > self.room_ma + BUDGET_SLACK_MA:

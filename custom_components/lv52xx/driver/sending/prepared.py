@@ -1,12 +1,16 @@
 """Prepares the writes for all chips of a busy SPI device in advance.
 
-Converting levels to bytes for each of 32 chips costs far more than rendering. So up to
-a second of writes, called a block, is computed with arrays. While those frames are
-sent, the chips' own controllers do not run.
+With 32 chips, converting each chip's levels to bytes takes far longer than computing
+the levels. So up to a second of writes is computed at once, with NumPy arrays. While
+those writes are sent, the chips' own controllers do not run.
 
-A "frame" is the level of each of a chip's channels at one instant. A "member" is the
-controller of one of those chips. The device's "outbox" collects the writes of all its
-chips into one transfer.
+- Level: a channel's brightness setting, as an index into its table of currents.
+- Frame: the levels of all of a chip's channels at one instant.
+- Block: the consecutive frames that are computed at once.
+- Member: the controller of one of the SPI device's chips.
+- Outbox: the object that collects the writes of all those chips into one transfer.
+- Burst: one write to several consecutive registers.
+- Budget: the limit on a chip's total current.
 """
 
 from collections.abc import Callable, Sequence
@@ -60,10 +64,11 @@ def prepare_next_frames(member: Member, worker: BusWorker) -> None:
 
 
 def _outbox_of(member: Member) -> SpiOutbox | None:
-    """Return the outbox of a chip's SPI device, or None if preparing is impossible.
+    """Return the outbox of a chip's SPI device.
 
-    Frames can be prepared if the chip has no fault and needs only plain burst writes,
-    and its port gathers the writes of several chips into one transfer.
+    Return None if the chip's frames cannot be prepared in advance. They can be prepared
+    only if the chip has no fault, the chip needs no writes other than bursts of levels,
+    and its port collects the writes of several chips into one transfer.
     """
     is_plain = member.fault is None and member.chip.burst_headers
     return (
@@ -81,21 +86,22 @@ class _Frames:
     """
 
     def __init__(self, outbox: SpiOutbox, worker: BusWorker) -> None:
-        """Start with no chip."""
+        """Start with no members."""
         self.due_s = -math.inf
         self._outbox = outbox
         self._worker = worker
         self._members: list[Member] = []
         self._watchers: list[set[Callable[[], object]]] = []
         self._ports: list[GatheringPort] = []
-        # Levels by frame, chip and channel. Frame 0 is what the chips showed before.
+        # The levels, indexed by frame, chip and channel. Frame 0 is what the chips
+        # showed before this block.
         self._block: Levels = np.zeros(0, np.uint8)
         self._frames: list[Prepared | None] = []
         # When each frame was sent, and how many frames the controllers were told about.
         self._sent_s: list[float] = []
         self._known = 0
-        # The last frame sent, or None if none of this block has been sent. The array is
-        # replaced whole, so that other threads can read it.
+        # The last frame that was sent, or None if no frame of this block has been sent.
+        # The array is replaced in one step, so that other threads can safely read it.
         self._last: Levels | None = None
 
     def __len__(self) -> int:
@@ -135,7 +141,10 @@ class _Frames:
             member.due_s, member.sent_frame = -math.inf, None
 
     def _number_at(self, now_s: float) -> int:
-        """Return the number of the frame that is due, never a frame already sent."""
+        """Return the index in the block of the frame that is due at `now_s`.
+
+        A frame that has already been sent is never chosen again.
+        """
         if not (sent_s := self._sent_s):
             return 0
         return max(round((now_s - sent_s[0]) / CROWDED_FRAME_S), len(sent_s))
@@ -155,7 +164,7 @@ class _Frames:
         return bytes(last[chip])
 
     def _gather(self, now_s: float) -> None:
-        """Take over the device's chips that need a frame during the next block."""
+        """Add a member for each chip that needs a frame during the next block."""
         until_s = now_s + _MOST_FRAMES * CROWDED_FRAME_S
         for member in cast("tuple[Member, ...]", self._worker.renderers):
             if member.due_s < until_s and _outbox_of(member) is self._outbox:
@@ -168,9 +177,9 @@ class _Frames:
                 self._ports.append(cast("GatheringPort", member.port))
 
     def _prepare(self, now_s: float) -> None:
-        # Prepare no further ahead than the time since the bus's worker last ran a job,
-        # such as a command. A job discards the block, so at most half of the work is
-        # wasted.
+        # Every job on the bus's thread, such as a command, discards the block. So make
+        # the block no longer than the time that has passed since the last job. Then at
+        # most half of the work is wasted.
         count = int((now_s - self._worker.disturbed_s) / CROWDED_FRAME_S)
         # The block length differs by bus, so that buses that started together do not
         # all need the CPU at the same moment.
@@ -192,7 +201,7 @@ class _Frames:
         self._frames = self._writes(self._block)
 
     def _skip_to(self, number: int) -> None:
-        """Skip the frames that a busy host has missed, and continue at `number`."""
+        """Skip the frames that were not sent in time, and go on at frame `number`."""
         sent, block = len(self._sent_s), self._block
         block[sent + 1 : number + 1] = block[sent]
         (merged,) = self._writes(block[number : number + 2])
@@ -236,10 +245,13 @@ class _Frames:
 
 
 def _hold_within_budgets(outputs: Sequence[Output], block: Levels) -> NDArray[np.bool_]:
-    """Limit the frames after the first to each chip's budget, as `Output` would.
+    """Reduce the levels in `block` wherever a chip would exceed its budget.
 
-    `block` is changed in place. Return, by frame and chip, whether the chip would
-    exceed its budget in the middle of a burst write.
+    `block` is changed in place, in the same way as by `Output.within_budget`. Its first
+    frame has already been sent, and is not changed.
+
+    Return a boolean array, indexed by frame (without the first) and chip. An item is
+    true if the chip would exceed its budget partway through the burst for that frame.
     """
     # On the chips whose frames can be prepared, each level's current is a whole
     # multiple of the current at level 1.

@@ -1,9 +1,13 @@
 """Sends one chip's plan to the chip, frame by frame.
 
-A "plan" describes what the lights on one chip show over time. A "frame" is the level of
-each of a chip's channels at one instant. A "fade generator" is the LV5223GR's hardware
-for playing fades and patterns. A "node" is an ESPHome device that relays the writes to
-the chip. A "candidate" is another address or bit order at which the chip might respond.
+- Plan: a description of what the lights on one chip show over time.
+- Level: a channel's brightness setting, as an index into its table of currents.
+- Frame: the levels of all of a chip's channels at one instant.
+- Fade generator: the LV5223GR's hardware for playing fades and patterns.
+- Host: the computer that runs this code.
+- Node: an ESPHome device that relays the writes to the chip.
+- Candidate: another address or bit order at which the chip might respond.
+- Budget: the limit on a chip's total current.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -30,7 +34,7 @@ from .output import Output
 
 
 class Sender:
-    """Writes the rendered frames, or lets the chip's fade generators play them.
+    """Writes one chip's frames, and hands suitable animations to its fade generators.
 
     Any method that writes can raise BusError.
     """
@@ -38,7 +42,11 @@ class Sender:
     def __init__(
         self, chip: Chip, port: Port, clock: Clock, renderer: Renderer, refresh_s: float
     ) -> None:
-        """Start with nothing lit. A refresh interval of 0 means no refresh."""
+        """Start with nothing lit.
+
+        `refresh_s` is the interval at which all registers are rewritten, or 0 for
+        never.
+        """
         self._chip = chip
         self._port = port
         self._clock = clock
@@ -69,7 +77,11 @@ class Sender:
         return min((self.refreshed_s + self._refresh_s, *self._restarts_s().values()))
 
     def now(self) -> float:
-        """Return the time for the next frame, never earlier than the last frame's."""
+        """Return the time for which the next frame should be computed.
+
+        This is the clock's time, unless a frame for a later time has already been sent.
+        Then it is the time of that frame.
+        """
         return max(self._clock.now(), self._shown_s)
 
     def follow(self, plan: Plan) -> None:
@@ -88,8 +100,8 @@ class Sender:
         """Choose the fixed frame that the chip keeps after a stop.
 
         With `dark`, all outputs are off. With `pause`, the lights stay as they are.
-        Otherwise they show their own state, without patterns or dimming effects. Unless
-        `dark` is set, alerts stay lit.
+        With neither, each light shows its own state, without patterns and without
+        effects that dim the light. Alerts stay lit unless `dark` is set.
         """
         self._cut()
         plan = Plan() if dark else self.plan.to_leave(pause=pause)
@@ -105,15 +117,18 @@ class Sender:
         self._set_part()
 
     def fall_back(self, cache: object) -> None:
-        """Go back to the frame in `cache`, because a node dropped the later frames."""
+        """Go back to the frame in `cache`, because a node dropped the later frames.
+
+        `cache` is a `Cache` from output.py: a frame and its register values.
+        """
         self.lose()
         self.output.restore(cache)
 
     def take_as_sent(self, before: bytes, frame: bytes, frame_s: float) -> None:
-        """Continue from a frame that prepared.py has sent, possibly early.
+        """Record that prepared.py has sent `frame` to the chip.
 
-        `before` is the previous frame, and `frame_s` is the time that `frame` was
-        rendered for.
+        `before` is the previous frame. `frame_s` is the time that `frame` was computed
+        for, which may still be in the future.
         """
         self.output.take_as_written(before, frame)
         self._shown_s = frame_s
@@ -131,7 +146,10 @@ class Sender:
             self._set_part()
 
     def take_back(self, animations: Iterable[Animation]) -> None:
-        """Stop the chip playing these animations, and hold their current brightness."""
+        """Stop the fade generators from playing these animations.
+
+        The channels are held at the brightness that they have reached.
+        """
         if (
             not (animations := list(animations))
             or (generators := self.generators) is None
@@ -145,7 +163,8 @@ class Sender:
                 levels[channel] = level_below(table, shown_ma)
             generators.release(animation)
         self._set_part()
-        # A separate write, so that no current rises before the generator has stopped.
+        # Write these levels separately from the next frame, so that no channel's
+        # current rises before the generator has stopped.
         self._write(bytes(levels))
 
     def refresh(self) -> None:
@@ -168,11 +187,11 @@ class Sender:
         self._write(bytes(len(self._chip.channels)))
 
     def make_room(self, left: Collection[bytes]) -> None:
-        """Make the first frame allow for the levels that the chip may still show.
+        """Record which levels the chip may still show, before the first frame.
 
-        `left` holds the frames that may be on the chip, and is empty if they are
-        unknown. Without this step, one light could get brighter before another has
-        dimmed, and the chip would exceed its budget.
+        `left` holds the frames that may have been left on the chip, and is empty if
+        they are unknown. Without this step, one light could get brighter before another
+        has dimmed, and the chip would exceed its budget.
         """
         if left:
             self.output.doubt(left)
@@ -188,10 +207,10 @@ class Sender:
             self.output.doubt_channels(self._sample(self.now())[0], unsure)
 
     def render(self, *, ahead: bool) -> float:
-        """Write the current frame, and return when the next frame is due.
+        """Write the frame for the present time, and return when to call again.
 
-        If `ahead` is true, future frames are also sent to a node. After a command,
-        `ahead` is false, so that the command does not wait for those frames.
+        If `ahead` is true and the chip is on a node, future frames are sent too. After
+        a command, `ahead` is false, so that the command does not wait for those frames.
         """
         frames, generators, output = self._ahead, self.generators, self.output
         if frames is not None and frames.is_ahead(now_s := self.now()):
@@ -236,7 +255,8 @@ class Sender:
         if ramps := [
             animation for animation in generators.playing if animation.is_ramp
         ]:
-            # During a fade the registers hold its peak, which may now exceed the
+            # While a generator plays a fade, the registers hold the fade's highest
+            # levels. Together with the other channels, those levels may now exceed the
             # budget.
             frame, _ = self._sample(now_s)
             if self.output.within_budget(frame, frame) != frame:

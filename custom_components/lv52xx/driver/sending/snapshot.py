@@ -1,11 +1,15 @@
 """A snapshot of one chip, for code that does not run on the bus's thread.
 
 The snapshot is taken without a lock, so that it also works when the bus hangs. The
-values are replaced whole, so the worst case is a mix of two consecutive frames. While a
-chip's frames are computed in advance (see prepared.py), its registers and writes can be
-a second out of date, unless its controller has a callback in `after_frame`.
+bus's thread replaces each value in one step, so at worst a snapshot mixes values from
+two consecutive frames.
 
-A "frame" is the level of each of a chip's channels at one instant.
+While a chip's frames are computed in advance (see prepared.py), the register values and
+writes in its snapshot can be a second out of date. They stay up to date if the chip's
+controller has a callback in `after_frame`.
+
+- Frame: the brightness setting of each of a chip's channels at one instant.
+- Pixel: one RGB LED, or one single-colour LED.
 """
 
 from dataclasses import dataclass
@@ -18,7 +22,7 @@ from .controller import Controller
 
 
 class Pin(NamedTuple):
-    """One LED of a light."""
+    """One output pin of the chip, and the LED that it drives."""
 
     name: str
     color: Role
@@ -29,7 +33,11 @@ type PixelPins = list[Pin]
 
 
 class LampSnapshot(NamedTuple):
-    """One light's pixels on the chip, and whether the chip or host animates them."""
+    """The pixels that one light has on this chip, and whether they are animated.
+
+    `is_moving` is true during any animation. `run_by_chip` is true if the chip's own
+    hardware plays the animation.
+    """
 
     # The keys are the pixels' indices in the light.
     pixels: dict[int, PixelPins]
@@ -82,13 +90,13 @@ def take_snapshot(controller: Controller, now_s: float) -> Snapshot:
 
 
 def sent_levels(controller: Controller) -> bytes:
-    """Return the last frame that was sent to a chip."""
+    """Return the last frame that was sent to a chip, with one byte per channel."""
     sent_frame = controller.sent_frame
     return sent_frame() if sent_frame else controller.sender.output.written
 
 
 def channels_ma(controller: Controller, now_s: float) -> list[float]:
-    """Return the current that each channel should have."""
+    """Return the current, in mA, that each channel should be drawing at `now_s`."""
     pairs = zip(controller.chip.channels, sent_levels(controller), strict=True)
     currents_ma = [channel.currents_ma[level] for channel, level in pairs]
     if (generators := controller.sender.generators) is not None:
@@ -98,7 +106,8 @@ def channels_ma(controller: Controller, now_s: float) -> list[float]:
 
 def _pins(chip: Chip, layout: Layout, indexes: tuple[int, ...]) -> list[Pin]:
     channels = [chip.channels[index] for index in indexes]
-    # A single-channel light has no colour mix, so guess its colour from the pin's name.
+    # A single-channel light does not say which colour its LED has, so guess the colour
+    # from the pin's name.
     colors = layout.lamp.roles if channels[1:] else [channels[0].color]
     return [
         Pin(pin, color, full_ma)
