@@ -1,1 +1,4 @@
-"""Describes a light as a row of pixels, each made of channels of one chip."""
+"""Describes a light as a row of pixels.
+
+Each pixel consists of one or more channels, which are all on the same chip.
+"""

@@ -1,7 +1,8 @@
 """A light's settings, and what the light needs to know about its chips.
 
-A "table" lists a channel's possible currents in ascending order, and a "level" is an
-index into a table.
+- A "table" lists a channel's possible currents in ascending order.
+- A "level" is an index into a table. Level 0 is off.
+- A chip's "budget" is the total current that the chip must never exceed.
 """
 
 from collections.abc import Mapping
@@ -21,15 +22,17 @@ from ..levels.palette import Table, level_below
 class Lamp:
     """The settings that all the pixels of a light share."""
 
-    # The channel names of a one-pixel light. For a strip, the names are only
-    # placeholders for its colours.
+    # For a light with one pixel, the names of its channels. For a strip, one
+    # placeholder name for each colour of a pixel.
     channels: tuple[str, ...]
     roles: tuple[Role, ...]
-    # Each channel's share of its current limit at full output.
+    # For each channel, the current at full output, as a share of the channel's current
+    # limit.
     balance: tuple[float, ...]
     use: Use
     curve: Curve = Curve.PERCEPTUAL
-    # Whether brightness 1 gives the chip's lowest level, even if the hue is then wrong.
+    # Whether brightness 1 uses the chip's smallest current step, even if that makes the
+    # hue wrong.
     dims_to_first_step: bool = False
 
 
@@ -46,19 +49,24 @@ class Pixel(NamedTuple):
 class Outputs(NamedTuple):
     """The channels and the current that one chip makes available to lights.
 
-    `room_ma` is the chip's current budget, minus the current that the chip reserves.
-    `gradation` describes the chip's hardware fade generators, or is None without them.
+    `room_ma` is the current that the lights may draw in total: the chip's budget, minus
+    the current that the chip reserves. `gradation` describes the chip's hardware for
+    playing fades, or is None if the chip has no such hardware.
     """
 
     channels: tuple[Channel, ...]
-    # Keyed by channel name. A channel with no entry stays dark.
+    # The lights' settings for each channel, by channel name. A channel with no entry
+    # stays dark.
     uses: Mapping[str, Use]
     room_ma: float
     gradation: Gradation | None = None
 
     @classmethod
     def of(cls, chip: Chip, uses: Mapping[str, Use]) -> Self:
-        """Describe `chip` as it would be with `uses` assigned, without changing it."""
+        """Return the outputs that `chip` would have with the settings in `uses`.
+
+        The chip itself is not changed.
+        """
         clone = chip.copy()
         clone.assign(uses)
         return cls(

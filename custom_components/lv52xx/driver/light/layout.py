@@ -1,11 +1,13 @@
-"""Maps a light's pixels to chip channels, and works out the current they draw.
+"""Maps a light's pixels to chip channels, and calculates the current they draw.
 
-A pixel's "draw" is the total current of its LEDs. A "load" is the sum of the draws on
-each chip. A "gap" is a pixel whose chip or channels are not available.
-
-A "palette" lists the currents that each colour can use, and a "level" is an index into
-such a list. A layout is "uniform" if all its pixels have the same currents and the same
-number of LEDs.
+- A pixel's "draw" is the total current of its LEDs.
+- A "load" gives, for each chip, the sum of the draws of the pixels on that chip.
+- A "gap" is a pixel whose chip or channels are not available.
+- A "table" lists a channel's possible currents in ascending order.
+- A "level" is an index into a table.
+- A "palette" has one table for each colour of a pixel.
+- A "frame" holds the currents of the light's pixels at one instant.
+- A layout is "uniform" if all its pixels have the same tables and numbers of LEDs.
 """
 
 from collections.abc import Mapping, Sequence
@@ -33,8 +35,8 @@ class Piece(NamedTuple):
 
     # The pixel indices within the light, counted from 0.
     places: list[int]
-    # For each colour of the pixel: the index of the chip's channel, and that channel's
-    # currents up to its limit.
+    # Each item has one entry per colour: in `channels` the index of the chip's channel,
+    # and in `tables` that channel's table, up to its current limit.
     channels: list[tuple[int, ...]]
     tables: list[tuple[Table, ...]]
 
@@ -48,7 +50,7 @@ class _Kind(NamedTuple):
 
 
 class _Meter:
-    """Calculates the draw of each kind of pixel, after rounding to real levels."""
+    """Calculates pixels' draws, after rounding each current to a channel's level."""
 
     def __init__(self, kinds: Sequence[_Kind]) -> None:
         self.table = LevelTable([kind.tables for kind in kinds])
@@ -69,7 +71,11 @@ class Layout:
     def __init__(
         self, lamp: Lamp, pixels: Sequence[Pixel], chips: Mapping[str, Outputs]
     ) -> None:
-        """Map `pixels` to channels. A pixel whose chip is not in `chips` is a gap."""
+        """Map `pixels` to the channels of `chips`.
+
+        A pixel is a gap if its chip is not in `chips`, or if any of its channels has no
+        entry in that chip's `uses`.
+        """
         self.lamp, self.pixels = lamp, pixels
         self.count, self.width = len(pixels), len(lamp.roles)
         self.pieces: dict[str, Piece] = {}
@@ -118,7 +124,7 @@ class Layout:
 
     @property
     def led_counts(self) -> Sequence[float]:
-        """Return the number of LEDs for each colour, assuming a uniform layout."""
+        """Return how many LEDs of each colour a pixel has, in a uniform layout."""
         return self._kinds[0].leds
 
     def rung_load(self, currents_ma: Sequence[float]) -> Load:
@@ -130,7 +136,10 @@ class Layout:
         return {chip: len(own.places) * draw_ma for chip, own in self.pieces.items()}
 
     def draws_ma(self, currents_ma: Frame) -> Frame:
-        """Return the current that each pixel draws, for one frame or for several."""
+        """Return the current that each pixel draws, for one frame or for several.
+
+        A frame in `currents_ma` has one row per pixel, or a single row for all pixels.
+        """
         if currents_ma.shape[-2] == 1:
             return self._by_kind.draws_ma(currents_ma).take(self._kind_of, -1)
         return self._by_pixel.draws_ma(currents_ma)
@@ -143,7 +152,8 @@ class Layout:
     def currents_ma(self, frames: Mapping[str, bytes]) -> Frame:
         """Return the pixels' currents, given the channel levels of each chip.
 
-        `frames` is keyed by chip. The pixels of a missing chip count as dark.
+        `frames` maps a chip's key to the levels of its channels. If a chip is not in
+        `frames`, its pixels count as dark.
         """
         rows = [
             frames.get(chip, b"").ljust(_MOST_CHANNELS, b"\0") for chip in self.pieces
@@ -182,7 +192,8 @@ class Layout:
     def _common_palette(self) -> Palette:
         """Return a palette that every pixel can show, so that all pixels match.
 
-        Each colour gets the coarsest steps and the lowest maximum of any pixel.
+        For each colour, the palette has the largest current steps and the lowest
+        maximum current that occur among the pixels.
         """
         tables = []
         for color in range(self.width):

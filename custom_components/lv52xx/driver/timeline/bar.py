@@ -1,6 +1,7 @@
 """Shows a value on a strip, as a bar graph.
 
-A "content" is what the pixels show, such as a solid colour or a picture.
+A "share" is a position in the bar's range, from 0 at the minimum value to 1 at the
+maximum value.
 """
 
 from dataclasses import dataclass, field
@@ -29,10 +30,10 @@ class Origin(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Level:
-    """A bar's value and appearance.
+    """The value that a bar shows, and the bar's appearance.
 
-    All positions are shares of the range, from 0 at the minimum to 1 at the maximum.
-    The value moves from `from_share` to `share` during `span`.
+    The value moves from `from_share` to `share` during `span`. `zero` is the share from
+    which the bar grows if the origin is `Origin.ZERO`.
     """
 
     share: float = field(compare=False)
@@ -40,9 +41,9 @@ class Level:
     span: Span = field(default=OVER, compare=False)
     origin: Origin = Origin.START
     zero: float = 0.0
-    # sRGB triples. If empty, the bar has the light's colour.
+    # Three bytes (sRGB) per colour. If empty, the bar has the light's colour.
     colors: bytes = b""
-    # The position at which each colour begins. If empty, the colours form a gradient.
+    # The share at which each colour begins. If empty, the colours form a gradient.
     thresholds: tuple[float, ...] = ()
 
     @property
@@ -51,21 +52,24 @@ class Level:
         return self.zero if self.origin is Origin.ZERO else 0.0
 
     def share_at(self, at_s: float) -> float:
-        """Return the value at `at_s`, interpolated linearly over `span`."""
+        """Return the bar's value at `at_s`, as a share. It moves at constant speed."""
         if not self.span.runs(at_s):
             return self.share
-        # Go back slightly in time, so that a countdown's first frame shows a full bar
-        # although frames are rendered `MARGIN_S` late.
+        # Frames are rendered for a time `MARGIN_S` later than their own. Go back
+        # slightly in time, so that a countdown's first frame still shows a full bar.
         progress = self.span.progress(at_s - 2 * MARGIN_S)
         return between(self.from_share, self.share, progress)
 
 
 @dataclass(frozen=True)
 class Bar(Content):
-    """A `Level` drawn on a strip. Bars that differ only in value compare equal."""
+    """A bar graph on a strip that has `count` pixels.
+
+    Two bars compare equal if they differ only in the value that they show.
+    """
 
     level: Level
-    # The colours of `level`, one per row, converted for this strip.
+    # The colours of `level`, one per row, converted to this strip's channels.
     stops: Picture
     count: int
 
@@ -112,16 +116,17 @@ class Bar(Content):
         return float(strongest[strongest > 0].min(initial=1.0))
 
     def _begun(self, shares: Frame) -> NDArray[np.intp]:
-        """Return the index of the last threshold that each value has reached."""
+        """Return, for each of `shares`, the index of the last threshold it reaches."""
         begun = np.searchsorted(self.level.thresholds, shares + _SLACK)
         return np.maximum(begun - 1, 0)
 
     @cached_property
     def _colors(self) -> tuple[Frame, NDArray[np.intp], NDArray[np.intp]]:
-        """Return the colours, and each pixel's first and last index into them.
+        """Return the bar's colours, and which of them each pixel can show.
 
-        If a threshold falls within a pixel, that pixel changes colour when the value
-        passes the threshold.
+        The second and third results give, for each pixel, the index of its first and of
+        its last colour. The two differ if a threshold falls within the pixel. That
+        pixel then changes colour when the bar's value passes the threshold.
         """
         level, stops, each = self.level, self.stops.frame, np.arange(self.count)
         if not len(stops):

@@ -2,13 +2,14 @@
 
 A command changes only the properties that it specifies. Other fades keep running.
 
-A "timeline" describes what one light shows over time. A "look" is a requested colour,
-brightness and effect, resolved for one light. A "rung" is an index into a colour's
-brightness table. A "content" is what the pixels show, such as a solid colour or a
-picture.
-
-A light's "own state" is what the light shows when no alert, pattern or timer covers it.
-A "fade generator" is the LV5223GR's hardware for playing fades and patterns.
+- A "timeline" describes what one light shows over time.
+- A "look" is a colour, brightness and effect, with the colour's brightness table.
+- A "rung" is an index into that brightness table.
+- A "content" is what the pixels show, such as a solid colour or a picture.
+- A "picture" is a content that gives each pixel a fixed colour.
+- A light's "own state" is what it shows when no alert, pattern or timer covers it.
+- The "budget" is the total current that a chip must never exceed.
+- The "fade generator" is the LV5223GR's hardware for playing fades and patterns.
 """
 
 from dataclasses import replace
@@ -26,7 +27,7 @@ from .look import Look
 from .span import OVER, span_until
 from .timeline import Brightness, Timeline
 
-# The pins can lag behind the timeline by a little more than one frame.
+# The chip's outputs can lag behind the timeline by a little more than one frame.
 _BEHIND_S = 0.02
 _LOOKS = 7
 
@@ -34,9 +35,10 @@ _LOOKS = 7
 def after_show(
     old: Timeline, show: Show, look: Look | None, rung: int | None, now_s: float
 ) -> Timeline:
-    """Return the timeline that results from applying `show` to `old`.
+    """Return the timeline that results from applying the command `show` to `old`.
 
-    The light ends at `rung` of `look`, or off if either is None.
+    When its fades end, the light shows `look` at the brightness of `rung`. If `look` or
+    `rung` is None, the light turns off.
     """
     end_s = now_s + show.transition_s
     if look is None or rung is None:
@@ -56,14 +58,14 @@ def after_show(
     if _keeps_pace(old, show, now_s):
         new = toward(old, rung, now_s, old.brightness.end_s, look, is_asked=True)
     elif is_new_color and _keeps_brightness(old, show, now_s):
-        # The blend is linear in current. Both of its ends fit the budget, so every
-        # point between them fits too.
+        # During a colour fade, the currents change linearly. The old and the new colour
+        # are both within the budget, so every mix of them is too.
         new = replace(new, rung=rung, brightness=Brightness())
     elif is_new_color or not show.keeps_brightness or old.rung is None:
         new = toward(old, rung, now_s, end_s, look, is_asked=True)
     if is_new_color:
         new = _with_color(new, old, show, now_s)
-    # The user sees a change in the type of content as a change of effect too.
+    # To the user, a different type of content is also a different effect.
     if look.effect is not old.look.effect or (
         type(look.content) is not type(old.look.content) and old.effect.runs(now_s)
     ):
@@ -84,8 +86,9 @@ def toward(
 ) -> Timeline:
     """Return a timeline that fades from the present brightness to `rung` by `end_s`.
 
-    A `rung` of None means off. `look` replaces the old look, if given. `is_asked` is
-    true if a command asked for the fade, and false if the budget caused it.
+    A `rung` of None means off. If `look` is given, it replaces the old look. `is_asked`
+    is true if a command asked for the fade, and false if the fade only adapts the light
+    to the current that is available in the budget.
     """
     new = replace(old, look=look or old.look, rung=rung, brightness=Brightness())
     if span_until(now_s, end_s) is OVER:
@@ -97,10 +100,11 @@ def toward(
 
 
 def as_ramp(timeline: Timeline, now_s: float) -> Timeline | None:
-    """Reshape a new fade from or to off into what the fade generator would play.
+    """Return the timeline with its brightness fade as the fade generator would play it.
 
-    Return None if the light has no fade generator, or if the fade has ended or
-    matches none of the generator's timings.
+    The fade must start at `now_s`, and go from off to on or from on to off. Return None
+    if the light has no fade generator, if the fade has ended, or if the generator has
+    no fade time close to the fade's duration.
     """
     gradation, fade = timeline.look.layout.gradation, timeline.brightness
     is_rising = timeline.rung is not None
@@ -119,7 +123,11 @@ def as_ramp(timeline: Timeline, now_s: float) -> Timeline | None:
 
 
 def mix_ma(timeline: Timeline, now_s: float) -> Frame:
-    """Return the currents of a lit light's own state, before any effect dims them."""
+    """Return the currents of the light's own state at `now_s`. The light must be lit.
+
+    Dimming by an effect is ignored. The result has one row per pixel, or a single row
+    if all pixels are equal.
+    """
     look = timeline.look
     if look.content is SOLID and not timeline.color.runs(now_s):
         return np.array([look.ladder.currents_ma(timeline.reached(now_s) or 0)])
@@ -127,7 +135,12 @@ def mix_ma(timeline: Timeline, now_s: float) -> Frame:
 
 
 def _keeps_pace(old: Timeline, show: Show, now_s: float) -> bool:
-    """Return whether `show` keeps a running brightness fade that a command began."""
+    """Return whether a running brightness fade should keep its end time after `show`.
+
+    This applies only if an earlier command asked for the fade, the light is not fading
+    to off, and `show` gives no brightness. It does not apply if `show` sets pixels of a
+    picture that is fading in from off.
+    """
     return (
         show.keeps_brightness
         and old.rung is not None
@@ -137,7 +150,11 @@ def _keeps_pace(old: Timeline, show: Show, now_s: float) -> bool:
 
 
 def _keeps_brightness(old: Timeline, show: Show, now_s: float) -> bool:
-    """Return whether `show` sets no brightness, or the brightness already reached."""
+    """Return whether the light is on and `show` leaves its brightness unchanged.
+
+    The brightness is unchanged if `show` gives no brightness, or gives the brightness
+    that the light has already reached.
+    """
     return old.rung is not None and (
         show.keeps_brightness
         or (
@@ -162,7 +179,10 @@ def _from_darkness(new: Timeline, show: Show, now_s: float) -> Timeline:
 
 
 def _fading_off(old: Timeline, now_s: float, end_s: float) -> Timeline:
-    """Fade to off, after freezing any animation so that no pin's current rises."""
+    """Return a timeline that fades to off by `end_s`.
+
+    Any animation is stopped first, so that no channel's current rises during the fade.
+    """
     if now_s < end_s and (
         _patterns(old, now_s) or (old.is_lit(now_s) and old.moves(now_s))
     ):
@@ -190,7 +210,10 @@ def _with_color(new: Timeline, old: Timeline, show: Show, now_s: float) -> Timel
 
 
 def _patterns(timeline: Timeline, now_s: float) -> Timeline | None:
-    """Return the timeline without its alerts, or None if no pattern or timer runs."""
+    """Return the timeline with its patterns and timers, but without its alerts.
+
+    Return None if no pattern or timer is running.
+    """
     overlays = tuple(
         (overlay, rung)
         for overlay, rung in timeline.overlays
@@ -200,15 +223,17 @@ def _patterns(timeline: Timeline, now_s: float) -> Timeline | None:
 
 
 def _frozen(old: Timeline, now_s: float, *, at_its_dimmest: bool = False) -> Timeline:
-    """Return a still timeline of what the light shows now, ignoring alerts.
+    """Return a timeline that constantly shows what `old` shows at `now_s`.
 
-    With `at_its_dimmest`, each channel takes its lowest level in a short interval
-    around `now_s`, because the pins may not match the timeline exactly.
+    Alerts are ignored. With `at_its_dimmest`, each channel takes the lowest current
+    that it has in a short interval around `now_s`, because the chip's outputs may not
+    follow the timeline exactly.
     """
     shown, layout = _patterns(old, now_s) or replace(old, overlays=()), old.look.layout
     patterns = [overlay.pattern for overlay, _ in shown.overlays] or [old.look.pattern]
     # The fade generator's phase is known only to within 1 / `POSITIONS` of a period.
-    # Its slopes are also smooth, whereas the timeline moves in whole levels.
+    # The generator also fades smoothly, whereas the timeline changes the currents in
+    # steps.
     unsure_s = 0.0
     if layout.gradation and patterns[0]:
         unsure_s = patterns[0].period_s / POSITIONS

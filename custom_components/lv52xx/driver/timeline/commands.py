@@ -1,8 +1,9 @@
 """The commands that the driver accepts for a light.
 
-A "target" is what a light should show. A "content" is what the pixels show, such as a
-solid colour or a picture. A "layer" is an alert, pattern or timer that covers the
-light's own state.
+- A "target" is the colour, brightness and effect that a light should show.
+- A "content" is what the pixels show, such as a solid colour or a picture.
+- A light's "own state" is its target and the fades that lead to the target.
+- A "layer" is an alert, pattern or timer that is shown instead of the own state.
 """
 
 from dataclasses import dataclass
@@ -40,12 +41,12 @@ OFF = Target()
 
 @dataclass(frozen=True, slots=True)
 class Show:
-    """Move to a target, from whatever the light shows now."""
+    """Change a light from whatever it shows now to `target`."""
 
     target: Target
     transition_s: float = 0.0
-    # Set if the caller did not specify the brightness or the colour. That property then
-    # stays as it is, including any running fade.
+    # True if the caller did not specify the brightness, or the colour. That property
+    # then stays as it is. If it is fading, the fade continues.
     keeps_brightness: bool = False
     keeps_color: bool = False
     # The pixels of a picture that the command sets, counted from 0. None if the command
@@ -55,12 +56,15 @@ class Show:
 
 @dataclass(frozen=True, slots=True)
 class Hold:
-    """Stop the fades at the brightness and colour that they have reached."""
+    """Stop a light's fades at the brightness and colour that they have reached."""
 
 
 @dataclass(frozen=True, slots=True)
 class SetSpeed:
-    """Change the speed of a strip's effects without a jump. Normal speed is 1."""
+    """Change the speed of a strip's effects. Normal speed is 1.
+
+    A running effect continues from its present position.
+    """
 
     speed: float
 
@@ -75,24 +79,25 @@ class LayerKind(Enum):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Layer:
-    """An alert, pattern or timer that covers a light's own state.
+    """An alert, pattern or timer that is shown instead of a light's own state.
 
-    The state keeps running underneath. Layers are compared by identity, so that the
-    planner can reuse its work when it gets the same layer again.
+    The fades and effects of the own state keep running while they are hidden. Layers
+    are compared by identity, so that the driver can reuse its calculations when it gets
+    the same layer object again.
     """
 
     kind: LayerKind
     target: Target
     # None for a steady light.
     pattern: Pattern | None = None
-    # The start of any one period of the pattern, and the end of the layer. Both are on
-    # the driver's clock.
+    # `epoch_s` is a time at which a period of the pattern starts. `until_s` is when the
+    # layer ends. Both are on the driver's clock.
     epoch_s: float = 0.0
     until_s: float = math.inf
-    # Pixel indices, counted from 0. None means all pixels.
+    # The indices of the pixels that the layer covers, from 0. None means all pixels.
     pixels: tuple[int, ...] | None = None
-    # The layer with the highest priority is shown. Only alerts set a priority, from 0
-    # up.
+    # The layer with the highest priority is shown. Alerts have a priority of 0 or more,
+    # and all other layers keep the default.
     priority: int = -1
     # When the alert was raised. Alerts of equal priority take turns from this time,
     # starting with the newest.
@@ -107,18 +112,20 @@ class SetLayers:
 
 
 class Fades(NamedTuple):
-    """A light's running fades, in a form that stays valid if its chips change."""
+    """A light's running fades, in a form that does not depend on the light's chips."""
 
     brightness: Span = OVER
     color: Span = OVER
     effect: Span = OVER
-    # Where the brightness fade starts, in CIE L*. 100 is the colour's full brightness.
+    # The lightness (CIE L*) at which the brightness fade starts. 100 is the colour's
+    # full brightness.
     from_lightness: float = 0.0
-    # The colour at the start of a colour fade or a fade to off. The values are each
-    # channel's share of full output at full brightness, either once for all pixels or
-    # for each pixel in turn.
+    # The colour at the start of a colour fade, or of a fade to off. Each value is one
+    # channel's share of full output at full brightness. The tuple holds either one
+    # colour for all pixels, or the colour of each pixel in order.
     from_weights: tuple[float, ...] = ()
-    # The share of the light's brightness at which the previous effect stopped.
+    # How far the previous effect had dimmed the light when it stopped, as a factor from
+    # 0 (dark) to 1 (not dimmed).
     from_gain: float = 1.0
 
     @property
@@ -138,7 +145,8 @@ class Resume:
     fades: Fades = STILL
     layers: tuple[Layer, ...] = ()
     speed: float = 1.0
-    # Whether the pins were left at levels that differ from the start of this state.
+    # True if the chip's outputs, as the driver left them when it stopped, may differ
+    # from what this state shows at first.
     was_elsewhere: bool = False
 
 

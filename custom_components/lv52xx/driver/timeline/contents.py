@@ -1,8 +1,10 @@
 """The contents that a light's pixels can show, such as a solid colour or a picture.
 
-A "content" gives a value for each pixel at each time. The values are shares of the
-light's colour, or shares of full output if the content has its own colours. A "frame"
-holds the values for one instant.
+- A "content" gives a value for each pixel at each time. The value is a factor from 0 to
+  1. It multiplies the light's colour or, if the content has its own colours, the full
+  output of a channel.
+- A "frame" holds the values of the pixels at one instant.
+- The "budget" is the total current that a chip must never exceed.
 """
 
 from dataclasses import dataclass
@@ -37,7 +39,10 @@ class Places:
         )
 
     def covered(self, first: float | Frame, last: float | Frame) -> Frame:
-        """Return how much of each pixel lies between two points, given in pixels."""
+        """Return the share of each pixel that lies between `first` and `last`.
+
+        Both are positions on the strip, measured in pixels from its start.
+        """
         return np.clip(last - self.start, 0, 1) - np.clip(first - self.start, 0, 1)
 
 
@@ -47,8 +52,8 @@ class Moments(NamedTuple):
     at_s: Frame
     # The clock for a strip's effects, which runs at the strip's speed setting.
     effect_s: Frame
-    # The size of one of the chip's current steps, as a share of a fully lit pixel's
-    # current.
+    # The difference between two neighbouring currents that the chip can produce, as a
+    # share of a fully lit pixel's current.
     step: Frame
 
 
@@ -75,18 +80,19 @@ class Content:
         return _FULL
 
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
-        """Return the worst-case frames for the current budget.
+        """Return the frames that draw the most current, for checking the budget.
 
-        The budget counts each pixel at its highest current in any of these frames.
-        `ranks` says, for each pixel, how many pixels precede it on its chip.
+        Each pixel is assumed to draw the highest current that it has in any of these
+        frames. `ranks` says, for each pixel, how many pixels precede it on its chip.
         """
         return [_FULL]
 
     @property
     def end_s(self) -> float:
-        """Return when the content's own transition ends, such as a bar's movement.
+        """Return when the content's own transition ends.
 
-        The result is minus infinity if the content has no transition.
+        An example is a bar graph that moves to a new value. The result is minus
+        infinity if the content has no transition.
         """
         return -math.inf
 
@@ -95,7 +101,7 @@ SOLID = Content()
 
 
 class Picture(Content):
-    """A still frame."""
+    """A content that gives each pixel a fixed colour."""
 
     frame: Frame
 
@@ -104,13 +110,13 @@ class Picture(Content):
         self.frame = frame
 
     def __eq__(self, other: object) -> bool:
-        """Compare the pixels."""
+        """Return whether `other` is a picture of the same class with equal pixels."""
         if not isinstance(other, Picture) or type(other) is not type(self):
             return False
         return np.array_equal(self.frame, other.frame)
 
     def __hash__(self) -> int:
-        """Hash only the first pixel, because there may be many."""
+        """Hash only the first pixel, because a picture may have many pixels."""
         return hash(self.frame[:1].tobytes())
 
     @override
@@ -129,14 +135,18 @@ def gradient(stops: Frame, along: Frame) -> Frame:
     """
     marks = np.linspace(along.min(), along.max() + 1e-9, len(stops))
     mixed = np.stack([np.interp(along, marks, stop) for stop in stops.T], axis=1)
-    # Rescale, so that the strongest channel does not dip between two stops.
+    # Rescale, so that the gradient does not get dimmer between two of its colours.
     peak = np.interp(along, marks, stops.max(axis=1))
     colors: Frame = mixed * (peak / np.maximum(mixed.max(axis=1), 1e-9))[:, None]
     return colors
 
 
 def widened(frame: Frame, width: int) -> Frame:
-    """Pad `frame` to `width` channels with zeros, unless it has a single column."""
+    """Return `frame` with columns of zeros added, so that it has `width` columns.
+
+    A frame with a single column is returned unchanged, because that column applies to
+    every channel.
+    """
     if frame.shape[-1] in (1, width):
         return frame
     wide = np.zeros((*frame.shape[:-1], width))

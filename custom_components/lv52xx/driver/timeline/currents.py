@@ -1,7 +1,8 @@
-"""Calculates the currents of any pixels of any lights, at given times.
+"""Calculates the currents of selected pixels of several lights, at given times.
 
-A "timeline" describes what one light shows over time. An "overlay" is an alert, pattern
-or timer that covers a light's own state.
+- A "timeline" describes what one light shows over time.
+- An "overlay" is an alert, pattern or timer that hides what a light normally shows.
+- A light's "own state" is what the light shows when no overlay covers it.
 """
 
 from collections.abc import Sequence
@@ -17,10 +18,11 @@ from .timeline import Timeline
 
 
 class Currents:
-    """Renders the pixels of several lights, until the next overlay ends.
+    """Calculates the currents of the pixels of several lights.
 
-    Each `Row` is a timeline and the indices of the pixels to render. In the result,
-    each of those pixels is one column, in the order given.
+    Each `Row` is a timeline and the indices of the pixels to render. In the result of
+    `at()`, each of those pixels is one column, in the order given. The object is valid
+    only until `until_s`, when the first of the overlays ends.
     """
 
     def __init__(self, rows: Sequence[Row], at_s: float) -> None:
@@ -44,7 +46,7 @@ class Currents:
         self.moves = self._states is not None and self._states.moves
 
     def at(self, times_s: Frame) -> Frame:
-        """Return the currents by time, column and colour."""
+        """Return the currents at `times_s`, indexed by time, pixel and colour."""
         times_s, covered = times_s + MARGIN_S, self._overlays.columns
         own_ma = self._states.currents_ma(times_s) if self._states else None
         shape = len(times_s), self._count, self.width
@@ -58,13 +60,16 @@ class Currents:
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
-        """Return the next breakpoint: when a fade or pattern starts, bends or ends."""
+        """Return the next time when a fade or pattern starts, changes slope or ends."""
         at_s += MARGIN_S
         own_s = self._states.edge_s(at_s) if self._states else math.inf
         return min(own_s, self._overlays.edge_s(at_s))
 
 
 def currents_of(timeline: Timeline, times_s: Sequence[float]) -> Frame:
-    """Return the currents of all of a light's pixels. `times_s` must be ascending."""
+    """Return the currents of all of a light's pixels, at each time in `times_s`.
+
+    The times must be in ascending order.
+    """
     row = timeline, range(timeline.look.layout.count)
     return Currents([row], times_s[0]).at(np.array(times_s))

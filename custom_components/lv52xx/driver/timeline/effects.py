@@ -4,7 +4,7 @@ Each effect depends only on pixel position and the clock, so all lights stay in 
 Effects that travel along a strip scale with the strip's length.
 
 Most effects are subclasses of `Content`, which gives each pixel's value at each time:
-see `contents.py`.
+see `contents.py`. A "picture" is a content that gives each pixel a fixed colour.
 """
 
 from dataclasses import dataclass
@@ -21,16 +21,17 @@ from .contents import Content, Moments, Picture, Places
 from .span import MARGIN_S
 
 COLORLOOP_PERIOD_S = 30.0
-# Effects advance at this interval. It is also the frame interval of a bus with many
-# animating chips.
+# Effects are updated at this interval. It is also the time between two frames on a bus
+# where many chips are animating.
 _TICK_S = 0.016
-# Frequencies in Hz with no common beat, so the flicker does not visibly repeat.
+# These frequencies are not multiples of each other, so the flicker does not visibly
+# repeat.
 _FLICKER_HZ = (0.37, 1.13, 2.71, 6.29)
 _FLICKER_DEPTH = 0.6
 _RAINBOW_S = 8.0
 _COMET_S = 3.0
 _WIPE_S = 5.0
-# The time for a picture to scroll the length of the strip, and the minimum speed.
+# How long a picture takes to scroll along the whole strip, and its minimum speed.
 _SCROLL_S, _SLOWEST_PIXELS_PER_S = 8.0, 2.0
 _PRIMARY_HUES = np.array([[0, 1 / 3, 2 / 3]])
 # For each sine wave of the fire: cycles along the strip, frequency in Hz, amplitude.
@@ -58,17 +59,20 @@ def _ticked[T: (float, Frame)](at_s: T) -> T:
 
 
 class Tempo(NamedTuple):
-    """How fast the effects that move along a strip run."""
+    """The speed of a strip's effects, and the offset of the clock that they use."""
 
     speed: float = 1.0
     offset_s: float = 0.0
 
     def effect_s(self, at_s: Frame) -> Frame:
-        """Return the effects' own clock at `at_s`, scaled by the speed."""
+        """Return the time on the effects' clock, which runs at `speed`, for `at_s`."""
         return _ticked(at_s) * self.speed + self.offset_s
 
     def changed(self, speed: float, now_s: float) -> Tempo:
-        """Return a tempo with a new speed, without a jump in the effects at `now_s`."""
+        """Return a tempo that runs at `speed` from `now_s` onwards.
+
+        The offset is chosen so that the effects continue from their present position.
+        """
         change_s = _ticked(now_s + MARGIN_S) * (self.speed - speed)
         return Tempo(speed, self.offset_s + change_s)
 
@@ -81,14 +85,17 @@ def flicker(at_s: Frame) -> Frame:
 
 
 def _away(hue: Frame) -> Frame:
-    """Return the distance from a hue to red, green and blue, in colour wheel turns."""
+    """Return the distances from `hue` to red, to green and to blue.
+
+    A distance of 1 would be one full turn of the colour wheel.
+    """
     away: Frame = np.abs((hue - _PRIMARY_HUES + 0.5) % 1 - 0.5)
     return away
 
 
 @dataclass(frozen=True)
 class Wheel(Content):
-    """The colour loop: every pixel walks around the colour wheel."""
+    """The colour loop: all pixels cycle through the hues of the colour wheel."""
 
     MOVES = True
 
@@ -117,7 +124,8 @@ class Rainbow(Content):
 
     @override
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
-        # Add a small margin, because two channels can both be rounded up.
+        # Add a small margin, because the currents of two channels can both be rounded
+        # up.
         return list((np.eye(3) + np.roll(np.eye(3), 1, 1) / 50)[:, None])
 
 
@@ -179,14 +187,14 @@ class Scroll(Content):
 
     @override
     def peaks(self, ranks: NDArray[np.intp]) -> list[Frame]:
-        # A chip draws the most when it has the picture's strongest pixels.
+        # A chip draws the most current when it shows the picture's brightest pixels.
         frame = self.picture.frame
         return [frame[np.argsort(-frame.sum(axis=1))][ranks]]
 
 
 @dataclass(frozen=True)
 class Twinkle(Content):
-    """Each pixel brightens now and then, at its own pace, over a faint glow."""
+    """The strip glows faintly, and each pixel brightens briefly at its own rate."""
 
     MOVES = True
 
@@ -210,7 +218,7 @@ class Fire(Content):
 
     @override
     def at(self, places: Places, moments: Moments) -> Frame:
-        # A longer strip has more flames, but none that is narrower than three pixels.
+        # A longer strip has more flames, but each flame is at least three pixels wide.
         height = places.along * min(math.sqrt(places.count), places.count / 4)
         heat = _mean_heat(places)
         for cycles, hz, size in _FLAMES:
@@ -224,8 +232,8 @@ class Fire(Content):
         return [self._glow(heat + sum(size for *_, size in _FLAMES))]
 
     def _glow(self, heat: Frame) -> Frame:
-        # Red appears at low heat, then green, then blue. Multiplying is faster than
-        # raising to a power.
+        # As the heat rises, red appears first, then green, then blue. The powers are
+        # written as multiplications, which are faster.
         heat = np.clip(heat, 0, 1)
         red = heat * heat
         if not self.has_colors:

@@ -1,8 +1,8 @@
-"""Calculates the gain of dimming effects, for many lights at once.
+"""Calculates how much effects dim their lights, for many lights at once.
 
-A gain is the share of a light's brightness that its effect lets through.
-
-A "timeline" describes what one light shows over time.
+- A "gain" is the factor by which an effect, such as breathe, multiplies a light's
+  brightness. It ranges from 0 (dark) to 1 (not dimmed).
+- A "timeline" describes what one light shows over time.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from .timeline import Timeline
 
 
 class Gains:
-    """The effect gains of several timelines, with one column per timeline."""
+    """The gains of several timelines, with one column per timeline."""
 
     def __init__(self, timelines: Sequence[Timeline], at_s: float) -> None:
         """Prepare to calculate gains for `at_s` and later times."""

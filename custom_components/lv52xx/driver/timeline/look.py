@@ -1,11 +1,13 @@
-"""Resolves a target for one light.
+"""Calculates which currents a light needs in order to show a target.
 
-A "target" is what a light should show, and a "look" is a `Target` combined with a
-light's `Layout`. A look holds the colour's "ladder" (its brightness table), and knows
-the current that the light draws on each "rung" (each index into that table).
-
-A "load" is the current drawn on each chip. A "content" is what the pixels show, such as
-a solid colour or a picture.
+- A "target" is the colour, brightness and effect that a light should show.
+- A "ladder" is a colour's brightness table: the channels' currents at each step.
+- A "rung" is an index into a ladder.
+- A "look" is a target together with its ladder on one light.
+- A "content" is what the pixels show, such as a solid colour or a picture.
+- A "load" is the current that a light draws from each of its chips.
+- The "budget" is the total current that a chip must never exceed.
+- The "fade generator" is the LV5223GR's hardware for playing fades and patterns.
 """
 
 from bisect import bisect_left
@@ -24,22 +26,23 @@ from .commands import Target
 from .contents import SOLID, Content, Picture, widened
 from .effects import PATTERNS, Effect, Wheel
 
-# A tolerance, so that floating-point error in a sum of currents does not exceed a
-# budget that the sum meets exactly.
+# A tolerance for floating-point error. Without it, currents that add up to exactly the
+# budget could seem to exceed the budget.
 BUDGET_SLACK_MA = 1e-6
-# An effect needs no exact period, so the fade generator's nearest period is accepted.
+# An effect needs no exact period, so it may use the nearest period that the fade
+# generator supports.
 _EFFECT_PERIOD_TOLERANCE = 0.5
 
 
 class Look:
-    """An immutable target, resolved for one light.
+    """A target together with its ladder on one light. A look is immutable.
 
-    A pixel's currents are those of one rung, multiplied by the content's value for that
-    pixel.
+    To get a pixel's currents, take the currents of one rung, and multiply them by the
+    content's value for that pixel.
     """
 
     def __init__(self, layout: Layout, target: Target) -> None:
-        """Find the ladder for a target that is not dark."""
+        """Find the ladder for `target`, which must not be off or black."""
         self.layout, self.target = layout, target
         weights, palette = target.weights, layout.palette
         # The colour loop is turned into a content here, so that `self.effect` only ever
@@ -70,17 +73,18 @@ class Look:
         return cls(layout, Target(content=picture)), rung
 
     def within_budget(self, last: Look | None = None) -> Look:
-        """Return this look with its ladder cut at the highest rung within the budget.
+        """Return this look, without the rungs at which the light exceeds the budget.
 
-        Without the cut, the upper part of a strip's brightness slider would do nothing.
-        A light with one pixel keeps its whole ladder, whatever the budget.
+        If those rungs stayed in the ladder, the upper part of a strip's brightness
+        slider would do nothing. A light with one pixel always keeps its whole ladder.
 
         `last` is the light's previous look, whose cached loads are reused if possible.
         """
         layout, top = self.layout, len(self.ladder) - 1
         if layout.count == 1:
             return self
-        # A bar graph has the same loads, and so the same cut, whatever its value.
+        # Reuse the previous result. For example, a bar graph has the same loads for
+        # every value that it shows, so its ladder ends at the same rung.
         if last and last.layout is layout and self.is_like(last.uncut or last):
             self._loads = last._loads  # noqa: SLF001
             if last.uncut:
@@ -106,14 +110,18 @@ class Look:
     def has_own_colors(self) -> bool:
         """Return whether the content has its own colours.
 
-        If so, the ladder sets only the brightness, and each pixel's currents are
-        rounded to the chip's levels later.
+        If so, the ladder sets only the brightness. Each pixel's currents are later
+        rounded to currents that the chip can produce.
         """
         return not self.target.weights or isinstance(self.content, Wheel)
 
     @property
     def shows_rungs(self) -> bool:
-        """Return whether every pixel shows a rung's exact levels, with no rounding."""
+        """Return whether all pixels use the currents of a rung without any rounding.
+
+        This is true for a solid colour on a light whose pixels all have the same
+        possible currents and the same number of LEDs.
+        """
         is_one_color = self.content is SOLID and bool(self.target.weights)
         return is_one_color and self.layout.is_uniform
 
@@ -131,11 +139,12 @@ class Look:
         return ours == theirs and self.content == other.content
 
     def rung(self, scale: float = 1.0) -> int:
-        """Return the rung for the target's brightness, dimmed by the budget's `scale`.
+        """Return the rung for the target's brightness, dimmed by `scale`.
 
-        A scale of 1 gives the requested brightness, and 0 gives brightness 1, with a
-        linear change between them. From 0 to -1, the light dims further to the chip's
-        lowest level, and the hue may become wrong.
+        `scale` dims the light so that it stays within the budget. A scale of 1 gives
+        the requested brightness, and 0 gives brightness 1 (of 255), with a linear
+        change between them. From 0 to -1, the light dims further, down to the chip's
+        smallest current step, and the hue may become wrong.
         """
         if scale < 0:
             return round(self._lowest * (1 + scale))
@@ -145,7 +154,10 @@ class Look:
         return self.ladder.index_for(brightness, self.layout.lamp.curve, self._lowest)
 
     def brightness_for(self, peak_ma: float) -> float:
-        """Return the brightness at which the strongest channel carries `peak_ma`."""
+        """Return the brightness at which the strongest channel carries `peak_ma`.
+
+        The result is from 1 to 255.
+        """
         ladder, scale = self.ladder, SCALES[self.layout.lamp.curve]
         bottom = scale(ladder.shares[self._lowest])
         if not (width := scale(1.0) - bottom):
@@ -154,13 +166,14 @@ class Look:
         return 1 + 254 * max(scale(share) - bottom, 0) / width
 
     def peak_ma(self, rung: int) -> float:
-        """Return the current of a rung's strongest channel."""
+        """Return the highest current of any channel at `rung`."""
         return max(self.ladder.currents_ma(rung))
 
     def peaks(self, shown: Mask | None = None) -> Frame:
-        """Return the content's worst-case frames for the current budget.
+        """Return the content's frames that draw the most current.
 
-        `shown` marks the visible pixels. None means all pixels.
+        A frame holds the values of the pixels at one instant. `shown` marks the visible
+        pixels, and None means that all pixels are visible.
         """
         if self.content is SOLID:
             return np.ones((1, 1, 1))
@@ -168,7 +181,10 @@ class Look:
         return widened(frames, self.layout.width)
 
     def load(self, rung: int) -> Load:
-        """Return the peak current on each chip at `rung`, with all pixels visible."""
+        """Return the highest current that the light draws from each chip at `rung`.
+
+        All pixels are assumed to be visible.
+        """
         if self.shows_rungs:
             return self.layout.rung_load(self.ladder.currents_ma(rung))
         if rung not in self._loads:
@@ -176,7 +192,10 @@ class Look:
         return self._loads[rung]
 
     def draws_ma(self, peaks: Frame, rung: int) -> Frame:
-        """Return each pixel's highest current at `rung`, over the frames in `peaks`."""
+        """Return the highest current that each pixel draws at `rung`.
+
+        `peaks` holds the frames to consider, as returned by the `peaks()` method.
+        """
         draws_ma = self.layout.draws_ma(peaks * self.ladder.currents_ma(rung))
         return np.asarray(draws_ma.max(axis=0))
 

@@ -1,7 +1,11 @@
-"""Joins many ladders or patterns into one array, so one search serves them all.
+"""Joins many ladders or patterns into one array, to search them all at once.
 
-A "ladder" is a colour's brightness table, and a "rung" is an index into that table.
-"Lightness" is CIE L*, where 100 is a colour's full brightness.
+- A "ladder" is a colour's brightness table.
+- A "rung" is an index into a ladder.
+- "Lightness" is CIE L*, where 100 is a colour's full brightness.
+- A "window" is the part of a pattern's period during which the light is lit.
+- A "wave" is a pattern together with one of its windows.
+- A "breakpoint" is a time at which a wave's brightness jumps or changes slope.
 """
 
 from collections.abc import Iterable, Sequence
@@ -30,7 +34,10 @@ class Ladders:
     """Several ladders, identified by index, with all their rungs in one array."""
 
     def __init__(self, ladders: Sequence[Ladder], width: int) -> None:
-        """Join `ladders`, and pad each with dark channels up to `width` channels."""
+        """Join `ladders` into one array that has `width` channels per rung.
+
+        If a ladder has fewer channels, the remaining channels are dark.
+        """
         self.first = np.cumsum([0, *map(len, ladders)])[:-1]
         # Single precision, because there can be hundreds of ladders.
         self.currents_ma = np.zeros((sum(map(len, ladders)), width), np.float32)
@@ -61,20 +68,25 @@ class Ladders:
     ) -> Indexes:
         """Return the rung for each lightness, in the ladders that `numbers` selects.
 
-        Each rung is counted from the start of its own ladder.
+        Each rung is counted from the start of its own ladder. `rounding` is `DOWN`,
+        `NEAREST` or `UP`.
         """
         found = np.clip(lightnesses, self._bottom[numbers], 100) + self._offset[numbers]
         rungs: Frame = np.interp(found, self._steps, self._rungs) + rounding
         return rungs.astype(np.intp)
 
     def shares(self, rungs: Indexes) -> Frame:
-        """Return each rung's share of its ladder's top, given one rung per ladder."""
+        """Return the brightness of each rung, as a share of its ladder's top rung.
+
+        `rungs` has one rung for each ladder.
+        """
         shares: Frame = self._shares.take(rungs + self._first_step)
         return shares
 
 
-# Each new picture or reading on a strip needs the same ladders again. The cache has
-# room for those of the light's own state, and those of its alerts.
+# A strip needs the same ladders again each time it gets a new picture or sensor value.
+# The cache holds two entries: the ladders of what the light normally shows, and the
+# ladders of its alerts.
 @lru_cache(maxsize=2)
 def joined(ladders: tuple[Ladder, ...], width: int) -> Ladders:
     """Return `ladders` as one `Ladders` object, with `width` channels."""
@@ -84,8 +96,7 @@ def joined(ladders: tuple[Ladder, ...], width: int) -> Ladders:
 class Waves:
     """Several waves, identified by index.
 
-    A "wave" is a pattern together with one of its windows (the part of the period that
-    is lit). A pattern of None is a steady light.
+    A wave whose pattern is None is a steady light.
     """
 
     def __init__(self, waves: Iterable[tuple[Pattern | None, Window | None]]) -> None:
@@ -110,7 +121,10 @@ class Waves:
         self._offset, self._period_s, self._on = map(np.array, (own, periods_s, ons))
 
     def gains(self, numbers: Indexes | slice, elapsed_s: Frame) -> Frame:
-        """Return the brightness, from 0 to 1, of each wave that `numbers` selects."""
+        """Return the brightness, from 0 to 1, of each wave that `numbers` selects.
+
+        `elapsed_s` is the time since the start of any period of the wave's pattern.
+        """
         gains: Frame = np.interp(
             self._phase(numbers, elapsed_s), self._phases, self._gains
         )

@@ -1,12 +1,14 @@
 """Decides which alert or pattern each pixel shows, and calculates its currents.
 
-An "overlay" is an alert, pattern or timer that covers a light's own state. A pixel
-shows the overlay with the highest priority. Overlays of equal priority alternate,
-newest first. A "turn" is the time for which one overlay shows, and lasts a whole number
-of its periods. A "round" is one turn of each overlay.
+A pixel shows the overlay with the highest priority. Overlays of equal priority
+alternate, newest first.
 
-A "timeline" describes what one light shows over time. A "ladder" is a colour's
-brightness table, and a "rung" is an index into that table.
+- An "overlay" is an alert, pattern or timer that hides what a light normally shows.
+- A "turn" is the time for which one overlay is shown before the next one. It lasts a
+  whole number of the periods of the overlay's pattern.
+- A "round" is one turn of each of a pixel's alternating overlays.
+- A "timeline" describes what one light shows over time.
+- A "ladder" is a colour's brightness table, and a "rung" is an index into it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,21 +33,29 @@ _TURN_S = 3.0
 
 
 class Turn(NamedTuple):
-    """The overlay that one pixel shows at present, and the times of that turn."""
+    """The overlay that one pixel shows at present, and the times of that turn.
+
+    `column` is the pixel's column in `Overlays`. `epoch_s` is a time at which a period
+    of the overlay's pattern starts.
+    """
 
     column: int
     overlay: Overlay
-    # The rung of the overlay's peak, or None if the overlay is dark.
+    # The rung of the overlay at its brightest, or None if the overlay is dark.
     rung: int | None
     epoch_s: float
     until_s: float
 
 
 class Overlays:
-    """Renders the overlays of several lights, until the first overlay ends.
+    """Calculates the currents of the overlays of several lights.
 
-    Each pixel of each row is one column. The rounds of all pixels are joined in one
-    array, so that one search finds the present turn of every pixel.
+    Each pixel of each `Row` is one column, and `columns` lists the columns that an
+    overlay covers. The object is valid only until `until_s`, when the first of the
+    overlays ends.
+
+    The rounds of all pixels are joined in one array, so that one search finds the
+    present turn of every pixel.
     """
 
     def __init__(self, rows: Sequence[Row], width: int, at_s: float) -> None:
@@ -73,7 +83,7 @@ class Overlays:
             self._lay_out_rounds(covered)
 
     def currents_ma(self, times_s: Frame) -> Frame:
-        """Return the covered columns' currents, by time, column and colour."""
+        """Return the covered pixels' currents, indexed by time, pixel and colour."""
         turns, elapsed_s = self._turns(times_s[:, None])
         numbers = self._numbers[turns][..., None]
         waves, colors, peaks, ladders = self._tables
@@ -88,7 +98,10 @@ class Overlays:
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
-        """Return when a pattern next has a breakpoint, or a turn or overlay ends."""
+        """Return the next time when a pattern changes slope or a turn ends.
+
+        The result is never later than `until_s`.
+        """
         if not len(self.columns):
             return self.until_s
         turns, elapsed_s = self._turns(np.array(at_s))
@@ -99,7 +112,7 @@ class Overlays:
         return min(at_s + float(left_s.min(initial=wait_s)), self.until_s)
 
     def turns(self, at_s: float) -> Iterator[Turn]:
-        """Yield the turn of each covered pixel."""
+        """Yield the turn that is running at `at_s`, for each covered pixel."""
         if not len(self.columns):
             return
         turns, elapsed_s = self._turns(np.array(at_s + MARGIN_S))
@@ -127,8 +140,9 @@ class Overlays:
             np.diff(firsts, append=len(shown)),
         )
 
-        # A steady overlay has no period. It uses the period of the first overlay in the
-        # round that has one (the "beat"), to stay in phase with that overlay.
+        # A steady overlay has no period. It uses the round's "beat" instead, which is
+        # the period of the first overlay in the round that has a pattern. This keeps
+        # the two overlays in phase.
         own_s = np.array([s.pattern.period_s if s.pattern else 0.0 for s in overlays])
         own_s, count = own_s[numbers], len(numbers)
         beats = (
@@ -140,7 +154,7 @@ class Overlays:
         self._starts_s = self._lengths_s.cumsum() - self._lengths_s
         self._firsts, self._is_shared = firsts, counts > 1
         self._rounds_s = np.add.reduceat(self._lengths_s, firsts)
-        # A round starts on the first beat after its newest overlay was raised.
+        # The first round starts on the first beat after the newest overlay was raised.
         self._beats_s = beats_s[firsts]
         epochs_s = np.array([s.epoch_s for s in overlays])[numbers[beats]]
         raised_s = np.array([s.raised_s for s in overlays])[numbers[firsts]]
@@ -148,12 +162,12 @@ class Overlays:
         self._epochs_s = epochs_s + self._is_shared * late * self._beats_s
 
     def _turns(self, times_s: Frame) -> tuple[Indexes, Frame]:
-        """Return each covered pixel's turn, and the time since that turn began."""
+        """Return each covered pixel's turn index, and the time spent in that turn."""
         since_s = times_s - self._epochs_s
         if not self._is_shared.any():
             into_s = since_s % self._rounds_s
             return np.broadcast_to(self._firsts, into_s.shape), into_s
-        # The newest overlay already shows while it waits for the first round.
+        # Until the first round starts, the newest overlay is shown.
         into_s = since_s % np.where(since_s < 0, self._beats_s, self._rounds_s)
         into_s += self._starts_s[self._firsts]
         turns = self._starts_s.searchsorted(into_s, "right") - 1
@@ -163,8 +177,10 @@ class Overlays:
     def _tables(self) -> tuple[Waves, int, Frame, Ladders]:
         """Return the lookup tables from which the currents are calculated.
 
-        These are the waveforms of the patterns, the number of waveforms per overlay,
-        each overlay's peak as a share of full brightness, and the overlays' ladders.
+        - The waveforms of the patterns.
+        - The number of waveforms per overlay.
+        - Each overlay's highest brightness, as a share of full brightness.
+        - The overlays' ladders.
         """
         windows, peaks = [], []
         for (overlay, rung), look in zip(self._overlays, self._looks, strict=True):

@@ -1,8 +1,9 @@
-"""Several readings side by side on one strip, each on its own pixels.
+"""Shows several readings side by side on one strip, each on its own pixels.
 
-A "reading" is a value to display, such as a sensor's state. A "panel" divides the strip
-into "parts", one for each reading. A "content" is what the pixels show, such as a solid
-colour or a picture.
+- A "reading" is a value to display, such as a sensor's state.
+- A "panel" divides the strip into "parts", one for each reading.
+- A "content" is what the pixels show, such as a solid colour or a picture.
+- A "frame" holds the values of the pixels at one instant.
 """
 
 from dataclasses import dataclass, field
@@ -22,8 +23,9 @@ from .effects import PATTERNS, Effect
 class Swatches(Content):
     """A content in which each pixel shows one colour from a fixed set.
 
-    Swatches that differ only in `choices` compare equal, and count the same for the
-    budget. So a new reading never changes the brightness of the other pixels.
+    Two objects that differ only in `choices` compare equal, and the same current is
+    reserved for both. So a new reading never changes the brightness of the other
+    pixels.
     """
 
     colors: Picture
@@ -54,20 +56,27 @@ class Breathing(Picture):
 
 @dataclass(frozen=True)
 class Part:
-    """One part of a panel: a content, and the strip's pixels that show it, in order."""
+    """One part of a panel.
+
+    `pixels` lists the indices of the strip's pixels that show `content`, in order.
+    """
 
     content: Content
     pixels: tuple[int, ...]
-    # Caches the last still frame, keyed by the `Moments.step` it was rendered for.
+    # Caches the last result of `still_at()`, keyed by its `step` argument.
     _still: dict[float, Frame] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
     def index(self) -> NDArray[np.intp]:
-        """Return the pixels as an array."""
+        """Return the pixel indices as an array."""
         return np.array(self.pixels)
 
     def still_at(self, moments: Moments, step: float) -> Frame:
-        """Return one cached frame for all `moments`. The content must be still."""
+        """Return a single frame that is valid for all `moments`, and cache it.
+
+        The content must not change during `moments`. `step` is the value of
+        `moments.step`, which must be the same at all those times.
+        """
         if (frame := self._still.get(step)) is None:
             self._still.clear()
             frame = self._still[step] = self.at(Moments(*(own[:1] for own in moments)))
@@ -81,14 +90,14 @@ class Part:
 
 @dataclass(frozen=True)
 class Panel(Content):
-    """Several parts that do not overlap. Pixels outside the parts are dark."""
+    """A content made of parts that do not overlap. All other pixels are dark."""
 
     parts: tuple[Part, ...]
     count: int
     # The number of columns in the parts' frames.
     width: int
-    # Distinguishes the panels of two strips, which could otherwise compare equal while
-    # they show different readings.
+    # Identifies the strip. Without this field, the panels of two strips could compare
+    # equal although they show different readings.
     owner: str
 
     @cached_property

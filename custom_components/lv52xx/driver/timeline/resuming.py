@@ -1,9 +1,10 @@
-"""Saves a light's running fades, restores them, and stops them for a `Hold`.
+"""Saves a light's running fades, restores them, and stops them for a `Hold` command.
 
-`Hold` is the command that stops a light's fades where they are. A "timeline" describes
-what one light shows over time. A "target" is what a light should show, and a "look" is
-that request resolved for one light. A "rung" is an index into a colour's brightness
-table.
+- A "timeline" describes what one light shows over time.
+- A "target" is the colour, brightness and effect that a light should show.
+- A "look" is a target together with its colour's brightness table on one light.
+- A "rung" is an index into that brightness table.
+- A "picture" gives each pixel a fixed colour.
 """
 
 from dataclasses import replace
@@ -23,9 +24,10 @@ _DIGITS = 5
 
 
 def fades_of(timeline: Timeline, now_s: float) -> Fades:
-    """Return the running fades, with the brightness fade restated from `now_s`.
+    """Return the timeline's running fades, in a form that can be saved.
 
-    The result is `STILL` if no fade is running.
+    Only the remaining part of the brightness fade is returned, so that fade starts at
+    `now_s`. The result is `STILL` if no fade is running.
     """
     if now_s >= max(timeline.fade_ends_s):
         return STILL
@@ -56,8 +58,9 @@ def resumed(
 ) -> Timeline:
     """Return a timeline that continues the stored `fades`.
 
-    `dark` is a dark timeline that supplies the light's layout and effect speed. The
-    light ends at `rung` of `look`, or off if either is None.
+    `dark` is a timeline in which the light is off. It supplies the light's pixel layout
+    and effect speed. When the fades end, the light shows `look` at the brightness of
+    `rung`. If `look` or `rung` is None, the light ends up off.
     """
     layout, new = dark.look.layout, dark
     left = np.reshape(fades.from_weights, (-1, layout.width))
@@ -92,7 +95,7 @@ def held(timeline: Timeline, now_s: float) -> Timeline:
     new = replace(timeline, brightness=Brightness())
     is_picture = isinstance(look.content, Picture)
     is_blending = timeline.color.runs(now_s) and (is_picture or look.content is SOLID)
-    # A fade to off has frozen any animation into a picture.
+    # If the light is fading to off, any animation was already replaced by a picture.
     if is_blending or (is_picture and timeline.rung is None):
         shares = mix_ma(timeline, now_s) / layout.palette.full_ma
         may_be_solid = not is_picture or timeline.rung is None
@@ -106,10 +109,14 @@ def held(timeline: Timeline, now_s: float) -> Timeline:
 def _target_for(
     look: Look, rung: int, shares: Frame, *, may_be_solid: bool
 ) -> tuple[Target, float]:
-    """Return a target that shows `shares`, and the peak current its rung must have.
+    """Return a target that shows `shares`, and a current that sets its brightness.
 
-    `shares` is a frame, in shares of full output. With `may_be_solid`, a frame with a
-    single row becomes a solid colour instead of a picture.
+    `shares` gives each channel's share of full output, with one row per pixel or a
+    single row for all pixels. If `may_be_solid` is true, a single row becomes a solid
+    colour instead of a picture. `look` and `rung` are what the light shows now.
+
+    To show `shares`, use the target at the rung whose strongest channel carries the
+    returned current.
     """
     full_ma, effect = look.layout.palette.full_ma, look.target.effect
     if may_be_solid and len(shares) == 1 and shares.any():

@@ -8,19 +8,22 @@ import numpy as np
 
 from ..levels.table import Frame
 
-# Each frame is rendered for a time this much later than its own, so that floating-point
-# error never hides a step that is due.
+# Each frame is rendered for a time that is later by this margin. Otherwise,
+# floating-point error could make a frame miss a change that is due at exactly its time.
 MARGIN_S = 1e-6
 
 
 class Span(NamedTuple):
-    """A start and an end time on the driver's clock. The default has already ended."""
+    """The start and end times of a fade, on the driver's clock.
+
+    The default values describe a fade that has already ended.
+    """
 
     start_s: float = -math.inf
     end_s: float = -math.inf
 
     def runs(self, now_s: float) -> bool:
-        """Return whether the fade has yet to end."""
+        """Return whether `now_s` is before the end of the fade."""
         return now_s < self.end_s
 
     def progress(self, now_s: float) -> float:
@@ -50,10 +53,10 @@ def span_until(now_s: float, end_s: float) -> Span:
 
 
 def side_by_side(spans: Iterable[Span], at_s: float) -> Frame:
-    """Return an array with a row of start times and a row of end times.
+    """Return `spans` as an array with a row of start times and a row of end times.
 
-    Spans that have ended by `at_s` get finite times in the past, so the array is only
-    valid from `at_s` onwards.
+    Spans that have ended by `at_s` are replaced by a span shortly before `at_s`, to
+    avoid infinite times. The array is therefore valid only from `at_s` onwards.
     """
     past = Span(at_s - 2, at_s - 1)
     return np.array([span if span.runs(at_s) else past for span in spans]).T

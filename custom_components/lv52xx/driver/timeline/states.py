@@ -1,11 +1,11 @@
-"""Calculates the currents of many lights' own states, ignoring overlays.
+"""Calculates the currents of many lights' own states.
 
-A light's own state consists of its brightness, effect, content and colour. A "content"
-is what the pixels show, such as a solid colour or a picture. An "overlay" is an alert,
-pattern or timer that covers that state.
-
-A "row" is one light's `Timeline` and the indices of the pixels to render. A "ladder" is
-a colour's brightness table, and a "rung" is an index into that table.
+- A light's "own state" is its brightness, effect, content and colour. It does not
+  include the alerts, patterns and timers that may cover the light.
+- A "content" is what the pixels show, such as a solid colour or a picture.
+- A "row" is one light's `Timeline` and the indices of the pixels to render.
+- A "ladder" is a colour's brightness table, and a "rung" is an index into it.
+- "Lightness" is perceived brightness (CIE L*), where 100 is a ladder's top rung.
 """
 
 from collections.abc import Sequence
@@ -54,7 +54,7 @@ class States:
         )
 
     def currents_ma(self, times_s: Frame) -> Frame:
-        """Return the currents by time, column and colour."""
+        """Return the currents at `times_s`, indexed by time, pixel and colour."""
         rungs_ma, shares = self._rungs(times_s[:, None])
         currents_ma = rungs_ma[:, self._row_of]
         self._shape(currents_ma, times_s[:, None, None])
@@ -66,14 +66,17 @@ class States:
         return currents_ma
 
     def edge_s(self, at_s: float) -> float:
-        """Return the time of the next breakpoint in any fade or pattern."""
+        """Return the next time when a fade or pattern starts, changes slope or ends."""
         edge_s = min((s for s in self._ends_s if s > at_s), default=math.inf)
         if self._gains is not None and self._gains.has_pattern.any():
             edge_s = min(edge_s, at_s + self._gains.waves.wait_s(ALL, np.array(at_s)))
         return edge_s
 
     def _rungs(self, times_s: Frame) -> tuple[Frame, Frame]:
-        """Return the currents of each row's rung, and its share of the ladder's top."""
+        """Return the currents and the brightness of each light's rung at `times_s`.
+
+        The brightness is a share of the brightness of the ladder's top rung.
+        """
         ladders, (value, legs, is_ramp, dark_s) = self._ladders, self._brightness
         rounding = legs[0][2]
         for spans, change, own in legs:
@@ -106,7 +109,8 @@ class States:
         """Return the brightness fades of all rows, as arrays.
 
         - The start value of each fade.
-        - For each straight segment ("leg"): its times, change in value and rounding.
+        - For each straight segment ("leg") of the fades: its start and end times, its
+          change in value, and its rounding mode.
         - Whether each fade is linear in current (a "ramp") instead of in lightness.
         - When each light goes dark, or infinity if it stays on.
         """
@@ -134,17 +138,19 @@ class States:
 
     @cached_property
     def _contents(self) -> list[tuple[Content, Tempo, float, Places, Indexes | slice]]:
-        """Return each content, with what is needed to render it.
+        """Return the contents other than solid colours, with the data to render them.
 
-        That is the effect speed, the chips' largest current step in mA, the pixels that
-        show the content, and their columns in the result.
+        Each item holds a content, the speed of its effect, the chips' largest current
+        step in mA, the pixels that show the content, and their columns in the result of
+        `currents_ma()`.
         """
         alike: dict[object, list[int]] = {}
         for row, timeline in enumerate(self._timelines):
             look = timeline.look
             if look.content is not SOLID:
-                # Only an animated content is the same on every light that has it, so
-                # only lights with an animated content are rendered together.
+                # Lights are rendered together only if they have equal animated
+                # contents. Other contents, such as bar graphs, can compare equal and
+                # still show different things.
                 key = look.content, timeline.tempo, look.layout.count
                 alike.setdefault(key if look.content.MOVES else row, []).append(row)
         contents = []
@@ -164,7 +170,7 @@ class States:
 
     @cached_property
     def _blend(self) -> tuple[Frame, Frame]:
-        """Return the starting currents and the span of each column's colour fade."""
+        """Return the starting currents, and the times, of each pixel's colour fade."""
         spans = side_by_side((t.color for t in self._timelines), self._from_s)
         spans = spans[:, self._row_of]
         before_ma = np.zeros((spans.shape[1], self._width))

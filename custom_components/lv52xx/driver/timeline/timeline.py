@@ -1,10 +1,12 @@
 """Defines the timeline, which describes what one light shows over time.
 
-A "look" is a requested colour, brightness and effect, resolved for one light. A
-"ladder" is a colour's brightness table, and a "rung" is an index into that table. An
-"overlay" is an alert, pattern or timer that covers the light's "own state", which is
-what the light shows otherwise. A "fade generator" is the LV5223GR's hardware for
-playing fades and patterns.
+- A "ladder" is a colour's brightness table, and a "rung" is an index into it.
+- A "look" is a colour, brightness and effect, with the colour's ladder on one light.
+- "Lightness" is perceived brightness (CIE L*), where 100 is a ladder's top rung.
+- An "overlay" is an alert, pattern or timer that hides what a light normally shows.
+- A light's "own state" is what the light shows when no overlay covers it.
+- The "budget" is the total current that a chip must never exceed.
+- The "fade generator" is the LV5223GR's hardware for playing fades and patterns.
 """
 
 from bisect import bisect_right
@@ -30,15 +32,15 @@ _ALWAYS = Window(0, 1)
 
 
 class Brightness(NamedTuple):
-    """A brightness fade, as straight lines between points of time and lightness.
+    """A brightness fade, given as a series of points joined by straight lines.
 
-    Lightness is CIE L*, where 100 is the top of the ladder.
+    Each point is a time from `times_s` and the matching value from `lightness`.
     """
 
     times_s: tuple[float, ...] = ()
     lightness: tuple[float, ...] = ()
-    # True if a command asked for the fade. False if the fade only frees or takes up
-    # current in the budget.
+    # True if a command asked for the fade. False if the fade only adapts the light to
+    # the current that is available in the budget.
     is_asked: bool = False
     # The fade generator's timing for this fade, or None if the generator cannot play
     # the fade. With a timing, the fade is linear in current instead of lightness.
@@ -69,9 +71,10 @@ class Brightness(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Overlay:
-    """A `Layer`, with its target and pixels worked out for one light.
+    """An alert, pattern or timer (a `Layer`), prepared for one light.
 
-    The fields have the same meanings as in `Layer`.
+    `look` is the look for the layer's target, and `pixels` marks the covered pixels, or
+    is None for all pixels. The other fields are the same as in `Layer`.
     """
 
     kind: LayerKind
@@ -89,28 +92,30 @@ class Overlay:
 class Timeline:
     """Everything that one light shows over time.
 
-    From the top down, the layers are: the overlays, an effect that dims, and the
-    light's look at its brightness. The last two are the light's "own state".
+    The light shows its look at some brightness, and an effect may dim that look.
+    Together these are the light's own state. The overlays are shown on top of it.
     """
 
     # During a fade to off, this is the look that was last shown.
     look: Look
-    # The rung at which the brightness ends. None means off.
+    # The rung that the light shows once its brightness fade has ended. None means off.
     rung: int | None = None
     brightness: Brightness = Brightness()  # noqa: RUF009
-    # A colour fade is linear in current. It starts from `before_ma`, which holds the
-    # old currents scaled to the top of the ladder, and is None without a colour fade.
+    # During a colour fade, the currents change linearly. `before_ma` holds the old
+    # colour's currents, scaled to the ladder's top rung. It is None if there is no
+    # colour fade.
     color: Span = OVER
     before_ma: Frame | None = None
-    # For a picture: when each pixel's own fade ends. None if the pixels have no end
-    # times of their own.
+    # When each pixel's fade ends, if commands have set pixels separately. None if the
+    # pixels have no end times of their own.
     pixel_ends_s: Frame | None = None
-    # A new effect fades in from `from_gain`, the share of the brightness at which the
-    # previous effect stopped.
+    # A new effect fades in during `effect`. It starts from `from_gain`, the factor by
+    # which the previous effect was dimming the light when it stopped.
     effect: Span = OVER
     from_gain: float = 1.0
     tempo: Tempo = Tempo()  # noqa: RUF009
-    # The top overlay comes first. Each has the rung of its peak, or None if it is dark.
+    # The top overlay comes first. Each overlay is paired with its rung at its
+    # brightest, or with None if the overlay is dark.
     overlays: tuple[tuple[Overlay, int | None], ...] = ()
 
     @property
@@ -120,7 +125,7 @@ class Timeline:
 
     @property
     def edges_s(self) -> tuple[float, ...]:
-        """Return the breakpoints of the fades: the times at which they bend or end."""
+        """Return the times at which the fades change slope or end."""
         ends_s = self.color.end_s, self.effect.end_s, self.look.content.end_s
         return *self.brightness.times_s, *ends_s
 
@@ -135,11 +140,11 @@ class Timeline:
         return Timeline(timer.look or self.look, rung, overlays=self.overlays[:-1])
 
     def is_lit(self, at_s: float) -> bool:
-        """Return whether the light's own state is on, or still fading off."""
+        """Return whether the light's own state is on, or is still fading to off."""
         return self.rung is not None or at_s < self.brightness.end_s
 
     def moves(self, at_s: float) -> bool:
-        """Return whether the own state is animating, apart from a brightness fade."""
+        """Return whether the own state is animating, ignoring any brightness fade."""
         content = self.look.content
         changes = at_s < max(self.color.end_s, content.end_s)
         return content.MOVES or changes or self.dims(at_s)
@@ -160,7 +165,8 @@ class Timeline:
     def steady_levels(self, at_s: float) -> bytes | None:
         """Return the channel levels that every pixel keeps from `at_s` onwards.
 
-        Return None if the levels will change, or may differ between pixels.
+        A level is an index into the list of currents that a channel can produce. Return
+        None if the levels will change, or may differ between pixels.
         """
         if not self.is_still(at_s):
             return None
@@ -180,10 +186,12 @@ class Timeline:
         return 2 * steps[0] - steps[1] if len(steps) > 1 else 0.0
 
     def rounding(self, change: float) -> float:
-        """Return the rounding mode for a fade whose lightness changes by `change`.
+        """Return how to round a lightness to a rung, during a brightness fade.
 
-        A single colour is rounded towards the start of the fade. The light then never
-        runs ahead, and reaches its final rung exactly when the fade ends.
+        `change` is the change in lightness, which is negative if the light is dimming.
+        A light that shows a single colour is rounded towards the start of the fade. The
+        light is then never ahead of the fade, and reaches its final rung exactly when
+        the fade ends.
         """
         if self.brightness.ramp is not None:
             return DOWN
@@ -203,8 +211,10 @@ class Timeline:
     def lightness_to_leave(self, at_s: float, goal: float) -> float:
         """Return the lightness from which a new fade to `goal` should start.
 
-        A fade in the same direction continues from the exact present lightness. Any
-        other fade starts from the rung that is shown.
+        If a fade in the same direction is running, the new fade starts from the exact
+        lightness of that fade, which may lie between two rungs. Otherwise, or if the
+        running fade uses the fade generator's timing, the new fade starts from the rung
+        that is shown.
         """
         fade = self.brightness
         if at_s < fade.end_s and fade.ramp is None:
@@ -223,19 +233,19 @@ class Timeline:
         return replace(self, look=look, effect=OVER, overlays=())
 
     def to_leave(self, *, pause: bool) -> Timeline:
-        """Return the timeline to leave on the chip when the driver stops.
+        """Return the timeline that the chip should keep showing when the driver stops.
 
-        Alerts become steadily lit. `pause` means a short stop, such as a reload, and
-        keeps everything else as it is. Otherwise patterns, timers and dimming effects
-        are removed, and a light that is fading off goes dark at once.
+        Alerts become steadily lit. `pause` is true for a short stop, such as a reload,
+        and then nothing else changes. If `pause` is false, patterns, timers and dimming
+        effects are removed, and a light that is fading to off goes dark at once.
         """
         overlays = []
         for overlay, rung in self.overlays:
             if overlay.kind is not LayerKind.ALERT:
                 overlays += [(overlay, rung)] * pause
             else:
-                # Keep the period. Alerts of equal priority alternate by their periods,
-                # so this keeps the same alert visible.
+                # Keep the pattern's period. The periods decide when alerts of equal
+                # priority alternate, so the same alert stays visible.
                 lit = overlay.pattern and Pattern(overlay.pattern.period_s, _ALWAYS)
                 overlays.append((replace(overlay, pattern=lit), rung))
         own = self if pause else self.undimmed()
