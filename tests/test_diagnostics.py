@@ -124,7 +124,7 @@ async def test_the_debug_log_has_decisions_and_no_frames(rig, caplog):
         "LV5223GR, Red LED 1: Show(",
         "Retrying 00 03 in 0.002 s: no_acknowledge",
         "The chip runs ('RLED1',)",
-        "The host runs ('GLED1',): its engine is busy",
+        "The host runs ('GLED1',): its fade generator is busy",
         "The host runs ('BLED1',): no timer fits",
         "The host runs ('RLED1',): not a plain fade",
     ):

@@ -39,7 +39,7 @@ class House:
                 house.lights.append(light)
                 house.places.append([pixel])
         if has_strip:
-            house.row = await add_strip(rig, shared)
+            house.row = await add_strip(rig, shared, name="Twin" if is_twin else "Row")
             house.lights.append(house.row.light)
             house.places.append(shared)
         return house
