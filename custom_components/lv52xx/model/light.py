@@ -1,6 +1,7 @@
 """The model of a light, which is the only record of what the light was asked to show.
 
 - A "layer" is an alert, pattern or timer bar that covers the light's own state.
+- A "plain light" is a light that is not a strip.
 - A "pattern" is a repeating blink or pulse.
 - A "picture" is a list of colours for a strip's pixels.
 - A "reading" is the value and appearance of a level bar or indicator subentry.
@@ -42,7 +43,7 @@ _UNCONFIGURED = LampConfig(name="", kind=Kind.ON_OFF, channels=())
 
 
 class Light:
-    """An ordinary light, a strip or a switch.
+    """A plain light, a strip or a switch.
 
     The state is what was requested, even while a fade is still running. Each method
     changes the state at once, and returns the commands that update the pins. The caller
@@ -76,7 +77,7 @@ class Light:
     def knows_effect(self, name: str) -> bool:
         """Return whether `name` is one of this light's effects.
 
-        The built-in effects of ordinary lights (not strips) always count, even if this
+        The built-in effects of plain lights (not strips) always count, even if this
         light cannot show them.
         """
         if name not in self.effects:
@@ -192,7 +193,10 @@ class Light:
         return [*commands, Hold()]
 
     def stay_at(self, look: Look) -> list[Command]:
-        """Set the state to `look`, which is what the light shows after `hold`."""
+        """Store the colour and brightness at which `hold` stopped the fades.
+
+        `look` holds those values, as the driver reports them.
+        """
         self._set_state(self.state.held_at(look, self.config, self.pixel_count))
         # Jump to the reading's colour, because a half-faded colour would mislead.
         return [Show(self.target)] if self.state.display else []
@@ -322,7 +326,7 @@ class Light:
         """
         old = self.state.light
         was_lit = old.is_on and old.black is None and state.light.is_on
-        # On an ordinary light, an indicator sets both the colour and the brightness.
+        # On a plain light, an indicator sets both the colour and the brightness.
         was_lit &= self.pixel_count is not None or state.display == self.state.display
         self._set_state(state)
         self.layers.uncover(keeps_timers=keeps_timers)
@@ -344,7 +348,7 @@ class Light:
             return []
         if old is None:
             return [Show(self.target, 0, was_on, was_on)]
-        # An ordinary light shows a reading as a colour. A dark colour dims the light.
+        # A plain light shows a reading as a colour. A dark colour dims the light.
         new = self.target
         return [Show(new, 0, old.brightness == new.brightness)] if new != old else []
 

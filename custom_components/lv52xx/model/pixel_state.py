@@ -4,7 +4,7 @@
 - A "level" is a value that is shown as a bar, together with the bar's appearance.
 - A "picture" is a list of colours for a strip's pixels.
 - A "reading" is the value and appearance of a level bar or indicator subentry.
-- An "ordinary light" is a light that is not a strip.
+- A "plain light" is a light that is not a strip.
 """
 
 from collections.abc import Mapping
@@ -226,7 +226,7 @@ class PixelState:
     def target(self, config: LampConfig, count: int | None) -> Target:
         """Return what the light shows in this state when it is on.
 
-        `count` is the number of pixels of a strip, or None for an ordinary light.
+        `count` is the number of pixels of a strip, or None for a plain light.
         """
         target, display = self.light.target(config), self.display
         if self.mode is None:
@@ -303,7 +303,7 @@ class PixelState:
         return replace(level, colors=b"", thresholds=()) if self.is_tinted else level
 
     def _one_color(self, rgb: bytes, config: LampConfig) -> Target:
-        """Return the target that shows an indicator's colour on an ordinary light.
+        """Return the target that shows an indicator's colour on a plain light.
 
         The colour is shown at the light's own brightness.
         """

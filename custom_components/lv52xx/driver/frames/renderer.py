@@ -1,7 +1,8 @@
-"""Renders the frames of the chips on a bus, and finds when each frame next changes.
+"""Renders the frames of a bus's chips, and finds when each chip's output next changes.
 
-Calling numpy takes longer than calculating the pixels in the call, especially after the
-thread has slept. So each call renders many frames for all the chips that are animating.
+Each numpy call has a fixed overhead that costs more than calculating the pixels,
+especially after the thread has slept. So each call renders many frames for all the
+chips that are animating.
 
 - A "level" is one of a channel's current steps.
 - A "frame" holds the level of each of a chip's channels at one instant.
