@@ -14,6 +14,8 @@ from e2e.core import add_chip, start_core
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from tests.harness.rig import answers_for
+from tests.harness.watch import suggested_in
 
 from .wires import Wires
 
@@ -94,3 +96,18 @@ async def running(clock: Clock | None = None) -> AsyncIterator[Bench]:
                 yield Bench(hass, wires, counting)
             finally:
                 await hass.async_stop()
+
+
+async def add_subentry(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    kind: str,
+    answers: dict[str, Any],
+) -> None:
+    flows = hass.config_entries.subentries
+    result = await flows.async_init((entry.entry_id, kind), context={"source": "user"})
+    while result["type"] == "form" and not result["errors"]:
+        schema = result["data_schema"]
+        given = answers_for(schema, suggested_in(schema) | answers)
+        result = await flows.async_configure(result["flow_id"], given)
+    assert result["type"] == "create_entry", result

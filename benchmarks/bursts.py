@@ -8,12 +8,11 @@ from statistics import median
 import time
 from typing import NamedTuple
 
-from e2e.core import add_subentry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from tests.harness.clock import ManualClock
 
-from .bench import Row, running
+from .bench import Row, add_subentry, running
 from .crowd import add_buses, longest_turn_s
 from .strips import add_chips
 

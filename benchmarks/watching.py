@@ -6,11 +6,10 @@ from itertools import batched
 from statistics import median
 import time
 
-from e2e.core import add_subentry
 from homeassistant.util.async_ import get_scheduled_timer_handles
 from tests.harness.clock import ManualClock
 
-from .bench import Bench, Row, running
+from .bench import Bench, Row, add_subentry, running
 from .strips import add_chips
 
 _CHANGES = 200

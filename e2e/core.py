@@ -5,8 +5,6 @@ from typing import Any
 from homeassistant import bootstrap, config_entries, loader
 from homeassistant.core import HomeAssistant
 from homeassistant.setup import async_setup_component
-from tests.harness.rig import answers_for
-from tests.harness.watch import suggested_in
 
 
 async def start_core(config_dir: str) -> HomeAssistant:
@@ -30,18 +28,3 @@ async def add_chip(
         result = await flows.async_configure(result["flow_id"], answers)
     assert "result" in result, result
     return result["result"]
-
-
-async def add_subentry(
-    hass: HomeAssistant,
-    entry: config_entries.ConfigEntry,
-    kind: str,
-    answers: dict[str, Any],
-) -> None:
-    flows = hass.config_entries.subentries
-    result = await flows.async_init((entry.entry_id, kind), context={"source": "user"})
-    while result["type"] == "form" and not result["errors"]:
-        schema = result["data_schema"]
-        given = answers_for(schema, suggested_in(schema) | answers)
-        result = await flows.async_configure(result["flow_id"], given)
-    assert result["type"] == "create_entry", result
