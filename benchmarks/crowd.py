@@ -147,7 +147,9 @@ def calls_a_frame(windows: list[Window]) -> float:
 
 def against(ours: list[Window], theirs: list[Window]) -> str:
     own, reference = 100 * load(ours), 100 * load(theirs)
-    return f"{own / reference:.3f} × ({own:.1f} % of a core against {reference:.0f} %)"
+    return (
+        f"{own / reference:.3f} × ({own:.1f} % of a core; `pwmled` {reference:.0f} %)"
+    )
 
 
 async def lag_s() -> float:
@@ -180,15 +182,18 @@ async def full_bus() -> AsyncIterator[Row]:
             bare.append(await asyncio.to_thread(replay, bench, wired[-1]))
             theirs.append(await pwmled_window(bench, leds))
         rate, limit = slowest_rate(wired), 1 / (32 * 26 * 8 * SPI_BIT_S)
-        measured = f"{rate:.0f} (the bus allows {limit:.0f})"
+        measured = f"{rate:.0f} frames/s (the bus allows {limit:.0f})"
         yield Row(work, "≥ 60 frames/s on every chip", measured, rate >= 60)
 
         calls = calls_a_frame(wired)
-        yield Row(work, "one system call per frame", f"{calls:.2f}", calls < 1.05)
+        yield Row(work, "one system call per frame", f"{calls:.2f} calls", calls < 1.05)
         met = load(wired) <= 0.08 * load(theirs)
         yield Row(work, "CPU ≤ 0.08 × `pwmled`", against(wired, theirs), met)
         yield Row(
-            "The same transfers, without rendering", "none", against(bare, theirs), None
+            "Sending the same bytes, without calculating the frames",
+            "none",
+            against(bare, theirs),
+            None,
         )
 
         lag_ms = await loop_lag_ms(bench, lights)
@@ -201,7 +206,8 @@ async def full_bus() -> AsyncIterator[Row]:
             await asyncio.sleep(1)
         work, rate = "The same lights, each changing colour", frame_rate(blending)
         measured = (
-            f"{rate:.0f}, with {calls_a_frame(blending):.2f} system calls per frame"
+            f"{rate:.0f} frames/s, "
+            f"with {calls_a_frame(blending):.2f} system calls per frame"
         )
         yield Row(work, "≥ 60 frames/s", measured, rate >= 60)
         met = load(blending) <= 0.1 * load(theirs)
@@ -290,7 +296,8 @@ async def slow_fades() -> AsyncIterator[Row]:
             yield Row(
                 f"The same lights, fading from 2700 to 2690 K in {transition} s",
                 "≤ 1 % of a core; another call waits ≤ 100 ms",
-                f"{percent:.1f} %; {wait_ms:.0f} ms (worst {max(waits_ms):.0f} ms)",
+                f"{percent:.1f} % of a core; median wait {wait_ms:.0f} ms, "
+                f"longest wait {max(waits_ms):.0f} ms",
                 percent <= 1 and wait_ms <= 100,
             )
 

@@ -112,7 +112,7 @@ async def node_fades() -> AsyncIterator[Row]:
         levels = len({data[2] for _, data in writes if data[1] == 0})
         late_ms = (writes[-1][0] - fade_s - 2) * 1000
         work = f"ESPHome: an LV5217GP fades from 1 to 255 in 2 s, {DELAYED}"
-        yield Row(work, "≥ 85 of 100 levels", str(levels), levels >= 85)
+        yield Row(work, "≥ 85 of 100 levels", f"{levels} levels", levels >= 85)
         yield Row(work, "ends within 60 ms", f"{late_ms:+.0f} ms", abs(late_ms) <= 60)
 
         await bench.hass.config_entries.async_remove(entry.entry_id)
@@ -123,7 +123,7 @@ async def node_fades() -> AsyncIterator[Row]:
             await asyncio.sleep(1.8)
             counts.append(node.answered)
         work = "ESPHome: LV5223GR hardware fade"
-        yield Row(work, "≤ 3 messages", str(max(counts)), max(counts) <= 3)
+        yield Row(work, "≤ 3 messages", f"{max(counts)} messages", max(counts) <= 3)
 
         entries = [
             await node.add_chip(bench, "lv5239ta", address=n, **LINES) for n in range(8)
@@ -143,8 +143,10 @@ async def node_fades() -> AsyncIterator[Row]:
         )
         rate, each = frames / window_s, node.answered / frames
         work = f"ESPHome: 8 LV5239TA, 64 lights fading, {DELAYED}"
-        yield Row(work, "≥ 50 frames/s", f"{rate:.0f}", rate >= 50)
-        yield Row(work, "at most one message per frame", f"{each:.2f}", each < 1.1)
+        yield Row(work, "≥ 50 frames/s", f"{rate:.0f} frames/s", rate >= 50)
+        yield Row(
+            work, "at most one message per frame", f"{each:.2f} messages", each < 1.1
+        )
 
 
 async def node_jitter() -> AsyncIterator[Row]:
@@ -160,7 +162,7 @@ async def node_jitter() -> AsyncIterator[Row]:
     yield Row(
         "ESPHome: an LV5217GP fades from 1 to 255 in 2 s, delayed 5 to 120 ms each way",
         "≥ 80 levels each show for at least 4 ms",
-        f"{min(counts)} to {max(counts)}",
+        f"{min(counts)} to {max(counts)} levels",
         min(counts) >= 80,
     )
 

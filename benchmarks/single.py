@@ -64,7 +64,7 @@ async def smoothness() -> AsyncIterator[Row]:
             "An LV5217GP fades from brightness 1 to 255 in 2 s",
             1 / (3 * i2c_write_s(2)),
         )
-        measured = f"{levels} (the bus allows {limit:.0f} frames/s)"
+        measured = f"{levels} levels (the bus allows {limit:.0f} frames/s)"
         yield Row(work, "≥ 95 of 100 levels", measured, levels >= 95)
         yield Row(
             work,
@@ -80,9 +80,9 @@ async def smoothness() -> AsyncIterator[Row]:
         for _, (_, register, value) in bench.wires.log:
             repeats += held.get(register) == value
             held[register] = value
-        measured = f"{repeats} of {len(bench.wires.log)}"
+        measured = f"{repeats} of {len(bench.wires.log)} writes"
         yield Row(
-            "That fade and all four effects",
+            "The LV5217GP runs that fade and all four effects",
             "no write of an unchanged register",
             measured,
             not repeats,
@@ -108,7 +108,7 @@ async def burst() -> AsyncIterator[Row]:
         measured = f"{delay_s * 1000:.1f} ms, after {len(log)} writes in all"
         yield Row(
             "1,000 calls to one light",
-            "the last call shows within one frame",
+            "the last call reaches the chip within one frame",
             measured,
             wins and delay_s <= FRAME_S,
         )
@@ -127,7 +127,7 @@ async def counts() -> AsyncIterator[Row]:
                 await bench.call(light, action, transition=transition)
                 clock.advance(6)
                 writes.append(len(bench.wires.log))
-        measured = f"{min(writes)} to {max(writes)}"
+        measured = f"{min(writes)} to {max(writes)} writes"
         yield Row(
             "LV5223GR hardware fades, 0.5 to 4 s",
             "≤ 12 writes",
@@ -143,7 +143,7 @@ async def counts() -> AsyncIterator[Row]:
         clock.advance(1800.1)
         wakeups, refreshes = clock.wakeups - before, 60
         changes = len(bench.wires.log) - refreshes
-        measured = f"{wakeups} for {changes} changes and {refreshes} refreshes"
+        measured = f"{wakeups} wake-ups for {changes} changes and {refreshes} refreshes"
         yield Row(
             "30-minute fade, LV5239TA",
             "≤ 3 wake-ups per change of current",
@@ -157,10 +157,10 @@ async def counts() -> AsyncIterator[Row]:
         before = clock.wakeups
         clock.advance(3600)
         wakeups, refreshes = clock.wakeups - before, len(bench.wires.log)
-        measured = f"{wakeups} for {refreshes} refreshes"
+        measured = f"{wakeups} wake-ups for {refreshes} refreshes"
         yield Row(
             "An idle hour, with a steady alert",
-            "no wake-up but the refresh",
+            "no wake-ups except for the refreshes",
             measured,
             wakeups <= refreshes,
         )
@@ -189,6 +189,6 @@ async def hue() -> AsyncIterator[Row]:
             yield Row(
                 f"Colour error while dimming, {chip.upper()}",
                 f"error ≤ 0.04 for {share:.0%} of colours".replace("%", " %"),
-                f"{held} of {len(errors)}; worst {max(errors):.3f}",
+                f"{held} of {len(errors)} colours; worst error {max(errors):.3f}",
                 held >= share * len(errors),
             )

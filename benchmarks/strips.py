@@ -74,7 +74,7 @@ async def full_strip() -> AsyncIterator[Row]:
         work = f"A strip of 256 pixels, the costliest effect (`{costliest}`)"
         rate, calls = frame_rate(ours), calls_a_frame(ours)
         measured, met = (
-            f"{rate:.0f}, with {calls:.2f} calls per frame",
+            f"{rate:.0f} frames/s, with {calls:.2f} system calls per frame",
             rate >= 60 and calls < 1.05,
         )
         yield Row(work, "≥ 60 frames/s, one system call per frame", measured, met)
@@ -103,7 +103,7 @@ async def full_strip() -> AsyncIterator[Row]:
             delays_s.append(bench.wires.times[-1] - start_s)
         delay_ms = median(delays_s) * 1000
         work, measured = "`set_pixels` with 256 colours", f"{delay_ms:.1f} ms"
-        yield Row(work, "on the wire within 10 ms", measured, delay_ms <= 10)
+        yield Row(work, "sent to the chips within 10 ms", measured, delay_ms <= 10)
 
 
 async def strip_costs(buses: int) -> tuple[float, float, float]:
@@ -165,7 +165,7 @@ async def picture_stream() -> AsyncIterator[Row]:
         watcher.cancel()
     work = "`set_pixels` on 2,560 pixels, 20 times a second"
     lag_ms = quantiles(lags_s, n=100)[-1] * 1000
-    yield Row(work, "keeps up", f"{rate:.1f} a second", rate >= 19.8)
+    yield Row(work, "keeps up", f"{rate:.1f} calls a second", rate >= 19.8)
     yield Row(work, "event-loop lag p99 ≤ 25 ms", f"{lag_ms:.1f} ms", lag_ms <= 25)
 
 
@@ -249,7 +249,7 @@ async def countdown() -> AsyncIterator[Row]:
     yield Row(
         "A ten-minute countdown on 24 pixels",
         "≤ 3 wake-ups per change of current",
-        f"{wakeups} for {changes} changes and {refreshes} refreshes",
+        f"{wakeups} wake-ups for {changes} changes and {refreshes} refreshes",
         wakeups <= 3 * changes,
     )
 
@@ -271,4 +271,4 @@ async def node_strip() -> AsyncIterator[Row]:
         )
     rate = frames / window_s
     work = f"ESPHome: a strip of 64 pixels runs `twinkle`, {DELAYED}"
-    yield Row(work, "≥ 50 frames/s", f"{rate:.0f}", rate >= 50)
+    yield Row(work, "≥ 50 frames/s", f"{rate:.0f} frames/s", rate >= 50)
