@@ -191,7 +191,7 @@ class NodePort(Port):
 
     @property
     def sure_s(self) -> float:
-        """Return the latest time at which a cut sent now should reach the node."""
+        """Return when a request sent now reaches the node, at the longest delay."""
         return self._clock.now() + self._node.clock.longest_way_s
 
     def pass_until(self, until_s: float) -> tuple[float, object] | None:
