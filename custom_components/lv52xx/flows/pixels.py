@@ -109,9 +109,11 @@ class PixelText:
         return pixels[:MOST_PIXELS]
 
     def order_of(self, pixels: Sequence[Pixel]) -> ColorOrder:
-        """Return the colour order in which the most `pixels` are default pixels.
+        """Return the colour order that best matches `pixels`.
 
-        A default pixel can be written as a number, instead of as a list of pin names.
+        Each colour order gives a chip a different set of default pixels. The form shows
+        a default pixel as a number, and any other pixel as a list of pin names. So the
+        best order is the one that makes as many of `pixels` as possible default pixels.
         """
         own, chips = set(pixels), self.chips.keys() & {pixel.chip for pixel in pixels}
         return max(

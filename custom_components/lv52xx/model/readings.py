@@ -129,7 +129,7 @@ class Display(NamedTuple):
 
     @property
     def only_bar(self) -> BarReading | None:
-        """Return the display's only reading if that is a level bar, or else None."""
+        """Return the level bar if the display has no other reading, or else None."""
         first, *others = self.readings
         return first if isinstance(first, BarReading) and not others else None
 

@@ -60,7 +60,7 @@ class Lights:
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Start with no light."""
+        """Start with an empty collection of models."""
         self._hass = hass
         self._clock = async_get_host(hass).pool.clock
         self._queue = async_get_queue(hass)

@@ -130,7 +130,8 @@ def _number(field: str, text: str, units: Mapping[str, float]) -> float | None:
     """Parse a number with a unit, and multiply it by that unit's factor in `units`.
 
     If the text has several terms, such as "1 h 30 min", the terms are added up. Return
-    None if the text is invalid.
+    None if the text is invalid. Raise `SettingError` for an ambiguous number, such as
+    "1,000".
     """
     if _AMBIGUOUS.search(text):
         raise SettingError("ambiguous_number", field=field, value=text)

@@ -163,7 +163,7 @@ class ChipLevels[K]:
             self.columns = Columns(runs, self._currents.width)
 
     def _without_bugs(self, times_s: Frame) -> Currents:
-        """Replace each light that raises an error in rendering with a steady colour.
+        """If rendering a light raises an error, give that light a steady colour.
 
         This keeps the other lights working. Return the new `Currents` object, which
         renders all the lights.

@@ -115,9 +115,11 @@ class Controller:
     def stop(self, *, dark: bool, pause: bool = False) -> None:
         """Write a last frame if the chip is reachable, and close the port.
 
-        The chip keeps showing that frame, without animation. `dark` switches all
-        outputs off. `pause` means that the stop is short, as in a reload, so the lights
-        are held as they are.
+        The chip keeps showing that frame, without animation. If `dark` is true, all
+        outputs are off. Otherwise, alerts stay steadily lit. Set `pause` for a short
+        stop, such as a reload: everything else then freezes as it is. Without `pause`,
+        patterns, timers and dimming effects are removed first, and a light that is
+        fading to off goes dark.
         """
         try:
             if self._started:
