@@ -1,6 +1,5 @@
 """Steps through Home Assistant's pages and forms, and reads the card."""
 
-from contextlib import suppress
 import os
 from pathlib import Path
 import re
@@ -30,12 +29,20 @@ def picture(page, name):
 def visit(page, demo, path="config/integrations/integration/lv52xx"):
     """Load a page with a fresh entry in the history.
 
-    After a reload with a dialog open, the frontend steps back at some later time.
+    The frontend goes back in the history when a dialog closes, and also some time
+    after a reload with a dialog open. Going back interrupts any page that is loading.
     """
-    # A dialog that is closing steps back too, which can stop this.
-    with suppress(Error):
-        page.goto("about:blank")
-    page.goto(f"{demo.url}/{path}")
+    for retries_left in reversed(range(3)):
+        try:
+            page.goto("about:blank")
+            page.goto(f"{demo.url}/{path}")
+        except Error:
+            if not retries_left:
+                raise
+            # A navigation that is still under way would interrupt the next try too.
+            page.wait_for_timeout(2000)
+        else:
+            return
 
 
 def expect_soon(page, read, wanted):

@@ -150,7 +150,7 @@ def test_a_message_when_an_alert_is_dismissed(page, demo, boards):
         "{{ trigger.name }}: {{ trigger.reason }}"
     )
     save_automation(page, has_name=False)
-    page.reload()
+    visit(page, demo, page.url.removeprefix(f"{demo.url}/"))
     expect(page.locator("ha-automation-trigger-row")).to_contain_text("Door RGB")
     picture(page, "trigger")
     switch(page, "leak", "on")
