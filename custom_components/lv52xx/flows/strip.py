@@ -19,6 +19,7 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
+from ..const import CONF_PIXELS
 from ..driver.errors import SettingError
 from ..driver.levels.color import Role
 from ..runtime.lifecycle import async_catch_up
@@ -40,7 +41,6 @@ from .light import KIND, look_fields, look_values, with_look
 from .pixels import PixelText
 from .showing import show_form
 
-_PIXELS = "pixels"
 _REVERSED = "reversed"
 
 
@@ -114,12 +114,14 @@ class StripSteps(ConfigFlow):
             # Keep the existing list of pixels, even if the kind changes.
             text = self._pixel_text(old.light.kind)
         own = {
-            _PIXELS: selector.TextSelector(selector.TextSelectorConfig(multiline=True)),
+            CONF_PIXELS: selector.TextSelector(
+                selector.TextSelectorConfig(multiline=True)
+            ),
             _REVERSED: selector.BooleanSelector(),
         }
         order = text.order_of(listed)
         values = look_values(self._draft) | {
-            _PIXELS: text.write(listed, order),
+            CONF_PIXELS: text.write(listed, order),
             _REVERSED: bool(old and old.is_reversed),
         }
         fields = list(look_fields(self._draft.kind, own, values).items())
@@ -189,7 +191,7 @@ class StripSteps(ConfigFlow):
         light = with_look(self._draft, values)
         order = ColorOrder(values.get(CONF_COLOR_ORDER, ColorOrder.RGB))
         config = StripConfig(
-            light, text.read(values[_PIXELS], order), values[_REVERSED]
+            light, text.read(values[CONF_PIXELS], order), values[_REVERSED]
         )
         old, replaced = (
             self._old_strip,

@@ -17,6 +17,7 @@ from typing import Any, Protocol
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_CHIP, DOMAIN, LOGGER
@@ -342,9 +343,7 @@ class CommandQueue:
         return Outputs.of(CHIPS[entry.data[CONF_CHIP]](options), uses)
 
 
-@callback
+@singleton(_DATA_QUEUE)
 def async_get_queue(hass: HomeAssistant) -> CommandQueue:
     """Return the one queue that all lights share."""
-    if (queue := hass.data.get(_DATA_QUEUE)) is None:
-        queue = hass.data[_DATA_QUEUE] = CommandQueue(hass)
-    return queue
+    return CommandQueue(hass)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_at
+from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
@@ -206,9 +207,7 @@ def _shares(
     return {subject: size * own / total for subject, own in sizes.items()}
 
 
-@callback
+@singleton(_DATA_WRITERS)
 def async_get_writers(hass: HomeAssistant) -> dict[str, Writer]:
     """Return the writer of each store, by the store's name."""
-    if _DATA_WRITERS not in hass.data:
-        hass.data[_DATA_WRITERS] = {name: Writer(hass, name) for name in _STORES}
-    return hass.data[_DATA_WRITERS]
+    return {name: Writer(hass, name) for name in _STORES}
