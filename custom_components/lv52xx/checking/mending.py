@@ -13,7 +13,7 @@ from ..driver.light.lamp import Pixel
 from ..runtime.board import Board
 from ..settings.strip import StripConfig
 from .questions import Findings, Subject
-from .subject import async_leds_of, is_free
+from .subject import async_leds_of, free_addresses
 
 
 @callback
@@ -28,7 +28,9 @@ def async_is_current(board: Board, subject: Subject, findings: Findings) -> bool
         return False
     (own, further), candidate = async_leds_of(board), findings.candidate
     is_same = own == subject.leds and {*further} >= {*subject.further_leds}
-    return is_same and (candidate is None or is_free(board, candidate.address))
+    if not is_same or candidate is None:
+        return is_same
+    return candidate.address in free_addresses(board, [candidate.address])
 
 
 @callback

@@ -4,6 +4,7 @@ The "check" finds out how a chip is wired, by asking the user what the LEDs show
 "subject" is the set of LEDs and addresses that it covers.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from homeassistant.core import callback
@@ -79,16 +80,18 @@ def _is_idle(board: Board, chip: str, checked: set[str]) -> bool:
     )
 
 
-def is_free(board: Board, address: int) -> bool:
-    """Return whether this chip could use `address` with no clash with other chips."""
-    ours = Placement("", type(board.chip), replace(board.wiring, address=address))
-    try:
-        # This call is safe in the event loop. It does blocking I/O only for I²C chips,
-        # and their address is fixed, so no other address is ever tested for them.
-        check_placement(ours, other_placements(board.hass, board.entry))
-    except SettingError:
-        return False
-    return True
+def free_addresses(board: Board, addresses: Iterable[int]) -> Iterator[int]:
+    """Yield those of `addresses` at which this chip would clash with no other chip."""
+    others = list(other_placements(board.hass, board.entry))
+    for address in addresses:
+        ours = Placement("", type(board.chip), replace(board.wiring, address=address))
+        try:
+            # This call is safe in the event loop. It does blocking I/O only for I²C
+            # chips. Their address is fixed, so no other address is tested for them.
+            check_placement(ours, others)
+        except SettingError:
+            continue
+        yield address
 
 
 def candidates_of(board: Board) -> list[Candidate]:
@@ -102,4 +105,4 @@ def candidates_of(board: Board) -> list[Candidate]:
         others = (o for o in BIT_ORDER.values if o != chip.options[BIT_ORDER.key])
         return [Candidate(chip.address, ((BIT_ORDER.key, order),)) for order in others]
     addresses = (a for a in range(chip.ADDRESSES) if a != chip.address)
-    return [Candidate(address) for address in addresses if is_free(board, address)]
+    return [Candidate(address) for address in free_addresses(board, addresses)]

@@ -94,12 +94,13 @@ def serves_the_host(device: str) -> bool:
     # Check this first, because the CP2112 USB adapter has "SMBus" in its name.
     if is_usb_bridge(device):
         return False
+    model = _device_tree("model")
     # A Home Assistant Green has no pin header, so all its built-in buses are internal.
-    if "Home Assistant Green" in _device_tree("model"):
+    if "Home Assistant Green" in model:
         return True
     # On a Home Assistant Yellow, only i2c-1 is on the pin header. The board's real-time
     # clock is on another bus.
-    if "Home Assistant Yellow" in _device_tree("model"):
+    if "Home Assistant Yellow" in model:
         return all(folder.name != "i2c-1" for folder in _folders(device))
     return any(
         _DISPLAY_OR_SMBUS.search(f"{folder.name} {read_sysfs(folder / 'name')}")
