@@ -1,5 +1,6 @@
 """Steps through Home Assistant's pages and forms, and reads the card."""
 
+from itertools import compress
 import os
 from pathlib import Path
 import re
@@ -205,19 +206,25 @@ def expect_pins(page, name, **currents_ma):
         expect(row.locator(".value")).to_have_text(f"{current_ma:.1f} mA")
 
 
-def lit_pixels(card):
-    """Return how many pixels of a strip's row are drawn brighter than its last."""
+def _pixel_colors(card):
+    """Return the red, green and blue values of each pixel in a strip's row."""
     return card.locator("canvas").evaluate(
         """canvas => {
             const context = canvas.getContext("2d");
             const { data } = context.getImageData(0, 0, canvas.width, 1);
-            const sums = [];
+            const colors = [];
             for (let x = 0; x < canvas.width; x += 32) {
-                sums.push(data[4 * x] + data[4 * x + 1] + data[4 * x + 2]);
+                colors.push([...data.slice(4 * x, 4 * x + 3)]);
             }
-            return sums.filter((sum) => sum > sums.at(-1)).length;
+            return colors;
         }"""
     )
+
+
+def lit_pixels(card):
+    """Return how many pixels of a strip's row are drawn brighter than its last."""
+    sums = [sum(color) for color in _pixel_colors(card)]
+    return sum(own > sums[-1] for own in sums)
 
 
 def expect_lit(card, count):
@@ -235,15 +242,5 @@ def color_seen(page, name):
 
 def pixel_letters(card):
     """Return a word for each pixel of a strip's card, with the colours that are lit."""
-    return card.locator("canvas").evaluate(
-        """canvas => {
-            const context = canvas.getContext("2d");
-            const { data } = context.getImageData(0, 0, canvas.width, 1);
-            const words = [];
-            for (let x = 0; x < canvas.width; x += 32) {
-                const lit = [..."rgb"].filter((_, n) => data[4 * x + n]);
-                words.push(lit.join("") || "-");
-            }
-            return words.join(" ");
-        }"""
-    )
+    words = ("".join(compress("rgb", color)) for color in _pixel_colors(card))
+    return " ".join(word or "-" for word in words)

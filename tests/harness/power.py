@@ -8,13 +8,9 @@ from pytest_homeassistant_custom_component.common import async_test_home_assista
 
 from custom_components.lv52xx.const import DOMAIN
 from homeassistant import core, loader
-from homeassistant.config_entries import ConfigEntries
 from homeassistant.helpers import (
-    area_registry as ar,
     device_registry as dr,
     entity_registry as er,
-    issue_registry as ir,
-    restore_state,
 )
 from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.storage import Store
@@ -23,6 +19,7 @@ from homeassistant.util.file import WriteError
 from homeassistant.util.json import json_loads
 
 from .rig import Rig
+from .storage import load_core_files
 
 
 def core_files(hass):
@@ -98,12 +95,7 @@ async def after_a_power_cut(rig, hass_storage, files=None):
 
 async def _start(hass, states):
     del hass.data[loader.DATA_CUSTOM_COMPONENTS]
-    hass.config_entries = ConfigEntries(hass, {})
-    await hass.config_entries.async_initialize()
-    dr.async_setup(hass)
-    for registry in (ar, dr, er, ir):
-        await registry.async_load(hass)
-    await restore_state.async_get(hass).async_load()
+    await load_core_files(hass)
     for state in states:
         entry = er.async_get(hass).async_get(state.entity_id)
         if state.domain != "light" and not (entry and entry.platform == DOMAIN):

@@ -18,17 +18,21 @@ from homeassistant.setup import async_setup_component
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 
 
-async def load_storage(rig, hass_storage, name):
-    hass = rig.hass
-    for path in (FIXTURES / name).iterdir():
-        text = path.read_text().replace('"/dev/', f'"{rig.kernel.dev}/')
-        hass_storage[path.name] = json.loads(text)
+async def load_core_files(hass):
+    """Read the config entries, the registries and the restored states from disk."""
     hass.config_entries = ConfigEntries(hass, {})
     await hass.config_entries.async_initialize()
     dr.async_setup(hass)
     for registry in (ar, dr, er, ir):
         await registry.async_load(hass)
     await restore_state.async_get(hass).async_load()
+
+
+async def load_storage(rig, hass_storage, name):
+    for path in (FIXTURES / name).iterdir():
+        text = path.read_text().replace('"/dev/', f'"{rig.kernel.dev}/')
+        hass_storage[path.name] = json.loads(text)
+    await load_core_files(rig.hass)
 
 
 async def start_whole(hass):
