@@ -14,6 +14,8 @@ from .demo import lamp
 PICTURES = os.environ.get("LV52XX_PICTURES")
 RAW_KEY = re.compile(r"component\.lv52xx|\b[a-z0-9]+_[a-z0-9_]+\b|\{\w+\}|Translation")
 EXAMPLES = re.compile(r"dtparam=\S+")
+IS_ON_SCREEN = """error => new Promise((done) => new IntersectionObserver(
+    ([seen]) => done(seen.intersectionRatio > 0.9)).observe(error))"""
 DETAILS = {
     "an alert": "When and how to show it",
     "a level bar": "Range and colours",
@@ -119,6 +121,25 @@ def fill(scope, label, text):
     own = box(scope, label)
     own.evaluate("box => box.scrollIntoView({ block: 'center' })")
     own.fill(text)
+
+
+def expect_error(dialog, text):
+    submit(dialog)
+    errors = dialog.locator("ha-alert")
+    expect(errors.first).to_contain_text(text)
+    expect_soon(
+        dialog.page, lambda: any(e.evaluate(IS_ON_SCREEN) for e in errors.all()), True
+    )
+    picture(dialog.page, f"error-{re.sub(r'\W', '', text)}")
+
+
+def refuse(dialog, label, bad, text, good=None):
+    """Type a bad value and find its error. Then type a good one, if given."""
+    fill(dialog, label, bad)
+    expect_error(dialog, text)
+    if good is not None:
+        expect(box(dialog, label)).to_have_value(bad)
+        fill(dialog, label, good)
 
 
 def set_color(scope, code):

@@ -19,6 +19,7 @@ from .pages import (
     delete_watch,
     edit_watch,
     enter_device,
+    expect_error,
     expect_lit,
     expect_pins,
     expect_soon,
@@ -30,6 +31,7 @@ from .pages import (
     open_sections,
     pick,
     picture,
+    refuse,
     save_edit,
     set_color,
     submit,
@@ -368,6 +370,7 @@ def test_the_check_mends_the_miswired_chip(page, demo, boards):
         picture(boards, f"check-{number}-board")
         expect(dialog.get_by_role("radio")).to_have_count(6)
         expect(dialog.get_by_role("radio", checked=True)).to_have_count(0)
+        expect_error(dialog, "Choose what you see")
         dialog.get_by_text(color, exact=True).click()
         submit(dialog)
     expect(dialog).to_contain_text("red is on GLED, green on RLED and blue on BLED")
@@ -447,6 +450,7 @@ def test_the_esphome_steps(page, demo):
         box = dialog.get_by_role("spinbutton", name=f"{name} pin")
         expect(box).to_have_value("")
         box.fill(str(pin))
+    refuse(dialog, "Data pin", "18", "GPIO line 18 is given twice", "19")
     submit(dialog)
     dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
     visit(page, demo)
@@ -510,7 +514,7 @@ def test_the_repair_asks_for_a_stored_chips_led_supply(browser, tmp_path):
         picture(page, "repair")
         supply = dialog.get_by_role("spinbutton", name="LED supply")
         expect(supply).to_have_value("")
-        supply.fill("12")
+        refuse(dialog, "LED supply", "50", "from 3 to 42 V", "12")
         submit(dialog)
         expect(card).to_contain_text("of 98 mA")
         for opened in (boards, page):

@@ -7,10 +7,9 @@ import pytest
 
 from .pages import (
     add_watch,
-    box,
     choose_in_menu,
     enter_device,
-    expect_soon,
+    expect_error,
     fill,
     finish,
     form,
@@ -18,38 +17,18 @@ from .pages import (
     open_sections,
     pick_entity,
     picture,
+    refuse,
     submit,
     visit,
 )
 
 pytestmark = pytest.mark.usefixtures("calm")
-IS_ON_SCREEN = """error => new Promise((done) => new IntersectionObserver(
-    ([seen]) => done(seen.intersectionRatio > 0.9)).observe(error))"""
 LONG = "x" * 101
 
 
 @pytest.fixture(autouse=True)
 def small_window(page):
     page.set_viewport_size({"width": 1280, "height": 800})
-
-
-def expect_error(dialog, text):
-    submit(dialog)
-    errors = dialog.locator("ha-alert")
-    expect(errors.first).to_contain_text(text)
-    expect_soon(
-        dialog.page, lambda: any(e.evaluate(IS_ON_SCREEN) for e in errors.all()), True
-    )
-    picture(dialog.page, f"error-{re.sub(r'\W', '', text)}")
-
-
-def refuse(dialog, label, bad, text, good=None):
-    """Type a bad value and find its error. Then type a good one, if given."""
-    fill(dialog, label, bad)
-    expect_error(dialog, text)
-    if good is not None:
-        expect(box(dialog, label)).to_have_value(bad)
-        fill(dialog, label, good)
 
 
 def test_the_forms_of_a_new_chip(page, demo):
