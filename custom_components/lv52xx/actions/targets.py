@@ -24,7 +24,8 @@ from homeassistant.helpers.target import (
 from ..const import DOMAIN
 from ..light import Lv52xxLight
 
-# The available lights, by their position among all the lights in the target.
+# The available lights in a call's target. Each key is the light's position in the
+# target, counted from 0. Unavailable lights are left out, but keep their positions.
 type Targets = dict[int, Lv52xxLight]
 type Action = Callable[[Targets, ServiceCall], Awaitable[None]]
 

@@ -184,9 +184,9 @@ def async_report_missing_setting(
 def async_report_unreadable_watch(
     hass: HomeAssistant, entry: ConfigEntry, *, has_one: bool
 ) -> None:
-    """Create or delete the repair issue about an unreadable alert or level bar.
+    """Create or delete the repair issue about an unreadable subentry.
 
-    `has_one` is true if the entry has an alert subentry or a level bar subentry whose
+    `has_one` is true if the entry has an alert, a level bar or an indicator whose
     stored settings cannot be read.
     """
     cause = "watch_unreadable" if has_one else None

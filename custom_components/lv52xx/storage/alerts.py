@@ -66,7 +66,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _migrated(whole: Data, recent: Data) -> Data:
-    """Convert the two files of storage formats 3 to 5 to records.
+    """Convert the two files of storage formats 3 and 4 to records.
 
     `whole` is the file with all alerts, and `recent` the file with later changes.
     """

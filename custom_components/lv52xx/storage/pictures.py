@@ -57,7 +57,7 @@ def _key(strip: str, name: str) -> str:
 
 
 def _migrated(by_strip: Data) -> Data:
-    """Convert the single file of storage formats 4 and 5 to records."""
+    """Convert the single file of storage format 4 to records."""
     return {
         _key(strip, str(data.get("name"))): data
         for strip, pictures in by_strip.items()
